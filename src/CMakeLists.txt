@@ -1,0 +1,64 @@
+# One object library a folder. They make up the core library, which holds all state; the libraries that
+# programs link are thin fronts for it.
+
+set(CMAKE_INTERPROCEDURAL_OPTIMIZATION ${VKEGL_HAVE_LTO})
+
+add_library(vkegl_private INTERFACE)
+target_include_directories(vkegl_private INTERFACE . ${VKEGL_GENERATED_DIR} ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(vkegl_private INTERFACE vkegl_volk vkegl_glslang Threads::Threads m
+                                              $<$<PLATFORM_ID:Android>:log android>)
+add_dependencies(vkegl_private vkegl_generated)
+
+set(objects "")
+foreach(folder util gpu glsl gles gles1 platform egl)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.c ${folder}/*.cpp)
+    if(sources)
+        add_library(vkegl_${folder} OBJECT ${sources})
+        target_link_libraries(vkegl_${folder} PRIVATE vkegl_private)
+        list(APPEND objects $<TARGET_OBJECTS:vkegl_${folder}>)
+    endif()
+endforeach()
+
+# For unit tests and vkegl-info, which reach below the public API.
+add_library(vkegl_internal STATIC EXCLUDE_FROM_ALL ${objects})
+target_link_libraries(vkegl_internal PUBLIC vkegl_private)
+set_target_properties(vkegl_internal PROPERTIES LINKER_LANGUAGE CXX)
+
+# A shared library in the project's own folder, which exports the symbols that match `pattern`.
+function(vkegl_add_library target name pattern version_node)
+    set(map ${CMAKE_CURRENT_BINARY_DIR}/${target}.map)
+    file(CONFIGURE OUTPUT ${map} CONTENT "${version_node} { global: ${pattern}; local: *; };\n")
+    add_library(${target} SHARED ${ARGN})
+    target_link_options(${target} PRIVATE LINKER:--version-script=${map})
+    set_target_properties(${target} PROPERTIES
+        OUTPUT_NAME ${name} LIBRARY_OUTPUT_DIRECTORY ${VKEGL_LIBRARY_DIR} LINK_DEPENDS ${map}
+        INSTALL_RPATH $ORIGIN BUILD_WITH_INSTALL_RPATH ON)
+    install(TARGETS ${target} EXPORT vkegl LIBRARY DESTINATION ${VKEGL_INSTALL_DIR})
+endfunction()
+
+vkegl_add_library(vkegl_core vkegl-core vkegl_dispatch VKEGL_PRIVATE_${PROJECT_VERSION}
+                  loader/dispatch.c ${objects})
+target_link_libraries(vkegl_core PRIVATE vkegl_private)
+# Thread destructors and the driver's threads may outlive a dlclose.
+target_link_options(vkegl_core PRIVATE LINKER:-z,nodelete)
+set_target_properties(vkegl_core PROPERTIES LINKER_LANGUAGE CXX)
+
+function(vkegl_add_front name soversion pattern source)
+    # An APK may carry only unversioned names, and none that the system has.
+    set(file_name ${name})
+    if(ANDROID)
+        set(file_name ${name}_vkegl)
+    endif()
+    vkegl_add_library(vkegl_${name} ${file_name} ${pattern} "" loader/${source})
+    target_include_directories(vkegl_${name} PRIVATE . ${VKEGL_GENERATED_DIR}
+        PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+    target_link_libraries(vkegl_${name} PRIVATE vkegl_core $<BUILD_INTERFACE:vkegl_headers>)
+    set_target_properties(vkegl_${name} PROPERTIES SOVERSION ${soversion} EXPORT_NAME ${name})
+    add_library(vkegl::${name} ALIAS vkegl_${name})
+endfunction()
+vkegl_add_front(EGL 1 egl* front_egl.c)
+vkegl_add_front(GLESv2 2 gl* front_gles.c)
+vkegl_add_front(GLESv1_CM 1 gl* front_gles.c)
+target_compile_definitions(vkegl_GLESv2 PRIVATE VKEGL_FRONT_GLES2)
+
+add_custom_target(vkegl_libraries DEPENDS vkegl_EGL vkegl_GLESv2 vkegl_GLESv1_CM)

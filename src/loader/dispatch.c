@@ -1,0 +1,97 @@
+/* The public form of each GL function, which finds and locks the current context, and lookup by name. */
+#include "loader/dispatch.h"
+
+#include "gles/context.h"
+#include "util/macros.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define GL_CALL(apis, statement)   \
+    if (LIKELY(ctx->api & (apis))) \
+        statement;                 \
+    else
+
+#define WITH_CURRENT_CONTEXT(calls)                  \
+    struct gles_context *ctx = gles_current;         \
+    if (LIKELY(ctx)) {                               \
+        gles_enter(ctx);                             \
+        calls gles_error(ctx, GL_INVALID_OPERATION); \
+        gles_leave(ctx);                             \
+    }
+
+#define GL_PROCEDURE(library, type, name, parameters, arguments, calls) \
+    static void public_##name parameters                                \
+    {                                                                   \
+        WITH_CURRENT_CONTEXT(calls)                                     \
+    }
+
+#define GL_FUNCTION(library, type, name, parameters, arguments, calls, refused) \
+    static type public_##name parameters                                        \
+    {                                                                           \
+        type result = refused;                                                  \
+        WITH_CURRENT_CONTEXT(calls)                                             \
+        return result;                                                          \
+    }
+
+/* A function that no API has ignores its parameters. */
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wunused-parameter"
+#include "loader/gl_functions.def"
+#pragma GCC diagnostic pop
+#undef GL_FUNCTION
+#undef GL_PROCEDURE
+#define GL_PROCEDURE GL_FUNCTION
+
+struct named_function {
+    const char *name;
+    loader_function function;
+};
+
+static loader_function get_proc_address(const char *name);
+
+static const struct named_function egl_functions[] = {
+    {"eglGetProcAddress", (loader_function)get_proc_address},
+#define EGL_CORE(type, name, ...) {#name, (loader_function)vkegl_##name},
+#define EGL_EXTENSION EGL_CORE
+#include "egl/functions.def"
+};
+
+static const struct named_function sorted_gl_functions[] = {
+#define GL_FUNCTION(library, type, name, ...) {#name, (loader_function)public_##name},
+#include "loader/gl_functions.def"
+#undef GL_FUNCTION
+};
+
+static int compare_name(const void *name, const void *entry)
+{
+    return strcmp(name, ((const struct named_function *)entry)->name);
+}
+
+static loader_function find_function(const char *name)
+{
+    const struct named_function *found =
+        bsearch(name, sorted_gl_functions, COUNT_OF(sorted_gl_functions), sizeof(*found), compare_name);
+    for (size_t i = 0; !found && i < COUNT_OF(egl_functions); i++) {
+        if (compare_name(name, &egl_functions[i]) == 0)
+            found = &egl_functions[i];
+    }
+    return found ? found->function : NULL;
+}
+
+static loader_function get_proc_address(const char *name)
+{
+    egl_set_error(EGL_SUCCESS);
+    return name ? find_function(name) : NULL;
+}
+
+const struct loader_dispatch vkegl_dispatch = {
+    .eglGetProcAddress = get_proc_address,
+
+#define EGL_CORE(type, name, ...) .name = vkegl_##name,
+#define EGL_EXTENSION(...)
+#include "egl/functions.def"
+
+#define GL_FUNCTION(library, type, name, ...) .name = public_##name,
+#include "loader/gl_functions.def"
+};
