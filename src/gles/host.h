@@ -1,0 +1,126 @@
+/* What the window-system binding sees of GL. Every function here takes the share group's lock itself, so the
+ * caller holds none, and may call from any thread. The caller serializes the functions that create or destroy
+ * contexts, make them current or take a drawable, over all contexts of one device. */
+#pragma once
+
+#include "gles/context.h"
+
+struct gles_format;
+
+/* One 2D image that textures and renderbuffers of any context can alias. It holds a reference to the image.
+ */
+struct gles_shared_image {
+    struct gpu_slice slice;
+    const struct gles_format *format;
+    uint32_t width, height;
+    struct gles_siblings *siblings; /* counts who shares it; NULL if it did not come from GL */
+};
+
+/* How glEGLImageTarget* finds what a handle stands for. */
+struct gles_image_source {
+    /* Called under a share group's lock, so it takes no lock that is held around calls into GL. It fills
+     * `out` by gles_shared_image_copy, or returns false if the handle is no image of this source's. */
+    bool (*find)(const struct gles_image_source *source, void *handle, struct gles_shared_image *out);
+};
+
+struct gles_context_info {
+    enum gles_api api;
+    struct gles_context *share; /* or NULL */
+    const struct gles_image_source *image_source;
+    bool debug, robust_access, notify_reset;
+};
+
+/* The highest API of the ES 2.0 family that the device can run. If that is not the highest of all and
+ * `reason` is given, it is pointed at a text that says why. */
+enum gles_api gles_highest_api(const struct gpu_device *device, const char **reason);
+
+/* For ES 1.1 call gles1_context_create instead. NULL when memory runs out. */
+struct gles_context *gles_context_create(struct gpu_device *device, const struct gles_context_info *info);
+/* It is current nowhere. Waits for its work. */
+void gles_context_destroy(struct gles_context *ctx);
+
+/* Makes a context, or none, current in this thread. Flushes the one that was, which lets go of its drawables.
+ * Both drawables are NULL or neither is. */
+void gles_make_current(struct gles_context *ctx, struct gles_drawable *draw, struct gles_drawable *read);
+/* As gpu_flush, also for a context that is current in another thread. */
+uint64_t gles_context_flush(struct gles_context *ctx);
+
+/* Drawables: the buffers of a surface. */
+
+struct gles_drawable_info {
+    /* GL_RGBA8, GL_RGB8, GL_RGB565, GL_RGBA4, GL_RGB5_A1, GL_SRGB8_ALPHA8, GL_SRGB8, GL_RGB10_A2 or
+     * GL_RGBA16F */
+    GLenum color;
+    /* GL_NONE, GL_DEPTH_COMPONENT16, GL_DEPTH_COMPONENT24, GL_DEPTH24_STENCIL8 or GL_STENCIL_INDEX8 */
+    GLenum depth_stencil;
+    uint32_t width, height; /* either may be 0 */
+    uint32_t samples;       /* 0 for one */
+    bool mipmapped;
+};
+
+/* Counted: by its surface, by a context that has it current and by a texture that it is bound to. */
+struct gles_drawable {
+    atomic_uint references;
+    struct gpu_device *device;
+    /* Changed only by the functions below. */
+    struct gles_drawable_info info;
+    const struct gles_format *color_format, *depth_stencil_format;
+    struct gpu_image *color; /* one sample, in GL's row order; up to date once the pass on it has ended */
+    struct gpu_image *multisampled, *depth_stencil;
+    uint32_t level; /* the one that is drawn to and read */
+    /* The share group that it is bound in, or NULL. That group's lock guards `texture`. */
+    _Atomic(struct gles_share *) bound_in;
+    struct gles_texture *texture;
+};
+
+/* Whether the device can draw to the formats with that many samples; the size is not looked at. */
+bool gles_drawable_supported(const struct gpu_device *device, const struct gles_drawable_info *info);
+/* NULL when memory runs out. */
+struct gles_drawable *gles_drawable_create(struct gpu_device *device, const struct gles_drawable_info *info);
+void gles_drawable_unref(struct gles_drawable *drawable);
+
+/* In these two, `current` is the context that has the drawable current, or NULL. The level is clamped. */
+void gles_drawable_set_level(struct gles_drawable *drawable, struct gles_context *current, int32_t level);
+/* Keeps what fits of the colour buffer. False, with nothing changed, when memory runs out. */
+bool gles_drawable_resize(struct gles_drawable *drawable, struct gles_context *current, uint32_t width,
+                          uint32_t height);
+
+/* Ends a frame of the context's draw drawable: discards its depth and stencil unless they are to be
+ * preserved. Then runs `present` under the lock, for it to record and flush the copy of `color` to the
+ * window. */
+void gles_end_frame(struct gles_context *ctx, bool preserve,
+                    void (*present)(struct gpu_stream *stream, void *data), void *data);
+
+/* Sharing. */
+
+enum gles_share_result {
+    GLES_SHARE_OK,
+    GLES_SHARE_BAD_PARAMETER,
+    GLES_SHARE_BAD_MATCH,
+    GLES_SHARE_BAD_ACCESS,
+    GLES_SHARE_NO_MEMORY,
+};
+
+static inline bool gles_drawable_is_bound(const struct gles_drawable *drawable)
+{
+    return drawable->bound_in != NULL;
+}
+
+/* Makes the colour buffer the active unit's 2D texture, and generates mipmaps if the texture asks for that.
+ * The caller has flushed the context that last drew to it. BAD_ACCESS: it is bound, or the texture is
+ * immutable. */
+enum gles_share_result gles_drawable_bind(struct gles_drawable *drawable, struct gles_context *ctx,
+                                          bool alpha);
+/* Does nothing if it is not bound. Work that samples it is flushed, so that later draws are ordered after it.
+ */
+void gles_drawable_release(struct gles_drawable *drawable);
+
+/* `target` is GL_TEXTURE_2D, a cube face, GL_TEXTURE_3D or GL_RENDERBUFFER. Flushes the context. */
+enum gles_share_result gles_share_image(struct gles_context *ctx, GLenum target, GLuint name, int64_t level,
+                                        int64_t slice, struct gles_shared_image *out);
+/* Shares level 0 of an image that did not come from GL, taking a reference. False if GL has no such format.
+ */
+bool gles_shared_image_wrap(struct gpu_image *image, struct gles_shared_image *out);
+/* These two take no lock. */
+void gles_shared_image_copy(const struct gles_shared_image *image, struct gles_shared_image *out);
+void gles_shared_image_release(struct gles_shared_image *image);

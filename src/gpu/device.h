@@ -1,0 +1,64 @@
+/* A Vulkan device with its one queue. Its public fields are constant once it is created, and every function
+ * here is thread safe. It must outlive all that was made from it. */
+#pragma once
+
+#include "gpu/instance.h"
+#include "util/lock.h"
+
+#define GPU_CORE_FORMAT_COUNT (VK_FORMAT_ASTC_12x12_SRGB_BLOCK + 1)
+
+struct gpu_capabilities {
+#define CAPABILITY(name, in_all, fallback) bool name;
+#include "gpu/capabilities.def"
+#undef CAPABILITY
+};
+
+struct gpu_device {
+    struct VolkDeviceTable vk;
+    VkDevice handle;
+    struct gpu_instance *instance;
+    const struct gpu_adapter *adapter;
+    const VkPhysicalDeviceLimits *limits;
+    struct gpu_capabilities has;
+    uint32_t max_push_descriptors, max_multi_draw, timestamp_bits;
+    VkFormatProperties formats[GPU_CORE_FORMAT_COUNT];
+    atomic_bool lost;
+
+    /* Each of these has a lock of its own. */
+    struct gpu_queue *queue;
+    struct gpu_memory *memory;
+    struct gpu_buffer_cache *buffers;
+    struct gpu_sampler_cache *samplers;
+    struct gpu_render_pass_cache *render_passes;
+    struct gpu_layout_cache *layouts;
+    struct gpu_builtins *builtins;
+    VkPipelineCache pipeline_cache;
+};
+
+/* Takes a reference of its own to the instance that the adapter belongs to. */
+struct gpu_device *gpu_device_create(const struct gpu_adapter *adapter, struct gpu_failure *failure);
+/* Waits for the queue first. */
+void gpu_device_destroy(struct gpu_device *device);
+
+/* Whether images of the format have all of the features. */
+static inline bool gpu_format_has(const struct gpu_device *device, VkFormat format,
+                                  VkFormatFeatureFlags features)
+{
+    return format < GPU_CORE_FORMAT_COUNT &&
+           (device->formats[format].optimalTilingFeatures & features) == features;
+}
+
+static inline bool gpu_vertex_format_works(const struct gpu_device *device, VkFormat format)
+{
+    return device->formats[format].bufferFeatures & VK_FORMAT_FEATURE_VERTEX_BUFFER_BIT;
+}
+
+/* The sample counts that an attachment of the format may have; 0 if it cannot be one. */
+VkSampleCountFlags gpu_format_samples(const struct gpu_device *device, VkFormat format);
+VkImageAspectFlags gpu_format_aspects(VkFormat format);
+
+enum gpu_numeric { GPU_FLOAT, GPU_SINT, GPU_UINT };
+enum gpu_numeric gpu_format_numeric(VkFormat format);
+
+/* True for success. Anything else is logged, and a lost device is remembered. */
+bool gpu_check(struct gpu_device *device, VkResult result, const char *what);

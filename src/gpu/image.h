@@ -1,0 +1,89 @@
+/* The counted image behind every surface, texture, renderbuffer and shared image. Thread safe. */
+#pragma once
+
+#include "gpu/memory.h"
+#include "gpu/resource.h"
+
+#define GPU_MAX_LEVELS 16
+
+enum gpu_image_type { GPU_IMAGE_2D, GPU_IMAGE_CUBE, GPU_IMAGE_3D };
+
+/* What a level is being used for; each implies a layout, stages and an access mask. */
+enum gpu_access {
+    GPU_ACCESS_NONE,
+    GPU_ACCESS_SAMPLE_FRAGMENT,
+    GPU_ACCESS_SAMPLE_ANY,
+    GPU_ACCESS_COLOR,
+    GPU_ACCESS_DEPTH_STENCIL,
+    GPU_ACCESS_COPY_SOURCE,
+    GPU_ACCESS_COPY_DESTINATION,
+    GPU_ACCESS_ACQUIRED, /* from a swapchain, behind a semaphore that the batch waits for */
+    GPU_ACCESS_PRESENT,
+    GPU_ACCESS_EXTERNAL, /* in the hands of other Vulkan code, in `external_layout` */
+};
+
+struct gpu_image_info {
+    enum gpu_image_type type;
+    VkFormat format;
+    uint32_t width, height;
+    uint32_t depth;   /* slices of a 3D image, else layers: 6 for a cube; 0 means 1 */
+    uint32_t levels;  /* 0 means 1 */
+    uint32_t samples; /* 0 means 1 */
+};
+
+struct gpu_image {
+    struct gpu_resource resource;
+    struct gpu_image_info info; /* with no field left 0 */
+    VkImage handle;
+    VkImageUsageFlags usage;
+    VkImageAspectFlags aspects;
+    struct gpu_allocation allocation; /* zero when the VkImage is somebody else's */
+    VkImageLayout external_layout;
+    /* Changes when a write is recorded and again when it is flushed: tells that a copy has gone stale. */
+    atomic_uint version;
+    /* Each level's last enum gpu_access in queue order. Guarded by the queue's lock. */
+    uint8_t access[GPU_MAX_LEVELS];
+    struct lock view_lock;
+    struct gpu_view *views;
+};
+
+/* One level of an image, from a layer or 3D slice on. It holds no reference. */
+struct gpu_slice {
+    struct gpu_image *image;
+    uint32_t level, layer;
+};
+
+struct gpu_view_info {
+    uint8_t type;    /* VkImageViewType */
+    uint8_t aspects; /* VkImageAspectFlags */
+    uint8_t level, levels;
+    uint16_t layer, layers; /* a 2D view of a 3D image takes `layer` as the slice */
+    uint8_t swizzle[4];     /* VkComponentSwizzle */
+};
+
+/* Constant, and owned by its image. */
+struct gpu_view {
+    VkImageView handle;
+    struct gpu_image *image;
+    uint64_t id; /* never used again */
+    struct gpu_view_info info;
+    struct gpu_view *next;
+};
+
+/* The image gets every usage that its format allows. Its contents are undefined. NULL when it is too large
+ * or memory runs out. */
+struct gpu_image *gpu_image_create(struct gpu_device *device, const struct gpu_image_info *info);
+/* Adopts a VkImage that stays its owner's, who keeps it alive until the result's last use has passed. */
+struct gpu_image *gpu_image_wrap(struct gpu_device *device, VkImage handle, const struct gpu_image_info *info,
+                                 VkImageUsageFlags usage);
+/* Tells the record what happened to an image outside any stream. No open batch may be using it. */
+void gpu_image_assume(struct gpu_image *image, enum gpu_access access);
+
+/* Sampling a 2D view of a 3D image needs the view_2d_of_3d capability; rendering to one does not. */
+struct gpu_view *gpu_image_view(struct gpu_image *image, const struct gpu_view_info *info);
+struct gpu_view *gpu_attachment_view(struct gpu_slice slice);
+
+static inline bool gpu_slice_equal(struct gpu_slice a, struct gpu_slice b)
+{
+    return a.image == b.image && a.level == b.level && a.layer == b.layer;
+}

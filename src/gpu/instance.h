@@ -1,0 +1,39 @@
+/* The process's one Vulkan instance, counted by its users. All of it is thread safe. */
+#pragma once
+
+#include "util/macros.h"
+
+#include <volk.h>
+
+#define GPU_MAX_ADAPTERS 16
+
+/* What went wrong and what to do about it, for the user. */
+struct gpu_failure {
+    char text[512];
+};
+
+struct gpu_adapter {
+    VkPhysicalDevice handle;
+    VkPhysicalDeviceProperties properties;
+    uint32_t queue_family;
+};
+
+/* Constant while a reference is held. volk's instance-level functions are loaded for it. */
+struct gpu_instance {
+    VkInstance handle;
+    struct gpu_adapter adapters[GPU_MAX_ADAPTERS]; /* those with Vulkan 1.1 and graphics, best first */
+    uint32_t adapter_count;
+    uint32_t extensions;
+};
+
+struct gpu_instance *gpu_instance_acquire(struct gpu_failure *failure);
+void gpu_instance_release(struct gpu_instance *instance);
+
+/* Every window-system extension that the loader offers is enabled; this tells which those were. */
+bool gpu_instance_has(const struct gpu_instance *instance, const char *extension);
+
+/* The adapter that VKEGL_DEVICE names, by index or by part of its name, or else the best. */
+const struct gpu_adapter *gpu_default_adapter(const struct gpu_instance *instance,
+                                              struct gpu_failure *failure);
+
+void gpu_fail(struct gpu_failure *failure, const char *format, ...) PRINTF_LIKE(2, 3);

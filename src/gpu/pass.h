@@ -1,0 +1,67 @@
+/* Render passes, clears and draws. Coordinates are the image's own: y = 0 is its first row. */
+#pragma once
+
+#include "gpu/commands.h"
+#include "gpu/sampler.h"
+
+/* Makes the target the open pass's; does nothing if it already is. False when memory runs out. */
+bool gpu_begin_pass(struct gpu_stream *stream, const struct gpu_target *target);
+void gpu_end_pass(struct gpu_stream *stream);
+
+/* The contents of these parts are no longer wanted: the open pass, if it draws to the view, will not store
+ * them. `parts` is GPU_PART_COLORS for a colour view, else depth, stencil or both. */
+void gpu_discard(struct gpu_stream *stream, const struct gpu_view *view, uint32_t parts);
+
+struct gpu_clear {
+    uint32_t parts;
+    VkRect2D area; /* inside the target, not empty */
+    VkClearColorValue color;
+    float depth;
+    uint8_t stencil, stencil_mask;
+    uint8_t color_mask; /* VkColorComponentFlags */
+};
+
+/* Becomes a load operation where it can. May flush first. */
+void gpu_clear(struct gpu_stream *stream, const struct gpu_target *target, const struct gpu_clear *clear);
+
+/* The rest needs an open pass, and neither ends it nor flushes. A draw needs each kind of state that its
+ * program uses to have been set since GPU_DIRTY_PASS. False means that the draw must be dropped. */
+
+union gpu_descriptor {
+    struct {
+        struct gpu_view *view; /* of no level that the pass draws to */
+        struct gpu_sampler *sampler;
+    } texture;
+    struct {
+        struct gpu_span span;
+        VkDeviceSize size;
+    } buffer;
+};
+
+bool gpu_set_pipeline(struct gpu_stream *stream, struct gpu_program *program,
+                      const struct gpu_pipeline_state *state);
+/* One for each binding of the program that was set last. */
+bool gpu_set_descriptors(struct gpu_stream *stream, const union gpu_descriptor *descriptors);
+bool gpu_set_uniforms(struct gpu_stream *stream, const void *data, uint32_t size);
+void gpu_set_push_constants(struct gpu_stream *stream, const void *data, uint32_t size);
+void gpu_set_vertex_buffer(struct gpu_stream *stream, uint32_t input, struct gpu_span span);
+void gpu_set_index_buffer(struct gpu_stream *stream, struct gpu_span span, VkIndexType type);
+void gpu_set_viewport(struct gpu_stream *stream, const VkViewport *viewport, const VkRect2D *scissor);
+void gpu_set_dynamic(struct gpu_stream *stream, const struct gpu_dynamic_state *state);
+/* The pass's shaders store to this buffer. End the pass before anything else uses the buffer. */
+void gpu_declare_store(struct gpu_stream *stream, struct gpu_buffer *buffer);
+
+static inline void gpu_draw(struct gpu_stream *stream, uint32_t first, uint32_t count, uint32_t instances)
+{
+    struct gpu_draw_command *draw = gpu_append(stream, GPU_OP_DRAW, sizeof(*draw));
+    if (LIKELY(draw))
+        *draw = (struct gpu_draw_command){.first = first, .count = count, .instances = instances};
+}
+
+static inline void gpu_draw_indexed(struct gpu_stream *stream, uint32_t first, uint32_t count,
+                                    int32_t base_vertex, uint32_t instances)
+{
+    struct gpu_draw_command *draw = gpu_append(stream, GPU_OP_DRAW_INDEXED, sizeof(*draw));
+    if (LIKELY(draw))
+        *draw = (struct gpu_draw_command){first, count, base_vertex, instances};
+}

@@ -1,0 +1,46 @@
+/* The open render pass of a stream. Its commands are kept in a list on the CPU and reach Vulkan when it ends.
+ * So its load and store operations are chosen last, and barriers and copies can still go ahead of it. */
+#pragma once
+
+#include "gpu/image.h"
+#include "gpu/program.h"
+
+#define GPU_FRAMEBUFFER_CACHE_SIZE 64
+
+/* Names parts of a target: bit N is colour target N. */
+enum {
+    GPU_PART_COLORS = BIT(GPU_MAX_COLOR_TARGETS) - 1,
+    GPU_PART_DEPTH = BIT(GPU_MAX_COLOR_TARGETS),
+    GPU_PART_STENCIL = GPU_PART_DEPTH << 1,
+};
+
+/* Attachment views, any of them NULL, all with one sample count but for `resolve`, which belongs to color[0]
+ * and is brought up to date whenever a pass ends. It holds no references and is compared as bytes. */
+struct gpu_target {
+    struct gpu_view *color[GPU_MAX_COLOR_TARGETS];
+    struct gpu_view *depth_stencil, *resolve;
+    uint32_t width, height;
+};
+
+struct gpu_commands {
+    uint8_t *next, *end, *start;
+};
+
+struct gpu_pass {
+    bool open;
+    uint32_t id; /* counts passes, from 1 */
+    struct gpu_target target;
+    struct gpu_framebuffer *framebuffer;
+    uint32_t cleared, not_loaded, not_stored; /* masks of parts */
+    VkClearValue clear_values[GPU_MAX_COLOR_TARGETS + 1];
+    bool writes_buffers;
+
+    /* What the commands so far have bound. */
+    const struct gpu_program *program;
+    const struct gpu_pipeline *pipeline;
+    struct gpu_raster_state raster;
+    struct {
+        VkBuffer buffer;
+        VkDeviceSize offset;
+    } inputs[GPU_MAX_VERTEX_INPUTS];
+};

@@ -1,0 +1,88 @@
+/* A pair of SPIR-V modules, their resource layout and the pipelines made from them. Thread safe.
+ *
+ * Every program has the same push-constant range and the same set 0, whose binding 0 is a uniform buffer
+ * for values that are streamed with gpu_set_uniforms. Set 1 holds `bindings`, one descriptor each. Vertex
+ * input N has binding N to itself. */
+#pragma once
+
+#include "gpu/resource.h"
+#include "util/map.h"
+
+#define GPU_MAX_VERTEX_INPUTS 16
+#define GPU_MAX_COLOR_TARGETS 8
+#define GPU_MAX_BINDINGS 64
+#define GPU_MAX_PUSH_SIZE 128
+#define GPU_MAX_UNIFORMS_SIZE 16384
+
+enum gpu_stage { GPU_VERTEX, GPU_FRAGMENT, GPU_STAGE_COUNT };
+enum gpu_binding_type { GPU_BINDING_TEXTURE, GPU_BINDING_UNIFORM_BUFFER, GPU_BINDING_STORAGE_BUFFER };
+
+struct gpu_binding {
+    uint8_t type;   /* enum gpu_binding_type */
+    uint8_t stages; /* BIT(enum gpu_stage) */
+};
+
+struct gpu_code {
+    const uint32_t *words;
+    size_t size; /* in bytes */
+};
+
+struct gpu_program_info {
+    struct gpu_code code[GPU_STAGE_COUNT];
+    const struct gpu_binding *bindings;
+    uint32_t binding_count;
+    uint32_t inputs, outputs;  /* masks of the vertex input and fragment output locations */
+    const uint32_t *constants; /* values of the 32-bit specialization constants 0, 1, ... of both stages */
+    uint32_t constant_count;
+};
+
+struct gpu_program {
+    struct gpu_resource resource;
+    VkShaderModule modules[GPU_STAGE_COUNT];
+    const struct gpu_layout *layout;
+    uint32_t inputs, outputs;
+    struct lock lock; /* guards `pipelines` */
+    struct map pipelines;
+    _Atomic(struct gpu_pipeline *) last_pipeline;
+    uint32_t constant_count;
+    uint32_t constants[];
+};
+
+/* Keeps nothing that `info` points to. */
+struct gpu_program *gpu_program_create(struct gpu_device *device, const struct gpu_program_info *info);
+
+/* The fields below hold Vulkan's enums and booleans. The structs have no padding and are compared as bytes.
+ */
+
+struct gpu_stencil_ops {
+    uint8_t fail, pass, depth_fail, compare;
+};
+
+/* The part that is dynamic where the device allows. */
+struct gpu_raster_state {
+    uint8_t topology, cull_mode, front_face;
+    uint8_t depth_test, depth_write, depth_compare, stencil_test, unused;
+    struct gpu_stencil_ops stencil[2]; /* front, back */
+};
+
+struct gpu_blend_state {
+    uint8_t enable, source_color, destination_color, source_alpha, destination_alpha, color_op, alpha_op;
+    uint8_t write_mask;
+};
+
+struct gpu_vertex_input {
+    uint8_t format, divisor;
+    uint16_t stride;
+};
+
+struct gpu_pipeline_state {
+    struct gpu_raster_state raster;
+    struct gpu_blend_state blend;
+    uint8_t primitive_restart, rasterizer_discard, depth_bias, alpha_to_coverage, alpha_to_one;
+    uint8_t logic_op;       /* 0 for none, else 1 + VkLogicOp */
+    uint8_t opaque_targets; /* colour targets whose stored alpha means nothing and counts as 1 */
+    uint8_t unused;
+    uint32_t masked_samples;
+    uint32_t target_format;                                /* set by gpu_set_pipeline */
+    struct gpu_vertex_input inputs[GPU_MAX_VERTEX_INPUTS]; /* zero where the program has no input */
+};

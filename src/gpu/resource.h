@@ -1,0 +1,40 @@
+/* What all GPU objects start with. They are counted, any thread may drop a reference, and one is destroyed
+ * only when the last batch that used it has passed. */
+#pragma once
+
+#include "gpu/queue.h"
+
+struct gpu_resource {
+    struct gpu_device *device;
+    void (*destroy)(struct gpu_resource *resource);
+    atomic_uint references;
+    atomic_uint open_batches;  /* batches that use it and are not yet flushed */
+    atomic_uint use_hint;      /* where the last of those lists it */
+    _Atomic uint64_t serial;   /* the last flushed batch that uses it */
+    struct gpu_resource *next; /* for whichever list holds it once nothing refers to it */
+};
+
+static inline void gpu_resource_init(struct gpu_resource *resource, struct gpu_device *device,
+                                     void (*destroy)(struct gpu_resource *))
+{
+    *resource = (struct gpu_resource){.device = device, .destroy = destroy, .references = 1};
+}
+
+static inline void *gpu_resource_ref(struct gpu_resource *resource)
+{
+    if (resource)
+        atomic_fetch_add_explicit(&resource->references, 1, memory_order_relaxed);
+    return resource;
+}
+
+void gpu_resource_unref(struct gpu_resource *resource);
+
+/* These take any object whose first member is `resource`, or NULL. gpu_ref returns its argument. */
+#define gpu_ref(object) gpu_resource_ref((struct gpu_resource *)(object))
+#define gpu_unref(object) gpu_resource_unref((struct gpu_resource *)(object))
+
+/* Whether recorded work may still touch it. */
+static inline bool gpu_busy(struct gpu_resource *resource)
+{
+    return resource->open_batches || !gpu_passed(resource->device, resource->serial);
+}

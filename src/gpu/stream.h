@@ -1,0 +1,98 @@
+/* A stream records one context's work into batches. It has no lock: its owner serializes all calls on it,
+ * from any thread. Streams need not know of each other: a batch tracks the images that it uses by itself,
+ * and is fitted to their state in the queue when it is flushed.
+ *
+ * Recording does not report failure. What cannot be recorded is dropped, and `failed` is set. */
+#pragma once
+
+#include "gpu/buffer.h"
+#include "gpu/image.h"
+#include "gpu/pass_state.h"
+#include "util/array.h"
+
+/* Bits that a stream sets in its owner's dirty mask. The owner clears them and has the others to itself. */
+enum {
+    GPU_DIRTY_PASS = 1u << 0,  /* the pass or its draw state is gone: begin it and set everything again */
+    GPU_DIRTY_HEAVY = 1u << 1, /* call gpu_checkpoint */
+    GPU_DIRTY_FIRST_FREE = 2,
+};
+
+/* How the open batch uses a resource. The batch holds a reference. */
+struct gpu_use {
+    struct gpu_resource *resource;
+    uint32_t pass;                /* the last pass that used it */
+    uint16_t levels, pass_levels; /* of an image: those used in the batch, and in that pass */
+    bool written;
+    uint8_t first[GPU_MAX_LEVELS], last[GPU_MAX_LEVELS]; /* enum gpu_access */
+};
+
+struct gpu_stream {
+    struct gpu_commands commands;
+    struct gpu_pass pass;
+    struct gpu_device *device;
+    uint32_t dirty;
+    bool failed;
+    /* Told, if set, when work costs more than it looks: a stall, a copy or a split pass. */
+    void (*notice)(struct gpu_stream *stream, const char *text);
+
+    ARRAY_OF(struct gpu_use) uses;
+    ARRAY_OF(VkImageMemoryBarrier) barriers; /* to be recorded before the next command */
+    VkPipelineStageFlags barrier_source, barrier_destination;
+    struct gpu_batch *batch;           /* NULL until something is recorded */
+    struct gpu_batch *oldest, *newest; /* flushed, in order */
+    uint64_t weight, weight_in_flight; /* bytes that the open batch and the flushed ones keep alive */
+    uint32_t batches_in_flight;
+    uint64_t serial; /* of the last batch flushed */
+
+    struct gpu_chunk *chunk; /* the newest in a circle of scratch buffers */
+    uint32_t chunk_used;
+    struct gpu_framebuffer *framebuffers[GPU_FRAMEBUFFER_CACHE_SIZE];
+    struct gpu_query *occlusion;
+};
+
+void gpu_stream_init(struct gpu_stream *stream, struct gpu_device *device);
+/* Flushes, and waits for the stream's work. */
+void gpu_stream_deinit(struct gpu_stream *stream);
+
+/* Gives the recorded work its place in the queue's order, and returns a serial that passes after all of the
+ * stream's work. Vulkan may not see it until gpu_submit or gpu_wait. */
+uint64_t gpu_flush(struct gpu_stream *stream);
+/* Flushes and submits a batch that waits for one semaphore and signals another; either may be null.
+ * Returns 0 if that failed. */
+uint64_t gpu_flush_with(struct gpu_stream *stream, VkSemaphore wait, VkSemaphore signal);
+void gpu_finish(struct gpu_stream *stream);
+/* Flushes if the batch keeps too much alive, so that memory stays bounded. */
+void gpu_checkpoint(struct gpu_stream *stream);
+
+/* Mapped memory for the open batch: valid until the next flush. Never flushes. NULL when memory runs out. */
+void *gpu_scratch(struct gpu_stream *stream, size_t size, uint32_t alignment, struct gpu_span *span);
+
+/* Waits until the GPU has done with a resource, as far as this stream and flushed work go. */
+void gpu_wait_for(struct gpu_stream *stream, struct gpu_resource *resource);
+
+/* Makes `data` hold what the GPU was told to write. */
+static inline void gpu_buffer_settle(struct gpu_stream *stream, struct gpu_buffer *buffer)
+{
+    if (UNLIKELY(buffer->gpu_written)) {
+        gpu_wait_for(stream, &buffer->resource);
+        buffer->gpu_written = false;
+    }
+}
+
+/* Readies levels of an image for an access outside a pass. All barriers on images come from here. The open
+ * pass is ended only if it uses those levels; otherwise the barrier goes ahead of it. */
+void gpu_image_access(struct gpu_stream *stream, struct gpu_image *image, uint32_t level, uint32_t levels,
+                      enum gpu_access access);
+
+/* Labels and names for Vulkan debuggers; they do nothing without VK_EXT_debug_utils. */
+enum gpu_label { GPU_LABEL_PUSH, GPU_LABEL_POP, GPU_LABEL_INSERT };
+void gpu_label(struct gpu_stream *stream, enum gpu_label kind, const char *text);
+void gpu_name_image(struct gpu_image *image, const char *text);
+void gpu_name_buffer(struct gpu_buffer *buffer, const char *text);
+void gpu_name_program(struct gpu_program *program, const char *text);
+
+static inline void gpu_notice(struct gpu_stream *stream, const char *text)
+{
+    if (UNLIKELY(stream->notice))
+        stream->notice(stream, text);
+}

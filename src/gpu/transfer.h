@@ -1,0 +1,46 @@
+/* Copies. Each may flush first, goes ahead of the open pass unless that uses the same levels or buffer, and
+ * never waits unless it says so. Boxes are in texels, inside their levels and not empty. */
+#pragma once
+
+#include "gpu/stream.h"
+
+/* `depth` layers or 3D slices, from the slice's own on. */
+struct gpu_box {
+    struct gpu_slice slice;
+    uint32_t x, y, width, height, depth;
+};
+
+/* How a box lies in a buffer. Texels are in the image's format; one aspect at a time, packed as Vulkan does.
+ */
+struct gpu_buffer_layout {
+    struct gpu_span span;
+    uint32_t row_length, image_height; /* in texels; 0 means tightly packed */
+    VkImageAspectFlags aspect;
+};
+
+/* Returns `size` bytes that the caller fills with the box's tightly packed texels before its next call on the
+ * stream. NULL when memory runs out. */
+void *gpu_upload(struct gpu_stream *stream, const struct gpu_box *box, VkImageAspectFlags aspect,
+                 size_t size);
+/* Waits, and returns the box's tightly packed texels, valid until the next call on the stream; or NULL. */
+const void *gpu_download(struct gpu_stream *stream, const struct gpu_box *box, VkImageAspectFlags aspect,
+                         size_t size);
+
+/* The offset is a multiple of the texel's size, and of 4 for depth and stencil. */
+void gpu_copy_to_image(struct gpu_stream *stream, const struct gpu_buffer_layout *from,
+                       const struct gpu_box *to);
+void gpu_copy_to_buffer(struct gpu_stream *stream, const struct gpu_box *from,
+                        const struct gpu_buffer_layout *to);
+/* Within one buffer the ranges must not overlap. */
+void gpu_copy_buffer(struct gpu_stream *stream, struct gpu_span from, struct gpu_span to, VkDeviceSize size);
+/* As gpu_upload, for a range of a buffer. */
+void *gpu_patch_buffer(struct gpu_stream *stream, struct gpu_span to, size_t size);
+/* Whether a copy into the buffer would have to end the open pass. */
+bool gpu_pass_uses_buffer(struct gpu_stream *stream, struct gpu_buffer *buffer);
+
+/* Between images of one format and sample count, of any types; they may be the same, and may overlap. */
+void gpu_copy_image(struct gpu_stream *stream, const struct gpu_box *from, struct gpu_slice to, uint32_t x,
+                    uint32_t y);
+
+/* Fills the `count` levels after the slice's from it, for `layers` layers (all slices of a 3D image). */
+void gpu_generate_mipmaps(struct gpu_stream *stream, struct gpu_slice base, uint32_t count, uint32_t layers);
