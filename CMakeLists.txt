@@ -16,3 +16,8 @@ include(cmake/compiler.cmake)
 include(third_party/dependencies.cmake)
 include(cmake/generate.cmake)
 add_subdirectory(src)
+
+if(VKEGL_BUILD_TESTS)
+    enable_testing()
+    add_subdirectory(tests)
+endif()

@@ -1,0 +1,58 @@
+# Each tests/SUBJECT/NAME.c is the program test_SUBJECT_NAME and the CTest test SUBJECT/NAME.
+# Those in unit/ link the project's objects directly; the others see only the public libraries.
+
+option(VKEGL_TEST_SYSTEM_GL "Link the tests with the system's EGL and GLES, to check the tests themselves" OFF)
+
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(VKEGL_CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+pkg_check_modules(VKEGL_SPIRV REQUIRED IMPORTED_TARGET spirv-cross-c-shared SPIRV-Tools)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+
+# The Vulkan loader opens the same copy of the layer that a test has linked, so the two share its variables.
+file(GLOB sources CONFIGURE_DEPENDS layer/*.c)
+add_library(vkegl_test_layer SHARED ${sources})
+target_include_directories(vkegl_test_layer PUBLIC . ${PROJECT_SOURCE_DIR}/src)
+target_link_libraries(vkegl_test_layer PUBLIC vkegl_headers Threads::Threads)
+set_target_properties(vkegl_test_layer PROPERTIES LIBRARY_OUTPUT_DIRECTORY layers/test)
+
+function(vkegl_layer_manifest folder name library)
+    file(GENERATE OUTPUT layers/${folder}/layer.json CONTENT "{\"file_format_version\": \"1.2.0\", \"layer\": {
+        \"name\": \"${name}\", \"description\": \"${name}\", \"type\": \"GLOBAL\", \"library_path\": \"${library}\",
+        \"api_version\": \"1.3.239\", \"implementation_version\": \"1\"}}\n")
+endfunction()
+vkegl_layer_manifest(test VK_LAYER_VKEGL_test $<TARGET_FILE:vkegl_test_layer>)
+vkegl_layer_manifest(chromium VK_LAYER_KHRONOS_validation /usr/lib/chromium/libVkLayer_khronos_validation.so)
+
+file(GLOB sources CONFIGURE_DEPENDS support/*.c)
+add_library(vkegl_test_support STATIC ${sources})
+target_include_directories(vkegl_test_support PUBLIC ${PROJECT_SOURCE_DIR}/include)
+target_compile_definitions(vkegl_test_support PUBLIC
+    TEST_BINARY_DIR="${CMAKE_CURRENT_BINARY_DIR}" TEST_LIBRARY_DIR="${VKEGL_LIBRARY_DIR}")
+target_link_libraries(vkegl_test_support PUBLIC vkegl_test_layer PkgConfig::VKEGL_CMOCKA m ${CMAKE_DL_LIBS})
+
+set(public_libraries vkegl_EGL vkegl_GLESv2 vkegl_GLESv1_CM)
+if(VKEGL_TEST_SYSTEM_GL)
+    set(public_libraries EGL GLESv2 GLESv1_CM)
+endif()
+foreach(name vulkan X11 X11-xcb xcb wayland-client wayland-egl)
+    find_library(VKEGL_LIBRARY_${name} ${name})
+    if(VKEGL_LIBRARY_${name})
+        list(APPEND public_libraries ${VKEGL_LIBRARY_${name}})
+    endif()
+endforeach()
+
+file(GLOB tests RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS */*.c)
+list(FILTER tests EXCLUDE REGEX "^(layer|support)/")
+foreach(source ${tests})
+    string(REGEX REPLACE "\\.c$" "" name ${source})
+    string(MAKE_C_IDENTIFIER test_${name} target)
+    add_executable(${target} ${source})
+    target_link_libraries(${target} PRIVATE vkegl_test_support)
+    if(name MATCHES "^unit/")
+        target_link_libraries(${target} PRIVATE vkegl_internal PkgConfig::VKEGL_SPIRV)
+    else()
+        target_link_libraries(${target} PRIVATE ${public_libraries})
+    endif()
+    add_test(NAME ${name} COMMAND ${target})
+    set_tests_properties(${name} PROPERTIES TIMEOUT 300)
+endforeach()

@@ -1,0 +1,115 @@
+#include "support/runner.h"
+
+#include <stdio.h>
+
+static struct CMUnitTest tests[512];
+static size_t test_count;
+static uint64_t random_state;
+
+uint32_t random_u32(void)
+{
+    random_state = random_state * UINT64_C(6364136223846793005) + 1;
+    return (uint32_t)((random_state ^ random_state >> 22) >> 32);
+}
+
+int random_int(int low, int high)
+{
+    return (int)(low + random_u32() % ((int64_t)high - low + 1));
+}
+
+float random_float(float low, float high)
+{
+    return low + (high - low) * (float)(random_u32() >> 8) / (float)(1 << 24);
+}
+
+void random_bytes(void *data, size_t size)
+{
+    for (size_t i = 0; i < size; i++)
+        ((uint8_t *)data)[i] = (uint8_t)random_u32();
+}
+
+static void seed_random(const char *name)
+{
+    const char *seed = getenv("VKEGL_TEST_SEED");
+    random_state = seed ? strtoull(seed, NULL, 0) : 1;
+    for (; *name; name++)
+        random_state = random_state * 31 + (uint8_t)*name;
+}
+
+void fail_at(const char *file, int line, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    vprint_error(format, arguments);
+    va_end(arguments);
+    print_error("\n");
+    _fail(file, line);
+    abort();
+}
+
+static int check_findings(void)
+{
+    unsigned findings = atomic_exchange(&test_layer.findings, 0);
+    if (findings)
+        print_error("%u validation findings\n", findings);
+    return findings != 0;
+}
+
+/* The set-up is part of the test, so that it may skip. */
+static void start_test(void **state)
+{
+    const struct test *test = *state;
+    seed_random(test->name);
+    if (test->set_up)
+        test->set_up();
+    reset_vulkan_counts();
+    test->run();
+}
+
+static int finish_test(void **state)
+{
+    const struct test *test = *state;
+    if (test->tear_down)
+        test->tear_down();
+    return check_findings();
+}
+
+void register_test(struct test *test, size_t position)
+{
+    if (position >= COUNT_OF(tests))
+        abort();
+    tests[position] = (struct CMUnitTest){test->name, start_test, NULL, finish_test, test};
+    test_count = MAX(test_count, position + 1);
+}
+
+static void enable_layers(void)
+{
+    const char *choice = getenv("VKEGL_TEST_VALIDATION");
+    bool off = choice && strcmp(choice, "off") == 0;
+    setenv("VK_INSTANCE_LAYERS",
+           off ? "VK_LAYER_VKEGL_test" : "VK_LAYER_VKEGL_test:VK_LAYER_KHRONOS_validation", 1);
+    if (choice && strcmp(choice, "chromium") == 0) {
+        setenv("VK_LAYER_PATH", TEST_BINARY_DIR "/layers/test:" TEST_BINARY_DIR "/layers/chromium", 1);
+        setenv("VK_LAYER_VALIDATE_SYNC", "1", 1);
+        setenv("VK_LAYER_SYNCVAL_SHADER_ACCESSES_HEURISTIC", "1", 1);
+    } else {
+        unsetenv("VK_LAYER_PATH");
+        setenv("VK_ADD_LAYER_PATH", TEST_BINARY_DIR "/layers/test", 1);
+        setenv("VK_LAYER_ENABLES",
+               "VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT:"
+               "VALIDATION_CHECK_ENABLE_SYNCHRONIZATION_VALIDATION_QUEUE_SUBMIT",
+               1);
+    }
+}
+
+int main(int argc, char **argv)
+{
+    setvbuf(stdout, NULL, _IOLBF, 0);
+    setenv("XDG_CACHE_HOME", TEST_BINARY_DIR "/cache", 1);
+    enable_layers();
+    if (argc > 1)
+        cmocka_set_test_filter(argv[1]);
+    int failures = _cmocka_run_group_tests(argv[0], tests, test_count, NULL, NULL);
+    test_layer.exit_on_finding = true;
+    return failures || check_findings() ? EXIT_FAILURE : EXIT_SUCCESS;
+}
