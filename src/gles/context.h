@@ -142,6 +142,7 @@ struct gles_context {
     struct gles_share *share;
     enum gles_api api;
     GLenum error;
+    bool debug_pending; /* messages are waiting for the callback */
     struct gpu_stream stream;
     struct gles_draw_cache draw;
     struct gpu_pipeline_state pipeline;

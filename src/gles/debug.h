@@ -20,3 +20,17 @@ void gles_debug_message(struct gles_context *ctx, GLenum source, GLenum type, GL
 void gles_debug_enable(struct gles_context *ctx, GLenum capability, bool enable);
 /* Those two and the counters of the message log and the group stack. False for any other name. */
 bool gles_find_debug_state(struct gles_context *ctx, GLenum name, struct gles_value *value);
+/* Works out a negative length. False, with the error set, unless the text is shorter than the limit. */
+bool gles_debug_text_length(struct gles_context *ctx, const char *text, GLsizei *length, GLsizei limit);
+
+void gles_debug_leave(struct gles_context *ctx) __attribute__((cold));
+
+/* gles_leave at the end of a GL call. The program's callback gets the call's messages here, with no lock
+ * held, so it may call GL and EGL. */
+static inline void gles_end_call(struct gles_context *ctx)
+{
+    if (UNLIKELY(ctx->debug_pending))
+        gles_debug_leave(ctx);
+    else
+        gles_leave(ctx);
+}

@@ -1,7 +1,7 @@
 /* The public form of each GL function, which finds and locks the current context, and lookup by name. */
 #include "loader/dispatch.h"
 
-#include "gles/context.h"
+#include "gles/debug.h"
 #include "util/macros.h"
 
 #include <stdlib.h>
@@ -17,7 +17,7 @@
     if (LIKELY(ctx)) {                               \
         gles_enter(ctx);                             \
         calls gles_error(ctx, GL_INVALID_OPERATION); \
-        gles_leave(ctx);                             \
+        gles_end_call(ctx);                          \
     }
 
 #define GL_PROCEDURE(library, type, name, parameters, arguments, calls) \
