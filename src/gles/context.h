@@ -13,6 +13,9 @@
 #define GLES_MAX_TEXTURE_UNITS 32
 #define GLES_MAX_UNIFORM_BUFFERS 24
 #define GLES_MAX_FEEDBACK_BUFFERS 4
+#define GLES_MAX_INTERLEAVED_COMPONENTS 64
+#define GLES_MAX_SEPARATE_COMPONENTS 4
+#define GLES_PROGRAM_BINARY_FORMAT 0x564b /* not a registered enum: programs only hand it back */
 
 enum gles_api { GLES_API_ES1 = 1, GLES_API_ES2 = 2, GLES_API_ES3 = 4 };
 
@@ -218,6 +221,9 @@ static inline void gles_dirty_all(struct gles_context *ctx, uint32_t bits)
     for (struct gles_context *other = ctx->share->contexts; other; other = other->next)
         gles_dirty(other, bits);
 }
+
+/* As gpu_wait, for the current context. It lets go of the lock meanwhile, so any object may have gone. */
+bool gles_wait(struct gles_context *ctx, uint64_t serial, uint64_t timeout);
 
 /* Copies a string out as glGet*InfoLog and its kind do. `text` and `length` may be NULL. */
 void gles_copy_string(const char *text, GLsizei capacity, GLsizei *length, GLchar *out);

@@ -1,0 +1,195 @@
+#include "gles/get.h"
+#include "gles/debug.h"
+#include "gles/device.h"
+#include "gles/entry_points.h"
+#include "gles/feedback.h"
+#include "gles/images.h"
+#include "gles/query.h"
+#include "gles/state.h"
+#include "gles/vertex_array.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Advice only: a larger draw costs no more for each vertex. */
+#define RECOMMENDED_ELEMENTS (1 << 20)
+
+static bool set_integer(struct gles_value *value, enum gles_value_type type, GLint64 integer)
+{
+    value->type = type;
+    value->count = 1;
+    value->integers[0] = integer;
+    return true;
+}
+
+static bool set_integers(struct gles_value *value, uint32_t count, const GLint *integers)
+{
+    value->type = GLES_VALUE_INTEGER;
+    value->count = count;
+    for (uint32_t i = 0; i < count; i++)
+        value->integers[i] = integers[i];
+    return true;
+}
+
+static bool set_floats(struct gles_value *value, enum gles_value_type type, uint32_t count,
+                       const GLfloat *floats)
+{
+    value->type = type;
+    value->count = count;
+    memcpy(value->floats, floats, count * sizeof(*floats));
+    return true;
+}
+
+static GLint64 stencil_reference(struct gles_context *ctx, int side)
+{
+    struct gles_value bits;
+    GLint largest = gles_find_image_state(ctx, GL_STENCIL_BITS, &bits) ? (1 << bits.integers[0]) - 1 : 0;
+    return CLAMP(ctx->state.stencil_reference[side], 0, largest);
+}
+
+#define ALL true
+#define ES2 (ctx->api >= GLES_API_ES2)
+#define ES3 gles_is_es3(ctx)
+#define BUFFER(target) gles_name_of(ctx->buffers[GLES_BUFFER_##target])
+#define TEXTURE(target) gles_name_of(ctx->units[ctx->active_unit].textures[GLES_TEXTURE_##target])
+#define FOUR_BITS(mask) ((GLint[]){(mask)&1, (mask) >> 1 & 1, (mask) >> 2 & 1, (mask) >> 3 & 1})[0]
+
+#define ROW(name, present, store) \
+    case name:                    \
+        return (present) && (store);
+#define INTEGER(name, present, integer) \
+    ROW(GL_##name, present, set_integer(value, GLES_VALUE_INTEGER, integer))
+#define MASK(name, present, mask) ROW(GL_##name, present, set_integer(value, GLES_VALUE_MASK, mask))
+#define INTEGERS(name, present, count, first) ROW(GL_##name, present, set_integers(value, count, &(first)))
+#define FLOATS(name, present, count, first) \
+    ROW(GL_##name, present, set_floats(value, GLES_VALUE_FLOAT, count, &(first)))
+#define NORMALIZED(name, present, count, first) \
+    ROW(GL_##name, present, set_floats(value, GLES_VALUE_NORMALIZED, count, &(first)))
+
+bool gles_find_state(struct gles_context *ctx, GLenum name, struct gles_value *value)
+{
+    const struct gles_state *state = &ctx->state;
+    const struct gles_limits *limits = &ctx->limits;
+    const struct gpu_raster_state *raster = &ctx->pipeline.raster;
+    const struct gpu_blend_state *blend = &ctx->pipeline.blend;
+    switch (name) {
+#include "gles/get.def"
+    }
+
+    uint32_t dirty_bits;
+    const uint8_t *flag = gles_capability(ctx, name, &dirty_bits);
+    if (flag)
+        return set_integer(value, GLES_VALUE_INTEGER, *flag);
+    return gles_find_image_state(ctx, name, value) || gles_find_debug_state(ctx, name, value);
+}
+
+static bool holds_floats(const struct gles_value *value)
+{
+    return value->type == GLES_VALUE_FLOAT || value->type == GLES_VALUE_NORMALIZED;
+}
+
+static GLint64 integer_at(const struct gles_value *value, uint32_t index)
+{
+    if (!holds_floats(value))
+        return value->integers[index];
+    double real = value->floats[index];
+    if (isnan(real))
+        return 0;
+    if (value->type == GLES_VALUE_NORMALIZED)
+        return llround(CLAMP(real, -1, 1) * INT32_MAX);
+    return real >= 0x1p63 ? INT64_MAX : llround(MAX(real, -0x1p63));
+}
+
+void gles_value_to_booleans(const struct gles_value *value, GLboolean *out)
+{
+    for (uint32_t i = 0; i < value->count; i++)
+        out[i] = holds_floats(value) ? value->floats[i] != 0 : value->integers[i] != 0;
+}
+
+void gles_value_to_integers(const struct gles_value *value, GLint *out)
+{
+    for (uint32_t i = 0; i < value->count; i++) {
+        GLint64 integer = integer_at(value, i);
+        out[i] = (GLint)(value->type == GLES_VALUE_MASK ? integer : CLAMP(integer, INT32_MIN, INT32_MAX));
+    }
+}
+
+void gles_value_to_floats(const struct gles_value *value, GLfloat *out)
+{
+    for (uint32_t i = 0; i < value->count; i++)
+        out[i] = holds_floats(value) ? value->floats[i] : (GLfloat)value->integers[i];
+}
+
+static bool get_state(struct gles_context *ctx, GLenum name, struct gles_value *value)
+{
+    return gles_find_state(ctx, name, value) || gles_error(ctx, GL_INVALID_ENUM);
+}
+
+void gles_GetBooleanv(struct gles_context *ctx, GLenum name, GLboolean *out)
+{
+    struct gles_value value;
+    if (get_state(ctx, name, &value))
+        gles_value_to_booleans(&value, out);
+}
+
+void gles_GetIntegerv(struct gles_context *ctx, GLenum name, GLint *out)
+{
+    struct gles_value value;
+    if (get_state(ctx, name, &value))
+        gles_value_to_integers(&value, out);
+}
+
+void gles_GetInteger64v(struct gles_context *ctx, GLenum name, GLint64 *out)
+{
+    struct gles_value value;
+    if (!get_state(ctx, name, &value))
+        return;
+    for (uint32_t i = 0; i < value.count; i++)
+        out[i] = integer_at(&value, i);
+}
+
+void gles_GetFloatv(struct gles_context *ctx, GLenum name, GLfloat *out)
+{
+    struct gles_value value;
+    if (get_state(ctx, name, &value))
+        gles_value_to_floats(&value, out);
+}
+
+static bool get_indexed_state(struct gles_context *ctx, GLenum name, GLuint index, GLint64 *out)
+{
+    const struct {
+        GLenum binding, start, size;
+        const struct gles_buffer_range *ranges;
+        GLuint count;
+    } targets[] = {
+        {GL_UNIFORM_BUFFER_BINDING, GL_UNIFORM_BUFFER_START, GL_UNIFORM_BUFFER_SIZE, ctx->uniform_buffers,
+         GLES_MAX_UNIFORM_BUFFERS},
+        {GL_TRANSFORM_FEEDBACK_BUFFER_BINDING, GL_TRANSFORM_FEEDBACK_BUFFER_START,
+         GL_TRANSFORM_FEEDBACK_BUFFER_SIZE, ctx->feedback->ranges, GLES_MAX_FEEDBACK_BUFFERS},
+    };
+    for (size_t i = 0; i < COUNT_OF(targets); i++) {
+        if (name != targets[i].binding && name != targets[i].start && name != targets[i].size)
+            continue;
+        if (index >= targets[i].count)
+            return gles_error(ctx, GL_INVALID_VALUE);
+        const struct gles_buffer_range *range = &targets[i].ranges[index];
+        if (name == targets[i].binding)
+            *out = gles_name_of(range->buffer);
+        else
+            *out = name == targets[i].start ? range->offset : range->size;
+        return true;
+    }
+    return gles_error(ctx, GL_INVALID_ENUM);
+}
+
+void gles_GetIntegeri_v(struct gles_context *ctx, GLenum name, GLuint index, GLint *out)
+{
+    GLint64 integer = 0;
+    if (get_indexed_state(ctx, name, index, &integer))
+        *out = (GLint)MIN(integer, INT32_MAX);
+}
+
+void gles_GetInteger64i_v(struct gles_context *ctx, GLenum name, GLuint index, GLint64 *out)
+{
+    get_indexed_state(ctx, name, index, out);
+}
