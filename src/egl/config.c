@@ -1,0 +1,275 @@
+#include "egl/config.h"
+
+#include "egl/display.h"
+
+#include <stdlib.h>
+
+enum match { AT_LEAST, EXACT, BOOLEAN, MASK, IGNORED };
+
+static const struct attribute {
+    EGLint name;
+    uint16_t offset;
+    enum match match;
+} attributes[] = {
+#define ATTRIBUTE(name, field, assumed, match) {name, offsetof(struct egl_config, field), match},
+#include "egl/config.def"
+};
+
+static const struct egl_config default_request = {
+#define ATTRIBUTE(name, field, assumed, match) .field = (assumed),
+#include "egl/config.def"
+};
+
+/* Among equals the earlier is chosen. The last repeats the first with a visual that has alpha. */
+static const struct color_format {
+    GLenum linear, srgb;
+    uint8_t red, green, blue, alpha;
+    bool translucent;
+} colors[] = {
+    {GL_RGBA8, GL_SRGB8_ALPHA8, 8, 8, 8, 8, false}, {GL_RGB8, GL_SRGB8, 8, 8, 8, 0, false},
+    {GL_RGB565, GL_NONE, 5, 6, 5, 0, false},        {GL_RGB5_A1, GL_NONE, 5, 5, 5, 1, false},
+    {GL_RGBA4, GL_NONE, 4, 4, 4, 4, false},         {GL_RGBA8, GL_SRGB8_ALPHA8, 8, 8, 8, 8, true},
+};
+
+static const struct depth_format {
+    GLenum format;
+    uint8_t depth, stencil;
+} depths[] = {
+    {GL_NONE, 0, 0},
+    {GL_STENCIL_INDEX8, 0, 8},
+    {GL_DEPTH_COMPONENT16, 16, 0},
+    {GL_DEPTH_COMPONENT24, 24, 0},
+    {GL_DEPTH24_STENCIL8, 24, 8},
+};
+
+static const uint8_t sample_counts[] = {0, 4, 8};
+
+_Static_assert(COUNT_OF(colors) * COUNT_OF(depths) * COUNT_OF(sample_counts) <= EGL_MAX_CONFIGS,
+               "every combination has a place");
+
+static bool device_supports(const struct egl_session *session, const struct egl_config *config, GLenum color)
+{
+    struct gles_drawable_info info = {color, config->depth_stencil, .samples = (uint32_t)config->samples};
+    return color && gles_drawable_supported(session->device, &info);
+}
+
+static struct egl_config describe(const struct egl_session *session, const struct color_format *color,
+                                  const struct depth_format *depth, EGLint samples)
+{
+    const VkPhysicalDeviceLimits *limits = session->device->limits;
+    uint32_t size = MIN(MIN(limits->maxFramebufferWidth, limits->maxFramebufferHeight),
+                        MIN(limits->maxImageDimension2D, BIT(GPU_MAX_LEVELS - 1)));
+    EGLint apis = EGL_OPENGL_ES_BIT | EGL_OPENGL_ES2_BIT;
+    if (session->highest_api >= GLES_API_ES3)
+        apis |= EGL_OPENGL_ES3_BIT;
+
+    struct egl_config config = {
+        .buffer_size = color->red + color->green + color->blue + color->alpha,
+        .red = color->red,
+        .green = color->green,
+        .blue = color->blue,
+        .alpha = color->alpha,
+        .depth = depth->depth,
+        .stencil = depth->stencil,
+        .sample_buffers = samples != 0,
+        .samples = samples,
+        .bind_rgb = !samples,
+        .bind_rgba = !samples && color->alpha,
+        .buffer_type = EGL_RGB_BUFFER,
+        .caveat = EGL_NONE,
+        .conformant = apis,
+        .renderable_type = apis,
+        .surface_type = EGL_PBUFFER_BIT | EGL_SWAP_BEHAVIOR_PRESERVED_BIT,
+        .max_width = (EGLint)size,
+        .max_height = (EGLint)size,
+        .max_pixels = (EGLint)(size * size),
+        .max_swap_interval = 1,
+        .visual_type = EGL_NONE,
+        .transparent_type = EGL_NONE,
+        .color = color->linear,
+        .depth_stencil = depth->format,
+    };
+    if (device_supports(session, &config, color->srgb))
+        config.srgb_color = color->srgb;
+
+    const struct platform_display *native = session->native;
+    if (native) {
+        config.surface_type |= EGL_WINDOW_BIT;
+        config.visual = (EGLint)(color->translucent ? native->translucent_visual : native->visual);
+        config.visual_type = native->visual_type ? (EGLint)native->visual_type : EGL_NONE;
+    }
+    return config;
+}
+
+uint32_t egl_list_configs(const struct egl_session *session, struct egl_config configs[EGL_MAX_CONFIGS])
+{
+    uint32_t count = 0;
+    for (const struct color_format *color = colors; color < colors + COUNT_OF(colors); color++) {
+        if (color->translucent && !(session->native && session->native->translucent_visual))
+            continue;
+        for (size_t i = 0; i < COUNT_OF(sample_counts) * COUNT_OF(depths); i++) {
+            struct egl_config *config = &configs[count];
+            *config =
+                describe(session, color, &depths[i % COUNT_OF(depths)], sample_counts[i / COUNT_OF(depths)]);
+            if (device_supports(session, config, config->color))
+                config->id = (EGLint)++count;
+        }
+    }
+    return count;
+}
+
+const struct egl_config *egl_find_config(EGLDisplay dpy, EGLConfig handle)
+{
+    const struct egl_session *session = egl_find_session(dpy);
+    if (!session)
+        return NULL;
+    for (uint32_t i = 0; i < session->display->config_count; i++) {
+        if (handle == &session->display->configs[i])
+            return handle;
+    }
+    egl_error(EGL_BAD_CONFIG, "the handle is no config of the display");
+    return NULL;
+}
+
+static const struct attribute *find_attribute(EGLAttrib name)
+{
+    for (size_t i = 0; i < COUNT_OF(attributes); i++) {
+        if (attributes[i].name == name)
+            return &attributes[i];
+    }
+    egl_bad_attribute();
+    return NULL;
+}
+
+static EGLint *field_of(const struct egl_config *config, const struct attribute *attribute)
+{
+    return (void *)((const char *)config + attribute->offset);
+}
+
+EGLBoolean vkegl_eglGetConfigAttrib(EGLDisplay dpy, EGLConfig handle, EGLint name, EGLint *value)
+{
+    egl_enter();
+    const struct egl_config *config = egl_find_config(dpy, handle);
+    const struct attribute *attribute = config ? find_attribute(name) : NULL;
+    if (attribute && egl_check_output(value))
+        *value = *field_of(config, attribute);
+    return egl_leave();
+}
+
+static bool may_request(const struct attribute *attribute, EGLint value)
+{
+    if (value == EGL_DONT_CARE)
+        return attribute->name != EGL_LEVEL;
+    switch (attribute->name) {
+    case EGL_COLOR_BUFFER_TYPE:
+        return value == EGL_RGB_BUFFER || value == EGL_LUMINANCE_BUFFER;
+    case EGL_CONFIG_CAVEAT:
+        return value == EGL_NONE || value == EGL_SLOW_CONFIG || value == EGL_NON_CONFORMANT_CONFIG;
+    case EGL_TRANSPARENT_TYPE:
+        return value == EGL_NONE || value == EGL_TRANSPARENT_RGB;
+    default:
+        return attribute->match == BOOLEAN ? egl_is_boolean(value)
+                                           : attribute->match != AT_LEAST || value >= 0;
+    }
+}
+
+static bool read_request(struct egl_attribs list, struct egl_config *request)
+{
+    *request = default_request;
+    bool for_pixmap = false;
+    while (egl_next_attrib(&list)) {
+        if (list.name == EGL_MATCH_NATIVE_PIXMAP && list.value != EGL_DONT_CARE) {
+            for_pixmap = list.value != EGL_NONE;
+            continue;
+        }
+        const struct attribute *attribute = find_attribute(list.name);
+        if (!attribute || !may_request(attribute, (EGLint)list.value))
+            return egl_bad_attribute();
+        *field_of(request, attribute) = (EGLint)list.value;
+    }
+    if (!(request->surface_type & EGL_WINDOW_BIT))
+        request->visual_type = EGL_DONT_CARE;
+    if (request->transparent_type == EGL_NONE)
+        request->transparent_red = request->transparent_green = request->transparent_blue = EGL_DONT_CARE;
+    if (for_pixmap)
+        request->surface_type = EGL_PIXMAP_BIT;
+    return true;
+}
+
+static bool matches(const struct egl_config *config, const struct egl_config *request)
+{
+    if (request->id != EGL_DONT_CARE)
+        return config->id == request->id;
+    for (size_t i = 0; i < COUNT_OF(attributes); i++) {
+        EGLint has = *field_of(config, &attributes[i]), wanted = *field_of(request, &attributes[i]);
+        enum match match = attributes[i].match;
+        if (match == IGNORED || wanted == EGL_DONT_CARE)
+            continue;
+        if (match == AT_LEAST ? has < wanted : match == MASK ? (has & wanted) != wanted : has != wanted)
+            return false;
+    }
+    return true;
+}
+
+/* The sort order of section 3.4.1.2, less the attributes in which no two configs here differ. */
+struct ranking {
+    EGLint keys[7];
+    EGLConfig config;
+};
+
+static struct ranking rank(struct egl_config *config, const struct egl_config *request)
+{
+    EGLint requested_bits = (request->red > 0 ? config->red : 0) + (request->green > 0 ? config->green : 0) +
+                            (request->blue > 0 ? config->blue : 0) + (request->alpha > 0 ? config->alpha : 0);
+    return (struct ranking){{-requested_bits, config->buffer_size, config->sample_buffers, config->samples,
+                             config->depth, config->stencil, config->id},
+                            config};
+}
+
+static int compare_rankings(const void *first, const void *second)
+{
+    const struct ranking *a = first, *b = second;
+    size_t i = 0;
+    while (i + 1 < COUNT_OF(a->keys) && a->keys[i] == b->keys[i])
+        i++;
+    return a->keys[i] - b->keys[i];
+}
+
+/* With no request, all configs in their own order. */
+static void select_configs(struct egl_display *display, const struct egl_config *request, EGLConfig *configs,
+                           EGLint capacity, EGLint *count)
+{
+    struct ranking found[EGL_MAX_CONFIGS];
+    *count = 0;
+    for (uint32_t i = 0; i < display->config_count; i++) {
+        if (!request || matches(&display->configs[i], request))
+            found[(*count)++] = rank(&display->configs[i], request ? request : &default_request);
+    }
+    if (!configs)
+        return;
+    if (request)
+        qsort(found, (size_t)*count, sizeof(found[0]), compare_rankings);
+    *count = CLAMP(capacity, 0, *count);
+    for (EGLint i = 0; i < *count; i++)
+        configs[i] = found[i].config;
+}
+
+EGLBoolean vkegl_eglGetConfigs(EGLDisplay dpy, EGLConfig *configs, EGLint config_size, EGLint *num_config)
+{
+    egl_enter();
+    struct egl_session *session = egl_find_session(dpy);
+    if (session && egl_check_output(num_config))
+        select_configs(session->display, NULL, configs, config_size, num_config);
+    return egl_leave();
+}
+
+EGLBoolean vkegl_eglChooseConfig(EGLDisplay dpy, const EGLint *attrib_list, EGLConfig *configs,
+                                 EGLint config_size, EGLint *num_config)
+{
+    egl_enter();
+    struct egl_config request;
+    struct egl_session *session = egl_find_session(dpy);
+    if (session && read_request(NARROW_ATTRIBS(attrib_list), &request) && egl_check_output(num_config))
+        select_configs(session->display, &request, configs, config_size, num_config);
+    return egl_leave();
+}

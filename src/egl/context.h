@@ -1,0 +1,20 @@
+#pragma once
+
+#include "egl/display.h"
+
+struct egl_context {
+    struct egl_object object;
+    struct gles_context *gl;
+    struct egl_config config; /* zero for a context with none */
+    enum gles_api api;
+    bool notify_reset;
+    bool current;
+    struct egl_surface *draw, *read; /* each holds a reference */
+};
+
+/* The calling thread's context, if it belongs to the session. */
+static inline struct egl_context *egl_current_in(const struct egl_session *session)
+{
+    struct egl_context *context = egl_thread.context;
+    return context && context->object.session == session ? context : NULL;
+}

@@ -1,0 +1,50 @@
+/* A display lasts as long as the process. What eglInitialize sets up is its session, which outlives
+ * eglTerminate for as long as any of its objects is current. */
+#pragma once
+
+#include "egl/config.h"
+#include "egl/object.h"
+#include "platform/platform.h"
+
+struct egl_session {
+    uint32_t references;
+    struct egl_display *display;
+    struct gpu_device *device;
+    struct platform_display *native; /* NULL without a window system */
+    enum gles_api highest_api;
+    struct gles_image_source image_source;
+    struct gpu_stream stream; /* for work that belongs to no context */
+};
+
+/* What tells one display from another. */
+struct egl_display_key {
+    const struct platform *platform; /* or NULL */
+    void *native;
+    int screen;        /* -1 for the default */
+    int adapter;       /* -1 for the default */
+    bool or_offscreen; /* do without the window system if it cannot be reached */
+};
+
+struct egl_display {
+    struct egl_display_key key;
+    struct egl_session *session; /* NULL unless initialized */
+    EGLLabelKHR label;
+    struct egl_config configs[EGL_MAX_CONFIGS];
+    uint32_t config_count;
+    struct egl_display *next;
+};
+
+/* Each returns NULL with the error set. */
+struct egl_display *egl_find_display(EGLDisplay dpy);
+struct egl_session *egl_find_session(EGLDisplay dpy);
+
+void egl_session_unref(struct egl_session *session);
+
+static inline bool egl_check_device(const struct egl_session *session)
+{
+    return !session->device->lost ||
+           egl_error(EGL_CONTEXT_LOST, "the Vulkan device is lost; initialize the display again");
+}
+
+/* The index of the adapter that an EGLDeviceEXT stands for; -1, with no error set, if it is none. */
+int egl_device_index(EGLDeviceEXT device);

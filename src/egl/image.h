@@ -1,0 +1,19 @@
+#pragma once
+
+#include "egl/display.h"
+
+/* Constant once it has a handle. */
+struct egl_image {
+    struct egl_object object;
+    struct gles_shared_image shared;
+};
+
+/* An image for the caller to fill in and publish. NULL, with the error set, when memory runs out. */
+struct egl_image *egl_image_create(struct egl_session *session);
+
+/* A session's gles_image_source. Called without the EGL lock. */
+bool egl_image_find_for_gl(const struct gles_image_source *source, void *handle,
+                           struct gles_shared_image *out);
+
+/* True for success; anything else sets the error that it stands for. */
+bool egl_check_sharing(enum gles_share_result result);

@@ -1,0 +1,151 @@
+/* Posting frames. A window surface has one colour buffer, which a swap copies out and leaves as it is. */
+#include "egl/surface.h"
+
+bool egl_check_window(const struct egl_surface *surface, enum present_result result)
+{
+    if (!egl_check_device(surface->object.session))
+        return false;
+    if (result == PRESENT_WINDOW_GONE)
+        return egl_error(EGL_BAD_NATIVE_WINDOW, "the window does not exist, or cannot be drawn to");
+    return result != PRESENT_NO_MEMORY || egl_out_of_memory();
+}
+
+bool egl_follow_window(struct egl_surface *surface)
+{
+    VkExtent2D size;
+    if (!surface->window || (surface->context && surface->context != egl_thread.context))
+        return true;
+    if (!egl_check_window(surface, window_size(surface->window, &size)))
+        return false;
+    if (size.width == surface->drawable->info.width && size.height == surface->drawable->info.height)
+        return true;
+    surface->age = 0;
+    return gles_drawable_resize(surface->drawable, egl_surface_user(surface), size.width, size.height) ||
+           egl_out_of_memory();
+}
+
+static void record_frame(struct gpu_stream *stream, void *data)
+{
+    const struct egl_surface *surface = data;
+    window_record(surface->window, stream, surface->drawable->color);
+}
+
+static void flush_frame(struct gpu_stream *stream, void *data)
+{
+    (void)data;
+    gpu_flush(stream);
+    gpu_submit(stream->device);
+}
+
+/* The surface is current in this thread, which keeps it alive and its size fixed without the lock. */
+static enum present_result present(struct egl_surface *surface)
+{
+    struct gles_context *gl = surface->context->gl;
+    VkExtent2D size = {surface->drawable->info.width, surface->drawable->info.height};
+    bool preserve = surface->swap_behavior == EGL_BUFFER_PRESERVED, paced = surface->swap_interval > 0;
+
+    pthread_mutex_unlock(&egl_mutex);
+    enum present_result result = window_begin_frame(surface->window, size, paced);
+    gles_end_frame(gl, preserve, result == PRESENT_OK ? record_frame : flush_frame, surface);
+    if (result == PRESENT_OK)
+        result = window_show_frame(surface->window);
+    pthread_mutex_lock(&egl_mutex);
+    return result;
+}
+
+static bool check_rects(const EGLint *rects, EGLint count)
+{
+    return count == 0 || (count > 0 && rects) || egl_error(EGL_BAD_PARAMETER, "the rectangles are missing");
+}
+
+/* Damage is a hint: the whole frame is always copied. */
+static bool swap(EGLDisplay dpy, EGLSurface handle, const EGLint *rects, EGLint rect_count)
+{
+    struct egl_surface *surface = egl_find_surface(dpy, handle);
+    if (!surface || !check_rects(rects, rect_count) || !egl_check_device(surface->object.session))
+        return false;
+    if (gles_drawable_is_bound(surface->drawable))
+        return true;
+    if (!egl_is_draw_surface(surface))
+        return egl_error(EGL_BAD_SURFACE, "the surface is not the calling thread's draw surface");
+    if (!surface->window) {
+        gles_context_flush(surface->context->gl);
+        gpu_submit(surface->object.session->device);
+        return true;
+    }
+
+    surface->age_queried = surface->damage_set = false;
+    if (!egl_check_window(surface, present(surface)))
+        return false;
+    surface->age = 1;
+    return egl_follow_window(surface);
+}
+
+EGLBoolean vkegl_eglSwapBuffers(EGLDisplay dpy, EGLSurface surface)
+{
+    egl_enter();
+    swap(dpy, surface, NULL, 0);
+    return egl_leave();
+}
+
+EGLBoolean vkegl_eglSwapBuffersWithDamageKHR(EGLDisplay dpy, EGLSurface surface, const EGLint *rects,
+                                             EGLint n_rects)
+{
+    egl_enter();
+    swap(dpy, surface, rects, n_rects);
+    return egl_leave();
+}
+
+EGLBoolean vkegl_eglSwapBuffersWithDamageEXT(EGLDisplay dpy, EGLSurface surface, const EGLint *rects,
+                                             EGLint n_rects)
+{
+    egl_enter();
+    swap(dpy, surface, rects, n_rects);
+    return egl_leave();
+}
+
+static bool check_damage(const struct egl_surface *surface)
+{
+    if (!surface->window || !egl_is_draw_surface(surface) || surface->swap_behavior == EGL_BUFFER_PRESERVED)
+        return egl_error(EGL_BAD_MATCH, "the surface must be the current window, and not preserved");
+    if (surface->damage_set || !surface->age_queried)
+        return egl_error(EGL_BAD_ACCESS, "the region is set once a frame, after the age is queried");
+    return true;
+}
+
+EGLBoolean vkegl_eglSetDamageRegionKHR(EGLDisplay dpy, EGLSurface handle, EGLint *rects, EGLint n_rects)
+{
+    egl_enter();
+    struct egl_surface *surface = egl_find_surface(dpy, handle);
+    if (surface && check_damage(surface) && check_rects(rects, n_rects))
+        surface->damage_set = true;
+    return egl_leave();
+}
+
+static bool set_swap_interval(const struct egl_context *context, EGLint interval)
+{
+    if (!context)
+        return egl_error(EGL_BAD_CONTEXT, "no context of the display is current");
+    if (!context->draw)
+        return egl_error(EGL_BAD_SURFACE, "no surface is current");
+    context->draw->swap_interval = interval;
+    return true;
+}
+
+EGLBoolean vkegl_eglSwapInterval(EGLDisplay dpy, EGLint interval)
+{
+    egl_enter();
+    const struct egl_session *session = egl_find_session(dpy);
+    if (session)
+        set_swap_interval(egl_current_in(session), interval);
+    return egl_leave();
+}
+
+EGLBoolean vkegl_eglCopyBuffers(EGLDisplay dpy, EGLSurface surface, EGLNativePixmapType target)
+{
+    (void)target;
+    egl_enter();
+    if (egl_find_surface(dpy, surface))
+        egl_error(EGL_BAD_NATIVE_PIXMAP, "native pixmaps are not supported");
+    return egl_leave();
+}

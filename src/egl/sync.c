@@ -1,0 +1,221 @@
+/* Syncs. A fence is a serial of the device's queue; a reusable sync is a flag that the program sets. */
+#include "egl/context.h"
+
+#include <errno.h>
+
+#define NANOSECONDS 1000000000u
+
+struct egl_sync {
+    struct egl_object object;
+    EGLenum type;
+    uint64_t serial;
+    bool signaled;
+    uint32_t signals; /* so that a waiter sees one that was taken back before it woke */
+};
+
+static void deinit_sync(struct egl_object *object)
+{
+    (void)object;
+}
+
+static struct egl_sync *find_sync(EGLDisplay dpy, EGLSync handle)
+{
+    return egl_find(dpy, handle, EGL_OBJECT_SYNC_KHR);
+}
+
+static bool check_request(const struct egl_session *session, EGLenum type, struct egl_attribs list,
+                          EGLint unknown_type_error)
+{
+    if (type != EGL_SYNC_FENCE && type != EGL_SYNC_REUSABLE_KHR)
+        return egl_error(unknown_type_error, "the type of sync is not supported");
+    if (egl_next_attrib(&list))
+        return egl_bad_attribute();
+    return type != EGL_SYNC_FENCE || egl_current_in(session) ||
+           egl_error(EGL_BAD_MATCH, "no context of the display is current");
+}
+
+static EGLSync create_sync(EGLDisplay dpy, EGLenum type, struct egl_attribs list, EGLint unknown_type_error)
+{
+    struct egl_session *session = egl_find_session(dpy);
+    struct egl_sync *sync = session && check_request(session, type, list, unknown_type_error)
+                                ? egl_object_create(session, EGL_OBJECT_SYNC_KHR, sizeof(*sync), deinit_sync)
+                                : NULL;
+    EGLSync handle = EGL_NO_SYNC;
+    if (sync) {
+        sync->type = type;
+        if (type == EGL_SYNC_FENCE)
+            sync->serial = gles_context_flush(egl_thread.context->gl);
+        handle = egl_publish(&sync->object, true);
+    }
+    egl_leave();
+    return handle;
+}
+
+EGLSync vkegl_eglCreateSync(EGLDisplay dpy, EGLenum type, const EGLAttrib *attrib_list)
+{
+    egl_enter();
+    return create_sync(dpy, type, WIDE_ATTRIBS(attrib_list), EGL_BAD_PARAMETER);
+}
+
+EGLSyncKHR vkegl_eglCreateSyncKHR(EGLDisplay dpy, EGLenum type, const EGLint *attrib_list)
+{
+    egl_enter();
+    return create_sync(dpy, type, NARROW_ATTRIBS(attrib_list), EGL_BAD_ATTRIBUTE);
+}
+
+EGLBoolean vkegl_eglDestroySync(EGLDisplay dpy, EGLSync sync)
+{
+    egl_enter();
+    egl_withdraw(egl_find(dpy, sync, EGL_OBJECT_SYNC_KHR));
+    return egl_leave();
+}
+
+EGLBoolean vkegl_eglDestroySyncKHR(EGLDisplay dpy, EGLSyncKHR sync)
+{
+    egl_enter();
+    egl_withdraw(egl_find(dpy, sync, EGL_OBJECT_SYNC_KHR));
+    return egl_leave();
+}
+
+static bool wait_for_fence(const struct egl_sync *sync, EGLTime timeout)
+{
+    pthread_mutex_unlock(&egl_mutex);
+    bool passed = gpu_wait(sync->object.session->device, sync->serial, timeout);
+    pthread_mutex_lock(&egl_mutex);
+    return passed;
+}
+
+/* Destroying the sync releases its waiters as a signal does. */
+static bool wait_for_signal(const struct egl_sync *sync, EGLTime timeout)
+{
+    struct timespec end;
+    clock_gettime(CLOCK_MONOTONIC, &end);
+    bool forever = timeout / NANOSECONDS > INT32_MAX / 2;
+    if (!forever) {
+        uint64_t nanoseconds = (uint64_t)end.tv_nsec + timeout;
+        end.tv_sec += (time_t)(nanoseconds / NANOSECONDS);
+        end.tv_nsec = (long)(nanoseconds % NANOSECONDS);
+    }
+    uint32_t signals = sync->signals;
+    while (!sync->signaled && sync->signals == signals && !sync->object.withdrawn) {
+        if (forever)
+            pthread_cond_wait(egl_changes(), &egl_mutex);
+        else if (!timeout || pthread_cond_timedwait(egl_changes(), &egl_mutex, &end) == ETIMEDOUT)
+            return false;
+    }
+    return true;
+}
+
+static bool wait_for(struct egl_sync *sync, EGLTime timeout)
+{
+    egl_ref(sync);
+    bool done = sync->type == EGL_SYNC_FENCE ? wait_for_fence(sync, timeout) : wait_for_signal(sync, timeout);
+    egl_unref(sync);
+    return done;
+}
+
+static EGLint client_wait(EGLDisplay dpy, EGLSync handle, EGLint flags, EGLTime timeout)
+{
+    struct egl_sync *sync = find_sync(dpy, handle);
+    const struct egl_context *context = egl_thread.context;
+    /* A fence was flushed when it was made. */
+    if (sync && context && (flags & EGL_SYNC_FLUSH_COMMANDS_BIT) && sync->type != EGL_SYNC_FENCE) {
+        gles_context_flush(context->gl);
+        gpu_submit(context->object.session->device);
+    }
+    EGLint result = !sync                     ? EGL_FALSE
+                    : wait_for(sync, timeout) ? EGL_CONDITION_SATISFIED
+                                              : EGL_TIMEOUT_EXPIRED;
+    egl_leave();
+    return result;
+}
+
+EGLint vkegl_eglClientWaitSync(EGLDisplay dpy, EGLSync sync, EGLint flags, EGLTime timeout)
+{
+    egl_enter();
+    return client_wait(dpy, sync, flags, timeout);
+}
+
+EGLint vkegl_eglClientWaitSyncKHR(EGLDisplay dpy, EGLSyncKHR sync, EGLint flags, EGLTimeKHR timeout)
+{
+    egl_enter();
+    return client_wait(dpy, sync, flags, timeout);
+}
+
+/* A fence already has its place in the one queue, ahead of whatever is flushed from now on. */
+static EGLBoolean server_wait(EGLDisplay dpy, EGLSync handle, EGLint flags)
+{
+    struct egl_sync *sync = find_sync(dpy, handle);
+    if (sync && flags)
+        egl_error(EGL_BAD_PARAMETER, "the flags must be 0");
+    else if (sync && !egl_current_in(sync->object.session))
+        egl_error(EGL_BAD_MATCH, "no context of the display is current");
+    else if (sync && sync->type != EGL_SYNC_FENCE)
+        wait_for(sync, EGL_FOREVER);
+    return egl_leave();
+}
+
+EGLBoolean vkegl_eglWaitSync(EGLDisplay dpy, EGLSync sync, EGLint flags)
+{
+    egl_enter();
+    return server_wait(dpy, sync, flags);
+}
+
+EGLint vkegl_eglWaitSyncKHR(EGLDisplay dpy, EGLSyncKHR sync, EGLint flags)
+{
+    egl_enter();
+    return (EGLint)server_wait(dpy, sync, flags);
+}
+
+EGLBoolean vkegl_eglSignalSyncKHR(EGLDisplay dpy, EGLSyncKHR handle, EGLenum mode)
+{
+    egl_enter();
+    struct egl_sync *sync = find_sync(dpy, handle);
+    if (sync && sync->type != EGL_SYNC_REUSABLE_KHR) {
+        egl_error(EGL_BAD_MATCH, "only a reusable sync can be signalled");
+    } else if (sync && mode != EGL_SIGNALED && mode != EGL_UNSIGNALED) {
+        egl_error(EGL_BAD_PARAMETER, "the mode must be EGL_SIGNALED or EGL_UNSIGNALED");
+    } else if (sync) {
+        sync->signaled = mode == EGL_SIGNALED;
+        sync->signals += sync->signaled;
+        pthread_cond_broadcast(egl_changes());
+    }
+    return egl_leave();
+}
+
+/* 0, with the error set, if there is none. */
+static EGLint sync_attribute(EGLDisplay dpy, EGLSync handle, EGLint attribute, const void *output)
+{
+    struct egl_sync *sync = find_sync(dpy, handle);
+    if (!sync || !egl_check_output(output))
+        return 0;
+    switch (attribute) {
+    case EGL_SYNC_TYPE:
+        return (EGLint)sync->type;
+    case EGL_SYNC_STATUS:
+        return wait_for(sync, 0) ? EGL_SIGNALED : EGL_UNSIGNALED;
+    case EGL_SYNC_CONDITION:
+        return sync->type == EGL_SYNC_FENCE ? EGL_SYNC_PRIOR_COMMANDS_COMPLETE
+                                            : egl_error(EGL_BAD_MATCH, "only a fence has a condition");
+    default:
+        return egl_bad_attribute();
+    }
+}
+
+EGLBoolean vkegl_eglGetSyncAttrib(EGLDisplay dpy, EGLSync sync, EGLint attribute, EGLAttrib *value)
+{
+    egl_enter();
+    EGLint result = sync_attribute(dpy, sync, attribute, value);
+    if (result)
+        *value = result;
+    return egl_leave();
+}
+
+EGLBoolean vkegl_eglGetSyncAttribKHR(EGLDisplay dpy, EGLSyncKHR sync, EGLint attribute, EGLint *value)
+{
+    egl_enter();
+    EGLint result = sync_attribute(dpy, sync, attribute, value);
+    if (result)
+        *value = result;
+    return egl_leave();
+}

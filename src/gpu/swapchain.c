@@ -1,0 +1,359 @@
+#include "gpu/swapchain.h"
+
+#include "gpu/blit.h"
+
+#include <stdlib.h>
+
+#define FRAMES_IN_FLIGHT 2
+#define QUARTER_TURNS (VK_SURFACE_TRANSFORM_ROTATE_90_BIT_KHR | VK_SURFACE_TRANSFORM_ROTATE_270_BIT_KHR)
+#define ROTATIONS (QUARTER_TURNS | VK_SURFACE_TRANSFORM_ROTATE_180_BIT_KHR)
+
+/* What a VkSwapchainKHR is made for; it is replaced when any of this changes. */
+struct shape {
+    VkExtent2D extent;
+    VkSurfaceTransformFlagBitsKHR transform;
+    VkPresentModeKHR mode;
+};
+
+struct slot {
+    struct gpu_image *image;
+    /* Nothing tells when a present has done with its semaphore but acquiring the same image again, so each
+     * image has its own. */
+    VkSemaphore drawn;
+};
+
+struct gpu_swapchain {
+    struct gpu_device *device;
+    VkSurfaceKHR surface;
+    VkSurfaceFormatKHR format;
+    VkPresentModeKHR unpaced_mode;
+    bool translucent;
+
+    VkSwapchainKHR handle;
+    struct shape shape;
+    bool stale;
+    struct slot *slots;
+    uint32_t slot_count, acquired;
+    struct frame {
+        VkSemaphore ready;
+        uint64_t serial; /* of the batch that waits for it */
+    } frames[FRAMES_IN_FLIGHT];
+    uint32_t frame;
+};
+
+static enum present_result translate(struct gpu_device *device, VkResult result, const char *what)
+{
+    if (result >= VK_SUCCESS)
+        return PRESENT_OK;
+    if (result == VK_ERROR_OUT_OF_DATE_KHR)
+        return PRESENT_SKIPPED;
+    gpu_check(device, result, what);
+    bool memory = result == VK_ERROR_OUT_OF_HOST_MEMORY || result == VK_ERROR_OUT_OF_DEVICE_MEMORY ||
+                  result == VK_ERROR_NATIVE_WINDOW_IN_USE_KHR;
+    return memory ? PRESENT_NO_MEMORY : PRESENT_WINDOW_GONE;
+}
+
+static enum present_result choose_format(struct gpu_swapchain *chain, bool srgb)
+{
+    static const VkFormat wanted[2][2] = {{VK_FORMAT_B8G8R8A8_UNORM, VK_FORMAT_R8G8B8A8_UNORM},
+                                          {VK_FORMAT_B8G8R8A8_SRGB, VK_FORMAT_R8G8B8A8_SRGB}};
+    VkPhysicalDevice physical = chain->device->adapter->handle;
+    uint32_t count = 0;
+    VkResult result = vkGetPhysicalDeviceSurfaceFormatsKHR(physical, chain->surface, &count, NULL);
+    VkSurfaceFormatKHR *formats = calloc(count + 1, sizeof(*formats));
+    if (result >= VK_SUCCESS)
+        result = formats ? vkGetPhysicalDeviceSurfaceFormatsKHR(physical, chain->surface, &count, formats)
+                         : VK_ERROR_OUT_OF_HOST_MEMORY;
+    for (uint32_t i = 0; result >= VK_SUCCESS && i < count && !chain->format.format; i++) {
+        if (formats[i].colorSpace == VK_COLOR_SPACE_SRGB_NONLINEAR_KHR &&
+            (formats[i].format == wanted[srgb][0] || formats[i].format == wanted[srgb][1]))
+            chain->format = formats[i];
+    }
+    free(formats);
+    if (result >= VK_SUCCESS && !chain->format.format)
+        return PRESENT_UNSUPPORTED;
+    return translate(chain->device, result, "vkGetPhysicalDeviceSurfaceFormatsKHR");
+}
+
+/* Mailbox comes first because it does not tear. Every surface has FIFO. */
+static enum present_result choose_unpaced_mode(struct gpu_swapchain *chain)
+{
+    VkPresentModeKHR modes[16];
+    uint32_t count = COUNT_OF(modes);
+    VkResult result = vkGetPhysicalDeviceSurfacePresentModesKHR(chain->device->adapter->handle,
+                                                                chain->surface, &count, modes);
+    chain->unpaced_mode = VK_PRESENT_MODE_FIFO_KHR;
+    for (uint32_t i = 0; result >= VK_SUCCESS && i < count; i++) {
+        if (chain->unpaced_mode != VK_PRESENT_MODE_MAILBOX_KHR &&
+            (modes[i] == VK_PRESENT_MODE_MAILBOX_KHR || modes[i] == VK_PRESENT_MODE_IMMEDIATE_KHR))
+            chain->unpaced_mode = modes[i];
+    }
+    return translate(chain->device, result, "vkGetPhysicalDeviceSurfacePresentModesKHR");
+}
+
+static enum present_result examine_surface(struct gpu_swapchain *chain, bool srgb)
+{
+    const struct gpu_adapter *adapter = chain->device->adapter;
+    VkBool32 supported = VK_FALSE;
+    enum present_result result =
+        translate(chain->device,
+                  vkGetPhysicalDeviceSurfaceSupportKHR(adapter->handle, adapter->queue_family, chain->surface,
+                                                       &supported),
+                  "vkGetPhysicalDeviceSurfaceSupportKHR");
+    if (result == PRESENT_OK)
+        result = supported ? choose_format(chain, srgb) : PRESENT_UNSUPPORTED;
+    return result == PRESENT_OK ? choose_unpaced_mode(chain) : result;
+}
+
+enum present_result gpu_swapchain_create(struct gpu_device *device, VkSurfaceKHR surface, bool srgb,
+                                         bool translucent, struct gpu_swapchain **out)
+{
+    struct gpu_swapchain *chain = calloc(1, sizeof(*chain));
+    enum present_result result = PRESENT_NO_MEMORY;
+    if (chain) {
+        *chain = (struct gpu_swapchain){.device = device, .surface = surface, .translucent = translucent};
+        result = examine_surface(chain, srgb);
+    }
+    if (result == PRESENT_OK) {
+        *out = chain;
+    } else {
+        vkDestroySurfaceKHR(device->instance->handle, surface, NULL);
+        free(chain);
+    }
+    return result;
+}
+
+/* Lets go of all but the VkSwapchainKHR. Only an idle queue shows that presents have done with their
+ * semaphores. */
+static void release_images(struct gpu_swapchain *chain)
+{
+    struct gpu_device *device = chain->device;
+    if (!chain->handle)
+        return;
+    gpu_check(device, device->vk.vkQueueWaitIdle(gpu_queue_lock(device)), "vkQueueWaitIdle");
+    gpu_queue_unlock(device);
+    for (uint32_t i = 0; i < FRAMES_IN_FLIGHT; i++) {
+        gpu_wait(device, chain->frames[i].serial, GPU_WAIT_FOREVER);
+        device->vk.vkDestroySemaphore(device->handle, chain->frames[i].ready, NULL);
+        chain->frames[i] = (struct frame){0};
+    }
+    for (uint32_t i = 0; i < chain->slot_count; i++) {
+        gpu_unref(chain->slots[i].image);
+        device->vk.vkDestroySemaphore(device->handle, chain->slots[i].drawn, NULL);
+    }
+    free(chain->slots);
+    chain->slots = NULL;
+    chain->slot_count = 0;
+}
+
+void gpu_swapchain_destroy(struct gpu_swapchain *chain)
+{
+    struct gpu_device *device = chain->device;
+    release_images(chain);
+    device->vk.vkDestroySwapchainKHR(device->handle, chain->handle, NULL);
+    vkDestroySurfaceKHR(device->instance->handle, chain->surface, NULL);
+    free(chain);
+}
+
+static enum present_result get_capabilities(const struct gpu_swapchain *chain, VkSurfaceCapabilitiesKHR *out)
+{
+    return translate(
+        chain->device,
+        vkGetPhysicalDeviceSurfaceCapabilitiesKHR(chain->device->adapter->handle, chain->surface, out),
+        "vkGetPhysicalDeviceSurfaceCapabilitiesKHR");
+}
+
+enum present_result gpu_swapchain_size(const struct gpu_swapchain *chain, VkExtent2D *size)
+{
+    VkSurfaceCapabilitiesKHR capabilities;
+    enum present_result result = get_capabilities(chain, &capabilities);
+    if (result == PRESENT_OK && capabilities.currentExtent.width != UINT32_MAX)
+        *size = capabilities.currentExtent;
+    return result;
+}
+
+/* Rotating a frame here, where it is copied anyway, spares the compositor a pass of its own. */
+static struct shape choose_shape(const VkSurfaceCapabilitiesKHR *capabilities, VkExtent2D size,
+                                 VkPresentModeKHR mode)
+{
+    struct shape shape = {capabilities->currentExtent, capabilities->currentTransform, mode};
+    if (!(shape.transform & ROTATIONS) &&
+        (capabilities->supportedTransforms & VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR))
+        shape.transform = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR;
+    if (shape.extent.width == UINT32_MAX) {
+        VkExtent2D low = capabilities->minImageExtent, high = capabilities->maxImageExtent;
+        shape.extent = (VkExtent2D){CLAMP(size.width, low.width, high.width),
+                                    CLAMP(size.height, low.height, high.height)};
+    }
+    if (shape.transform & QUARTER_TURNS)
+        shape.extent = (VkExtent2D){shape.extent.height, shape.extent.width};
+    return shape;
+}
+
+static VkCompositeAlphaFlagBitsKHR choose_alpha(VkCompositeAlphaFlagsKHR supported, bool translucent)
+{
+    VkCompositeAlphaFlagsKHR wanted = translucent ? ~(VkFlags)VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR : ~0u;
+    if (supported & wanted)
+        supported &= wanted;
+    return supported & -supported;
+}
+
+static VkResult create_semaphore(struct gpu_device *device, VkSemaphore *out)
+{
+    VkSemaphoreCreateInfo info = {.sType = VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO};
+    VkResult result = device->vk.vkCreateSemaphore(device->handle, &info, NULL, out);
+    if (result != VK_SUCCESS)
+        *out = VK_NULL_HANDLE;
+    return result;
+}
+
+static VkResult adopt_images(struct gpu_swapchain *chain, VkImageUsageFlags usage)
+{
+    struct gpu_device *device = chain->device;
+    uint32_t count = 0;
+    VkResult result = device->vk.vkGetSwapchainImagesKHR(device->handle, chain->handle, &count, NULL);
+    if (result != VK_SUCCESS)
+        return result;
+    VkImage *handles = calloc(count, sizeof(*handles));
+    chain->slots = calloc(count, sizeof(*chain->slots));
+    result = handles && chain->slots
+                 ? device->vk.vkGetSwapchainImagesKHR(device->handle, chain->handle, &count, handles)
+                 : VK_ERROR_OUT_OF_HOST_MEMORY;
+
+    struct gpu_image_info info = {.format = chain->format.format,
+                                  .width = chain->shape.extent.width,
+                                  .height = chain->shape.extent.height};
+    while (result == VK_SUCCESS && chain->slot_count < count) {
+        struct slot *slot = &chain->slots[chain->slot_count];
+        slot->image = gpu_image_wrap(device, handles[chain->slot_count++], &info, usage);
+        result = slot->image ? create_semaphore(device, &slot->drawn) : VK_ERROR_OUT_OF_HOST_MEMORY;
+    }
+    for (uint32_t i = 0; result == VK_SUCCESS && i < FRAMES_IN_FLIGHT; i++)
+        result = create_semaphore(device, &chain->frames[i].ready);
+    free(handles);
+    return result == VK_INCOMPLETE ? VK_ERROR_OUT_OF_DATE_KHR : result;
+}
+
+static enum present_result rebuild(struct gpu_swapchain *chain, const VkSurfaceCapabilitiesKHR *capabilities,
+                                   struct shape shape)
+{
+    struct gpu_device *device = chain->device;
+    uint32_t most = capabilities->maxImageCount ? capabilities->maxImageCount : UINT32_MAX;
+    VkSwapchainCreateInfoKHR info = {
+        .sType = VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR,
+        .surface = chain->surface,
+        .minImageCount = CLAMP(3, capabilities->minImageCount, most),
+        .imageFormat = chain->format.format,
+        .imageColorSpace = chain->format.colorSpace,
+        .imageExtent = shape.extent,
+        .imageArrayLayers = 1,
+        .imageUsage = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT,
+        .preTransform = shape.transform,
+        .compositeAlpha = choose_alpha(capabilities->supportedCompositeAlpha, chain->translucent),
+        .presentMode = shape.mode,
+        .clipped = VK_TRUE,
+        .oldSwapchain = chain->handle,
+    };
+    release_images(chain);
+    chain->shape = shape;
+    /* The old one is retired whether or not this succeeds. */
+    VkResult result = device->vk.vkCreateSwapchainKHR(device->handle, &info, NULL, &chain->handle);
+    device->vk.vkDestroySwapchainKHR(device->handle, info.oldSwapchain, NULL);
+    if (result == VK_SUCCESS)
+        result = adopt_images(chain, info.imageUsage);
+    else
+        chain->handle = VK_NULL_HANDLE;
+    chain->stale = result != VK_SUCCESS;
+    return translate(device, result, "vkCreateSwapchainKHR");
+}
+
+static enum present_result fit_surface(struct gpu_swapchain *chain, VkExtent2D size, bool vsync)
+{
+    VkSurfaceCapabilitiesKHR capabilities;
+    enum present_result result = get_capabilities(chain, &capabilities);
+    if (result != PRESENT_OK)
+        return result;
+    struct shape shape =
+        choose_shape(&capabilities, size, vsync ? VK_PRESENT_MODE_FIFO_KHR : chain->unpaced_mode);
+    if (!size.width || !size.height || !shape.extent.width || !shape.extent.height)
+        return PRESENT_SKIPPED;
+    const struct shape *old = &chain->shape;
+    bool fits = shape.extent.width == old->extent.width && shape.extent.height == old->extent.height &&
+                shape.transform == old->transform && shape.mode == old->mode;
+    return fits && !chain->stale ? PRESENT_OK : rebuild(chain, &capabilities, shape);
+}
+
+/* VK_SUBOPTIMAL_KHR is success: what would cure it is a change of shape, which each frame looks for. */
+enum present_result gpu_swapchain_acquire(struct gpu_swapchain *chain, VkExtent2D size, bool vsync)
+{
+    struct gpu_device *device = chain->device;
+    chain->frame = (chain->frame + 1) % FRAMES_IN_FLIGHT;
+    const struct frame *frame = &chain->frames[chain->frame];
+    enum present_result result = PRESENT_SKIPPED;
+    for (int attempt = 0; attempt < 3 && result == PRESENT_SKIPPED; attempt++) {
+        result = fit_surface(chain, size, vsync);
+        if (result != PRESENT_OK)
+            continue;
+        gpu_wait(device, frame->serial, GPU_WAIT_FOREVER);
+        VkResult acquired = device->vk.vkAcquireNextImageKHR(device->handle, chain->handle, UINT64_MAX,
+                                                             frame->ready, VK_NULL_HANDLE, &chain->acquired);
+        chain->stale = acquired != VK_SUCCESS && acquired != VK_SUBOPTIMAL_KHR;
+        result = chain->stale && acquired > 0 ? PRESENT_SKIPPED
+                                              : translate(device, acquired, "vkAcquireNextImageKHR");
+    }
+    return result;
+}
+
+void gpu_orient_frame(struct gpu_stream *stream, struct gpu_image *frame, struct gpu_image *destination,
+                      VkSurfaceTransformFlagBitsKHR rotation, bool translucent)
+{
+    /* Rotations are clockwise. A quarter turn takes the frame's first pixel, the bottom left, to the top
+     * left. */
+    bool from_right =
+        rotation & (VK_SURFACE_TRANSFORM_ROTATE_180_BIT_KHR | VK_SURFACE_TRANSFORM_ROTATE_270_BIT_KHR);
+    bool from_top =
+        rotation & (VK_SURFACE_TRANSFORM_ROTATE_90_BIT_KHR | VK_SURFACE_TRANSFORM_ROTATE_180_BIT_KHR);
+    int32_t width = (int32_t)destination->info.width, height = (int32_t)destination->info.height;
+    struct gpu_blit blit = {
+        .source = {frame},
+        .destination = {destination},
+        .from = {0, 0, (int32_t)frame->info.width, (int32_t)frame->info.height},
+        .to = {from_right ? width : 0, from_top ? 0 : height, from_right ? 0 : width, from_top ? height : 0},
+        .aspects = VK_IMAGE_ASPECT_COLOR_BIT,
+        .swizzle[3] = translucent ? VK_COMPONENT_SWIZZLE_IDENTITY : VK_COMPONENT_SWIZZLE_ONE,
+        .transpose = rotation & QUARTER_TURNS,
+    };
+    gpu_blit(stream, &blit);
+}
+
+void gpu_swapchain_record(struct gpu_swapchain *chain, struct gpu_stream *stream, struct gpu_image *frame)
+{
+    const struct slot *slot = &chain->slots[chain->acquired];
+    /* The program's own work goes first, so that it need not wait for the window system's image. */
+    gpu_flush(stream);
+    gpu_image_assume(slot->image, GPU_ACCESS_ACQUIRED);
+    gpu_orient_frame(stream, frame, slot->image, chain->shape.transform, chain->translucent);
+    gpu_image_access(stream, slot->image, 0, 1, GPU_ACCESS_PRESENT);
+    struct frame *record = &chain->frames[chain->frame];
+    record->serial = gpu_flush_with(stream, record->ready, slot->drawn);
+    chain->stale = !record->serial;
+}
+
+enum present_result gpu_swapchain_present(struct gpu_swapchain *chain)
+{
+    struct gpu_device *device = chain->device;
+    if (chain->stale)
+        return PRESENT_NO_MEMORY;
+    VkPresentInfoKHR info = {
+        .sType = VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
+        .waitSemaphoreCount = 1,
+        .pWaitSemaphores = &chain->slots[chain->acquired].drawn,
+        .swapchainCount = 1,
+        .pSwapchains = &chain->handle,
+        .pImageIndices = &chain->acquired,
+    };
+    VkResult result = device->vk.vkQueuePresentKHR(gpu_queue_lock(device), &info);
+    gpu_queue_unlock(device);
+    chain->stale = result < VK_SUCCESS;
+    return translate(device, result, "vkQueuePresentKHR");
+}

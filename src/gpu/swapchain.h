@@ -1,0 +1,34 @@
+/* Shows images on a VkSurfaceKHR. They are in GL's row order and the program's orientation; this is the one
+ * place that flips and rotates them. A swapchain has no lock: its owner serializes the calls of a frame. */
+#pragma once
+
+#include "gpu/stream.h"
+
+enum present_result {
+    PRESENT_OK,
+    PRESENT_SKIPPED, /* nothing can be shown just now, and that is no error */
+    PRESENT_WINDOW_GONE,
+    PRESENT_NO_MEMORY,
+    PRESENT_UNSUPPORTED,
+};
+
+struct gpu_swapchain;
+
+/* Takes over the surface, also when it fails. UNSUPPORTED: the device cannot present such images to it. */
+enum present_result gpu_swapchain_create(struct gpu_device *device, VkSurfaceKHR surface, bool srgb,
+                                         bool translucent, struct gpu_swapchain **out);
+/* Waits for the queue. */
+void gpu_swapchain_destroy(struct gpu_swapchain *chain);
+
+/* The size that the program should draw at. It is left as it is if the surface takes any. Thread safe. */
+enum present_result gpu_swapchain_size(const struct gpu_swapchain *chain, VkExtent2D *size);
+
+/* The three steps of a frame; the last two follow only if the first gives PRESENT_OK. The first and the last
+ * may block. The second flushes the stream. A frame that is not of the surface's size is stretched. */
+enum present_result gpu_swapchain_acquire(struct gpu_swapchain *chain, VkExtent2D size, bool vsync);
+void gpu_swapchain_record(struct gpu_swapchain *chain, struct gpu_stream *stream, struct gpu_image *frame);
+enum present_result gpu_swapchain_present(struct gpu_swapchain *chain);
+
+/* Fills an image whose first row is the top one from a frame. */
+void gpu_orient_frame(struct gpu_stream *stream, struct gpu_image *frame, struct gpu_image *destination,
+                      VkSurfaceTransformFlagBitsKHR rotation, bool translucent);

@@ -1,0 +1,67 @@
+/* What a window system provides. Its libraries are opened when a display first needs them, and stay open.
+ * The caller serializes all functions here, but those that show a frame: they run in one thread a window,
+ * beside any of the others. */
+#pragma once
+
+#include "gpu/swapchain.h"
+
+/* Each platform's own structures start with these two. */
+struct platform_display {
+    const struct platform *platform;
+    uint32_t visual, translucent_visual, visual_type; /* each 0 if there is none */
+};
+
+struct platform_window {
+    struct platform_display *display;
+    bool translucent; /* its alpha shows */
+};
+
+struct platform {
+    /* Whether a readable pointer is one of this platform's displays. May be NULL. */
+    bool (*recognizes)(void *native);
+    /* With no native display, opens a connection of its own. A screen of -1 is the default. */
+    struct platform_display *(*connect)(void *native, int screen, struct gpu_failure *failure);
+    void (*disconnect)(struct platform_display *display);
+
+    /* Set if windows are numbers, which some calls pass by pointer. */
+    uintptr_t (*read_window)(const void *pointer);
+    enum present_result (*open_window)(struct platform_display *display, uintptr_t native, bool alpha,
+                                       struct platform_window **out);
+    void (*close_window)(struct platform_window *window);
+    /* False if the window is gone. Thread safe. */
+    bool (*size)(struct platform_window *window, VkExtent2D *size);
+    /* Set if a Vulkan surface leaves the size to its swapchain, and does not notice a window's end. */
+    bool size_from_client;
+
+    const char *surface_extension;
+    VkResult (*create_surface)(struct platform_window *window, VkInstance instance, VkSurfaceKHR *out);
+
+    /* Showing a frame. `pace` and `shown` come before and after it, and are set if the window system has a
+     * clock of its own to wait for. `put` is the way without a swapchain: it takes packed BGRA rows, top
+     * first. */
+    bool (*pace)(struct platform_window *window, bool paced);
+    void (*shown)(struct platform_window *window, VkExtent2D size, bool success);
+    enum present_result (*put)(struct platform_window *window, const uint8_t *pixels, VkExtent2D size);
+};
+
+extern const struct platform platform_xlib, platform_xcb, platform_wayland, platform_android;
+
+bool platform_is_readable(const void *pointer);
+
+/* A library's symbols, as a list of X(name), become the pointers of a structure with the same names. */
+#define SYMBOL_POINTER(name) __typeof__(&name) name;
+#define SYMBOL_NAME(name) #name "\0"
+/* Fills in the structure unless that was done before. False if the library or a symbol is missing. */
+bool platform_load(const char *library, const char *names, void *pointers);
+/* Whether the program has the library open already. */
+bool platform_in_use(const char *library);
+
+/* Memory to share with a server. A zeroed one is empty. */
+struct shared_memory {
+    uint8_t *data;
+    size_t size;
+};
+
+/* Returns a descriptor for the caller to pass on and close, or -1. */
+int shared_memory_create(struct shared_memory *memory, size_t size);
+void shared_memory_free(struct shared_memory *memory);

@@ -1,0 +1,25 @@
+/* A native window that frames are shown in: through a swapchain, or by a copy through the CPU where the
+ * device cannot present to it. Locking is as in platform.h. */
+#pragma once
+
+#include "platform/platform.h"
+
+struct window;
+
+struct window_info {
+    uintptr_t native;
+    bool alpha, srgb; /* of the frames */
+};
+
+enum present_result window_create(struct platform_display *display, struct gpu_device *device,
+                                  const struct window_info *info, struct window **out);
+void window_destroy(struct window *window);
+
+/* These two are thread safe. The second tells only what an earlier call has found. */
+enum present_result window_size(struct window *window, VkExtent2D *size);
+bool window_is_gone(const struct window *window);
+
+/* The three steps of a frame, as in gpu/swapchain.h. */
+enum present_result window_begin_frame(struct window *window, VkExtent2D size, bool paced);
+void window_record(struct window *window, struct gpu_stream *stream, struct gpu_image *frame);
+enum present_result window_show_frame(struct window *window);
