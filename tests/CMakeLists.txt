@@ -15,19 +15,32 @@ target_include_directories(vkegl_test_layer PUBLIC . ${PROJECT_SOURCE_DIR}/src)
 target_link_libraries(vkegl_test_layer PUBLIC vkegl_headers Threads::Threads)
 set_target_properties(vkegl_test_layer PROPERTIES LIBRARY_OUTPUT_DIRECTORY layers/test)
 
+file(GLOB sources CONFIGURE_DEPENDS layer/strict/*.c)
+add_library(vkegl_strict_layer MODULE layer/chain.c ${sources})
+target_include_directories(vkegl_strict_layer PRIVATE . ${PROJECT_SOURCE_DIR}/src)
+target_link_libraries(vkegl_strict_layer PRIVATE vkegl_headers Threads::Threads)
+set_target_properties(vkegl_strict_layer PROPERTIES LIBRARY_OUTPUT_DIRECTORY layers/strict)
+add_dependencies(vkegl_test_layer vkegl_strict_layer)
+
 function(vkegl_layer_manifest folder name library)
     file(GENERATE OUTPUT layers/${folder}/layer.json CONTENT "{\"file_format_version\": \"1.2.0\", \"layer\": {
         \"name\": \"${name}\", \"description\": \"${name}\", \"type\": \"GLOBAL\", \"library_path\": \"${library}\",
         \"api_version\": \"1.3.239\", \"implementation_version\": \"1\"}}\n")
 endfunction()
 vkegl_layer_manifest(test VK_LAYER_VKEGL_test $<TARGET_FILE:vkegl_test_layer>)
+vkegl_layer_manifest(strict VK_LAYER_VKEGL_strict $<TARGET_FILE:vkegl_strict_layer>)
+vkegl_layer_manifest(system VK_LAYER_KHRONOS_validation libVkLayer_khronos_validation.so)
 vkegl_layer_manifest(chromium VK_LAYER_KHRONOS_validation /usr/lib/chromium/libVkLayer_khronos_validation.so)
+
+find_library(VKEGL_SYSTEM_EGL libEGL.so.1)
+cmake_path(GET VKEGL_SYSTEM_EGL PARENT_PATH system_gl_dir)
 
 file(GLOB sources CONFIGURE_DEPENDS support/*.c)
 add_library(vkegl_test_support STATIC ${sources})
 target_include_directories(vkegl_test_support PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_compile_definitions(vkegl_test_support PUBLIC
-    TEST_BINARY_DIR="${CMAKE_CURRENT_BINARY_DIR}" TEST_LIBRARY_DIR="${VKEGL_LIBRARY_DIR}")
+    TEST_BINARY_DIR="${CMAKE_CURRENT_BINARY_DIR}" TEST_LIBRARY_DIR="${VKEGL_LIBRARY_DIR}"
+    TEST_SYSTEM_GL_DIR="${system_gl_dir}")
 target_link_libraries(vkegl_test_support PUBLIC vkegl_test_layer PkgConfig::VKEGL_CMOCKA m ${CMAKE_DL_LIBS})
 
 set(public_libraries vkegl_EGL vkegl_GLESv2 vkegl_GLESv1_CM)

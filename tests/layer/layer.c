@@ -1,70 +1,132 @@
 #include "layer/layer.h"
 
-#include "util/macros.h"
+#include "layer/chain.h"
 
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
-#include <vulkan/vk_layer.h>
 
 struct test_layer test_layer;
 
-/* What lies below this layer for one instance or device. */
-struct chain {
-    void *key;
-    VkInstance instance;
-    VkDebugUtilsMessengerEXT messenger;
-    PFN_vkGetInstanceProcAddr get_instance_function;
-    PFN_vkGetDeviceProcAddr get_device_function;
-#define CALL(counter, name, ...) PFN_##name name;
-#define COMMAND CALL
-#include "layer/calls.def"
-};
+static VkDebugUtilsMessengerEXT messengers[MAX_CHAINS];
 
-static struct chain chains[64];
-static pthread_mutex_t chains_mutex = PTHREAD_MUTEX_INITIALIZER;
-
-#define NEXT(chain, name) ((PFN_##name)(chain)->get_instance_function((chain)->instance, #name))
-
-/* A dispatchable handle starts with the loader's table, which it shares with its instance or device. */
-static void *key_of(const void *handle)
+static bool fails(const char *name)
 {
-    return *(void *const *)handle;
+    if (!fault_is_due(&test_layer.call_fault))
+        return false;
+    test_layer.failed_call = name;
+    return true;
 }
 
-static struct chain *replace_key(const void *old_key, void *new_key)
+/* A failed call may leave anything in its output. */
+static VkResult refuse(void *output, size_t size, int filling)
 {
-    pthread_mutex_lock(&chains_mutex);
-    struct chain *chain = chains;
-    while (chain->key != old_key) {
-        if (++chain == chains + COUNT_OF(chains))
-            abort();
-    }
-    chain->key = new_key;
-    pthread_mutex_unlock(&chains_mutex);
-    return chain;
+    if (output)
+        memset(output, filling, size);
+    return VK_ERROR_OUT_OF_DEVICE_MEMORY;
 }
 
-static struct chain *chain_of(const void *handle)
+/* The driver below is alive, so its work has to end for the loss to be true. */
+static VkResult lose(const void *handle)
 {
-    return replace_key(key_of(handle), key_of(handle));
+    static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&mutex);
+    VkDevice device = chain_device(handle);
+    BELOW(device, vkDeviceWaitIdle)(device);
+    pthread_mutex_unlock(&mutex);
+    return VK_ERROR_DEVICE_LOST;
 }
 
-#define CALL(counter, name, parameters, arguments) \
-    static VkResult counted_##name parameters      \
-    {                                              \
-        test_layer.counts.counter++;               \
-        return chain_of(handle)->name arguments;   \
-    }
+static bool is_lost(void)
+{
+    if (fault_is_due(&test_layer.loss))
+        test_layer.lost = true;
+    return test_layer.lost;
+}
+
 #define COMMAND(counter, name, parameters, arguments) \
-    static void counted_##name parameters             \
+    static void hook_##name parameters                \
     {                                                 \
         test_layer.counts.counter++;                  \
-        chain_of(handle)->name arguments;             \
+        BELOW(handle, name) arguments;                \
+    }
+#define CALL(counter, name, parameters, arguments)                                         \
+    static VkResult hook_##name parameters                                                 \
+    {                                                                                      \
+        test_layer.counts.counter++;                                                       \
+        return fails(#name) ? VK_ERROR_OUT_OF_HOST_MEMORY : BELOW(handle, name) arguments; \
+    }
+#define SYNC(counter, name, parameters, arguments)             \
+    static VkResult hook_##name parameters                     \
+    {                                                          \
+        test_layer.counts.counter++;                           \
+        return is_lost()      ? lose(handle)                   \
+               : fails(#name) ? VK_ERROR_OUT_OF_HOST_MEMORY    \
+                              : BELOW(handle, name) arguments; \
+    }
+#define MAKE(counter, name, parameters, arguments, output, count)            \
+    static VkResult hook_##name parameters                                   \
+    {                                                                        \
+        test_layer.counts.counter++;                                         \
+        return fails(#name) ? refuse(output, (count) * sizeof(*(output)), 0) \
+                            : BELOW(handle, name) arguments;                 \
+    }
+#define OBJECT(made, destroyed, Type)                                                          \
+    static VkResult hook_vkCreate##Type(VkDevice device, const Vk##Type##CreateInfo *info,     \
+                                        const VkAllocationCallbacks *allocator, Vk##Type *out) \
+    {                                                                                          \
+        test_layer.counts.made++;                                                              \
+        VkResult result = fails("vkCreate" #Type)                                              \
+                              ? refuse(out, sizeof(*out), 0xa5)                                \
+                              : BELOW(device, vkCreate##Type)(device, info, allocator, out);   \
+        test_layer.live_objects += result == VK_SUCCESS;                                       \
+        return result;                                                                         \
+    }                                                                                          \
+    static void hook_vkDestroy##Type(VkDevice device, Vk##Type object,                         \
+                                     const VkAllocationCallbacks *allocator)                   \
+    {                                                                                          \
+        test_layer.counts.destroyed++;                                                         \
+        test_layer.live_objects -= object != VK_NULL_HANDLE;                                   \
+        BELOW(device, vkDestroy##Type)(device, object, allocator);                             \
     }
 #include "layer/calls.def"
+
+static struct {
+    _Atomic(VkDeviceMemory) memory;
+    VkDeviceSize size;
+} blocks[4096];
+
+static VkResult hook_vkAllocateMemory(VkDevice device, const VkMemoryAllocateInfo *info,
+                                      const VkAllocationCallbacks *allocator, VkDeviceMemory *memory)
+{
+    test_layer.counts.allocations++;
+    if (fails("vkAllocateMemory"))
+        return refuse(memory, sizeof(*memory), 0xa5);
+    VkResult result = BELOW(device, vkAllocateMemory)(device, info, allocator, memory);
+    for (size_t i = 0; result == VK_SUCCESS && i < COUNT_OF(blocks); i++) {
+        if (atomic_compare_exchange_strong(&blocks[i].memory, &(VkDeviceMemory){0}, *memory)) {
+            blocks[i].size = info->allocationSize;
+            test_layer.live_bytes += info->allocationSize;
+            break;
+        }
+    }
+    return result;
+}
+
+static void hook_vkFreeMemory(VkDevice device, VkDeviceMemory memory, const VkAllocationCallbacks *allocator)
+{
+    test_layer.counts.frees++;
+    for (size_t i = 0; memory && i < COUNT_OF(blocks); i++) {
+        if (blocks[i].memory == memory) {
+            test_layer.live_bytes -= blocks[i].size;
+            blocks[i].memory = VK_NULL_HANDLE;
+            break;
+        }
+    }
+    BELOW(device, vkFreeMemory)(device, memory, allocator);
+}
 
 static VkBool32 on_finding(VkDebugUtilsMessageSeverityFlagBitsEXT severity,
                            VkDebugUtilsMessageTypeFlagsEXT type,
@@ -79,22 +141,11 @@ static VkBool32 on_finding(VkDebugUtilsMessageSeverityFlagBitsEXT severity,
     return VK_FALSE;
 }
 
-/* The loader's instance and device structures begin alike. */
-static void *find_link(const void *create_info, VkStructureType type)
+static VkResult hook_vkCreateInstance(const VkInstanceCreateInfo *info,
+                                      const VkAllocationCallbacks *allocator, VkInstance *instance)
 {
-    const VkLayerInstanceCreateInfo *link = create_info;
-    while (link->sType != type || link->function != VK_LAYER_LINK_INFO)
-        link = link->pNext;
-    return (void *)link;
-}
-
-static VkResult create_instance(const VkInstanceCreateInfo *info, const VkAllocationCallbacks *allocator,
-                                VkInstance *instance)
-{
-    VkLayerInstanceCreateInfo *link = find_link(info, VK_STRUCTURE_TYPE_LOADER_INSTANCE_CREATE_INFO);
-    struct chain next = {.get_instance_function = link->u.pLayerInfo->pfnNextGetInstanceProcAddr};
-    link->u.pLayerInfo = link->u.pLayerInfo->pNext;
-
+    if (fails("vkCreateInstance"))
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
     /* A messenger in the instance's own structure hears its creation and destruction. */
     VkDebugUtilsMessengerCreateInfoEXT listener = {
         .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,
@@ -112,95 +163,50 @@ static VkResult create_instance(const VkInstanceCreateInfo *info, const VkAlloca
     for (uint32_t i = 0; i < MIN(info->enabledExtensionCount, COUNT_OF(extensions) - 1); i++)
         extensions[extended.enabledExtensionCount++] = info->ppEnabledExtensionNames[i];
 
-    VkResult result = NEXT(&next, vkCreateInstance)(&extended, allocator, instance);
+    VkResult result = chain_create_instance(&extended, allocator, instance);
     if (result != VK_SUCCESS)
         return result;
-    struct chain *chain = replace_key(NULL, key_of(*instance));
-    chain->instance = *instance;
-    chain->get_instance_function = next.get_instance_function;
     listener.pNext = NULL;
-    return NEXT(chain, vkCreateDebugUtilsMessengerEXT)(*instance, &listener, NULL, &chain->messenger);
+    return BELOW(*instance, vkCreateDebugUtilsMessengerEXT)(*instance, &listener, NULL,
+                                                            &messengers[chain_index(*instance)]);
 }
 
-static void destroy_instance(VkInstance instance, const VkAllocationCallbacks *allocator)
+static void hook_vkDestroyInstance(VkInstance instance, const VkAllocationCallbacks *allocator)
 {
-    struct chain chain = *chain_of(instance);
-    replace_key(chain.key, NULL);
-    NEXT(&chain, vkDestroyDebugUtilsMessengerEXT)(instance, chain.messenger, NULL);
-    NEXT(&chain, vkDestroyInstance)(instance, allocator);
+    BELOW(instance, vkDestroyDebugUtilsMessengerEXT)(instance, messengers[chain_index(instance)], NULL);
+    chain_destroy_instance(instance, allocator);
 }
 
-static VkResult create_device(VkPhysicalDevice physical, const VkDeviceCreateInfo *info,
-                              const VkAllocationCallbacks *allocator, VkDevice *device)
+static VkResult hook_vkCreateDevice(VkPhysicalDevice physical, const VkDeviceCreateInfo *info,
+                                    const VkAllocationCallbacks *allocator, VkDevice *device)
 {
-    VkLayerDeviceCreateInfo *link = find_link(info, VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO);
-    const VkLayerDeviceLink *below = link->u.pLayerInfo;
-    link->u.pLayerInfo = below->pNext;
+    VkResult result = fails("vkCreateDevice") ? VK_ERROR_OUT_OF_DEVICE_MEMORY
+                                              : chain_create_device(physical, info, allocator, device);
+    test_layer.live_objects += result == VK_SUCCESS;
+    test_layer.lost = false;
+    return result;
+}
 
-    struct chain next = {.instance = chain_of(physical)->instance,
-                         .get_instance_function = below->pfnNextGetInstanceProcAddr};
-    VkResult result = NEXT(&next, vkCreateDevice)(physical, info, allocator, device);
-    if (result != VK_SUCCESS)
-        return result;
-    struct chain *chain = replace_key(NULL, key_of(*device));
-    chain->get_device_function = below->pfnNextGetDeviceProcAddr;
-#define CALL(counter, name, ...) chain->name = (PFN_##name)chain->get_device_function(*device, #name);
-#define COMMAND CALL
+static void hook_vkDestroyDevice(VkDevice device, const VkAllocationCallbacks *allocator)
+{
+    test_layer.live_objects--;
+    chain_destroy_device(device, allocator);
+}
+
+#define COMMAND(counter, name, ...) HOOK(name),
+#define CALL COMMAND
+#define SYNC COMMAND
+#define MAKE COMMAND
+#define OBJECT(made, destroyed, Type) HOOK(vkCreate##Type), HOOK(vkDestroy##Type),
+
+static const struct hook hooks[] = {
+    HOOK(vkCreateInstance),
+    HOOK(vkDestroyInstance),
+    HOOK(vkCreateDevice),
+    HOOK(vkDestroyDevice),
+    HOOK(vkAllocateMemory),
+    HOOK(vkFreeMemory),
 #include "layer/calls.def"
-    return VK_SUCCESS;
-}
-
-static void destroy_device(VkDevice device, const VkAllocationCallbacks *allocator)
-{
-    PFN_vkVoidFunction destroy = chain_of(device)->get_device_function(device, "vkDestroyDevice");
-    replace_key(key_of(device), NULL);
-    ((PFN_vkDestroyDevice)destroy)(device, allocator);
-}
-
-static PFN_vkVoidFunction get_instance_function(VkInstance instance, const char *name);
-static PFN_vkVoidFunction get_device_function(VkDevice device, const char *name);
-
-static PFN_vkVoidFunction find_hook(const char *name)
-{
-    static const struct {
-        const char *name;
-        PFN_vkVoidFunction function;
-    } hooks[] = {
-        {"vkGetInstanceProcAddr", (PFN_vkVoidFunction)get_instance_function},
-        {"vkGetDeviceProcAddr", (PFN_vkVoidFunction)get_device_function},
-        {"vkCreateInstance", (PFN_vkVoidFunction)create_instance},
-        {"vkDestroyInstance", (PFN_vkVoidFunction)destroy_instance},
-        {"vkCreateDevice", (PFN_vkVoidFunction)create_device},
-        {"vkDestroyDevice", (PFN_vkVoidFunction)destroy_device},
-#define CALL(counter, name, ...) {#name, (PFN_vkVoidFunction)counted_##name},
-#define COMMAND CALL
-#include "layer/calls.def"
-    };
-    for (size_t i = 0; i < COUNT_OF(hooks); i++) {
-        if (strcmp(name, hooks[i].name) == 0)
-            return hooks[i].function;
-    }
-    return NULL;
-}
-
-static PFN_vkVoidFunction get_instance_function(VkInstance instance, const char *name)
-{
-    PFN_vkVoidFunction hook = find_hook(name);
-    return hook || !instance ? hook : chain_of(instance)->get_instance_function(instance, name);
-}
-
-static PFN_vkVoidFunction get_device_function(VkDevice device, const char *name)
-{
-    PFN_vkVoidFunction hook = find_hook(name);
-    return hook ? hook : chain_of(device)->get_device_function(device, name);
-}
-
-__attribute__((visibility("default"))) VkResult
-vkNegotiateLoaderLayerInterfaceVersion(VkNegotiateLayerInterface *pVersionStruct)
-{
-    pVersionStruct->loaderLayerInterfaceVersion = 2;
-    pVersionStruct->pfnGetInstanceProcAddr = get_instance_function;
-    pVersionStruct->pfnGetDeviceProcAddr = get_device_function;
-    pVersionStruct->pfnGetPhysicalDeviceProcAddr = NULL;
-    return VK_SUCCESS;
-}
+    {0},
+};
+const struct hook *const layer_hooks[] = {hooks, NULL};

@@ -1,5 +1,6 @@
-/* A Vulkan layer for the tests. It sits between vkegl and the validation layer, counts vkegl's calls and
- * collects the validation layer's findings. A test reads and writes `test_layer` directly. */
+/* A Vulkan layer for the tests. It sits between vkegl and the validation layer, counts vkegl's calls, fails
+ * them on demand and collects the validation layer's findings. A test reads and writes `test_layer` directly.
+ */
 #pragma once
 
 #include <stdatomic.h>
@@ -8,11 +9,33 @@
 /* calls.def says which functions each one counts. */
 struct vulkan_counts {
     atomic_uint allocations, frees, images, destroyed_images, buffers, pipelines;
-    atomic_uint submits, waits, render_passes, draws, copies, blits;
+    atomic_uint submits, waits, render_passes, draws, copies, blits, others;
 };
+
+/* Happens at the `countdown`th chance from now, or never if that is 0. */
+struct fault {
+    atomic_uint countdown, hits;
+    atomic_bool lasting; /* It happens at every later chance too. */
+};
+
+static inline bool fault_is_due(struct fault *fault)
+{
+    unsigned left = fault->countdown;
+    while (left &&
+           !atomic_compare_exchange_weak(&fault->countdown, &left, left - (left > 1 || !fault->lasting)))
+        continue;
+    fault->hits += left == 1;
+    return left == 1;
+}
 
 struct test_layer {
     struct vulkan_counts counts;
+    atomic_long live_objects;
+    atomic_ullong live_bytes; /* of device memory */
+    struct fault call_fault;  /* A call runs out of memory. */
+    _Atomic(const char *) failed_call;
+    struct fault loss; /* A submission or wait sets `lost`, which holds until the next device is created. */
+    atomic_bool lost;
     atomic_uint findings;
     atomic_bool quiet;           /* Findings are counted but not printed. */
     atomic_bool exit_on_finding; /* For the time after the last test, when no one reads `findings`. */

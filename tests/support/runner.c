@@ -82,19 +82,23 @@ void register_test(struct test *test, size_t position)
     test_count = MAX(test_count, position + 1);
 }
 
+#define LAYERS TEST_BINARY_DIR "/layers/"
+
+/* Some loaders stack layers in the order that they find them, so the folders are listed from the top too. */
 static void enable_layers(void)
 {
     const char *choice = getenv("VKEGL_TEST_VALIDATION");
-    bool off = choice && strcmp(choice, "off") == 0;
-    setenv("VK_INSTANCE_LAYERS",
-           off ? "VK_LAYER_VKEGL_test" : "VK_LAYER_VKEGL_test:VK_LAYER_KHRONOS_validation", 1);
-    if (choice && strcmp(choice, "chromium") == 0) {
-        setenv("VK_LAYER_PATH", TEST_BINARY_DIR "/layers/test:" TEST_BINARY_DIR "/layers/chromium", 1);
+    bool off = choice && strcmp(choice, "off") == 0, chromium = choice && strcmp(choice, "chromium") == 0;
+    char names[128];
+    snprintf(names, sizeof(names), "VK_LAYER_VKEGL_test%s%s", off ? "" : ":VK_LAYER_KHRONOS_validation",
+             getenv("VKEGL_TEST_STRICT") ? ":VK_LAYER_VKEGL_strict" : "");
+    setenv("VK_INSTANCE_LAYERS", names, 1);
+    if (chromium) {
+        setenv("VK_LAYER_PATH", LAYERS "test:" LAYERS "chromium:" LAYERS "strict", 1);
         setenv("VK_LAYER_VALIDATE_SYNC", "1", 1);
         setenv("VK_LAYER_SYNCVAL_SHADER_ACCESSES_HEURISTIC", "1", 1);
     } else {
-        unsetenv("VK_LAYER_PATH");
-        setenv("VK_ADD_LAYER_PATH", TEST_BINARY_DIR "/layers/test", 1);
+        setenv("VK_LAYER_PATH", LAYERS "test:" LAYERS "system:" LAYERS "strict", 1);
         setenv("VK_LAYER_ENABLES",
                "VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT:"
                "VALIDATION_CHECK_ENABLE_SYNCHRONIZATION_VALIDATION_QUEUE_SUBMIT",

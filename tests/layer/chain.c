@@ -1,0 +1,150 @@
+#include "layer/chain.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* What lies below this layer for one instance or device. */
+static struct chain {
+    void *key;
+    VkInstance instance;
+    VkDevice device;
+    PFN_vkGetInstanceProcAddr get_instance_function;
+    PFN_vkGetDeviceProcAddr get_device_function;
+} chains[MAX_CHAINS];
+static pthread_mutex_t chains_mutex = PTHREAD_MUTEX_INITIALIZER;
+
+/* A dispatchable handle starts with the loader's table, which it shares with its instance or device. */
+static void *key_of(const void *handle)
+{
+    return *(void *const *)handle;
+}
+
+static struct chain *find_chain(const void *key, const struct chain *replacement)
+{
+    pthread_mutex_lock(&chains_mutex);
+    struct chain *chain = chains;
+    while (chain->key != key) {
+        if (++chain == chains + MAX_CHAINS)
+            abort();
+    }
+    if (replacement)
+        *chain = *replacement;
+    pthread_mutex_unlock(&chains_mutex);
+    return chain;
+}
+
+size_t chain_index(const void *handle)
+{
+    return (size_t)(find_chain(key_of(handle), NULL) - chains);
+}
+
+VkDevice chain_device(const void *handle)
+{
+    return chains[chain_index(handle)].device;
+}
+
+PFN_vkVoidFunction chain_function(const void *handle, const char *name)
+{
+    const struct chain *chain = &chains[chain_index(handle)];
+    return chain->device ? chain->get_device_function(chain->device, name)
+                         : chain->get_instance_function(chain->instance, name);
+}
+
+/* The loader's instance and device structures begin alike. */
+static void *find_link(const void *create_info, VkStructureType type)
+{
+    const VkLayerInstanceCreateInfo *link = create_info;
+    while (link->sType != type || link->function != VK_LAYER_LINK_INFO)
+        link = link->pNext;
+    return (void *)link;
+}
+
+VkResult chain_create_instance(const VkInstanceCreateInfo *info, const VkAllocationCallbacks *allocator,
+                               VkInstance *instance)
+{
+    VkLayerInstanceCreateInfo *link = find_link(info, VK_STRUCTURE_TYPE_LOADER_INSTANCE_CREATE_INFO);
+    PFN_vkGetInstanceProcAddr get = link->u.pLayerInfo->pfnNextGetInstanceProcAddr;
+    link->u.pLayerInfo = link->u.pLayerInfo->pNext;
+    VkResult result = ((PFN_vkCreateInstance)get(NULL, "vkCreateInstance"))(info, allocator, instance);
+    if (result == VK_SUCCESS)
+        find_chain(NULL, &(struct chain){key_of(*instance), *instance, .get_instance_function = get});
+    return result;
+}
+
+void chain_destroy_instance(VkInstance instance, const VkAllocationCallbacks *allocator)
+{
+    PFN_vkDestroyInstance destroy = BELOW(instance, vkDestroyInstance);
+    find_chain(key_of(instance), &(struct chain){0});
+    destroy(instance, allocator);
+}
+
+VkResult chain_create_device(VkPhysicalDevice physical, const VkDeviceCreateInfo *info,
+                             const VkAllocationCallbacks *allocator, VkDevice *device)
+{
+    VkLayerDeviceCreateInfo *link = find_link(info, VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO);
+    const VkLayerDeviceLink *below = link->u.pLayerInfo;
+    link->u.pLayerInfo = below->pNext;
+    VkResult result = BELOW(physical, vkCreateDevice)(physical, info, allocator, device);
+    if (result == VK_SUCCESS)
+        find_chain(NULL, &(struct chain){key_of(*device), .device = *device,
+                                         .get_device_function = below->pfnNextGetDeviceProcAddr});
+    return result;
+}
+
+void chain_destroy_device(VkDevice device, const VkAllocationCallbacks *allocator)
+{
+    PFN_vkDestroyDevice destroy = BELOW(device, vkDestroyDevice);
+    find_chain(key_of(device), &(struct chain){0});
+    destroy(device, allocator);
+}
+
+static PFN_vkVoidFunction get_instance_function(VkInstance instance, const char *name);
+static PFN_vkVoidFunction get_device_function(VkDevice device, const char *name);
+
+static PFN_vkVoidFunction find_hook(const struct hook *hook, const char *name)
+{
+    while (hook->name && strcmp(name, hook->name) != 0)
+        hook++;
+    return hook->function;
+}
+
+static PFN_vkVoidFunction get_function(const void *handle, const char *name)
+{
+    static const struct hook own_hooks[] = {
+        {"vkGetInstanceProcAddr", (PFN_vkVoidFunction)get_instance_function},
+        {"vkGetDeviceProcAddr", (PFN_vkVoidFunction)get_device_function},
+        {"vkCreateInstance", (PFN_vkVoidFunction)chain_create_instance},
+        {"vkDestroyInstance", (PFN_vkVoidFunction)chain_destroy_instance},
+        {"vkCreateDevice", (PFN_vkVoidFunction)chain_create_device},
+        {"vkDestroyDevice", (PFN_vkVoidFunction)chain_destroy_device},
+        {0},
+    };
+    PFN_vkVoidFunction hook = NULL, own = find_hook(own_hooks, name);
+    for (const struct hook *const *table = layer_hooks; *table && !hook; table++)
+        hook = find_hook(*table, name);
+    if (own || !handle)
+        return hook ? hook : own;
+    PFN_vkVoidFunction below = chain_function(handle, name);
+    return below && hook ? hook : below;
+}
+
+static PFN_vkVoidFunction get_instance_function(VkInstance instance, const char *name)
+{
+    return get_function(instance, name);
+}
+
+static PFN_vkVoidFunction get_device_function(VkDevice device, const char *name)
+{
+    return get_function(device, name);
+}
+
+__attribute__((visibility("default"))) VkResult
+vkNegotiateLoaderLayerInterfaceVersion(VkNegotiateLayerInterface *pVersionStruct)
+{
+    pVersionStruct->loaderLayerInterfaceVersion = 2;
+    pVersionStruct->pfnGetInstanceProcAddr = get_instance_function;
+    pVersionStruct->pfnGetDeviceProcAddr = get_device_function;
+    pVersionStruct->pfnGetPhysicalDeviceProcAddr = NULL;
+    return VK_SUCCESS;
+}
