@@ -19,7 +19,7 @@ foreach(folder util gpu glsl gles gles1 platform egl)
     endif()
 endforeach()
 
-# For unit tests and vkegl-info, which reach below the public API.
+# For unit tests, which reach below the public API.
 add_library(vkegl_internal STATIC EXCLUDE_FROM_ALL ${objects})
 target_link_libraries(vkegl_internal PUBLIC vkegl_private)
 set_target_properties(vkegl_internal PROPERTIES LINKER_LANGUAGE CXX)
@@ -37,23 +37,23 @@ function(vkegl_add_library target name pattern version_node)
 endfunction()
 
 vkegl_add_library(vkegl_core vkegl-core vkegl_dispatch VKEGL_PRIVATE_${PROJECT_VERSION}
-                  loader/dispatch.c ${objects})
+                  loader/dispatch.c loader/survey.c ${objects})
 target_link_libraries(vkegl_core PRIVATE vkegl_private)
 # Thread destructors and the driver's threads may outlive a dlclose.
 target_link_options(vkegl_core PRIVATE LINKER:-z,nodelete)
 set_target_properties(vkegl_core PROPERTIES LINKER_LANGUAGE CXX)
 
 function(vkegl_add_front name soversion pattern source)
-    # An APK may carry only unversioned names, and none that the system has.
-    set(file_name ${name})
-    if(ANDROID)
-        set(file_name ${name}_vkegl)
-    endif()
-    vkegl_add_library(vkegl_${name} ${file_name} ${pattern} "" loader/${source})
+    vkegl_add_library(vkegl_${name} ${name} ${pattern} "" loader/${source})
     target_include_directories(vkegl_${name} PRIVATE . ${VKEGL_GENERATED_DIR}
         PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
     target_link_libraries(vkegl_${name} PRIVATE vkegl_core $<BUILD_INTERFACE:vkegl_headers>)
-    set_target_properties(vkegl_${name} PROPERTIES SOVERSION ${soversion} EXPORT_NAME ${name})
+    # An APK may carry only unversioned names, and none that the system has.
+    if(VKEGL_APK_NAMES)
+        set_target_properties(vkegl_${name} PROPERTIES EXPORT_NAME ${name} OUTPUT_NAME ${name}_vkegl)
+    else()
+        set_target_properties(vkegl_${name} PROPERTIES EXPORT_NAME ${name} SOVERSION ${soversion})
+    endif()
     add_library(vkegl::${name} ALIAS vkegl_${name})
 endfunction()
 vkegl_add_front(EGL 1 egl* front_egl.c)
@@ -62,3 +62,11 @@ vkegl_add_front(GLESv1_CM 1 gl* front_gles.c)
 target_compile_definitions(vkegl_GLESv2 PRIVATE VKEGL_FRONT_GLES2)
 
 add_custom_target(vkegl_libraries DEPENDS vkegl_EGL vkegl_GLESv2 vkegl_GLESv1_CM)
+
+if(VKEGL_HAVE_GLVND)
+    vkegl_add_library(vkegl_vendor EGL_vkegl __egl_Main "" loader/vendor.c)
+    target_include_directories(vkegl_vendor PRIVATE . ${VKEGL_GENERATED_DIR} ${PROJECT_SOURCE_DIR}/include)
+    target_link_libraries(vkegl_vendor PRIVATE vkegl_core vkegl_headers)
+    set_target_properties(vkegl_vendor PROPERTIES SOVERSION 0)
+    add_dependencies(vkegl_libraries vkegl_vendor)
+endif()

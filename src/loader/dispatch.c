@@ -86,6 +86,7 @@ static loader_function get_proc_address(const char *name)
 }
 
 const struct loader_dispatch vkegl_dispatch = {
+    .survey_devices = loader_survey_devices,
     .eglGetProcAddress = get_proc_address,
 
 #define EGL_CORE(type, name, ...) .name = vkegl_##name,

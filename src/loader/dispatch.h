@@ -10,12 +10,14 @@
 
 #include "egl/functions.h"
 #include "gles1/entry_points.h"
+#include "loader/survey.h"
 
 #define EXPORTED __attribute__((visibility("default")))
 
 typedef __eglMustCastToProperFunctionPointerType loader_function;
 
 struct loader_dispatch {
+    void (*survey_devices)(const struct loader_survey *survey);
     loader_function (*eglGetProcAddress)(const char *name);
 
 #define EGL_CORE(type, name, parameters, arguments) type(*name) parameters;

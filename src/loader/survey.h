@@ -1,0 +1,28 @@
+/* What vkegl-info shows and the public API does not tell. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* The strings are valid during the callback only. */
+struct loader_device {
+    const char *name, *type;
+    uint32_t index, vulkan_version;
+    bool is_default;
+    const char *failure;        /* why it cannot be used, or NULL; if so, what follows is unset */
+    const char *version_reason; /* why it does not get the highest ES version, or NULL */
+    uint32_t fallback_count;
+    const struct loader_fallback {
+        const char *name, *effect;
+        bool forced; /* by VKEGL_DISABLE */
+    } * fallbacks;
+};
+
+struct loader_survey {
+    void (*device)(const struct loader_device *device, void *data);
+    void (*failure)(const char *text, void *data);
+    void *data;
+};
+
+/* Calls `device` for each Vulkan device that vkegl could run on, or else `failure` once. */
+void loader_survey_devices(const struct loader_survey *survey);
