@@ -3,6 +3,7 @@ project(vkegl VERSION 0.1.0 DESCRIPTION "EGL and OpenGL ES on Vulkan" LANGUAGES 
 
 option(VKEGL_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(VKEGL_BUILD_TOOLS "Build the tools and the examples" ${PROJECT_IS_TOP_LEVEL})
+option(VKEGL_APK_NAMES "Name the libraries as an APK needs: libEGL_vkegl.so and so on" ${ANDROID})
 option(VKEGL_WERROR "Treat warnings as errors" OFF)
 option(VKEGL_LTO "Use link-time optimisation where the toolchain has it" OFF)
 set(VKEGL_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize=")
@@ -16,6 +17,12 @@ include(cmake/compiler.cmake)
 include(third_party/dependencies.cmake)
 include(cmake/generate.cmake)
 add_subdirectory(src)
+add_subdirectory(packaging)
+
+if(VKEGL_BUILD_TOOLS)
+    add_subdirectory(tools)
+    add_subdirectory(examples)
+endif()
 
 if(VKEGL_BUILD_TESTS)
     enable_testing()

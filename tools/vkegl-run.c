@@ -1,0 +1,169 @@
+/* Starts a program with the environment that makes it load vkegl. */
+#include "support/tool.h"
+
+#include <errno.h>
+#include <getopt.h>
+#include <limits.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+static const char usage[] =
+    "usage: vkegl-run [OPTION...] PROGRAM [ARGUMENT...]\n"
+    "\n"
+    "Runs an EGL and OpenGL ES program on vkegl.\n"
+    "\n"
+    "  -d, --device DEVICE  the Vulkan device, by its number in vkegl-info or part of its name\n"
+    "  -l, --log LEVEL      error (the default), warn, info or debug; 0 for none\n"
+    "      --validate       run under the Vulkan validation layer, with synchronization checks\n"
+    "      --dump FOLDER    write each shader there as source, SPIR-V and readable GLSL\n"
+    "      --disable LIST   use the fallbacks for these capabilities, or for all\n"
+    "      --display NAME   the X display (such as :0) or Wayland socket, which must answer\n"
+    "      --glvnd          keep the system's libEGL, and make vkegl its only vendor\n"
+    "      --no-check       do not try the Vulkan driver and the display first\n"
+    "  -h, --help\n"
+    "  -V, --version\n"
+    "\n"
+    "Exit status: the program's own; or 2 for a wrong command line, 3 for no usable Vulkan driver or\n"
+    "validation layer, 4 for no display, 126 if the program cannot be run, 127 if it is not found.\n";
+
+enum { EXIT_CANNOT_RUN = 126, EXIT_NOT_FOUND = 127 };
+
+static void prepend(const char *variable, const char *item)
+{
+    const char *old = getenv(variable);
+    char *list = old && *old ? format_text("%s:%s", item, old) : format_text("%s", item);
+    setenv(variable, list, 1);
+    free(list);
+}
+
+static void set_log_level(const char *level)
+{
+    static const char *const levels[] = {"0", "error", "warn", "info", "debug"};
+    for (size_t i = 0; i < COUNT_OF(levels); i++) {
+        if (strcmp(level, levels[i]) == 0) {
+            setenv("VKEGL_LOG", level, 1);
+            return;
+        }
+    }
+    quit(EXIT_USAGE, "--log takes error, warn, info, debug or 0, not \"%s\"", level);
+}
+
+/* Debian's layer reads the first setting, and newer ones the second. */
+static void enable_validation(void)
+{
+    prepend("VK_INSTANCE_LAYERS", "VK_LAYER_KHRONOS_validation");
+    prepend("VK_LAYER_ENABLES", "VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT:"
+                                "VALIDATION_CHECK_ENABLE_SYNCHRONIZATION_VALIDATION_QUEUE_SUBMIT");
+    setenv("VK_LAYER_VALIDATE_SYNC", "1", 1);
+}
+
+/* The path is made absolute, as the program may change its folder. */
+static void set_dump_folder(const char *folder)
+{
+    char path[PATH_MAX];
+    if ((mkdir(folder, 0777) != 0 && errno != EEXIST) || !realpath(folder, path) ||
+        access(path, W_OK | X_OK) != 0)
+        quit(EXIT_USAGE, "cannot write shaders to %s: %s", folder, strerror(errno));
+    setenv("VKEGL_DUMP", path, 1);
+}
+
+/* Returns the platform's name. */
+static char *set_display(const char *name)
+{
+    bool x11 = strchr(name, ':');
+    setenv(x11 ? "DISPLAY" : "WAYLAND_DISPLAY", name, 1);
+    unsetenv(x11 ? "WAYLAND_DISPLAY" : "DISPLAY");
+    return x11 ? "x11" : "wayland";
+}
+
+static void select_vendor(void)
+{
+    char *manifest = format_text("%s/egl_vendor.json", library_folder());
+    if (access(manifest, R_OK) != 0)
+        quit(EXIT_USAGE, "this vkegl was built without libglvnd: there is no %s", manifest);
+    setenv("__EGL_VENDOR_LIBRARY_FILENAMES", manifest, 1);
+    free(manifest);
+}
+
+/* vkegl-info says what is wrong, under this tool's name. */
+static void check_machine(char *platform)
+{
+    char *info = format_text("%s/vkegl-info", program_folder());
+    char *arguments[] = {program_invocation_name, "--check", "--platform", platform, NULL};
+    pid_t child = 0;
+    int status = 0;
+    if (posix_spawn(&child, info, NULL, NULL, arguments, environ) == 0 && waitpid(child, &status, 0) > 0) {
+        if (WIFSIGNALED(status))
+            quit(EXIT_NO_DRIVER, "the Vulkan driver crashed in a trial: %s", strsignal(WTERMSIG(status)));
+        if (WEXITSTATUS(status))
+            exit(WEXITSTATUS(status));
+    }
+    free(info);
+}
+
+int main(int argc, char **argv)
+{
+    static const struct option options[] = {
+        {"device", required_argument, NULL, 'd'},
+        {"log", required_argument, NULL, 'l'},
+        {"validate", no_argument, NULL, 'v'},
+        {"dump", required_argument, NULL, 's'},
+        {"disable", required_argument, NULL, 'x'},
+        {"display", required_argument, NULL, 'w'},
+        {"glvnd", no_argument, NULL, 'g'},
+        {"no-check", no_argument, NULL, 'n'},
+        {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},
+        {0},
+    };
+    bool glvnd = false, check = true;
+    char *platform = "surfaceless";
+    for (int option; (option = getopt_long(argc, argv, "+d:l:hV", options, NULL)) != -1;) {
+        switch (option) {
+        case 'd':
+            setenv("VKEGL_DEVICE", optarg, 1);
+            break;
+        case 'l':
+            set_log_level(optarg);
+            break;
+        case 'v':
+            enable_validation();
+            break;
+        case 's':
+            set_dump_folder(optarg);
+            break;
+        case 'x':
+            setenv("VKEGL_DISABLE", optarg, 1);
+            break;
+        case 'w':
+            platform = set_display(optarg);
+            break;
+        case 'g':
+            glvnd = true;
+            break;
+        case 'n':
+            check = false;
+            break;
+        default:
+            quit_for_option(option, usage);
+        }
+    }
+    if (optind == argc)
+        quit(EXIT_USAGE, "name a program to run; --help lists the options");
+
+    if (glvnd)
+        select_vendor();
+    else
+        prepend("LD_LIBRARY_PATH", library_folder());
+    if (check)
+        check_machine(platform);
+    setenv("VKEGL_LOG", "error", 0);
+
+    execvp(argv[optind], argv + optind);
+    quit(errno == ENOENT ? EXIT_NOT_FOUND : EXIT_CANNOT_RUN, "cannot run %s: %s", argv[optind],
+         errno == ENOENT ? "no such program" : strerror(errno));
+}
