@@ -1,18 +1,28 @@
 #include "layer/chain.h"
 
-#include <pthread.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
+/* Once an instance exists, the loader answers the lowest layer with the functions of the topmost. So these
+ * are looked up while it is being created. */
+static const char *const instance_functions[] = {
+    "vkCreateDebugUtilsMessengerEXT",
+    "vkCreateDevice",
+    "vkDestroyDebugUtilsMessengerEXT",
+    "vkDestroyInstance",
+};
+
 /* What lies below this layer for one instance or device. */
 static struct chain {
-    void *key;
     VkInstance instance;
     VkDevice device;
     PFN_vkGetInstanceProcAddr get_instance_function;
     PFN_vkGetDeviceProcAddr get_device_function;
+    struct hook remembered[160];
 } chains[MAX_CHAINS];
-static pthread_mutex_t chains_mutex = PTHREAD_MUTEX_INITIALIZER;
+/* Read without ordering, which would hide the races of the code above from ThreadSanitizer. */
+static _Atomic(void *) keys[MAX_CHAINS];
 
 /* A dispatchable handle starts with the loader's table, which it shares with its instance or device. */
 static void *key_of(const void *handle)
@@ -20,23 +30,29 @@ static void *key_of(const void *handle)
     return *(void *const *)handle;
 }
 
-static struct chain *find_chain(const void *key, const struct chain *replacement)
+static struct chain *add_chain(const void *handle)
 {
-    pthread_mutex_lock(&chains_mutex);
-    struct chain *chain = chains;
-    while (chain->key != key) {
-        if (++chain == chains + MAX_CHAINS)
-            abort();
+    for (size_t i = 0; i < MAX_CHAINS; i++) {
+        if (atomic_compare_exchange_strong(&keys[i], &(void *){NULL}, key_of(handle)))
+            return memset(&chains[i], 0, sizeof(chains[i]));
     }
-    if (replacement)
-        *chain = *replacement;
-    pthread_mutex_unlock(&chains_mutex);
-    return chain;
+    abort();
 }
 
 size_t chain_index(const void *handle)
 {
-    return (size_t)(find_chain(key_of(handle), NULL) - chains);
+    for (size_t i = 0; i < MAX_CHAINS; i++) {
+        if (atomic_load_explicit(&keys[i], memory_order_relaxed) == key_of(handle))
+            return i;
+    }
+    abort();
+}
+
+static PFN_vkVoidFunction find_hook(const struct hook *hook, const char *name)
+{
+    while (hook->name && strcmp(name, hook->name) != 0)
+        hook++;
+    return hook->function;
 }
 
 VkDevice chain_device(const void *handle)
@@ -47,8 +63,10 @@ VkDevice chain_device(const void *handle)
 PFN_vkVoidFunction chain_function(const void *handle, const char *name)
 {
     const struct chain *chain = &chains[chain_index(handle)];
-    return chain->device ? chain->get_device_function(chain->device, name)
-                         : chain->get_instance_function(chain->instance, name);
+    if (chain->device)
+        return chain->get_device_function(chain->device, name);
+    PFN_vkVoidFunction function = find_hook(chain->remembered, name);
+    return function ? function : chain->get_instance_function(chain->instance, name);
 }
 
 /* The loader's instance and device structures begin alike. */
@@ -67,15 +85,25 @@ VkResult chain_create_instance(const VkInstanceCreateInfo *info, const VkAllocat
     PFN_vkGetInstanceProcAddr get = link->u.pLayerInfo->pfnNextGetInstanceProcAddr;
     link->u.pLayerInfo = link->u.pLayerInfo->pNext;
     VkResult result = ((PFN_vkCreateInstance)get(NULL, "vkCreateInstance"))(info, allocator, instance);
-    if (result == VK_SUCCESS)
-        find_chain(NULL, &(struct chain){key_of(*instance), *instance, .get_instance_function = get});
-    return result;
+    if (result != VK_SUCCESS)
+        return result;
+    struct chain *chain = add_chain(*instance);
+    chain->instance = *instance;
+    chain->get_instance_function = get;
+    struct hook *row = chain->remembered;
+    for (size_t i = 0; i < COUNT_OF(instance_functions); i++)
+        *row++ = (struct hook){instance_functions[i], get(*instance, instance_functions[i])};
+    for (const struct hook *const *table = layer_hooks; *table; table++) {
+        for (const struct hook *hook = *table; hook->name; hook++)
+            *row++ = (struct hook){hook->name, get(*instance, hook->name)};
+    }
+    return VK_SUCCESS;
 }
 
 void chain_destroy_instance(VkInstance instance, const VkAllocationCallbacks *allocator)
 {
     PFN_vkDestroyInstance destroy = BELOW(instance, vkDestroyInstance);
-    find_chain(key_of(instance), &(struct chain){0});
+    keys[chain_index(instance)] = NULL;
     destroy(instance, allocator);
 }
 
@@ -87,27 +115,20 @@ VkResult chain_create_device(VkPhysicalDevice physical, const VkDeviceCreateInfo
     link->u.pLayerInfo = below->pNext;
     VkResult result = BELOW(physical, vkCreateDevice)(physical, info, allocator, device);
     if (result == VK_SUCCESS)
-        find_chain(NULL, &(struct chain){key_of(*device), .device = *device,
-                                         .get_device_function = below->pfnNextGetDeviceProcAddr});
+        *add_chain(*device) =
+            (struct chain){.device = *device, .get_device_function = below->pfnNextGetDeviceProcAddr};
     return result;
 }
 
 void chain_destroy_device(VkDevice device, const VkAllocationCallbacks *allocator)
 {
     PFN_vkDestroyDevice destroy = BELOW(device, vkDestroyDevice);
-    find_chain(key_of(device), &(struct chain){0});
+    keys[chain_index(device)] = NULL;
     destroy(device, allocator);
 }
 
 static PFN_vkVoidFunction get_instance_function(VkInstance instance, const char *name);
 static PFN_vkVoidFunction get_device_function(VkDevice device, const char *name);
-
-static PFN_vkVoidFunction find_hook(const struct hook *hook, const char *name)
-{
-    while (hook->name && strcmp(name, hook->name) != 0)
-        hook++;
-    return hook->function;
-}
 
 static PFN_vkVoidFunction get_function(const void *handle, const char *name)
 {

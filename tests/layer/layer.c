@@ -10,6 +10,8 @@
 
 struct test_layer test_layer;
 
+#define COUNT(counter) atomic_fetch_add_explicit(&test_layer.counts.counter, 1, memory_order_relaxed)
+
 static VkDebugUtilsMessengerEXT messengers[MAX_CHAINS];
 
 static bool fails(const char *name)
@@ -49,19 +51,19 @@ static bool is_lost(void)
 #define COMMAND(counter, name, parameters, arguments) \
     static void hook_##name parameters                \
     {                                                 \
-        test_layer.counts.counter++;                  \
+        COUNT(counter);                               \
         BELOW(handle, name) arguments;                \
     }
 #define CALL(counter, name, parameters, arguments)                                         \
     static VkResult hook_##name parameters                                                 \
     {                                                                                      \
-        test_layer.counts.counter++;                                                       \
+        COUNT(counter);                                                                    \
         return fails(#name) ? VK_ERROR_OUT_OF_HOST_MEMORY : BELOW(handle, name) arguments; \
     }
 #define SYNC(counter, name, parameters, arguments)             \
     static VkResult hook_##name parameters                     \
     {                                                          \
-        test_layer.counts.counter++;                           \
+        COUNT(counter);                                        \
         return is_lost()      ? lose(handle)                   \
                : fails(#name) ? VK_ERROR_OUT_OF_HOST_MEMORY    \
                               : BELOW(handle, name) arguments; \
@@ -69,7 +71,7 @@ static bool is_lost(void)
 #define MAKE(counter, name, parameters, arguments, output, count)            \
     static VkResult hook_##name parameters                                   \
     {                                                                        \
-        test_layer.counts.counter++;                                         \
+        COUNT(counter);                                                      \
         return fails(#name) ? refuse(output, (count) * sizeof(*(output)), 0) \
                             : BELOW(handle, name) arguments;                 \
     }
@@ -77,7 +79,7 @@ static bool is_lost(void)
     static VkResult hook_vkCreate##Type(VkDevice device, const Vk##Type##CreateInfo *info,     \
                                         const VkAllocationCallbacks *allocator, Vk##Type *out) \
     {                                                                                          \
-        test_layer.counts.made++;                                                              \
+        COUNT(made);                                                                           \
         VkResult result = fails("vkCreate" #Type)                                              \
                               ? refuse(out, sizeof(*out), 0xa5)                                \
                               : BELOW(device, vkCreate##Type)(device, info, allocator, out);   \
@@ -87,7 +89,7 @@ static bool is_lost(void)
     static void hook_vkDestroy##Type(VkDevice device, Vk##Type object,                         \
                                      const VkAllocationCallbacks *allocator)                   \
     {                                                                                          \
-        test_layer.counts.destroyed++;                                                         \
+        COUNT(destroyed);                                                                      \
         test_layer.live_objects -= object != VK_NULL_HANDLE;                                   \
         BELOW(device, vkDestroy##Type)(device, object, allocator);                             \
     }
@@ -101,7 +103,7 @@ static struct {
 static VkResult hook_vkAllocateMemory(VkDevice device, const VkMemoryAllocateInfo *info,
                                       const VkAllocationCallbacks *allocator, VkDeviceMemory *memory)
 {
-    test_layer.counts.allocations++;
+    COUNT(allocations);
     if (fails("vkAllocateMemory"))
         return refuse(memory, sizeof(*memory), 0xa5);
     VkResult result = BELOW(device, vkAllocateMemory)(device, info, allocator, memory);
@@ -117,7 +119,7 @@ static VkResult hook_vkAllocateMemory(VkDevice device, const VkMemoryAllocateInf
 
 static void hook_vkFreeMemory(VkDevice device, VkDeviceMemory memory, const VkAllocationCallbacks *allocator)
 {
-    test_layer.counts.frees++;
+    COUNT(frees);
     for (size_t i = 0; memory && i < COUNT_OF(blocks); i++) {
         if (blocks[i].memory == memory) {
             test_layer.live_bytes -= blocks[i].size;

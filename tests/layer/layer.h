@@ -24,7 +24,8 @@ static inline bool fault_is_due(struct fault *fault)
     while (left &&
            !atomic_compare_exchange_weak(&fault->countdown, &left, left - (left > 1 || !fault->lasting)))
         continue;
-    fault->hits += left == 1;
+    if (left == 1)
+        fault->hits++;
     return left == 1;
 }
 
