@@ -3,11 +3,17 @@
 
 #include "egl/surface.h"
 #include "gles1/host.h"
+#include "util/log.h"
 
 struct context_request {
     EGLAttrib major, minor;
     struct gles_context_info info;
 };
+
+static EGLint client_version(const struct egl_context *context)
+{
+    return context->api == GLES_API_ES1 ? 1 : context->api == GLES_API_ES2 ? 2 : 3;
+}
 
 static bool read_attribute(EGLAttrib name, EGLAttrib value, struct context_request *request)
 {
@@ -95,6 +101,9 @@ static EGLContext create_context(EGLDisplay dpy, EGLConfig config_handle, EGLCon
     context->notify_reset = request.info.notify_reset;
     context->gl = context->api == GLES_API_ES1 ? gles1_context_create(session->device, &request.info)
                                                : gles_context_create(session->device, &request.info);
+    if (context->gl)
+        log_message(LOG_INFO, "new context: OpenGL ES %d on %s", client_version(context),
+                    session->device->adapter->properties.deviceName);
     return egl_publish(&context->object, context->gl || egl_out_of_memory());
 }
 
@@ -124,7 +133,7 @@ static bool query_context(const struct egl_context *context, EGLint attribute, E
         *value = EGL_OPENGL_ES_API;
         return true;
     case EGL_CONTEXT_CLIENT_VERSION:
-        *value = context->api == GLES_API_ES1 ? 1 : context->api == GLES_API_ES2 ? 2 : 3;
+        *value = client_version(context);
         return true;
     case EGL_RENDER_BUFFER:
         *value = context->draw ? EGL_BACK_BUFFER : EGL_NONE;
