@@ -27,6 +27,8 @@ add_compile_options(-Wall -Wextra -Wshadow -ffunction-sections -fdata-sections -
                     "$<$<COMPILE_LANGUAGE:C>:-Wstrict-prototypes;-Wmissing-prototypes>"
                     "$<$<COMPILE_LANGUAGE:C>:-Werror=implicit-function-declaration>")
 add_link_options(LINKER:--gc-sections LINKER:--as-needed LINKER:--enable-new-dtags)
+# Program binaries and the disk cache tell builds apart by it.
+add_link_options(LINKER:--build-id)
 
 if(VKEGL_WERROR)
     add_compile_options(-Werror)

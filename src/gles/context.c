@@ -32,6 +32,7 @@ struct gles_context *gles_context_create(struct gpu_device *device, const struct
     ctx->robust_access = info->robust_access;
     ctx->notify_reset = info->notify_reset;
     ctx->draw.mode = GLES_NO_MODE;
+    ctx->compiler_threads = UINT32_MAX;
     snprintf(ctx->renderer, sizeof(ctx->renderer), "vkegl (%s)", device->adapter->properties.deviceName);
     gpu_stream_init(&ctx->stream, device);
     gles_dirty(ctx, GLES_DIRTY_ALL);

@@ -153,6 +153,7 @@ struct gles_context {
 
     struct gles_program *program;
     struct gles_executable *executable; /* what draws run, or NULL; kept alive by `program` or by ES 1.1 */
+    GLuint compiler_threads;
 
     struct gles_vertex_array *vertex_array, *default_vertex_array;
     struct gles_current_value current_values[GLES_MAX_ATTRIBUTES];

@@ -1,0 +1,164 @@
+/* Linked programs that come from outside the process. */
+#include "glsl/glsl.h"
+#include "util/seal.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static bool span_fits(const struct glsl_program *program, struct glsl_span span, size_t item_size)
+{
+    return span.offset % 4 == 0 && span.offset + (uint64_t)span.count * item_size <= program->bytes;
+}
+
+static bool spans_fit(const struct glsl_program *program)
+{
+    bool fit = span_fits(program, program->uniforms, sizeof(struct glsl_uniform)) &&
+               span_fits(program, program->blocks, sizeof(struct glsl_block)) &&
+               span_fits(program, program->bindings, sizeof(struct glsl_binding)) &&
+               span_fits(program, program->strings, 1);
+    for (int i = 0; i < GLSL_MODULE_COUNT; i++) {
+        bool needed = i != GLSL_MODULE_FEEDBACK || program->feedback_buffer_count;
+        fit &= span_fits(program, program->modules[i], 4) && (program->modules[i].count != 0) == needed;
+    }
+    return fit && program->strings.count && !*glsl_string(program, program->strings.count - 1);
+}
+
+static bool ports_are_sound(const struct glsl_program *program, struct glsl_span span)
+{
+    if (!span_fits(program, span, sizeof(struct glsl_port)))
+        return false;
+    const struct glsl_port *ports = glsl_ports(program, span);
+    for (const struct glsl_port *port = ports; port < ports + span.count; port++) {
+        if (port->name >= program->strings.count || port->location >= GLSL_MAX_ATTRIBUTES ||
+            port->size > GLSL_MAX_DEFAULT_BLOCK_BYTES)
+            return false;
+    }
+    return true;
+}
+
+static bool in_default_block(const struct glsl_program *program, int64_t offset, uint64_t size)
+{
+    return offset >= 0 && offset % 4 == 0 && (uint64_t)offset + size <= program->default_bytes;
+}
+
+static bool has_storage(const struct glsl_program *program, const struct glsl_uniform *uniform,
+                        const struct glsl_basic_type *type)
+{
+    if (type->target)
+        return (uint64_t)uniform->offset + uniform->size <= program->sampler_count;
+    uint32_t element_bytes = 16u * (type->columns - 1) + 4u * type->rows;
+    return uniform->size <= GLSL_MAX_DEFAULT_BLOCK_BYTES &&
+           (uniform->size == 1 || uniform->array_stride == 16u * type->columns) &&
+           in_default_block(program, uniform->offset,
+                            (uint64_t)(uniform->size - 1) * uniform->array_stride + element_bytes);
+}
+
+static bool uniforms_are_sound(const struct glsl_program *program)
+{
+    uint64_t locations = 0;
+    GLSL_EACH(struct glsl_uniform, uniform, program, uniforms) {
+        const struct glsl_basic_type *type = glsl_find_type(uniform->type);
+        if (!type || !uniform->size || uniform->name >= program->strings.count)
+            return false;
+        if (uniform->location < 0)
+            continue;
+        if ((uint64_t)uniform->location != locations || !has_storage(program, uniform, type))
+            return false;
+        locations += uniform->size;
+    }
+    GLSL_EACH(struct glsl_block, block, program, blocks) {
+        if (block->name >= program->strings.count ||
+            (uint64_t)block->first_uniform + block->uniform_count > program->uniforms.count)
+            return false;
+    }
+    return locations == program->location_count && locations <= GLSL_MAX_DEFAULT_BLOCK_BYTES;
+}
+
+static bool bindings_are_sound(const struct glsl_program *program)
+{
+    const struct glsl_uniform *uniforms = GLSL_ITEMS(program, struct glsl_uniform, uniforms);
+    uint32_t counts[GLSL_BINDING_DEFAULT + 1] = {0}, kind = 0;
+    GLSL_EACH(struct glsl_binding, binding, program, bindings) {
+        if (binding->kind < kind || binding->kind > GLSL_BINDING_DEFAULT || !binding->stages ||
+            binding->stages >= BIT(GLSL_STAGE_COUNT))
+            return false;
+        kind = binding->kind;
+        counts[kind]++;
+        if (kind == GLSL_BINDING_SAMPLER && (binding->index >= program->uniforms.count ||
+                                             !glsl_find_type(uniforms[binding->index].type)->target))
+            return false;
+        if (kind == GLSL_BINDING_BLOCK && binding->index >= program->blocks.count)
+            return false;
+    }
+    return counts[GLSL_BINDING_SAMPLER] == program->sampler_count &&
+           program->sampler_count <= GLSL_MAX_SAMPLERS &&
+           counts[GLSL_BINDING_BLOCK] == program->block_binding_count &&
+           program->block_binding_count <= GLSL_MAX_BLOCKS &&
+           counts[GLSL_BINDING_FEEDBACK] == program->feedback_buffer_count &&
+           counts[GLSL_BINDING_DEFAULT] == (program->default_block == GLSL_DEFAULT_STORAGE);
+}
+
+static bool header_is_sound(const struct glsl_program *program)
+{
+    uint32_t max_bytes = program->default_block == GLSL_DEFAULT_NONE   ? 0
+                         : program->default_block == GLSL_DEFAULT_PUSH ? GLSL_MAX_PUSH_BYTES
+                                                                       : GLSL_MAX_DEFAULT_BLOCK_BYTES;
+    if (program->default_block > GLSL_DEFAULT_STORAGE || program->default_bytes > max_bytes ||
+        program->default_bytes % 16 || program->feedback_buffer_count > GLSL_MAX_FEEDBACK_BUFFERS ||
+        program->input_mask >> GLSL_MAX_ATTRIBUTES || program->output_mask >> GLSL_MAX_DRAW_BUFFERS)
+        return false;
+    for (uint32_t i = 0; i < program->feedback_buffer_count; i++) {
+        if (program->feedback_stride_words[i] - 1 >= 4 * GLSL_MAX_VARYING_LOCATIONS ||
+            !in_default_block(program, program->feedback_offset, sizeof(struct glsl_feedback_parameters)))
+            return false;
+    }
+    return program->depth_range_offset == -1 ||
+           in_default_block(program, program->depth_range_offset, 3 * sizeof(float));
+}
+
+bool glsl_program_is_sound(const struct glsl_program *program, size_t size)
+{
+    return size >= sizeof(*program) && size == program->bytes && header_is_sound(program) &&
+           spans_fit(program) && ports_are_sound(program, program->attributes) &&
+           ports_are_sound(program, program->outputs) && ports_are_sound(program, program->captures) &&
+           uniforms_are_sound(program) && bindings_are_sound(program);
+}
+
+static struct digest binary_key(const struct glsl_options *options)
+{
+    struct digest key = digest_of_build();
+    digest_add(&key, options, sizeof(*options));
+    return key;
+}
+
+size_t glsl_binary_size(const struct glsl_program *program)
+{
+    return sizeof(struct seal) + program->bytes;
+}
+
+void glsl_binary_save(const struct glsl_options *options, const struct glsl_program *program, void *binary)
+{
+    struct seal seal = seal_make(binary_key(options), program, program->bytes);
+    memcpy(binary, &seal, sizeof(seal));
+    memcpy((char *)binary + sizeof(seal), program, program->bytes);
+}
+
+struct glsl_program *glsl_binary_load(const struct glsl_options *options, const void *binary, size_t size,
+                                      char **log)
+{
+    *log = NULL;
+    enum seal_state state = seal_check(binary_key(options), binary, size);
+    if (state == SEAL_INTACT) {
+        size -= sizeof(struct seal);
+        struct glsl_program *program = malloc(size + 1);
+        if (!program ||
+            glsl_program_is_sound(memcpy(program, (const char *)binary + sizeof(struct seal), size), size))
+            return program;
+        free(program);
+    }
+    *log = strdup(
+        state == SEAL_STALE
+            ? "ERROR: the binary was made by another build of vkegl, or for another device or ES version\n"
+            : "ERROR: the binary is damaged\n");
+    return NULL;
+}

@@ -1,0 +1,195 @@
+/* The shader compiler: GLSL ES 1.00 and 3.00 in, SPIR-V for Vulkan 1.1 and reflection out. Every function
+ * may run in any thread, and shaders and programs never change once made. docs/shaders.md describes the
+ * interface of the SPIR-V. */
+#pragma once
+
+#include "util/macros.h"
+
+enum glsl_stage { GLSL_VERTEX, GLSL_FRAGMENT, GLSL_STAGE_COUNT };
+
+enum glsl_extension {
+    GLSL_OES_standard_derivatives,
+    GLSL_OES_texture_3D,
+    GLSL_OES_EGL_image_external,
+    GLSL_OES_EGL_image_external_essl3,
+    GLSL_EXT_draw_buffers,
+    GLSL_EXT_frag_depth,
+    GLSL_EXT_shader_texture_lod,
+    GLSL_EXT_shadow_samplers,
+    GLSL_EXTENSION_COUNT
+};
+
+enum {
+    GLSL_MAX_ATTRIBUTES = 16,
+    GLSL_MAX_DRAW_BUFFERS = 8,
+    GLSL_MAX_SAMPLERS = 32,
+    GLSL_MAX_BLOCKS = 24,
+    GLSL_MAX_VARYING_LOCATIONS = 32,
+    GLSL_MAX_FEEDBACK_BUFFERS = 4,
+    GLSL_MAX_BINDINGS = GLSL_MAX_SAMPLERS + GLSL_MAX_BLOCKS + GLSL_MAX_FEEDBACK_BUFFERS + 1,
+    GLSL_MAX_PUSH_BYTES = 128,
+    GLSL_MAX_DEFAULT_BLOCK_BYTES = 16384,
+};
+
+/* What the context offers. It has no padding, so it can be hashed. */
+struct glsl_options {
+    uint32_t max_version; /* 100 or 300 */
+    uint32_t extensions;  /* bits of enum glsl_extension */
+    uint32_t max_attributes, max_draw_buffers, max_varying_vectors;
+    uint32_t max_uniform_vectors[GLSL_STAGE_COUNT];
+    uint32_t max_samplers[GLSL_STAGE_COUNT], max_combined_samplers;
+    uint32_t max_blocks[GLSL_STAGE_COUNT], max_combined_blocks, max_block_bytes;
+    uint32_t max_interleaved_components, max_separate_components;
+    int32_t min_texel_offset, max_texel_offset;
+    float min_point_size, max_point_size;
+    uint32_t device_uniform_buffers; /* descriptors a stage */
+};
+
+/* A type that is not an array or a structure. */
+struct glsl_basic_type {
+    uint16_t type, scalar; /* as GL names them; a sampler's scalar is the one that it returns */
+    uint8_t columns, rows; /* a vector is one column */
+    uint16_t target;       /* a sampler's texture target, else 0 */
+    bool shadow;
+};
+
+const struct glsl_basic_type *glsl_find_type(uint32_t type);
+/* The N of a name that ends in "[N]", or -1. `*length` is that of the name without it. */
+int32_t glsl_split_subscript(const char *name, size_t *length);
+
+/* ---- Linked programs ---- */
+
+/* `count` items that start `offset` bytes into the program. */
+struct glsl_span {
+    uint32_t offset, count;
+};
+
+/* A vertex input, a fragment output or a captured varying. */
+struct glsl_port {
+    uint32_t name; /* for glsl_string */
+    uint32_t type;
+    uint32_t size;    /* array elements, or 1 */
+    int32_t location; /* -1 for built-in variables and captured varyings */
+};
+
+struct glsl_uniform {
+    uint32_t name; /* an array's ends in "[0]" */
+    uint32_t type;
+    uint32_t size;
+    int32_t location; /* of the first element; -1 in a uniform block and for built-in state */
+    int32_t block;    /* -1 in the default block */
+    uint32_t offset;  /* bytes into its block; for a sampler, its first binding */
+    uint32_t array_stride, matrix_stride, row_major;
+    uint32_t is_array;
+};
+
+struct glsl_block {
+    uint32_t name;
+    uint32_t bytes;
+    uint32_t stages; /* that use it; a block that none uses has no binding */
+    uint32_t first_uniform, uniform_count;
+};
+
+enum glsl_binding_kind {
+    GLSL_BINDING_SAMPLER,
+    GLSL_BINDING_BLOCK,
+    GLSL_BINDING_FEEDBACK,
+    GLSL_BINDING_DEFAULT
+};
+
+/* One descriptor of set 1. They are sorted by kind. */
+struct glsl_binding {
+    uint32_t kind;
+    uint32_t stages; /* bits of enum glsl_stage */
+    uint32_t index;  /* of the uniform, the block or the feedback buffer */
+};
+
+enum glsl_default_block {
+    GLSL_DEFAULT_NONE,
+    GLSL_DEFAULT_PUSH,    /* push constants at offset 0 */
+    GLSL_DEFAULT_UNIFORM, /* a uniform buffer at set 0, binding 0 */
+    GLSL_DEFAULT_STORAGE, /* a storage buffer, the last binding of set 1 */
+};
+
+enum glsl_module { GLSL_MODULE_VERTEX, GLSL_MODULE_FRAGMENT, GLSL_MODULE_FEEDBACK, GLSL_MODULE_COUNT };
+
+/* What a draw that captures varyings puts in the default block. */
+struct glsl_feedback_parameters {
+    int32_t first, count, base[GLSL_MAX_FEEDBACK_BUFFERS];
+};
+
+/* One allocation of `bytes` bytes with no pointer in it: copy it with memcpy, release it with free. */
+struct glsl_program {
+    uint32_t bytes;
+    struct glsl_span modules[GLSL_MODULE_COUNT];    /* words; the feedback module may be empty */
+    struct glsl_span attributes, outputs, captures; /* struct glsl_port */
+    struct glsl_span uniforms, blocks, bindings;
+    struct glsl_span strings;
+    uint32_t location_count;
+    uint32_t sampler_count, block_binding_count, feedback_buffer_count; /* bindings of each kind */
+
+    uint32_t default_block, default_bytes;
+    int32_t depth_range_offset; /* of near, far and diff, or -1 */
+    int32_t feedback_offset;    /* of struct glsl_feedback_parameters, or -1 */
+    uint32_t feedback_separate;
+    uint32_t feedback_stride_words[GLSL_MAX_FEEDBACK_BUFFERS];
+
+    /* Masks of locations. Those in neither `int` nor `uint` are floating point. */
+    uint32_t input_mask, input_int_mask, input_uint_mask;
+    uint32_t output_mask, output_int_mask, output_uint_mask;
+    uint32_t has_flat_varyings, writes_depth;
+};
+
+#define GLSL_ITEMS(program, type, span) \
+    ((const type *)(const void *)((const char *)(program) + (program)->span.offset))
+
+#define GLSL_EACH(type, item, program, span)                                                             \
+    for (const type *item = GLSL_ITEMS(program, type, span), *item##_end = item + (program)->span.count; \
+         item < item##_end; item++)
+
+static inline const struct glsl_port *glsl_ports(const struct glsl_program *program, struct glsl_span span)
+{
+    return (const struct glsl_port *)(const void *)((const char *)program + span.offset);
+}
+
+static inline const char *glsl_string(const struct glsl_program *program, uint32_t name)
+{
+    return GLSL_ITEMS(program, char, strings) + name;
+}
+
+/* ---- Compiling and linking ----
+ * Each returns NULL on failure. `*log` is a string for the caller to free, or NULL when there is nothing to
+ * say; a failure with no log means that memory ran out. */
+
+struct glsl_shader;
+
+/* glslang recurses as deep as the shader nests, so this needs a stack of WORK_STACK_BYTES. */
+struct glsl_shader *glsl_compile(const struct glsl_options *options, enum glsl_stage stage,
+                                 const char *source, size_t length, char **log);
+void glsl_shader_free(struct glsl_shader *shader);
+
+struct glsl_attribute_binding {
+    char *name;
+    uint32_t location;
+};
+
+struct glsl_link_request {
+    const struct glsl_attribute_binding *bindings;
+    size_t binding_count;
+    char *const *captures;
+    size_t capture_count;
+    bool capture_separate;
+};
+
+struct glsl_program *glsl_link(const struct glsl_options *options, const struct glsl_shader *vertex,
+                               const struct glsl_shader *fragment, const struct glsl_link_request *request,
+                               char **log);
+
+/* Whether all that the bytes refer to lies within them and within our limits. The SPIR-V is not examined. */
+bool glsl_program_is_sound(const struct glsl_program *program, size_t size);
+
+/* A binary is a seal and the program. It loads only under the same options and build of the library. */
+size_t glsl_binary_size(const struct glsl_program *program);
+void glsl_binary_save(const struct glsl_options *options, const struct glsl_program *program, void *binary);
+struct glsl_program *glsl_binary_load(const struct glsl_options *options, const void *binary, size_t size,
+                                      char **log);

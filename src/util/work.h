@@ -1,0 +1,27 @@
+/* Threads that work in the background for the whole process. They start on demand, end when they have been
+ * idle for a while and block every signal. `exit` and `fork` wait for them. All of this is thread safe. */
+#pragma once
+
+#include "util/macros.h"
+
+#include <stdatomic.h>
+
+enum { WORK_STACK_BYTES = 64 << 20 };
+
+struct work {
+    void (*run)(struct work *work); /* it may free the work */
+    struct work *next;
+};
+
+/* Work starts in the order in which it came, so it may wait for earlier work. False if no thread can be had.
+ */
+bool work_submit(struct work *work);
+
+/* A gate that is closed when zeroed, and opens once. Whoever opens it keeps it alive meanwhile. */
+struct latch {
+    atomic_int state;
+};
+
+void latch_open(struct latch *latch);
+bool latch_is_open(struct latch *latch);
+void latch_wait(struct latch *latch);
