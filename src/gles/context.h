@@ -82,6 +82,7 @@ struct gles_share {
     struct gles_context *contexts; /* linked by `next`; the group goes with the last of them */
     struct gles_names buffers, textures, samplers, renderbuffers, syncs;
     struct gles_names programs; /* and shaders */
+    uint64_t storage_stamp;     /* counts changes to the storage of images that may be attached */
 };
 
 struct gles_pixel_store {

@@ -13,7 +13,7 @@ struct gles_shared_image {
     struct gpu_slice slice;
     const struct gles_format *format;
     uint32_t width, height;
-    struct gles_siblings *siblings; /* counts who shares it; NULL if it did not come from GL */
+    struct gles_siblings *siblings; /* counts who shares it */
 };
 
 /* How glEGLImageTarget* finds what a handle stands for. */
@@ -67,7 +67,8 @@ struct gles_drawable {
     const struct gles_format *color_format, *depth_stencil_format;
     struct gpu_image *color; /* one sample, in GL's row order; up to date once the pass on it has ended */
     struct gpu_image *multisampled, *depth_stencil;
-    uint32_t level; /* the one that is drawn to and read */
+    uint32_t level;     /* the one that is drawn to and read */
+    bool samples_stale; /* `multisampled` is to be filled from that level before it is drawn to */
     /* The share group that it is bound in, or NULL. That group's lock guards `texture`. */
     _Atomic(struct gles_share *) bound_in;
     struct gles_texture *texture;

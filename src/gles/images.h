@@ -19,6 +19,8 @@ struct gles_target {
     /* Masks of colour targets: with no alpha in their GL format, of integers, and with values not clamped. */
     uint8_t opaque, signed_colors, unsigned_colors, float_colors;
     uint8_t depth_bits;
+    uint32_t written_count;
+    struct gpu_slice written[GLES_MAX_DRAW_BUFFERS + 2]; /* what a texture must not be sampled from */
 };
 
 /* The draw framebuffer; NULL, with the error set, if it is incomplete or memory runs out. Cheap when nothing

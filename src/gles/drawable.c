@@ -1,0 +1,156 @@
+/* The buffers of a surface. One with no pixels still has images, of one texel. */
+#include "gles/framebuffer.h"
+#include "gles/host.h"
+
+#include <stdlib.h>
+
+static bool can_draw(const struct gpu_device *device, GLenum name, uint32_t samples)
+{
+    const struct gles_format *format = gles_format_named(name);
+    return format && (gpu_format_samples(device, gles_storage_format(device, format)) & MAX(samples, 1));
+}
+
+bool gles_drawable_supported(const struct gpu_device *device, const struct gles_drawable_info *info)
+{
+    return can_draw(device, info->color, info->samples) &&
+           (!info->depth_stencil || can_draw(device, info->depth_stencil, info->samples));
+}
+
+struct buffers {
+    struct gpu_image *color, *multisampled, *depth_stencil;
+};
+
+static void drop(struct buffers buffers)
+{
+    gpu_unref(buffers.color);
+    gpu_unref(buffers.multisampled);
+    gpu_unref(buffers.depth_stencil);
+}
+
+static bool allocate(const struct gles_drawable *drawable, uint32_t width, uint32_t height,
+                     struct buffers *out)
+{
+    struct gpu_device *device = drawable->device;
+    struct gpu_image_info info = {.format = gles_storage_format(device, drawable->color_format),
+                                  .width = MAX(width, 1),
+                                  .height = MAX(height, 1),
+                                  .levels = drawable->info.mipmapped ? 1 + log2_floor(width | height) : 1};
+    *out = (struct buffers){.color = gpu_image_create(device, &info)};
+    bool made = out->color;
+    info.levels = 1;
+    info.samples = drawable->info.samples;
+    if (made && info.samples) {
+        out->multisampled = gpu_image_create(device, &info);
+        made = out->multisampled;
+    }
+    if (made && drawable->depth_stencil_format) {
+        info.format = gles_storage_format(device, drawable->depth_stencil_format);
+        out->depth_stencil = gpu_image_create(device, &info);
+        made = out->depth_stencil;
+    }
+    if (!made)
+        drop(*out);
+    return made;
+}
+
+static void replace(struct gles_drawable *drawable, struct buffers buffers)
+{
+    drop((struct buffers){drawable->color, drawable->multisampled, drawable->depth_stencil});
+    drawable->color = buffers.color;
+    drawable->multisampled = buffers.multisampled;
+    drawable->depth_stencil = buffers.depth_stencil;
+}
+
+struct gles_drawable *gles_drawable_create(struct gpu_device *device, const struct gles_drawable_info *info)
+{
+    struct gles_drawable *drawable = calloc(1, sizeof(*drawable));
+    if (!drawable)
+        return NULL;
+    drawable->references = 1;
+    drawable->device = device;
+    drawable->info = *info;
+    drawable->color_format = gles_format_named(info->color);
+    drawable->depth_stencil_format = gles_format_named(info->depth_stencil);
+    struct buffers buffers;
+    if (!allocate(drawable, info->width, info->height, &buffers)) {
+        free(drawable);
+        return NULL;
+    }
+    replace(drawable, buffers);
+    return drawable;
+}
+
+void gles_drawable_unref(struct gles_drawable *drawable)
+{
+    if (--drawable->references)
+        return;
+    replace(drawable, (struct buffers){0});
+    free(drawable);
+}
+
+static void begin_change(struct gles_context *current)
+{
+    if (current)
+        gles_enter(current);
+}
+
+static void end_change(struct gles_drawable *drawable, struct gles_context *current)
+{
+    drawable->samples_stale = true;
+    if (current) {
+        gles_framebuffer_changed(current, current->default_framebuffer);
+        gles_leave(current);
+    }
+}
+
+void gles_drawable_set_level(struct gles_drawable *drawable, struct gles_context *current, int32_t level)
+{
+    uint32_t clamped = CLAMP(level, 0, (int32_t)drawable->color->info.levels - 1);
+    if (clamped == drawable->level)
+        return;
+    begin_change(current);
+    drawable->level = clamped;
+    end_change(drawable, current);
+}
+
+static void keep_colors(struct gpu_stream *stream, struct gpu_image *from, struct gpu_image *to)
+{
+    struct gpu_box box = {{.image = from},
+                          .width = MIN(from->info.width, to->info.width),
+                          .height = MIN(from->info.height, to->info.height),
+                          .depth = 1};
+    gpu_copy_image(stream, &box, (struct gpu_slice){.image = to}, 0, 0);
+}
+
+bool gles_drawable_resize(struct gles_drawable *drawable, struct gles_context *current, uint32_t width,
+                          uint32_t height)
+{
+    struct buffers buffers;
+    if (!allocate(drawable, width, height, &buffers))
+        return false;
+    begin_change(current);
+    if (current) {
+        keep_colors(&current->stream, drawable->color, buffers.color);
+    } else {
+        struct gpu_stream stream = {0};
+        gpu_stream_init(&stream, drawable->device);
+        keep_colors(&stream, drawable->color, buffers.color);
+        gpu_stream_deinit(&stream);
+    }
+    replace(drawable, buffers);
+    drawable->info.width = width;
+    drawable->info.height = height;
+    end_change(drawable, current);
+    return true;
+}
+
+void gles_end_frame(struct gles_context *ctx, bool preserve,
+                    void (*present)(struct gpu_stream *stream, void *data), void *data)
+{
+    gles_enter(ctx);
+    const struct gpu_view *view = ctx->stream.pass.open ? ctx->stream.pass.target.depth_stencil : NULL;
+    if (!preserve && view && view->image == ctx->draw_drawable->depth_stencil)
+        gpu_discard(&ctx->stream, view, GPU_PART_DEPTH | GPU_PART_STENCIL);
+    present(&ctx->stream, data);
+    gles_leave(ctx);
+}
