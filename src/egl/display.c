@@ -241,7 +241,7 @@ static bool initialize(struct egl_display *display, struct gpu_failure *failure)
 EGLBoolean vkegl_eglInitialize(EGLDisplay dpy, EGLint *major, EGLint *minor)
 {
     egl_enter();
-    struct gpu_failure failure = {""};
+    struct gpu_failure failure = {.text = ""};
     struct egl_display *display = egl_find_display(dpy);
     if (display && initialize(display, &failure)) {
         if (major)

@@ -41,7 +41,9 @@ enum gles_dirty {
     GLES_DIRTY_DYNAMIC = GLES_DIRTY_VIEWPORT << 1,
     GLES_DIRTY_FEEDBACK = GLES_DIRTY_DYNAMIC << 1,
     GLES_DIRTY_FIXED_FUNCTION = GLES_DIRTY_FEEDBACK << 1,
-    GLES_DIRTY_ALL = (GLES_DIRTY_FIXED_FUNCTION << 1) - 1,
+    GLES_DIRTY_EACH_DRAW = GLES_DIRTY_FIXED_FUNCTION
+                           << 1, /* the state needs work on the CPU for every draw */
+    GLES_DIRTY_ALL = (GLES_DIRTY_EACH_DRAW << 1) - 1,
 };
 
 enum gles_texture_target {
@@ -122,13 +124,16 @@ struct gles_state {
 /* What the last draw worked out, valid while the dirty bits say so. It holds no references. */
 struct gles_draw_cache {
     const struct gles_target *target;
-    struct gpu_program *program;
     union gpu_descriptor descriptors[GPU_MAX_BINDINGS];
-    GLenum mode;       /* that `pipeline` is set up for; GLES_NO_MODE sends the next draw the long way */
-    GLenum index_type; /* of the element buffer as the pass has it bound, or 0 */
+    GLenum mode;       /* that `pipeline` is set up for */
+    GLenum index_type; /* of the element buffer as the pass has it bound; if it has not, index_count is 0 */
     uint32_t index_shift, index_count;
-    uint32_t direct_inputs, streamed_inputs, constant_inputs;
-    bool textures_volatile, shifted_inputs;
+    /* Masks of the inputs: read from their buffers, copied for each vertex or instance, and with one value.
+     */
+    uint32_t direct_inputs, vertex_copies, instance_copies, constant_inputs;
+    uint32_t converted_inputs; /* the copies that become 32-bit components */
+    uint32_t record_size;      /* of one vertex's copies together */
+    bool textures_volatile, as_list;
 };
 
 /* How ES 1.1 takes part in a draw. */

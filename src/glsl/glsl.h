@@ -137,7 +137,7 @@ struct glsl_program {
     /* Masks of locations. Those in neither `int` nor `uint` are floating point. */
     uint32_t input_mask, input_int_mask, input_uint_mask;
     uint32_t output_mask, output_int_mask, output_uint_mask;
-    uint32_t has_flat_varyings, writes_depth;
+    uint32_t has_flat_varyings, reads_vertex_id, writes_depth;
 };
 
 #define GLSL_ITEMS(program, type, span) \

@@ -47,6 +47,7 @@ void link_attributes(struct linker *linker)
         if (variable->storage != STORAGE_INPUT || !variable->active)
             continue;
         if (field_is_builtin(field)) {
+            linker->program.reads_vertex_id |= strcmp(field->name, "gl_VertexID") == 0;
             add_port(linker, &linker->attributes, field->name, field, 1, -1);
             continue;
         }

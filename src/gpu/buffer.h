@@ -15,6 +15,7 @@ struct gpu_buffer {
     /* The GPU has been told to write it, so `data` is stale until gpu_buffer_settle. Guarded by whatever
      * guards the object that the buffer stores. */
     bool gpu_written;
+    bool named; /* for debuggers, so it is not handed out again */
 };
 
 /* A place in a buffer. It holds no reference. */

@@ -22,6 +22,9 @@ enum gpu_op {
     GPU_OP_LABEL,
 };
 
+/* A guess, for keeping memory bounded. */
+#define GPU_DRIVER_BYTES_PER_COMMAND_BYTE 8
+
 struct gpu_command {
     uint32_t op, size; /* the payload's size as asked for */
 };
@@ -39,6 +42,55 @@ struct gpu_dynamic_state {
         uint8_t compare_mask, write_mask, reference;
     } stencil[2]; /* front, back */
 };
+
+struct gpu_pipeline_command {
+    VkPipeline pipeline;
+    const struct gpu_layout *layout;
+};
+
+/* For set 0, with the dynamic offset, and for set 1. */
+struct gpu_set_command {
+    VkDescriptorSet set;
+    uint32_t offset;
+};
+
+struct gpu_buffer_command {
+    VkBuffer buffer;
+    VkDeviceSize offset;
+    uint32_t detail; /* the vertex input or the VkIndexType */
+};
+
+struct gpu_viewport_command {
+    VkViewport viewport;
+    VkRect2D scissor;
+};
+
+struct gpu_clear_command {
+    VkClearRect area;
+    VkClearAttachment attachments[];
+};
+
+struct gpu_query_command {
+    VkQueryPool pool;
+    uint32_t slot;
+};
+
+struct gpu_label_command {
+    enum gpu_label kind;
+    char text[];
+};
+
+/* The dynamic state that a command buffer has been given. It lasts from one pass to the next. */
+struct gpu_recorded_state {
+    bool has_viewport, has_dynamic, has_raster;
+    struct gpu_viewport_command viewport;
+    struct gpu_dynamic_state dynamic;
+    struct gpu_raster_state raster;
+};
+
+/* Records the list. */
+void gpu_replay(const struct gpu_stream *stream, VkCommandBuffer buffer, struct gpu_recorded_state *state);
+void gpu_record_label(VkCommandBuffer buffer, enum gpu_label kind, const char *text);
 
 bool gpu_commands_grow(struct gpu_stream *stream, size_t size);
 

@@ -22,6 +22,7 @@ struct gpu_device {
     struct gpu_capabilities has;
     uint32_t max_push_descriptors, max_multi_draw, timestamp_bits;
     VkFormatProperties formats[GPU_CORE_FORMAT_COUNT];
+    bool debug_utils;
     atomic_bool lost;
 
     /* Each of these has a lock of its own. */
@@ -56,9 +57,16 @@ static inline bool gpu_vertex_format_works(const struct gpu_device *device, VkFo
 /* The sample counts that an attachment of the format may have; 0 if it cannot be one. */
 VkSampleCountFlags gpu_format_samples(const struct gpu_device *device, VkFormat format);
 VkImageAspectFlags gpu_format_aspects(VkFormat format);
+/* Every usage that images of the format may have. */
+VkImageUsageFlags gpu_format_usage(const struct gpu_device *device, VkFormat format);
 
 enum gpu_numeric { GPU_FLOAT, GPU_SINT, GPU_UINT };
 enum gpu_numeric gpu_format_numeric(VkFormat format);
 
 /* True for success. Anything else is logged, and a lost device is remembered. */
 bool gpu_check(struct gpu_device *device, VkResult result, const char *what);
+
+/* vkCreate##Type, checked. The handle is null after a failure. */
+#define GPU_CREATE(device, Type, info, out)                                                                 \
+    (gpu_check(device, (device)->vk.vkCreate##Type((device)->handle, info, NULL, out), "vkCreate" #Type) || \
+     (*(out) = VK_NULL_HANDLE, false))

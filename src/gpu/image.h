@@ -37,7 +37,8 @@ struct gpu_image {
     VkImage handle;
     VkImageUsageFlags usage;
     VkImageAspectFlags aspects;
-    struct gpu_allocation allocation; /* zero when the VkImage is somebody else's */
+    struct gpu_allocation allocation;
+    bool borrowed; /* the VkImage is somebody else's */
     VkImageLayout external_layout;
     /* Changes when a write is recorded and again when it is flushed: tells that a copy has gone stale. */
     atomic_uint version;

@@ -10,12 +10,13 @@
 /* What went wrong and what to do about it, for the user. */
 struct gpu_failure {
     char text[512];
+    bool no_memory;
 };
 
 struct gpu_adapter {
     VkPhysicalDevice handle;
     VkPhysicalDeviceProperties properties;
-    uint32_t queue_family;
+    uint32_t queue_family, timestamp_bits;
 };
 
 /* Constant while a reference is held. volk's instance-level functions are loaded for it. */
@@ -35,5 +36,9 @@ bool gpu_instance_has(const struct gpu_instance *instance, const char *extension
 /* The adapter that VKEGL_DEVICE names, by index or by part of its name, or else the best. */
 const struct gpu_adapter *gpu_default_adapter(const struct gpu_instance *instance,
                                               struct gpu_failure *failure);
+
+/* Sets a bit for each of the names that the adapter offers, or with no adapter the loader. */
+VkResult gpu_find_extensions(VkPhysicalDevice adapter, const char *const *names, uint32_t count,
+                             uint32_t *found);
 
 void gpu_fail(struct gpu_failure *failure, const char *format, ...) PRINTF_LIKE(2, 3);

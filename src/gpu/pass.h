@@ -6,6 +6,8 @@
 
 /* Makes the target the open pass's; does nothing if it already is. False when memory runs out. */
 bool gpu_begin_pass(struct gpu_stream *stream, const struct gpu_target *target);
+/* The same, for draws that the running occlusion query is to count. */
+bool gpu_begin_drawing(struct gpu_stream *stream, const struct gpu_target *target);
 void gpu_end_pass(struct gpu_stream *stream);
 
 /* The contents of these parts are no longer wanted: the open pass, if it draws to the view, will not store

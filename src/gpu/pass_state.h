@@ -23,7 +23,8 @@ struct gpu_target {
 };
 
 struct gpu_commands {
-    uint8_t *next, *end, *start;
+    uint8_t *next, *end, *start; /* `end` is where the list's weight is next looked at */
+    size_t capacity;
 };
 
 struct gpu_pass {
@@ -31,14 +32,22 @@ struct gpu_pass {
     uint32_t id; /* counts passes, from 1 */
     struct gpu_target target;
     struct gpu_framebuffer *framebuffer;
-    uint32_t cleared, not_loaded, not_stored; /* masks of parts */
     VkClearValue clear_values[GPU_MAX_COLOR_TARGETS + 1];
-    bool writes_buffers;
+
+    /* From here up to `inputs`, all is zero when a pass begins. */
+    uint32_t cleared, not_loaded, not_stored; /* masks of parts */
+    bool has_work, writes_buffers;
+    bool broken;                   /* a command could not be kept, so none is recorded */
+    const struct gpu_query *query; /* the one that is counting */
 
     /* What the commands so far have bound. */
-    const struct gpu_program *program;
     const struct gpu_pipeline *pipeline;
     struct gpu_raster_state raster;
+    const struct gpu_layout *layout;
+    VkBuffer index_buffer;
+    VkDeviceSize index_offset;
+    VkIndexType index_type;
+    uint32_t bound_inputs;
     struct {
         VkBuffer buffer;
         VkDeviceSize offset;

@@ -12,6 +12,7 @@
 #define GPU_MAX_COLOR_TARGETS 8
 #define GPU_MAX_BINDINGS 64
 #define GPU_MAX_PUSH_SIZE 128
+#define GPU_MAX_CONSTANTS 64
 #define GPU_MAX_UNIFORMS_SIZE 16384
 
 enum gpu_stage { GPU_VERTEX, GPU_FRAGMENT, GPU_STAGE_COUNT };
@@ -81,7 +82,7 @@ struct gpu_pipeline_state {
     uint8_t primitive_restart, rasterizer_discard, depth_bias, alpha_to_coverage, alpha_to_one;
     uint8_t logic_op;       /* 0 for none, else 1 + VkLogicOp */
     uint8_t opaque_targets; /* colour targets whose stored alpha means nothing and counts as 1 */
-    uint8_t unused;
+    uint8_t unwritten_targets;
     uint32_t masked_samples;
     uint32_t target_format;                                /* set by gpu_set_pipeline */
     struct gpu_vertex_input inputs[GPU_MAX_VERTEX_INPUTS]; /* zero where the program has no input */

@@ -19,3 +19,14 @@ bool gpu_passed(struct gpu_device *device, uint64_t serial);
 /* For direct use of the VkQueue: presenting and interop. Submits all flushed batches first. */
 VkQueue gpu_queue_lock(struct gpu_device *device);
 void gpu_queue_unlock(struct gpu_device *device);
+
+/* For streams. These three hold the queue's lock from the first to the last, so that a batch is fitted to the
+ * state that the one before it left. The first is false, with the lock released, when memory runs out. The
+ * second takes at most two command buffers and returns their serial. The last submits at once if it is given
+ * a semaphore, and is then false if that failed. */
+bool gpu_enqueue_begin(struct gpu_device *device, bool alone);
+uint64_t gpu_enqueue(struct gpu_device *device, const VkCommandBuffer *commands, uint32_t count);
+bool gpu_enqueue_end(struct gpu_device *device, VkSemaphore wait, VkSemaphore signal);
+
+/* Guards the images' `access`. Unlike gpu_queue_lock it submits nothing. */
+struct lock *gpu_order_lock(struct gpu_device *device);

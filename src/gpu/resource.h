@@ -10,6 +10,7 @@ struct gpu_resource {
     atomic_uint references;
     atomic_uint open_batches;  /* batches that use it and are not yet flushed */
     atomic_uint use_hint;      /* where the last of those lists it */
+    uint32_t weight;           /* roughly the bytes that it takes, if they are many */
     _Atomic uint64_t serial;   /* the last flushed batch that uses it */
     struct gpu_resource *next; /* for whichever list holds it once nothing refers to it */
 };

@@ -22,6 +22,8 @@ struct gpu_use {
     struct gpu_resource *resource;
     uint32_t pass;                /* the last pass that used it */
     uint16_t levels, pass_levels; /* of an image: those used in the batch, and in that pass */
+    uint32_t barrier_group;       /* the last group of barriers that it was in, */
+    uint16_t barrier_levels;      /* and with which levels */
     bool written;
     uint8_t first[GPU_MAX_LEVELS], last[GPU_MAX_LEVELS]; /* enum gpu_access */
 };
@@ -38,14 +40,18 @@ struct gpu_stream {
     ARRAY_OF(struct gpu_use) uses;
     ARRAY_OF(VkImageMemoryBarrier) barriers; /* to be recorded before the next command */
     VkPipelineStageFlags barrier_source, barrier_destination;
+    VkAccessFlags buffers_written;     /* how, since the last barrier on buffers */
+    uint32_t barrier_group;            /* counts the times that barriers were recorded */
     struct gpu_batch *batch;           /* NULL until something is recorded */
     struct gpu_batch *oldest, *newest; /* flushed, in order */
+    struct gpu_batch *spare;
     uint64_t weight, weight_in_flight; /* bytes that the open batch and the flushed ones keep alive */
     uint32_t batches_in_flight;
     uint64_t serial; /* of the last batch flushed */
 
     struct gpu_chunk *chunk; /* the newest in a circle of scratch buffers */
     uint32_t chunk_used;
+    struct gpu_buffer *readback;
     struct gpu_framebuffer *framebuffers[GPU_FRAMEBUFFER_CACHE_SIZE];
     struct gpu_query *occlusion;
 };

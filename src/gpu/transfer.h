@@ -42,5 +42,12 @@ bool gpu_pass_uses_buffer(struct gpu_stream *stream, struct gpu_buffer *buffer);
 void gpu_copy_image(struct gpu_stream *stream, const struct gpu_box *from, struct gpu_slice to, uint32_t x,
                     uint32_t y);
 
+/* The same for some aspects. It also resolves colour, into a 2D image of one sample. */
+void gpu_copy_aspects(struct gpu_stream *stream, const struct gpu_box *from, struct gpu_slice to, uint32_t x,
+                      uint32_t y, VkImageAspectFlags aspects);
+/* A new image that the box fits exactly. NULL, with the stream failed, when memory runs out. */
+struct gpu_image *gpu_image_like(struct gpu_stream *stream, const struct gpu_box *box);
+VkImageSubresourceLayers gpu_box_layers(const struct gpu_box *box, VkImageAspectFlags aspects);
+
 /* Fills the `count` levels after the slice's from it, for `layers` layers (all slices of a 3D image). */
 void gpu_generate_mipmaps(struct gpu_stream *stream, struct gpu_slice base, uint32_t count, uint32_t layers);

@@ -1,0 +1,9 @@
+#version 450
+#extension GL_GOOGLE_include_directive : require
+#define SAMPLER sampler2D
+#include "blit.glsl"
+
+void main()
+{
+    gl_FragDepth = FETCH.r;
+}

@@ -1,0 +1,11 @@
+#version 450
+#extension GL_GOOGLE_include_directive : require
+#define SAMPLER usampler2DMS
+#define SAMPLES
+#include "blit.glsl"
+
+void main()
+{
+    if ((FETCH.r & stencil_bit) == 0)
+        discard;
+}

@@ -1,0 +1,194 @@
+/* Every barrier, worked out from the record of how each level of an image was last used. */
+#include "gpu/batch.h"
+#include "gpu/pass.h"
+
+#define SHADER_STAGES (VK_PIPELINE_STAGE_VERTEX_SHADER_BIT | VK_PIPELINE_STAGE_FRAGMENT_SHADER_BIT)
+#define BUFFER_STAGES (VK_PIPELINE_STAGE_VERTEX_INPUT_BIT | SHADER_STAGES | VK_PIPELINE_STAGE_TRANSFER_BIT)
+#define BUFFER_ACCESSES                                                                            \
+    (VK_ACCESS_INDEX_READ_BIT | VK_ACCESS_VERTEX_ATTRIBUTE_READ_BIT | VK_ACCESS_UNIFORM_READ_BIT | \
+     VK_ACCESS_SHADER_READ_BIT | VK_ACCESS_SHADER_WRITE_BIT | VK_ACCESS_TRANSFER_READ_BIT |        \
+     VK_ACCESS_TRANSFER_WRITE_BIT | VK_ACCESS_HOST_READ_BIT | VK_ACCESS_HOST_WRITE_BIT)
+
+static const struct {
+    VkImageLayout layout;
+    VkPipelineStageFlags stages;
+    VkAccessFlags reads, writes;
+} accesses[] = {
+    [GPU_ACCESS_NONE] = {VK_IMAGE_LAYOUT_UNDEFINED, VK_PIPELINE_STAGE_TOP_OF_PIPE_BIT, 0, 0},
+    [GPU_ACCESS_SAMPLE_FRAGMENT] = {VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL,
+                                    VK_PIPELINE_STAGE_FRAGMENT_SHADER_BIT, VK_ACCESS_SHADER_READ_BIT, 0},
+    [GPU_ACCESS_SAMPLE_ANY] = {VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL, SHADER_STAGES,
+                               VK_ACCESS_SHADER_READ_BIT, 0},
+    [GPU_ACCESS_COLOR] = {VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL,
+                          VK_PIPELINE_STAGE_COLOR_ATTACHMENT_OUTPUT_BIT, VK_ACCESS_COLOR_ATTACHMENT_READ_BIT,
+                          VK_ACCESS_COLOR_ATTACHMENT_WRITE_BIT},
+    [GPU_ACCESS_DEPTH_STENCIL] = {VK_IMAGE_LAYOUT_DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
+                                  VK_PIPELINE_STAGE_EARLY_FRAGMENT_TESTS_BIT |
+                                      VK_PIPELINE_STAGE_LATE_FRAGMENT_TESTS_BIT,
+                                  VK_ACCESS_DEPTH_STENCIL_ATTACHMENT_READ_BIT,
+                                  VK_ACCESS_DEPTH_STENCIL_ATTACHMENT_WRITE_BIT},
+    [GPU_ACCESS_COPY_SOURCE] = {VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL, VK_PIPELINE_STAGE_TRANSFER_BIT,
+                                VK_ACCESS_TRANSFER_READ_BIT, 0},
+    [GPU_ACCESS_COPY_DESTINATION] = {VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL, VK_PIPELINE_STAGE_TRANSFER_BIT, 0,
+                                     VK_ACCESS_TRANSFER_WRITE_BIT},
+    [GPU_ACCESS_ACQUIRED] = {VK_IMAGE_LAYOUT_UNDEFINED, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0},
+    [GPU_ACCESS_PRESENT] = {VK_IMAGE_LAYOUT_PRESENT_SRC_KHR, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0},
+    [GPU_ACCESS_EXTERNAL] = {VK_IMAGE_LAYOUT_GENERAL, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT,
+                             VK_ACCESS_MEMORY_READ_BIT, VK_ACCESS_MEMORY_WRITE_BIT},
+};
+
+VkImageLayout gpu_access_layout(enum gpu_access access)
+{
+    return accesses[access].layout;
+}
+
+static VkImageLayout layout_of(const struct gpu_image *image, enum gpu_access access)
+{
+    return access == GPU_ACCESS_EXTERNAL ? image->external_layout : accesses[access].layout;
+}
+
+static bool needs_barrier(enum gpu_access from, enum gpu_access to)
+{
+    if (from == GPU_ACCESS_SAMPLE_ANY && to == GPU_ACCESS_SAMPLE_FRAGMENT)
+        return false;
+    return from != to || accesses[to].writes;
+}
+
+/* There is room for it. */
+static void add_barrier(struct gpu_stream *stream, const struct gpu_image *image, uint32_t level,
+                        enum gpu_access from, enum gpu_access to)
+{
+    VkImageMemoryBarrier barrier = {
+        .sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
+        .srcAccessMask = accesses[from].writes,
+        .dstAccessMask = accesses[to].reads | accesses[to].writes,
+        .oldLayout = layout_of(image, from),
+        .newLayout = layout_of(image, to),
+        .srcQueueFamilyIndex = VK_QUEUE_FAMILY_IGNORED,
+        .dstQueueFamilyIndex = VK_QUEUE_FAMILY_IGNORED,
+        .image = image->handle,
+        .subresourceRange = {image->aspects, level, 1, 0, VK_REMAINING_ARRAY_LAYERS},
+    };
+    stream->barrier_source |= accesses[from].stages;
+    stream->barrier_destination |= accesses[to].stages;
+    VkImageMemoryBarrier *last =
+        stream->barriers.count ? &stream->barriers.items[stream->barriers.count - 1] : NULL;
+    if (last && last->image == barrier.image && last->oldLayout == barrier.oldLayout &&
+        last->newLayout == barrier.newLayout && last->srcAccessMask == barrier.srcAccessMask &&
+        last->dstAccessMask == barrier.dstAccessMask &&
+        last->subresourceRange.baseMipLevel + last->subresourceRange.levelCount == level)
+        last->subresourceRange.levelCount++;
+    else
+        stream->barriers.items[stream->barriers.count++] = barrier;
+}
+
+void gpu_record_barriers(struct gpu_stream *stream, VkCommandBuffer buffer)
+{
+    VkMemoryBarrier memory = {.sType = VK_STRUCTURE_TYPE_MEMORY_BARRIER,
+                              .srcAccessMask = stream->buffers_written,
+                              .dstAccessMask = BUFFER_ACCESSES};
+    stream->device->vk.vkCmdPipelineBarrier(buffer, stream->barrier_source, stream->barrier_destination, 0,
+                                            stream->buffers_written != 0, &memory, 0, NULL,
+                                            (uint32_t)stream->barriers.count, stream->barriers.items);
+    stream->barrier_source = stream->barrier_destination = stream->buffers_written = 0;
+    stream->barriers.count = 0;
+    stream->barrier_group++;
+}
+
+void gpu_before_buffer_write(struct gpu_stream *stream, VkPipelineStageFlags stage)
+{
+    stream->barrier_source |= BUFFER_STAGES;
+    stream->barrier_destination |= stage;
+}
+
+void gpu_after_buffer_write(struct gpu_stream *stream, VkPipelineStageFlags stage, VkAccessFlags access)
+{
+    stream->barrier_source |= stage;
+    stream->barrier_destination |= BUFFER_STAGES | VK_PIPELINE_STAGE_HOST_BIT;
+    stream->buffers_written |= access;
+}
+
+static uint32_t level_mask(uint32_t level, uint32_t levels)
+{
+    return (BIT(levels) - 1) << level;
+}
+
+/* A batch's first use of a level records nothing: gpu_fit_batch sees to that one. */
+static bool change_access(struct gpu_stream *stream, struct gpu_use *use, uint32_t levels,
+                          enum gpu_access access)
+{
+    struct gpu_image *image = (struct gpu_image *)use->resource;
+    if (!gpu_batch(stream) || !ARRAY_RESERVE(&stream->barriers, GPU_MAX_LEVELS))
+        return gpu_stream_fail(stream);
+    FOR_EACH_BIT(level, levels) {
+        if (!(use->levels & BIT(level))) {
+            use->first[level] = use->last[level] = access;
+        } else if (needs_barrier(use->last[level], access)) {
+            /* The barriers of one command have no order among them. */
+            if (use->barrier_group == stream->barrier_group && use->barrier_levels & BIT(level))
+                gpu_record(stream);
+            if (use->barrier_group != stream->barrier_group)
+                use->barrier_levels = 0;
+            use->barrier_group = stream->barrier_group;
+            use->barrier_levels |= BIT(level);
+            add_barrier(stream, image, level, use->last[level], access);
+            use->last[level] = access;
+        }
+    }
+    use->levels |= levels;
+    if (accesses[access].writes) {
+        use->written = true;
+        image->version++;
+    }
+    return true;
+}
+
+bool gpu_try_access(struct gpu_stream *stream, struct gpu_image *image, uint32_t level, uint32_t levels,
+                    enum gpu_access access)
+{
+    uint32_t mask = level_mask(level, levels);
+    const struct gpu_use *known = stream->pass.open ? gpu_find_use(stream, &image->resource) : NULL;
+    if (known && known->pass == stream->pass.id && known->pass_levels & mask) {
+        if (access == GPU_ACCESS_COPY_DESTINATION)
+            gpu_notice(stream, "writing to an image that earlier draws use split their render pass");
+        gpu_end_pass(stream);
+    }
+    struct gpu_use *use = gpu_use(stream, &image->resource);
+    return use && change_access(stream, use, mask, access);
+}
+
+void gpu_image_access(struct gpu_stream *stream, struct gpu_image *image, uint32_t level, uint32_t levels,
+                      enum gpu_access access)
+{
+    gpu_try_access(stream, image, level, levels, access);
+}
+
+bool gpu_pass_access(struct gpu_stream *stream, const struct gpu_view *view, enum gpu_access access)
+{
+    uint32_t mask = level_mask(view->info.level, view->info.levels);
+    struct gpu_use *use = gpu_pass_use(stream, &view->image->resource);
+    if (!use)
+        return false;
+    /* A level has one layout for the whole pass, so only the stages that sample it can change. */
+    if (LIKELY((use->pass_levels & mask) == mask && access != GPU_ACCESS_SAMPLE_ANY))
+        return true;
+    if (!change_access(stream, use, mask, access))
+        return false;
+    use->pass_levels |= mask;
+    return true;
+}
+
+bool gpu_fit_batch(struct gpu_stream *stream)
+{
+    for (const struct gpu_use *use = stream->uses.items; use < stream->uses.items + stream->uses.count;
+         use++) {
+        if (use->levels && !ARRAY_RESERVE(&stream->barriers, GPU_MAX_LEVELS))
+            return false;
+        const struct gpu_image *image = (const struct gpu_image *)use->resource;
+        FOR_EACH_BIT(level, use->levels) {
+            if (needs_barrier(image->access[level], use->first[level]))
+                add_barrier(stream, image, level, image->access[level], use->first[level]);
+        }
+    }
+    return true;
+}

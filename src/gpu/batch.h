@@ -1,0 +1,82 @@
+/* The inside of a stream, for the files that record into one. */
+#pragma once
+
+#include "gpu/commands.h"
+
+#define GPU_MAX_BATCH_WEIGHT (16u << 20)
+
+struct gpu_batch {
+    struct gpu_batch *next;
+    uint64_t serial, weight;
+    VkCommandPool pool;
+    VkCommandBuffer prologue, commands;
+    struct gpu_recorded_state recorded;
+    ARRAY_OF(VkDescriptorPool) descriptor_pools;
+    uint32_t descriptor_pools_used, sets_left;
+};
+
+/* The open batch, or NULL if one cannot be opened. */
+struct gpu_batch *gpu_batch(struct gpu_stream *stream);
+/* Where commands go that run ahead of the open pass; pending barriers are recorded first. May be null. */
+VkCommandBuffer gpu_record(struct gpu_stream *stream);
+void gpu_add_weight(struct gpu_stream *stream, uint64_t bytes);
+
+/* NULL if the open batch does not use the resource. The result is valid until another is added. */
+struct gpu_use *gpu_find_use(struct gpu_stream *stream, struct gpu_resource *resource);
+struct gpu_use *gpu_add_use(struct gpu_stream *stream, struct gpu_resource *resource);
+
+/* Keeps the resource alive for the open batch. NULL when memory runs out. */
+static inline struct gpu_use *gpu_use(struct gpu_stream *stream, struct gpu_resource *resource)
+{
+    uint32_t hint = atomic_load_explicit(&resource->use_hint, memory_order_relaxed);
+    if (LIKELY(hint < stream->uses.count && stream->uses.items[hint].resource == resource))
+        return &stream->uses.items[hint];
+    return gpu_add_use(stream, resource);
+}
+
+/* The same for something that the open pass's commands name. On failure the whole pass is dropped. */
+static inline struct gpu_use *gpu_pass_use(struct gpu_stream *stream, struct gpu_resource *resource)
+{
+    struct gpu_use *use = gpu_use(stream, resource);
+    if (UNLIKELY(!use)) {
+        stream->pass.broken = true;
+    } else if (use->pass != stream->pass.id) {
+        use->pass = stream->pass.id;
+        use->pass_levels = 0;
+    }
+    return use;
+}
+
+/* Barriers. */
+
+VkImageLayout gpu_access_layout(enum gpu_access access);
+/* As gpu_image_access; false when memory runs out. */
+bool gpu_try_access(struct gpu_stream *stream, struct gpu_image *image, uint32_t level, uint32_t levels,
+                    enum gpu_access access);
+/* Readies a view for the open pass, which goes on. */
+bool gpu_pass_access(struct gpu_stream *stream, const struct gpu_view *view, enum gpu_access access);
+/* The first orders a write to a buffer after all earlier use of buffers. Call the second once it is recorded.
+ */
+void gpu_before_buffer_write(struct gpu_stream *stream, VkPipelineStageFlags stage);
+void gpu_after_buffer_write(struct gpu_stream *stream, VkPipelineStageFlags stage, VkAccessFlags access);
+void gpu_record_barriers(struct gpu_stream *stream, VkCommandBuffer buffer);
+/* Under the queue's lock: adds the barriers that lead from the images' state in the queue to the open batch's
+ * first uses of them. False when memory runs out. */
+bool gpu_fit_batch(struct gpu_stream *stream);
+
+/* Scratch memory. */
+
+/* Copies uniforms to scratch memory, and tells how to bind them. */
+bool gpu_stream_uniforms(struct gpu_stream *stream, const void *data, uint32_t size,
+                         struct gpu_set_command *out);
+void gpu_scratch_deinit(struct gpu_stream *stream);
+
+/* The running occlusion query counts from the first to the second, within one pass. */
+void gpu_resume_query(struct gpu_stream *stream);
+void gpu_pause_query(struct gpu_stream *stream);
+
+static inline bool gpu_stream_fail(struct gpu_stream *stream)
+{
+    stream->failed = true;
+    return false;
+}

@@ -1,0 +1,196 @@
+/* Adds the state that draws need to the open pass's commands. */
+#include "gpu/batch.h"
+#include "gpu/layout.h"
+#include "gpu/pass.h"
+#include "gpu/pipeline.h"
+
+#include <string.h>
+
+#define SETS_PER_POOL 256
+
+static void append_copy(struct gpu_stream *stream, enum gpu_op op, const void *data, size_t size)
+{
+    void *payload = gpu_append(stream, op, size);
+    if (LIKELY(payload))
+        memcpy(payload, data, size);
+}
+
+/* Clears what has no effect or is set dynamically, so that fewer pipelines are made. */
+static void reduce_to_key(const struct gpu_device *device, struct gpu_pipeline_state *key)
+{
+    if (!key->blend.enable)
+        key->blend = (struct gpu_blend_state){.write_mask = key->blend.write_mask};
+    if (device->has.dynamic_state) {
+        VkPrimitiveTopology topology = key->raster.topology;
+        if (topology != VK_PRIMITIVE_TOPOLOGY_POINT_LIST)
+            topology = gpu_is_line_topology(topology) ? VK_PRIMITIVE_TOPOLOGY_LINE_STRIP
+                                                      : VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP;
+        key->raster = (struct gpu_raster_state){.topology = topology};
+        return;
+    }
+    if (!key->raster.depth_test)
+        key->raster.depth_compare = 0;
+    if (!key->raster.stencil_test)
+        memset(key->raster.stencil, 0, sizeof(key->raster.stencil));
+}
+
+bool gpu_set_pipeline(struct gpu_stream *stream, struct gpu_program *program,
+                      const struct gpu_pipeline_state *state)
+{
+    struct gpu_pass *pass = &stream->pass;
+    if (stream->device->has.dynamic_state &&
+        (!pass->pipeline || memcmp(&pass->raster, &state->raster, sizeof(pass->raster)) != 0)) {
+        pass->raster = state->raster;
+        append_copy(stream, GPU_OP_RASTER, &state->raster, sizeof(state->raster));
+    }
+    struct gpu_pipeline_state key = *state;
+    key.target_format = pass->framebuffer->format->id;
+    reduce_to_key(stream->device, &key);
+    const struct gpu_pipeline *pipeline = gpu_pipeline_get(program, &key, pass->framebuffer->format);
+    if (pipeline == pass->pipeline && pipeline)
+        return true;
+    if (UNLIKELY(!pipeline || !gpu_use(stream, &program->resource)))
+        return gpu_stream_fail(stream);
+    append_copy(stream, GPU_OP_PIPELINE, &(struct gpu_pipeline_command){pipeline->handle, program->layout},
+                sizeof(struct gpu_pipeline_command));
+    pass->pipeline = pipeline;
+    pass->layout = program->layout;
+    pass->has_work = true;
+    return true;
+}
+
+static bool next_descriptor_pool(struct gpu_device *device, struct gpu_batch *batch)
+{
+    static const VkDescriptorPoolSize sizes[] = {
+        {VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, SETS_PER_POOL * 4},
+        {VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, SETS_PER_POOL * 2},
+        {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, SETS_PER_POOL}};
+    VkDescriptorPoolCreateInfo info = {.sType = VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO,
+                                       .maxSets = SETS_PER_POOL,
+                                       .poolSizeCount = COUNT_OF(sizes),
+                                       .pPoolSizes = sizes};
+    if (batch->descriptor_pools_used == batch->descriptor_pools.count) {
+        if (!ARRAY_RESERVE(&batch->descriptor_pools, 1) ||
+            !GPU_CREATE(device, DescriptorPool, &info,
+                        &batch->descriptor_pools.items[batch->descriptor_pools.count]))
+            return false;
+        batch->descriptor_pools.count++;
+    }
+    batch->descriptor_pools_used++;
+    batch->sets_left = SETS_PER_POOL;
+    return true;
+}
+
+static NOINLINE bool bind_new_set(struct gpu_stream *stream, const union gpu_descriptor_data *data)
+{
+    struct gpu_device *device = stream->device;
+    struct gpu_batch *batch = stream->batch;
+    const struct gpu_layout *layout = stream->pass.layout;
+    struct gpu_set_command command = {0};
+    VkResult result = VK_ERROR_OUT_OF_POOL_MEMORY;
+    for (int attempt = 0; attempt < 2 && result != VK_SUCCESS; attempt++) {
+        if ((attempt || !batch->sets_left) && !next_descriptor_pool(device, batch))
+            return gpu_stream_fail(stream);
+        result = gpu_allocate_set(device, batch->descriptor_pools.items[batch->descriptor_pools_used - 1],
+                                  layout->set, &command.set);
+    }
+    if (!gpu_check(device, result, "vkAllocateDescriptorSets"))
+        return gpu_stream_fail(stream);
+    batch->sets_left--;
+    gpu_add_weight(stream, 256 + layout->binding_count * 128);
+    device->vk.vkUpdateDescriptorSetWithTemplate(device->handle, command.set, layout->update, data);
+    append_copy(stream, GPU_OP_DESCRIPTOR_SET, &command, sizeof(command));
+    return true;
+}
+
+static bool use_descriptor(struct gpu_stream *stream, struct gpu_binding binding,
+                           const union gpu_descriptor *descriptor, union gpu_descriptor_data *out)
+{
+    if (binding.type != GPU_BINDING_TEXTURE) {
+        struct gpu_span span = descriptor->buffer.span;
+        out->buffer = (VkDescriptorBufferInfo){span.buffer->handle, span.offset, descriptor->buffer.size};
+        return gpu_pass_use(stream, &span.buffer->resource);
+    }
+    out->image =
+        (VkDescriptorImageInfo){descriptor->texture.sampler->handle, descriptor->texture.view->handle,
+                                VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL};
+    enum gpu_access access =
+        binding.stages & BIT(GPU_VERTEX) ? GPU_ACCESS_SAMPLE_ANY : GPU_ACCESS_SAMPLE_FRAGMENT;
+    return gpu_use(stream, &descriptor->texture.sampler->resource) &&
+           gpu_pass_access(stream, descriptor->texture.view, access);
+}
+
+bool gpu_set_descriptors(struct gpu_stream *stream, const union gpu_descriptor *descriptors)
+{
+    const struct gpu_layout *layout = stream->pass.layout;
+    uint32_t count = layout->binding_count;
+    if (!count)
+        return true;
+    union gpu_descriptor_data local[GPU_MAX_BINDINGS], *data = local;
+    if (layout->pushed)
+        data = gpu_append(stream, GPU_OP_PUSH_DESCRIPTORS, count * sizeof(*data));
+    for (uint32_t i = 0; i < count; i++) {
+        if (UNLIKELY(!data || !use_descriptor(stream, layout->bindings[i], &descriptors[i], &data[i]))) {
+            stream->pass.broken = true;
+            return false;
+        }
+    }
+    return layout->pushed || bind_new_set(stream, data);
+}
+
+bool gpu_set_uniforms(struct gpu_stream *stream, const void *data, uint32_t size)
+{
+    struct gpu_set_command command;
+    if (!gpu_stream_uniforms(stream, data, size, &command))
+        return false;
+    append_copy(stream, GPU_OP_UNIFORMS, &command, sizeof(command));
+    return true;
+}
+
+void gpu_set_push_constants(struct gpu_stream *stream, const void *data, uint32_t size)
+{
+    append_copy(stream, GPU_OP_PUSH_CONSTANTS, data, size);
+}
+
+static void bind_buffer(struct gpu_stream *stream, enum gpu_op op, struct gpu_span span, uint32_t detail)
+{
+    struct gpu_buffer_command *command = gpu_append(stream, op, sizeof(*command));
+    if (LIKELY(command))
+        *command = (struct gpu_buffer_command){span.buffer->handle, span.offset, detail};
+    gpu_pass_use(stream, &span.buffer->resource);
+}
+
+void gpu_set_vertex_buffer(struct gpu_stream *stream, uint32_t input, struct gpu_span span)
+{
+    struct gpu_pass *pass = &stream->pass;
+    if (pass->bound_inputs & BIT(input) && pass->inputs[input].buffer == span.buffer->handle &&
+        pass->inputs[input].offset == span.offset)
+        return;
+    pass->bound_inputs |= BIT(input);
+    pass->inputs[input].buffer = span.buffer->handle;
+    pass->inputs[input].offset = span.offset;
+    bind_buffer(stream, GPU_OP_VERTEX_BUFFER, span, input);
+}
+
+void gpu_set_index_buffer(struct gpu_stream *stream, struct gpu_span span, VkIndexType type)
+{
+    struct gpu_pass *pass = &stream->pass;
+    if (pass->index_buffer == span.buffer->handle && pass->index_offset == span.offset &&
+        pass->index_type == type)
+        return;
+    pass->index_buffer = span.buffer->handle;
+    pass->index_offset = span.offset;
+    pass->index_type = type;
+    bind_buffer(stream, GPU_OP_INDEX_BUFFER, span, type);
+}
+
+void gpu_set_viewport(struct gpu_stream *stream, const VkViewport *viewport, const VkRect2D *scissor)
+{
+    append_copy(stream, GPU_OP_VIEWPORT, &(struct gpu_viewport_command){*viewport, *scissor},
+                sizeof(struct gpu_viewport_command));
+}
+
+void gpu_set_dynamic(struct gpu_stream *stream, const struct gpu_dynamic_state *state)
+{
+    append_copy(stream, GPU_OP_DYNAMIC, state, sizeof(*state));
+}

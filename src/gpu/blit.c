@@ -1,0 +1,181 @@
+#include "gpu/blit.h"
+#include "gpu/batch.h"
+#include "gpu/builtin.h"
+
+#include <math.h>
+
+/* One direction of a blit: the centre of destination pixel `start + i` comes from `origin + (i + 0.5) *
+ * step`. */
+struct axis {
+    int32_t start, end;
+    double origin, step;
+};
+
+/* As shaders/blit.glsl declares them. */
+struct blit_constants {
+    float origin[2], step[2], start[2];
+    uint32_t transpose, linear, stencil_bit;
+};
+
+/* Finds the destination pixels within [low, high) whose centres come from inside the source. */
+static struct axis map_axis(double from0, double from1, double to0, double to1, uint32_t source_size,
+                            double low, double high)
+{
+    if (from0 == from1 || to0 == to1)
+        return (struct axis){0};
+    double step = (from1 - from0) / (to1 - to0);
+    double edge0 = to0 - from0 / step, edge1 = to0 + (source_size - from0) / step;
+    double first = step > 0 ? ceil(edge0 - 0.5) : floor(edge1 - 0.5) + 1;
+    double end = step > 0 ? ceil(edge1 - 0.5) : floor(edge0 - 0.5) + 1;
+    first = fmax(fmax(first, low), fmin(to0, to1));
+    end = fmin(fmin(end, high), fmax(to0, to1));
+    if (first >= end)
+        return (struct axis){0};
+    return (struct axis){(int32_t)first, (int32_t)end, from0 + (first - to0) * step, step};
+}
+
+static struct gpu_box whole_slice(struct gpu_slice slice)
+{
+    const struct gpu_image_info *info = &slice.image->info;
+    return (struct gpu_box){
+        slice, 0, 0, mip_size(info->width, slice.level), mip_size(info->height, slice.level), 1};
+}
+
+static bool map_blit(const struct gpu_blit *blit, struct axis axes[2])
+{
+    struct gpu_box source = whole_slice(blit->source), destination = whole_slice(blit->destination);
+    VkRect2D limit =
+        blit->scissor ? *blit->scissor : (VkRect2D){.extent = {destination.width, destination.height}};
+    const struct gpu_corners *from = &blit->from, *to = &blit->to;
+    double starts[] = {from->x0, from->y0}, ends[] = {from->x1, from->y1};
+    uint32_t sizes[] = {source.width, source.height};
+    int x = blit->transpose, y = !x;
+    axes[0] = map_axis(starts[x], ends[x], to->x0, to->x1, sizes[x], fmax(limit.offset.x, 0),
+                       fmin((double)limit.offset.x + limit.extent.width, destination.width));
+    axes[1] = map_axis(starts[y], ends[y], to->y0, to->y1, sizes[y], fmax(limit.offset.y, 0),
+                       fmin((double)limit.offset.y + limit.extent.height, destination.height));
+    return axes[0].end && axes[1].end;
+}
+
+static bool can_copy(const struct gpu_blit *blit, const struct axis axes[2])
+{
+    const struct gpu_image *source = blit->source.image, *destination = blit->destination.image;
+    for (int c = 0; c < 4; c++) {
+        if (blit->swizzle[c] != VK_COMPONENT_SWIZZLE_IDENTITY &&
+            blit->swizzle[c] != VK_COMPONENT_SWIZZLE_R + c)
+            return false;
+    }
+    bool resolves = destination->info.samples == 1 && destination->info.type != GPU_IMAGE_3D &&
+                    blit->aspects == VK_IMAGE_ASPECT_COLOR_BIT;
+    return axes[0].step == 1 && axes[1].step == 1 && !blit->transpose &&
+           source->info.format == destination->info.format &&
+           (source->info.samples == destination->info.samples || resolves) &&
+           source->usage & VK_IMAGE_USAGE_TRANSFER_SRC_BIT &&
+           destination->usage & VK_IMAGE_USAGE_TRANSFER_DST_BIT;
+}
+
+/* A copy of the source if it cannot be sampled where it is, else NULL; `source` is left as the one to sample.
+ */
+static struct gpu_image *stage_source(struct gpu_stream *stream, const struct gpu_blit *blit,
+                                      struct gpu_slice *source)
+{
+    struct gpu_image *image = source->image;
+    bool resolve = image->info.samples > 1 && blit->aspects == VK_IMAGE_ASPECT_COLOR_BIT;
+    if (!resolve && (image != blit->destination.image || source->level != blit->destination.level) &&
+        (image->info.type != GPU_IMAGE_3D || stream->device->has.view_2d_of_3d))
+        return NULL;
+    struct gpu_box box = whole_slice(*source);
+    struct gpu_image_info info = {.format = image->info.format,
+                                  .width = box.width,
+                                  .height = box.height,
+                                  .samples = resolve ? 1 : image->info.samples};
+    *source = (struct gpu_slice){.image = gpu_image_create(stream->device, &info)};
+    if (source->image)
+        gpu_copy_aspects(stream, &box, *source, 0, 0, blit->aspects);
+    return source->image;
+}
+
+static bool draw_aspect(struct gpu_stream *stream, const struct gpu_blit *blit, struct gpu_slice source,
+                        VkImageAspectFlags aspect, const struct axis axes[2])
+{
+    VkFormat format = source.image->info.format;
+    bool color = aspect == VK_IMAGE_ASPECT_COLOR_BIT, samples = source.image->info.samples > 1;
+    bool linear = color && blit->linear && (fabs(axes[0].step) != 1 || fabs(axes[1].step) != 1) &&
+                  gpu_format_has(stream->device, format, VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT);
+    struct gpu_view_info view = {VK_IMAGE_VIEW_TYPE_2D, aspect, source.level, 1, source.layer, .layers = 1};
+    for (int c = 0; color && c < 4; c++)
+        view.swizzle[c] = blit->swizzle[c];
+    enum { CLAMP = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE };
+    struct gpu_sampler_info sampler = {linear, linear, .address = {CLAMP, CLAMP, CLAMP}, .anisotropy = 1};
+    union gpu_descriptor texture = {
+        .texture = {gpu_image_view(source.image, &view), gpu_sampler_get(stream->device, &sampler)}};
+    if (!texture.texture.view || !texture.texture.sampler) {
+        gpu_unref(texture.texture.sampler);
+        return false;
+    }
+
+    struct blit_constants constants = {{(float)axes[0].origin, (float)axes[1].origin},
+                                       {(float)axes[0].step, (float)axes[1].step},
+                                       {(float)axes[0].start, (float)axes[1].start},
+                                       .transpose = blit->transpose,
+                                       .linear = linear};
+    struct gpu_builtin_draw draw = {
+        .area = {{axes[0].start, axes[1].start}, {axes[0].end - axes[0].start, axes[1].end - axes[1].start}},
+        .texture = &texture,
+        .constants = &constants,
+        .constants_size = sizeof(constants)};
+    if (aspect == VK_IMAGE_ASPECT_STENCIL_BIT) {
+        /* A shader cannot write stencil values, so each bit is set by a draw that discards where it is clear.
+         */
+        gpu_draw_builtin(stream,
+                         &(struct gpu_builtin_draw){GPU_CLEAR_STENCIL, draw.area, .stencil_mask = UINT8_MAX});
+        draw.program = GPU_BLIT_STENCIL + samples;
+        draw.stencil = UINT8_MAX;
+        for (constants.stencil_bit = 1; constants.stencil_bit <= UINT8_MAX; constants.stencil_bit <<= 1) {
+            draw.stencil_mask = constants.stencil_bit;
+            gpu_draw_builtin(stream, &draw);
+        }
+    } else {
+        if (color && !stream->pass.has_work && gpu_covers(&stream->pass.target, draw.area))
+            stream->pass.not_loaded |= BIT(0);
+        draw.program =
+            color ? GPU_BLIT_FLOAT + gpu_format_numeric(format) : GPU_BLIT_DEPTH + (uint32_t)samples;
+        draw.color_mask = color ? 0xf : 0;
+        draw.writes_depth = !color;
+        gpu_draw_builtin(stream, &draw);
+    }
+    gpu_unref(texture.texture.sampler);
+    return true;
+}
+
+void gpu_blit(struct gpu_stream *stream, const struct gpu_blit *blit)
+{
+    struct axis axes[2];
+    if (!map_blit(blit, axes))
+        return;
+    if (can_copy(blit, axes)) {
+        struct gpu_box box = {blit->source,
+                              (uint32_t)axes[0].origin,
+                              (uint32_t)axes[1].origin,
+                              axes[0].end - axes[0].start,
+                              axes[1].end - axes[1].start,
+                              1};
+        gpu_copy_aspects(stream, &box, blit->destination, axes[0].start, axes[1].start, blit->aspects);
+        return;
+    }
+    gpu_checkpoint(stream);
+    struct gpu_slice source = blit->source;
+    struct gpu_image *staged = stage_source(stream, blit, &source);
+    struct gpu_view *view = gpu_attachment_view(blit->destination);
+    bool done = source.image && view &&
+                gpu_try_access(stream, source.image, source.level, 1, GPU_ACCESS_SAMPLE_FRAGMENT);
+    if (done) {
+        struct gpu_target target = gpu_lone_target(view);
+        done = gpu_begin_pass(stream, &target);
+    }
+    FOR_EACH_BIT(bit, blit->aspects)
+        done = done && draw_aspect(stream, blit, source, BIT(bit), axes);
+    if (!done)
+        gpu_stream_fail(stream);
+    gpu_unref(staged);
+}

@@ -1,0 +1,137 @@
+#include "gpu/buffer.h"
+#include "gpu/parts.h"
+
+#include <stdlib.h>
+
+/* Buffers come in four sizes to each power of two, so that a freed one suits the next request. */
+#define SMALLEST_LOG 8
+#define LARGEST_LOG 24
+#define CLASS_COUNT ((LARGEST_LOG - SMALLEST_LOG) * 4 + 1)
+#define MAX_CACHED_BYTES (64u << 20)
+#define BOOKKEEPING_BYTES 512
+
+struct gpu_buffer_cache {
+    struct lock lock;
+    struct gpu_resource *idle[GPU_MEMORY_USE_COUNT][CLASS_COUNT];
+    size_t bytes;
+};
+
+/* Rounds the size up to its class, and returns that; CLASS_COUNT for a size that is not recycled. */
+static uint32_t size_class(VkDeviceSize *size)
+{
+    if (*size > BIT(LARGEST_LOG)) {
+        *size = align_up(*size, BIT(SMALLEST_LOG));
+        return CLASS_COUNT;
+    }
+    uint32_t wanted = MAX((uint32_t)*size, BIT(SMALLEST_LOG)), log = log2_floor(wanted);
+    uint32_t quarters = divide_up(wanted, BIT(log - 2));
+    *size = quarters << (log - 2);
+    return (log - SMALLEST_LOG) * 4 + quarters - 4;
+}
+
+static void destroy_buffer(struct gpu_buffer *buffer)
+{
+    struct gpu_device *device = buffer->resource.device;
+    device->vk.vkDestroyBuffer(device->handle, buffer->handle, NULL);
+    gpu_free(device, &buffer->allocation);
+    free(buffer);
+}
+
+static void empty_cache(struct gpu_buffer_cache *cache)
+{
+    for (int i = 0; i < GPU_MEMORY_USE_COUNT * CLASS_COUNT; i++) {
+        struct gpu_resource **list = &cache->idle[i / CLASS_COUNT][i % CLASS_COUNT];
+        while (*list) {
+            struct gpu_resource *resource = *list;
+            *list = resource->next;
+            destroy_buffer((struct gpu_buffer *)resource);
+        }
+    }
+    cache->bytes = 0;
+}
+
+static void recycle_buffer(struct gpu_resource *resource)
+{
+    struct gpu_buffer *buffer = (struct gpu_buffer *)resource;
+    struct gpu_buffer_cache *cache = resource->device->buffers;
+    uint32_t class = size_class(&buffer->size);
+    if (class == CLASS_COUNT || buffer->named) {
+        destroy_buffer(buffer);
+        return;
+    }
+    lock_acquire(&cache->lock);
+    if (cache->bytes > MAX_CACHED_BYTES)
+        empty_cache(cache);
+    resource->next = cache->idle[buffer->use][class];
+    cache->idle[buffer->use][class] = resource;
+    cache->bytes += resource->weight;
+    lock_release(&cache->lock);
+}
+
+static NOINLINE struct gpu_buffer *make_buffer(struct gpu_device *device, VkDeviceSize size,
+                                               enum gpu_memory_use use)
+{
+    struct gpu_buffer *buffer = size <= UINT32_MAX / 2 + 1 ? calloc(1, sizeof(*buffer)) : NULL;
+    if (!buffer)
+        return NULL;
+    *buffer = (struct gpu_buffer){.resource.device = device, .size = size, .use = use};
+    VkBufferCreateInfo info = {
+        .sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
+        .size = size,
+        .usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT |
+                 VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT |
+                 VK_BUFFER_USAGE_INDEX_BUFFER_BIT | VK_BUFFER_USAGE_VERTEX_BUFFER_BIT,
+    };
+    if (GPU_CREATE(device, Buffer, &info, &buffer->handle)) {
+        VkMemoryRequirements requirements;
+        device->vk.vkGetBufferMemoryRequirements(device->handle, buffer->handle, &requirements);
+        struct gpu_allocation *allocation = &buffer->allocation;
+        if (gpu_allocate(device, &requirements, use, allocation) &&
+            gpu_check(device,
+                      device->vk.vkBindBufferMemory(device->handle, buffer->handle, allocation->memory,
+                                                    allocation->offset),
+                      "vkBindBufferMemory")) {
+            buffer->data = allocation->mapped;
+            return buffer;
+        }
+    }
+    destroy_buffer(buffer);
+    return NULL;
+}
+
+struct gpu_buffer *gpu_buffer_create(struct gpu_device *device, VkDeviceSize size, enum gpu_memory_use use)
+{
+    struct gpu_buffer_cache *cache = device->buffers;
+    uint32_t class = size_class(&size);
+    struct gpu_buffer *buffer = NULL;
+    if (class < CLASS_COUNT) {
+        lock_acquire(&cache->lock);
+        buffer = (struct gpu_buffer *)cache->idle[use][class];
+        if (buffer) {
+            cache->idle[use][class] = buffer->resource.next;
+            cache->bytes -= buffer->resource.weight;
+        }
+        lock_release(&cache->lock);
+    }
+    if (!buffer)
+        buffer = make_buffer(device, size, use);
+    if (!buffer)
+        return NULL;
+    gpu_resource_init(&buffer->resource, device, recycle_buffer);
+    buffer->resource.weight = (uint32_t)size + BOOKKEEPING_BYTES;
+    buffer->gpu_written = false;
+    return buffer;
+}
+
+bool gpu_buffers_init(struct gpu_device *device)
+{
+    device->buffers = calloc(1, sizeof(*device->buffers));
+    return device->buffers != NULL;
+}
+
+void gpu_buffers_deinit(struct gpu_device *device)
+{
+    if (device->buffers)
+        empty_cache(device->buffers);
+    free(device->buffers);
+}

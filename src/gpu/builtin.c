@@ -1,0 +1,111 @@
+#include "gpu/builtin.h"
+#include "gpu/batch.h"
+#include "gpu/parts.h"
+
+#include "shaders/blit_depth.frag.h"
+#include "shaders/blit_depth_samples.frag.h"
+#include "shaders/blit_float.frag.h"
+#include "shaders/blit_sint.frag.h"
+#include "shaders/blit_stencil.frag.h"
+#include "shaders/blit_stencil_samples.frag.h"
+#include "shaders/blit_uint.frag.h"
+#include "shaders/clear_float.frag.h"
+#include "shaders/clear_sint.frag.h"
+#include "shaders/clear_stencil.frag.h"
+#include "shaders/clear_uint.frag.h"
+#include "shaders/cover.vert.h"
+
+#include <stdlib.h>
+
+#define CODE(words)          \
+    {                        \
+        words, sizeof(words) \
+    }
+
+static const struct {
+    struct gpu_code code;
+    uint32_t textures, outputs;
+} sources[GPU_BUILTIN_COUNT] = {
+    [GPU_CLEAR_FLOAT] = {CODE(clear_float_frag), 0, 1},
+    [GPU_CLEAR_SINT] = {CODE(clear_sint_frag), 0, 1},
+    [GPU_CLEAR_UINT] = {CODE(clear_uint_frag), 0, 1},
+    [GPU_CLEAR_STENCIL] = {CODE(clear_stencil_frag), 0, 0},
+    [GPU_BLIT_FLOAT] = {CODE(blit_float_frag), 1, 1},
+    [GPU_BLIT_SINT] = {CODE(blit_sint_frag), 1, 1},
+    [GPU_BLIT_UINT] = {CODE(blit_uint_frag), 1, 1},
+    [GPU_BLIT_DEPTH] = {CODE(blit_depth_frag), 1, 0},
+    [GPU_BLIT_DEPTH_SAMPLES] = {CODE(blit_depth_samples_frag), 1, 0},
+    [GPU_BLIT_STENCIL] = {CODE(blit_stencil_frag), 1, 0},
+    [GPU_BLIT_STENCIL_SAMPLES] = {CODE(blit_stencil_samples_frag), 1, 0},
+};
+
+struct gpu_builtins {
+    struct lock lock;
+    struct gpu_program *programs[GPU_BUILTIN_COUNT];
+};
+
+bool gpu_builtins_init(struct gpu_device *device)
+{
+    device->builtins = calloc(1, sizeof(*device->builtins));
+    return device->builtins != NULL;
+}
+
+void gpu_builtins_deinit(struct gpu_device *device)
+{
+    for (int i = 0; device->builtins && i < GPU_BUILTIN_COUNT; i++)
+        gpu_unref(device->builtins->programs[i]);
+    free(device->builtins);
+}
+
+static struct gpu_program *get_program(struct gpu_device *device, enum gpu_builtin which)
+{
+    struct gpu_builtins *builtins = device->builtins;
+    struct gpu_program_info info = {.code = {CODE(cover_vert), sources[which].code},
+                                    .bindings = &(struct gpu_binding){GPU_BINDING_TEXTURE, BIT(GPU_FRAGMENT)},
+                                    .binding_count = sources[which].textures,
+                                    .outputs = sources[which].outputs};
+    lock_acquire(&builtins->lock);
+    if (!builtins->programs[which])
+        builtins->programs[which] = gpu_program_create(device, &info);
+    struct gpu_program *program = builtins->programs[which];
+    lock_release(&builtins->lock);
+    return program;
+}
+
+void gpu_draw_builtin(struct gpu_stream *stream, const struct gpu_builtin_draw *draw)
+{
+    const struct gpu_stencil_ops replace = {.pass = VK_STENCIL_OP_REPLACE, .compare = VK_COMPARE_OP_ALWAYS};
+    struct gpu_pipeline_state state = {
+        .raster = {.topology = VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP,
+                   .depth_test = draw->writes_depth,
+                   .depth_write = draw->writes_depth,
+                   .depth_compare = VK_COMPARE_OP_ALWAYS,
+                   .stencil_test = draw->stencil_mask != 0,
+                   .stencil = {replace, replace}},
+        .blend.write_mask = draw->color_mask,
+    };
+    struct gpu_dynamic_state dynamic = {
+        .line_width = 1,
+        .stencil = {{0, draw->stencil_mask, draw->stencil}, {0, draw->stencil_mask, draw->stencil}}};
+    VkRect2D area = draw->area;
+    VkViewport viewport = {(float)area.offset.x,
+                           (float)area.offset.y,
+                           (float)area.extent.width,
+                           (float)area.extent.height,
+                           0,
+                           1};
+
+    gpu_pause_query(stream);
+    stream->dirty |= GPU_DIRTY_PASS;
+    struct gpu_program *program = get_program(stream->device, draw->program);
+    if (!program || !gpu_set_pipeline(stream, program, &state) ||
+        !gpu_set_descriptors(stream, draw->texture)) {
+        gpu_stream_fail(stream);
+        return;
+    }
+    gpu_set_viewport(stream, &viewport, &area);
+    gpu_set_dynamic(stream, &dynamic);
+    if (draw->constants_size)
+        gpu_set_push_constants(stream, draw->constants, draw->constants_size);
+    gpu_draw(stream, 0, 4, 1);
+}

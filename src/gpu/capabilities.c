@@ -1,0 +1,199 @@
+/* Works out what a device can do beyond Vulkan 1.1, less what VKEGL_DISABLE names, and opens it with that. */
+#include "gpu/parts.h"
+#include "util/env.h"
+#include "util/log.h"
+
+#include <string.h>
+
+struct features {
+    VkPhysicalDeviceFeatures2 core;
+    VkPhysicalDeviceExtendedDynamicStateFeaturesEXT dynamic_state;
+    VkPhysicalDeviceMultiDrawFeaturesEXT multi_draw;
+    VkPhysicalDeviceIndexTypeUint8FeaturesEXT index_uint8;
+    VkPhysicalDevicePrimitiveTopologyListRestartFeaturesEXT list_restart;
+    VkPhysicalDeviceProvokingVertexFeaturesEXT provoking_vertex;
+    VkPhysicalDeviceVertexAttributeDivisorFeaturesEXT divisor;
+    VkPhysicalDeviceLineRasterizationFeaturesEXT lines;
+    VkPhysicalDeviceImage2DViewOf3DFeaturesEXT view_2d_of_3d;
+    VkPhysicalDeviceCustomBorderColorFeaturesEXT border;
+};
+
+#define HAS(name) offsetof(struct gpu_capabilities, name)
+#define AT(member) offsetof(struct features, member)
+#define STRUCTURE(member, type) AT(member), VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_##type##_FEATURES_EXT
+
+/* A capability needs all of its extension and features. The offsets are in struct features; 0 is none. */
+static const struct need {
+    size_t capability, features[2];
+    const char *extension;
+    size_t structure;
+    VkStructureType type;
+} needs[] = {
+    {HAS(swapchain), .extension = "VK_KHR_swapchain"},
+    {HAS(push_descriptors), .extension = "VK_KHR_push_descriptor"},
+    {HAS(dynamic_state),
+     {AT(dynamic_state.extendedDynamicState)},
+     "VK_EXT_extended_dynamic_state",
+     STRUCTURE(dynamic_state, EXTENDED_DYNAMIC_STATE)},
+    {HAS(multi_draw), {AT(multi_draw.multiDraw)}, "VK_EXT_multi_draw", STRUCTURE(multi_draw, MULTI_DRAW)},
+    {HAS(index_uint8),
+     {AT(index_uint8.indexTypeUint8)},
+     "VK_EXT_index_type_uint8",
+     STRUCTURE(index_uint8, INDEX_TYPE_UINT8)},
+    {HAS(list_restart),
+     {AT(list_restart.primitiveTopologyListRestart)},
+     "VK_EXT_primitive_topology_list_restart",
+     STRUCTURE(list_restart, PRIMITIVE_TOPOLOGY_LIST_RESTART)},
+    {HAS(provoking_vertex),
+     {AT(provoking_vertex.provokingVertexLast)},
+     "VK_EXT_provoking_vertex",
+     STRUCTURE(provoking_vertex, PROVOKING_VERTEX)},
+    {HAS(attribute_divisor),
+     {AT(divisor.vertexAttributeInstanceRateDivisor)},
+     "VK_EXT_vertex_attribute_divisor",
+     STRUCTURE(divisor, VERTEX_ATTRIBUTE_DIVISOR)},
+    {HAS(bresenham_lines),
+     {AT(lines.bresenhamLines)},
+     "VK_EXT_line_rasterization",
+     STRUCTURE(lines, LINE_RASTERIZATION)},
+    {HAS(view_2d_of_3d),
+     {AT(view_2d_of_3d.sampler2DViewOf3D), AT(view_2d_of_3d.image2DViewOf3D)},
+     "VK_EXT_image_2d_view_of_3d",
+     STRUCTURE(view_2d_of_3d, IMAGE_2D_VIEW_OF_3D)},
+    {HAS(border_color),
+     {AT(border.customBorderColors), AT(border.customBorderColorWithoutFormat)},
+     "VK_EXT_custom_border_color",
+     STRUCTURE(border, CUSTOM_BORDER_COLOR)},
+    {HAS(logic_op), .features = {AT(core.features.logicOp)}},
+    {HAS(alpha_to_one), .features = {AT(core.features.alphaToOne)}},
+    {HAS(wide_lines), .features = {AT(core.features.wideLines)}},
+    {HAS(large_points), .features = {AT(core.features.largePoints)}},
+    {HAS(anisotropy), .features = {AT(core.features.samplerAnisotropy)}},
+    {HAS(vertex_stores), .features = {AT(core.features.vertexPipelineStoresAndAtomics)}},
+    {HAS(independent_blend), .features = {AT(core.features.independentBlend)}},
+};
+
+/* Turned on where they are offered; formats and limits tell what they bring. */
+static const size_t plain_features[] = {
+    AT(core.features.robustBufferAccess),     AT(core.features.fullDrawIndexUint32),
+    AT(core.features.textureCompressionETC2), AT(core.features.textureCompressionASTC_LDR),
+    AT(core.features.textureCompressionBC),
+};
+
+static const struct {
+    const char *name, *fallback;
+    size_t offset;
+    bool in_all;
+} capabilities[] = {
+#define CAPABILITY(name, in_all, fallback) {#name, fallback, HAS(name), in_all},
+#include "gpu/capabilities.def"
+#undef CAPABILITY
+};
+
+static bool *capability_at(struct gpu_device *device, size_t offset)
+{
+    return (bool *)((char *)&device->has + offset);
+}
+
+static VkBool32 *feature_at(struct features *features, size_t offset)
+{
+    return (VkBool32 *)((char *)features + offset);
+}
+
+static void chain(struct features *features, const struct need *need)
+{
+    if (!need->structure)
+        return;
+    VkBaseOutStructure header = {need->type, features->core.pNext};
+    features->core.pNext = memcpy((char *)features + need->structure, &header, sizeof(header));
+}
+
+static VkResult find_capabilities(struct gpu_device *device, struct features *offered)
+{
+    const char *names[COUNT_OF(needs)];
+    for (size_t i = 0; i < COUNT_OF(needs); i++)
+        names[i] = needs[i].extension ? needs[i].extension : "";
+    uint32_t extensions = 0;
+    VkResult result = gpu_find_extensions(device->adapter->handle, names, COUNT_OF(names), &extensions);
+    FOR_EACH_BIT(i, extensions)
+        chain(offered, &needs[i]);
+    vkGetPhysicalDeviceFeatures2(device->adapter->handle, &offered->core);
+
+    for (size_t i = 0; i < COUNT_OF(needs); i++) {
+        bool has = !needs[i].extension || extensions & BIT(i);
+        for (size_t f = 0; f < COUNT_OF(needs[i].features) && needs[i].features[f]; f++)
+            has = has && *feature_at(offered, needs[i].features[f]);
+        *capability_at(device, needs[i].capability) = has;
+    }
+    device->has.swapchain &= gpu_instance_has(device->instance, VK_KHR_SURFACE_EXTENSION_NAME);
+    device->has.optional_formats = true;
+    device->has.timestamps = device->adapter->timestamp_bits > 0;
+
+    for (size_t i = 0; i < COUNT_OF(capabilities); i++) {
+        bool *has = capability_at(device, capabilities[i].offset);
+        if (env_lists("VKEGL_DISABLE", capabilities[i].name) ||
+            (capabilities[i].in_all && env_lists("VKEGL_DISABLE", "all")))
+            *has = false;
+        if (!*has)
+            log_message(LOG_INFO, "without %s, %s", capabilities[i].name, capabilities[i].fallback);
+    }
+    return result;
+}
+
+static void find_limits(struct gpu_device *device)
+{
+    VkPhysicalDeviceProperties2 all = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2};
+    VkPhysicalDeviceMultiDrawPropertiesEXT multi_draw = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MULTI_DRAW_PROPERTIES_EXT};
+    VkPhysicalDevicePushDescriptorPropertiesKHR push = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PUSH_DESCRIPTOR_PROPERTIES_KHR};
+    if (device->has.multi_draw)
+        all.pNext = &multi_draw;
+    if (device->has.push_descriptors) {
+        push.pNext = all.pNext;
+        all.pNext = &push;
+    }
+    vkGetPhysicalDeviceProperties2(device->adapter->handle, &all);
+    device->max_multi_draw = multi_draw.maxMultiDrawCount;
+    device->max_push_descriptors = push.maxPushDescriptors;
+    device->timestamp_bits = device->has.timestamps ? device->adapter->timestamp_bits : 0;
+}
+
+VkResult gpu_open_adapter(struct gpu_device *device)
+{
+    struct features offered = {.core.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2}, enabled = offered;
+    VkResult result = find_capabilities(device, &offered);
+    if (result != VK_SUCCESS)
+        return result;
+    find_limits(device);
+    gpu_find_formats(device);
+
+    const char *extensions[COUNT_OF(needs)];
+    VkDeviceQueueCreateInfo queue = {.sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
+                                     .queueFamilyIndex = device->adapter->queue_family,
+                                     .queueCount = 1,
+                                     .pQueuePriorities = &(float){1}};
+    VkDeviceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
+                               .pNext = &enabled.core,
+                               .queueCreateInfoCount = 1,
+                               .pQueueCreateInfos = &queue,
+                               .ppEnabledExtensionNames = extensions};
+    for (size_t i = 0; i < COUNT_OF(plain_features); i++)
+        *feature_at(&enabled, plain_features[i]) = *feature_at(&offered, plain_features[i]);
+    for (const struct need *need = needs; need < needs + COUNT_OF(needs); need++) {
+        if (!*capability_at(device, need->capability))
+            continue;
+        chain(&enabled, need);
+        if (need->extension)
+            extensions[info.enabledExtensionCount++] = need->extension;
+        for (size_t f = 0; f < COUNT_OF(need->features) && need->features[f]; f++)
+            *feature_at(&enabled, need->features[f]) = VK_TRUE;
+    }
+    VkDevice handle = VK_NULL_HANDLE;
+    result = vkCreateDevice(device->adapter->handle, &info, NULL, &handle);
+    if (result == VK_SUCCESS) {
+        device->handle = handle;
+        volkLoadDeviceTable(&device->vk, handle);
+    }
+    return result;
+}

@@ -1,0 +1,77 @@
+/* A clear is a load operation if it can be, else a command, and a draw if it is masked. */
+#include "gpu/batch.h"
+#include "gpu/builtin.h"
+
+#define ALL_CHANNELS 0xf
+
+static void clear_on_load(struct gpu_pass *pass, const struct gpu_clear *clear, uint32_t parts)
+{
+    FOR_EACH_BIT(i, parts & GPU_PART_COLORS)
+        pass->clear_values[i].color = clear->color;
+    VkClearDepthStencilValue *depth_stencil = &pass->clear_values[GPU_MAX_COLOR_TARGETS].depthStencil;
+    if (parts & GPU_PART_DEPTH)
+        depth_stencil->depth = clear->depth;
+    if (parts & GPU_PART_STENCIL)
+        depth_stencil->stencil = clear->stencil;
+    pass->cleared |= parts;
+}
+
+static void clear_by_command(struct gpu_stream *stream, const struct gpu_clear *clear, uint32_t parts)
+{
+    VkImageAspectFlags aspects = (parts & GPU_PART_DEPTH ? VK_IMAGE_ASPECT_DEPTH_BIT : 0) |
+                                 (parts & GPU_PART_STENCIL ? VK_IMAGE_ASPECT_STENCIL_BIT : 0);
+    size_t count = __builtin_popcount(parts & GPU_PART_COLORS) + (aspects != 0);
+    if (stream->pass.query) {
+        gpu_pause_query(stream);
+        stream->dirty |= GPU_DIRTY_PASS;
+    }
+    struct gpu_clear_command *command =
+        gpu_append(stream, GPU_OP_CLEAR, sizeof(*command) + count * sizeof(command->attachments[0]));
+    if (!command)
+        return;
+    command->area = (VkClearRect){clear->area, 0, 1};
+    VkClearAttachment *attachment = command->attachments;
+    FOR_EACH_BIT(i, parts & GPU_PART_COLORS)
+        *attachment++ = (VkClearAttachment){VK_IMAGE_ASPECT_COLOR_BIT, i, {.color = clear->color}};
+    if (aspects)
+        *attachment = (VkClearAttachment){aspects, 0, {.depthStencil = {clear->depth, clear->stencil}}};
+    stream->pass.has_work = true;
+}
+
+/* The built-in programs have one output, so any other colour target gets a pass of its own. */
+static void clear_color_by_draw(struct gpu_stream *stream, const struct gpu_target *target, uint32_t index,
+                                const struct gpu_clear *clear)
+{
+    struct gpu_view *view = target->color[index];
+    struct gpu_target lone = gpu_lone_target(view);
+    if (!gpu_begin_pass(stream, index ? &lone : target))
+        return;
+    gpu_draw_builtin(stream, &(struct gpu_builtin_draw){
+                                 .program = GPU_CLEAR_FLOAT + gpu_format_numeric(view->image->info.format),
+                                 .area = clear->area,
+                                 .color_mask = clear->color_mask,
+                                 .constants = &clear->color,
+                                 .constants_size = sizeof(clear->color)});
+}
+
+void gpu_clear(struct gpu_stream *stream, const struct gpu_target *target, const struct gpu_clear *clear)
+{
+    uint32_t parts = clear->parts & ~(clear->color_mask ? 0 : GPU_PART_COLORS) &
+                     ~(clear->stencil_mask ? 0 : GPU_PART_STENCIL);
+    uint32_t masked = parts & ((clear->color_mask != ALL_CHANNELS ? GPU_PART_COLORS : 0) |
+                               (clear->stencil_mask != UINT8_MAX ? GPU_PART_STENCIL : 0));
+    gpu_checkpoint(stream);
+    if (!parts || !gpu_begin_pass(stream, target))
+        return;
+    if (parts & ~masked && !stream->pass.has_work && gpu_covers(target, clear->area))
+        clear_on_load(&stream->pass, clear, parts & ~masked);
+    else if (parts & ~masked)
+        clear_by_command(stream, clear, parts & ~masked);
+    if (masked & GPU_PART_STENCIL)
+        gpu_draw_builtin(stream, &(struct gpu_builtin_draw){.program = GPU_CLEAR_STENCIL,
+                                                            .area = clear->area,
+                                                            .stencil_mask = clear->stencil_mask,
+                                                            .stencil = clear->stencil});
+    FOR_EACH_BIT(i, masked & GPU_PART_COLORS)
+        clear_color_by_draw(stream, target, i, clear);
+}

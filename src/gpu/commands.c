@@ -1,0 +1,199 @@
+/* Hands a pass's list of commands to Vulkan. */
+#include "gpu/batch.h"
+#include "gpu/layout.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define FIRST_CAPACITY (16u << 10)
+#define HEAVY_SIZE (1u << 20)
+
+bool gpu_commands_grow(struct gpu_stream *stream, size_t size)
+{
+    struct gpu_commands *commands = &stream->commands;
+    size_t used = (size_t)(commands->next - commands->start), limit = MAX(used * 2 + size, FIRST_CAPACITY);
+    if (limit > commands->capacity) {
+        uint8_t *start = realloc(commands->start, limit);
+        if (!start) {
+            stream->pass.broken = true;
+            return gpu_stream_fail(stream);
+        }
+        commands->start = start;
+        commands->capacity = limit;
+    }
+    commands->next = commands->start + used;
+    commands->end = commands->start + limit;
+    if (used >= HEAVY_SIZE)
+        gpu_add_weight(stream, GPU_MAX_BATCH_WEIGHT);
+    return true;
+}
+
+static const struct gpu_command *after(const struct gpu_command *command)
+{
+    return (const void *)((const uint8_t *)(command + 1) + align_up(command->size, 8));
+}
+
+/* Records the run of like draws that starts with this one, and returns the command after it. */
+static const struct gpu_command *replay_draws(const struct gpu_device *device, VkCommandBuffer buffer,
+                                              const struct gpu_command *command,
+                                              const struct gpu_command *end)
+{
+    const struct draw {
+        struct gpu_command header;
+        struct gpu_draw_command draw;
+    } *run = (const void *)command;
+    const struct gpu_draw_command *draw = &run->draw;
+    uint32_t count = 1;
+    while (count < device->max_multi_draw && (const void *)(run + count) < (const void *)end &&
+           run[count].header.op == command->op && run[count].draw.instances == 1 && draw->instances == 1)
+        count++;
+    if (command->op == GPU_OP_DRAW && count == 1)
+        device->vk.vkCmdDraw(buffer, draw->count, draw->instances, draw->first, 0);
+    else if (command->op == GPU_OP_DRAW)
+        device->vk.vkCmdDrawMultiEXT(buffer, count, (const void *)draw, 1, 0, sizeof(*run));
+    else if (count == 1)
+        device->vk.vkCmdDrawIndexed(buffer, draw->count, draw->instances, draw->first, draw->base_vertex, 0);
+    else
+        device->vk.vkCmdDrawMultiIndexedEXT(buffer, count, (const void *)draw, 1, 0, sizeof(*run), NULL);
+    return (const void *)(run + count);
+}
+
+/* Whether a member of `wanted` is not what the command buffer has. */
+#define DIFFERS(member) (!known || memcmp(&wanted->member, &old->member, sizeof(old->member)) != 0)
+
+static void replay_raster(const struct VolkDeviceTable *vk, VkCommandBuffer buffer,
+                          const struct gpu_raster_state *wanted, const struct gpu_raster_state *old,
+                          bool known)
+{
+    if (DIFFERS(topology))
+        vk->vkCmdSetPrimitiveTopologyEXT(buffer, wanted->topology);
+    if (DIFFERS(cull_mode))
+        vk->vkCmdSetCullModeEXT(buffer, wanted->cull_mode);
+    if (DIFFERS(front_face))
+        vk->vkCmdSetFrontFaceEXT(buffer, wanted->front_face);
+    if (DIFFERS(depth_test))
+        vk->vkCmdSetDepthTestEnableEXT(buffer, wanted->depth_test);
+    if (DIFFERS(depth_write))
+        vk->vkCmdSetDepthWriteEnableEXT(buffer, wanted->depth_write);
+    if (DIFFERS(depth_compare))
+        vk->vkCmdSetDepthCompareOpEXT(buffer, wanted->depth_compare);
+    if (DIFFERS(stencil_test))
+        vk->vkCmdSetStencilTestEnableEXT(buffer, wanted->stencil_test);
+    for (int face = 0; face < 2; face++) {
+        const struct gpu_stencil_ops *ops = &wanted->stencil[face];
+        if (DIFFERS(stencil[face]))
+            vk->vkCmdSetStencilOpEXT(buffer, VK_STENCIL_FACE_FRONT_BIT << face, ops->fail, ops->pass,
+                                     ops->depth_fail, ops->compare);
+    }
+}
+
+static void replay_dynamic(const struct VolkDeviceTable *vk, VkCommandBuffer buffer,
+                           const struct gpu_dynamic_state *wanted, const struct gpu_dynamic_state *old,
+                           bool known)
+{
+    if (DIFFERS(blend_constants))
+        vk->vkCmdSetBlendConstants(buffer, wanted->blend_constants);
+    if (DIFFERS(line_width))
+        vk->vkCmdSetLineWidth(buffer, wanted->line_width);
+    if (DIFFERS(depth_bias_constant) || DIFFERS(depth_bias_slope))
+        vk->vkCmdSetDepthBias(buffer, wanted->depth_bias_constant, 0, wanted->depth_bias_slope);
+    for (int face = 0; face < 2; face++) {
+        VkStencilFaceFlags faces = VK_STENCIL_FACE_FRONT_BIT << face;
+        if (DIFFERS(stencil[face].compare_mask))
+            vk->vkCmdSetStencilCompareMask(buffer, faces, wanted->stencil[face].compare_mask);
+        if (DIFFERS(stencil[face].write_mask))
+            vk->vkCmdSetStencilWriteMask(buffer, faces, wanted->stencil[face].write_mask);
+        if (DIFFERS(stencil[face].reference))
+            vk->vkCmdSetStencilReference(buffer, faces, wanted->stencil[face].reference);
+    }
+}
+
+static void replay_viewport(const struct VolkDeviceTable *vk, VkCommandBuffer buffer,
+                            const struct gpu_viewport_command *wanted, const struct gpu_viewport_command *old,
+                            bool known)
+{
+    if (DIFFERS(viewport))
+        vk->vkCmdSetViewport(buffer, 0, 1, &wanted->viewport);
+    if (DIFFERS(scissor))
+        vk->vkCmdSetScissor(buffer, 0, 1, &wanted->scissor);
+}
+
+#define REPLAY_CHANGES(name)                                                 \
+    do {                                                                     \
+        replay_##name(vk, buffer, payload, &state->name, state->has_##name); \
+        memcpy(&state->name, payload, sizeof(state->name));                  \
+        state->has_##name = true;                                            \
+    } while (0)
+
+void gpu_replay(const struct gpu_stream *stream, VkCommandBuffer buffer, struct gpu_recorded_state *state)
+{
+    static const struct gpu_layout no_layout;
+    const struct VolkDeviceTable *vk = &stream->device->vk;
+    const struct gpu_layout *layout = &no_layout;
+    const struct gpu_command *next = (const void *)stream->commands.start,
+                             *end = (const void *)stream->commands.next;
+    while (next < end) {
+        const struct gpu_command *command = next;
+        const void *payload = command + 1;
+        const struct gpu_pipeline_command *pipeline = payload;
+        const struct gpu_set_command *set = payload;
+        const struct gpu_buffer_command *binding = payload;
+        const struct gpu_clear_command *clear = payload;
+        const struct gpu_query_command *query = payload;
+        const struct gpu_label_command *label = payload;
+        next = after(command);
+        switch ((enum gpu_op)command->op) {
+        case GPU_OP_DRAW:
+        case GPU_OP_DRAW_INDEXED:
+            next = replay_draws(stream->device, buffer, command, end);
+            break;
+        case GPU_OP_PIPELINE:
+            layout = pipeline->layout;
+            vk->vkCmdBindPipeline(buffer, VK_PIPELINE_BIND_POINT_GRAPHICS, pipeline->pipeline);
+            break;
+        case GPU_OP_DESCRIPTOR_SET:
+            vk->vkCmdBindDescriptorSets(buffer, VK_PIPELINE_BIND_POINT_GRAPHICS, layout->handle, 1, 1,
+                                        &set->set, 0, NULL);
+            break;
+        case GPU_OP_PUSH_DESCRIPTORS:
+            vk->vkCmdPushDescriptorSetWithTemplateKHR(buffer, layout->update, layout->handle, 1, payload);
+            break;
+        case GPU_OP_UNIFORMS:
+            vk->vkCmdBindDescriptorSets(buffer, VK_PIPELINE_BIND_POINT_GRAPHICS, layout->handle, 0, 1,
+                                        &set->set, 1, &set->offset);
+            break;
+        case GPU_OP_PUSH_CONSTANTS:
+            vk->vkCmdPushConstants(buffer, layout->handle, GPU_PUSH_STAGES, 0, command->size, payload);
+            break;
+        case GPU_OP_VERTEX_BUFFER:
+            vk->vkCmdBindVertexBuffers(buffer, binding->detail, 1, &binding->buffer, &binding->offset);
+            break;
+        case GPU_OP_INDEX_BUFFER:
+            vk->vkCmdBindIndexBuffer(buffer, binding->buffer, binding->offset, binding->detail);
+            break;
+        case GPU_OP_RASTER:
+            REPLAY_CHANGES(raster);
+            break;
+        case GPU_OP_VIEWPORT:
+            REPLAY_CHANGES(viewport);
+            break;
+        case GPU_OP_DYNAMIC:
+            REPLAY_CHANGES(dynamic);
+            break;
+        case GPU_OP_CLEAR:
+            vk->vkCmdClearAttachments(buffer,
+                                      (command->size - sizeof(*clear)) / sizeof(clear->attachments[0]),
+                                      clear->attachments, 1, &clear->area);
+            break;
+        case GPU_OP_BEGIN_QUERY:
+            vk->vkCmdBeginQuery(buffer, query->pool, query->slot, 0);
+            break;
+        case GPU_OP_END_QUERY:
+            vk->vkCmdEndQuery(buffer, query->pool, query->slot);
+            break;
+        case GPU_OP_LABEL:
+            gpu_record_label(buffer, label->kind, label->text);
+            break;
+        }
+    }
+}

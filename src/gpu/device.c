@@ -1,0 +1,79 @@
+#include "gpu/parts.h"
+#include "util/log.h"
+
+#include <stdlib.h>
+
+static bool pipeline_cache_init(struct gpu_device *device)
+{
+    VkPipelineCacheCreateInfo info = {.sType = VK_STRUCTURE_TYPE_PIPELINE_CACHE_CREATE_INFO};
+    return GPU_CREATE(device, PipelineCache, &info, &device->pipeline_cache);
+}
+
+static void pipeline_cache_deinit(struct gpu_device *device)
+{
+    device->vk.vkDestroyPipelineCache(device->handle, device->pipeline_cache, NULL);
+}
+
+/* Each may use those above it. */
+static const struct {
+    bool (*init)(struct gpu_device *device);
+    void (*deinit)(struct gpu_device *device);
+} parts[] = {
+    {gpu_queue_init, gpu_queue_deinit},
+    {gpu_memory_init, gpu_memory_deinit},
+    {gpu_buffers_init, gpu_buffers_deinit},
+    {gpu_samplers_init, gpu_samplers_deinit},
+    {gpu_render_passes_init, gpu_render_passes_deinit},
+    {gpu_layouts_init, gpu_layouts_deinit},
+    {pipeline_cache_init, pipeline_cache_deinit},
+    {gpu_builtins_init, gpu_builtins_deinit},
+};
+
+struct gpu_device *gpu_device_create(const struct gpu_adapter *adapter, struct gpu_failure *failure)
+{
+    struct gpu_device *device = calloc(1, sizeof(*device));
+    VkResult result = VK_ERROR_OUT_OF_HOST_MEMORY;
+    if (device) {
+        device->instance = gpu_instance_acquire(failure);
+        device->adapter = adapter;
+        device->limits = &adapter->properties.limits;
+        device->debug_utils = gpu_instance_has(device->instance, VK_EXT_DEBUG_UTILS_EXTENSION_NAME);
+        result = gpu_open_adapter(device);
+    }
+    for (size_t i = 0; result == VK_SUCCESS && i < COUNT_OF(parts); i++)
+        result = parts[i].init(device) ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
+    if (result == VK_SUCCESS) {
+        log_message(LOG_INFO, "using %s", adapter->properties.deviceName);
+        return device;
+    }
+    gpu_device_destroy(device);
+    failure->no_memory = result == VK_ERROR_OUT_OF_HOST_MEMORY || result == VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    gpu_fail(failure, "%s could not be opened: %s (VkResult %d). VKEGL_DEVICE picks another device.",
+             adapter->properties.deviceName, failure->no_memory ? "memory ran out" : "the driver refused",
+             result);
+    return NULL;
+}
+
+void gpu_device_destroy(struct gpu_device *device)
+{
+    if (!device)
+        return;
+    if (device->handle) {
+        gpu_queue_drain(device);
+        for (size_t i = COUNT_OF(parts); i--;)
+            parts[i].deinit(device);
+        device->vk.vkDestroyDevice(device->handle, NULL);
+    }
+    gpu_instance_release(device->instance);
+    free(device);
+}
+
+bool gpu_check(struct gpu_device *device, VkResult result, const char *what)
+{
+    if (LIKELY(result == VK_SUCCESS))
+        return true;
+    if (result == VK_ERROR_DEVICE_LOST)
+        device->lost = true;
+    log_message(LOG_ERROR, "%s failed with VkResult %d", what, result);
+    return false;
+}

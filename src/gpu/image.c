@@ -1,0 +1,158 @@
+#include "gpu/image.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static _Atomic uint64_t last_view_id;
+
+static void destroy_image(struct gpu_resource *resource)
+{
+    struct gpu_image *image = (struct gpu_image *)resource;
+    struct gpu_device *device = resource->device;
+    for (struct gpu_view *view = image->views, *next = NULL; view; view = next) {
+        next = view->next;
+        device->vk.vkDestroyImageView(device->handle, view->handle, NULL);
+        free(view);
+    }
+    if (!image->borrowed)
+        device->vk.vkDestroyImage(device->handle, image->handle, NULL);
+    gpu_free(device, &image->allocation);
+    free(image);
+}
+
+struct gpu_image *gpu_image_wrap(struct gpu_device *device, VkImage handle, const struct gpu_image_info *info,
+                                 VkImageUsageFlags usage)
+{
+    struct gpu_image *image = calloc(1, sizeof(*image));
+    if (!image)
+        return NULL;
+    gpu_resource_init(&image->resource, device, destroy_image);
+    image->info = *info;
+    image->info.depth = MAX(info->depth, 1u);
+    image->info.levels = MAX(info->levels, 1u);
+    image->info.samples = MAX(info->samples, 1u);
+    image->handle = handle;
+    image->borrowed = handle != VK_NULL_HANDLE;
+    image->usage = usage;
+    image->aspects = gpu_format_aspects(info->format);
+    return image;
+}
+
+static VkImageCreateFlags creation_flags(const struct gpu_image *image)
+{
+    if (image->info.type == GPU_IMAGE_CUBE)
+        return VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT;
+    if (image->info.type == GPU_IMAGE_2D)
+        return 0;
+    return (image->usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT ? VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT
+                                                               : 0) |
+           (image->resource.device->has.view_2d_of_3d ? VK_IMAGE_CREATE_2D_VIEW_COMPATIBLE_BIT_EXT : 0);
+}
+
+static bool is_possible(const struct gpu_device *device, const VkImageCreateInfo *info)
+{
+    VkImageFormatProperties most;
+    if (!info->usage ||
+        vkGetPhysicalDeviceImageFormatProperties(device->adapter->handle, info->format, info->imageType,
+                                                 info->tiling, info->usage, info->flags, &most) != VK_SUCCESS)
+        return false;
+    /* Drivers overflow on the size of the very largest images, which no heap could hold anyway. */
+    uint64_t texels =
+        (uint64_t)info->extent.width * info->extent.height * info->extent.depth * info->arrayLayers;
+    return info->extent.width <= most.maxExtent.width && info->extent.height <= most.maxExtent.height &&
+           info->extent.depth <= most.maxExtent.depth && info->arrayLayers <= most.maxArrayLayers &&
+           info->mipLevels <= MIN(most.maxMipLevels, GPU_MAX_LEVELS) && info->samples & most.sampleCounts &&
+           texels && texels * info->samples <= UINT32_MAX / 2;
+}
+
+static bool bind_memory(struct gpu_device *device, struct gpu_image *image)
+{
+    VkMemoryRequirements requirements;
+    device->vk.vkGetImageMemoryRequirements(device->handle, image->handle, &requirements);
+    image->resource.weight = (uint32_t)MIN(requirements.size, UINT32_MAX);
+    struct gpu_allocation *allocation = &image->allocation;
+    return gpu_allocate(device, &requirements, GPU_MEMORY_IMAGE, allocation) &&
+           gpu_check(device,
+                     device->vk.vkBindImageMemory(device->handle, image->handle, allocation->memory,
+                                                  allocation->offset),
+                     "vkBindImageMemory");
+}
+
+struct gpu_image *gpu_image_create(struct gpu_device *device, const struct gpu_image_info *info)
+{
+    struct gpu_image *image =
+        gpu_image_wrap(device, VK_NULL_HANDLE, info, gpu_format_usage(device, info->format));
+    if (!image)
+        return NULL;
+    info = &image->info;
+    bool volume = info->type == GPU_IMAGE_3D;
+    VkImageCreateInfo create = {
+        .sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
+        .flags = creation_flags(image),
+        .imageType = volume ? VK_IMAGE_TYPE_3D : VK_IMAGE_TYPE_2D,
+        .format = info->format,
+        .extent = {info->width, info->height, volume ? info->depth : 1},
+        .mipLevels = info->levels,
+        .arrayLayers = volume ? 1 : info->depth,
+        .samples = info->samples,
+        .tiling = VK_IMAGE_TILING_OPTIMAL,
+        .usage = image->usage,
+    };
+    if (is_possible(device, &create) && GPU_CREATE(device, Image, &create, &image->handle) &&
+        bind_memory(device, image))
+        return image;
+    gpu_unref(image);
+    return NULL;
+}
+
+void gpu_image_assume(struct gpu_image *image, enum gpu_access access)
+{
+    struct lock *lock = gpu_order_lock(image->resource.device);
+    lock_acquire(lock);
+    memset(image->access, access, sizeof(image->access));
+    lock_release(lock);
+    image->version++;
+}
+
+static struct gpu_view *create_view(struct gpu_image *image, const struct gpu_view_info *info)
+{
+    struct gpu_device *device = image->resource.device;
+    VkImageViewCreateInfo create = {
+        .sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
+        .image = image->handle,
+        .viewType = info->type,
+        .format = image->info.format,
+        .components = {info->swizzle[0], info->swizzle[1], info->swizzle[2], info->swizzle[3]},
+        .subresourceRange = {info->aspects, info->level, info->levels, info->layer, info->layers},
+    };
+    struct gpu_view *view = malloc(sizeof(*view));
+    if (!view || !GPU_CREATE(device, ImageView, &create, &view->handle)) {
+        free(view);
+        return NULL;
+    }
+    *view = (struct gpu_view){view->handle, image, ++last_view_id, *info, image->views};
+    image->views = view;
+    return view;
+}
+
+struct gpu_view *gpu_image_view(struct gpu_image *image, const struct gpu_view_info *info)
+{
+    lock_acquire(&image->view_lock);
+    struct gpu_view *view = image->views;
+    while (view && memcmp(&view->info, info, sizeof(*info)) != 0)
+        view = view->next;
+    if (!view)
+        view = create_view(image, info);
+    lock_release(&image->view_lock);
+    return view;
+}
+
+struct gpu_view *gpu_attachment_view(struct gpu_slice slice)
+{
+    return gpu_image_view(slice.image, &(struct gpu_view_info){.type = VK_IMAGE_VIEW_TYPE_2D,
+                                                               .aspects = slice.image->aspects,
+                                                               .level = slice.level,
+                                                               .levels = 1,
+                                                               .layer = slice.layer,
+                                                               .layers = 1});
+}

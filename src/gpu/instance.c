@@ -1,0 +1,188 @@
+#include "gpu/instance.h"
+#include "util/env.h"
+#include "util/lock.h"
+#include "util/log.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define DRIVER_ADVICE                                                                                   \
+    "Install your GPU's Vulkan driver, or lavapipe to draw on the CPU (both in mesa-vulkan-drivers on " \
+    "Debian)."
+
+static const char *const wanted_extensions[] = {
+    "VK_KHR_surface",         "VK_KHR_xcb_surface", "VK_KHR_wayland_surface",
+    "VK_KHR_android_surface", "VK_EXT_debug_utils",
+};
+
+static struct lock lock; /* guards these */
+static struct gpu_instance shared;
+static uint32_t users;
+static bool loaded;
+
+void gpu_fail(struct gpu_failure *failure, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(failure->text, sizeof(failure->text), format, arguments);
+    va_end(arguments);
+}
+
+VkResult gpu_find_extensions(VkPhysicalDevice adapter, const char *const *names, uint32_t count,
+                             uint32_t *found)
+{
+    VkExtensionProperties *offered = NULL;
+    uint32_t total = 0;
+    VkResult result = VK_INCOMPLETE;
+    while (result == VK_INCOMPLETE) {
+        free(offered);
+        total += 512;
+        offered = malloc(total * sizeof(*offered));
+        result = !offered  ? VK_ERROR_OUT_OF_HOST_MEMORY
+                 : adapter ? vkEnumerateDeviceExtensionProperties(adapter, NULL, &total, offered)
+                           : vkEnumerateInstanceExtensionProperties(NULL, &total, offered);
+    }
+    *found = 0;
+    for (uint32_t i = 0; result == VK_SUCCESS && i < total; i++) {
+        for (uint32_t name = 0; name < count; name++)
+            *found |= strcmp(offered[i].extensionName, names[name]) == 0 ? BIT(name) : 0;
+    }
+    free(offered);
+    return result;
+}
+
+static VkResult create_instance(struct gpu_instance *instance)
+{
+    VkResult result = gpu_find_extensions(VK_NULL_HANDLE, wanted_extensions, COUNT_OF(wanted_extensions),
+                                          &instance->extensions);
+    if (result != VK_SUCCESS)
+        return result;
+    const char *names[COUNT_OF(wanted_extensions)];
+    VkApplicationInfo application = {.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
+                                     .pEngineName = "vkegl",
+                                     .apiVersion = VK_API_VERSION_1_1};
+    VkInstanceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
+                                 .pApplicationInfo = &application,
+                                 .ppEnabledExtensionNames = names};
+    FOR_EACH_BIT(i, instance->extensions)
+        names[info.enabledExtensionCount++] = wanted_extensions[i];
+    return vkCreateInstance(&info, NULL, &instance->handle);
+}
+
+static bool describe_adapter(VkPhysicalDevice handle, struct gpu_adapter *adapter)
+{
+    *adapter = (struct gpu_adapter){.handle = handle};
+    vkGetPhysicalDeviceProperties(handle, &adapter->properties);
+    VkQueueFamilyProperties families[16];
+    uint32_t count = COUNT_OF(families);
+    vkGetPhysicalDeviceQueueFamilyProperties(handle, &count, families);
+    for (uint32_t i = 0; i < count; i++) {
+        if (families[i].queueFlags & VK_QUEUE_GRAPHICS_BIT) {
+            adapter->queue_family = i;
+            adapter->timestamp_bits = families[i].timestampValidBits;
+            return adapter->properties.apiVersion >= VK_API_VERSION_1_1;
+        }
+    }
+    return false;
+}
+
+static int merit(const struct gpu_adapter *adapter)
+{
+    static const int merits[] = {[VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU] = 4,
+                                 [VK_PHYSICAL_DEVICE_TYPE_INTEGRATED_GPU] = 3,
+                                 [VK_PHYSICAL_DEVICE_TYPE_VIRTUAL_GPU] = 2,
+                                 [VK_PHYSICAL_DEVICE_TYPE_OTHER] = 1,
+                                 [VK_PHYSICAL_DEVICE_TYPE_CPU] = 0};
+    return adapter->properties.deviceType < COUNT_OF(merits) ? merits[adapter->properties.deviceType] : 0;
+}
+
+static VkResult find_adapters(struct gpu_instance *instance)
+{
+    VkPhysicalDevice handles[GPU_MAX_ADAPTERS];
+    uint32_t count = COUNT_OF(handles);
+    VkResult result = vkEnumeratePhysicalDevices(instance->handle, &count, handles);
+    instance->adapter_count = 0;
+    for (uint32_t i = 0; result >= VK_SUCCESS && i < count; i++) {
+        struct gpu_adapter adapter;
+        if (!describe_adapter(handles[i], &adapter))
+            continue;
+        uint32_t place = instance->adapter_count++;
+        for (; place && merit(&instance->adapters[place - 1]) < merit(&adapter); place--)
+            instance->adapters[place] = instance->adapters[place - 1];
+        instance->adapters[place] = adapter;
+    }
+    return result;
+}
+
+static bool open_instance(struct gpu_instance *instance, struct gpu_failure *failure)
+{
+    loaded = loaded || volkInitialize() == VK_SUCCESS;
+    if (!loaded) {
+        gpu_fail(failure, "There is no Vulkan loader. Install it (libvulkan1 on Debian). " DRIVER_ADVICE);
+        return false;
+    }
+    VkResult result = vkEnumerateInstanceVersion ? create_instance(instance) : VK_ERROR_INCOMPATIBLE_DRIVER;
+    if (result == VK_SUCCESS) {
+        volkLoadInstanceOnly(instance->handle);
+        result = find_adapters(instance);
+        if (instance->adapter_count)
+            return true;
+        vkDestroyInstance(instance->handle, NULL);
+    }
+    failure->no_memory = result == VK_ERROR_OUT_OF_HOST_MEMORY || result == VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    if (failure->no_memory)
+        gpu_fail(failure, "Memory ran out while starting Vulkan.");
+    else
+        gpu_fail(failure, "No Vulkan 1.1 driver with graphics was found (VkResult %d). " DRIVER_ADVICE,
+                 result);
+    return false;
+}
+
+struct gpu_instance *gpu_instance_acquire(struct gpu_failure *failure)
+{
+    failure->no_memory = false;
+    lock_acquire(&lock);
+    bool open = users || open_instance(&shared, failure);
+    users += open;
+    lock_release(&lock);
+    return open ? &shared : NULL;
+}
+
+void gpu_instance_release(struct gpu_instance *instance)
+{
+    lock_acquire(&lock);
+    if (instance && --users == 0)
+        vkDestroyInstance(instance->handle, NULL);
+    lock_release(&lock);
+}
+
+bool gpu_instance_has(const struct gpu_instance *instance, const char *extension)
+{
+    FOR_EACH_BIT(i, instance->extensions) {
+        if (strcmp(wanted_extensions[i], extension) == 0)
+            return true;
+    }
+    return false;
+}
+
+const struct gpu_adapter *gpu_default_adapter(const struct gpu_instance *instance,
+                                              struct gpu_failure *failure)
+{
+    const char *wanted = env_get("VKEGL_DEVICE");
+    if (!wanted)
+        return &instance->adapters[0];
+    char *end = NULL;
+    unsigned long index = strtoul(wanted, &end, 10);
+    if (!*end && index < instance->adapter_count)
+        return &instance->adapters[index];
+    for (uint32_t i = 0; i < instance->adapter_count; i++) {
+        if ((*end || index >= GPU_MAX_ADAPTERS) &&
+            strcasestr(instance->adapters[i].properties.deviceName, wanted))
+            return &instance->adapters[i];
+    }
+    gpu_fail(failure, "VKEGL_DEVICE=%.200s names none of the %u Vulkan devices; vkegl-info lists them.",
+             wanted, instance->adapter_count);
+    return NULL;
+}

@@ -1,0 +1,161 @@
+#include "gpu/layout.h"
+#include "gpu/parts.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct gpu_layout_cache {
+    VkDescriptorSetLayout uniforms, empty;
+    struct lock lock; /* guards the list */
+    struct gpu_layout *layouts;
+};
+
+static const VkDescriptorType descriptor_types[] = {
+    [GPU_BINDING_TEXTURE] = VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER,
+    [GPU_BINDING_UNIFORM_BUFFER] = VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER,
+    [GPU_BINDING_STORAGE_BUFFER] = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
+};
+
+bool gpu_layouts_init(struct gpu_device *device)
+{
+    struct gpu_layout_cache *cache = device->layouts = calloc(1, sizeof(*cache));
+    VkDescriptorSetLayoutCreateInfo empty = {.sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO};
+    VkDescriptorSetLayoutCreateInfo uniforms = empty;
+    uniforms.bindingCount = 1;
+    uniforms.pBindings = &(VkDescriptorSetLayoutBinding){0, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC, 1,
+                                                         GPU_PUSH_STAGES, NULL};
+    return cache && GPU_CREATE(device, DescriptorSetLayout, &uniforms, &cache->uniforms) &&
+           GPU_CREATE(device, DescriptorSetLayout, &empty, &cache->empty);
+}
+
+static void destroy_layout(struct gpu_device *device, struct gpu_layout *layout)
+{
+    if (layout->update)
+        device->vk.vkDestroyDescriptorUpdateTemplate(device->handle, layout->update, NULL);
+    device->vk.vkDestroyPipelineLayout(device->handle, layout->handle, NULL);
+    device->vk.vkDestroyDescriptorSetLayout(device->handle, layout->set, NULL);
+    free(layout);
+}
+
+void gpu_layouts_deinit(struct gpu_device *device)
+{
+    struct gpu_layout_cache *cache = device->layouts;
+    if (!cache)
+        return;
+    while (cache->layouts) {
+        struct gpu_layout *layout = cache->layouts;
+        cache->layouts = layout->next;
+        destroy_layout(device, layout);
+    }
+    device->vk.vkDestroyDescriptorSetLayout(device->handle, cache->uniforms, NULL);
+    device->vk.vkDestroyDescriptorSetLayout(device->handle, cache->empty, NULL);
+    free(cache);
+}
+
+VkDescriptorSetLayout gpu_uniforms_layout(const struct gpu_device *device)
+{
+    return device->layouts->uniforms;
+}
+
+VkResult gpu_allocate_set(struct gpu_device *device, VkDescriptorPool pool, VkDescriptorSetLayout layout,
+                          VkDescriptorSet *out)
+{
+    VkDescriptorSetAllocateInfo info = {.sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO,
+                                        .descriptorPool = pool,
+                                        .descriptorSetCount = 1,
+                                        .pSetLayouts = &layout};
+    return device->vk.vkAllocateDescriptorSets(device->handle, &info, out);
+}
+
+/* Set 0 counts against each stage's limit on uniform buffers, so a program that reaches it goes without. */
+static bool has_room_for_uniforms(const struct gpu_device *device, const struct gpu_layout *layout)
+{
+    uint32_t counts[GPU_STAGE_COUNT] = {0};
+    for (uint32_t i = 0; i < layout->binding_count; i++) {
+        FOR_EACH_BIT(stage, layout->bindings[i].stages)
+            counts[stage] += layout->bindings[i].type == GPU_BINDING_UNIFORM_BUFFER;
+    }
+    return MAX(counts[GPU_VERTEX], counts[GPU_FRAGMENT]) <
+           device->limits->maxPerStageDescriptorUniformBuffers;
+}
+
+static bool fill_layout(struct gpu_device *device, struct gpu_layout *layout)
+{
+    uint32_t count = layout->binding_count;
+    VkDescriptorSetLayoutBinding bindings[GPU_MAX_BINDINGS];
+    VkDescriptorUpdateTemplateEntry entries[GPU_MAX_BINDINGS];
+    for (uint32_t i = 0; i < count; i++) {
+        VkDescriptorType type = descriptor_types[layout->bindings[i].type];
+        VkShaderStageFlags stages =
+            (layout->bindings[i].stages & BIT(GPU_VERTEX) ? VK_SHADER_STAGE_VERTEX_BIT : 0) |
+            (layout->bindings[i].stages & BIT(GPU_FRAGMENT) ? VK_SHADER_STAGE_FRAGMENT_BIT : 0);
+        bindings[i] = (VkDescriptorSetLayoutBinding){i, type, 1, stages, NULL};
+        entries[i] = (VkDescriptorUpdateTemplateEntry){
+            i, 0, 1, type, i * sizeof(union gpu_descriptor_data), sizeof(union gpu_descriptor_data)};
+    }
+    layout->pushed = count <= device->max_push_descriptors;
+    VkDescriptorSetLayoutCreateInfo set = {
+        .sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
+        .flags = layout->pushed ? VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT_KHR : 0,
+        .bindingCount = count,
+        .pBindings = bindings,
+    };
+    if (count && !GPU_CREATE(device, DescriptorSetLayout, &set, &layout->set))
+        return false;
+
+    const struct gpu_layout_cache *cache = device->layouts;
+    VkDescriptorSetLayout sets[] = {has_room_for_uniforms(device, layout) ? cache->uniforms : cache->empty,
+                                    layout->set};
+    VkPipelineLayoutCreateInfo pipeline = {
+        .sType = VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,
+        .setLayoutCount = count ? 2 : 1,
+        .pSetLayouts = sets,
+        .pushConstantRangeCount = 1,
+        .pPushConstantRanges = &(VkPushConstantRange){GPU_PUSH_STAGES, 0, GPU_MAX_PUSH_SIZE},
+    };
+    if (!GPU_CREATE(device, PipelineLayout, &pipeline, &layout->handle))
+        return false;
+
+    VkDescriptorUpdateTemplateCreateInfo update = {
+        .sType = VK_STRUCTURE_TYPE_DESCRIPTOR_UPDATE_TEMPLATE_CREATE_INFO,
+        .descriptorUpdateEntryCount = count,
+        .pDescriptorUpdateEntries = entries,
+        .templateType = layout->pushed ? VK_DESCRIPTOR_UPDATE_TEMPLATE_TYPE_PUSH_DESCRIPTORS_KHR
+                                       : VK_DESCRIPTOR_UPDATE_TEMPLATE_TYPE_DESCRIPTOR_SET,
+        .descriptorSetLayout = layout->set,
+        .pipelineBindPoint = VK_PIPELINE_BIND_POINT_GRAPHICS,
+        .pipelineLayout = layout->handle,
+        .set = 1,
+    };
+    return !count || GPU_CREATE(device, DescriptorUpdateTemplate, &update, &layout->update);
+}
+
+static struct gpu_layout *add_layout(struct gpu_device *device, const struct gpu_binding *bindings,
+                                     uint32_t count)
+{
+    struct gpu_layout *layout = calloc(1, sizeof(*layout) + count * sizeof(*bindings));
+    if (!layout)
+        return NULL;
+    for (; layout->binding_count < count; layout->binding_count++)
+        layout->bindings[layout->binding_count] = bindings[layout->binding_count];
+    if (!fill_layout(device, layout)) {
+        destroy_layout(device, layout);
+        return NULL;
+    }
+    layout->next = device->layouts->layouts;
+    return device->layouts->layouts = layout;
+}
+
+const struct gpu_layout *gpu_layout_get(struct gpu_device *device, const struct gpu_binding *bindings,
+                                        uint32_t count)
+{
+    lock_acquire(&device->layouts->lock);
+    const struct gpu_layout *layout = device->layouts->layouts;
+    while (layout && (layout->binding_count != count ||
+                      (count && memcmp(layout->bindings, bindings, count * sizeof(*bindings)) != 0)))
+        layout = layout->next;
+    if (!layout)
+        layout = add_layout(device, bindings, count);
+    lock_release(&device->layouts->lock);
+    return layout;
+}

@@ -1,0 +1,59 @@
+#include "gpu/batch.h"
+#include "gpu/blit.h"
+
+static VkOffset3D size_of(const struct gpu_image *image, uint32_t level)
+{
+    const struct gpu_image_info *info = &image->info;
+    return (VkOffset3D){(int32_t)mip_size(info->width, level), (int32_t)mip_size(info->height, level),
+                        info->type == GPU_IMAGE_3D ? (int32_t)mip_size(info->depth, level) : 1};
+}
+
+static void shrink_by_command(struct gpu_stream *stream, struct gpu_slice from, uint32_t layers, bool linear)
+{
+    struct gpu_image *image = from.image;
+    if (!gpu_try_access(stream, image, from.level, 1, GPU_ACCESS_COPY_SOURCE) ||
+        !gpu_try_access(stream, image, from.level + 1, 1, GPU_ACCESS_COPY_DESTINATION))
+        return;
+    VkImageBlit blit = {.srcSubresource =
+                            gpu_box_layers(&(struct gpu_box){from, .depth = layers}, image->aspects),
+                        .srcOffsets[1] = size_of(image, from.level),
+                        .dstOffsets[1] = size_of(image, from.level + 1)};
+    blit.dstSubresource = blit.srcSubresource;
+    blit.dstSubresource.mipLevel++;
+    stream->device->vk.vkCmdBlitImage(gpu_record(stream), image->handle, VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL,
+                                      image->handle, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL, 1, &blit,
+                                      linear ? VK_FILTER_LINEAR : VK_FILTER_NEAREST);
+}
+
+/* Of a 3D image, every other slice is taken. */
+static void shrink_by_drawing(struct gpu_stream *stream, struct gpu_slice from, uint32_t layers)
+{
+    VkOffset3D large = size_of(from.image, from.level), small = size_of(from.image, from.level + 1);
+    bool volume = from.image->info.type == GPU_IMAGE_3D;
+    for (uint32_t i = 0; i < (volume ? (uint32_t)small.z : layers); i++) {
+        uint32_t layer = volume ? i : from.layer + i;
+        gpu_blit(stream, &(struct gpu_blit){
+                             .source = {from.image, from.level, volume ? i * large.z / small.z : layer},
+                             .destination = {from.image, from.level + 1, layer},
+                             .from = {0, 0, large.x, large.y},
+                             .to = {0, 0, small.x, small.y},
+                             .aspects = from.image->aspects,
+                             .linear = true});
+    }
+}
+
+void gpu_generate_mipmaps(struct gpu_stream *stream, struct gpu_slice base, uint32_t count, uint32_t layers)
+{
+    const struct gpu_image *image = base.image;
+    VkFormat format = image->info.format;
+    bool linear = image->aspects == VK_IMAGE_ASPECT_COLOR_BIT &&
+                  gpu_format_has(stream->device, format, VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT);
+    gpu_checkpoint(stream);
+    for (uint32_t end = base.level + count; base.level < end; base.level++) {
+        if (gpu_format_has(stream->device, format,
+                           VK_FORMAT_FEATURE_BLIT_SRC_BIT | VK_FORMAT_FEATURE_BLIT_DST_BIT))
+            shrink_by_command(stream, base, layers, linear);
+        else if (image->usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT)
+            shrink_by_drawing(stream, base, layers);
+    }
+}

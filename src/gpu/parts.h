@@ -1,0 +1,26 @@
+/* How a device sets up and takes down its parts. Each deinit accepts a part whose init failed or never ran.
+ */
+#pragma once
+
+#include "gpu/device.h"
+
+/* Fills in the capabilities and formats, and creates the VkDevice with all that they need. */
+VkResult gpu_open_adapter(struct gpu_device *device);
+void gpu_find_formats(struct gpu_device *device);
+
+bool gpu_queue_init(struct gpu_device *device);
+/* Waits for all work, and destroys what was waiting for that. */
+void gpu_queue_drain(struct gpu_device *device);
+void gpu_queue_deinit(struct gpu_device *device);
+bool gpu_memory_init(struct gpu_device *device);
+void gpu_memory_deinit(struct gpu_device *device);
+bool gpu_buffers_init(struct gpu_device *device);
+void gpu_buffers_deinit(struct gpu_device *device);
+bool gpu_samplers_init(struct gpu_device *device);
+void gpu_samplers_deinit(struct gpu_device *device);
+bool gpu_render_passes_init(struct gpu_device *device);
+void gpu_render_passes_deinit(struct gpu_device *device);
+bool gpu_layouts_init(struct gpu_device *device);
+void gpu_layouts_deinit(struct gpu_device *device);
+bool gpu_builtins_init(struct gpu_device *device);
+void gpu_builtins_deinit(struct gpu_device *device);

@@ -1,0 +1,249 @@
+#include "gpu/pipeline.h"
+#include "gpu/layout.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+_Static_assert(sizeof(struct gpu_pipeline_state) == 104, "it has no padding");
+
+#define ALWAYS_DYNAMIC 8
+static const VkDynamicState dynamic_states[] = {
+    VK_DYNAMIC_STATE_VIEWPORT,
+    VK_DYNAMIC_STATE_SCISSOR,
+    VK_DYNAMIC_STATE_LINE_WIDTH,
+    VK_DYNAMIC_STATE_DEPTH_BIAS,
+    VK_DYNAMIC_STATE_BLEND_CONSTANTS,
+    VK_DYNAMIC_STATE_STENCIL_COMPARE_MASK,
+    VK_DYNAMIC_STATE_STENCIL_WRITE_MASK,
+    VK_DYNAMIC_STATE_STENCIL_REFERENCE,
+    [ALWAYS_DYNAMIC] = VK_DYNAMIC_STATE_PRIMITIVE_TOPOLOGY_EXT,
+    VK_DYNAMIC_STATE_CULL_MODE_EXT,
+    VK_DYNAMIC_STATE_FRONT_FACE_EXT,
+    VK_DYNAMIC_STATE_DEPTH_TEST_ENABLE_EXT,
+    VK_DYNAMIC_STATE_DEPTH_WRITE_ENABLE_EXT,
+    VK_DYNAMIC_STATE_DEPTH_COMPARE_OP_EXT,
+    VK_DYNAMIC_STATE_STENCIL_TEST_ENABLE_EXT,
+    VK_DYNAMIC_STATE_STENCIL_OP_EXT,
+};
+
+struct inputs {
+    VkPipelineVertexInputStateCreateInfo info;
+    VkPipelineVertexInputDivisorStateCreateInfoEXT divisor_info;
+    VkVertexInputBindingDescription bindings[GPU_MAX_VERTEX_INPUTS];
+    VkVertexInputAttributeDescription attributes[GPU_MAX_VERTEX_INPUTS];
+    VkVertexInputBindingDivisorDescriptionEXT divisors[GPU_MAX_VERTEX_INPUTS];
+};
+
+static void describe_inputs(uint32_t mask, const struct gpu_vertex_input *inputs, struct inputs *out)
+{
+    uint32_t count = 0, divisors = 0;
+    FOR_EACH_BIT(i, mask) {
+        VkVertexInputRate rate =
+            inputs[i].divisor ? VK_VERTEX_INPUT_RATE_INSTANCE : VK_VERTEX_INPUT_RATE_VERTEX;
+        out->bindings[count] = (VkVertexInputBindingDescription){i, inputs[i].stride, rate};
+        out->attributes[count++] = (VkVertexInputAttributeDescription){i, i, inputs[i].format, 0};
+        if (inputs[i].divisor > 1)
+            out->divisors[divisors++] = (VkVertexInputBindingDivisorDescriptionEXT){i, inputs[i].divisor};
+    }
+    out->divisor_info = (VkPipelineVertexInputDivisorStateCreateInfoEXT){
+        .sType = VK_STRUCTURE_TYPE_PIPELINE_VERTEX_INPUT_DIVISOR_STATE_CREATE_INFO_EXT,
+        .vertexBindingDivisorCount = divisors,
+        .pVertexBindingDivisors = out->divisors};
+    out->info = (VkPipelineVertexInputStateCreateInfo){
+        .sType = VK_STRUCTURE_TYPE_PIPELINE_VERTEX_INPUT_STATE_CREATE_INFO,
+        .pNext = divisors ? &out->divisor_info : NULL,
+        .vertexBindingDescriptionCount = count,
+        .pVertexBindingDescriptions = out->bindings,
+        .vertexAttributeDescriptionCount = count,
+        .pVertexAttributeDescriptions = out->attributes};
+}
+
+struct rasterization {
+    VkPipelineRasterizationStateCreateInfo info;
+    VkPipelineRasterizationProvokingVertexStateCreateInfoEXT provoking;
+    VkPipelineRasterizationLineStateCreateInfoEXT lines;
+};
+
+static void describe_rasterization(const struct gpu_device *device, const struct gpu_pipeline_state *key,
+                                   uint32_t samples, struct rasterization *out)
+{
+    *out = (struct rasterization){
+        .info = {.sType = VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_STATE_CREATE_INFO,
+                 .rasterizerDiscardEnable = key->rasterizer_discard,
+                 .cullMode = key->raster.cull_mode,
+                 .frontFace = key->raster.front_face,
+                 .depthBiasEnable = key->depth_bias},
+        .provoking = {.sType =
+                          VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_PROVOKING_VERTEX_STATE_CREATE_INFO_EXT,
+                      .provokingVertexMode = VK_PROVOKING_VERTEX_MODE_LAST_VERTEX_EXT},
+        .lines = {.sType = VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_LINE_STATE_CREATE_INFO_EXT,
+                  .lineRasterizationMode = VK_LINE_RASTERIZATION_MODE_BRESENHAM_EXT},
+    };
+    if (device->has.provoking_vertex)
+        out->info.pNext = &out->provoking;
+    if (device->has.bresenham_lines && samples == 1 && gpu_is_line_topology(key->raster.topology)) {
+        out->lines.pNext = out->info.pNext;
+        out->info.pNext = &out->lines;
+    }
+}
+
+static VkBlendFactor with_opaque_destination(VkBlendFactor factor)
+{
+    if (factor == VK_BLEND_FACTOR_ONE_MINUS_DST_ALPHA || factor == VK_BLEND_FACTOR_SRC_ALPHA_SATURATE)
+        return VK_BLEND_FACTOR_ZERO;
+    return factor == VK_BLEND_FACTOR_DST_ALPHA ? VK_BLEND_FACTOR_ONE : factor;
+}
+
+static VkPipelineColorBlendAttachmentState describe_blend(const struct gpu_program *program,
+                                                          const struct gpu_pipeline_state *key,
+                                                          VkFormat format, uint32_t target)
+{
+    const struct gpu_blend_state *blend = &key->blend;
+    if (!format || !(program->outputs & ~key->unwritten_targets & BIT(target)))
+        return (VkPipelineColorBlendAttachmentState){0};
+    bool opaque = key->opaque_targets & BIT(target);
+    return (VkPipelineColorBlendAttachmentState){
+        .blendEnable = blend->enable && gpu_format_has(program->resource.device, format,
+                                                       VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BLEND_BIT),
+        .srcColorBlendFactor = opaque ? with_opaque_destination(blend->source_color) : blend->source_color,
+        .dstColorBlendFactor =
+            opaque ? with_opaque_destination(blend->destination_color) : blend->destination_color,
+        .colorBlendOp = blend->color_op,
+        .srcAlphaBlendFactor = blend->source_alpha,
+        .dstAlphaBlendFactor = blend->destination_alpha,
+        .alphaBlendOp = blend->alpha_op,
+        .colorWriteMask = blend->write_mask,
+    };
+}
+
+static VkStencilOpState describe_stencil(struct gpu_stencil_ops ops)
+{
+    return (VkStencilOpState){
+        .failOp = ops.fail, .passOp = ops.pass, .depthFailOp = ops.depth_fail, .compareOp = ops.compare};
+}
+
+static bool create_pipeline(const struct gpu_program *program, const struct gpu_pipeline_state *key,
+                            const struct gpu_target_format *format, VkPipeline *out)
+{
+    struct gpu_device *device = program->resource.device;
+    VkSpecializationMapEntry entries[GPU_MAX_CONSTANTS];
+    for (uint32_t i = 0; i < program->constant_count; i++)
+        entries[i] = (VkSpecializationMapEntry){i, i * sizeof(uint32_t), sizeof(uint32_t)};
+    VkSpecializationInfo constants = {program->constant_count, entries,
+                                      program->constant_count * sizeof(uint32_t), program->constants};
+    VkPipelineShaderStageCreateInfo stages[GPU_STAGE_COUNT];
+    for (int stage = 0; stage < GPU_STAGE_COUNT; stage++)
+        stages[stage] = (VkPipelineShaderStageCreateInfo){
+            .sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
+            .stage = stage == GPU_VERTEX ? VK_SHADER_STAGE_VERTEX_BIT : VK_SHADER_STAGE_FRAGMENT_BIT,
+            .module = program->modules[stage],
+            .pName = "main",
+            .pSpecializationInfo = program->constant_count ? &constants : NULL};
+    struct inputs inputs;
+    describe_inputs(program->inputs, key->inputs, &inputs);
+    struct rasterization rasterization;
+    describe_rasterization(device, key, format->samples, &rasterization);
+    VkPipelineColorBlendAttachmentState blends[GPU_MAX_COLOR_TARGETS];
+    for (uint32_t i = 0; i < format->color_count; i++)
+        blends[i] = describe_blend(program, key, format->formats[i], i);
+
+    VkGraphicsPipelineCreateInfo info = {
+        .sType = VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
+        .stageCount = key->rasterizer_discard ? 1 : GPU_STAGE_COUNT,
+        .pStages = stages,
+        .pVertexInputState = &inputs.info,
+        .pInputAssemblyState =
+            &(VkPipelineInputAssemblyStateCreateInfo){
+                .sType = VK_STRUCTURE_TYPE_PIPELINE_INPUT_ASSEMBLY_STATE_CREATE_INFO,
+                .topology = key->raster.topology,
+                .primitiveRestartEnable = key->primitive_restart},
+        .pViewportState = &(
+            VkPipelineViewportStateCreateInfo){.sType = VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_STATE_CREATE_INFO,
+                                               .viewportCount = 1,
+                                               .scissorCount = 1},
+        .pRasterizationState = &rasterization.info,
+        .pMultisampleState =
+            &(VkPipelineMultisampleStateCreateInfo){
+                .sType = VK_STRUCTURE_TYPE_PIPELINE_MULTISAMPLE_STATE_CREATE_INFO,
+                .rasterizationSamples = format->samples,
+                .pSampleMask = (VkSampleMask[]){~key->masked_samples, ~0u},
+                .alphaToCoverageEnable = key->alpha_to_coverage,
+                .alphaToOneEnable = key->alpha_to_one},
+        .pDepthStencilState =
+            &(VkPipelineDepthStencilStateCreateInfo){
+                .sType = VK_STRUCTURE_TYPE_PIPELINE_DEPTH_STENCIL_STATE_CREATE_INFO,
+                .depthTestEnable = key->raster.depth_test,
+                .depthWriteEnable = key->raster.depth_write,
+                .depthCompareOp = key->raster.depth_compare,
+                .stencilTestEnable = key->raster.stencil_test,
+                .front = describe_stencil(key->raster.stencil[0]),
+                .back = describe_stencil(key->raster.stencil[1])},
+        .pColorBlendState =
+            &(VkPipelineColorBlendStateCreateInfo){
+                .sType = VK_STRUCTURE_TYPE_PIPELINE_COLOR_BLEND_STATE_CREATE_INFO,
+                .logicOpEnable = key->logic_op != 0,
+                .logicOp = key->logic_op ? key->logic_op - 1 : VK_LOGIC_OP_COPY,
+                .attachmentCount = format->color_count,
+                .pAttachments = blends},
+        .pDynamicState =
+            &(VkPipelineDynamicStateCreateInfo){
+                .sType = VK_STRUCTURE_TYPE_PIPELINE_DYNAMIC_STATE_CREATE_INFO,
+                .dynamicStateCount = device->has.dynamic_state ? COUNT_OF(dynamic_states) : ALWAYS_DYNAMIC,
+                .pDynamicStates = dynamic_states},
+        .layout = program->layout->handle,
+        .renderPass = format->compatible,
+    };
+    return gpu_check(
+        device,
+        device->vk.vkCreateGraphicsPipelines(device->handle, device->pipeline_cache, 1, &info, NULL, out),
+        "vkCreateGraphicsPipelines");
+}
+
+static NOINLINE struct gpu_pipeline *add_pipeline(struct gpu_program *program,
+                                                  const struct gpu_pipeline_state *key,
+                                                  const struct gpu_target_format *format, uint64_t hash)
+{
+    struct gpu_device *device = program->resource.device;
+    struct gpu_pipeline *pipeline = malloc(sizeof(*pipeline));
+    if (pipeline && create_pipeline(program, key, format, &pipeline->handle)) {
+        pipeline->key = *key;
+        pipeline->next = map_get(&program->pipelines, hash);
+        if (map_put(&program->pipelines, hash, pipeline))
+            return pipeline;
+        device->vk.vkDestroyPipeline(device->handle, pipeline->handle, NULL);
+    }
+    free(pipeline);
+    return NULL;
+}
+
+struct gpu_pipeline *gpu_pipeline_get(struct gpu_program *program, const struct gpu_pipeline_state *key,
+                                      const struct gpu_target_format *format)
+{
+    struct gpu_pipeline *pipeline = atomic_load_explicit(&program->last_pipeline, memory_order_acquire);
+    if (LIKELY(pipeline && memcmp(&pipeline->key, key, sizeof(*key)) == 0))
+        return pipeline;
+    uint64_t hash = hash_bytes(key, sizeof(*key));
+    lock_acquire(&program->lock);
+    pipeline = map_get(&program->pipelines, hash);
+    while (pipeline && memcmp(&pipeline->key, key, sizeof(*key)) != 0)
+        pipeline = pipeline->next;
+    if (!pipeline)
+        pipeline = add_pipeline(program, key, format, hash);
+    atomic_store_explicit(&program->last_pipeline, pipeline, memory_order_release);
+    lock_release(&program->lock);
+    return pipeline;
+}
+
+void gpu_pipelines_free(struct gpu_program *program)
+{
+    struct gpu_device *device = program->resource.device;
+    for (uint32_t i = 0; i < program->pipelines.capacity; i++) {
+        for (struct gpu_pipeline *pipeline = program->pipelines.slots[i].value, *next = NULL; pipeline;
+             pipeline = next) {
+            next = pipeline->next;
+            device->vk.vkDestroyPipeline(device->handle, pipeline->handle, NULL);
+            free(pipeline);
+        }
+    }
+    map_free(&program->pipelines);
+}

@@ -1,0 +1,20 @@
+/* A program's pipelines. They are constant, and last as long as it does. */
+#pragma once
+
+#include "gpu/framebuffer.h"
+
+struct gpu_pipeline {
+    struct gpu_pipeline_state key;
+    VkPipeline handle;
+    struct gpu_pipeline *next; /* with the same hash */
+};
+
+/* Thread safe. NULL when memory runs out. */
+struct gpu_pipeline *gpu_pipeline_get(struct gpu_program *program, const struct gpu_pipeline_state *key,
+                                      const struct gpu_target_format *format);
+void gpu_pipelines_free(struct gpu_program *program);
+
+static inline bool gpu_is_line_topology(VkPrimitiveTopology topology)
+{
+    return topology == VK_PRIMITIVE_TOPOLOGY_LINE_LIST || topology == VK_PRIMITIVE_TOPOLOGY_LINE_STRIP;
+}

@@ -1,0 +1,145 @@
+#include "gpu/query.h"
+#include "gpu/batch.h"
+#include "gpu/pass.h"
+
+#include <stdlib.h>
+
+#define SLOTS_PER_POOL 4
+
+/* An occlusion query takes a slot for each stretch of a pass that it counts in, a timer one for each end. */
+struct gpu_query {
+    struct gpu_resource resource;
+    enum gpu_query_type type;
+    ARRAY_OF(VkQueryPool) pools;
+    uint32_t slots_used;
+};
+
+static void destroy_query(struct gpu_resource *resource)
+{
+    struct gpu_query *query = (struct gpu_query *)resource;
+    struct gpu_device *device = resource->device;
+    for (size_t i = 0; i < query->pools.count; i++)
+        device->vk.vkDestroyQueryPool(device->handle, query->pools.items[i], NULL);
+    free(query->pools.items);
+    free(query);
+}
+
+static struct gpu_query_command slot_at(const struct gpu_query *query, uint32_t index)
+{
+    return (struct gpu_query_command){query->pools.items[index / SLOTS_PER_POOL], index % SLOTS_PER_POOL};
+}
+
+/* Takes a slot, and resets it ahead of the open pass. */
+static bool take_slot(struct gpu_stream *stream, struct gpu_query *query, struct gpu_query_command *slot)
+{
+    struct gpu_device *device = stream->device;
+    VkQueryPoolCreateInfo info = {.sType = VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO,
+                                  .queryType = query->type == GPU_QUERY_OCCLUSION ? VK_QUERY_TYPE_OCCLUSION
+                                                                                  : VK_QUERY_TYPE_TIMESTAMP,
+                                  .queryCount = SLOTS_PER_POOL};
+    if (query->slots_used == query->pools.count * SLOTS_PER_POOL) {
+        if (!ARRAY_RESERVE(&query->pools, 1) ||
+            !GPU_CREATE(device, QueryPool, &info, &query->pools.items[query->pools.count]))
+            return gpu_stream_fail(stream);
+        query->pools.count++;
+    }
+    if (!gpu_batch(stream) || !gpu_use(stream, &query->resource))
+        return false;
+    *slot = slot_at(query, query->slots_used++);
+    device->vk.vkCmdResetQueryPool(gpu_record(stream), slot->pool, slot->slot, 1);
+    return true;
+}
+
+static void append_slot(struct gpu_stream *stream, enum gpu_op op, struct gpu_query_command slot)
+{
+    struct gpu_query_command *command = gpu_append(stream, op, sizeof(*command));
+    if (command)
+        *command = slot;
+}
+
+void gpu_resume_query(struct gpu_stream *stream)
+{
+    struct gpu_query_command slot;
+    if (!stream->pass.query && take_slot(stream, stream->occlusion, &slot)) {
+        append_slot(stream, GPU_OP_BEGIN_QUERY, slot);
+        stream->pass.query = stream->occlusion;
+    }
+}
+
+void gpu_pause_query(struct gpu_stream *stream)
+{
+    const struct gpu_query *query = stream->pass.query;
+    if (query)
+        append_slot(stream, GPU_OP_END_QUERY, slot_at(query, query->slots_used - 1));
+    stream->pass.query = NULL;
+}
+
+static void take_time(struct gpu_stream *stream, struct gpu_query *query)
+{
+    struct gpu_query_command slot;
+    gpu_end_pass(stream);
+    if (take_slot(stream, query, &slot))
+        stream->device->vk.vkCmdWriteTimestamp(gpu_record(stream), VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT,
+                                               slot.pool, slot.slot);
+}
+
+struct gpu_query *gpu_query_begin(struct gpu_stream *stream, enum gpu_query_type type,
+                                  struct gpu_query *reuse)
+{
+    struct gpu_query *query = reuse;
+    gpu_checkpoint(stream);
+    if (!query || query->type != type || gpu_busy(&query->resource)) {
+        gpu_unref(reuse);
+        query = calloc(1, sizeof(*query));
+        if (!query)
+            return NULL;
+        gpu_resource_init(&query->resource, stream->device, destroy_query);
+        query->resource.weight = 4096;
+        query->type = type;
+    }
+    query->slots_used = 0;
+    if (type == GPU_QUERY_OCCLUSION) {
+        stream->occlusion = query;
+        stream->dirty |= GPU_DIRTY_PASS;
+    } else {
+        take_time(stream, query);
+    }
+    return query;
+}
+
+void gpu_query_end(struct gpu_stream *stream, struct gpu_query *query)
+{
+    if (query->type == GPU_QUERY_ELAPSED) {
+        take_time(stream, query);
+    } else if (query == stream->occlusion) {
+        gpu_pause_query(stream);
+        stream->occlusion = NULL;
+    }
+}
+
+bool gpu_query_result(struct gpu_stream *stream, struct gpu_query *query, bool wait, uint64_t *result)
+{
+    struct gpu_device *device = stream->device;
+    if (query->resource.open_batches)
+        gpu_flush(stream);
+    if (!gpu_wait(device, query->resource.serial, wait ? GPU_WAIT_FOREVER : 0) || device->lost)
+        return false;
+    uint64_t total = 0;
+    for (uint32_t i = 0; i < query->slots_used; i++) {
+        struct gpu_query_command slot = slot_at(query, i);
+        uint64_t value = 0;
+        if (!gpu_check(device,
+                       device->vk.vkGetQueryPoolResults(device->handle, slot.pool, slot.slot, 1,
+                                                        sizeof(value), &value, sizeof(value),
+                                                        VK_QUERY_RESULT_64_BIT),
+                       "vkGetQueryPoolResults"))
+            gpu_stream_fail(stream);
+        total = query->type == GPU_QUERY_OCCLUSION ? total + value : value - total;
+    }
+    if (query->type != GPU_QUERY_OCCLUSION) {
+        total &= UINT64_MAX >> (64 - device->timestamp_bits);
+        total = (uint64_t)((long double)total * device->limits->timestampPeriod);
+    }
+    *result = total;
+    return true;
+}

@@ -1,0 +1,296 @@
+#include "gpu/parts.h"
+#include "gpu/resource.h"
+#include "util/array.h"
+
+#include <stdlib.h>
+
+#define MAX_PENDING_COMMAND_BUFFERS 64
+
+struct submission {
+    VkFence fence;
+    uint64_t serial;
+    uint32_t holders; /* the list of running submissions, and threads that wait for the fence */
+    struct submission *next;
+};
+
+struct gpu_queue {
+    struct lock lock; /* guards all; the atomics may be read without it */
+    VkQueue handle;
+    uint64_t flushed, collected;
+    _Atomic uint64_t submitted, passed;
+    ARRAY_OF(VkCommandBuffer) pending;
+    struct submission *oldest, *newest, *spare;
+    struct gpu_resource *garbage;
+};
+
+bool gpu_queue_init(struct gpu_device *device)
+{
+    device->queue = calloc(1, sizeof(*device->queue));
+    if (device->queue)
+        device->vk.vkGetDeviceQueue(device->handle, device->adapter->queue_family, 0, &device->queue->handle);
+    return device->queue != NULL;
+}
+
+static void let_go(struct gpu_queue *queue, struct submission *submission)
+{
+    if (--submission->holders == 0) {
+        submission->next = queue->spare;
+        queue->spare = submission;
+    }
+}
+
+/* Nothing more will run. What is running must still end before its objects are destroyed. */
+static void give_up(struct gpu_device *device)
+{
+    struct gpu_queue *queue = device->queue;
+    device->lost = true;
+    if (queue->oldest)
+        gpu_check(device, device->vk.vkQueueWaitIdle(queue->handle), "vkQueueWaitIdle");
+    while (queue->oldest) {
+        struct submission *submission = queue->oldest;
+        queue->oldest = submission->next;
+        let_go(queue, submission);
+    }
+    queue->pending.count = 0;
+    queue->passed = queue->submitted = queue->flushed;
+}
+
+static void retire(struct gpu_device *device)
+{
+    struct gpu_queue *queue = device->queue;
+    while (queue->oldest && !device->lost) {
+        struct submission *submission = queue->oldest;
+        VkResult result = device->vk.vkGetFenceStatus(device->handle, submission->fence);
+        if (result == VK_NOT_READY || !gpu_check(device, result, "vkGetFenceStatus"))
+            break;
+        atomic_store_explicit(&queue->passed, submission->serial, memory_order_release);
+        queue->oldest = submission->next;
+        let_go(queue, submission);
+    }
+    if (device->lost)
+        give_up(device);
+}
+
+/* Retires what has passed and unlocks. Objects are destroyed with no lock held, as they may drop others. */
+static void collect_and_unlock(struct gpu_device *device)
+{
+    struct gpu_queue *queue = device->queue;
+    retire(device);
+    uint64_t passed = queue->passed;
+    struct gpu_resource *done = NULL;
+    if (passed != queue->collected) {
+        queue->collected = passed;
+        for (struct gpu_resource **link = &queue->garbage; *link;) {
+            struct gpu_resource *resource = *link;
+            if (resource->serial > passed) {
+                link = &resource->next;
+                continue;
+            }
+            *link = resource->next;
+            resource->next = done;
+            done = resource;
+        }
+    }
+    lock_release(&queue->lock);
+    while (done) {
+        struct gpu_resource *resource = done;
+        done = resource->next;
+        resource->destroy(resource);
+    }
+}
+
+void gpu_resource_unref(struct gpu_resource *resource)
+{
+    if (!resource || atomic_fetch_sub_explicit(&resource->references, 1, memory_order_acq_rel) != 1)
+        return;
+    struct gpu_queue *queue = resource->device->queue;
+    bool idle = resource->serial <= queue->passed;
+    if (!idle) {
+        lock_acquire(&queue->lock);
+        idle = resource->serial <= queue->passed;
+        if (!idle) {
+            resource->next = queue->garbage;
+            queue->garbage = resource;
+        }
+        lock_release(&queue->lock);
+    }
+    if (idle)
+        resource->destroy(resource);
+}
+
+/* Leaves a submission with an unsignalled fence first among the spare ones. */
+static bool ready_spare(struct gpu_device *device)
+{
+    struct gpu_queue *queue = device->queue;
+    if (queue->spare)
+        return gpu_check(device, device->vk.vkResetFences(device->handle, 1, &queue->spare->fence),
+                         "vkResetFences");
+    struct submission *submission = calloc(1, sizeof(*submission));
+    VkFenceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
+    if (!submission || !GPU_CREATE(device, Fence, &info, &submission->fence)) {
+        free(submission);
+        return false;
+    }
+    queue->spare = submission;
+    return true;
+}
+
+static bool try_submit(struct gpu_device *device, VkSemaphore wait, VkSemaphore signal)
+{
+    struct gpu_queue *queue = device->queue;
+    VkSubmitInfo info = {
+        .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO,
+        .waitSemaphoreCount = wait != VK_NULL_HANDLE,
+        .pWaitSemaphores = &wait,
+        .pWaitDstStageMask = &(VkPipelineStageFlags){VK_PIPELINE_STAGE_ALL_COMMANDS_BIT},
+        .commandBufferCount = (uint32_t)queue->pending.count,
+        .pCommandBuffers = queue->pending.items,
+        .signalSemaphoreCount = signal != VK_NULL_HANDLE,
+        .pSignalSemaphores = &signal,
+    };
+    if (device->lost || !ready_spare(device) ||
+        !gpu_check(device, device->vk.vkQueueSubmit(queue->handle, 1, &info, queue->spare->fence),
+                   "vkQueueSubmit"))
+        return false;
+    struct submission *submission = queue->spare;
+    queue->spare = submission->next;
+    *submission = (struct submission){.fence = submission->fence, .serial = queue->flushed, .holders = 1};
+    *(queue->oldest ? &queue->newest->next : &queue->oldest) = submission;
+    queue->newest = submission;
+    queue->pending.count = 0;
+    atomic_store_explicit(&queue->submitted, queue->flushed, memory_order_release);
+    return true;
+}
+
+/* Later batches are fitted to the state that these leave, so they cannot be dropped. If the driver has no
+ * memory for them even when it is idle, the device counts as lost. */
+static bool submit(struct gpu_device *device, VkSemaphore wait, VkSemaphore signal)
+{
+    struct gpu_queue *queue = device->queue;
+    if (queue->submitted == queue->flushed || try_submit(device, wait, signal))
+        return true;
+    if (!device->lost && gpu_check(device, device->vk.vkQueueWaitIdle(queue->handle), "vkQueueWaitIdle")) {
+        retire(device);
+        if (try_submit(device, wait, signal))
+            return true;
+    }
+    give_up(device);
+    return false;
+}
+
+void gpu_submit(struct gpu_device *device)
+{
+    gpu_queue_lock(device);
+    collect_and_unlock(device);
+}
+
+VkQueue gpu_queue_lock(struct gpu_device *device)
+{
+    lock_acquire(&device->queue->lock);
+    submit(device, VK_NULL_HANDLE, VK_NULL_HANDLE);
+    return device->queue->handle;
+}
+
+void gpu_queue_unlock(struct gpu_device *device)
+{
+    lock_release(&device->queue->lock);
+}
+
+struct lock *gpu_order_lock(struct gpu_device *device)
+{
+    return &device->queue->lock;
+}
+
+bool gpu_enqueue_begin(struct gpu_device *device, bool alone)
+{
+    struct gpu_queue *queue = device->queue;
+    lock_acquire(&queue->lock);
+    if (alone)
+        submit(device, VK_NULL_HANDLE, VK_NULL_HANDLE);
+    if (!device->lost && ARRAY_RESERVE(&queue->pending, 2))
+        return true;
+    lock_release(&queue->lock);
+    return false;
+}
+
+uint64_t gpu_enqueue(struct gpu_device *device, const VkCommandBuffer *commands, uint32_t count)
+{
+    struct gpu_queue *queue = device->queue;
+    for (uint32_t i = 0; i < count; i++)
+        queue->pending.items[queue->pending.count++] = commands[i];
+    return ++queue->flushed;
+}
+
+bool gpu_enqueue_end(struct gpu_device *device, VkSemaphore wait, VkSemaphore signal)
+{
+    if (!wait && !signal && device->queue->pending.count < MAX_PENDING_COMMAND_BUFFERS) {
+        lock_release(&device->queue->lock);
+        return true;
+    }
+    bool submitted = submit(device, wait, signal);
+    collect_and_unlock(device);
+    return submitted;
+}
+
+bool gpu_passed(struct gpu_device *device, uint64_t serial)
+{
+    struct gpu_queue *queue = device->queue;
+    if (serial <= queue->passed)
+        return true;
+    if (serial > queue->submitted && !device->lost)
+        return false;
+    lock_acquire(&queue->lock);
+    collect_and_unlock(device);
+    return serial <= queue->passed;
+}
+
+bool gpu_wait(struct gpu_device *device, uint64_t serial, uint64_t timeout)
+{
+    struct gpu_queue *queue = device->queue;
+    if (serial <= queue->passed)
+        return true;
+    lock_acquire(&queue->lock);
+    if (serial > queue->submitted)
+        submit(device, VK_NULL_HANDLE, VK_NULL_HANDLE);
+    VkResult result = VK_SUCCESS;
+    for (int failures = 0; result != VK_TIMEOUT && serial > queue->passed && queue->oldest; retire(device)) {
+        struct submission *submission = queue->oldest;
+        while (submission->serial < serial && submission->next)
+            submission = submission->next;
+        if (device->lost)
+            continue;
+        submission->holders++;
+        lock_release(&queue->lock);
+        result = device->vk.vkWaitForFences(device->handle, 1, &submission->fence, VK_TRUE, timeout);
+        lock_acquire(&queue->lock);
+        let_go(queue, submission);
+        if (result != VK_TIMEOUT && !gpu_check(device, result, "vkWaitForFences") && ++failures > 2)
+            device->lost = true;
+    }
+    collect_and_unlock(device);
+    return serial <= queue->passed;
+}
+
+void gpu_queue_drain(struct gpu_device *device)
+{
+    if (!device->queue)
+        return;
+    gpu_wait(device, device->queue->flushed, GPU_WAIT_FOREVER);
+    gpu_check(device, device->vk.vkQueueWaitIdle(gpu_queue_lock(device)), "vkQueueWaitIdle");
+    collect_and_unlock(device);
+}
+
+void gpu_queue_deinit(struct gpu_device *device)
+{
+    struct gpu_queue *queue = device->queue;
+    if (!queue)
+        return;
+    while (queue->spare) {
+        struct submission *submission = queue->spare;
+        queue->spare = submission->next;
+        device->vk.vkDestroyFence(device->handle, submission->fence, NULL);
+        free(submission);
+    }
+    free(queue->pending.items);
+    free(queue);
+}

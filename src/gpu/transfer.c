@@ -1,0 +1,221 @@
+#include "gpu/transfer.h"
+#include "gpu/batch.h"
+#include "gpu/pass.h"
+
+#define MAX_IDLE_READBACK (16u << 20)
+
+static bool is_volume(const struct gpu_image *image)
+{
+    return image->info.type == GPU_IMAGE_3D;
+}
+
+VkImageSubresourceLayers gpu_box_layers(const struct gpu_box *box, VkImageAspectFlags aspects)
+{
+    bool volume = is_volume(box->slice.image);
+    return (VkImageSubresourceLayers){aspects, box->slice.level, volume ? 0 : box->slice.layer,
+                                      volume ? 1 : box->depth};
+}
+
+static VkOffset3D offset_of(const struct gpu_box *box)
+{
+    return (VkOffset3D){(int32_t)box->x, (int32_t)box->y,
+                        is_volume(box->slice.image) ? (int32_t)box->slice.layer : 0};
+}
+
+static VkBufferImageCopy describe_copy(const struct gpu_buffer_layout *layout, const struct gpu_box *box)
+{
+    return (VkBufferImageCopy){
+        .bufferOffset = layout->span.offset,
+        .bufferRowLength = layout->row_length,
+        .bufferImageHeight = layout->image_height,
+        .imageSubresource = gpu_box_layers(box, layout->aspect),
+        .imageOffset = offset_of(box),
+        .imageExtent = {box->width, box->height, is_volume(box->slice.image) ? box->depth : 1},
+    };
+}
+
+static bool access_box(struct gpu_stream *stream, const struct gpu_box *box, enum gpu_access access)
+{
+    return gpu_try_access(stream, box->slice.image, box->slice.level, 1, access);
+}
+
+bool gpu_pass_uses_buffer(struct gpu_stream *stream, struct gpu_buffer *buffer)
+{
+    const struct gpu_use *use = stream->pass.open ? gpu_find_use(stream, &buffer->resource) : NULL;
+    return use && use->pass == stream->pass.id;
+}
+
+static bool begin_buffer_write(struct gpu_stream *stream, struct gpu_buffer *buffer)
+{
+    if (gpu_pass_uses_buffer(stream, buffer)) {
+        gpu_notice(stream, "writing to a buffer that earlier draws use split their render pass");
+        gpu_end_pass(stream);
+    }
+    if (!gpu_batch(stream) || !gpu_use(stream, &buffer->resource))
+        return false;
+    buffer->gpu_written = true;
+    gpu_before_buffer_write(stream, VK_PIPELINE_STAGE_TRANSFER_BIT);
+    return true;
+}
+
+static bool copy_to_image(struct gpu_stream *stream, const struct gpu_buffer_layout *from,
+                          const struct gpu_box *to)
+{
+    if (!gpu_use(stream, &from->span.buffer->resource) ||
+        !access_box(stream, to, GPU_ACCESS_COPY_DESTINATION))
+        return false;
+    VkBufferImageCopy copy = describe_copy(from, to);
+    stream->device->vk.vkCmdCopyBufferToImage(gpu_record(stream), from->span.buffer->handle,
+                                              to->slice.image->handle, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL,
+                                              1, &copy);
+    return true;
+}
+
+static bool copy_to_buffer(struct gpu_stream *stream, const struct gpu_box *from,
+                           const struct gpu_buffer_layout *to)
+{
+    if (!access_box(stream, from, GPU_ACCESS_COPY_SOURCE) || !begin_buffer_write(stream, to->span.buffer))
+        return false;
+    VkBufferImageCopy copy = describe_copy(to, from);
+    stream->device->vk.vkCmdCopyImageToBuffer(gpu_record(stream), from->slice.image->handle,
+                                              VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL, to->span.buffer->handle,
+                                              1, &copy);
+    gpu_after_buffer_write(stream, VK_PIPELINE_STAGE_TRANSFER_BIT, VK_ACCESS_TRANSFER_WRITE_BIT);
+    return true;
+}
+
+static bool copy_buffer(struct gpu_stream *stream, struct gpu_span from, struct gpu_span to,
+                        VkDeviceSize size)
+{
+    if (!gpu_use(stream, &from.buffer->resource) || !begin_buffer_write(stream, to.buffer))
+        return false;
+    stream->device->vk.vkCmdCopyBuffer(gpu_record(stream), from.buffer->handle, to.buffer->handle, 1,
+                                       &(VkBufferCopy){from.offset, to.offset, size});
+    gpu_after_buffer_write(stream, VK_PIPELINE_STAGE_TRANSFER_BIT, VK_ACCESS_TRANSFER_WRITE_BIT);
+    return true;
+}
+
+/* These three may be handed scratch memory, so they flush last. */
+
+void gpu_copy_to_image(struct gpu_stream *stream, const struct gpu_buffer_layout *from,
+                       const struct gpu_box *to)
+{
+    copy_to_image(stream, from, to);
+    gpu_checkpoint(stream);
+}
+
+void gpu_copy_to_buffer(struct gpu_stream *stream, const struct gpu_box *from,
+                        const struct gpu_buffer_layout *to)
+{
+    copy_to_buffer(stream, from, to);
+    gpu_checkpoint(stream);
+}
+
+void gpu_copy_buffer(struct gpu_stream *stream, struct gpu_span from, struct gpu_span to, VkDeviceSize size)
+{
+    copy_buffer(stream, from, to, size);
+    gpu_checkpoint(stream);
+}
+
+void *gpu_upload(struct gpu_stream *stream, const struct gpu_box *box, VkImageAspectFlags aspect, size_t size)
+{
+    /* The offset must be a multiple of the texel's size, which is a power of two or three times one. */
+    enum { ALIGNMENT = 16 };
+    bool thirds = size % 3 == 0;
+    struct gpu_buffer_layout layout = {.aspect = aspect};
+    gpu_checkpoint(stream);
+    if (!gpu_scratch(stream, size + (thirds ? 2 * ALIGNMENT : 0), ALIGNMENT, &layout.span))
+        return NULL;
+    while (thirds && layout.span.offset % 3)
+        layout.span.offset += ALIGNMENT;
+    return copy_to_image(stream, &layout, box) ? layout.span.buffer->data + layout.span.offset : NULL;
+}
+
+const void *gpu_download(struct gpu_stream *stream, const struct gpu_box *box, VkImageAspectFlags aspect,
+                         size_t size)
+{
+    struct gpu_buffer *buffer = stream->readback;
+    if (!buffer || buffer->size < size || buffer->size > MAX(size * 2, MAX_IDLE_READBACK)) {
+        gpu_unref(buffer);
+        buffer = stream->readback = gpu_buffer_create(stream->device, size, GPU_MEMORY_HOST);
+    }
+    uint64_t earlier = stream->serial;
+    if (!buffer ||
+        !copy_to_buffer(stream, box, &(struct gpu_buffer_layout){.span.buffer = buffer, .aspect = aspect}))
+        return NULL;
+    gpu_finish(stream);
+    return stream->serial != earlier && !stream->device->lost ? buffer->data : NULL;
+}
+
+void *gpu_patch_buffer(struct gpu_stream *stream, struct gpu_span to, size_t size)
+{
+    struct gpu_span from;
+    gpu_checkpoint(stream);
+    void *data = gpu_scratch(stream, size, 16, &from);
+    return data && copy_buffer(stream, from, to, size) ? data : NULL;
+}
+
+struct gpu_image *gpu_image_like(struct gpu_stream *stream, const struct gpu_box *box)
+{
+    const struct gpu_image_info *like = &box->slice.image->info;
+    bool volume = like->type == GPU_IMAGE_3D && box->depth > 1;
+    struct gpu_image_info info = {volume ? GPU_IMAGE_3D : GPU_IMAGE_2D,
+                                  like->format,
+                                  box->width,
+                                  box->height,
+                                  box->depth,
+                                  .samples = like->samples};
+    struct gpu_image *image = gpu_image_create(stream->device, &info);
+    if (!image)
+        gpu_stream_fail(stream);
+    return image;
+}
+
+static void copy_between_levels(struct gpu_stream *stream, const struct gpu_box *from,
+                                const struct gpu_box *to, VkImageAspectFlags aspects)
+{
+    if (!access_box(stream, from, GPU_ACCESS_COPY_SOURCE) ||
+        !access_box(stream, to, GPU_ACCESS_COPY_DESTINATION))
+        return;
+    const struct gpu_image *source = from->slice.image, *destination = to->slice.image;
+    VkImageCopy copy = {
+        gpu_box_layers(from, aspects),
+        offset_of(from),
+        gpu_box_layers(to, aspects),
+        offset_of(to),
+        {from->width, from->height, is_volume(source) || is_volume(destination) ? from->depth : 1}};
+    const struct VolkDeviceTable *vk = &stream->device->vk;
+    if (source->info.samples == destination->info.samples)
+        vk->vkCmdCopyImage(gpu_record(stream), source->handle, VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL,
+                           destination->handle, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL, 1, &copy);
+    else
+        vk->vkCmdResolveImage(gpu_record(stream), source->handle, VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL,
+                              destination->handle, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL, 1,
+                              &(VkImageResolve){copy.srcSubresource, copy.srcOffset, copy.dstSubresource,
+                                                copy.dstOffset, copy.extent});
+}
+
+void gpu_copy_aspects(struct gpu_stream *stream, const struct gpu_box *from, struct gpu_slice to, uint32_t x,
+                      uint32_t y, VkImageAspectFlags aspects)
+{
+    struct gpu_box destination = {to, x, y, from->width, from->height, from->depth};
+    gpu_checkpoint(stream);
+    if (from->slice.image != to.image || from->slice.level != to.level) {
+        copy_between_levels(stream, from, &destination, aspects);
+        return;
+    }
+    /* A level has one layout, so it cannot be both ends of a copy. */
+    struct gpu_box between = {
+        {.image = gpu_image_like(stream, from)}, 0, 0, from->width, from->height, from->depth};
+    if (between.slice.image) {
+        copy_between_levels(stream, from, &between, aspects);
+        copy_between_levels(stream, &between, &destination, aspects);
+    }
+    gpu_unref(between.slice.image);
+}
+
+void gpu_copy_image(struct gpu_stream *stream, const struct gpu_box *from, struct gpu_slice to, uint32_t x,
+                    uint32_t y)
+{
+    gpu_copy_aspects(stream, from, to, x, y, to.image->aspects);
+}
