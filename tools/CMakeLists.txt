@@ -26,8 +26,4 @@ set_target_properties(vkegl-info PROPERTIES INSTALL_RPATH $ORIGIN/${installed_li
 
 install(TARGETS vkegl-run vkegl-info)
 
-file(GLOB bench CONFIGURE_DEPENDS bench/CMakeLists.txt)
-if(bench)
-    add_subdirectory(bench)
-    install(TARGETS vkegl-bench)
-endif()
+add_subdirectory(bench)

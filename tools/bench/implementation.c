@@ -1,0 +1,101 @@
+#include "implementation.h"
+
+#include <errno.h>
+#include <ftw.h>
+#include <jansson.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static char scratch[PATH_MAX];
+
+static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *walk)
+{
+    (void)status, (void)type, (void)walk;
+    remove(path);
+    return 0;
+}
+
+static void remove_scratch_folder(void)
+{
+    nftw(scratch, remove_entry, 8, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
+}
+
+void create_scratch_folder(void)
+{
+    const char *parent = getenv("TMPDIR");
+    char *name = format_text("%s/vkegl-bench.XXXXXX", parent && *parent ? parent : "/tmp");
+    if (!mkdtemp(name) || !realpath(name, scratch))
+        quit(EXIT_FAILURE, "cannot make %s: %s", name, strerror(errno));
+    free(name);
+    atexit(remove_scratch_folder);
+    setenv("XDG_CACHE_HOME", scratch, 1);
+    unsetenv("MESA_SHADER_CACHE_DIR");
+}
+
+static void find_null_driver(const char *angle_folder, char *found)
+{
+    const char *const folders[] = {angle_folder, "/usr/lib/chromium"};
+    for (size_t i = 0; i < COUNT_OF(folders); i++) {
+        char *path = folders[i] ? format_text("%s/libVkICD_mock_icd.so", folders[i]) : NULL;
+        bool exists = path && realpath(path, found);
+        free(path);
+        if (exists)
+            return;
+    }
+    quit(EXIT_NO_DRIVER, "there is no null Vulkan driver: install chromium-common, or name its library or "
+                         "manifest with --null=FILE");
+}
+
+void select_null_driver(const char *path, const char *angle_folder)
+{
+    char found[PATH_MAX];
+    if (!path)
+        find_null_driver(angle_folder, found);
+    else if (!realpath(path, found))
+        quit(EXIT_NO_DRIVER, "cannot use %s as the null driver: %s", path, strerror(errno));
+
+    const char *suffix = strrchr(found, '.');
+    bool is_manifest = suffix && strcmp(suffix, ".json") == 0;
+    char *manifest = is_manifest ? format_text("%s", found) : format_text("%s/null.json", scratch);
+    if (!is_manifest) {
+        json_t *json = json_pack("{ss s{ss ss}}", "file_format_version", "1.0.0", "ICD", "library_path",
+                                 found, "api_version", "1.3.0");
+        if (json_dump_file(json, manifest, 0) != 0)
+            quit(EXIT_FAILURE, "cannot write %s: %s", manifest, strerror(errno));
+        json_decref(json);
+    }
+    setenv("VK_ICD_FILENAMES", manifest, 1);
+    setenv("VK_DRIVER_FILES", manifest, 1);
+    unsetenv("VKEGL_DEVICE");
+    free(manifest);
+}
+
+void enter_implementation(const struct implementation *implementation)
+{
+    /* Layers on one Vulkan driver must not warm that driver's cache for each other. */
+    char *cache = format_text("%s/%s", getenv("XDG_CACHE_HOME"), implementation->name);
+    mkdir(cache, 0700);
+    setenv("XDG_CACHE_HOME", cache, 1);
+    free(cache);
+
+    if (implementation->kind == KIND_ANGLE)
+        setenv("ANGLE_DEFAULT_PLATFORM", "vulkan", 1);
+    if (implementation->kind == KIND_ZINK) {
+        setenv("MESA_LOADER_DRIVER_OVERRIDE", "zink", 1);
+        setenv("LIBGL_ALWAYS_SOFTWARE", implementation->software ? "1" : "0", 1);
+        /* The null driver's formats earn only ES 2.0, in which Mesa 22.3 fails draws from client arrays. */
+        if (implementation->null_driver)
+            setenv("MESA_GLES_VERSION_OVERRIDE", "3.0", 1);
+    }
+}
+
+bool is_own_renderer(const struct implementation *implementation, const char *renderer)
+{
+    static const char *const marks[] = {[KIND_VKEGL] = "vkegl", [KIND_ANGLE] = "ANGLE", [KIND_ZINK] = "zink"};
+    if (implementation->kind < COUNT_OF(marks))
+        return strstr(renderer, marks[implementation->kind]);
+    return implementation->kind != KIND_NATIVE || !strstr(renderer, marks[KIND_VKEGL]);
+}

@@ -1,0 +1,239 @@
+/* Reports in memory and as JSON. */
+#include "report.h"
+
+#include <errno.h>
+#include <jansson.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+const char *const status_names[STATUS_COUNT] = {
+    "not run", "ok", "unsupported", "wrong picture", "error", "crash", "hang",
+};
+
+const struct measure_info measures[MEASURE_COUNT] = {
+    {"wall", "wall_us", "Wall time, microseconds an operation"},
+    {"cpu", "cpu_us", "CPU time of all threads, microseconds an operation"},
+    {"frame", "p99_frame_us", "99th-percentile frame time, microseconds"},
+    {"memory", "peak_memory_mb", "Peak resident memory, MB"},
+};
+
+static const char format_name[] = "vkegl-bench";
+
+void set_text(char *destination, size_t size, const char *text)
+{
+    snprintf(destination, size, "%s", text ? text : "");
+    for (char *at = destination; *at; at++) {
+        if (*at < ' ' || *at > '~')
+            *at = '?';
+    }
+}
+
+const struct row *find_row(const struct report *report, const char *name)
+{
+    for (size_t i = 0; i < report->row_count; i++) {
+        if (strcmp(report->rows[i].name, name) == 0)
+            return &report->rows[i];
+    }
+    return NULL;
+}
+
+int find_column(const struct report *report, const char *name)
+{
+    for (size_t i = 0; i < report->column_count; i++) {
+        if (strcmp(report->columns[i].name, name) == 0)
+            return (int)i;
+    }
+    return -1;
+}
+
+double ratio_of(const struct result *a, const struct result *b, enum measure measure)
+{
+    bool both = a->status == STATUS_OK && b->status == STATUS_OK;
+    return both ? a->figures[measure].median / b->figures[measure].median : 0;
+}
+
+static int compare_doubles(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+void sort_values(double *values, size_t count)
+{
+    qsort(values, count, sizeof(*values), compare_doubles);
+}
+
+struct number_text number_text(double value)
+{
+    struct number_text number;
+    int decimals = value >= 99.95 ? 0 : value >= 9.995 ? 1 : value >= 0.9995 ? 2 : value >= 0.09995 ? 3 : 4;
+    snprintf(number.text, sizeof(number.text), "%.*f", decimals, value);
+    return number;
+}
+
+static json_t *pack_result(const struct result *result)
+{
+    json_t *json = json_pack("{ss}", "status", status_names[result->status]);
+    if (result->status != STATUS_OK)
+        json_object_set_new(json, "detail", json_string(result->detail));
+    for (int i = 0; i < MEASURE_COUNT && result->status == STATUS_OK; i++) {
+        const struct figure *figure = &result->figures[i];
+        json_object_set_new(
+            json, measures[i].key,
+            json_pack("{sf sf sf}", "median", figure->median, "low", figure->low, "high", figure->high));
+    }
+    return json;
+}
+
+static json_t *pack_row(const struct report *report, const struct row *row)
+{
+    json_t *results = json_object();
+    for (size_t i = 0; i < report->column_count; i++) {
+        if (row->results[i].status != STATUS_NOT_RUN)
+            json_object_set_new(results, report->columns[i].name, pack_result(&row->results[i]));
+    }
+    return json_pack("{ss ss ss ss* so}", "name", row->name, "summary", row->summary, "group", row->group,
+                     "baseline", *row->baseline ? row->baseline : NULL, "results", results);
+}
+
+void save_report(const struct report *report, const char *path)
+{
+    json_t *columns = json_array(), *rows = json_array();
+    for (size_t i = 0; i < report->column_count; i++) {
+        const struct column *column = &report->columns[i];
+        json_array_append_new(columns,
+                              json_pack("{ss ss}", "name", column->name, "renderer", column->renderer));
+    }
+    for (size_t i = 0; i < report->row_count; i++)
+        json_array_append_new(rows, pack_row(report, &report->rows[i]));
+    json_t *json =
+        json_pack("{ss si ss ss ss sb si sf so so}", "format", format_name, "version", REPORT_VERSION,
+                  "vkegl_version", report->vkegl_version, "date", report->date, "machine", report->machine,
+                  "null_driver", report->null_driver, "rounds", report->rounds, "round_seconds",
+                  report->round_seconds, "implementations", columns, "workloads", rows);
+    if (json_dump_file(json, path, JSON_INDENT(1) | JSON_REAL_PRECISION(5)) != 0)
+        quit(EXIT_FAILURE, "cannot write %s: %s", path, strerror(errno));
+    json_decref(json);
+}
+
+/* Where in the file the reader is, for its messages. */
+struct place {
+    const char *path;
+    char part[3 * NAME_SIZE];
+};
+
+static void require(bool sound, const struct place *place, const char *fault)
+{
+    if (!sound)
+        quit(EXIT_USAGE, "%s is damaged: %s: %s", place->path, place->part, fault);
+}
+
+static void unpack(const struct place *place, json_t *json, const char *format, ...)
+{
+    json_error_t error;
+    va_list arguments;
+    va_start(arguments, format);
+    int failed = json_vunpack_ex(json, &error, 0, format, arguments);
+    va_end(arguments);
+    require(!failed, place, error.text);
+}
+
+static void unpack_result(const struct place *place, json_t *json, struct result *result)
+{
+    const char *status = NULL, *detail = NULL;
+    unpack(place, json, "{ss s?s}", "status", &status, "detail", &detail);
+    SET_TEXT(result->detail, detail);
+    for (int i = 0; i < STATUS_COUNT; i++) {
+        if (strcmp(status, status_names[i]) == 0)
+            result->status = i;
+    }
+    require(result->status != STATUS_NOT_RUN, place, "the status is unknown");
+    for (int i = 0; i < MEASURE_COUNT && result->status == STATUS_OK; i++) {
+        struct figure *figure = &result->figures[i];
+        unpack(place, json, "{s{sF sF sF}}", measures[i].key, "median", &figure->median, "low", &figure->low,
+               "high", &figure->high);
+        require(figure->low > 1e-9 && figure->low <= figure->median && figure->median <= figure->high &&
+                    figure->high < 1e15,
+                place, "a figure is not positive, is absurd, or lies outside its own range");
+    }
+}
+
+static void unpack_column(struct place *place, json_t *json, struct report *report)
+{
+    const char *name = NULL, *renderer = NULL;
+    snprintf(place->part, sizeof(place->part), "implementation %zu", report->column_count + 1);
+    unpack(place, json, "{ss ss}", "name", &name, "renderer", &renderer);
+    require(find_column(report, name) < 0, place, "its name is used twice");
+    struct column *column = &report->columns[report->column_count++];
+    SET_TEXT(column->name, name);
+    SET_TEXT(column->renderer, renderer);
+}
+
+static void unpack_row(struct place *place, json_t *json, struct report *report)
+{
+    const char *name = NULL, *summary = NULL, *group = NULL, *baseline = NULL;
+    json_t *results = NULL;
+    snprintf(place->part, sizeof(place->part), "workload %zu", report->row_count + 1);
+    unpack(place, json, "{ss ss ss s?s so}", "name", &name, "summary", &summary, "group", &group, "baseline",
+           &baseline, "results", &results);
+    require(!find_row(report, name), place, "its name is used twice");
+    require(json_is_object(results), place, "its results are not an object");
+    struct row *row = &report->rows[report->row_count++];
+    SET_TEXT(row->name, name);
+    SET_TEXT(row->summary, summary);
+    SET_TEXT(row->group, group);
+    SET_TEXT(row->baseline, baseline);
+    for (size_t i = 0; i < report->column_count; i++) {
+        json_t *result = json_object_get(results, report->columns[i].name);
+        snprintf(place->part, sizeof(place->part), "%s on %s", row->name, report->columns[i].name);
+        if (result)
+            unpack_result(place, result, &row->results[i]);
+    }
+}
+
+static json_t *read_json(const char *path)
+{
+    FILE *file = fopen(path, "r");
+    json_error_t error;
+    json_t *json = file ? json_loadf(file, JSON_REJECT_DUPLICATES, &error) : NULL;
+    if (!file || ferror(file))
+        quit(EXIT_USAGE, "cannot read %s: %s", path, strerror(errno));
+    fclose(file);
+    if (!json) {
+        char fault[TEXT_SIZE];
+        SET_TEXT(fault, error.text);
+        quit(EXIT_USAGE, "%s is damaged: line %d: %s", path, error.line, fault);
+    }
+    return json;
+}
+
+void load_report(struct report *report, const char *path)
+{
+    json_t *json = read_json(path), *columns = NULL, *rows = NULL;
+    const char *format = json_string_value(json_object_get(json, "format"));
+    if (!format || strcmp(format, format_name) != 0)
+        quit(EXIT_USAGE, "%s is not a vkegl-bench report", path);
+
+    struct place place = {path, "its heading"};
+    json_int_t version = 0;
+    unpack(&place, json, "{sI}", "version", &version);
+    if (version != REPORT_VERSION) {
+        quit(EXIT_USAGE, "%s is a report of version %lld, and this vkegl-bench reads version %d", path,
+             (long long)version, REPORT_VERSION);
+    }
+
+    const char *vkegl_version = NULL, *date = NULL, *machine = NULL;
+    unpack(&place, json, "{ss ss ss sb si sF so so}", "vkegl_version", &vkegl_version, "date", &date,
+           "machine", &machine, "null_driver", &report->null_driver, "rounds", &report->rounds,
+           "round_seconds", &report->round_seconds, "implementations", &columns, "workloads", &rows);
+    SET_TEXT(report->vkegl_version, vkegl_version);
+    SET_TEXT(report->date, date);
+    SET_TEXT(report->machine, machine);
+    require(json_array_size(columns) - 1 < MAX_IMPLEMENTATIONS, &place, "no implementations, or too many");
+    require(json_array_size(rows) - 1 < MAX_WORKLOADS, &place, "no workloads, or too many");
+    for (size_t i = 0; i < json_array_size(columns); i++)
+        unpack_column(&place, json_array_get(columns, i), report);
+    for (size_t i = 0; i < json_array_size(rows); i++)
+        unpack_row(&place, json_array_get(rows, i), report);
+    json_decref(json);
+}
