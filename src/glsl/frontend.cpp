@@ -64,6 +64,7 @@ TBuiltInResource resources_for(const glsl_options &options)
     resources.maxTextureImageUnits = static_cast<int>(options.max_samplers[GLSL_FRAGMENT]);
     resources.maxCombinedTextureImageUnits = static_cast<int>(options.max_combined_samplers);
     resources.maxDrawBuffers = static_cast<int>(options.max_draw_buffers);
+    resources.maxDualSourceDrawBuffersEXT = 1; /* glslang sizes an array by it */
     resources.minProgramTexelOffset = options.min_texel_offset;
     resources.maxProgramTexelOffset = options.max_texel_offset;
     resources.limits = {true, true, true, true, true, true, true, true, true};
