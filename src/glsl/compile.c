@@ -3,6 +3,7 @@
 #include "glsl/writer.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 struct compilation {
     const struct glsl_options *options;
@@ -17,6 +18,23 @@ static void restore_names(struct field *field)
     writer_restore_names(field->struct_name);
     for (uint32_t i = 0; i < field->member_count; i++)
         restore_names(&field->members[i]);
+}
+
+static void check_outputs(struct job *job, const struct glsl_shader *shader)
+{
+    uint32_t declared = 0, unlocated = 0, builtin_colors = 0;
+    LIST_EACH(variable, &shader->variables) {
+        const char *name = variable->field.name;
+        if (variable->storage != STORAGE_OUTPUT)
+            continue;
+        builtin_colors += strcmp(name, "gl_FragColor") == 0 || strcmp(name, "gl_FragData") == 0;
+        declared += !field_is_builtin(&variable->field);
+        unlocated += !field_is_builtin(&variable->field) && variable->location < 0;
+    }
+    if (builtin_colors > 1)
+        job_fail(job, "a shader cannot use both gl_FragColor and gl_FragData");
+    if (declared > 1 && unlocated)
+        job_fail(job, "with more than one output, each needs a location");
 }
 
 static void compile(struct job *job, void *data)
@@ -43,6 +61,8 @@ static void compile(struct job *job, void *data)
         restore_names(&variable->field);
         field_lay_out(&variable->field);
     }
+    if (shader->stage == GLSL_FRAGMENT)
+        check_outputs(job, shader);
 }
 
 struct glsl_shader *glsl_compile(const struct glsl_options *options, enum glsl_stage stage,

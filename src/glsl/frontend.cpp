@@ -1,8 +1,10 @@
 /* The only code that sees glslang. It parses in plain ES mode, reads from the syntax tree what SPIR-V loses,
  * and lets no exception out. */
-#include <glslang/Include/intermediate.h>
-#include <glslang/MachineIndependent/localintermediate.h>
-#include <glslang/Public/ShaderLang.h>
+#include <glslang/Include/InitializeGlobals.h>
+#include <glslang/MachineIndependent/Initialize.h>
+#include <glslang/MachineIndependent/ParseHelper.h>
+#include <glslang/MachineIndependent/ScanContext.h>
+#include <glslang/MachineIndependent/preprocessor/PpContext.h>
 #include <glslang/SPIRV/GlslangToSpv.h>
 
 #include <GLES3/gl3.h>
@@ -11,10 +13,14 @@
 
 #include <cstring>
 #include <map>
-#include <set>
+#include <mutex>
+#include <string_view>
+#include <unordered_map>
+#include <unordered_set>
 
 extern "C" {
 #include "glsl/bounds.h"
+#include "glsl/preprocess.h"
 #include "glsl/shader.h"
 }
 
@@ -28,13 +34,17 @@ struct Refusal {
     std::string why;
 };
 
-void check_limit(const TSourceLoc &where, uint64_t value, int limit, const char *name)
+std::string limit_message(int limit, const char *name)
 {
-    if (value <= static_cast<uint64_t>(limit))
-        return;
     char message[128];
     snprintf(message, sizeof(message), LIMIT_MESSAGE, name, limit);
-    throw Refusal{where, message};
+    return message;
+}
+
+void check_limit(const TSourceLoc &where, uint64_t value, int limit, const char *name)
+{
+    if (value > static_cast<uint64_t>(limit))
+        throw Refusal{where, limit_message(limit, name)};
 }
 
 template <typename T> T *allocate(glsl_shader &shader, size_t count)
@@ -70,6 +80,274 @@ TBuiltInResource resources_for(const glsl_options &options)
     resources.limits = {true, true, true, true, true, true, true, true, true};
     return resources;
 }
+
+/* ---- Parsing ----
+ * TShader would first parse every built-in function that glslang knows, which costs more than most programs'
+ * shaders together. So we drive its parser ourselves, and declare a built-in when a shader first names it. */
+
+/* glslang allocates from the pool that was last set in the thread. */
+class UsingPool
+{
+  public:
+    explicit UsingPool(TPoolAllocator &pool) : previous(current)
+    {
+        SetThreadPoolAllocator(current = &pool);
+    }
+    ~UsingPool()
+    {
+        SetThreadPoolAllocator(current = previous);
+    }
+
+  private:
+    static inline thread_local TPoolAllocator *current;
+    TPoolAllocator *previous;
+};
+
+struct Language {
+    int version;
+    EShLanguage stage;
+};
+
+class Parser : public TParseContext
+{
+  public:
+    Parser(TSymbolTable &symbols, TIntermediate &tree, TInfoSink &log, bool builtins)
+        : TParseContext(symbols, tree, builtins, tree.getVersion(), EEsProfile, SpvVersion(), tree.getStage(),
+                        log)
+    {
+    }
+
+    void offer_extension(const char *name)
+    {
+        extensionBehavior[name] = EBhDisable;
+    }
+
+    /* Its declarations go into a new level of the symbol table. */
+    bool parse(std::string_view text)
+    {
+        TShader::ForbidIncluder includer;
+        TPpContext preprocessor(*this, "", includer);
+        TScanContext scanner(*this);
+        setScanContext(&scanner);
+        setPpContext(&preprocessor);
+        symbolTable.push();
+        /* The grammar has no empty unit. As a second string, this does not count as a line. */
+        const char *strings[] = {text.data(), "\n int;"};
+        size_t lengths[] = {text.size(), strlen(strings[1])};
+        TInputScanner input(2, strings, lengths, nullptr, 0, 1);
+        return parseShaderStrings(preprocessor, input);
+    }
+};
+
+struct Tree : TIntermediate {
+    explicit Tree(Language kind) : TIntermediate(kind.stage, kind.version, EEsProfile)
+    {
+        setSource(EShSourceGlsl);
+        setEntryPointName("main");
+    }
+};
+
+void declare_builtins(TSymbolTable &symbols, Language language, std::string_view text)
+{
+    TInfoSink log;
+    Tree tree(language);
+    if (!Parser(symbols, tree, log, true).parse(text))
+        throw Refusal{{}, std::string("glslang rejects its built-ins: ") + log.info.c_str()};
+}
+
+/* Symbols die with their pool, and the built-in ones are shared, so no level is ever destroyed. */
+struct Symbols : TSymbolTable {
+    ~Symbols()
+    {
+        table.clear();
+    }
+    TSymbolTableLevel &level(size_t index)
+    {
+        return *table[index];
+    }
+    void share_level(Symbols &other)
+    {
+        table.push_back(other.table[0]);
+        overwriteUniqueId(other.uniqueId);
+    }
+};
+
+bool is_word(char c)
+{
+    return (c >= '0' && c <= '9') || c == '_' || ((c | 0x20) >= 'a' && (c | 0x20) <= 'z');
+}
+
+/* The built-ins of one version and stage. They last as long as the process, and once made never change. */
+class Builtins
+{
+  public:
+    static Builtins &of(Language language)
+    {
+        static std::mutex mutex;
+        static Builtins *all[2][2];
+        std::lock_guard<std::mutex> guard(mutex);
+        Builtins *&found = all[language.version == 300][language.stage == EShLangFragment];
+        return found ? *found : *(found = new Builtins(language));
+    }
+
+    /* Fills the two lowest levels, with the functions that the text names and then all variables. */
+    void provide(Symbols &symbols, std::string_view text, uint32_t extensions)
+    {
+        std::lock_guard<std::mutex> guard(mutex);
+        std::vector<Function *> named = functions_named_in(text);
+        declare(named);
+        symbols.push();
+        for (const Function *function : named) {
+            for (TFunction *overload : function->overloads) {
+                if (is_available(*overload, extensions))
+                    symbols.level(0).insert(overload->getMangledName(), overload);
+            }
+        }
+        symbols.share_level(variables);
+    }
+
+  private:
+    struct Function {
+        std::string_view name;
+        std::vector<std::string_view> prototypes; /* until they are declared */
+        std::vector<TFunction *> overloads;
+        uint64_t last_search;
+    };
+
+    explicit Builtins(Language kind) : language(kind)
+    {
+        UsingPool scope(pool);
+        TBuiltIns source;
+        source.initialize(language.version, EEsProfile, SpvVersion());
+        declarations.append(source.getCommonString()).append(source.getStageString(language.stage));
+        declare_builtins(variables, language, index_functions());
+        source.identifyBuiltIns(language.version, EEsProfile, SpvVersion(), language.stage, variables);
+        variables.readOnly();
+    }
+
+    /* Returns the other declarations. */
+    std::string index_functions()
+    {
+        std::string others;
+        for (std::string_view rest = declarations; !rest.empty();) {
+            std::string_view statement = rest.substr(0, std::min(rest.find(';'), rest.size() - 1) + 1);
+            rest.remove_prefix(statement.size());
+            size_t end = statement.find('(');
+            if (end == std::string_view::npos) {
+                others += statement;
+                continue;
+            }
+            end = statement.find_last_not_of(' ', end - 1) + 1;
+            size_t start = statement.rfind(' ', end - 1) + 1;
+            Function &function = functions[statement.substr(start, end - start)];
+            function.name = statement.substr(start, end - start);
+            function.prototypes.push_back(statement);
+        }
+        return others;
+    }
+
+    std::vector<Function *> functions_named_in(std::string_view text)
+    {
+        std::vector<Function *> named;
+        searches++;
+        for (size_t start = 0, end = 0; start < text.size(); start = ++end) {
+            while (end < text.size() && is_word(text[end]))
+                end++;
+            auto found = end > start ? functions.find(text.substr(start, end - start)) : functions.end();
+            if (found != functions.end() && std::exchange(found->second.last_search, searches) != searches)
+                named.push_back(&found->second);
+        }
+        return named;
+    }
+
+    void declare(const std::vector<Function *> &named)
+    {
+        std::string text;
+        for (const Function *function : named) {
+            for (std::string_view prototype : function->prototypes)
+                text += prototype;
+        }
+        if (text.empty())
+            return;
+        TPoolAllocator scratch;
+        UsingPool parsing(scratch);
+        Symbols parsed;
+        declare_builtins(parsed, language, text);
+        TBuiltIns().identifyBuiltIns(language.version, EEsProfile, SpvVersion(), language.stage, parsed);
+        for (Function *function : named) {
+            if (!function->prototypes.empty())
+                keep_overloads(*function, parsed.level(0));
+        }
+    }
+
+    void keep_overloads(Function &function, TSymbolTableLevel &level)
+    {
+        TVector<const TFunction *> found;
+        level.findFunctionNameList(TString(function.name.data(), function.name.size()) + '(', found);
+        UsingPool scope(pool);
+        function.overloads.clear();
+        for (const TFunction *overload : found) {
+            function.overloads.push_back(overload->clone());
+            function.overloads.back()->makeReadOnly();
+        }
+        function.prototypes.clear();
+    }
+
+    /* The names of other extensions' functions stay free for the shader. */
+    static bool is_available(const TFunction &function, uint32_t extensions)
+    {
+        bool available = !function.getNumExtensions();
+        FOR_EACH_BIT(extension, extensions) {
+            for (int i = 0; i < function.getNumExtensions(); i++)
+                available |= strcmp(function.getExtensions()[i], extension_name(extension)) == 0;
+        }
+        return available;
+    }
+
+    Language language;
+    std::mutex mutex; /* guards `functions`, `searches` and `pool` */
+    TPoolAllocator pool;
+    Symbols variables;
+    std::string declarations;
+    std::unordered_map<std::string_view, Function> functions;
+    uint64_t searches = 0;
+};
+
+bool parse(Tree &tree, const glsl_options &options, std::string_view text, uint32_t extensions,
+           std::string &log)
+{
+    Language language = {tree.getVersion(), tree.getStage()};
+    Symbols symbols;
+    Builtins::of(language).provide(symbols, text, extensions);
+    if (language.version >= 300)
+        symbols.setNoBuiltInRedeclarations();
+
+    TBuiltInResource resources = resources_for(options);
+    TBuiltIns limits;
+    if (text.find("gl_M") != std::string_view::npos) {
+        limits.initialize(resources, language.version, EEsProfile, SpvVersion(), language.stage);
+        declare_builtins(symbols, language, limits.getCommonString());
+    } else {
+        symbols.push();
+    }
+    limits.identifyBuiltIns(language.version, EEsProfile, SpvVersion(), language.stage, symbols, resources);
+
+    TInfoSink messages;
+    Parser parser(symbols, tree, messages, false);
+    parser.setLimits(resources);
+    FOR_EACH_BIT(extension, options.extensions)
+        parser.offer_extension(extension_name(extension));
+    bool valid = parser.parse(text);
+    log = messages.info.c_str();
+    const std::string_view overflow = "'' :  memory exhausted";
+    if (size_t at = log.find(overflow); at != std::string::npos)
+        log.replace(at, overflow.size(), limit_message(LIMIT_PARSER_DEPTH, "parser depth"));
+    if (valid)
+        tree.getTreeRoot()->getAsAggregate()->setOperator(EOpSequence);
+    return valid;
+}
+
+/* ---- The syntax tree ---- */
 
 /* Calls `visit` for each node, parents first, and bounds the depth of the tree. */
 template <typename Visit> class Walker : public TIntermTraverser
@@ -107,11 +385,10 @@ template <typename Visit> class Walker : public TIntermTraverser
     uint64_t branch_depth = 0;
 };
 
-template <typename Visit> void walk(const TIntermediate &tree, Visit visit)
+template <typename Visit> void walk(TIntermNode *root, Visit visit)
 {
     Walker<Visit> walker(visit);
-    if (tree.getTreeRoot())
-        tree.getTreeRoot()->traverse(&walker);
+    root->traverse(&walker);
 }
 
 bool is_operation(TIntermNode *node, TOperator operation)
@@ -121,6 +398,7 @@ bool is_operation(TIntermNode *node, TOperator operation)
 
 /* ---- Checks that glslang lacks ---- */
 
+/* glslang's SPIR-V builder finds constants and types by searching lists, and spells comparisons out. */
 class Checker
 {
   public:
@@ -129,12 +407,46 @@ class Checker
         const TIntermTyped *typed = node->getAsTyped();
         if (!typed)
             return;
-        check_limit(node->getLoc(), scalars(typed->getType()), LIMIT_TYPE_SCALARS, "type size");
-        if (is_operation(node, EOpFunction) && typed->getType().containsOpaque())
-            throw Refusal{node->getLoc(), "a function cannot return a sampler"};
+        const TSourceLoc &where = node->getLoc();
+        const TType &type = typed->getType();
+        check_limit(where, scalars(type), LIMIT_TYPE_SCALARS, "type size");
+
+        if (is_operation(node, EOpFunction) && type.containsOpaque())
+            throw Refusal{where, "a function cannot return a sampler"};
+        functions += is_operation(node, EOpFunction);
+        if (type.isArray())
+            array_sizes.insert(type.getOuterArraySize());
+        check_limit(where, functions + structs.size() + array_sizes.size(), LIMIT_DEFINITIONS, "definitions");
+
+        if (is_operation(node, EOpEqual) || is_operation(node, EOpNotEqual))
+            compared += node->getAsBinaryNode() ? scalars(node->getAsBinaryNode()->getLeft()->getType()) : 0;
+        check_limit(where, compared, LIMIT_COMPARED_SCALARS, "comparisons");
+
+        if (node->getAsConstantUnion())
+            count_constants(node->getAsConstantUnion()->getConstArray(), type.getVectorSize());
+        else if (node->getAsSymbolNode())
+            count_constants(node->getAsSymbolNode()->getConstArray(), type.getVectorSize());
+        check_limit(where, constant_uses * constants.size(), LIMIT_CONSTANT_SEARCH, "constants");
     }
 
   private:
+    /* Values are told apart by a hash, of each scalar and of each vector. */
+    void count_constants(const TConstUnionArray &values, int vector_size)
+    {
+        size_t vector = 0;
+        for (int i = 0; i < values.size(); i++) {
+            const TConstUnion &value = values[i];
+            size_t hash = value.getType() == EbtBool     ? 0
+                          : value.getType() == EbtDouble ? std::hash<double>()(value.getDConst())
+                                                         : value.getUConst();
+            constants.insert(hash);
+            vector = vector * 1000003 + hash;
+            if (vector_size < 2 || (i + 1) % vector_size == 0)
+                constants.insert(std::exchange(vector, 0));
+        }
+        constant_uses += values.size();
+    }
+
     /* The count stops just past the limit, so it cannot overflow. */
     uint64_t scalars(const TType &type)
     {
@@ -152,6 +464,76 @@ class Checker
     }
 
     std::map<const TTypeList *, uint64_t> structs;
+    std::unordered_set<size_t> constants, array_sizes;
+    uint64_t functions = 0, compared = 0, constant_uses = 0;
+};
+
+/* Takes the functions that main does not reach out of the tree. Returns what a link must report, if anything.
+ */
+class CallGraph
+{
+  public:
+    std::string prune(TIntermSequence &globals)
+    {
+        Function initializers;
+        for (TIntermNode *global : globals) {
+            Function &caller = is_operation(global, EOpFunction) ? function_of(global) : initializers;
+            caller.defined = true;
+            walk(global, [&](TIntermNode *node, TIntermNode * /*parent*/) {
+                if (is_operation(node, EOpFunctionCall))
+                    caller.calls.push_back(&function_of(node));
+            });
+        }
+        Function &main = functions["main("];
+        main.name = "main(";
+        initializers.calls.push_back(&main);
+        follow(initializers, true, 0);
+        auto unreached = [&](TIntermNode *node) {
+            return is_operation(node, EOpFunction) && !function_of(node).reached;
+        };
+        globals.erase(std::remove_if(globals.begin(), globals.end(), unreached), globals.end());
+        for (auto &entry : functions)
+            follow(entry.second, false, 0);
+        return error;
+    }
+
+  private:
+    struct Function {
+        std::string_view name; /* with '(' and the types of its parameters */
+        std::vector<Function *> calls;
+        uint64_t height = 0; /* of its calls, once they have been followed */
+        bool defined = false, reached = false, running = false;
+    };
+
+    Function &function_of(TIntermNode *node)
+    {
+        std::string_view name = node->getAsAggregate()->getName();
+        Function &function = functions[name];
+        function.name = name;
+        return function;
+    }
+
+    void follow(Function &function, bool from_main, uint64_t depth)
+    {
+        check_limit({}, depth + function.height, LIMIT_CALL_DEPTH, "call depth");
+        if (error.empty() && (function.running || (from_main && !function.defined)))
+            error = "ERROR: function '" + std::string(function.name.substr(0, function.name.find('('))) +
+                    (function.running ? "' is recursive\n" : "' is not defined\n");
+        if (function.running || function.height)
+            return;
+        function.running = true;
+        uint64_t height = 0;
+        for (Function *callee : function.calls) {
+            follow(*callee, from_main, depth + 1);
+            height = std::max(height, callee->height);
+        }
+        function.running = false;
+        function.reached = from_main;
+        function.height = height + 1;
+    }
+
+    std::unordered_map<std::string_view, Function> functions;
+    std::string error;
 };
 
 /* ---- Reflection ---- */
@@ -198,7 +580,7 @@ class Reflector
     }
 
     /* Before linking, while functions that nothing calls are still in the tree. */
-    void find_variables(const TIntermediate &tree)
+    void find_variables(TIntermNode *tree)
     {
         for (bool declarations : {true, false}) {
             walk(tree, [&](TIntermNode *node, TIntermNode *parent) {
@@ -211,7 +593,7 @@ class Reflector
         }
     }
 
-    void find_active(const TIntermediate &tree)
+    void find_active(TIntermNode *tree)
     {
         walk(tree, [&](TIntermNode *node, TIntermNode *parent) {
             const TIntermSymbol *symbol = node->getAsSymbolNode();
@@ -347,31 +729,27 @@ class LayoutEraser
 
 bool compile(glsl_shader &shader, const glsl_options &options, const char *text, std::string &log)
 {
-    static const bool initialized = InitializeProcess();
+    static const bool initialized = (TScanContext::fillInKeywordMap(), InitializePoolIndex());
     if (!initialized)
         throw std::bad_alloc();
-
-    TShader parsed(shader.stage == GLSL_VERTEX ? EShLangVertex : EShLangFragment);
-    TBuiltInResource resources = resources_for(options);
-    parsed.setStrings(&text, 1);
-    bool valid = parsed.parse(&resources, 100, EEsProfile, false, false, EShMsgDefault);
-    log = parsed.getInfoLog();
-    if (!valid)
+    TPoolAllocator pool;
+    UsingPool scope(pool);
+    Tree tree(
+        {static_cast<int>(shader.version), shader.stage == GLSL_VERTEX ? EShLangVertex : EShLangFragment});
+    if (!parse(tree, options, text, shader.extensions, log))
         return false;
 
-    const TIntermediate &tree = *parsed.getIntermediate();
+    TIntermAggregate *root = tree.getTreeRoot()->getAsAggregate();
     Reflector reflector(shader);
-    walk(tree, Checker());
-    reflector.find_variables(tree);
-
-    TProgram program;
-    program.addShader(&parsed);
-    if (!program.link(EShMsgDefault)) {
-        shader.link_errors = copy_string(shader, program.getInfoLog());
+    walk(root, Checker());
+    reflector.find_variables(root);
+    std::string link_errors = CallGraph().prune(root->getSequence());
+    reflector.find_active(root);
+    if (!link_errors.empty()) {
+        shader.link_errors = copy_string(shader, link_errors.c_str());
         return true;
     }
-    reflector.find_active(tree);
-    walk(tree, LayoutEraser());
+    walk(root, LayoutEraser());
 
     std::vector<unsigned int> words;
     spv::SpvBuildLogger logger;

@@ -144,12 +144,34 @@ static void lower_phi(struct lowering *lowering, const uint32_t *instruction)
     }
 }
 
+/* An index that is out of range picks the last element, so a shader never reaches outside its variables. */
+static const uint32_t *clamp_indices(struct lowering *lowering, const uint32_t *instruction)
+{
+    struct spirv *spirv = &lowering->spirv;
+    uint32_t length = spirv_length(instruction), type = spirv_pointee(spirv, instruction[3]);
+    uint32_t *chain = job_copy(spirv->job, instruction, length * sizeof(*chain));
+    for (uint32_t i = 4, member; i < length; i++) {
+        if (!spirv_constant(spirv, chain[i], &member)) {
+            const uint32_t *composite = spirv_definition(spirv, type);
+            uint32_t count =
+                spirv_op(composite) == SpvOpTypeVector ? composite[3] : spirv_part_count(spirv, type);
+            uint32_t integer = spirv_type_of(spirv, chain[i]);
+            chain[i] = COMPUTE(spirv, SpvOpExtInst, integer, lowering->std450, GLSLstd450UMin, chain[i],
+                               SHARED(spirv, SpvOpConstant, integer, count - 1));
+        }
+        type = spirv_part_type(spirv, type, member);
+    }
+    return spirv->definitions[chain[2]] = chain;
+}
+
 static void lower_instruction(struct lowering *lowering, const uint32_t *instruction)
 {
     struct known *known = lowering->known;
     SpvOp op = spirv_op(instruction);
     if (op == SpvOpLabel)
         lowering->label = instruction[1];
+    if (op == SpvOpAccessChain)
+        instruction = clamp_indices(lowering, instruction);
     if (op == SpvOpLoad || op == SpvOpAccessChain)
         known[instruction[2]].samplers = known[instruction[3]].samplers;
 

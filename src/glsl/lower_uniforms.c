@@ -205,25 +205,22 @@ static struct place find_place(struct lowering *lowering, uint32_t pointer)
     const uint32_t *chain = spirv_definition(spirv, pointer);
     bool whole = spirv_op(chain) == SpvOpVariable;
     const struct known *root = &lowering->known[whole ? pointer : chain[3]];
-    uint32_t at = 4, end = whole ? at : spirv_length(chain);
+    uint32_t at = 4, end = whole ? at : spirv_length(chain), index = 0;
 
     struct place place = {.storage = SpvStorageClassUniform, .indexed = true};
     if (root->uniform) {
         place = default_place(lowering, root->uniform);
     } else if (root->block) {
         place.field = &root->block->variable->field;
-        const uint32_t *element =
-            place.field->array_size && at < end ? spirv_definition(spirv, chain[at++]) : NULL;
-        if (place.field->array_size && (!element || spirv_op(element) != SpvOpConstant))
+        if (place.field->array_size && (at == end || !spirv_constant(spirv, chain[at++], &index)))
             fail(lowering);
-        extend_chain(lowering, &place, block_variable(lowering, root->block, element ? element[3] : 0));
+        extend_chain(lowering, &place, block_variable(lowering, root->block, index));
     } else {
         fail(lowering);
     }
     for (; at < end; at++) {
-        const uint32_t *index = spirv_definition(spirv, chain[at]);
-        if (spirv_op(index) == SpvOpConstant)
-            step(lowering, &place, index[3]);
+        if (spirv_constant(spirv, chain[at], &index))
+            step(lowering, &place, index);
         else
             step_at_run_time(lowering, &place, chain[at]);
     }

@@ -18,6 +18,11 @@ static const struct {
     [GLSL_EXT_shadow_samplers] = {"GL_EXT_shadow_samplers", 100},
 };
 
+const char *extension_name(uint32_t extension)
+{
+    return extensions[extension].name;
+}
+
 /* An #if and its branches. */
 struct group {
     bool active, taken, in_else;
@@ -79,10 +84,8 @@ static void read_version(struct preprocessor *pp)
 
 static void switch_extensions(struct preprocessor *pp, uint32_t mask, struct token behavior)
 {
-    bool on = !token_is(behavior, "disable");
-    pp->result.extensions = on ? pp->result.extensions | mask : pp->result.extensions & ~mask;
-    /* glslang does not know EXT_draw_buffers, which changes only how we link. */
-    FOR_EACH_BIT(i, mask & ~BIT(GLSL_EXT_draw_buffers))
+    pp->result.extensions |= token_is(behavior, "disable") ? 0 : mask;
+    FOR_EACH_BIT(i, mask)
         writer_extension(&pp->writer, extensions[i].name, behavior);
 }
 

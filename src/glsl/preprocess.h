@@ -8,9 +8,12 @@
 struct preprocessed {
     struct text text;
     uint32_t version;
-    uint32_t extensions; /* that the shader turned on */
+    uint32_t extensions; /* that the shader turned on anywhere */
     bool invariant_all;
 };
+
+/* Takes an enum glsl_extension. */
+const char *extension_name(uint32_t extension);
 
 struct preprocessed preprocess(struct job *job, const struct glsl_options *options, enum glsl_stage stage,
                                const char *source, size_t length);

@@ -43,6 +43,14 @@ const uint32_t *spirv_definition(const struct spirv *spirv, uint32_t id)
     return spirv->definitions[id];
 }
 
+bool spirv_constant(const struct spirv *spirv, uint32_t id, uint32_t *value)
+{
+    const uint32_t *definition = id < spirv->old_bound ? spirv->definitions[id] : NULL;
+    bool constant = definition && spirv_op(definition) == SpvOpConstant;
+    *value = constant ? definition[3] : 0;
+    return constant;
+}
+
 uint32_t spirv_type_of(const struct spirv *spirv, uint32_t id)
 {
     return spirv_definition(spirv, id)[1];

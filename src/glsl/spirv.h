@@ -38,6 +38,9 @@ static inline uint32_t spirv_new_id(struct spirv *spirv)
 
 void spirv_read(struct spirv *spirv, struct job *job, const uint32_t *words, uint32_t count);
 
+/* False unless the id was read and is a scalar constant. */
+bool spirv_constant(const struct spirv *spirv, uint32_t id, uint32_t *value);
+
 /* Of ids that were read. */
 const uint32_t *spirv_definition(const struct spirv *spirv, uint32_t id);
 uint32_t spirv_type_of(const struct spirv *spirv, uint32_t id);

@@ -12,8 +12,8 @@ void writer_start(struct writer *writer, const struct lexer *lexer, uint32_t ver
 {
     writer->lexer = lexer;
     writer->version = version;
-    writer->line = 2;
-    put(writer, version == 100 ? "#version 100\n" : "#version 300 es\n");
+    writer->line = 1;
+    put(writer, " ");
 }
 
 void writer_extension(struct writer *writer, const char *name, struct token behavior)
@@ -35,12 +35,42 @@ static void move_to(struct writer *writer, int32_t line)
 
 /* ---- Names ---- */
 
+/* Keywords of other versions of the language, which glslang reserves in ours too. */
+static bool is_foreign_keyword(const struct writer *writer, struct token name)
+{
+    static const struct {
+        const char *text;
+        uint32_t last_version;
+    } keywords[] = {
+        {"active", 100},
+        {"case", 100},
+        {"common", 100},
+        {"filter", 100},
+        {"partition", 100},
+        {"devicecoherent", 300},
+        {"nonprivate", 300},
+        {"queuefamilycoherent", 300},
+        {"shadercallcoherent", 300},
+        {"subgroupcoherent", 300},
+        {"workgroupcoherent", 300},
+        {"samplerCubeArray", 300},
+        {"isamplerCubeArray", 300},
+        {"usamplerCubeArray", 300},
+        {"samplerCubeArrayShadow", 300},
+    };
+    for (size_t i = 0; i < COUNT_OF(keywords); i++) {
+        if (keywords[i].text[0] == name.text[0] && token_is(name, keywords[i].text))
+            return writer->version <= keywords[i].last_version;
+    }
+    return false;
+}
+
 static bool needs_escape(const struct writer *writer, struct token name)
 {
     if (token_starts(name, "gl_"))
         return false;
     return token_starts(name, "GL_") || memmem(name.text, name.length, escape, strlen(escape)) ||
-           memmem(name.text, name.length, "__", 2) || (writer->version == 100 && token_is(name, "case"));
+           memmem(name.text, name.length, "__", 2) || is_foreign_keyword(writer, name);
 }
 
 static void put_escaped(struct writer *writer, struct token name)
@@ -180,6 +210,8 @@ void writer_token(struct writer *writer, struct token token)
     lexer_check_limit(lexer, ++writer->tokens, LIMIT_TOKENS, "shader length");
     lexer_check_limit(lexer, ++writer->statement_tokens, LIMIT_STATEMENT_TOKENS, "statement length");
     lexer_check_limit(lexer, writer->text.count, 2 * LIMIT_SOURCE_BYTES, "source size");
+    if (writer->version >= 300 && token_is(token, "case"))
+        lexer_check_limit(lexer, ++writer->brackets[writer->depth].cases, LIMIT_CASES, "case labels");
     weigh(writer, token);
     move_to(writer, token.line);
 

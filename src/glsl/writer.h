@@ -14,6 +14,7 @@ struct weight {
 struct bracket {
     enum { BRACKET_PLAIN, BRACKET_STRUCT, BRACKET_PRODUCT } kind;
     struct weight *defined; /* by a structure's braces */
+    uint32_t cases;
     uint32_t member_fields; /* of the type of the member that is being declared */
 };
 
