@@ -44,6 +44,9 @@ static const struct gpu_command *replay_draws(const struct gpu_device *device, V
     } *run = (const void *)command;
     const struct gpu_draw_command *draw = &run->draw;
     uint32_t count = 1;
+    /* lavapipe 22.3 drops a whole run whose first draw is empty. */
+    if (!draw->count || !draw->instances)
+        return (const void *)(run + 1);
     while (count < device->max_multi_draw && (const void *)(run + count) < (const void *)end &&
            run[count].header.op == command->op && run[count].draw.instances == 1 && draw->instances == 1)
         count++;
