@@ -2,6 +2,8 @@
 #include "gles/buffer.h"
 #include "gles/debug.h"
 #include "gles/entry_points.h"
+#include "gles/framebuffer.h"
+#include "gles/shader.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -51,10 +53,24 @@ static struct gles_object *find_sync(struct gles_context *ctx, const void *sync)
     return object;
 }
 
-static void name_storage(struct gles_object *object)
+static void name_image(const struct gles_image *image, const char *label)
 {
+    if (image->slice.image)
+        gpu_name_image(image->slice.image, label);
+}
+
+void gles_name_storage(struct gles_object *object)
+{
+    if (!object->label)
+        return;
     if (object->kind == GL_BUFFER && ((struct gles_buffer *)object)->storage)
         gpu_name_buffer(((struct gles_buffer *)object)->storage, object->label);
+    else if (object->kind == GL_TEXTURE)
+        name_image(gles_base_image((struct gles_texture *)object), object->label);
+    else if (object->kind == GL_RENDERBUFFER)
+        name_image(&((struct gles_renderbuffer *)object)->image, object->label);
+    else if (object->kind == GL_PROGRAM && ((struct gles_program *)object)->linked)
+        gpu_name_program(((struct gles_program *)object)->linked->executable.program, object->label);
 }
 
 static void set_label(struct gles_context *ctx, struct gles_object *object, GLsizei length, const char *text)
@@ -68,8 +84,7 @@ static void set_label(struct gles_context *ctx, struct gles_object *object, GLsi
     }
     free(object->label);
     object->label = label;
-    if (label)
-        name_storage(object);
+    gles_name_storage(object);
 }
 
 static void get_label(struct gles_context *ctx, const struct gles_object *object, GLsizei capacity,

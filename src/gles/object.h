@@ -50,6 +50,8 @@ void gles_names_free(struct gles_context *ctx, struct gles_names *names);
 void *gles_object_create(struct gles_context *ctx, struct gles_names *names, GLuint name, GLenum kind,
                          size_t size, void (*destroy)(struct gles_context *, struct gles_object *));
 void gles_object_destroy(struct gles_context *ctx, struct gles_object *object);
+/* Gives the object's label, if it has one, to the Vulkan objects behind it. */
+void gles_name_storage(struct gles_object *object);
 
 /* These take any object whose first member is `object`, or NULL. */
 static inline void *gles_ref(void *object)

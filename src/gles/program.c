@@ -179,6 +179,7 @@ static void conclude_link(struct gles_context *ctx, struct gles_program *program
     }
     gles_linked_destroy(program->linked);
     program->linked = linked;
+    gles_name_storage(&program->base.object);
     for (struct gles_context *user = ctx->share->contexts; user; user = user->next) {
         if (user->program == program)
             set_executable(user, program);
