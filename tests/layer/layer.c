@@ -211,4 +211,5 @@ static const struct hook hooks[] = {
 #include "layer/calls.def"
     {0},
 };
-const struct hook *const layer_hooks[] = {hooks, NULL};
+extern const struct hook label_hooks[];
+const struct hook *const layer_hooks[] = {hooks, label_hooks, NULL};

@@ -37,6 +37,7 @@ struct test_layer {
     _Atomic(const char *) failed_call;
     struct fault loss; /* A submission or wait sets `lost`, which holds until the next device is created. */
     atomic_bool lost;
+    char labels[1024]; /* Debug labels and object names so far, as in "begin A;mark B;end;image C;". */
     atomic_uint findings;
     atomic_bool quiet;           /* Findings are counted but not printed. */
     atomic_bool exit_on_finding; /* For the time after the last test, when no one reads `findings`. */
