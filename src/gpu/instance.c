@@ -53,6 +53,13 @@ VkResult gpu_find_extensions(VkPhysicalDevice adapter, const char *const *names,
     return result;
 }
 
+/* Where there can be no compositor, the extension only makes Mesa's device-select layer print an error. */
+static bool is_pointless(const char *extension)
+{
+    return strcmp(extension, "VK_KHR_wayland_surface") == 0 && !getenv("XDG_RUNTIME_DIR") &&
+           !getenv("WAYLAND_DISPLAY");
+}
+
 static VkResult create_instance(struct gpu_instance *instance)
 {
     VkResult result = gpu_find_extensions(VK_NULL_HANDLE, wanted_extensions, COUNT_OF(wanted_extensions),
@@ -66,8 +73,12 @@ static VkResult create_instance(struct gpu_instance *instance)
     VkInstanceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
                                  .pApplicationInfo = &application,
                                  .ppEnabledExtensionNames = names};
-    FOR_EACH_BIT(i, instance->extensions)
-        names[info.enabledExtensionCount++] = wanted_extensions[i];
+    FOR_EACH_BIT(i, instance->extensions) {
+        if (is_pointless(wanted_extensions[i]))
+            instance->extensions &= ~BIT(i);
+        else
+            names[info.enabledExtensionCount++] = wanted_extensions[i];
+    }
     return vkCreateInstance(&info, NULL, &instance->handle);
 }
 
