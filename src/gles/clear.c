@@ -8,7 +8,7 @@
 /* Clears those of the parts that there are, but no colour buffer of another numeric type than the value's. */
 static void clear_parts(struct gles_context *ctx, struct gpu_clear *clear, enum gpu_numeric numeric)
 {
-    const struct gles_target *target = gles_draw_target(ctx);
+    const struct gles_target *target = gles_describe_target(ctx);
     if (!target || ctx->pipeline.rasterizer_discard)
         return;
     clear->area = gles_scissored_area(ctx, target);
@@ -24,6 +24,11 @@ static void clear_parts(struct gles_context *ctx, struct gpu_clear *clear, enum 
     /* An alpha that means nothing may as well be written, and then no draw is needed. */
     if (clear->color_mask == RGB && !(clear->parts & GPU_PART_COLORS & ~target->opaque))
         clear->color_mask |= VK_COLOR_COMPONENT_A_BIT;
+    if (UNLIKELY(target->gpu.resolve))
+        gles_refill_samples(ctx, clear->parts & BIT(0) &&
+                                     clear->color_mask == (RGB | VK_COLOR_COMPONENT_A_BIT) &&
+                                     clear->area.extent.width == target->gpu.width &&
+                                     clear->area.extent.height == target->gpu.height);
     gpu_clear(&ctx->stream, &target->gpu, clear);
 }
 

@@ -78,6 +78,12 @@ static inline bool gles_is_luminance_or_alpha(const struct gles_format *format)
     return format->base == GL_LUMINANCE || format->base == GL_LUMINANCE_ALPHA || format->base == GL_ALPHA;
 }
 
+/* The extensions that let unsized GL_RGBA become these do not let it be drawn to. */
+static inline bool gles_renders_only_sized(const struct gles_format *format)
+{
+    return format->name == GL_RGBA32F || format->name == GL_RGB10_A2;
+}
+
 /* The size of red, green, blue, alpha, depth or stencil, counted from 0, in an image of the format. */
 GLint gles_channel_bits(const struct gles_format *format, VkFormat storage, uint32_t channel);
 

@@ -27,6 +27,10 @@ struct gles_target {
  * has changed. Called before each pass is begun; it may record transfers (to refill implicit multisample
  * storage). */
 const struct gles_target *gles_draw_target(struct gles_context *ctx);
+/* The same in two steps, for a caller that may be about to overwrite all of colour target 0. The second is
+ * for a target that has pixels and a `resolve`. */
+const struct gles_target *gles_describe_target(struct gles_context *ctx);
+void gles_refill_samples(struct gles_context *ctx, bool overwritten);
 
 enum gles_sampling {
     GLES_SAMPLING_FAILED,   /* the error is set */

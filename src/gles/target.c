@@ -68,7 +68,8 @@ struct gles_plane gles_first_plane(struct gles_binding binding)
 static bool can_attach(const struct gles_context *ctx, const struct gles_plane *plane, uint32_t point)
 {
     const struct gles_format *format = plane->format;
-    if (!plane->slice.image || !gles_meets(ctx, format->renders))
+    if (!plane->slice.image || !gles_meets(ctx, format->renders) ||
+        (plane->unsized && gles_renders_only_sized(format)))
         return false;
     if (plane->implicit && !(gles_format_samples(ctx, format) & plane->samples))
         return false;
@@ -209,8 +210,9 @@ static bool build_target(struct gles_context *ctx, struct gles_binding binding)
 
 /* A texture may have been written in many ways since the last pass on it. A drawable's samples go stale only
  * when its level or size changes. */
-static void refill_samples(struct gles_context *ctx, struct gles_binding binding)
+void gles_refill_samples(struct gles_context *ctx, bool overwritten)
 {
+    struct gles_binding binding = gles_draw_binding(ctx);
     const struct gpu_target *target = &binding.framebuffer->target.gpu;
     const struct gpu_pass *pass = &ctx->stream.pass;
     if (binding.drawable ? !binding.drawable->samples_stale
@@ -218,6 +220,8 @@ static void refill_samples(struct gles_context *ctx, struct gles_binding binding
         return;
     if (binding.drawable)
         binding.drawable->samples_stale = false;
+    if (overwritten)
+        return;
     struct gpu_corners all = {0, 0, (int32_t)target->width, (int32_t)target->height};
     gpu_blit(&ctx->stream, &(struct gpu_blit){gles_plane_at(binding, 0).slice,
                                               {.image = target->color[0]->image},
@@ -226,13 +230,19 @@ static void refill_samples(struct gles_context *ctx, struct gles_binding binding
                                               .aspects = VK_IMAGE_ASPECT_COLOR_BIT});
 }
 
-const struct gles_target *gles_draw_target(struct gles_context *ctx)
+const struct gles_target *gles_describe_target(struct gles_context *ctx)
 {
     struct gles_binding binding = gles_draw_binding(ctx);
     struct gles_framebuffer *framebuffer = binding.framebuffer;
     if (!gles_check_complete(ctx, binding) || (!framebuffer->has_target && !build_target(ctx, binding)))
         return NULL;
-    if (UNLIKELY(framebuffer->target.gpu.resolve) && framebuffer->width)
-        refill_samples(ctx, binding);
     return &framebuffer->target;
+}
+
+const struct gles_target *gles_draw_target(struct gles_context *ctx)
+{
+    const struct gles_target *target = gles_describe_target(ctx);
+    if (target && UNLIKELY(target->gpu.resolve) && target->gpu.width)
+        gles_refill_samples(ctx, false);
+    return target;
 }
