@@ -20,8 +20,8 @@ static void bind(struct gles_context *ctx, struct gles_texture *texture, struct 
                                    alpha ? drawable->color_format : without_alpha(drawable->color_format),
                                .width = info->width,
                                .height = info->height,
-                               .depth = 1,
-                               .unsized = true};
+                               .depth = 1};
+    first.unsized = !gles_renders_only_sized(first.format);
     gles_texture_empty(ctx, texture);
     drawable->references++;
     drawable->texture = texture;

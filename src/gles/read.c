@@ -59,9 +59,10 @@ static bool can_read_as(const struct gles_context *ctx, const struct gles_plane 
 {
     GLenum other_format, other_type;
     standard_read(plane->format, &other_format, &other_type);
-    if (format == other_format &&
-        (type == other_type || (type == plane->format->types[0] &&
-                                gles_format_layout(plane->format).bits[0] > 8 && format == GL_RGBA)))
+    if (format == other_format && type == other_type)
+        return true;
+    if (format == GL_RGBA && type == plane->format->types[0] &&
+        (type == GL_HALF_FLOAT || type == GL_UNSIGNED_SHORT))
         return true;
     if (format == GL_BGRA_EXT && other_type == GL_UNSIGNED_BYTE)
         return type == GL_UNSIGNED_BYTE || type == GL_UNSIGNED_SHORT_4_4_4_4_REV_EXT ||

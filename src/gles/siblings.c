@@ -146,9 +146,9 @@ static bool find_image(struct gles_context *ctx, GLeglImageOES handle, struct gl
     if (!ctx->image_source || !ctx->image_source->find(ctx->image_source, handle, &shared))
         return gles_error(ctx, GL_INVALID_VALUE);
     const struct gles_format *format = shared.format;
-    *image = (struct gles_image){
-        shared.slice,  format, shared.width,
-        shared.height, 1,      gles_unsized_format(format->base, format->types[0]) == format};
+    bool unsized =
+        gles_unsized_format(format->base, format->types[0]) == format && !gles_renders_only_sized(format);
+    *image = (struct gles_image){shared.slice, format, shared.width, shared.height, 1, unsized};
     *siblings = shared.siblings;
     return true;
 }

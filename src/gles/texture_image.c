@@ -255,6 +255,10 @@ static void compressed_sub_image(struct gles_context *ctx, uint32_t dimensions, 
 {
     struct gles_texture *texture = gles_image_texture(ctx, target, dimensions);
     const struct gles_format *format = texture ? find_compressed(ctx, name) : NULL;
+    if (format && texture->target == GLES_TEXTURE_3D) {
+        gles_error(ctx, GL_INVALID_OPERATION);
+        return;
+    }
     const struct gles_image *image = format ? gles_sub_image(ctx, texture, target, level, region) : NULL;
     struct gles_transfer transfer;
     if (!image)
