@@ -14,6 +14,8 @@ struct platform_display {
 struct platform_window {
     struct platform_display *display;
     bool translucent; /* its alpha shows */
+    /* Set for an X window of depth 32, which lavapipe 22.3 presents to with success and leaves black. */
+    bool needs_hardware_present;
 };
 
 struct platform {

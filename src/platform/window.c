@@ -23,7 +23,9 @@ struct window {
 static enum present_result create_swapchain(struct window *window)
 {
     struct gpu_device *device = window->device;
-    if (!device->has.swapchain || !gpu_instance_has(device->instance, window->platform->surface_extension))
+    bool software = device->adapter->properties.deviceType == VK_PHYSICAL_DEVICE_TYPE_CPU;
+    if (!device->has.swapchain || !gpu_instance_has(device->instance, window->platform->surface_extension) ||
+        (software && window->native->needs_hardware_present))
         return PRESENT_UNSUPPORTED;
     VkSurfaceKHR surface;
     VkResult result = window->platform->create_surface(window->native, device->instance->handle, &surface);
