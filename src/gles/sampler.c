@@ -76,7 +76,7 @@ static VkClearColorValue stored_border(VkClearColorValue border, const struct gl
 
 static struct gpu_sampler_info describe(const struct gles_context *ctx,
                                         const struct gles_sampler_state *state,
-                                        const struct gles_image *image)
+                                        const struct gles_image *image, bool compare)
 {
     GLint min = state->min_filter;
     struct gpu_sampler_info info = {
@@ -86,7 +86,7 @@ static struct gpu_sampler_info describe(const struct gles_context *ctx,
         .min_lod = fminf(fmaxf(state->min_lod, 0), VK_LOD_CLAMP_NONE),
         .anisotropy = 1};
     info.max_lod = fminf(fmaxf(state->max_lod, info.min_lod), VK_LOD_CLAMP_NONE);
-    if (state->compare_mode != GL_NONE && gles_has_depth(image->format))
+    if (compare)
         info.compare = 1 + state->compare_function - GL_NEVER;
     if (!info.compare && !gpu_format_has(ctx->device, image->slice.image->info.format,
                                          VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT))
@@ -110,9 +110,9 @@ static struct gpu_sampler_info describe(const struct gles_context *ctx,
 }
 
 struct gpu_sampler *gles_gpu_sampler(struct gles_context *ctx, struct gles_sampler_state *state,
-                                     const struct gles_image *image)
+                                     const struct gles_image *image, bool compare)
 {
-    struct gpu_sampler_info info = describe(ctx, state, image);
+    struct gpu_sampler_info info = describe(ctx, state, image, compare);
     for (size_t i = 0; i < state->made.count; i++) {
         if (!memcmp(&state->made.items[i]->info, &info, sizeof(info)))
             return state->made.items[i];

@@ -117,13 +117,13 @@ bool gles_texture_complete(struct gles_context *ctx, struct gles_texture *textur
            is_complete(ctx, texture, &texture->sampler);
 }
 
-static enum gles_sampler_kind kind_of(const struct gles_image *image, const struct gles_sampler_state *state)
+/* Whether depths are compared is up to the shader: GL leaves the result open where the parameters disagree.
+ */
+static bool suits(const struct gles_format *format, enum gles_sampler_kind kind)
 {
-    if (gles_has_depth(image->format))
-        return state->compare_mode == GL_NONE ? GLES_SAMPLER_FLOAT : GLES_SAMPLER_SHADOW;
-    if (!gles_is_integer(image->format))
-        return GLES_SAMPLER_FLOAT;
-    return gles_format_layout(image->format).encoding == GLES_SINT ? GLES_SAMPLER_INT : GLES_SAMPLER_UINT;
+    if (!gles_is_integer(format))
+        return kind == GLES_SAMPLER_FLOAT || (kind == GLES_SAMPLER_SHADOW && gles_has_depth(format));
+    return kind == (gles_format_layout(format).encoding == GLES_SINT ? GLES_SAMPLER_INT : GLES_SAMPLER_UINT);
 }
 
 /* Layouts are kept by level, so it makes no odds which layer is drawn to. */
@@ -182,7 +182,7 @@ static NOINLINE enum outcome resolve(struct gles_context *ctx, const struct gles
                                      const struct gles_target *target, union gpu_descriptor *out)
 {
     const struct gles_image *image = gles_base_image(texture);
-    if (!is_complete(ctx, texture, state) || kind_of(image, state) != slot->kind)
+    if (!is_complete(ctx, texture, state) || !suits(image->format, slot->kind))
         return use_placeholder(ctx, slot, out) ? IN_PLACE : FAILED;
 
     uint32_t base = gles_base_level(texture), last = last_viewed_level(texture, state, target);
@@ -202,7 +202,7 @@ static NOINLINE enum outcome resolve(struct gles_context *ctx, const struct gles
         slice = (struct gpu_slice){.image = texture->copy.image};
     }
     out->texture.view = view_of(texture, slice, last - base + 1);
-    out->texture.sampler = gles_gpu_sampler(ctx, state, image);
+    out->texture.sampler = gles_gpu_sampler(ctx, state, image, slot->kind == GLES_SAMPLER_SHADOW);
     if (!out->texture.view || !out->texture.sampler) {
         gles_error(ctx, GL_OUT_OF_MEMORY);
         return FAILED;
