@@ -58,7 +58,7 @@ enum gles_share_result gles_drawable_bind(struct gles_drawable *drawable, struct
 static void flush_readers(const struct gles_share *share, const struct gles_drawable *drawable)
 {
     for (struct gles_context *reader = share->contexts; reader; reader = reader->next) {
-        if (drawable->color->resource.open_batches && reader->draw_drawable != drawable)
+        if (gpu_in_open_batch(&drawable->color->resource) && reader->draw_drawable != drawable)
             gpu_flush(&reader->stream);
     }
 }

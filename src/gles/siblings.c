@@ -132,7 +132,7 @@ enum gles_share_result gles_share_image(struct gles_context *ctx, GLenum target,
         target == GL_RENDERBUFFER
             ? share_renderbuffer(gles_lookup(&ctx->share->renderbuffers, name), out)
             : share_texture(ctx, gles_lookup(&ctx->share->textures, name), target, level, slice, out);
-    if (result == GLES_SHARE_OK && out->slice.image->resource.open_batches)
+    if (result == GLES_SHARE_OK && gpu_in_open_batch(&out->slice.image->resource))
         gpu_flush(&ctx->stream);
     gles_leave(ctx);
     return result;

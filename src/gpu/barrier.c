@@ -138,7 +138,7 @@ static bool change_access(struct gpu_stream *stream, struct gpu_use *use, uint32
     use->levels |= levels;
     if (accesses[access].writes) {
         use->written = true;
-        image->version++;
+        gpu_image_changed(image);
     }
     return true;
 }

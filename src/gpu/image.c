@@ -111,7 +111,7 @@ void gpu_image_assume(struct gpu_image *image, enum gpu_access access)
     lock_acquire(lock);
     memset(image->access, access, sizeof(image->access));
     lock_release(lock);
-    image->version++;
+    gpu_image_changed(image);
 }
 
 static struct gpu_view *create_view(struct gpu_image *image, const struct gpu_view_info *info)

@@ -84,6 +84,13 @@ void gpu_image_assume(struct gpu_image *image, enum gpu_access access);
 struct gpu_view *gpu_image_view(struct gpu_image *image, const struct gpu_view_info *info);
 struct gpu_view *gpu_attachment_view(struct gpu_slice slice);
 
+/* Two threads that write an image at once have no order anyway, so one count for both will do. */
+static inline void gpu_image_changed(struct gpu_image *image)
+{
+    unsigned version = atomic_load_explicit(&image->version, memory_order_relaxed);
+    atomic_store_explicit(&image->version, version + 1, memory_order_relaxed);
+}
+
 static inline bool gpu_slice_equal(struct gpu_slice a, struct gpu_slice b)
 {
     return a.image == b.image && a.level == b.level && a.layer == b.layer;

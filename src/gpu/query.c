@@ -120,7 +120,7 @@ void gpu_query_end(struct gpu_stream *stream, struct gpu_query *query)
 bool gpu_query_result(struct gpu_stream *stream, struct gpu_query *query, bool wait, uint64_t *result)
 {
     struct gpu_device *device = stream->device;
-    if (query->resource.open_batches)
+    if (gpu_in_open_batch(&query->resource))
         gpu_flush(stream);
     if (!gpu_wait(device, query->resource.serial, wait ? GPU_WAIT_FOREVER : 0) || device->lost)
         return false;

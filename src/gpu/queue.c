@@ -99,9 +99,9 @@ static void collect_and_unlock(struct gpu_device *device)
     }
 }
 
-void gpu_resource_unref(struct gpu_resource *resource)
+void gpu_resource_release(struct gpu_resource *resource, uint64_t hold)
 {
-    if (!resource || atomic_fetch_sub_explicit(&resource->references, 1, memory_order_acq_rel) != 1)
+    if (!resource || atomic_fetch_sub_explicit(&resource->holds, hold, memory_order_acq_rel) != hold)
         return;
     struct gpu_queue *queue = resource->device->queue;
     bool idle = resource->serial <= queue->passed;

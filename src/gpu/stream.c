@@ -129,7 +129,7 @@ struct gpu_use *gpu_find_use(struct gpu_stream *stream, struct gpu_resource *res
     if (hint < stream->uses.count && stream->uses.items[hint].resource == resource)
         return &stream->uses.items[hint];
     /* Only another stream can have changed the hint. */
-    for (uint32_t i = 0; resource->open_batches && i < stream->uses.count; i++) {
+    for (uint32_t i = 0; gpu_in_open_batch(resource) && i < stream->uses.count; i++) {
         if (stream->uses.items[i].resource == resource) {
             atomic_store_explicit(&resource->use_hint, i, memory_order_relaxed);
             return &stream->uses.items[i];
@@ -149,8 +149,8 @@ struct gpu_use *gpu_add_use(struct gpu_stream *stream, struct gpu_resource *reso
     }
     atomic_store_explicit(&resource->use_hint, (uint32_t)stream->uses.count, memory_order_relaxed);
     use = &stream->uses.items[stream->uses.count++];
-    *use = (struct gpu_use){.resource = gpu_resource_ref(resource)};
-    resource->open_batches++;
+    *use = (struct gpu_use){.resource = resource};
+    atomic_fetch_add_explicit(&resource->holds, GPU_BATCH_HOLD, memory_order_relaxed);
     /* What has been used before would be alive without this batch too. */
     gpu_add_weight(stream, USE_WEIGHT + (resource->serial ? 0 : resource->weight));
     return use;
@@ -179,17 +179,15 @@ static uint64_t enqueue(struct gpu_stream *stream, struct gpu_batch *batch)
         FOR_EACH_BIT(level, use->levels)
             image->access[level] = use->last[level];
         if (use->written)
-            image->version++;
+            gpu_image_changed(image);
     }
     return serial;
 }
 
 static void close_batch(struct gpu_stream *stream, uint64_t serial)
 {
-    for (size_t i = 0; i < stream->uses.count; i++) {
-        stream->uses.items[i].resource->open_batches--;
-        gpu_resource_unref(stream->uses.items[i].resource);
-    }
+    for (size_t i = 0; i < stream->uses.count; i++)
+        gpu_resource_release(stream->uses.items[i].resource, GPU_BATCH_HOLD);
     struct gpu_batch *batch = stream->batch;
     if (serial) {
         batch->serial = stream->serial = serial;

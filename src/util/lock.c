@@ -2,12 +2,18 @@
 
 #include <linux/futex.h>
 #include <sys/syscall.h>
+#include <time.h>
 #include <unistd.h>
+
+enum { FIRST_NAP = 50000, LONGEST_NAP = 4000000 }; /* nanoseconds */
 
 void lock_wait(struct lock *lock)
 {
-    while (atomic_exchange_explicit(&lock->state, LOCK_CONTENDED, memory_order_acquire) != LOCK_FREE)
-        syscall(SYS_futex, &lock->state, FUTEX_WAIT_PRIVATE, LOCK_CONTENDED, NULL, NULL, 0);
+    struct timespec nap = {.tv_nsec = FIRST_NAP};
+    while (atomic_exchange_explicit(&lock->state, LOCK_CONTENDED, memory_order_acquire) != LOCK_FREE) {
+        syscall(SYS_futex, &lock->state, FUTEX_WAIT_PRIVATE, LOCK_CONTENDED, &nap, NULL, 0);
+        nap.tv_nsec = MIN(nap.tv_nsec * 2, LONGEST_NAP);
+    }
 }
 
 void lock_wake(struct lock *lock)

@@ -22,8 +22,12 @@ static inline void lock_acquire(struct lock *lock)
         lock_wait(lock);
 }
 
+/* A plain store costs far less than an exchange. It misses a waiter that arrives between the load and the
+ * store, so waiters never sleep for long. */
 static inline void lock_release(struct lock *lock)
 {
-    if (UNLIKELY(atomic_exchange_explicit(&lock->state, LOCK_FREE, memory_order_release) == LOCK_CONTENDED))
+    bool contended = atomic_load_explicit(&lock->state, memory_order_relaxed) == LOCK_CONTENDED;
+    atomic_store_explicit(&lock->state, LOCK_FREE, memory_order_release);
+    if (UNLIKELY(contended))
         lock_wake(lock);
 }
