@@ -76,13 +76,10 @@ vec4 combine(uint code, vec4 previous, vec4 constant)
     return clamp(value * float(1 << (code >> ES1_SCALE_SHIFT)), 0.0, 1.0);
 }
 
-#define APPLY_UNIT(unit, color_code, alpha_code)                                       \
-    if ((color_code | alpha_code) != 0) {                                              \
-        vec4 combined = combine(color_code, color, u.environment_colors[unit]);        \
-        if ((color_code >> ES1_FUNCTION_SHIFT & 7) != ES1_DOT3_RGBA)                   \
-            combined.a = combine(alpha_code, color, u.environment_colors[unit]).a;     \
-        color = combined;                                                              \
-    }
+#define APPLY_UNIT(unit, color_code, alpha_code)                                 \
+    if ((color_code | alpha_code) != 0)                                          \
+        color = vec4(combine(color_code, color, u.environment_colors[unit]).rgb, \
+                     combine(alpha_code, color, u.environment_colors[unit]).a);
 
 float fog_factor()
 {
@@ -113,12 +110,13 @@ float line_coverage()
 #define CLIPPED_BY(i) (ENABLED(ES1_PLANE0 << i) && dot(u.planes[i], eye) < 0.0)
 
 #ifdef FULL
+#define ROW(i) (MODES >> ES1_LOGIC_OP_SHIFT + i & 1)
+
 vec4 apply_logic_op(vec4 color)
 {
     uvec4 s = uvec4(color * u.channel_maxima + 0.5);
     uvec4 d = uvec4(texelFetch(destination, ivec2(gl_FragCoord.xy), 0) * u.channel_maxima + 0.5);
-    uvec4 rows = uvec4(MODES >> ES1_LOGIC_OP_SHIFT) >> uvec4(0, 1, 2, 3) & 1;
-    uvec4 bits = rows.x * (s & d) | rows.y * (s & ~d) | rows.z * (~s & d) | rows.w * (~s & ~d);
+    uvec4 bits = ROW(0) * (s & d) | ROW(1) * (s & ~d) | ROW(2) * (~s & d) | ROW(3) * (~s & ~d);
     return vec4(bits & uvec4(u.channel_maxima)) / u.channel_maxima;
 }
 #endif

@@ -123,8 +123,9 @@ static void add_textures(struct gles_context *ctx, struct es1_key *key)
         }
         uint32_t sampled = 0;
         key->combiners[i][0] = combiner_code(&unit->combiners[0], i, &sampled);
-        if (unit->combiners[0].function != GL_DOT3_RGBA)
-            key->combiners[i][1] = combiner_code(&unit->combiners[1], i, &sampled);
+        struct es1_combiner alpha = unit->combiners[unit->combiners[0].function != GL_DOT3_RGBA];
+        alpha.scale = unit->combiners[1].scale;
+        key->combiners[i][1] = combiner_code(&alpha, i, &sampled);
         /* A combiner that reads a unit with no texture does nothing. */
         if (sampled & ~active)
             key->combiners[i][0] = key->combiners[i][1] = 0;
