@@ -30,6 +30,8 @@ REQUIRED_IN_ES1 = "glPointSizePointerOES"
 VENDOR_SUFFIX = re.compile(r"(OES|EXT|KHR|ANGLE|APPLE|NV|AMD|ARM|IMG|QCOM|OVR|MESA|INTEL)$")
 # Some extensions list functions for one-dimensional textures and direct state access, which ES lacks.
 DESKTOP_ONLY = re.compile(r"1DEXT$|TextureStorage")
+# KHR_robustness: what still answers once a context is lost.
+AFTER_RESET = re.compile(r"gles_Get(Error|GraphicsResetStatus|Synciv|QueryObjectuiv)$")
 BANNER = "/* Written by tools/generate_entry_points.py. */\n"
 
 
@@ -117,6 +119,7 @@ def function_row(function: Function, targets: dict[str, str]) -> str:
     calls = ""
     for target in sorted(set(targets.values())):
         mask = " | ".join(f"GLES_API_{api}" for api in sorted(targets) if targets[api] == target)
+        mask += " | GLES_LOST" if AFTER_RESET.match(target) else ""
         call = f"{target}({', '.join(['ctx'] + function.arguments)})"
         calls += f"GL_CALL({mask}, {'result = ' if returns else ''}{call}) "
     library = "BOTH" if len(function.libraries) == 2 else next(iter(function.libraries), "NONE")

@@ -25,7 +25,7 @@ struct gles_context *gles_context_create(struct gpu_device *device, const struct
         free(ctx);
         return NULL;
     }
-    ctx->api = info->api;
+    ctx->callable = ctx->api = info->api;
     ctx->device = device;
     ctx->image_source = info->image_source;
     ctx->debug_context = info->debug;
@@ -174,11 +174,29 @@ bool gles_error(struct gles_context *ctx, GLenum error)
     return false;
 }
 
+void gles_refuse(struct gles_context *ctx)
+{
+    gles_error(ctx, ctx->callable == GLES_LOST ? GL_CONTEXT_LOST : GL_INVALID_OPERATION);
+}
+
+/* A program learns of a reset only by asking, and from then on its calls are refused. */
+static void notice_reset(struct gles_context *ctx)
+{
+    if (ctx->device->lost && ctx->notify_reset && gles_has(ctx, KHR_robustness) &&
+        ctx->callable != GLES_LOST) {
+        ctx->callable = GLES_LOST;
+        ctx->stream.failed = false;
+        ctx->error = GL_NO_ERROR;
+        gles_refuse(ctx);
+    }
+}
+
 GLenum gles_GetError(struct gles_context *ctx)
 {
+    notice_reset(ctx);
     if (UNLIKELY(ctx->stream.failed) && ctx->error == GL_NO_ERROR) {
         ctx->stream.failed = false;
-        gles_error(ctx, ctx->device->lost && ctx->notify_reset ? GL_CONTEXT_LOST : GL_OUT_OF_MEMORY);
+        gles_error(ctx, GL_OUT_OF_MEMORY);
     }
     GLenum error = ctx->error;
     ctx->error = GL_NO_ERROR;
@@ -188,7 +206,8 @@ GLenum gles_GetError(struct gles_context *ctx)
 /* Vulkan does not say whose fault a lost device was. */
 GLenum gles_GetGraphicsResetStatus(struct gles_context *ctx)
 {
-    if (!ctx->notify_reset || !ctx->device->lost || ctx->reset_reported)
+    notice_reset(ctx);
+    if (ctx->callable != GLES_LOST || ctx->reset_reported)
         return GL_NO_ERROR;
     ctx->reset_reported = true;
     return GL_UNKNOWN_CONTEXT_RESET;

@@ -18,6 +18,7 @@
 #define GLES_PROGRAM_BINARY_FORMAT 0x564b /* not a registered enum: programs only hand it back */
 
 enum gles_api { GLES_API_ES1 = 1, GLES_API_ES2 = 2, GLES_API_ES3 = 4 };
+#define GLES_LOST 8
 
 enum gles_extension {
 #define EXTENSION(name, apis, condition) GLES_##name,
@@ -150,6 +151,7 @@ struct gles_fixed_function {
 struct gles_context {
     struct gles_share *share;
     enum gles_api api;
+    uint32_t callable; /* whose functions may be called: `api`, or GLES_LOST once a reset has been noticed */
     GLenum error;
     bool debug_pending; /* messages are waiting for the callback */
     struct gpu_stream stream;
@@ -216,6 +218,8 @@ static inline bool gles_is_es3(const struct gles_context *ctx)
 
 /* Records an error, and reports it through KHR_debug. Returns false, for `return gles_error(...)`. */
 bool gles_error(struct gles_context *ctx, GLenum error) __attribute__((cold));
+/* The error for a function that is not `callable`. */
+void gles_refuse(struct gles_context *ctx) __attribute__((cold));
 
 static inline void gles_dirty(struct gles_context *ctx, uint32_t bits)
 {

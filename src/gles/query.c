@@ -162,6 +162,11 @@ static void fetch_result(struct gles_context *ctx, struct gles_query *query, boo
 
 static bool get_result(struct gles_context *ctx, GLuint name, GLenum parameter, uint64_t *out)
 {
+    if (ctx->callable == GLES_LOST) {
+        gles_refuse(ctx);
+        *out = GL_TRUE;
+        return parameter == GL_QUERY_RESULT_AVAILABLE;
+    }
     struct gles_query *query = gles_lookup(&ctx->queries, name);
     if (parameter != GL_QUERY_RESULT && parameter != GL_QUERY_RESULT_AVAILABLE)
         return gles_error(ctx, GL_INVALID_ENUM);

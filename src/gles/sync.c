@@ -77,6 +77,12 @@ void gles_WaitSync(struct gles_context *ctx, GLsync handle, GLbitfield flags, GL
 void gles_GetSynciv(struct gles_context *ctx, GLsync handle, GLenum name, GLsizei capacity, GLsizei *length,
                     GLint *out)
 {
+    if (ctx->callable == GLES_LOST) {
+        gles_refuse(ctx);
+        if (name == GL_SYNC_STATUS && out)
+            *out = GL_SIGNALED;
+        return;
+    }
     const struct gles_sync *sync = find_sync(ctx, handle);
     if (!sync || capacity < 0) {
         gles_error(ctx, GL_INVALID_VALUE);

@@ -7,17 +7,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define GL_CALL(apis, statement)   \
-    if (LIKELY(ctx->api & (apis))) \
-        statement;                 \
+#define GL_CALL(apis, statement)        \
+    if (LIKELY(ctx->callable & (apis))) \
+        statement;                      \
     else
 
-#define WITH_CURRENT_CONTEXT(calls)                  \
-    struct gles_context *ctx = gles_current;         \
-    if (LIKELY(ctx)) {                               \
-        gles_enter(ctx);                             \
-        calls gles_error(ctx, GL_INVALID_OPERATION); \
-        gles_end_call(ctx);                          \
+#define WITH_CURRENT_CONTEXT(calls)          \
+    struct gles_context *ctx = gles_current; \
+    if (LIKELY(ctx)) {                       \
+        gles_enter(ctx);                     \
+        calls gles_refuse(ctx);              \
+        gles_end_call(ctx);                  \
     }
 
 #define GL_PROCEDURE(library, type, name, parameters, arguments, calls) \
