@@ -5,6 +5,8 @@
 
 #include <string.h>
 
+#define FEWEST_SAMPLERS 4000
+
 struct features {
     VkPhysicalDeviceFeatures2 core;
     VkPhysicalDeviceExtendedDynamicStateFeaturesEXT dynamic_state;
@@ -147,13 +149,23 @@ static void find_limits(struct gpu_device *device)
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MULTI_DRAW_PROPERTIES_EXT};
     VkPhysicalDevicePushDescriptorPropertiesKHR push = {
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PUSH_DESCRIPTOR_PROPERTIES_KHR};
+    VkPhysicalDeviceCustomBorderColorPropertiesEXT border = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_CUSTOM_BORDER_COLOR_PROPERTIES_EXT};
     if (device->has.multi_draw)
         all.pNext = &multi_draw;
     if (device->has.push_descriptors) {
         push.pNext = all.pNext;
         all.pNext = &push;
     }
+    if (device->has.border_color) {
+        border.pNext = all.pNext;
+        all.pNext = &border;
+    }
     vkGetPhysicalDeviceProperties2(device->adapter->handle, &all);
+    /* Any sampler may have a border, and a device may allow as few as 32 of those. */
+    device->has.border_color &= border.maxCustomBorderColorSamplers >= FEWEST_SAMPLERS;
+    device->max_samplers = MIN(device->limits->maxSamplerAllocationCount,
+                               device->has.border_color ? border.maxCustomBorderColorSamplers : UINT32_MAX);
     device->max_multi_draw = multi_draw.maxMultiDrawCount;
     device->max_push_descriptors = push.maxPushDescriptors;
     device->timestamp_bits = device->has.timestamps ? device->adapter->timestamp_bits : 0;

@@ -20,7 +20,7 @@ struct gpu_device {
     const struct gpu_adapter *adapter;
     const VkPhysicalDeviceLimits *limits;
     struct gpu_capabilities has;
-    uint32_t max_push_descriptors, max_multi_draw, timestamp_bits;
+    uint32_t max_push_descriptors, max_multi_draw, max_samplers, timestamp_bits;
     VkFormatProperties formats[GPU_CORE_FORMAT_COUNT];
     bool debug_utils;
     atomic_bool lost;

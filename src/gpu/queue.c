@@ -23,14 +23,6 @@ struct gpu_queue {
     struct gpu_resource *garbage;
 };
 
-bool gpu_queue_init(struct gpu_device *device)
-{
-    device->queue = calloc(1, sizeof(*device->queue));
-    if (device->queue)
-        device->vk.vkGetDeviceQueue(device->handle, device->adapter->queue_family, 0, &device->queue->handle);
-    return device->queue != NULL;
-}
-
 static void let_go(struct gpu_queue *queue, struct submission *submission)
 {
     if (--submission->holders == 0) {
@@ -133,6 +125,16 @@ static bool ready_spare(struct gpu_device *device)
     }
     queue->spare = submission;
     return true;
+}
+
+/* With one fence made in advance, an idle queue can always submit without allocating. */
+bool gpu_queue_init(struct gpu_device *device)
+{
+    device->queue = calloc(1, sizeof(*device->queue));
+    if (!device->queue)
+        return false;
+    device->vk.vkGetDeviceQueue(device->handle, device->adapter->queue_family, 0, &device->queue->handle);
+    return ready_spare(device);
 }
 
 static bool try_submit(struct gpu_device *device, VkSemaphore wait, VkSemaphore signal)

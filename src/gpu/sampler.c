@@ -11,12 +11,14 @@
 struct gpu_sampler_cache {
     struct lock lock;
     struct map samplers; /* by hash; it holds a reference to each */
+    atomic_uint count;   /* of all that exist */
 };
 
 static void destroy_sampler(struct gpu_resource *resource)
 {
     struct gpu_device *device = resource->device;
     device->vk.vkDestroySampler(device->handle, ((struct gpu_sampler *)resource)->handle, NULL);
+    device->samplers->count--;
     free(resource);
 }
 
@@ -45,11 +47,13 @@ static struct gpu_sampler *create_sampler(struct gpu_device *device, const struc
         create.borderColor =
             info->integer_border ? VK_BORDER_COLOR_INT_CUSTOM_EXT : VK_BORDER_COLOR_FLOAT_CUSTOM_EXT;
     }
-    struct gpu_sampler *sampler = malloc(sizeof(*sampler));
+    struct gpu_sampler *sampler =
+        device->samplers->count < device->max_samplers ? malloc(sizeof(*sampler)) : NULL;
     if (!sampler || !GPU_CREATE(device, Sampler, &create, &sampler->handle)) {
         free(sampler);
         return NULL;
     }
+    device->samplers->count++;
     gpu_resource_init(&sampler->resource, device, destroy_sampler);
     sampler->resource.weight = 16 << 10; /* for their scarcity */
     sampler->info = *info;
