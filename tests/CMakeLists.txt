@@ -31,6 +31,8 @@ vkegl_layer_manifest(test VK_LAYER_VKEGL_test $<TARGET_FILE:vkegl_test_layer>)
 vkegl_layer_manifest(strict VK_LAYER_VKEGL_strict $<TARGET_FILE:vkegl_strict_layer>)
 vkegl_layer_manifest(system VK_LAYER_KHRONOS_validation libVkLayer_khronos_validation.so)
 vkegl_layer_manifest(chromium VK_LAYER_KHRONOS_validation /usr/lib/chromium/libVkLayer_khronos_validation.so)
+file(GENERATE OUTPUT null_driver.json CONTENT "{\"file_format_version\": \"1.0.0\", \"ICD\": {
+    \"library_path\": \"/usr/lib/chromium/libVkICD_mock_icd.so\", \"api_version\": \"1.3.0\"}}\n")
 
 find_library(VKEGL_SYSTEM_EGL libEGL.so.1)
 cmake_path(GET VKEGL_SYSTEM_EGL PARENT_PATH system_gl_dir)

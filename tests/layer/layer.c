@@ -30,15 +30,21 @@ static VkResult refuse(void *output, size_t size, int filling)
     return VK_ERROR_OUT_OF_DEVICE_MEMORY;
 }
 
-/* The driver below is alive, so its work has to end for the loss to be true. */
-static VkResult lose(const void *handle)
+/* The driver below is alive, so its work has to end before the caller gives it up. */
+static VkResult stop(const void *handle, VkResult result)
 {
     static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
     pthread_mutex_lock(&mutex);
     VkDevice device = chain_device(handle);
     BELOW(device, vkDeviceWaitIdle)(device);
     pthread_mutex_unlock(&mutex);
-    return VK_ERROR_DEVICE_LOST;
+    return result;
+}
+
+static VkResult fail_sync(const void *handle)
+{
+    return test_layer.call_fault.lasting ? stop(handle, VK_ERROR_OUT_OF_HOST_MEMORY)
+                                         : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
 
 static bool is_lost(void)
@@ -60,13 +66,13 @@ static bool is_lost(void)
         COUNT(counter);                                                                    \
         return fails(#name) ? VK_ERROR_OUT_OF_HOST_MEMORY : BELOW(handle, name) arguments; \
     }
-#define SYNC(counter, name, parameters, arguments)             \
-    static VkResult hook_##name parameters                     \
-    {                                                          \
-        COUNT(counter);                                        \
-        return is_lost()      ? lose(handle)                   \
-               : fails(#name) ? VK_ERROR_OUT_OF_HOST_MEMORY    \
-                              : BELOW(handle, name) arguments; \
+#define SYNC(counter, name, parameters, arguments)                 \
+    static VkResult hook_##name parameters                         \
+    {                                                              \
+        COUNT(counter);                                            \
+        return is_lost()      ? stop(handle, VK_ERROR_DEVICE_LOST) \
+               : fails(#name) ? fail_sync(handle)                  \
+                              : BELOW(handle, name) arguments;     \
     }
 #define MAKE(counter, name, parameters, arguments, output, count)            \
     static VkResult hook_##name parameters                                   \
@@ -195,6 +201,25 @@ static void hook_vkDestroyDevice(VkDevice device, const VkAllocationCallbacks *a
     chain_destroy_device(device, allocator);
 }
 
+static void hook_vkDestroyPipeline(VkDevice device, VkPipeline pipeline,
+                                   const VkAllocationCallbacks *allocator)
+{
+    test_layer.live_objects -= pipeline != VK_NULL_HANDLE;
+    BELOW(device, vkDestroyPipeline)(device, pipeline, allocator);
+}
+
+static VkResult hook_vkCreateGraphicsPipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
+                                               const VkGraphicsPipelineCreateInfo *infos,
+                                               const VkAllocationCallbacks *allocator, VkPipeline *out)
+{
+    COUNT(pipelines);
+    if (fails("vkCreateGraphicsPipelines"))
+        return refuse(out, count * sizeof(*out), 0);
+    VkResult result = BELOW(device, vkCreateGraphicsPipelines)(device, cache, count, infos, allocator, out);
+    test_layer.live_objects += result == VK_SUCCESS ? count : 0;
+    return result;
+}
+
 #define COMMAND(counter, name, ...) HOOK(name),
 #define CALL COMMAND
 #define SYNC COMMAND
@@ -208,6 +233,8 @@ static const struct hook hooks[] = {
     HOOK(vkDestroyDevice),
     HOOK(vkAllocateMemory),
     HOOK(vkFreeMemory),
+    HOOK(vkCreateGraphicsPipelines),
+    HOOK(vkDestroyPipeline),
 #include "layer/calls.def"
     {0},
 };

@@ -31,7 +31,7 @@ static void restrict_properties(VkPhysicalDeviceProperties *properties)
         .bufferImageGranularity = 131072,
         .maxBoundDescriptorSets = 4,
         .maxPerStageDescriptorSamplers = 16,
-        .maxPerStageDescriptorUniformBuffers = is_bare() ? 12 : 13,
+        .maxPerStageDescriptorUniformBuffers = 12,
         .maxPerStageDescriptorStorageBuffers = 4,
         .maxPerStageDescriptorSampledImages = 16,
         .maxPerStageDescriptorStorageImages = 4,
