@@ -156,6 +156,11 @@ static bool window_is_taken(const struct egl_session *session, uintptr_t native)
     return false;
 }
 
+static bool measure_window(void *window, VkExtent2D *size)
+{
+    return window_size(window, size) == PRESENT_OK;
+}
+
 static bool set_up_window(struct egl_surface *surface, uintptr_t native, bool by_pointer)
 {
     const struct egl_session *session = surface->object.session;
@@ -178,8 +183,14 @@ static bool set_up_window(struct egl_surface *surface, uintptr_t native, bool by
     window_surfaces = surface;
 
     VkExtent2D size;
-    return egl_check_window(surface, window_size(surface->window, &size)) &&
-           (create_drawable(surface, size) || egl_out_of_memory());
+    if (!egl_check_window(surface, window_size(surface->window, &size)))
+        return false;
+    if (!create_drawable(surface, size))
+        return egl_out_of_memory();
+    surface->drawable->measure = measure_window;
+    surface->drawable->window = surface->window;
+    surface->drawable->size_due = true;
+    return true;
 }
 
 static EGLSurface create_window_surface(EGLDisplay dpy, EGLConfig config, uintptr_t native, bool by_pointer,
@@ -263,6 +274,19 @@ EGLBoolean vkegl_eglDestroySurface(EGLDisplay dpy, EGLSurface surface)
     return egl_leave();
 }
 
+/* The answer is a promise about the pixels, so it settles the frame's size. */
+static bool query_age(struct egl_surface *surface, EGLint *value)
+{
+    if (!egl_is_draw_surface(surface))
+        return egl_error(EGL_BAD_SURFACE, "only the current draw surface has an age");
+    if (surface->drawable->size_due && !egl_follow_window(surface))
+        return false;
+    surface->drawable->size_due = false;
+    surface->age_queried = true;
+    *value = surface->drawable->holds_frame;
+    return true;
+}
+
 static bool query_surface(struct egl_surface *surface, EGLint attribute, EGLint *value)
 {
     const struct {
@@ -292,18 +316,16 @@ static bool query_surface(struct egl_surface *surface, EGLint attribute, EGLint 
             *value = attributes[i].value;
         return true;
     }
-    if (attribute != EGL_WIDTH && attribute != EGL_HEIGHT && attribute != EGL_BUFFER_AGE_EXT)
+    if (attribute == EGL_BUFFER_AGE_EXT)
+        return query_age(surface, value);
+    if (attribute != EGL_WIDTH && attribute != EGL_HEIGHT)
         return egl_bad_attribute();
-    if (attribute == EGL_BUFFER_AGE_EXT && !egl_is_draw_surface(surface))
-        return egl_error(EGL_BAD_SURFACE, "only the current draw surface has an age");
 
     /* A surface whose window is gone keeps its last size. */
     egl_follow_window(surface);
     egl_set_error(EGL_SUCCESS);
-    const struct gles_drawable_info *info = &surface->drawable->info;
-    surface->age_queried |= attribute == EGL_BUFFER_AGE_EXT;
-    *value = attribute == EGL_BUFFER_AGE_EXT ? surface->age
-                                             : (EGLint)(attribute == EGL_WIDTH ? info->width : info->height);
+    VkExtent2D size = gles_drawable_size(surface->drawable, egl_surface_user(surface));
+    *value = (EGLint)(attribute == EGL_WIDTH ? size.width : size.height);
     return true;
 }
 

@@ -18,7 +18,6 @@ struct egl_surface {
     struct window *window;
     uintptr_t native_window;
     EGLint swap_interval;
-    EGLint age;
     bool age_queried, damage_set; /* in this frame */
     struct egl_surface *next_window;
 };
@@ -38,8 +37,8 @@ static inline struct gles_context *egl_surface_user(const struct egl_surface *su
     return surface->context ? surface->context->gl : NULL;
 }
 
-/* Gives a window surface its window's size, unless a frame is being drawn. False, with the error set, if the
- * window is gone or memory runs out. */
+/* Gives a window surface its window's size, unless another thread has it current. False, with the error set,
+ * if the window is gone or memory runs out. */
 bool egl_follow_window(struct egl_surface *surface);
 /* True for success; anything else sets the error that it stands for. */
 bool egl_check_window(const struct egl_surface *surface, enum present_result result);

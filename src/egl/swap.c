@@ -15,13 +15,8 @@ bool egl_follow_window(struct egl_surface *surface)
     VkExtent2D size;
     if (!surface->window || (surface->context && surface->context != egl_thread.context))
         return true;
-    if (!egl_check_window(surface, window_size(surface->window, &size)))
-        return false;
-    if (size.width == surface->drawable->info.width && size.height == surface->drawable->info.height)
-        return true;
-    surface->age = 0;
-    return gles_drawable_resize(surface->drawable, egl_surface_user(surface), size.width, size.height) ||
-           egl_out_of_memory();
+    return egl_check_window(surface, window_size(surface->window, &size)) &&
+           (gles_drawable_resize(surface->drawable, egl_surface_user(surface), size) || egl_out_of_memory());
 }
 
 static void record_frame(struct gpu_stream *stream, void *data)
@@ -75,10 +70,8 @@ static bool swap(EGLDisplay dpy, EGLSurface handle, const EGLint *rects, EGLint 
     }
 
     surface->age_queried = surface->damage_set = false;
-    if (!egl_check_window(surface, present(surface)))
-        return false;
-    surface->age = 1;
-    return egl_follow_window(surface);
+    return (!surface->drawable->size_due || egl_follow_window(surface)) &&
+           egl_check_window(surface, present(surface));
 }
 
 EGLBoolean vkegl_eglSwapBuffers(EGLDisplay dpy, EGLSurface surface)

@@ -88,19 +88,23 @@ void gles_drawable_unref(struct gles_drawable *drawable)
     free(drawable);
 }
 
-static void begin_change(struct gles_context *current)
+static void lock_user(struct gles_context *current)
 {
     if (current)
         gles_enter(current);
 }
 
-static void end_change(struct gles_drawable *drawable, struct gles_context *current)
+static void unlock_user(struct gles_context *current)
+{
+    if (current)
+        gles_leave(current);
+}
+
+static void note_change(struct gles_drawable *drawable, struct gles_context *current)
 {
     drawable->samples_stale = true;
-    if (current) {
+    if (current)
         gles_framebuffer_changed(current, current->default_framebuffer);
-        gles_leave(current);
-    }
 }
 
 void gles_drawable_set_level(struct gles_drawable *drawable, struct gles_context *current, int32_t level)
@@ -108,9 +112,18 @@ void gles_drawable_set_level(struct gles_drawable *drawable, struct gles_context
     uint32_t clamped = CLAMP(level, 0, (int32_t)drawable->color->info.levels - 1);
     if (clamped == drawable->level)
         return;
-    begin_change(current);
+    lock_user(current);
     drawable->level = clamped;
-    end_change(drawable, current);
+    note_change(drawable, current);
+    unlock_user(current);
+}
+
+VkExtent2D gles_drawable_size(const struct gles_drawable *drawable, struct gles_context *current)
+{
+    lock_user(current);
+    VkExtent2D size = {drawable->info.width, drawable->info.height};
+    unlock_user(current);
+    return size;
 }
 
 static void keep_colors(struct gpu_stream *stream, struct gpu_image *from, struct gpu_image *to)
@@ -122,13 +135,13 @@ static void keep_colors(struct gpu_stream *stream, struct gpu_image *from, struc
     gpu_copy_image(stream, &box, (struct gpu_slice){.image = to}, 0, 0);
 }
 
-bool gles_drawable_resize(struct gles_drawable *drawable, struct gles_context *current, uint32_t width,
-                          uint32_t height)
+static bool resize(struct gles_drawable *drawable, struct gles_context *current, VkExtent2D size)
 {
+    if (size.width == drawable->info.width && size.height == drawable->info.height)
+        return true;
     struct buffers buffers;
-    if (!allocate(drawable, width, height, &buffers))
+    if (!allocate(drawable, size.width, size.height, &buffers))
         return false;
-    begin_change(current);
     if (current) {
         keep_colors(&current->stream, drawable->color, buffers.color);
     } else {
@@ -138,10 +151,27 @@ bool gles_drawable_resize(struct gles_drawable *drawable, struct gles_context *c
         gpu_stream_deinit(&stream);
     }
     replace(drawable, buffers);
-    drawable->info.width = width;
-    drawable->info.height = height;
-    end_change(drawable, current);
+    drawable->info.width = size.width;
+    drawable->info.height = size.height;
+    drawable->holds_frame = false;
+    note_change(drawable, current);
     return true;
+}
+
+bool gles_drawable_resize(struct gles_drawable *drawable, struct gles_context *current, VkExtent2D size)
+{
+    lock_user(current);
+    bool done = resize(drawable, current, size);
+    unlock_user(current);
+    return done;
+}
+
+void gles_drawable_follow(struct gles_context *ctx, struct gles_drawable *drawable)
+{
+    VkExtent2D size;
+    drawable->size_due = false;
+    if (drawable->measure(drawable->window, &size))
+        resize(drawable, ctx, size);
 }
 
 void gles_end_frame(struct gles_context *ctx, bool preserve,
@@ -152,5 +182,7 @@ void gles_end_frame(struct gles_context *ctx, bool preserve,
     if (!preserve && view && view->image == ctx->draw_drawable->depth_stencil)
         gpu_discard(&ctx->stream, view, GPU_PART_DEPTH | GPU_PART_STENCIL);
     present(&ctx->stream, data);
+    ctx->draw_drawable->size_due = ctx->draw_drawable->holds_frame = true;
+    gles_dirty(ctx, GLES_DIRTY_FRAMEBUFFER);
     gles_leave(ctx);
 }

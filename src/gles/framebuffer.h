@@ -67,6 +67,9 @@ void gles_framebuffer_changed(struct gles_context *ctx, struct gles_framebuffer 
 /* Call it when an image that may be attached has changed its storage. */
 void gles_attachments_changed(struct gles_context *ctx);
 
+/* drawable.c: gives a drawable whose size is due its window's. If that fails it keeps the old one. */
+void gles_drawable_follow(struct gles_context *ctx, struct gles_drawable *drawable);
+
 /* target.c */
 
 /* Takes GLES_NO_POINT too. */

@@ -72,6 +72,13 @@ struct gles_drawable {
     /* The share group that it is bound in, or NULL. That group's lock guards `texture`. */
     _Atomic(struct gles_share *) bound_in;
     struct gles_texture *texture;
+
+    /* A window's drawable takes the window's size at its first use in each frame. `measure` is called under
+     * the group's lock, in the thread that has the drawable current, which alone uses the two flags. */
+    bool (*measure)(void *window, VkExtent2D *size);
+    void *window;
+    bool size_due;
+    bool holds_frame; /* it has not been resized since a frame ended */
 };
 
 /* Whether the device can draw to the formats with that many samples; the size is not looked at. */
@@ -80,11 +87,11 @@ bool gles_drawable_supported(const struct gpu_device *device, const struct gles_
 struct gles_drawable *gles_drawable_create(struct gpu_device *device, const struct gles_drawable_info *info);
 void gles_drawable_unref(struct gles_drawable *drawable);
 
-/* In these two, `current` is the context that has the drawable current, or NULL. The level is clamped. */
+/* In these three, `current` is the context that has the drawable current, or NULL. The level is clamped. */
 void gles_drawable_set_level(struct gles_drawable *drawable, struct gles_context *current, int32_t level);
+VkExtent2D gles_drawable_size(const struct gles_drawable *drawable, struct gles_context *current);
 /* Keeps what fits of the colour buffer. False, with nothing changed, when memory runs out. */
-bool gles_drawable_resize(struct gles_drawable *drawable, struct gles_context *current, uint32_t width,
-                          uint32_t height);
+bool gles_drawable_resize(struct gles_drawable *drawable, struct gles_context *current, VkExtent2D size);
 
 /* Ends a frame of the context's draw drawable: discards its depth and stencil unless they are to be
  * preserved. Then runs `present` under the lock, for it to record and flush the copy of `color` to the

@@ -116,6 +116,8 @@ GLenum gles_framebuffer_status(struct gles_context *ctx, struct gles_binding bin
 {
     struct gles_framebuffer *framebuffer = binding.framebuffer;
     bool named = framebuffer->object.name;
+    if (UNLIKELY(binding.drawable && binding.drawable->size_due))
+        gles_drawable_follow(ctx, binding.drawable);
     if (framebuffer->stamp != ctx->share->storage_stamp + 1) {
         framebuffer->stamp = ctx->share->storage_stamp + 1;
         framebuffer->has_target = false;

@@ -3,6 +3,7 @@
 #include "gpu/blit.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define FRAMES_IN_FLIGHT 2
 #define QUARTER_TURNS (VK_SURFACE_TRANSFORM_ROTATE_90_BIT_KHR | VK_SURFACE_TRANSFORM_ROTATE_270_BIT_KHR)
@@ -28,6 +29,7 @@ struct gpu_swapchain {
     VkSurfaceFormatKHR format;
     VkPresentModeKHR unpaced_mode;
     bool translucent;
+    VkSurfaceCapabilitiesKHR capabilities; /* as last seen */
 
     VkSwapchainKHR handle;
     struct shape shape;
@@ -111,7 +113,8 @@ enum present_result gpu_swapchain_create(struct gpu_device *device, VkSurfaceKHR
     struct gpu_swapchain *chain = calloc(1, sizeof(*chain));
     enum present_result result = PRESENT_NO_MEMORY;
     if (chain) {
-        *chain = (struct gpu_swapchain){.device = device, .surface = surface, .translucent = translucent};
+        *chain = (struct gpu_swapchain){
+            .device = device, .surface = surface, .translucent = translucent, .stale = true};
         result = examine_surface(chain, srgb);
     }
     if (result == PRESENT_OK) {
@@ -155,20 +158,21 @@ void gpu_swapchain_destroy(struct gpu_swapchain *chain)
     free(chain);
 }
 
-static enum present_result get_capabilities(const struct gpu_swapchain *chain, VkSurfaceCapabilitiesKHR *out)
-{
-    return translate(
-        chain->device,
-        vkGetPhysicalDeviceSurfaceCapabilitiesKHR(chain->device->adapter->handle, chain->surface, out),
-        "vkGetPhysicalDeviceSurfaceCapabilitiesKHR");
-}
-
-enum present_result gpu_swapchain_size(const struct gpu_swapchain *chain, VkExtent2D *size)
+static enum present_result update_capabilities(struct gpu_swapchain *chain)
 {
     VkSurfaceCapabilitiesKHR capabilities;
-    enum present_result result = get_capabilities(chain, &capabilities);
-    if (result == PRESENT_OK && capabilities.currentExtent.width != UINT32_MAX)
-        *size = capabilities.currentExtent;
+    VkResult result = vkGetPhysicalDeviceSurfaceCapabilitiesKHR(chain->device->adapter->handle,
+                                                                chain->surface, &capabilities);
+    if (result == VK_SUCCESS)
+        chain->capabilities = capabilities;
+    return translate(chain->device, result, "vkGetPhysicalDeviceSurfaceCapabilitiesKHR");
+}
+
+enum present_result gpu_swapchain_size(struct gpu_swapchain *chain, VkExtent2D *size)
+{
+    enum present_result result = update_capabilities(chain);
+    if (result == PRESENT_OK && chain->capabilities.currentExtent.width != UINT32_MAX)
+        *size = chain->capabilities.currentExtent;
     return result;
 }
 
@@ -234,9 +238,9 @@ static VkResult adopt_images(struct gpu_swapchain *chain, VkImageUsageFlags usag
     return result == VK_INCOMPLETE ? VK_ERROR_OUT_OF_DATE_KHR : result;
 }
 
-static enum present_result rebuild(struct gpu_swapchain *chain, const VkSurfaceCapabilitiesKHR *capabilities,
-                                   struct shape shape)
+static enum present_result rebuild(struct gpu_swapchain *chain, struct shape shape)
 {
+    const VkSurfaceCapabilitiesKHR *capabilities = &chain->capabilities;
     struct gpu_device *device = chain->device;
     uint32_t most = capabilities->maxImageCount ? capabilities->maxImageCount : UINT32_MAX;
     VkSwapchainCreateInfoKHR info = {
@@ -267,20 +271,21 @@ static enum present_result rebuild(struct gpu_swapchain *chain, const VkSurfaceC
     return translate(device, result, "vkCreateSwapchainKHR");
 }
 
+/* Asking the surface can take a round trip to a server, so a swapchain that fits what was seen when the frame
+ * began is kept. If the window has changed since, it shows this frame as it was drawn. */
 static enum present_result fit_surface(struct gpu_swapchain *chain, VkExtent2D size, bool vsync)
 {
-    VkSurfaceCapabilitiesKHR capabilities;
-    enum present_result result = get_capabilities(chain, &capabilities);
+    if (!size.width || !size.height)
+        return PRESENT_SKIPPED;
+    VkPresentModeKHR mode = vsync ? VK_PRESENT_MODE_FIFO_KHR : chain->unpaced_mode;
+    struct shape shape = choose_shape(&chain->capabilities, size, mode);
+    if (!chain->stale && memcmp(&shape, &chain->shape, sizeof(shape)) == 0)
+        return PRESENT_OK;
+    enum present_result result = update_capabilities(chain);
     if (result != PRESENT_OK)
         return result;
-    struct shape shape =
-        choose_shape(&capabilities, size, vsync ? VK_PRESENT_MODE_FIFO_KHR : chain->unpaced_mode);
-    if (!size.width || !size.height || !shape.extent.width || !shape.extent.height)
-        return PRESENT_SKIPPED;
-    const struct shape *old = &chain->shape;
-    bool fits = shape.extent.width == old->extent.width && shape.extent.height == old->extent.height &&
-                shape.transform == old->transform && shape.mode == old->mode;
-    return fits && !chain->stale ? PRESENT_OK : rebuild(chain, &capabilities, shape);
+    shape = choose_shape(&chain->capabilities, size, mode);
+    return shape.extent.width && shape.extent.height ? rebuild(chain, shape) : PRESENT_SKIPPED;
 }
 
 /* VK_SUBOPTIMAL_KHR is success: what would cure it is a change of shape, which each frame looks for. */

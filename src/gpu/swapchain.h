@@ -1,5 +1,5 @@
 /* Shows images on a VkSurfaceKHR. They are in GL's row order and the program's orientation; this is the one
- * place that flips and rotates them. A swapchain has no lock: its owner serializes the calls of a frame. */
+ * place that flips and rotates them. A swapchain has no lock: its owner serializes all calls. */
 #pragma once
 
 #include "gpu/stream.h"
@@ -20,8 +20,8 @@ enum present_result gpu_swapchain_create(struct gpu_device *device, VkSurfaceKHR
 /* Waits for the queue. */
 void gpu_swapchain_destroy(struct gpu_swapchain *chain);
 
-/* The size that the program should draw at. It is left as it is if the surface takes any. Thread safe. */
-enum present_result gpu_swapchain_size(const struct gpu_swapchain *chain, VkExtent2D *size);
+/* The size that the program should draw at. It is left as it is if the surface takes any. */
+enum present_result gpu_swapchain_size(struct gpu_swapchain *chain, VkExtent2D *size);
 
 /* The three steps of a frame; the last two follow only if the first gives PRESENT_OK. The first and the last
  * may block. The second flushes the stream. A frame that is not of the surface's size is stretched. */

@@ -15,8 +15,9 @@ enum present_result window_create(struct platform_display *display, struct gpu_d
                                   const struct window_info *info, struct window **out);
 void window_destroy(struct window *window);
 
-/* These two are thread safe. The second tells only what an earlier call has found. */
+/* Counts as one of the calls that show a frame. */
 enum present_result window_size(struct window *window, VkExtent2D *size);
+/* Thread safe. Tells only what an earlier call has found. */
 bool window_is_gone(const struct window *window);
 
 /* The three steps of a frame, as in gpu/swapchain.h. */
