@@ -4,8 +4,8 @@
 
 static bool check_texture_buffer(const struct egl_surface *surface, EGLint buffer)
 {
-    if (surface->window || !(surface->config.bind_rgb || surface->config.bind_rgba))
-        return egl_error(EGL_BAD_SURFACE, "the surface is not a pbuffer whose config can be bound");
+    if (surface->window)
+        return egl_error(EGL_BAD_SURFACE, "the surface is not a pbuffer");
     if (buffer != EGL_BACK_BUFFER)
         return egl_error(EGL_BAD_MATCH, "the buffer must be EGL_BACK_BUFFER");
     if (surface->texture_format == EGL_NO_TEXTURE)

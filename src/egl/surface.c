@@ -49,7 +49,7 @@ static bool read_pbuffer_attribute(struct egl_surface *surface, EGLAttrib name, 
         return set_choice(&surface->texture_target, value, EGL_NO_TEXTURE, EGL_TEXTURE_2D);
     case EGL_TEXTURE_FORMAT:
         surface->texture_format = (EGLint)value;
-        return value == EGL_NO_TEXTURE || (value == EGL_TEXTURE_RGB && surface->config.bind_rgb) ||
+        return value == EGL_NO_TEXTURE || value == EGL_TEXTURE_RGB ||
                (value == EGL_TEXTURE_RGBA && surface->config.bind_rgba) ||
                egl_error(EGL_BAD_ATTRIBUTE, "the config cannot be bound to a texture of that format");
     default:
