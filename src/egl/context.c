@@ -183,21 +183,6 @@ static void switch_to(struct egl_context *context, struct egl_surface *draw, str
     egl_unref(old);
 }
 
-static void release_exiting_thread(void *thread)
-{
-    (void)thread;
-    vkegl_eglReleaseThread();
-}
-
-/* A thread that exits with a context current would otherwise keep it from all others for ever. */
-static bool release_at_thread_exit(void)
-{
-    static pthread_key_t key;
-    static bool have_key;
-    have_key = have_key || pthread_key_create(&key, release_exiting_thread) == 0;
-    return (have_key && pthread_setspecific(key, &egl_thread) == 0) || egl_out_of_memory();
-}
-
 static bool check_surface(const struct egl_context *context, struct egl_surface *surface)
 {
     if (surface->context && surface->context != egl_thread.context)
@@ -227,7 +212,7 @@ static bool make_current(EGLDisplay dpy, EGLSurface draw_handle, EGLSurface read
     if (context->current && context != egl_thread.context)
         return egl_error(EGL_BAD_ACCESS, "the context is current in another thread");
     if (!egl_check_device(context->object.session) || (draw && !check_surface(context, draw)) ||
-        (read != draw && !check_surface(context, read)) || !release_at_thread_exit())
+        (read != draw && !check_surface(context, read)) || !egl_release_at_thread_exit())
         return false;
     switch_to(context, draw, read);
     return true;
@@ -244,6 +229,7 @@ EGLBoolean vkegl_eglReleaseThread(void)
 {
     egl_enter();
     switch_to(NULL, NULL, NULL);
+    egl_forget_queue();
     egl_thread.label = NULL;
     return egl_leave();
 }

@@ -3,6 +3,7 @@
 
 #include <EGL/egl.h>
 #include <EGL/eglext.h>
+#include <vkegl/vulkan_interop.h>
 
 #define EGL_CORE(result, name, parameters, arguments) result vkegl_##name parameters;
 #define EGL_EXTENSION EGL_CORE

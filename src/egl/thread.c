@@ -27,8 +27,31 @@ pthread_cond_t *egl_changes(void)
     return &condition;
 }
 
+static void release_exiting_thread(void *thread)
+{
+    (void)thread;
+    vkegl_eglReleaseThread();
+}
+
+bool egl_release_at_thread_exit(void)
+{
+    static pthread_key_t key;
+    static bool have_key;
+    have_key = have_key || pthread_key_create(&key, release_exiting_thread) == 0;
+    return (have_key && pthread_setspecific(key, &egl_thread) == 0) || egl_out_of_memory();
+}
+
+void egl_forget_queue(void)
+{
+    if (egl_thread.locked_queue)
+        egl_session_unref(egl_thread.locked_queue);
+    egl_thread.locked_queue = NULL;
+}
+
 void egl_begin(const char *command)
 {
+    if (egl_thread.locked_queue)
+        gpu_queue_unlock(egl_thread.locked_queue->device);
     egl_thread.error = EGL_SUCCESS;
     egl_thread.command = command;
     egl_thread.object_label = NULL;
@@ -42,6 +65,8 @@ EGLBoolean egl_leave(void)
     EGLint type = critical ? EGL_DEBUG_MSG_CRITICAL_KHR : EGL_DEBUG_MSG_ERROR_KHR;
     EGLDEBUGPROCKHR callback = debug_types & MESSAGE_BIT(type) ? debug_callback : NULL;
     pthread_mutex_unlock(&egl_mutex);
+    if (egl_thread.locked_queue)
+        gpu_queue_lock(egl_thread.locked_queue->device);
     if (error == EGL_SUCCESS)
         return EGL_TRUE;
 

@@ -31,6 +31,11 @@ void egl_begin(const char *command);
 /* Reports the error, if there was one. True if there was none. */
 EGLBoolean egl_leave(void);
 
+/* A queue that the program has locked is free between egl_enter and egl_leave. This leaves it so. */
+void egl_forget_queue(void);
+/* A thread that exits with a context or a queue would otherwise keep it from all others for ever. */
+bool egl_release_at_thread_exit(void);
+
 /* Fails the call. The message must last until egl_leave. Returns false, for `return egl_error(...)`. */
 static inline bool egl_error(EGLint error, const char *message)
 {

@@ -1,0 +1,48 @@
+#include "gpu/external.h"
+
+#include "gpu/parts.h"
+
+#include <string.h>
+
+static bool move_to(struct gpu_stream *stream, struct gpu_image *image, enum gpu_access access,
+                    VkSemaphore wait, VkSemaphore signal)
+{
+    stream->failed = false;
+    gpu_image_access(stream, image, 0, image->info.levels, access);
+    if (!stream->failed)
+        return gpu_flush_with(stream, wait, signal);
+    gpu_flush(stream);
+    return false;
+}
+
+/* Unless forced, leaves the layout of an image that is lent already, and returns false. */
+static bool set_external_layout(struct gpu_image *image, VkImageLayout layout, bool force)
+{
+    struct lock *lock = gpu_order_lock(image->resource.device);
+    lock_acquire(lock);
+    bool set = force || !memchr(image->access, GPU_ACCESS_EXTERNAL, image->info.levels);
+    if (set)
+        image->external_layout = layout;
+    lock_release(lock);
+    return set;
+}
+
+bool gpu_image_lend(struct gpu_stream *stream, struct gpu_image *image, VkImageLayout layout,
+                    VkSemaphore signal)
+{
+    /* The record has room for one external layout, so the way from one to another leads through a third. */
+    while (!set_external_layout(image, layout, false)) {
+        if (!move_to(stream, image, GPU_ACCESS_SAMPLE_ANY, VK_NULL_HANDLE, VK_NULL_HANDLE))
+            return false;
+    }
+    return move_to(stream, image, GPU_ACCESS_EXTERNAL, VK_NULL_HANDLE, signal);
+}
+
+/* A semaphore holds back only its own batch. Later ones are ordered after it by this batch's barrier. */
+bool gpu_image_reclaim(struct gpu_stream *stream, struct gpu_image *image, VkImageLayout layout,
+                       VkSemaphore wait)
+{
+    set_external_layout(image, layout, true);
+    gpu_image_assume(image, GPU_ACCESS_EXTERNAL);
+    return move_to(stream, image, GPU_ACCESS_SAMPLE_ANY, wait, VK_NULL_HANDLE);
+}
