@@ -3,17 +3,6 @@
 
 #include <stdlib.h>
 
-static bool pipeline_cache_init(struct gpu_device *device)
-{
-    VkPipelineCacheCreateInfo info = {.sType = VK_STRUCTURE_TYPE_PIPELINE_CACHE_CREATE_INFO};
-    return GPU_CREATE(device, PipelineCache, &info, &device->pipeline_cache);
-}
-
-static void pipeline_cache_deinit(struct gpu_device *device)
-{
-    device->vk.vkDestroyPipelineCache(device->handle, device->pipeline_cache, NULL);
-}
-
 /* Each may use those above it. */
 static const struct {
     bool (*init)(struct gpu_device *device);
@@ -25,7 +14,7 @@ static const struct {
     {gpu_samplers_init, gpu_samplers_deinit},
     {gpu_render_passes_init, gpu_render_passes_deinit},
     {gpu_layouts_init, gpu_layouts_deinit},
-    {pipeline_cache_init, pipeline_cache_deinit},
+    {gpu_pipeline_cache_init, gpu_pipeline_cache_deinit},
     {gpu_builtins_init, gpu_builtins_deinit},
 };
 

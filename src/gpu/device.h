@@ -34,6 +34,8 @@ struct gpu_device {
     struct gpu_layout_cache *layouts;
     struct gpu_builtins *builtins;
     VkPipelineCache pipeline_cache;
+    atomic_long pipeline_cache_due; /* the second at which to save it, or 0 */
+    atomic_size_t pipeline_cache_saved_size;
 };
 
 /* Takes a reference of its own to the instance that the adapter belongs to. */

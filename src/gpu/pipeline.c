@@ -1,5 +1,6 @@
 #include "gpu/pipeline.h"
 #include "gpu/layout.h"
+#include "gpu/parts.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -206,6 +207,7 @@ static NOINLINE struct gpu_pipeline *add_pipeline(struct gpu_program *program,
     struct gpu_device *device = program->resource.device;
     struct gpu_pipeline *pipeline = malloc(sizeof(*pipeline));
     if (pipeline && create_pipeline(program, key, format, &pipeline->handle)) {
+        gpu_pipeline_cache_grew(device);
         pipeline->key = *key;
         pipeline->next = map_get(&program->pipelines, hash);
         if (map_put(&program->pipelines, hash, pipeline))

@@ -184,6 +184,7 @@ void gpu_submit(struct gpu_device *device)
 {
     gpu_queue_lock(device);
     collect_and_unlock(device);
+    gpu_pipeline_cache_tend(device);
 }
 
 VkQueue gpu_queue_lock(struct gpu_device *device)

@@ -65,6 +65,11 @@ static bool fits(uint64_t file_bytes)
     return blocks_of(file_bytes) <= max_blocks / 4;
 }
 
+bool cache_accepts(size_t size)
+{
+    return cache_enabled() && fits(sizeof(struct seal) + (uint64_t)size);
+}
+
 static void make_folder(void)
 {
     char parent[PATH_MAX];
@@ -232,11 +237,10 @@ static void replace_file(int folder, struct digest key, const void *data, size_t
 
 void cache_store(struct digest key, const void *data, size_t size)
 {
-    uint64_t bytes = sizeof(struct seal) + (uint64_t)size;
-    int folder = cache_enabled() && fits(bytes) ? open_folder(true) : -1;
+    int folder = cache_accepts(size) ? open_folder(true) : -1;
     if (folder < 0)
         return;
-    if (reserve(folder, blocks_of(bytes)))
+    if (reserve(folder, blocks_of(sizeof(struct seal) + size)))
         replace_file(folder, key, data, size);
     close(folder);
 }

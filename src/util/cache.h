@@ -8,5 +8,6 @@
 bool cache_enabled(void);
 /* Returns data for the caller to free, with a zero byte after it, or NULL. */
 void *cache_load(struct digest key, size_t *size);
+bool cache_accepts(size_t size);
 /* May take a while, when it has to make room. */
 void cache_store(struct digest key, const void *data, size_t size);
