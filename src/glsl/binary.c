@@ -1,6 +1,5 @@
 /* Linked programs that come from outside the process. */
 #include "glsl/glsl.h"
-#include "util/seal.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -124,7 +123,7 @@ bool glsl_program_is_sound(const struct glsl_program *program, size_t size)
            uniforms_are_sound(program) && bindings_are_sound(program);
 }
 
-static struct digest binary_key(const struct glsl_options *options)
+struct digest glsl_options_key(const struct glsl_options *options)
 {
     struct digest key = digest_of_build();
     digest_add(&key, options, sizeof(*options));
@@ -138,7 +137,7 @@ size_t glsl_binary_size(const struct glsl_program *program)
 
 void glsl_binary_save(const struct glsl_options *options, const struct glsl_program *program, void *binary)
 {
-    struct seal seal = seal_make(binary_key(options), program, program->bytes);
+    struct seal seal = seal_make(glsl_options_key(options), program, program->bytes);
     memcpy(binary, &seal, sizeof(seal));
     memcpy((char *)binary + sizeof(seal), program, program->bytes);
 }
@@ -147,7 +146,7 @@ struct glsl_program *glsl_binary_load(const struct glsl_options *options, const 
                                       char **log)
 {
     *log = NULL;
-    enum seal_state state = seal_check(binary_key(options), binary, size);
+    enum seal_state state = seal_check(glsl_options_key(options), binary, size);
     if (state == SEAL_INTACT) {
         size -= sizeof(struct seal);
         struct glsl_program *program = malloc(size + 1);

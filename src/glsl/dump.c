@@ -40,12 +40,14 @@ static void write_file(const char *folder, struct digest key, const char *module
 #ifdef VKEGL_HAVE_SPIRV_CROSS
 #include <spirv_cross/spirv_cross_c.h>
 
-#define CROSS_FUNCTIONS(F)                                                                      \
-    F(context_create)                                                                           \
-    F(context_destroy)                                                                          \
-    F(context_parse_spirv)                                                                      \
-    F(context_create_compiler) F(compiler_create_compiler_options) F(compiler_options_set_bool) \
-        F(compiler_options_set_uint) F(compiler_install_compiler_options) F(compiler_compile)
+#define CROSS_FUNCTIONS(F)              \
+    F(context_create)                   \
+    F(context_destroy)                  \
+    F(context_parse_spirv)              \
+    F(context_create_compiler)          \
+    F(compiler_create_compiler_options) \
+    F(compiler_options_set_bool)        \
+    F(compiler_options_set_uint) F(compiler_install_compiler_options) F(compiler_compile)
 
 struct cross {
 #define DECLARE(name) __typeof__(&spvc_##name) name;

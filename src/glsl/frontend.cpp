@@ -122,6 +122,23 @@ class Parser : public TParseContext
         extensionBehavior[name] = EBhDisable;
     }
 
+    /* ES 1.00 lets a loop index gl_FragData. */
+    void error(const TSourceLoc &where, const char *reason, const char *token, const char *format,
+               ...) override
+    {
+        if (version == 100 && strcmp(token, "variable indexing fragment shader output array") == 0)
+            return;
+        char detail[MaxTokenLength];
+        va_list arguments;
+        va_start(arguments, format);
+        vsnprintf(detail, sizeof(detail), format, arguments);
+        va_end(arguments);
+        if (strcmp(detail, "memory exhausted") == 0)
+            TParseContext::error(where, "", "", LIMIT_MESSAGE, "parser depth", LIMIT_PARSER_DEPTH);
+        else
+            TParseContext::error(where, reason, token, "%s", detail);
+    }
+
     /* Its declarations go into a new level of the symbol table. */
     bool parse(std::string_view text)
     {
@@ -339,9 +356,6 @@ bool parse(Tree &tree, const glsl_options &options, std::string_view text, uint3
         parser.offer_extension(extension_name(extension));
     bool valid = parser.parse(text);
     log = messages.info.c_str();
-    const std::string_view overflow = "'' :  memory exhausted";
-    if (size_t at = log.find(overflow); at != std::string::npos)
-        log.replace(at, overflow.size(), limit_message(LIMIT_PARSER_DEPTH, "parser depth"));
     if (valid)
         tree.getTreeRoot()->getAsAggregate()->setOperator(EOpSequence);
     return valid;
@@ -479,6 +493,7 @@ class CallGraph
         for (TIntermNode *global : globals) {
             Function &caller = is_operation(global, EOpFunction) ? function_of(global) : initializers;
             caller.defined = true;
+            caller.where = global->getLoc();
             walk(global, [&](TIntermNode *node, TIntermNode * /*parent*/) {
                 if (is_operation(node, EOpFunctionCall))
                     caller.calls.push_back(&function_of(node));
@@ -500,6 +515,7 @@ class CallGraph
   private:
     struct Function {
         std::string_view name; /* with '(' and the types of its parameters */
+        TSourceLoc where = {};
         std::vector<Function *> calls;
         uint64_t height = 0; /* of its calls, once they have been followed */
         bool defined = false, reached = false, running = false;
@@ -515,11 +531,13 @@ class CallGraph
 
     void follow(Function &function, bool from_main, uint64_t depth)
     {
-        check_limit({}, depth + function.height, LIMIT_CALL_DEPTH, "call depth");
-        if (error.empty() && (function.running || (from_main && !function.defined)))
-            error = "ERROR: function '" + std::string(function.name.substr(0, function.name.find('('))) +
-                    (function.running ? "' is recursive\n" : "' is not defined\n");
-        if (function.running || function.height)
+        check_limit(function.where, depth + function.height, LIMIT_CALL_DEPTH, "call depth");
+        std::string_view name = function.name.substr(0, function.name.find('('));
+        if (function.running)
+            throw Refusal{function.where, "function '" + std::string(name) + "' is recursive"};
+        if (from_main && !function.defined)
+            error = "ERROR: function '" + std::string(name) + "' is not defined\n";
+        if (function.height)
             return;
         function.running = true;
         uint64_t height = 0;

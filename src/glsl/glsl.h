@@ -3,7 +3,7 @@
  * interface of the SPIR-V. */
 #pragma once
 
-#include "util/macros.h"
+#include "util/seal.h"
 
 enum glsl_stage { GLSL_VERTEX, GLSL_FRAGMENT, GLSL_STAGE_COUNT };
 
@@ -44,6 +44,9 @@ struct glsl_options {
     float min_point_size, max_point_size;
     uint32_t device_uniform_buffers; /* descriptors a stage */
 };
+
+/* It stands for the options and this build of the library. */
+struct digest glsl_options_key(const struct glsl_options *options);
 
 /* A type that is not an array or a structure. */
 struct glsl_basic_type {

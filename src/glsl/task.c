@@ -85,8 +85,7 @@ static struct glsl_task *create_task(const struct glsl_options *options, void (*
     task->work.run = run;
     task->references = 1;
     task->options = *options;
-    task->key = digest_of_build();
-    digest_add(&task->key, options, sizeof(*options));
+    task->key = glsl_options_key(options);
     const char *folder = dump_folder();
     task->dump_folder = folder ? keep_text(task, folder, strlen(folder)) : NULL;
     cache_enabled(); /* so that this thread reads the environment */

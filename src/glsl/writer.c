@@ -165,6 +165,8 @@ static void open_bracket(struct writer *writer, bool brace)
         *bracket = (struct bracket){.kind = BRACKET_STRUCT, .defined = writer->next_struct};
         writer->next_struct = NULL;
     }
+    writer->definitions += brace && !writer->braces;
+    lexer_check_limit(writer->lexer, writer->definitions, LIMIT_DEFINITIONS, "definitions");
     writer->braces += brace;
 }
 

@@ -27,7 +27,7 @@ struct writer {
     struct token previous;
 
     struct bracket brackets[LIMIT_NESTING + 1];
-    uint32_t depth, braces;
+    uint32_t depth, braces, definitions;
     struct names weights;
     struct weight *next_struct, *constant; /* those that are being declared */
     size_t copied_fields;
