@@ -9,7 +9,7 @@
 static void clear_parts(struct gles_context *ctx, struct gpu_clear *clear, enum gpu_numeric numeric)
 {
     const struct gles_target *target = gles_describe_target(ctx);
-    if (!target || ctx->pipeline.rasterizer_discard)
+    if (!target || ctx->state.rasterizer_discard)
         return;
     clear->area = gles_scissored_area(ctx, target);
     if (!clear->area.extent.width || !clear->area.extent.height)

@@ -119,7 +119,7 @@ struct gles_state {
     GLenum cull_face_mode, mipmap_hint, derivative_hint;
     uint8_t cull_face, depth_test, stencil_test, scissor_test, dither, sample_coverage,
         sample_coverage_invert;
-    uint8_t primitive_restart, multisample, depth_write, alpha_to_coverage;
+    uint8_t primitive_restart, rasterizer_discard, multisample, depth_write, alpha_to_coverage;
 };
 
 /* What the last draw worked out, valid while the dirty bits say so. It holds no references. */

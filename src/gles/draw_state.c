@@ -69,7 +69,9 @@ void gles_bind_viewport(struct gles_context *ctx)
                            (float)box[3],
                            ctx->state.depth_range[0],
                            ctx->state.depth_range[1]};
-    VkRect2D scissor = gles_scissored_area(ctx, ctx->draw.target);
+    /* Discarding by the scissor needs no pipeline of its own, and leaves the other dynamic state valid. */
+    VkRect2D scissor =
+        ctx->state.rasterizer_discard ? (VkRect2D){0} : gles_scissored_area(ctx, ctx->draw.target);
     /* Vulkan allows neither an empty viewport nor one far outside any target. */
     if (!box[2] || !box[3] || MIN(viewport.x, viewport.y) < bounds[0] ||
         MAX(viewport.x + viewport.width, viewport.y + viewport.height) > bounds[1]) {

@@ -146,7 +146,8 @@ uint8_t *gles_capability(struct gles_context *ctx, GLenum name, uint32_t *dirty_
     case GL_PRIMITIVE_RESTART_FIXED_INDEX:
         return gles_is_es3(ctx) ? &ctx->state.primitive_restart : NULL;
     case GL_RASTERIZER_DISCARD:
-        return gles_is_es3(ctx) ? &ctx->pipeline.rasterizer_discard : NULL;
+        *dirty_bits = GLES_DIRTY_VIEWPORT;
+        return gles_is_es3(ctx) ? &ctx->state.rasterizer_discard : NULL;
     case GL_SCISSOR_TEST:
         *dirty_bits = GLES_DIRTY_VIEWPORT;
         return &ctx->state.scissor_test;

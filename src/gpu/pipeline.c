@@ -70,7 +70,6 @@ static void describe_rasterization(const struct gpu_device *device, const struct
 {
     *out = (struct rasterization){
         .info = {.sType = VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_STATE_CREATE_INFO,
-                 .rasterizerDiscardEnable = key->rasterizer_discard,
                  .cullMode = key->raster.cull_mode,
                  .frontFace = key->raster.front_face,
                  .depthBiasEnable = key->depth_bias},
@@ -150,7 +149,7 @@ static bool create_pipeline(const struct gpu_program *program, const struct gpu_
 
     VkGraphicsPipelineCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
-        .stageCount = key->rasterizer_discard ? 1 : GPU_STAGE_COUNT,
+        .stageCount = GPU_STAGE_COUNT,
         .pStages = stages,
         .pVertexInputState = &inputs.info,
         .pInputAssemblyState =

@@ -79,10 +79,10 @@ struct gpu_vertex_input {
 struct gpu_pipeline_state {
     struct gpu_raster_state raster;
     struct gpu_blend_state blend;
-    uint8_t primitive_restart, rasterizer_discard, depth_bias, alpha_to_coverage, alpha_to_one;
+    uint8_t primitive_restart, depth_bias, alpha_to_coverage, alpha_to_one;
     uint8_t logic_op;       /* 0 for none, else 1 + VkLogicOp */
     uint8_t opaque_targets; /* colour targets whose stored alpha means nothing and counts as 1 */
-    uint8_t unwritten_targets;
+    uint16_t unwritten_targets;
     uint32_t masked_samples;
     uint32_t target_format;                                /* set by gpu_set_pipeline */
     struct gpu_vertex_input inputs[GPU_MAX_VERTEX_INPUTS]; /* zero where the program has no input */
