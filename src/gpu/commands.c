@@ -128,7 +128,7 @@ static void replay_viewport(const struct VolkDeviceTable *vk, VkCommandBuffer bu
         state->has_##name = true;                                            \
     } while (0)
 
-void gpu_replay(const struct gpu_stream *stream, VkCommandBuffer buffer, struct gpu_recorded_state *state)
+void gpu_replay(struct gpu_stream *stream, VkCommandBuffer buffer, struct gpu_recorded_state *state)
 {
     static const struct gpu_layout no_layout;
     const struct VolkDeviceTable *vk = &stream->device->vk;
@@ -195,7 +195,7 @@ void gpu_replay(const struct gpu_stream *stream, VkCommandBuffer buffer, struct 
             vk->vkCmdEndQuery(buffer, query->pool, query->slot);
             break;
         case GPU_OP_LABEL:
-            gpu_record_label(buffer, label->kind, label->text);
+            gpu_record_label(&stream->labels, buffer, label->kind, label->text);
             break;
         }
     }

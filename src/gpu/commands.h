@@ -89,8 +89,14 @@ struct gpu_recorded_state {
 };
 
 /* Records the list. */
-void gpu_replay(const struct gpu_stream *stream, VkCommandBuffer buffer, struct gpu_recorded_state *state);
-void gpu_record_label(VkCommandBuffer buffer, enum gpu_label kind, const char *text);
+void gpu_replay(struct gpu_stream *stream, VkCommandBuffer buffer, struct gpu_recorded_state *state);
+void gpu_record_label(struct gpu_labels *labels, VkCommandBuffer buffer, enum gpu_label kind,
+                      const char *text);
+/* Open labels end with each command buffer and begin again in the next. Vulkan lets them span two, but
+ * Mesa 22.3 then corrupts its memory. */
+void gpu_resume_labels(const struct gpu_labels *labels, VkCommandBuffer buffer);
+void gpu_suspend_labels(const struct gpu_labels *labels, VkCommandBuffer buffer);
+void gpu_labels_deinit(struct gpu_labels *labels);
 
 bool gpu_commands_grow(struct gpu_stream *stream, size_t size);
 

@@ -1,17 +1,47 @@
 /* Labels and names for Vulkan debuggers. */
 #include "gpu/batch.h"
 
+#include <stdlib.h>
 #include <string.h>
 
-void gpu_record_label(VkCommandBuffer buffer, enum gpu_label kind, const char *text)
+static void record_text(PFN_vkCmdBeginDebugUtilsLabelEXT command, VkCommandBuffer buffer, const char *text)
 {
-    VkDebugUtilsLabelEXT label = {.sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_LABEL_EXT, .pLabelName = text};
-    if (kind == GPU_LABEL_PUSH)
-        vkCmdBeginDebugUtilsLabelEXT(buffer, &label);
-    else if (kind == GPU_LABEL_INSERT)
-        vkCmdInsertDebugUtilsLabelEXT(buffer, &label);
-    else
+    command(buffer, &(VkDebugUtilsLabelEXT){.sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_LABEL_EXT,
+                                            .pLabelName = text ? text : ""});
+}
+
+void gpu_record_label(struct gpu_labels *labels, VkCommandBuffer buffer, enum gpu_label kind,
+                      const char *text)
+{
+    if (kind == GPU_LABEL_INSERT) {
+        record_text(vkCmdInsertDebugUtilsLabelEXT, buffer, text);
+    } else if (kind == GPU_LABEL_PUSH) {
+        if (labels->depth++ >= GPU_MAX_LABEL_DEPTH)
+            return;
+        labels->open[labels->depth - 1] = strdup(text);
+        record_text(vkCmdBeginDebugUtilsLabelEXT, buffer, text);
+    } else if (labels->depth && --labels->depth < GPU_MAX_LABEL_DEPTH) {
+        free(labels->open[labels->depth]);
         vkCmdEndDebugUtilsLabelEXT(buffer);
+    }
+}
+
+void gpu_resume_labels(const struct gpu_labels *labels, VkCommandBuffer buffer)
+{
+    for (uint32_t i = 0; i < MIN(labels->depth, GPU_MAX_LABEL_DEPTH); i++)
+        record_text(vkCmdBeginDebugUtilsLabelEXT, buffer, labels->open[i]);
+}
+
+void gpu_suspend_labels(const struct gpu_labels *labels, VkCommandBuffer buffer)
+{
+    for (uint32_t i = 0; i < MIN(labels->depth, GPU_MAX_LABEL_DEPTH); i++)
+        vkCmdEndDebugUtilsLabelEXT(buffer);
+}
+
+void gpu_labels_deinit(struct gpu_labels *labels)
+{
+    for (uint32_t i = 0; i < MIN(labels->depth, GPU_MAX_LABEL_DEPTH); i++)
+        free(labels->open[i]);
 }
 
 void gpu_label(struct gpu_stream *stream, enum gpu_label kind, const char *text)
@@ -23,7 +53,7 @@ void gpu_label(struct gpu_stream *stream, enum gpu_label kind, const char *text)
     if (!stream->pass.open) {
         VkCommandBuffer buffer = gpu_record(stream);
         if (buffer)
-            gpu_record_label(buffer, kind, text);
+            gpu_record_label(&stream->labels, buffer, kind, text);
         return;
     }
     size_t size = strlen(text) + 1;

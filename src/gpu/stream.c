@@ -98,8 +98,10 @@ struct gpu_batch *gpu_batch(struct gpu_stream *stream)
     struct gpu_batch *spare = stream->spare, *batch = spare ? spare : create_batch(device);
     if (spare)
         stream->spare = spare->next;
-    if (batch && (!spare || reset_batch(device, batch)) && begin_commands(device, batch->commands))
+    if (batch && (!spare || reset_batch(device, batch)) && begin_commands(device, batch->commands)) {
+        gpu_resume_labels(&stream->labels, batch->commands);
         return stream->batch = batch;
+    }
     destroy_batch(device, batch);
     gpu_stream_fail(stream);
     return NULL;
@@ -215,6 +217,8 @@ uint64_t gpu_flush_with(struct gpu_stream *stream, VkSemaphore wait, VkSemaphore
     VkCommandBuffer commands = gpu_record(stream);
     uint64_t serial = 0;
     bool submitted = false;
+    if (commands)
+        gpu_suspend_labels(&stream->labels, commands);
     if (commands && end_commands(device, commands) && gpu_enqueue_begin(device, wait != VK_NULL_HANDLE)) {
         serial = enqueue(stream, stream->batch);
         submitted = gpu_enqueue_end(device, serial ? wait : VK_NULL_HANDLE, serial ? signal : VK_NULL_HANDLE);
@@ -263,6 +267,7 @@ void gpu_stream_deinit(struct gpu_stream *stream)
     for (int i = 0; i < GPU_FRAMEBUFFER_CACHE_SIZE; i++)
         gpu_unref(stream->framebuffers[i]);
     gpu_scratch_deinit(stream);
+    gpu_labels_deinit(&stream->labels);
     gpu_unref(stream->readback);
     free(stream->uses.items);
     free(stream->barriers.items);

@@ -28,6 +28,14 @@ struct gpu_use {
     uint8_t first[GPU_MAX_LEVELS], last[GPU_MAX_LEVELS]; /* enum gpu_access */
 };
 
+enum { GPU_MAX_LABEL_DEPTH = 64 };
+
+/* The debug labels that are open in the recorded commands. Deeper ones are only counted. */
+struct gpu_labels {
+    uint32_t depth;
+    char *open[GPU_MAX_LABEL_DEPTH];
+};
+
 struct gpu_stream {
     struct gpu_commands commands;
     struct gpu_pass pass;
@@ -54,6 +62,7 @@ struct gpu_stream {
     struct gpu_buffer *readback;
     struct gpu_framebuffer *framebuffers[GPU_FRAMEBUFFER_CACHE_SIZE];
     struct gpu_query *occlusion;
+    struct gpu_labels labels;
 };
 
 void gpu_stream_init(struct gpu_stream *stream, struct gpu_device *device);

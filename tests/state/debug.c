@@ -230,16 +230,20 @@ ES3_TEST(groups_and_markers_reach_vulkan_in_order_and_split_no_pass)
     assert_int_equal(test_layer.counts.render_passes, 1);
 }
 
-ES3_TEST(a_group_may_span_flushes_and_outlive_its_context)
+ES3_TEST(a_group_that_spans_a_flush_is_whole_in_each_command_buffer)
 {
+    take_labels();
     PROC(glPushDebugGroupKHR)(GL_DEBUG_SOURCE_APPLICATION, 0, -1, "outer");
     draw_color(RED);
     PROC(glPushDebugGroupKHR)(GL_DEBUG_SOURCE_APPLICATION, 0, -1, "inner");
-    glFlush();
-    draw_color(GREEN);
+    assert_string_equal(take_labels(), "begin outer;begin inner;end;end;");
     PROC(glPopDebugGroupKHR)();
+    PROC(glPushGroupMarkerEXT)(0, "next");
+    assert_string_equal(take_labels(), "begin outer;begin inner;end;begin next;end;end;");
+    for (int i = 0; i < 200; i++)
+        PROC(glPushGroupMarkerEXT)(0, "never popped");
+    draw_color(GREEN);
     assert_surface(GREEN);
-    assert_non_null(strstr(take_labels(), "begin outer;begin inner;"));
 }
 
 ES3_TEST(labels_name_the_vulkan_objects_old_and_new)
