@@ -14,7 +14,7 @@
 #define GLES_MAX_UNIFORM_BUFFERS 24
 #define GLES_MAX_FEEDBACK_BUFFERS 4
 #define GLES_MAX_INTERLEAVED_COMPONENTS 64
-#define GLES_MAX_SEPARATE_COMPONENTS 4
+#define GLES_MAX_SEPARATE_COMPONENTS 64
 #define GLES_PROGRAM_BINARY_FORMAT 0x564b /* not a registered enum: programs only hand it back */
 
 enum gles_api { GLES_API_ES1 = 1, GLES_API_ES2 = 2, GLES_API_ES3 = 4 };
