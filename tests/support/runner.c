@@ -1,5 +1,6 @@
 #include "support/runner.h"
 
+#include <signal.h>
 #include <stdio.h>
 
 static struct CMUnitTest tests[512];
@@ -55,10 +56,16 @@ static int check_findings(void)
     return findings != 0;
 }
 
+/* cmocka would catch a crash and go on, into a tear-down that waits for ever for the locks that were held. */
+static const int crashes[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE};
+static struct sigaction crash_actions[COUNT_OF(crashes)];
+
 /* The set-up is part of the test, so that it may skip. */
 static void start_test(void **state)
 {
     const struct test *test = *state;
+    for (size_t i = 0; i < COUNT_OF(crashes); i++)
+        sigaction(crashes[i], &crash_actions[i], NULL);
     seed_random(test->name);
     if (test->set_up)
         test->set_up();
@@ -111,6 +118,8 @@ int main(int argc, char **argv)
     setvbuf(stdout, NULL, _IOLBF, 0);
     setenv("XDG_CACHE_HOME", TEST_BINARY_DIR "/cache", 1);
     enable_layers();
+    for (size_t i = 0; i < COUNT_OF(crashes); i++)
+        sigaction(crashes[i], NULL, &crash_actions[i]);
     if (argc > 1)
         cmocka_set_test_filter(argv[1]);
     int failures = _cmocka_run_group_tests(argv[0], tests, test_count, NULL, NULL);
