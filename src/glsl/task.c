@@ -1,5 +1,5 @@
-/* The disk cache has the log of each shader that compiled, and each program that linked. A shader that is
- * found there is compiled only if a link then misses. */
+/* The disk cache has a mark for each shader that compiled without a word, and each program that linked. A
+ * shader that is marked is compiled only if a link then misses. */
 #include "glsl/task.h"
 
 #include "glsl/dump.h"
@@ -109,9 +109,7 @@ static void run_compile(struct work *work)
 {
     struct glsl_task *task = CONTAINER_OF(work, struct glsl_task, work);
     struct glsl_result *result = &task->result;
-    size_t size;
-    result->log = cache_load(task->key, &size);
-    bool cached = result->log != NULL;
+    bool cached = cache_has_mark(task->key);
     if (!cached)
         task->shader = glsl_compile(&task->options, task->stage, task->source, task->length, &result->log);
     result->succeeded = cached || task->shader;
@@ -120,8 +118,8 @@ static void run_compile(struct work *work)
         dump_result(task->dump_folder, task->key, result);
     }
     latch_open(&task->done);
-    if (result->succeeded && !cached)
-        cache_store(task->key, result->log, result->log ? strlen(result->log) : 0);
+    if (result->succeeded && !result->log && !cached)
+        cache_mark(task->key);
     glsl_task_unref(task);
 }
 

@@ -29,9 +29,10 @@ enum {
 
 /* The length of this file is the number of blocks in use. Appending is atomic, so processes need no lock. */
 static const char tally_name[] = "tally";
+static const char marks_name[] = "marks";
 
 static char folder_path[PATH_MAX];
-static uint64_t max_blocks; /* 0 when there is no cache */
+static uint64_t mark_blocks, max_blocks; /* for the marks and for files; 0 when there is no cache */
 
 static void configure(void)
 {
@@ -44,8 +45,11 @@ static void configure(void)
     unsigned long megabytes = size ? strtoul(size, &end, 10) : 0;
     if (!size || *end)
         megabytes = DEFAULT_MEGABYTES;
-    if (base && *base == '/' && snprintf(folder_path, PATH_MAX, "%s%s/vkegl", base, below) < PATH_MAX)
-        max_blocks = MIN(megabytes, MAX_MEGABYTES) * ((1 << 20) / BLOCK_BYTES);
+    if (base && *base == '/' && snprintf(folder_path, PATH_MAX, "%s%s/vkegl", base, below) < PATH_MAX) {
+        uint64_t blocks = MIN(megabytes, MAX_MEGABYTES) * ((1 << 20) / BLOCK_BYTES);
+        mark_blocks = blocks / 128;
+        max_blocks = blocks - mark_blocks;
+    }
 }
 
 bool cache_enabled(void)
@@ -79,20 +83,32 @@ static void make_folder(void)
     mkdir(folder_path, 0700);
 }
 
-/* Another user's folder is left alone: its files would reach the driver unchecked. */
-static int open_folder(bool create)
+/* Another user's files are left alone: what they hold would reach the driver unchecked. */
+static int keep_if_own(int file, struct stat *status)
+{
+    if (file < 0 || (fstat(file, status) == 0 && status->st_uid == geteuid()))
+        return file;
+    close(file);
+    return -1;
+}
+
+static int open_folder(void)
 {
     int folder = open(folder_path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (folder < 0 && errno == ENOENT && create) {
+    if (folder < 0 && errno == ENOENT) {
         make_folder();
-        return open_folder(false);
+        folder = open(folder_path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     }
-    struct stat status;
-    if (folder >= 0 && (fstat(folder, &status) != 0 || status.st_uid != geteuid())) {
-        close(folder);
+    return keep_if_own(folder, &(struct stat){0});
+}
+
+static int open_to_read(const char *name, struct stat *status)
+{
+    char path[PATH_MAX + NAME_BYTES];
+    if (!cache_enabled())
         return -1;
-    }
-    return folder;
+    snprintf(path, sizeof(path), "%s/%s", folder_path, name);
+    return keep_if_own(open(path, O_RDONLY | OPEN_FLAGS), status);
 }
 
 static void name_file(struct digest key, char name[NAME_BYTES])
@@ -100,12 +116,8 @@ static void name_file(struct digest key, char name[NAME_BYTES])
     snprintf(name, NAME_BYTES, "%016" PRIx64 "%016" PRIx64, key.high, key.low);
 }
 
-static void *read_sealed(int file, struct digest key, size_t *size)
+static void *read_sealed(int file, size_t length, struct digest key, size_t *size)
 {
-    struct stat status;
-    if (fstat(file, &status) != 0 || !S_ISREG(status.st_mode) || !fits((uint64_t)status.st_size))
-        return NULL;
-    size_t length = (size_t)status.st_size;
     char *data = malloc(length + 1);
     if (!data || read(file, data, length) != (ssize_t)length ||
         seal_check(key, data, length) != SEAL_INTACT) {
@@ -113,25 +125,53 @@ static void *read_sealed(int file, struct digest key, size_t *size)
         return NULL;
     }
     *size = length - sizeof(struct seal);
-    memmove(data, data + sizeof(struct seal), *size);
-    data[*size] = 0;
-    return data;
+    return memmove(data, data + sizeof(struct seal), *size);
 }
 
 void *cache_load(struct digest key, size_t *size)
 {
-    int folder = cache_enabled() ? open_folder(false) : -1;
-    if (folder < 0)
-        return NULL;
     char name[NAME_BYTES];
+    struct stat status;
     name_file(key, name);
-    int file = openat(folder, name, O_RDONLY | OPEN_FLAGS);
-    close(folder);
+    int file = open_to_read(name, &status);
     if (file < 0)
         return NULL;
-    void *data = read_sealed(file, key, size);
+    void *data = fits((uint64_t)status.st_size) ? read_sealed(file, (size_t)status.st_size, key, size) : NULL;
     close(file);
     return data;
+}
+
+/* ---- Marks. A slot holds a whole key, so one that is torn or damaged matches none. ---- */
+
+static off_t mark_offset(struct digest key)
+{
+    return (off_t)(key.low % (mark_blocks * BLOCK_BYTES / sizeof(key)) * sizeof(key));
+}
+
+bool cache_has_mark(struct digest key)
+{
+    int file = open_to_read(marks_name, &(struct stat){0});
+    if (file < 0)
+        return false;
+    struct digest found;
+    bool marked =
+        pread(file, &found, sizeof(found), mark_offset(key)) == sizeof(found) && digest_equal(found, key);
+    close(file);
+    return marked;
+}
+
+bool cache_mark(struct digest key)
+{
+    int folder = cache_enabled() ? open_folder() : -1;
+    if (folder < 0)
+        return false;
+    int file = openat(folder, marks_name, O_WRONLY | O_CREAT | OPEN_FLAGS, 0600);
+    close(folder);
+    if (file < 0)
+        return false;
+    bool marked = pwrite(file, &key, sizeof(key), mark_offset(key)) == sizeof(key);
+    close(file);
+    return marked;
 }
 
 /* ---- Making room ---- */
@@ -191,12 +231,12 @@ static uint64_t evict(int folder, uint64_t goal)
     return blocks;
 }
 
-static bool append_marks(int tally, uint64_t count)
+static bool append_zeros(int tally, uint64_t count)
 {
-    static const char marks[256];
+    static const char zeros[256];
     for (size_t part; count; count -= part) {
-        part = MIN(count, sizeof(marks));
-        if (write(tally, marks, part) != (ssize_t)part)
+        part = MIN(count, sizeof(zeros));
+        if (write(tally, zeros, part) != (ssize_t)part)
             return false;
     }
     return true;
@@ -207,7 +247,7 @@ static bool reserve(int folder, uint64_t blocks)
     int tally = openat(folder, tally_name, O_WRONLY | O_APPEND | O_CREAT | OPEN_FLAGS, 0600);
     if (tally < 0)
         return false;
-    off_t used = append_marks(tally, blocks) ? lseek(tally, 0, SEEK_CUR) : -1;
+    off_t used = append_zeros(tally, blocks) ? lseek(tally, 0, SEEK_CUR) : -1;
     bool reserved = used >= 0;
     /* A tally that was empty may have been lost, so the files are counted then too. */
     if (reserved && ((uint64_t)used > max_blocks || (uint64_t)used == blocks)) {
@@ -237,7 +277,7 @@ static void replace_file(int folder, struct digest key, const void *data, size_t
 
 void cache_store(struct digest key, const void *data, size_t size)
 {
-    int folder = cache_accepts(size) ? open_folder(true) : -1;
+    int folder = cache_accepts(size) ? open_folder() : -1;
     if (folder < 0)
         return;
     if (reserve(folder, blocks_of(sizeof(struct seal) + size)))

@@ -1,5 +1,6 @@
-/* The input is a cache file, and its start is also the tally. It loads only if its seal holds, and a store
- * repairs it. The cache is the one that XDG_CACHE_HOME names, which tools/fuzz points at a scratch folder. */
+/* The input is a cache file, and its start is also the tally and the marks. It loads only if its seal holds,
+ * and a store repairs it. The cache is the one that XDG_CACHE_HOME names, which tools/fuzz points at a
+ * scratch folder. */
 #include "util/cache.h"
 #include "fuzz/fuzz.h"
 
@@ -41,5 +42,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             (seal_check(seal.key, data, size) == SEAL_INTACT));
     cache_store(seal.key, data + header, size - header);
     REQUIRE(loads_as(seal.key, data + header, size - header));
+
+    plant("marks", data, size);
+    cache_has_mark(seal.checksum);
+    REQUIRE(cache_mark(seal.key) && cache_has_mark(seal.key));
     return 0;
 }

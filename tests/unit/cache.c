@@ -123,11 +123,11 @@ CACHE_TEST(a_second_run_finds_what_the_first_one_built)
 {
     run(build_program);
     struct survey first = survey(NULL);
-    assert_int_equal(first.files, 3);
+    assert_int_equal(first.files, 1);
     run(build_program);
     assert_int_equal(survey(NULL).identity, first.identity);
     run(build_with_two_bindings);
-    assert_int_equal(survey(NULL).files, 4);
+    assert_int_equal(survey(NULL).files, 2);
 }
 
 static void flip_a_byte(const char *path, off_t size)
@@ -181,7 +181,7 @@ CACHE_TEST(damaged_and_stale_files_are_rebuilt)
     for (size_t i = 0; i < COUNT_OF(damages); i++) {
         survey(damages[i]);
         run(build_program);
-        assert_int_equal(survey(assert_intact).files, 3);
+        assert_int_equal(survey(assert_intact).files, 1);
     }
 }
 
@@ -202,6 +202,22 @@ CACHE_TEST(a_cache_that_is_off_or_cannot_be_written_does_no_harm)
 }
 
 /* ---- The store ---- */
+
+static void set_a_mark(void)
+{
+    struct digest key = {5, 6};
+    assert_false(cache_has_mark(key));
+    cache_mark(key);
+    assert_true(cache_has_mark(key));
+    assert_false(cache_has_mark((struct digest){5, 7}));
+}
+
+CACHE_TEST(a_mark_stands_only_for_its_own_key)
+{
+    run(set_a_mark);
+    assert_int_equal(truncate(path_of("vkegl/marks"), 5 * sizeof(struct digest) + 8), 0);
+    run(set_a_mark);
+}
 
 static void store_and_load_many(void)
 {
