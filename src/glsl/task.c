@@ -1,5 +1,5 @@
-/* The disk cache has a mark for each shader that compiled without a word, and each program that linked. A
- * shader that is marked is compiled only if a link then misses. */
+/* The disk cache has each program that linked, and a mark for each of its shaders that compiled without a
+ * word. A shader that is marked is compiled only if a link then misses. */
 #include "glsl/task.h"
 
 #include "glsl/dump.h"
@@ -27,6 +27,7 @@ struct glsl_task {
     enum glsl_stage stage;
     const char *source;
     size_t length;
+    atomic_bool marked;
     struct lock lock; /* guards `shader` once the task is done */
     struct glsl_shader *shader;
 
@@ -109,17 +110,15 @@ static void run_compile(struct work *work)
 {
     struct glsl_task *task = CONTAINER_OF(work, struct glsl_task, work);
     struct glsl_result *result = &task->result;
-    bool cached = cache_has_mark(task->key);
-    if (!cached)
+    task->marked = cache_has_mark(task->key);
+    if (!task->marked)
         task->shader = glsl_compile(&task->options, task->stage, task->source, task->length, &result->log);
-    result->succeeded = cached || task->shader;
+    result->succeeded = task->marked || task->shader;
     if (task->dump_folder && !result->succeeded) {
         dump_source(task->dump_folder, task->key, task->stage, task->source, task->length);
         dump_result(task->dump_folder, task->key, result);
     }
     latch_open(&task->done);
-    if (result->succeeded && !result->log && !cached)
-        cache_mark(task->key);
     glsl_task_unref(task);
 }
 
@@ -211,6 +210,18 @@ static struct glsl_program *link_anew(struct glsl_task *task)
                      &task->result.log);
 }
 
+static void mark_shaders(const struct glsl_task *task)
+{
+    struct digest keys[GLSL_STAGE_COUNT];
+    size_t count = 0;
+    for (int i = 0; i < GLSL_STAGE_COUNT; i++) {
+        const struct glsl_result *compiled = glsl_task_wait(task->compiles[i]);
+        if (compiled->succeeded && !compiled->log && !atomic_exchange(&task->compiles[i]->marked, true))
+            keys[count++] = task->compiles[i]->key;
+    }
+    cache_mark(keys, count);
+}
+
 static void run_link(struct work *work)
 {
     struct glsl_task *task = CONTAINER_OF(work, struct glsl_task, work);
@@ -227,6 +238,8 @@ static void run_link(struct work *work)
     latch_open(&task->done);
     if (result->succeeded && !cached)
         cache_store(task->key, result->program, result->program->bytes);
+    if (result->succeeded)
+        mark_shaders(task);
     glsl_task_unref(task);
 }
 

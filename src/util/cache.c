@@ -160,16 +160,18 @@ bool cache_has_mark(struct digest key)
     return marked;
 }
 
-bool cache_mark(struct digest key)
+bool cache_mark(const struct digest *keys, size_t count)
 {
-    int folder = cache_enabled() ? open_folder() : -1;
+    int folder = count && cache_enabled() ? open_folder() : -1;
     if (folder < 0)
         return false;
     int file = openat(folder, marks_name, O_WRONLY | O_CREAT | OPEN_FLAGS, 0600);
     close(folder);
     if (file < 0)
         return false;
-    bool marked = pwrite(file, &key, sizeof(key), mark_offset(key)) == sizeof(key);
+    bool marked = true;
+    for (size_t i = 0; i < count; i++)
+        marked &= pwrite(file, &keys[i], sizeof(keys[i]), mark_offset(keys[i])) == sizeof(keys[i]);
     close(file);
     return marked;
 }

@@ -15,4 +15,4 @@ void cache_store(struct digest key, const void *data, size_t size);
 /* Keys with no data, far cheaper than a file each. They share one table, where a new one may displace an old.
  */
 bool cache_has_mark(struct digest key);
-bool cache_mark(struct digest key);
+bool cache_mark(const struct digest *keys, size_t count);

@@ -45,6 +45,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     plant("marks", data, size);
     cache_has_mark(seal.checksum);
-    REQUIRE(cache_mark(seal.key) && cache_has_mark(seal.key));
+    REQUIRE(cache_mark(&seal.key, 1) && cache_has_mark(seal.key));
     return 0;
 }

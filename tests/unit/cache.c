@@ -207,7 +207,7 @@ static void set_a_mark(void)
 {
     struct digest key = {5, 6};
     assert_false(cache_has_mark(key));
-    cache_mark(key);
+    cache_mark(&key, 1);
     assert_true(cache_has_mark(key));
     assert_false(cache_has_mark((struct digest){5, 7}));
 }
