@@ -131,7 +131,8 @@ static bool record(struct gles_context *ctx, struct gles_draw *draw, bool captur
     if (capturing)
         gles_feedback_prepare(ctx, (uint32_t)(draw->first + shift), draw->count, draw->instances,
                               ctx->draw.descriptors);
-    if (dirty & (RESOURCE_BITS | GLES_DIRTY_VIEWPORT) && !gles_bind_resources(ctx, dirty, capturing))
+    if (dirty & (RESOURCE_BITS | GLES_DIRTY_VIEWPORT | GLES_DIRTY_DYNAMIC) &&
+        !gles_bind_resources(ctx, dirty, capturing))
         return false;
     if (!draw->type && !draw->rewritten) {
         gpu_draw(stream, (uint32_t)(draw->first + shift), draw->count, draw->instances);

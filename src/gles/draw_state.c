@@ -138,6 +138,13 @@ static NOINLINE bool describe_buffers(struct gles_context *ctx, uint32_t dirty, 
     return described;
 }
 
+static void write_line_grid(const struct gles_state *state, uint8_t *to)
+{
+    float x = (float)state->viewport[2] / 2, y = (float)state->viewport[3] / 2;
+    bool thin = state->line_width < 1.5f;
+    memcpy(to, thin ? (float[]){x, y, x - 0.5f, y - 0.5f} : (float[4]){0}, 4 * sizeof(float));
+}
+
 static bool bind_uniforms(struct gles_context *ctx, uint32_t *dirty)
 {
     const struct gles_executable *executable = ctx->executable;
@@ -146,6 +153,8 @@ static bool bind_uniforms(struct gles_context *ctx, uint32_t *dirty)
         memcpy(executable->uniforms + executable->depth_range_offset,
                (GLfloat[]){range[0], range[1], range[1] - range[0]}, 3 * sizeof(GLfloat));
     }
+    if (UNLIKELY(executable->line_grid_offset >= 0))
+        write_line_grid(&ctx->state, executable->uniforms + executable->line_grid_offset);
     switch (executable->uniform_storage) {
     case GLES_UNIFORMS_PUSH:
         gpu_set_push_constants(&ctx->stream, executable->uniforms, executable->uniforms_size);
@@ -166,8 +175,9 @@ bool gles_bind_resources(struct gles_context *ctx, uint32_t dirty, bool capturin
 {
     const struct gles_executable *executable = ctx->executable;
     const uint32_t buffer_bits = GLES_DIRTY_BLOCKS | GLES_DIRTY_FEEDBACK;
-    bool uniforms =
-        dirty & GLES_DIRTY_UNIFORMS || (dirty & GLES_DIRTY_VIEWPORT && executable->depth_range_offset >= 0);
+    bool uniforms = dirty & GLES_DIRTY_UNIFORMS ||
+                    (dirty & (GLES_DIRTY_VIEWPORT | GLES_DIRTY_DYNAMIC) &&
+                     (executable->depth_range_offset >= 0 || executable->line_grid_offset >= 0));
     if (uniforms && !bind_uniforms(ctx, &dirty))
         return false;
     if (!(dirty & (GLES_DIRTY_TEXTURES | buffer_bits)))

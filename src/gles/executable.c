@@ -6,7 +6,7 @@
 
 _Static_assert(GLSL_MAX_BINDINGS <= GPU_MAX_BINDINGS && GLSL_MAX_PUSH_BYTES == GPU_MAX_PUSH_SIZE &&
                    GLSL_MAX_DEFAULT_BLOCK_BYTES == GPU_MAX_UNIFORMS_SIZE &&
-                   GLSL_MAX_ATTRIBUTES == GLES_MAX_ATTRIBUTES &&
+                   GLSL_LINES_CONSTANT == GPU_LINES_CONSTANT && GLSL_MAX_ATTRIBUTES == GLES_MAX_ATTRIBUTES &&
                    GLSL_MAX_DRAW_BUFFERS == GLES_MAX_DRAW_BUFFERS &&
                    sizeof(struct glsl_feedback_parameters) == sizeof(struct gles_feedback_uniforms) &&
                    +GLSL_VERTEX == +GPU_VERTEX && +GLSL_FRAGMENT == +GPU_FRAGMENT,
@@ -83,6 +83,7 @@ static void describe_executable(struct gles_executable *executable, const struct
     executable->uniforms_size = code->default_bytes;
     executable->uniform_storage = storages[code->default_block];
     executable->depth_range_offset = code->depth_range_offset;
+    executable->line_grid_offset = code->line_grid_offset;
     executable->feedback_offset = code->feedback_offset;
     executable->inputs = code->input_mask;
     executable->signed_inputs = code->input_int_mask;

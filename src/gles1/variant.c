@@ -97,6 +97,7 @@ static struct es1_variant *create_variant(struct gles_context *ctx, const struct
                        .uniforms_size = uniforms_size(key),
                        .uniform_storage = GLES_UNIFORMS_BUFFER,
                        .depth_range_offset = -1,
+                       .line_grid_offset = -1,
                        .feedback_offset = -1,
                        .inputs = info.inputs,
                        .flat_varyings = key->modes & ES1_FLAT,

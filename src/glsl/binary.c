@@ -111,6 +111,9 @@ static bool header_is_sound(const struct glsl_program *program)
             !in_default_block(program, program->feedback_offset, sizeof(struct glsl_feedback_parameters)))
             return false;
     }
+    if (program->line_grid_offset != -1 &&
+        !in_default_block(program, program->line_grid_offset, 4 * sizeof(float)))
+        return false;
     return program->depth_range_offset == -1 ||
            in_default_block(program, program->depth_range_offset, 3 * sizeof(float));
 }

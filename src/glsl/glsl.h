@@ -28,6 +28,7 @@ enum {
     GLSL_MAX_FEEDBACK_BUFFERS = 4,
     GLSL_MAX_BINDINGS = GLSL_MAX_SAMPLERS + GLSL_MAX_BLOCKS + GLSL_MAX_FEEDBACK_BUFFERS + 1,
     GLSL_MAX_PUSH_BYTES = 128,
+    GLSL_LINES_CONSTANT = 64, /* the specialization constant that turns line trimming on */
     GLSL_MAX_DEFAULT_BLOCK_BYTES = 16384,
 };
 
@@ -43,6 +44,7 @@ struct glsl_options {
     int32_t min_texel_offset, max_texel_offset;
     float min_point_size, max_point_size;
     uint32_t device_uniform_buffers; /* descriptors a stage */
+    uint32_t trim_lines;             /* the device draws lines as rectangles, which shaders must cut down */
 };
 
 /* It stands for the options and this build of the library. */
@@ -134,6 +136,7 @@ struct glsl_program {
     uint32_t default_block, default_bytes;
     int32_t depth_range_offset; /* of near, far and diff, or -1 */
     int32_t feedback_offset;    /* of struct glsl_feedback_parameters, or -1 */
+    int32_t line_grid_offset;   /* of the vec4 that lower_lines.c needs, or -1 */
     uint32_t feedback_separate;
     uint32_t feedback_stride_words[GLSL_MAX_FEEDBACK_BUFFERS];
 

@@ -58,7 +58,8 @@ struct linker {
 
     LIST_OF(struct linked_uniform *) default_uniforms; /* by offset */
     struct names uniforms_by_name, blocks_by_name;
-    struct linked_uniform *feedback_parameters;
+    struct linked_uniform *feedback_parameters, *line_grid;
+    uint32_t free_varying_location;
     LIST_OF(struct linked_attribute) inputs;
     LIST_OF(struct linked_varying) varyings;
     LIST_OF(struct slice) slices;

@@ -163,6 +163,8 @@ void link_varyings(struct linker *linker)
     }
     if (linker->slices.count > options->max_varying_vectors)
         pack_slices(linker, MIN(options->max_varying_vectors, GLSL_MAX_VARYING_LOCATIONS));
+    LIST_EACH(slice, &linker->slices)
+        linker->free_varying_location = MAX(linker->free_varying_location, slice->location + 1);
 }
 
 /* ---- Fragment outputs ---- */

@@ -136,6 +136,22 @@ static const struct field *feedback_field(struct job *job)
     return field;
 }
 
+/* A program that uses up the varyings or uniforms keeps the device's own lines. */
+static void add_line_grid(struct linker *linker, uniform_list *list)
+{
+    struct field *field = NEW(linker->job, struct field, 1);
+    *field = (struct field){.name = "gl_LineGrid", .basic = glsl_find_type(GL_FLOAT_VEC4)};
+    field_lay_out(field);
+    uint64_t bytes = field->bytes;
+    LIST_EACH(item, list)
+        bytes += align_up((*item)->field->bytes, 16);
+    if (bytes <= GLSL_MAX_DEFAULT_BLOCK_BYTES &&
+        linker->free_varying_location < linker->options->max_varying_vectors) {
+        linker->line_grid = add_uniform(linker, list, field);
+        linker->line_grid->stages = BIT(GLSL_VERTEX);
+    }
+}
+
 static bool has_array(const struct field *field)
 {
     bool found = field->array_size != 0;
@@ -176,14 +192,17 @@ static void link_default_block(struct linker *linker, struct names *taken)
         linker->feedback_parameters = add_uniform(linker, &list, feedback_field(linker->job));
         linker->feedback_parameters->stages = BIT(GLSL_VERTEX);
     }
+    if (linker->options->trim_lines)
+        add_line_grid(linker, &list);
     lay_out_default_block(linker, &list);
 
-    program->depth_range_offset = program->feedback_offset = -1;
+    program->depth_range_offset = program->feedback_offset = program->line_grid_offset = -1;
     struct listing listing = {.linker = linker, .taken = taken, .block = -1};
     LIST_EACH(item, &list) {
         struct linked_uniform *uniform = *item;
-        if (uniform == linker->feedback_parameters) {
-            program->feedback_offset = (int32_t)uniform->offset;
+        if (uniform == linker->feedback_parameters || uniform == linker->line_grid) {
+            *(uniform == linker->line_grid ? &program->line_grid_offset : &program->feedback_offset) =
+                (int32_t)uniform->offset;
             continue;
         }
         if (strcmp(uniform->field->name, "gl_DepthRange") == 0)

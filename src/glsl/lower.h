@@ -44,8 +44,16 @@ bool lower_is_uniform(const struct lowering *lowering, uint32_t pointer);
 uint32_t lower_uniform_load(struct lowering *lowering, uint32_t pointer, uint32_t result, uint32_t *samplers);
 /* Loads a word of struct glsl_feedback_parameters. */
 uint32_t lower_feedback_parameter(struct lowering *lowering, uint32_t index);
+uint32_t lower_line_grid(struct lowering *lowering);
 void lower_texture_access(struct lowering *lowering, const uint32_t *instruction);
 void lower_bind(struct lowering *lowering, uint32_t variable, uint32_t set, uint32_t binding);
+
+/* Adds a variable to the entry point's interface. */
+uint32_t lower_declare(struct lowering *lowering, SpvStorageClass storage, uint32_t type, const char *name,
+                       SpvDecoration decoration, uint32_t value);
+/* The two halves of line trimming, for a program with a line grid. The second may end the current block. */
+void lower_send_line_position(struct lowering *lowering, uint32_t position);
+void lower_trim_line(struct lowering *lowering);
 
 /* Writes the entry point, and returns its id. */
 uint32_t lower_entry_point(struct lowering *lowering);

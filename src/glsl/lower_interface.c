@@ -13,8 +13,8 @@ static uint32_t find_active_port(const struct lowering *lowering, const char *na
     return variable && variable->active ? find_port(lowering, name) : 0;
 }
 
-static uint32_t declare(struct lowering *lowering, SpvStorageClass storage, uint32_t type, const char *name,
-                        SpvDecoration decoration, uint32_t value)
+uint32_t lower_declare(struct lowering *lowering, SpvStorageClass storage, uint32_t type, const char *name,
+                       SpvDecoration decoration, uint32_t value)
 {
     uint32_t variable = spirv_variable(&lowering->spirv, storage, type, name);
     DECORATE(&lowering->spirv, variable, decoration, value);
@@ -25,12 +25,13 @@ static uint32_t declare(struct lowering *lowering, SpvStorageClass storage, uint
 static uint32_t load_builtin(struct lowering *lowering, SpvBuiltIn builtin, uint32_t type)
 {
     return COMPUTE(&lowering->spirv, SpvOpLoad, type,
-                   declare(lowering, SpvStorageClassInput, type, NULL, SpvDecorationBuiltIn, builtin));
+                   lower_declare(lowering, SpvStorageClassInput, type, NULL, SpvDecorationBuiltIn, builtin));
 }
 
 static uint32_t store_builtin(struct lowering *lowering, SpvBuiltIn builtin, uint32_t type, uint32_t value)
 {
-    uint32_t variable = declare(lowering, SpvStorageClassOutput, type, NULL, SpvDecorationBuiltIn, builtin);
+    uint32_t variable =
+        lower_declare(lowering, SpvStorageClassOutput, type, NULL, SpvDecorationBuiltIn, builtin);
     EMIT(&lowering->spirv, SpvOpStore, variable, value);
     return variable;
 }
@@ -132,8 +133,8 @@ static uint32_t slice_type(struct spirv *spirv, const struct slice *slice)
 static uint32_t declare_slice(struct lowering *lowering, const struct slice *slice, SpvStorageClass storage)
 {
     struct spirv *spirv = &lowering->spirv;
-    uint32_t variable = declare(lowering, storage, slice_type(spirv, slice), slice->field->name,
-                                SpvDecorationLocation, slice->location);
+    uint32_t variable = lower_declare(lowering, storage, slice_type(spirv, slice), slice->field->name,
+                                      SpvDecorationLocation, slice->location);
     if (slice->component)
         DECORATE(spirv, variable, SpvDecorationComponent, slice->component);
     if (slice->interpolation != INTERPOLATE_SMOOTH)
@@ -185,9 +186,10 @@ static void fetch_attributes(struct lowering *lowering)
         uint32_t type = spirv_vector_type(spirv, basic->scalar, 4), columns[4] = {0};
         for (uint32_t i = 0, location = (uint32_t)input->location; i < basic->columns; i++, location++) {
             if (!values[location])
-                values[location] = COMPUTE(spirv, SpvOpLoad, type,
-                                           declare(lowering, SpvStorageClassInput, type, input->field->name,
-                                                   SpvDecorationLocation, location));
+                values[location] =
+                    COMPUTE(spirv, SpvOpLoad, type,
+                            lower_declare(lowering, SpvStorageClassInput, type, input->field->name,
+                                          SpvDecorationLocation, location));
             columns[i] = resize(spirv, basic->scalar, values[location], 4, basic->rows);
         }
         write_port(lowering, input->field->name, columns);
@@ -271,6 +273,8 @@ static void send_position(struct lowering *lowering)
     z = COMPUTE(spirv, SpvOpFMul, scalar, sum, spirv_float(spirv, 0.5f));
     position = COMPUTE(spirv, SpvOpCompositeInsert, vector, z, position, 2);
     keep_invariance(lowering, "gl_Position", store_builtin(lowering, SpvBuiltInPosition, vector, position));
+    if (lowering->linker->line_grid)
+        lower_send_line_position(lowering, position);
 
     uint32_t size = find_active_port(lowering, "gl_PointSize")
                         ? read_port(lowering, "gl_PointSize", GL_FLOAT).items[0]
@@ -323,8 +327,8 @@ static void send_color(struct lowering *lowering, const struct variable *variabl
     FOR_EACH_BIT(location, locations) {
         uint32_t value = vectors.items[vectors.count > 1 ? location - MAX(variable->location, 0) : 0];
         uint32_t output =
-            declare(lowering, SpvStorageClassOutput, spirv_vector_type(spirv, basic->scalar, 4),
-                    field->name + (field_is_builtin(field) ? 3 : 0), SpvDecorationLocation, location);
+            lower_declare(lowering, SpvStorageClassOutput, spirv_vector_type(spirv, basic->scalar, 4),
+                          field->name + (field_is_builtin(field) ? 3 : 0), SpvDecorationLocation, location);
         if (field_is_relaxed(field))
             DECORATE(spirv, output, SpvDecorationRelaxedPrecision);
         EMIT(spirv, SpvOpStore, output, resize(spirv, basic->scalar, value, basic->rows, 4));
@@ -340,6 +344,8 @@ static void run_fragment_stage(struct lowering *lowering)
     receive_builtin(lowering, "gl_PointCoord", SpvBuiltInPointCoord);
     receive_varyings(lowering);
     call_main(lowering);
+    if (linker->line_grid)
+        lower_trim_line(lowering);
     LIST_EACH(variable, &shader->variables) {
         uint32_t locations = link_output_locations(linker, variable);
         if (locations)

@@ -288,6 +288,12 @@ uint32_t lower_feedback_parameter(struct lowering *lowering, uint32_t index)
     return load_stored(&lowering->spirv, &place, spirv_vector_type(&lowering->spirv, GL_INT, 1), 0);
 }
 
+uint32_t lower_line_grid(struct lowering *lowering)
+{
+    struct place place = default_place(lowering, lowering->linker->line_grid);
+    return load_stored(&lowering->spirv, &place, spirv_vector_type(&lowering->spirv, GL_FLOAT, 4), 0);
+}
+
 /* ---- Texture lookups ---- */
 
 static const struct glsl_uniform *sampler_uniform(const struct lowering *lowering, uint32_t binding)

@@ -51,6 +51,13 @@ static inline bool gpu_format_has(const struct gpu_device *device, VkFormat form
            (device->formats[format].optimalTilingFeatures & features) == features;
 }
 
+/* Whether lines of one sample are wider than GL's on the diagonal. The other kind that Vulkan allows is not.
+ */
+static inline bool gpu_lines_are_rectangles(const struct gpu_device *device)
+{
+    return device->limits->strictLines && !device->has.bresenham_lines;
+}
+
 static inline bool gpu_vertex_format_works(const struct gpu_device *device, VkFormat format)
 {
     return device->formats[format].bufferFeatures & VK_FORMAT_FEATURE_VERTEX_BUFFER_BIT;

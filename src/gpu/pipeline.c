@@ -59,6 +59,27 @@ static void describe_inputs(uint32_t mask, const struct gpu_vertex_input *inputs
         .pVertexAttributeDescriptions = out->attributes};
 }
 
+struct constants {
+    VkSpecializationInfo info;
+    VkSpecializationMapEntry entries[GPU_MAX_CONSTANTS + 1];
+    uint32_t values[GPU_MAX_CONSTANTS + 1];
+};
+
+static void describe_constants(const struct gpu_program *program, const struct gpu_pipeline_state *key,
+                               uint32_t samples, struct constants *out)
+{
+    bool rectangles = samples == 1 && gpu_is_line_topology(key->raster.topology) &&
+                      gpu_lines_are_rectangles(program->resource.device);
+    uint32_t count = program->constant_count + rectangles;
+    for (uint32_t i = 0; i < count; i++) {
+        bool own = i < program->constant_count;
+        out->entries[i] =
+            (VkSpecializationMapEntry){own ? i : GPU_LINES_CONSTANT, i * sizeof(uint32_t), sizeof(uint32_t)};
+        out->values[i] = own ? program->constants[i] : VK_TRUE;
+    }
+    out->info = (VkSpecializationInfo){count, out->entries, count * sizeof(uint32_t), out->values};
+}
+
 struct rasterization {
     VkPipelineRasterizationStateCreateInfo info;
     VkPipelineRasterizationProvokingVertexStateCreateInfoEXT provoking;
@@ -126,11 +147,8 @@ static bool create_pipeline(const struct gpu_program *program, const struct gpu_
                             const struct gpu_target_format *format, VkPipeline *out)
 {
     struct gpu_device *device = program->resource.device;
-    VkSpecializationMapEntry entries[GPU_MAX_CONSTANTS];
-    for (uint32_t i = 0; i < program->constant_count; i++)
-        entries[i] = (VkSpecializationMapEntry){i, i * sizeof(uint32_t), sizeof(uint32_t)};
-    VkSpecializationInfo constants = {program->constant_count, entries,
-                                      program->constant_count * sizeof(uint32_t), program->constants};
+    struct constants constants;
+    describe_constants(program, key, format->samples, &constants);
     VkPipelineShaderStageCreateInfo stages[GPU_STAGE_COUNT];
     for (int stage = 0; stage < GPU_STAGE_COUNT; stage++)
         stages[stage] = (VkPipelineShaderStageCreateInfo){
@@ -138,7 +156,7 @@ static bool create_pipeline(const struct gpu_program *program, const struct gpu_
             .stage = stage == GPU_VERTEX ? VK_SHADER_STAGE_VERTEX_BIT : VK_SHADER_STAGE_FRAGMENT_BIT,
             .module = program->modules[stage],
             .pName = "main",
-            .pSpecializationInfo = program->constant_count ? &constants : NULL};
+            .pSpecializationInfo = constants.info.mapEntryCount ? &constants.info : NULL};
     struct inputs inputs;
     describe_inputs(program->inputs, key->inputs, &inputs);
     struct rasterization rasterization;

@@ -13,6 +13,8 @@
 #define GPU_MAX_BINDINGS 64
 #define GPU_MAX_PUSH_SIZE 128
 #define GPU_MAX_CONSTANTS 64
+/* A specialization constant that is true in the pipelines that draw lines as rectangles. */
+#define GPU_LINES_CONSTANT GPU_MAX_CONSTANTS
 #define GPU_MAX_UNIFORMS_SIZE 16384
 
 enum gpu_stage { GPU_VERTEX, GPU_FRAGMENT, GPU_STAGE_COUNT };
