@@ -144,11 +144,12 @@ bool gles_check_complete(struct gles_context *ctx, struct gles_binding binding)
 static struct gpu_image *multisampled_for(struct gles_context *ctx, struct gles_binding binding,
                                           const struct gles_plane *plane)
 {
-    if (binding.drawable)
-        return binding.drawable->multisampled;
-    struct gpu_image **image = &binding.framebuffer->multisampled;
+    /* It has the level's size, because SwiftShader resolves a larger one into the wrong level. */
+    struct gpu_image **image =
+        binding.drawable ? &binding.drawable->multisampled : &binding.framebuffer->multisampled;
     struct gpu_image_info info = {
-        GPU_IMAGE_2D, plane->slice.image->info.format, plane->width, plane->height, 1, 1, plane->samples};
+        GPU_IMAGE_2D,  plane->slice.image->info.format, MAX(plane->width, 1), MAX(plane->height, 1), 1, 1,
+        plane->samples};
     if (!*image || memcmp(&(*image)->info, &info, sizeof(info)) != 0) {
         gpu_unref(*image);
         *image = gpu_image_create(ctx->device, &info);
