@@ -93,8 +93,7 @@ void set_up_display(void)
 {
     fixture = (struct fixture){.display = eglGetDisplay(EGL_DEFAULT_DISPLAY)};
     assert_egl_ok(eglInitialize(fixture.display, NULL, NULL));
-    /* Registered after the driver's and the layers' own handlers, it runs before them. */
-    atexit(terminate_display);
+    after_all_tests(terminate_display);
     fixture.config = choose_config(ATTRIBS(EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_RENDERABLE_TYPE,
                                            EGL_OPENGL_ES2_BIT, EGL_BUFFER_SIZE, 32, EGL_RED_SIZE, 8,
                                            EGL_ALPHA_SIZE, 8, EGL_DEPTH_SIZE, 24, EGL_STENCIL_SIZE, 8));

@@ -5,6 +5,7 @@
 
 static struct CMUnitTest tests[512];
 static size_t test_count;
+static void (*endings[8])(void);
 static uint64_t random_state;
 
 uint32_t random_u32(void)
@@ -92,6 +93,16 @@ void register_test(struct test *test, size_t position)
 #define LAYERS TEST_BINARY_DIR "/layers/"
 
 /* Some loaders stack layers in the order that they find them, so the folders are listed from the top too. */
+void after_all_tests(void (*function)(void))
+{
+    size_t i = 0;
+    while (endings[i] && endings[i] != function) {
+        if (++i == COUNT_OF(endings))
+            abort();
+    }
+    endings[i] = function;
+}
+
 static void enable_layers(void)
 {
     const char *choice = getenv("VKEGL_TEST_VALIDATION");
@@ -124,5 +135,9 @@ int main(int argc, char **argv)
         cmocka_set_test_filter(argv[1]);
     int failures = _cmocka_run_group_tests(argv[0], tests, test_count, NULL, NULL);
     test_layer.exit_on_finding = true;
+    for (size_t i = COUNT_OF(endings); i--;) {
+        if (endings[i])
+            endings[i]();
+    }
     return failures || check_findings() ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -33,6 +33,9 @@ struct test {
 #define TEST(name) FIXTURE_TEST(name, NULL, NULL)
 
 void register_test(struct test *test, size_t position);
+/* Runs once after the last test, the latest first. An atexit handler would be too late for the validation
+ * layer. */
+void after_all_tests(void (*function)(void));
 _Noreturn void fail_at(const char *file, int line, const char *format, ...) PRINTF_LIKE(3, 4);
 #define FAIL(...) fail_at(__FILE__, __LINE__, __VA_ARGS__)
 

@@ -39,7 +39,7 @@ static void use_es2_display(void)
         setenv("VKEGL_DISABLE", list, 1);
         assert_egl_ok(eglInitialize(fixture.display, NULL, NULL));
         setenv("VKEGL_DISABLE", strchr(list, ',') + 1, 1);
-        atexit(terminate_es2_display);
+        after_all_tests(terminate_es2_display);
     }
     fixture.config = choose_config(ATTRIBS(EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_RED_SIZE, 8, EGL_ALPHA_SIZE,
                                            8, EGL_DEPTH_SIZE, 24, EGL_STENCIL_SIZE, 8));
