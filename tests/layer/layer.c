@@ -1,6 +1,7 @@
 #include "layer/layer.h"
 
 #include "layer/chain.h"
+#include "layer/surface.h"
 
 #include <pthread.h>
 #include <stdio.h>
@@ -35,8 +36,12 @@ static VkResult stop(const void *handle, VkResult result)
 {
     static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
     pthread_mutex_lock(&mutex);
+    /* The validation layer of Vulkan 1.3.239 crashes in vkDeviceWaitIdle while a swapchain image is acquired.
+     */
     VkDevice device = chain_device(handle);
-    BELOW(device, vkDeviceWaitIdle)(device);
+    VkQueue queue;
+    BELOW(device, vkGetDeviceQueue)(device, 0, 0, &queue);
+    BELOW(device, vkQueueWaitIdle)(queue);
     pthread_mutex_unlock(&mutex);
     return result;
 }
@@ -239,4 +244,4 @@ static const struct hook hooks[] = {
     {0},
 };
 extern const struct hook label_hooks[];
-const struct hook *const layer_hooks[] = {hooks, label_hooks, NULL};
+const struct hook *const layer_hooks[] = {hooks, label_hooks, surface_hooks, NULL};

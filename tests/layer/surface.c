@@ -1,0 +1,84 @@
+#include "layer/surface.h"
+
+struct test_surface test_surface;
+
+static VkResult take_result(enum surface_call call)
+{
+    VkResult result = test_surface.next_result[call];
+    if (result)
+        test_surface.next_result[call] = VK_SUCCESS;
+    return result;
+}
+
+static VkResult hook_vkGetPhysicalDeviceSurfaceSupportKHR(VkPhysicalDevice physical, uint32_t family,
+                                                          VkSurfaceKHR surface, VkBool32 *supported)
+{
+    VkResult result =
+        BELOW(physical, vkGetPhysicalDeviceSurfaceSupportKHR)(physical, family, surface, supported);
+    *supported &= !test_surface.unsupported;
+    return result;
+}
+
+static VkResult hook_vkGetPhysicalDeviceSurfaceCapabilitiesKHR(VkPhysicalDevice physical,
+                                                               VkSurfaceKHR surface,
+                                                               VkSurfaceCapabilitiesKHR *out)
+{
+    VkResult result = take_result(SURFACE_QUERY);
+    if (!result)
+        result = BELOW(physical, vkGetPhysicalDeviceSurfaceCapabilitiesKHR)(physical, surface, out);
+    if (result)
+        return result;
+    test_surface.only_opaque = out->supportedCompositeAlpha == VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR;
+    if (test_surface.rotation) {
+        out->currentTransform = test_surface.rotation;
+        out->supportedTransforms |= test_surface.rotation;
+    }
+    if (test_surface.rotation &
+        (VK_SURFACE_TRANSFORM_ROTATE_90_BIT_KHR | VK_SURFACE_TRANSFORM_ROTATE_270_BIT_KHR))
+        out->currentExtent = (VkExtent2D){out->currentExtent.height, out->currentExtent.width};
+    if (test_surface.no_extent)
+        out->currentExtent = out->minImageExtent = out->maxImageExtent = (VkExtent2D){0, 0};
+    return VK_SUCCESS;
+}
+
+static VkResult hook_vkCreateSwapchainKHR(VkDevice device, const VkSwapchainCreateInfoKHR *info,
+                                          const VkAllocationCallbacks *allocator, VkSwapchainKHR *swapchain)
+{
+    VkResult result = take_result(SURFACE_CREATE_SWAPCHAIN);
+    if (result)
+        return result;
+    test_surface.swapchains++;
+    test_surface.pre_transform = info->preTransform;
+    test_surface.mode = info->presentMode;
+    VkSwapchainCreateInfoKHR unturned = *info;
+    unturned.preTransform = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR;
+    return BELOW(device, vkCreateSwapchainKHR)(device, &unturned, allocator, swapchain);
+}
+
+static VkResult hook_vkAcquireNextImageKHR(VkDevice device, VkSwapchainKHR swapchain, uint64_t timeout,
+                                           VkSemaphore semaphore, VkFence fence, uint32_t *index)
+{
+    VkResult planned = take_result(SURFACE_ACQUIRE);
+    if (planned && planned != VK_SUBOPTIMAL_KHR)
+        return planned;
+    VkResult result =
+        BELOW(device, vkAcquireNextImageKHR)(device, swapchain, timeout, semaphore, fence, index);
+    return result ? result : planned;
+}
+
+/* A present that a surface refuses has still waited for its semaphores. */
+static VkResult hook_vkQueuePresentKHR(VkQueue queue, const VkPresentInfoKHR *info)
+{
+    test_surface.presents++;
+    VkResult result = BELOW(queue, vkQueuePresentKHR)(queue, info), planned = take_result(SURFACE_PRESENT);
+    return planned ? planned : result;
+}
+
+const struct hook surface_hooks[] = {
+    HOOK(vkGetPhysicalDeviceSurfaceSupportKHR),
+    HOOK(vkGetPhysicalDeviceSurfaceCapabilitiesKHR),
+    HOOK(vkCreateSwapchainKHR),
+    HOOK(vkAcquireNextImageKHR),
+    HOOK(vkQueuePresentKHR),
+    {0},
+};

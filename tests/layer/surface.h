@@ -1,0 +1,34 @@
+/* The part of the test layer that makes a desktop's surfaces act as a phone's do. */
+#pragma once
+
+#include "layer/chain.h"
+
+#include <stdatomic.h>
+
+/* The calls that can report a change in a surface. */
+enum surface_call {
+    SURFACE_QUERY,
+    SURFACE_CREATE_SWAPCHAIN,
+    SURFACE_ACQUIRE,
+    SURFACE_PRESENT,
+    SURFACE_CALLS
+};
+
+/* Zeroed, it changes nothing. */
+struct test_surface {
+    /* The real window stands for the panel, and the surface reports this turn of it. */
+    VkSurfaceTransformFlagBitsKHR rotation;
+    bool no_extent;   /* as of a minimized window */
+    bool unsupported; /* the queue cannot present to it */
+    /* The next call of the kind returns this. */
+    VkResult next_result[SURFACE_CALLS];
+
+    /* What vkegl has done. */
+    atomic_uint swapchains, presents;
+    VkSurfaceTransformFlagBitsKHR pre_transform;
+    VkPresentModeKHR mode;
+    bool only_opaque; /* the driver offered it no other way to composite */
+};
+
+__attribute__((visibility("default"))) extern struct test_surface test_surface;
+extern const struct hook surface_hooks[];

@@ -1,0 +1,97 @@
+/* The Android platform file, on a stand-in for libandroid whose window is an array. */
+#include "support/runner.h"
+
+#include "gpu/transfer.h"
+#include "platform/android.c" /* NOLINT(bugprone-suspicious-include) */
+#include "platform/window.h"
+
+enum { WIDTH = 2, HEIGHT = 2, STRIDE = 3 };
+
+struct ANativeWindow {
+    int references, posts;
+    bool abandoned;
+    uint8_t pixels[HEIGHT][STRIDE][4];
+};
+
+static void acquire(struct ANativeWindow *window)
+{
+    window->references++;
+}
+
+static void release(struct ANativeWindow *window)
+{
+    window->references--;
+}
+
+static int32_t get_side(struct ANativeWindow *window)
+{
+    return window->abandoned ? -1 : WIDTH;
+}
+
+static int32_t set_geometry(struct ANativeWindow *window, int32_t width, int32_t height, int32_t format)
+{
+    assert_true(width == 0 && height == 0 && format == FORMAT_RGBA_8888);
+    return -window->abandoned;
+}
+
+static int32_t lock(struct ANativeWindow *window, struct native_buffer *buffer, void *dirty_bounds)
+{
+    (void)dirty_bounds;
+    *buffer = (struct native_buffer){WIDTH, HEIGHT, STRIDE, FORMAT_RGBA_8888, .bits = window->pixels};
+    return 0;
+}
+
+static int32_t post(struct ANativeWindow *window)
+{
+    window->posts++;
+    return 0;
+}
+
+static enum present_result show(struct window *window, struct gpu_stream *stream, struct gpu_image *frame)
+{
+    assert_int_equal(window_begin_frame(window, (VkExtent2D){WIDTH, HEIGHT}, true), PRESENT_OK);
+    window_record(window, stream, frame);
+    return window_show_frame(window);
+}
+
+/* No desktop driver has VK_KHR_android_surface, so the frames take the way through the CPU. */
+TEST(frames_reach_the_window_until_it_is_abandoned)
+{
+    android = (__typeof__(android)){acquire, release, get_side, get_side, set_geometry, lock, post};
+    struct gpu_failure failure;
+    struct gpu_instance *instance = gpu_instance_acquire(&failure);
+    assert_non_null(instance);
+    struct gpu_device *device = gpu_device_create(gpu_default_adapter(instance, &failure), &failure);
+    assert_non_null(device);
+    struct gpu_stream stream;
+    gpu_stream_init(&stream, device);
+
+    static const uint8_t texels[HEIGHT][WIDTH][4] = {{{1, 2, 3, 4}, {5, 6, 7, 8}},
+                                                     {{9, 10, 11, 12}, {13, 14, 15, 16}}};
+    struct gpu_image *frame = gpu_image_create(
+        device,
+        &(struct gpu_image_info){.format = VK_FORMAT_R8G8B8A8_UNORM, .width = WIDTH, .height = HEIGHT});
+    struct gpu_box all = {{.image = frame}, 0, 0, WIDTH, HEIGHT, 1};
+    memcpy(gpu_upload(&stream, &all, VK_IMAGE_ASPECT_COLOR_BIT, sizeof(texels)), texels, sizeof(texels));
+
+    struct ANativeWindow native = {0};
+    struct window *window = NULL;
+    struct window_info info = {.native = (uintptr_t)&native, .alpha = true};
+    assert_int_equal(window_create(platform_android.connect(NULL, -1, &failure), device, &info, &window),
+                     PRESENT_OK);
+    assert_int_equal(native.references, 1);
+    assert_int_equal(show(window, &stream, frame), PRESENT_OK);
+    for (size_t y = 0; y < HEIGHT; y++)
+        assert_memory_equal(native.pixels[y], texels[HEIGHT - 1 - y], sizeof(texels[0]));
+
+    native.abandoned = true;
+    assert_int_equal(show(window, &stream, frame), PRESENT_WINDOW_GONE);
+    assert_int_equal(window_size(window, &(VkExtent2D){0}), PRESENT_WINDOW_GONE);
+    window_destroy(window);
+    assert_true(native.references == 0 && native.posts == 1);
+
+    gpu_unref(frame);
+    gpu_stream_deinit(&stream);
+    gpu_device_destroy(device);
+    gpu_instance_release(instance);
+}
