@@ -12,7 +12,7 @@ target_link_libraries(vkegl_tool PUBLIC vkegl_headers ${CMAKE_DL_LIBS})
 add_dependencies(vkegl_tool vkegl_generated)
 
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(VKEGL_JANSSON IMPORTED_TARGET GLOBAL jansson>=2.11)
+pkg_check_modules(VKEGL_JANSSON IMPORTED_TARGET jansson>=2.11)
 if(NOT VKEGL_JANSSON_FOUND)
     message(FATAL_ERROR "The tools need Jansson (libjansson-dev); -DVKEGL_BUILD_TOOLS=OFF builds without them.")
 endif()

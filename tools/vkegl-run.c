@@ -4,7 +4,6 @@
 #include <errno.h>
 #include <getopt.h>
 #include <limits.h>
-#include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -52,6 +51,21 @@ static void set_log_level(const char *level)
     quit(EXIT_USAGE, "--log takes error, warn, info, debug or 0, not \"%s\"", level);
 }
 
+static void set_disabled(char *list)
+{
+    static const char known[] = " all "
+#define CAPABILITY(name, ...) #name " "
+#include "gpu/capabilities.def"
+        ;
+    setenv("VKEGL_DISABLE", list, 1);
+    for (const char *name = strtok(list, ", "); name; name = strtok(NULL, ", ")) {
+        char *word = format_text(" %s ", name);
+        if (!strstr(known, word))
+            quit(EXIT_USAGE, "no capability is named \"%s\"; --disable takes:%s", name, known);
+        free(word);
+    }
+}
+
 /* Debian's layer reads the first setting, and newer ones the second. */
 static void enable_validation(void)
 {
@@ -64,11 +78,12 @@ static void enable_validation(void)
 /* The path is made absolute, as the program may change its folder. */
 static void set_dump_folder(const char *folder)
 {
-    char path[PATH_MAX];
-    if ((mkdir(folder, 0777) != 0 && errno != EEXIST) || !realpath(folder, path) ||
+    char path[PATH_MAX], *inside = format_text("%s/.", folder);
+    if ((mkdir(folder, 0777) != 0 && errno != EEXIST) || !realpath(inside, path) ||
         access(path, W_OK | X_OK) != 0)
         quit(EXIT_USAGE, "cannot write shaders to %s: %s", folder, strerror(errno));
     setenv("VKEGL_DUMP", path, 1);
+    free(inside);
 }
 
 /* Returns the platform's name. */
@@ -89,14 +104,19 @@ static void select_vendor(void)
     free(manifest);
 }
 
-/* vkegl-info says what is wrong, under this tool's name. */
+/* vkegl-info says what is wrong, under this tool's name. Its log would only repeat the program's. */
 static void check_machine(char *platform)
 {
     char *info = format_text("%s/vkegl-info", program_folder());
     char *arguments[] = {program_invocation_name, "--check", "--platform", platform, NULL};
-    pid_t child = 0;
+    pid_t child = fork();
     int status = 0;
-    if (posix_spawn(&child, info, NULL, NULL, arguments, environ) == 0 && waitpid(child, &status, 0) > 0) {
+    if (child == 0) {
+        unsetenv("VKEGL_LOG");
+        execv(info, arguments);
+        _exit(EXIT_SUCCESS);
+    }
+    if (child > 0 && waitpid(child, &status, 0) > 0) {
         if (WIFSIGNALED(status))
             quit(EXIT_NO_DRIVER, "the Vulkan driver crashed in a trial: %s", strsignal(WTERMSIG(status)));
         if (WEXITSTATUS(status))
@@ -137,7 +157,7 @@ int main(int argc, char **argv)
             set_dump_folder(optarg);
             break;
         case 'x':
-            setenv("VKEGL_DISABLE", optarg, 1);
+            set_disabled(optarg);
             break;
         case 'w':
             platform = set_display(optarg);
