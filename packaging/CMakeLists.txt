@@ -51,6 +51,7 @@ system's EGL in place; vkegl-run starts a program on them.")
     set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
     set(CPACK_DEBIAN_PACKAGE_DEPENDS "libvulkan1")
     set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "mesa-vulkan-drivers | vulkan-icd, libx11-xcb1, libxcb-shm0")
-    set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libegl-dev, libgles-dev, libspirv-cross-c-shared0, vulkan-validationlayers")
+    set(CPACK_DEBIAN_PACKAGE_SUGGESTS
+        "libegl-dev, libgles-dev, libvulkan-dev, libspirv-cross-c-shared0, vulkan-validationlayers")
     include(CPack)
 endif()

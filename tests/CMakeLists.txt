@@ -73,3 +73,10 @@ foreach(source ${tests})
 endforeach()
 
 add_subdirectory(fuzz)
+
+# Programs that are not ours cannot load libraries that were built with a sanitizer.
+if(VKEGL_BUILD_TOOLS AND NOT VKEGL_SANITIZE)
+    include(commands.cmake)
+else()
+    set_tests_properties(loader/glvnd PROPERTIES DISABLED ON)
+endif()

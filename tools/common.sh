@@ -9,7 +9,7 @@ build_packages=(build-essential cmake ninja-build python3 pkgconf glslang-dev gl
 # Chromium's package has SwiftShader, the null driver and a newer validation layer. Mesa's GL is the reference.
 # shellcheck disable=SC2034
 test_packages=(libcmocka-dev spirv-tools vulkan-validationlayers chromium-common xvfb weston libegl-mesa0
-    libgl1-mesa-dri git file man-db)
+    libgl1-mesa-dri git file man-db netpbm faketime libsdl2-tests mesa-utils waffle-utils)
 
 say() {
     printf '%s: %s\n' "$0" "$*" >&2

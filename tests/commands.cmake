@@ -1,0 +1,23 @@
+# Tests of the tools, the packages and real programs. Each tests/SUBJECT/NAME.py is the CTest test SUBJECT/NAME.
+
+add_executable(probe install/consumer/main.c)
+target_link_libraries(probe PRIVATE EGL GLESv2)
+
+file(GLOB scripts RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS install/*.py tools/*.py)
+foreach(script ${scripts})
+    string(REGEX REPLACE "\\.py$" "" name ${script})
+    add_test(NAME ${name} COMMAND Python3::Interpreter -B -m unittest ${script}
+             WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+    set_tests_properties(${name} PROPERTIES LABELS once TIMEOUT 900
+        ENVIRONMENT "VKEGL_TEST_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/support")
+endforeach()
+
+add_test(NAME programs/light COMMAND Python3::Interpreter ${PROJECT_SOURCE_DIR}/tools/compat-run --light
+                                     --out ${PROJECT_BINARY_DIR}/compat)
+set_tests_properties(programs/light PROPERTIES LABELS once TIMEOUT 900
+    ENVIRONMENT "PATH=${PROJECT_BINARY_DIR}/bin:$ENV{PATH}")
+
+# LD_LIBRARY_PATH outranks the program's own path to vkegl's libraries.
+set(vendors ${VKEGL_LIBRARY_DIR}/egl_vendor.json:/usr/share/glvnd/egl_vendor.d/50_mesa.json)
+set_tests_properties(loader/glvnd PROPERTIES LABELS once
+    ENVIRONMENT "LD_LIBRARY_PATH=${system_gl_dir};__EGL_VENDOR_LIBRARY_FILENAMES=${vendors}")

@@ -1,0 +1,37 @@
+"""The examples draw their pictures, with no display and no validation finding."""
+
+from commands import BIN, SOURCE, CommandTest
+
+
+class Examples(CommandTest):
+    def draw(self, name):
+        """Returns the picture as rows of RGB bytes."""
+        self.run_command(BIN / "vkegl-run", "--validate", BIN / name, "picture.png", DISPLAY=None)
+        self.run_command("sh", "-c", "pngtopnm picture.png > picture.ppm")
+        _, size, _, pixels = (self.folder / "picture.ppm").read_bytes().split(b"\n", 3)
+        stride = 3 * int(size.split()[0])
+        return [pixels[at:at + stride] for at in range(0, len(pixels), stride)]
+
+    def assert_cells_have_own_colors(self, rows, cells):
+        """Each cell (left, top, size) has many vivid colours that no other has."""
+        def vivid_colors(left, top, size):
+            colors = {row[3 * x:3 * x + 3] for row in rows[top:top + size] for x in range(left, left + size)}
+            return {color for color in colors if max(color) - min(color) > 64}
+
+        found = [vivid_colors(*cell) for cell in cells]
+        for index, own in enumerate(found):
+            self.assertGreater(len(own.difference(*found[:index], *found[index + 1:])), 50, cells[index])
+
+    def test_render_to_texture_shows_three_different_pictures(self):
+        cells = [(x, 130, 250) for x in (170, 520, 860)]
+        self.assert_cells_have_own_colors(self.draw("render-to-texture"), cells)
+
+    def test_image_sharing_shows_every_tile(self):
+        cells = [(x, y, 256) for x in range(0, 1024, 256) for y in (0, 256)]
+        self.assert_cells_have_own_colors(self.draw("image-sharing"), cells)
+
+    def test_the_others_draw_something(self):
+        names = {path.stem for path in (SOURCE / "examples").glob("*.c")}
+        for name in names - {"common", "render-to-texture", "image-sharing"}:
+            with self.subTest(name):
+                self.assertGreater(len(set(self.draw(name))), 16)

@@ -1,0 +1,60 @@
+"""vkegl-info."""
+
+import json
+
+from commands import BIN, PROBE, CommandTest
+
+INFO = BIN / "vkegl-info"
+SWIFTSHADER = "/usr/lib/chromium/vk_swiftshader_icd.json"
+
+
+class Info(CommandTest):
+    def default_device(self, *arguments, **variables):
+        report = json.loads(self.run_command(INFO, "--json", *arguments, **variables))
+        self.assertEqual(report["version"], 1)
+        (device,) = [device for device in report["devices"] if device["default"]]
+        return device
+
+    def test_the_report_says_what_a_program_gets(self):
+        device = self.default_device(DISPLAY=None)
+        self.assertEqual(device["gles"]["renderer"], f"vkegl ({device['name']})")
+        self.assertEqual(device["gles"]["renderer"], self.run_command(BIN / "vkegl-run", PROBE).strip())
+        self.assertIn("EGL_KHR_image_base", device["egl"]["extensions"])
+        self.assertIn("GL_OES_EGL_image", device["gles"]["extensions"])
+        self.assertIn("GL_OES_draw_texture", device["gles1"]["extensions"])
+
+    def test_the_text_has_what_the_report_has(self):
+        device = self.default_device("--platform", "x11")
+        text = self.run_command(INFO, "--platform", "x11")
+        for fact in device["name"], device["gles"]["version"], *device["gles"]["extensions"]:
+            self.assertIn(fact, text)
+        self.assertNotIn("GL_OES", self.run_command(INFO, "--brief"))
+
+    def test_a_lower_version_has_its_reason(self):
+        device = self.default_device(VKEGL_DISABLE="vertex_stores")
+        self.assertRegex(device["gles"]["version"], "^OpenGL ES 2.0")
+        self.assertIn(device["version_reason"], self.run_command(INFO, VKEGL_DISABLE="vertex_stores"))
+        self.assertEqual([it["name"] for it in device["fallbacks"] if it["forced"]], ["vertex_stores"])
+
+    def test_each_device_is_described_as_itself(self):
+        drivers = {"VK_ICD_FILENAMES": None, "VK_ADD_DRIVER_FILES": SWIFTSHADER}
+        devices = json.loads(self.run_command(INFO, "--json", VKEGL_DEVICE="swift", **drivers))["devices"]
+        self.assertGreater(len(devices), 1)
+        for device in devices:
+            self.assertEqual(device["gles"]["renderer"], f"vkegl ({device['name']})")
+            self.assertEqual(device["default"], "SwiftShader" in device["name"])
+
+    def test_check_is_silent(self):
+        self.assertEqual(self.run_command(INFO, "--check"), "")
+
+    def test_each_failure_has_its_message_and_status(self):
+        for arguments, variables, status, message in [
+            (["extra"], {}, 2, "takes no argument"),
+            (["--platform", "gbm"], {}, 2, '--platform takes .* not "gbm"'),
+            (["--json"], {"VK_ICD_FILENAMES": "missing.json"}, 3, "mesa-vulkan-drivers"),
+            ([], {"VKEGL_DEVICE": "99"}, 3, "99"),
+            (["--platform", "x11"], {"DISPLAY": None}, 4, "DISPLAY is not set"),
+        ]:
+            with self.subTest(message):
+                output = self.run_command(INFO, *arguments, status=status, **variables)
+                self.assertRegex(output, f"^vkegl-info: .*{message}")

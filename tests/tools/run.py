@@ -1,0 +1,64 @@
+"""vkegl-run."""
+
+from commands import BIN, LIBRARIES, PROBE, CommandTest
+
+RUN = BIN / "vkegl-run"
+
+
+class Run(CommandTest):
+    def test_a_program_built_for_the_system_draws_on_vkegl(self):
+        self.assertNotIn("vkegl", self.run_command(PROBE))
+        self.assert_draws_on_vkegl(RUN, PROBE)
+        self.assert_draws_on_vkegl(RUN, "--validate", PROBE, DISPLAY=None, XDG_RUNTIME_DIR=None)
+
+    def test_glvnd_keeps_the_system_libraries(self):
+        self.assert_draws_on_vkegl(RUN, "--glvnd", "--validate", PROBE)
+        self.assertNotIn("vkegl/", self.run_command(RUN, "--glvnd", "ldd", PROBE))
+
+    def test_arguments_and_status_are_the_programs_own(self):
+        output = self.run_command(RUN, "sh", "-c", 'echo "$@"; exit 42', "sh", "--help", "a b", status=42)
+        self.assertEqual(output, "--help a b\n")
+
+    def test_the_library_path_is_extended(self):
+        for old, new in ("/opt/game", f"{LIBRARIES}:/opt/game"), ("", str(LIBRARIES)):
+            output = self.run_command(RUN, "--no-check", "printenv", "LD_LIBRARY_PATH", LD_LIBRARY_PATH=old)
+            self.assertEqual(output.strip(), new)
+
+    def test_log_and_disable_reach_the_library(self):
+        output = self.run_command(RUN, "--log", "info", "--disable", "index_uint8", PROBE)
+        self.assertEqual(output.count("without index_uint8"), 1)
+        self.assertIn("new context: OpenGL ES", output)
+
+    def test_validate_loads_the_layer(self):
+        output = self.run_command(RUN, "--no-check", "--validate", PROBE, VK_LOADER_DEBUG="layer")
+        self.assertRegex(output, "Insert instance layer .?VK_LAYER_KHRONOS_validation")
+
+    def test_dump_writes_shaders_where_the_user_was(self):
+        self.run_command(RUN, "--dump", "my shaders", "sh", "-c", 'cd / && "$0"', PROBE)
+        files = [path.read_bytes() for path in (self.folder / "my shaders").iterdir()]
+        self.assertTrue(any(b"gl_FragColor = vec4(0, 1, 0, 1)" in file for file in files))
+        self.assertTrue(any(file.startswith(b"\x03\x02\x23\x07") for file in files))
+
+    def test_help_and_version(self):
+        self.assertIn("usage: vkegl-run", self.run_command(RUN, "--help"))
+        self.assertRegex(self.run_command(RUN, "--version"), r"^vkegl-run \d+\.\d+\.\d+$")
+
+    def test_each_failure_has_its_message_and_status(self):
+        (self.folder / "text").touch(0o755)
+        for arguments, variables, status, message in [
+            ([], {}, 2, "name a program"),
+            (["--colour", "true"], {}, 2, "--help lists the options"),
+            (["--log", "loud", "true"], {}, 2, '--log takes .* not "loud"'),
+            (["--dump", "missing/folder", "true"], {}, 2, "cannot write shaders to missing/folder"),
+            (["--dump", "text", "true"], {}, 2, "cannot write shaders to text"),
+            (["--disable", "dynamic_state,dynamic", "true"], {}, 2, 'no capability is named "dynamic"'),
+            (["true"], {"VK_ICD_FILENAMES": "missing.json"}, 3, "mesa-vulkan-drivers"),
+            (["--device", "no such card", "true"], {}, 3, "no such card"),
+            (["--validate", "true"], {"VK_LAYER_PATH": self.folder}, 3, "vulkan-validationlayers"),
+            (["--display", str(self.folder / "socket"), "true"], {}, 4, "no wayland display answers"),
+            ([self.folder], {}, 126, "cannot run"),
+            (["no-such-program"], {}, 127, "no-such-program: no such program"),
+        ]:
+            with self.subTest(message):
+                output = self.run_command(RUN, *arguments, status=status, **variables)
+                self.assertRegex(output, f"vkegl-run: .*{message}")
