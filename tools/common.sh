@@ -5,7 +5,7 @@
 build_packages=(build-essential cmake ninja-build python3 pkgconf glslang-dev glslang-tools khronos-api
     libvulkan-dev libvulkan-volk-dev libxxhash-dev libegl-dev libgles-dev libglvnd-core-dev libpng-dev
     libjansson-dev libspirv-cross-c-shared-dev libx11-dev libx11-xcb-dev libxcb1-dev libwayland-dev
-    mesa-vulkan-drivers)
+    spirv-headers mesa-vulkan-drivers)
 # Chromium's package has SwiftShader, the null driver and a newer validation layer. Mesa's GL is the reference.
 # shellcheck disable=SC2034
 test_packages=(libcmocka-dev spirv-tools vulkan-validationlayers chromium-common xvfb weston libegl-mesa0
