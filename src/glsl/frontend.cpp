@@ -172,19 +172,18 @@ void declare_builtins(TSymbolTable &symbols, Language language, std::string_view
         throw Refusal{{}, std::string("glslang rejects its built-ins: ") + log.info.c_str()};
 }
 
-/* Symbols die with their pool, and the built-in ones are shared, so no level is ever destroyed. */
+/* A table destroys the symbols in its levels, but for those levels that it has adopted. */
 struct Symbols : TSymbolTable {
-    ~Symbols()
+    TSymbolTableLevel &lowest_level()
     {
-        table.clear();
+        return *table[0];
     }
-    TSymbolTableLevel &level(size_t index)
+    /* Starts with an empty level for borrowed symbols, and then the other table's one level. */
+    void start_from(Symbols &other)
     {
-        return *table[index];
-    }
-    void share_level(Symbols &other)
-    {
+        push();
         table.push_back(other.table[0]);
+        adoptedLevels = 2;
         overwriteUniqueId(other.uniqueId);
     }
 };
@@ -213,14 +212,13 @@ class Builtins
         std::lock_guard<std::mutex> guard(mutex);
         std::vector<Function *> named = functions_named_in(text);
         declare(named);
-        symbols.push();
+        symbols.start_from(variables);
         for (const Function *function : named) {
             for (TFunction *overload : function->overloads) {
                 if (is_available(*overload, extensions))
-                    symbols.level(0).insert(overload->getMangledName(), overload);
+                    symbols.lowest_level().insert(overload->getMangledName(), overload);
             }
         }
-        symbols.share_level(variables);
     }
 
   private:
@@ -293,7 +291,7 @@ class Builtins
         TBuiltIns().identifyBuiltIns(language.version, EEsProfile, SpvVersion(), language.stage, parsed);
         for (Function *function : named) {
             if (!function->prototypes.empty())
-                keep_overloads(*function, parsed.level(0));
+                keep_overloads(*function, parsed.lowest_level());
         }
     }
 
