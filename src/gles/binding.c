@@ -25,7 +25,7 @@ static void bind(struct gles_context *ctx, struct gles_texture *texture, struct 
     gles_texture_empty(ctx, texture);
     drawable->references++;
     drawable->texture = texture;
-    drawable->bound_in = ctx->share;
+    atomic_store_explicit(&drawable->bound_in, ctx->share, memory_order_release);
     texture->drawable = drawable;
     texture->aliased = true;
     if (!info->width || !info->height) {
@@ -75,7 +75,7 @@ void gles_texture_release(struct gles_context *ctx, struct gles_texture *texture
     for (uint32_t level = 0; level < drawable->color->info.levels; level++)
         texture->images[level] = empty;
     drawable->texture = NULL;
-    drawable->bound_in = NULL;
+    atomic_store_explicit(&drawable->bound_in, NULL, memory_order_release);
     gles_drawable_unref(drawable);
 }
 

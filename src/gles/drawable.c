@@ -103,6 +103,7 @@ static void unlock_user(struct gles_context *current)
 static void note_change(struct gles_drawable *drawable, struct gles_context *current)
 {
     drawable->samples_stale = true;
+    drawable->target.parts = 0;
     if (current)
         gles_framebuffer_changed(current, current->default_framebuffer);
 }

@@ -25,11 +25,10 @@ struct gles_attachment {
 
 struct gles_framebuffer {
     struct gles_object object;
-    uint64_t stamp; /* the share group's `storage_stamp` + 1 while the next four hold */
+    uint64_t stamp; /* the share group's `storage_stamp` + 1 while the next three hold */
     GLenum status;
     uint32_t width, height;
-    bool has_target;
-    struct gles_target target;
+    struct gles_target target;      /* worked out when `parts` is 0 */
     struct gpu_image *multisampled; /* what is drawn to for a texture with samples, or NULL */
     uint32_t draw_points;           /* mask of the colour points that are drawn to */
     uint32_t read_point;

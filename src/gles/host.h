@@ -3,7 +3,7 @@
  * contexts, make them current or take a drawable, over all contexts of one device. */
 #pragma once
 
-#include "gles/context.h"
+#include "gles/images.h"
 
 struct gles_format;
 
@@ -67,8 +67,9 @@ struct gles_drawable {
     const struct gles_format *color_format, *depth_stencil_format;
     struct gpu_image *color; /* one sample, in GL's row order; up to date once the pass on it has ended */
     struct gpu_image *multisampled, *depth_stencil;
-    uint32_t level;     /* the one that is drawn to and read */
-    bool samples_stale; /* `multisampled` is to be filled from that level before it is drawn to */
+    uint32_t level;            /* the one that is drawn to and read */
+    bool samples_stale;        /* `multisampled` is to be filled from that level before it is drawn to */
+    struct gles_target target; /* how it is drawn to; worked out when `parts` is 0 */
     /* The share group that it is bound in, or NULL. That group's lock guards `texture`. */
     _Atomic(struct gles_share *) bound_in;
     struct gles_texture *texture;

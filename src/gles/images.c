@@ -37,22 +37,20 @@ void gles_images_deinit(struct gles_context *ctx)
     gles_placeholders_free(ctx);
 }
 
-static void hold(struct gles_drawable **place, struct gles_drawable *drawable)
-{
-    struct gles_drawable *previous = *place;
-    if (previous == drawable)
-        return;
-    if (drawable)
-        drawable->references++;
-    *place = drawable;
-    if (previous)
-        gles_drawable_unref(previous);
-}
-
+/* A drawable that is both drawn to and read is counted once. */
 void gles_set_drawables(struct gles_context *ctx, struct gles_drawable *draw, struct gles_drawable *read)
 {
-    if (draw != ctx->draw_drawable)
+    struct gles_drawable *old_draw = ctx->draw_drawable, *old_read = ctx->read_drawable;
+    if (draw != old_draw)
         gles_framebuffer_changed(ctx, ctx->default_framebuffer);
-    hold(&ctx->draw_drawable, draw);
-    hold(&ctx->read_drawable, read);
+    ctx->draw_drawable = draw;
+    ctx->read_drawable = read;
+    if (draw)
+        draw->references++;
+    if (read != draw)
+        read->references++;
+    if (old_draw)
+        gles_drawable_unref(old_draw);
+    if (old_read != old_draw)
+        gles_drawable_unref(old_read);
 }

@@ -170,7 +170,8 @@ static uint32_t last_viewed_level(struct gles_texture *texture, const struct gle
     uint32_t base = gles_base_level(texture), last = gles_last_level(texture, image);
     if (gles_uses_mipmaps(state) && texture->target != GLES_TEXTURE_EXTERNAL)
         return last;
-    bool at_hand = gles_levels_consistent(texture, base, last) && gles_levels_together(texture, base, last) &&
+    bool at_hand = image->slice.level + last - base < image->slice.image->info.levels &&
+                   gles_levels_consistent(texture, base, last) && gles_levels_together(texture, base, last) &&
                    !draws_to(target, image->slice.image, image->slice.level, last - base + 1);
     return at_hand ? last : base;
 }

@@ -120,7 +120,7 @@ GLenum gles_framebuffer_status(struct gles_context *ctx, struct gles_binding bin
         gles_drawable_follow(ctx, binding.drawable);
     if (framebuffer->stamp != ctx->share->storage_stamp + 1) {
         framebuffer->stamp = ctx->share->storage_stamp + 1;
-        framebuffer->has_target = false;
+        framebuffer->target.parts = 0;
         if (named) {
             framebuffer->status = check(ctx, binding);
         } else if (ctx->draw_drawable) {
@@ -166,10 +166,9 @@ static bool is_written(const struct gles_target *target, struct gpu_slice slice)
     return false;
 }
 
-static bool add_color(struct gles_context *ctx, struct gles_binding binding, uint32_t point,
-                      const struct gles_plane *plane, struct gpu_view *view)
+static bool add_color(struct gles_context *ctx, struct gles_binding binding, struct gles_target *target,
+                      uint32_t point, const struct gles_plane *plane, struct gpu_view *view)
 {
-    struct gles_target *target = &binding.framebuffer->target;
     if (plane->samples > plane->slice.image->info.samples) {
         struct gpu_image *multisampled = multisampled_for(ctx, binding, plane);
         target->gpu.resolve = view;
@@ -184,10 +183,9 @@ static bool add_color(struct gles_context *ctx, struct gles_binding binding, uin
     return view;
 }
 
-static bool build_target(struct gles_context *ctx, struct gles_binding binding)
+static bool build_target(struct gles_context *ctx, struct gles_binding binding, struct gles_target *target)
 {
     struct gles_framebuffer *framebuffer = binding.framebuffer;
-    struct gles_target *target = &framebuffer->target;
     memset(target, 0, sizeof(*target));
     target->gpu.width = framebuffer->width;
     target->gpu.height = framebuffer->height;
@@ -198,8 +196,10 @@ static bool build_target(struct gles_context *ctx, struct gles_binding binding)
         if (!plane.format || (point < GLES_DEPTH && is_written(target, plane.slice)))
             continue;
         struct gpu_view *view = gpu_attachment_view(plane.slice);
-        if (!view || (point < GLES_DEPTH && !add_color(ctx, binding, point, &plane, view)))
+        if (!view || (point < GLES_DEPTH && !add_color(ctx, binding, target, point, &plane, view))) {
+            target->parts = 0;
             return gles_error(ctx, GL_OUT_OF_MEMORY);
+        }
         if (point >= GLES_DEPTH)
             target->gpu.depth_stencil = view;
         if (point == GLES_DEPTH)
@@ -207,8 +207,14 @@ static bool build_target(struct gles_context *ctx, struct gles_binding binding)
         target->parts |= BIT(point);
         target->written[target->written_count++] = plane.slice;
     }
-    framebuffer->has_target = true;
     return true;
+}
+
+/* A surface keeps its own, so that switching between surfaces works nothing out again. */
+static struct gles_target *target_of(struct gles_binding binding)
+{
+    return binding.drawable && binding.framebuffer->draw_points ? &binding.drawable->target
+                                                                : &binding.framebuffer->target;
 }
 
 /* A texture may have been written in many ways since the last pass on it. A drawable's samples go stale only
@@ -216,7 +222,7 @@ static bool build_target(struct gles_context *ctx, struct gles_binding binding)
 void gles_refill_samples(struct gles_context *ctx, bool overwritten)
 {
     struct gles_binding binding = gles_draw_binding(ctx);
-    const struct gpu_target *target = &binding.framebuffer->target.gpu;
+    const struct gpu_target *target = &target_of(binding)->gpu;
     const struct gpu_pass *pass = &ctx->stream.pass;
     if (binding.drawable ? !binding.drawable->samples_stale
                          : pass->open && !memcmp(&pass->target, target, sizeof(*target)))
@@ -236,10 +242,11 @@ void gles_refill_samples(struct gles_context *ctx, bool overwritten)
 const struct gles_target *gles_describe_target(struct gles_context *ctx)
 {
     struct gles_binding binding = gles_draw_binding(ctx);
-    struct gles_framebuffer *framebuffer = binding.framebuffer;
-    if (!gles_check_complete(ctx, binding) || (!framebuffer->has_target && !build_target(ctx, binding)))
-        return NULL;
-    return &framebuffer->target;
+    struct gles_target *target = target_of(binding);
+    if (LIKELY(binding.drawable && target == &binding.drawable->target && target->parts))
+        return target;
+    return gles_check_complete(ctx, binding) && (target->parts || build_target(ctx, binding, target)) ? target
+                                                                                                      : NULL;
 }
 
 const struct gles_target *gles_draw_target(struct gles_context *ctx)
