@@ -128,6 +128,9 @@ bool gles_texture_define(struct gles_context *ctx, struct gles_texture *texture,
                          uint32_t level, const struct gles_image *shape);
 bool gles_texture_define_all(struct gles_context *ctx, struct gles_texture *texture, uint32_t levels,
                              const struct gles_image *shape);
+/* Call it before overwriting all of an image. Where that would split the open pass, and the texture has no
+ * other texels, it takes new storage. */
+void gles_texture_renew(struct gles_context *ctx, struct gles_texture *texture, struct gles_image *image);
 /* Brings consistent levels together, unless one of them is shared. */
 bool gles_texture_gather(struct gles_context *ctx, struct gles_texture *texture, uint32_t first,
                          uint32_t last);

@@ -111,6 +111,17 @@ static bool choose_format(struct gles_context *ctx, GLenum internal_format, GLen
     return takes(shape->format, format, type) || gles_error(ctx, GL_INVALID_OPERATION);
 }
 
+static void upload(struct gles_context *ctx, struct gles_texture *texture, GLenum target, GLint level,
+                   const struct gles_region *region, const struct gles_transfer *transfer)
+{
+    struct gles_image *image = gles_texture_image(texture, gles_face_of(target), level);
+    if ((transfer->buffer || transfer->pixels.data) && (uint32_t)region->width == image->width &&
+        (uint32_t)region->height == image->height && (uint32_t)region->depth == image->depth)
+        gles_texture_renew(ctx, texture, image);
+    gles_upload(ctx, image, region, transfer);
+    gles_texture_written(ctx, texture, target, level);
+}
+
 static void define_and_upload(struct gles_context *ctx, struct gles_texture *texture, GLenum target,
                               GLint level, const struct gles_image *shape,
                               const struct gles_transfer *transfer)
@@ -118,8 +129,7 @@ static void define_and_upload(struct gles_context *ctx, struct gles_texture *tex
     if (!gles_texture_define(ctx, texture, gles_face_of(target), level, shape))
         return;
     struct gles_region all = {0, 0, 0, (GLsizei)shape->width, (GLsizei)shape->height, (GLsizei)shape->depth};
-    gles_upload(ctx, gles_texture_image(texture, gles_face_of(target), level), &all, transfer);
-    gles_texture_written(ctx, texture, target, level);
+    upload(ctx, texture, target, level, &all, transfer);
 }
 
 static void tex_image(struct gles_context *ctx, uint32_t dimensions, GLenum target, GLint level,
@@ -178,10 +188,8 @@ static void tex_sub_image(struct gles_context *ctx, uint32_t dimensions, GLenum 
     struct gles_transfer transfer;
     if (image && check_takes(ctx, image, format, type) &&
         gles_locate_pixels(ctx, GLES_BUFFER_PIXEL_UNPACK, format, type, region->width, region->height,
-                           dimensions == 3 ? region->depth : -1, pixels, &transfer)) {
-        gles_upload(ctx, image, region, &transfer);
-        gles_texture_written(ctx, texture, target, level);
-    }
+                           dimensions == 3 ? region->depth : -1, pixels, &transfer))
+        upload(ctx, texture, target, level, region, &transfer);
 }
 
 void gles_TexSubImage2D(struct gles_context *ctx, GLenum target, GLint level, GLint x, GLint y, GLsizei width,
@@ -269,7 +277,7 @@ static void compressed_sub_image(struct gles_context *ctx, uint32_t dimensions, 
         gles_error(ctx, GL_INVALID_OPERATION);
     else if (check_compressed_size(ctx, format, region->width, region->height, region->depth, size) &&
              gles_locate_compressed(ctx, size, data, &transfer))
-        gles_upload(ctx, image, region, &transfer);
+        upload(ctx, texture, target, level, region, &transfer);
 }
 
 void gles_CompressedTexSubImage2D(struct gles_context *ctx, GLenum target, GLint level, GLint x, GLint y,

@@ -3,8 +3,9 @@
 #include "gles/host.h"
 #include "gpu/blit.h"
 
-#define FOR_EACH_IMAGE(texture, index) \
-    for (uint32_t index = 0; index < gles_face_count(texture) * GPU_MAX_LEVELS; index++)
+#define FOR_EACH_IMAGE(texture, index)                                                                     \
+    for (uint32_t index = 0, index##_end = gles_face_count(texture) * GPU_MAX_LEVELS; index < index##_end; \
+         index++)
 
 void gles_image_set(struct gles_image *image, const struct gles_image *value)
 {
@@ -335,6 +336,31 @@ bool gles_texture_define_all(struct gles_context *ctx, struct gles_texture *text
             define_in_chain(texture, face, level, gles_mip_image(texture, shape, level));
     }
     return true;
+}
+
+void gles_texture_renew(struct gles_context *ctx, struct gles_texture *texture, struct gles_image *image)
+{
+    /* Beyond this size, filling memory that no cache holds costs more than a second pass. */
+    enum { MAX_TEXELS = 256 * 256 };
+    struct gpu_image *old = image->slice.image;
+    if (!old || old != texture->chain || texture->aliased ||
+        (uint64_t)old->info.width * old->info.height * old->info.depth > MAX_TEXELS ||
+        !gpu_pass_uses_image(&ctx->stream, old))
+        return;
+    FOR_EACH_IMAGE(texture, i) {
+        if (texture->images[i].slice.image == old && &texture->images[i] != image)
+            return;
+    }
+    struct gles_image renewed = *image;
+    renewed.slice.image = gpu_image_create(ctx->device, &old->info);
+    if (!renewed.slice.image)
+        return;
+    if (texture->object.label)
+        gpu_name_image(renewed.slice.image, texture->object.label);
+    gles_image_set(image, &renewed);
+    drop_chain(texture);
+    texture->chain = renewed.slice.image;
+    gles_texture_changed(ctx, texture);
 }
 
 bool gles_texture_gather(struct gles_context *ctx, struct gles_texture *texture, uint32_t first,

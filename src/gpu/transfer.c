@@ -39,10 +39,20 @@ static bool access_box(struct gpu_stream *stream, const struct gpu_box *box, enu
     return gpu_try_access(stream, box->slice.image, box->slice.level, 1, access);
 }
 
+static bool pass_uses(struct gpu_stream *stream, struct gpu_resource *resource)
+{
+    const struct gpu_use *use = stream->pass.open ? gpu_find_use(stream, resource) : NULL;
+    return use && use->pass == stream->pass.id;
+}
+
 bool gpu_pass_uses_buffer(struct gpu_stream *stream, struct gpu_buffer *buffer)
 {
-    const struct gpu_use *use = stream->pass.open ? gpu_find_use(stream, &buffer->resource) : NULL;
-    return use && use->pass == stream->pass.id;
+    return pass_uses(stream, &buffer->resource);
+}
+
+bool gpu_pass_uses_image(struct gpu_stream *stream, struct gpu_image *image)
+{
+    return pass_uses(stream, &image->resource);
 }
 
 static bool begin_buffer_write(struct gpu_stream *stream, struct gpu_buffer *buffer)

@@ -35,8 +35,9 @@ void gpu_copy_to_buffer(struct gpu_stream *stream, const struct gpu_box *from,
 void gpu_copy_buffer(struct gpu_stream *stream, struct gpu_span from, struct gpu_span to, VkDeviceSize size);
 /* As gpu_upload, for a range of a buffer. */
 void *gpu_patch_buffer(struct gpu_stream *stream, struct gpu_span to, size_t size);
-/* Whether a copy into the buffer would have to end the open pass. */
+/* Whether a copy into the buffer, or into some level of the image, would have to end the open pass. */
 bool gpu_pass_uses_buffer(struct gpu_stream *stream, struct gpu_buffer *buffer);
+bool gpu_pass_uses_image(struct gpu_stream *stream, struct gpu_image *image);
 
 /* Between images of one format and sample count, of any types; they may be the same, and may overlap. */
 void gpu_copy_image(struct gpu_stream *stream, const struct gpu_box *from, struct gpu_slice to, uint32_t x,
