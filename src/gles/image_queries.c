@@ -159,8 +159,9 @@ static GLenum buffer_name(const struct gles_framebuffer *framebuffer, uint32_t p
 static void find_read_format(struct gles_context *ctx, GLenum name, struct gles_value *value)
 {
     struct gles_binding binding = gles_read_binding(ctx);
+    bool complete = gles_framebuffer_status(ctx, binding) == GL_FRAMEBUFFER_COMPLETE;
     struct gles_plane plane = gles_plane_at(binding, binding.framebuffer->read_point);
-    if (gles_framebuffer_status(ctx, binding) != GL_FRAMEBUFFER_COMPLETE || !plane.format) {
+    if (!complete || !plane.format) {
         value->count = 0;
         gles_error(ctx, GL_INVALID_OPERATION);
         return;

@@ -9,9 +9,9 @@
 bool gles_read_plane(struct gles_context *ctx, struct gles_plane *plane)
 {
     struct gles_binding binding = gles_read_binding(ctx);
-    *plane = gles_plane_at(binding, binding.framebuffer->read_point);
     if (!gles_check_complete(ctx, binding))
         return false;
+    *plane = gles_plane_at(binding, binding.framebuffer->read_point);
     if (!plane->format || (plane->samples && !plane->implicit && !binding.drawable))
         return gles_error(ctx, GL_INVALID_OPERATION);
     return true;

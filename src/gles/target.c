@@ -243,7 +243,8 @@ const struct gles_target *gles_describe_target(struct gles_context *ctx)
 {
     struct gles_binding binding = gles_draw_binding(ctx);
     struct gles_target *target = target_of(binding);
-    if (LIKELY(binding.drawable && target == &binding.drawable->target && target->parts))
+    if (LIKELY(binding.drawable && target == &binding.drawable->target && target->parts &&
+               !binding.drawable->size_due))
         return target;
     return gles_check_complete(ctx, binding) && (target->parts || build_target(ctx, binding, target)) ? target
                                                                                                       : NULL;
