@@ -5,11 +5,11 @@
 build_packages=(build-essential cmake ninja-build python3 pkgconf glslang-dev glslang-tools khronos-api
     libvulkan-dev libvulkan-volk-dev libxxhash-dev libegl-dev libgles-dev libglvnd-core-dev libpng-dev
     libjansson-dev libspirv-cross-c-shared-dev libx11-dev libx11-xcb-dev libxcb1-dev libwayland-dev
-    spirv-headers mesa-vulkan-drivers)
+    spirv-headers file mesa-vulkan-drivers)
 # Chromium's package has SwiftShader, the null driver and a newer validation layer. Mesa's GL is the reference.
 # shellcheck disable=SC2034
 test_packages=(libcmocka-dev spirv-tools vulkan-validationlayers chromium-common xvfb weston libegl-mesa0
-    libgl1-mesa-dri git file man-db netpbm faketime libsdl2-tests mesa-utils waffle-utils)
+    libgl1-mesa-dri git man-db netpbm faketime libsdl2-tests mesa-utils waffle-utils)
 
 say() {
     printf '%s: %s\n' "$0" "$*" >&2
@@ -39,7 +39,7 @@ need_packages() {
     say "installing ${missing[*]}"
     "${as_root[@]}" apt-get update -qq >&2 || say "going on with the package lists that apt has"
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-        apt-get -o DPkg::Lock::Timeout=300 install -y -qq --no-install-recommends "${missing[@]}" >&2
+        apt-get -o DPkg::Lock::Timeout=300 -o DPkg::Use-Pty=0 install -y -qq --no-install-recommends "${missing[@]}" >&2
 }
 
 # build PRESET [CMAKE OPTION...] builds into build/PRESET. Standard output is left to the caller.
