@@ -1,5 +1,6 @@
 #include "gpu/swapchain.h"
 
+#include "gpu/batch.h"
 #include "gpu/blit.h"
 
 #include <stdlib.h>
@@ -34,6 +35,7 @@ struct gpu_swapchain {
     VkSwapchainKHR handle;
     struct shape shape;
     bool stale;
+    bool sets_alpha; /* the compositor would show an alpha that the frames do not mean */
     struct slot *slots;
     uint32_t slot_count, acquired;
     struct frame {
@@ -251,7 +253,8 @@ static enum present_result rebuild(struct gpu_swapchain *chain, struct shape sha
         .imageColorSpace = chain->format.colorSpace,
         .imageExtent = shape.extent,
         .imageArrayLayers = 1,
-        .imageUsage = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT,
+        .imageUsage = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT |
+                      (capabilities->supportedUsageFlags & VK_IMAGE_USAGE_TRANSFER_DST_BIT),
         .preTransform = shape.transform,
         .compositeAlpha = choose_alpha(capabilities->supportedCompositeAlpha, chain->translucent),
         .presentMode = shape.mode,
@@ -260,6 +263,7 @@ static enum present_result rebuild(struct gpu_swapchain *chain, struct shape sha
     };
     release_images(chain);
     chain->shape = shape;
+    chain->sets_alpha = !chain->translucent && info.compositeAlpha != VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR;
     /* The old one is retired whether or not this succeeds. */
     VkResult result = device->vk.vkCreateSwapchainKHR(device->handle, &info, NULL, &chain->handle);
     device->vk.vkDestroySwapchainKHR(device->handle, info.oldSwapchain, NULL);
@@ -309,9 +313,36 @@ enum present_result gpu_swapchain_acquire(struct gpu_swapchain *chain, VkExtent2
     return result;
 }
 
-void gpu_orient_frame(struct gpu_stream *stream, struct gpu_image *frame, struct gpu_image *destination,
-                      VkSurfaceTransformFlagBitsKHR rotation, bool translucent)
+static bool command_can_do(const struct gpu_device *device, const struct gpu_blit *blit)
 {
+    const struct gpu_image *from = blit->source.image, *to = blit->destination.image;
+    return !blit->transpose && blit->swizzle[3] == VK_COMPONENT_SWIZZLE_IDENTITY &&
+           to->usage & VK_IMAGE_USAGE_TRANSFER_DST_BIT &&
+           gpu_format_has(device, from->info.format, VK_FORMAT_FEATURE_BLIT_SRC_BIT) &&
+           gpu_format_has(device, to->info.format, VK_FORMAT_FEATURE_BLIT_DST_BIT);
+}
+
+/* Unlike a draw, this needs no pipeline, framebuffer or descriptor. */
+static void blit_by_command(struct gpu_stream *stream, const struct gpu_blit *blit)
+{
+    struct gpu_image *from = blit->source.image, *to = blit->destination.image;
+    if (!gpu_try_access(stream, from, 0, 1, GPU_ACCESS_COPY_SOURCE) ||
+        !gpu_try_access(stream, to, 0, 1, GPU_ACCESS_COPY_DESTINATION))
+        return;
+    VkImageSubresourceLayers color = {.aspectMask = VK_IMAGE_ASPECT_COLOR_BIT, .layerCount = 1};
+    VkImageBlit region = {color,
+                          {{blit->from.x0, blit->from.y0, 0}, {blit->from.x1, blit->from.y1, 1}},
+                          color,
+                          {{blit->to.x0, blit->to.y0, 0}, {blit->to.x1, blit->to.y1, 1}}};
+    stream->device->vk.vkCmdBlitImage(gpu_record(stream), from->handle, VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL,
+                                      to->handle, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL, 1, &region,
+                                      VK_FILTER_NEAREST);
+}
+
+static void orient_frame(const struct gpu_swapchain *chain, struct gpu_stream *stream,
+                         struct gpu_image *frame, struct gpu_image *destination)
+{
+    VkSurfaceTransformFlagBitsKHR rotation = chain->shape.transform;
     /* Rotations are clockwise. A quarter turn takes the frame's first pixel, the bottom left, to the top
      * left. */
     bool from_right =
@@ -325,10 +356,13 @@ void gpu_orient_frame(struct gpu_stream *stream, struct gpu_image *frame, struct
         .from = {0, 0, (int32_t)frame->info.width, (int32_t)frame->info.height},
         .to = {from_right ? width : 0, from_top ? 0 : height, from_right ? 0 : width, from_top ? height : 0},
         .aspects = VK_IMAGE_ASPECT_COLOR_BIT,
-        .swizzle[3] = translucent ? VK_COMPONENT_SWIZZLE_IDENTITY : VK_COMPONENT_SWIZZLE_ONE,
+        .swizzle[3] = chain->sets_alpha ? VK_COMPONENT_SWIZZLE_ONE : VK_COMPONENT_SWIZZLE_IDENTITY,
         .transpose = rotation & QUARTER_TURNS,
     };
-    gpu_blit(stream, &blit);
+    if (command_can_do(chain->device, &blit))
+        blit_by_command(stream, &blit);
+    else
+        gpu_blit(stream, &blit);
 }
 
 void gpu_swapchain_record(struct gpu_swapchain *chain, struct gpu_stream *stream, struct gpu_image *frame)
@@ -337,7 +371,7 @@ void gpu_swapchain_record(struct gpu_swapchain *chain, struct gpu_stream *stream
     /* The program's own work goes first, so that it need not wait for the window system's image. */
     gpu_flush(stream);
     gpu_image_assume(slot->image, GPU_ACCESS_ACQUIRED);
-    gpu_orient_frame(stream, frame, slot->image, chain->shape.transform, chain->translucent);
+    orient_frame(chain, stream, frame, slot->image);
     gpu_image_access(stream, slot->image, 0, 1, GPU_ACCESS_PRESENT);
     struct frame *record = &chain->frames[chain->frame];
     record->serial = gpu_flush_with(stream, record->ready, slot->drawn);

@@ -1,5 +1,5 @@
-/* Shows images on a VkSurfaceKHR. They are in GL's row order and the program's orientation; this is the one
- * place that flips and rotates them. A swapchain has no lock: its owner serializes all calls. */
+/* Shows images on a VkSurfaceKHR. They are in GL's row order and the program's orientation, and are
+ * flipped and rotated here. A swapchain has no lock: its owner serializes all calls. */
 #pragma once
 
 #include "gpu/stream.h"
@@ -28,7 +28,3 @@ enum present_result gpu_swapchain_size(struct gpu_swapchain *chain, VkExtent2D *
 enum present_result gpu_swapchain_acquire(struct gpu_swapchain *chain, VkExtent2D size, bool vsync);
 void gpu_swapchain_record(struct gpu_swapchain *chain, struct gpu_stream *stream, struct gpu_image *frame);
 enum present_result gpu_swapchain_present(struct gpu_swapchain *chain);
-
-/* Fills an image whose first row is the top one from a frame. */
-void gpu_orient_frame(struct gpu_stream *stream, struct gpu_image *frame, struct gpu_image *destination,
-                      VkSurfaceTransformFlagBitsKHR rotation, bool translucent);

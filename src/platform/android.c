@@ -93,23 +93,16 @@ static VkResult create_surface(struct platform_window *base, VkInstance instance
     return ((PFN_vkCreateAndroidSurfaceKHR)create)(instance, &info, NULL, out);
 }
 
-static enum present_result put(struct platform_window *base, const uint8_t *pixels, VkExtent2D size)
+static enum present_result put(struct platform_window *base, const struct platform_frame *frame)
 {
     struct ANativeWindow *native = native_of(base);
     struct native_buffer buffer;
     if (android.ANativeWindow_setBuffersGeometry(native, 0, 0, FORMAT_RGBA_8888) < 0 ||
         android.ANativeWindow_lock(native, &buffer, NULL) < 0)
         return PRESENT_WINDOW_GONE;
-    for (size_t y = 0; y < MIN(size.height, (uint32_t)buffer.height); y++) {
-        const uint8_t *from = pixels + y * size.width * 4;
-        uint8_t *to = (uint8_t *)buffer.bits + y * (size_t)buffer.stride * 4;
-        for (size_t x = 0; x < MIN(size.width, (uint32_t)buffer.width); x++, from += 4, to += 4) {
-            to[0] = from[2];
-            to[1] = from[1];
-            to[2] = from[0];
-            to[3] = from[3];
-        }
-    }
+    VkExtent2D size = {MIN(frame->size.width, (uint32_t)buffer.width),
+                       MIN(frame->size.height, (uint32_t)buffer.height)};
+    platform_copy_frame(frame, size, buffer.bits, (size_t)buffer.stride, false);
     return android.ANativeWindow_unlockAndPost(native) < 0 ? PRESENT_WINDOW_GONE : PRESENT_OK;
 }
 

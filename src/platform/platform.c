@@ -45,6 +45,36 @@ bool platform_in_use(const char *library)
     return handle;
 }
 
+/* Four pixels, which compilers keep in one SIMD register. */
+typedef uint32_t pixel_group __attribute__((vector_size(16)));
+
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "a pixel's first byte is its lowest");
+
+static inline void convert_group(uint32_t *to, const uint8_t *from, size_t bytes, bool blue_first,
+                                 uint32_t alpha)
+{
+    pixel_group group = {0};
+    memcpy(&group, from, bytes);
+    if (blue_first)
+        group = (group & 0xff00ff00) | (group >> 16 & 0xff) | (group & 0xff) << 16;
+    group |= alpha;
+    memcpy(to, &group, bytes);
+}
+
+void platform_copy_frame(const struct platform_frame *frame, VkExtent2D size, void *to, size_t stride,
+                         bool blue_first)
+{
+    uint32_t alpha = frame->translucent ? 0 : 0xff000000;
+    size_t whole = size.width & ~3u;
+    for (size_t y = 0; y < size.height; y++) {
+        const uint8_t *from = frame->pixels + (frame->size.height - 1 - y) * frame->size.width * 4;
+        uint32_t *row = (uint32_t *)to + y * stride;
+        for (size_t x = 0; x < whole; x += 4)
+            convert_group(row + x, from + x * 4, sizeof(pixel_group), blue_first, alpha);
+        convert_group(row + whole, from + whole * 4, (size.width - whole) * 4, blue_first, alpha);
+    }
+}
+
 int shared_memory_create(struct shared_memory *memory, size_t size)
 {
     /* Older Bionic has the system call but no function for it. */

@@ -18,6 +18,17 @@ struct platform_window {
     bool needs_hardware_present;
 };
 
+/* A frame that has been read back: packed rows of RGBA bytes, the bottom one first. */
+struct platform_frame {
+    const uint8_t *pixels;
+    VkExtent2D size;
+    bool translucent;
+};
+
+/* Writes the frame's top left `size` pixels, the top row first. The stride is in pixels. */
+void platform_copy_frame(const struct platform_frame *frame, VkExtent2D size, void *to, size_t stride,
+                         bool blue_first);
+
 struct platform {
     /* Whether a readable pointer is one of this platform's displays. May be NULL. */
     bool (*recognizes)(void *native);
@@ -39,11 +50,10 @@ struct platform {
     VkResult (*create_surface)(struct platform_window *window, VkInstance instance, VkSurfaceKHR *out);
 
     /* Showing a frame. `pace` and `shown` come before and after it, and are set if the window system has a
-     * clock of its own to wait for. `put` is the way without a swapchain: it takes packed BGRA rows, top
-     * first. */
+     * clock of its own to wait for. `put` is the way without a swapchain. */
     bool (*pace)(struct platform_window *window, bool paced);
     void (*shown)(struct platform_window *window, VkExtent2D size, bool success);
-    enum present_result (*put)(struct platform_window *window, const uint8_t *pixels, VkExtent2D size);
+    enum present_result (*put)(struct platform_window *window, const struct platform_frame *frame);
 };
 
 extern const struct platform platform_xlib, platform_xcb, platform_wayland, platform_android;

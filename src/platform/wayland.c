@@ -333,15 +333,15 @@ static bool size_buffer(const struct wayland_window *window, struct buffer *buff
     return buffer->proxy;
 }
 
-static enum present_result put(struct platform_window *base, const uint8_t *pixels, VkExtent2D size)
+static enum present_result put(struct platform_window *base, const struct platform_frame *frame)
 {
     struct wayland_window *window = (struct wayland_window *)base;
     struct buffer *buffer = find_shm(window) ? idle_buffer(window) : NULL;
     if (!buffer)
         return PRESENT_WINDOW_GONE;
-    if (!size_buffer(window, buffer, size))
+    if (!size_buffer(window, buffer, frame->size))
         return PRESENT_NO_MEMORY;
-    memcpy(buffer->memory.data, pixels, buffer->memory.size);
+    platform_copy_frame(frame, frame->size, buffer->memory.data, frame->size.width, true);
     buffer->busy = true;
     wl.wl_proxy_marshal(window->surface, WL_SURFACE_ATTACH, buffer->proxy, 0, 0);
     wl.wl_proxy_marshal(window->surface, WL_SURFACE_DAMAGE, 0, 0, INT32_MAX, INT32_MAX);

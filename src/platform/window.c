@@ -1,6 +1,6 @@
 #include "platform/window.h"
 
-#include "gpu/transfer.h"
+#include "gpu/blit.h"
 #include "util/log.h"
 
 #include <stdlib.h>
@@ -15,7 +15,7 @@ struct window {
     struct gpu_swapchain *swapchain;
 
     /* Without a swapchain. */
-    struct gpu_image *upright;
+    struct gpu_image *converted; /* for frames whose pixels are not of four bytes */
     struct gpu_buffer *pixels;
     uint64_t serial; /* 0 if the copy could not be recorded */
 };
@@ -62,7 +62,7 @@ void window_destroy(struct window *window)
 {
     if (window->swapchain)
         gpu_swapchain_destroy(window->swapchain);
-    gpu_unref(window->upright);
+    gpu_unref(window->converted);
     gpu_unref(window->pixels);
     if (window->native)
         window->platform->close_window(window->native);
@@ -98,20 +98,17 @@ enum present_result window_size(struct window *window, VkExtent2D *size)
 
 static enum present_result prepare_copy(struct window *window, VkExtent2D size)
 {
+    if (window->pixels && window->frame_size.width == size.width && window->frame_size.height == size.height)
+        return PRESENT_OK;
+    gpu_unref(window->converted);
+    gpu_unref(window->pixels);
+    window->converted = NULL;
+    window->pixels = NULL;
     if (!size.width || !size.height)
         return PRESENT_SKIPPED;
-    if (window->upright && window->pixels && window->upright->info.width == size.width &&
-        window->upright->info.height == size.height)
-        return PRESENT_OK;
-    gpu_unref(window->upright);
-    gpu_unref(window->pixels);
-    struct gpu_image_info info = {.format = window->srgb ? VK_FORMAT_B8G8R8A8_SRGB : VK_FORMAT_B8G8R8A8_UNORM,
-                                  .width = size.width,
-                                  .height = size.height};
-    window->upright = gpu_image_create(window->device, &info);
     window->pixels =
         gpu_buffer_create(window->device, (VkDeviceSize)size.width * size.height * 4, GPU_MEMORY_HOST);
-    return window->upright && window->pixels ? PRESENT_OK : PRESENT_NO_MEMORY;
+    return window->pixels ? PRESENT_OK : PRESENT_NO_MEMORY;
 }
 
 static enum present_result end_frame(struct window *window, enum present_result result)
@@ -126,11 +123,30 @@ enum present_result window_begin_frame(struct window *window, VkExtent2D size, b
     const struct platform *platform = window->platform;
     if (window->gone || (platform->pace && !platform->pace(window->native, paced)))
         return note(window, PRESENT_WINDOW_GONE);
-    window->frame_size = size;
     enum present_result result =
         window->swapchain ? gpu_swapchain_acquire(window->swapchain, size, paced && !platform->pace)
                           : prepare_copy(window, size);
+    window->frame_size = size;
     return result == PRESENT_OK ? result : end_frame(window, result);
+}
+
+/* The frame as RGBA bytes, or NULL if memory runs out. */
+static struct gpu_image *as_bytes(struct window *window, struct gpu_stream *stream, struct gpu_image *frame)
+{
+    if (frame->info.format == VK_FORMAT_R8G8B8A8_UNORM || frame->info.format == VK_FORMAT_R8G8B8A8_SRGB)
+        return frame;
+    struct gpu_image_info info = frame->info;
+    info.format = VK_FORMAT_R8G8B8A8_UNORM;
+    if (!window->converted)
+        window->converted = gpu_image_create(window->device, &info);
+    struct gpu_corners all = {0, 0, (int32_t)info.width, (int32_t)info.height};
+    if (window->converted)
+        gpu_blit(stream, &(struct gpu_blit){{.image = frame},
+                                            {.image = window->converted},
+                                            all,
+                                            all,
+                                            .aspects = VK_IMAGE_ASPECT_COLOR_BIT});
+    return window->converted;
 }
 
 void window_record(struct window *window, struct gpu_stream *stream, struct gpu_image *frame)
@@ -139,13 +155,14 @@ void window_record(struct window *window, struct gpu_stream *stream, struct gpu_
         gpu_swapchain_record(window->swapchain, stream, frame);
         return;
     }
-    gpu_orient_frame(stream, frame, window->upright, VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR,
-                     window->native->translucent);
-    struct gpu_box box = {{window->upright, 0, 0},   0, 0, window->frame_size.width,
-                          window->frame_size.height, 1};
+    struct gpu_box box = {
+        {.image = as_bytes(window, stream, frame)}, 0, 0, frame->info.width, frame->info.height, 1};
     struct gpu_buffer_layout layout = {.span = {window->pixels, 0}, .aspect = VK_IMAGE_ASPECT_COLOR_BIT};
-    gpu_copy_to_buffer(stream, &box, &layout);
-    window->serial = gpu_flush_with(stream, VK_NULL_HANDLE, VK_NULL_HANDLE);
+    window->serial = 0;
+    if (box.slice.image) {
+        gpu_copy_to_buffer(stream, &box, &layout);
+        window->serial = gpu_flush_with(stream, VK_NULL_HANDLE, VK_NULL_HANDLE);
+    }
 }
 
 static enum present_result show_copy(struct window *window)
@@ -153,7 +170,8 @@ static enum present_result show_copy(struct window *window)
     if (!window->serial || !gpu_wait(window->device, window->serial, GPU_WAIT_FOREVER) ||
         window->device->lost)
         return PRESENT_NO_MEMORY;
-    return window->platform->put(window->native, window->pixels->data, window->frame_size);
+    struct platform_frame frame = {window->pixels->data, window->frame_size, window->native->translucent};
+    return window->platform->put(window->native, &frame);
 }
 
 enum present_result window_show_frame(struct window *window)

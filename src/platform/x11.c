@@ -5,8 +5,8 @@
 #ifdef VKEGL_HAVE_XCB
 
 #include <stdlib.h>
-#include <string.h>
 #include <sys/socket.h>
+#include <unistd.h>
 #include <xcb/xcb.h>
 
 #include <vulkan/vulkan_xcb.h>
@@ -229,9 +229,9 @@ static enum present_result open_window(struct platform_display *display, uintptr
     return PRESENT_OK;
 }
 
-static void unshare_memory(struct x11_window *window)
+static void free_memory(struct x11_window *window)
 {
-    if (window->memory.data)
+    if (window->memory.data && window->can_share)
         succeeded(window, shm.xcb_shm_detach_checked(window->connection, window->segment));
     shared_memory_free(&window->memory);
 }
@@ -239,7 +239,7 @@ static void unshare_memory(struct x11_window *window)
 static void close_window(struct platform_window *base)
 {
     struct x11_window *window = (struct x11_window *)base;
-    unshare_memory(window);
+    free_memory(window);
     if (window->gc)
         succeeded(window, xcb.xcb_free_gc_checked(window->connection, window->gc));
     free(window);
@@ -255,21 +255,24 @@ static VkResult create_surface(struct platform_window *base, VkInstance instance
     return ((PFN_vkCreateXcbSurfaceKHR)create)(instance, &info, NULL, out);
 }
 
-static bool share_memory(struct x11_window *window, size_t size)
+/* Shares it with the server if that can be done. */
+static bool size_memory(struct x11_window *window, size_t size)
 {
-    if (!window->can_share || window->memory.size == size)
-        return window->can_share;
-    unshare_memory(window);
+    if (window->memory.size == size)
+        return true;
+    free_memory(window);
     int file = shared_memory_create(&window->memory, size);
     if (file < 0)
         return false;
-    window->segment = xcb.xcb_generate_id(window->connection);
-    /* XCB closes the descriptor. */
-    window->can_share =
-        succeeded(window, shm.xcb_shm_attach_fd_checked(window->connection, window->segment, file, true));
-    if (!window->can_share)
-        shared_memory_free(&window->memory);
-    return window->can_share;
+    if (window->can_share) {
+        window->segment = xcb.xcb_generate_id(window->connection);
+        /* XCB closes the descriptor. */
+        window->can_share =
+            succeeded(window, shm.xcb_shm_attach_fd_checked(window->connection, window->segment, file, true));
+    } else {
+        close(file);
+    }
+    return true;
 }
 
 /* In bands, each as large as a request may be. Returns the last one's cookie. */
@@ -290,7 +293,7 @@ static xcb_void_cookie_t put_through_socket(const struct x11_window *window, con
     }
 }
 
-static enum present_result put(struct platform_window *base, const uint8_t *pixels, VkExtent2D size)
+static enum present_result put(struct platform_window *base, const struct platform_frame *frame)
 {
     struct x11_window *window = (struct x11_window *)base;
     if (window->depth != 24 && window->depth != 32)
@@ -302,15 +305,18 @@ static enum present_result put(struct platform_window *base, const uint8_t *pixe
         window->gc = gc;
     }
 
+    VkExtent2D size = frame->size;
+    if (!size_memory(window, (size_t)size.width * size.height * 4))
+        return PRESENT_NO_MEMORY;
+    platform_copy_frame(frame, size, window->memory.data, size.width, true);
     xcb_void_cookie_t cookie;
-    if (share_memory(window, (size_t)size.width * size.height * 4)) {
-        memcpy(window->memory.data, pixels, window->memory.size);
+    if (window->can_share) {
         uint16_t width = (uint16_t)size.width, height = (uint16_t)size.height;
         cookie = shm.xcb_shm_put_image_checked(window->connection, window->id, window->gc, width, height, 0,
                                                0, width, height, 0, 0, window->depth,
                                                XCB_IMAGE_FORMAT_Z_PIXMAP, false, window->segment, 0);
     } else {
-        cookie = put_through_socket(window, pixels, size);
+        cookie = put_through_socket(window, window->memory.data, size);
     }
     return succeeded(window, cookie) ? PRESENT_OK : PRESENT_WINDOW_GONE;
 }
