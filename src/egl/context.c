@@ -77,8 +77,27 @@ static bool read_request(EGLDisplay dpy, const struct egl_session *session, EGLC
 static void deinit_context(struct egl_object *object)
 {
     struct egl_context *context = (struct egl_context *)object;
-    if (context->gl)
-        gles_context_destroy(context->gl);
+    if (!context->gl)
+        return;
+    object->session->context_count--;
+    object->session->alone = NULL;
+    gles_context_destroy(context->gl);
+}
+
+void egl_expect_company(struct egl_session *session)
+{
+    if (session->alone)
+        gles_context_set_alone(session->alone, false);
+    session->alone = NULL;
+}
+
+static void join_session(struct egl_session *session, struct gles_context *gl)
+{
+    egl_expect_company(session);
+    if (session->context_count++ == 0) {
+        session->alone = gl;
+        gles_context_set_alone(gl, true);
+    }
 }
 
 static EGLContext create_context(EGLDisplay dpy, EGLConfig config_handle, EGLContext share,
@@ -101,9 +120,11 @@ static EGLContext create_context(EGLDisplay dpy, EGLConfig config_handle, EGLCon
     context->notify_reset = request.info.notify_reset;
     context->gl = context->api == GLES_API_ES1 ? gles1_context_create(session->device, &request.info)
                                                : gles_context_create(session->device, &request.info);
-    if (context->gl)
+    if (context->gl) {
+        join_session(session, context->gl);
         log_message(LOG_INFO, "new context: OpenGL ES %d on %s", client_version(context),
                     session->device->adapter->properties.deviceName);
+    }
     return egl_publish(&context->object, context->gl || egl_out_of_memory());
 }
 

@@ -12,6 +12,9 @@ struct egl_context {
     struct egl_surface *draw, *read; /* each holds a reference */
 };
 
+/* Call this before anything but the session's one context records work. */
+void egl_expect_company(struct egl_session *session);
+
 /* The calling thread's context, if it belongs to the session. */
 static inline struct egl_context *egl_current_in(const struct egl_session *session)
 {

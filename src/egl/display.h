@@ -13,7 +13,9 @@ struct egl_session {
     struct platform_display *native; /* NULL without a window system */
     enum gles_api highest_api;
     struct gles_image_source image_source;
-    struct gpu_stream stream; /* for work that belongs to no context */
+    uint32_t context_count;
+    struct gles_context *alone; /* the one context, while nothing else has recorded work beside it */
+    struct gpu_stream stream;   /* for work that belongs to no context */
 };
 
 /* What tells one display from another. */

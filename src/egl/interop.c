@@ -153,6 +153,7 @@ static EGLBoolean hand_over(EGLDisplay dpy, void *handle, VkImageLayout layout, 
         ((to_program || layout != VK_IMAGE_LAYOUT_UNDEFINED) && !check_layout(object.slice.image, layout)))
         return egl_leave();
 
+    egl_expect_company(object.session);
     if (egl_current_in(object.session))
         gles_context_flush(egl_thread.context->gl);
     if (object.drawing)

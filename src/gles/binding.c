@@ -59,7 +59,7 @@ static void flush_readers(const struct gles_share *share, const struct gles_draw
 {
     for (struct gles_context *reader = share->contexts; reader; reader = reader->next) {
         if (gpu_in_open_batch(&drawable->color->resource) && reader->draw_drawable != drawable)
-            gpu_flush(&reader->stream);
+            gles_flush_for_others(reader);
     }
 }
 

@@ -108,7 +108,10 @@ void gles_make_current(struct gles_context *ctx, struct gles_drawable *draw, str
     struct gles_context *previous = gles_current;
     if (previous) {
         gles_enter(previous);
-        gpu_flush(&previous->stream);
+        if (previous == ctx)
+            gles_flush_for_others(previous);
+        else
+            gpu_flush(&previous->stream);
         attach_drawables(previous, previous == ctx ? draw : NULL, previous == ctx ? read : NULL);
         gles_leave(previous);
         if (!ctx)
@@ -128,6 +131,14 @@ uint64_t gles_context_flush(struct gles_context *ctx)
     uint64_t serial = gpu_flush(&ctx->stream);
     gles_leave(ctx);
     return serial;
+}
+
+void gles_context_set_alone(struct gles_context *ctx, bool alone)
+{
+    gles_enter(ctx);
+    ctx->alone = alone;
+    gles_flush_for_others(ctx);
+    gles_leave(ctx);
 }
 
 bool gles_wait(struct gles_context *ctx, uint64_t serial, uint64_t timeout)

@@ -189,6 +189,7 @@ struct gles_context {
     bool extensions[GLES_EXTENSION_COUNT];
     char *extension_string, renderer[VK_MAX_PHYSICAL_DEVICE_NAME_SIZE + 16];
     struct gles_debug *debug;
+    bool alone; /* see gles_context_set_alone */
     bool debug_context, robust_access, notify_reset, reset_reported;
     const struct gles_image_source *image_source;
     const struct gles_fixed_function *fixed_function; /* NULL but in ES 1.1 */
@@ -231,6 +232,13 @@ static inline void gles_dirty_all(struct gles_context *ctx, uint32_t bits)
 {
     for (struct gles_context *other = ctx->share->contexts; other; other = other->next)
         gles_dirty(other, bits);
+}
+
+/* A flush whose only purpose is that other streams' work comes later. */
+static inline void gles_flush_for_others(struct gles_context *ctx)
+{
+    if (!ctx->alone)
+        gpu_flush(&ctx->stream);
 }
 
 /* As gpu_wait, for the current context. It lets go of the lock meanwhile, so any object may have gone. */

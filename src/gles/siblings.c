@@ -133,7 +133,7 @@ enum gles_share_result gles_share_image(struct gles_context *ctx, GLenum target,
             ? share_renderbuffer(gles_lookup(&ctx->share->renderbuffers, name), out)
             : share_texture(ctx, gles_lookup(&ctx->share->textures, name), target, level, slice, out);
     if (result == GLES_SHARE_OK && gpu_in_open_batch(&out->slice.image->resource))
-        gpu_flush(&ctx->stream);
+        gles_flush_for_others(ctx);
     gles_leave(ctx);
     return result;
 }
