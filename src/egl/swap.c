@@ -19,31 +19,19 @@ bool egl_follow_window(struct egl_surface *surface)
            (gles_drawable_resize(surface->drawable, egl_surface_user(surface), size) || egl_out_of_memory());
 }
 
-static void record_frame(struct gpu_stream *stream, void *data)
-{
-    const struct egl_surface *surface = data;
-    window_record(surface->window, stream, surface->drawable->color);
-}
-
-static void flush_frame(struct gpu_stream *stream, void *data)
-{
-    (void)data;
-    gpu_flush(stream);
-    gpu_submit(stream->device);
-}
-
 /* The surface is current in this thread, which keeps it alive and its size fixed without the lock. */
 static enum present_result present(struct egl_surface *surface)
 {
-    struct gles_context *gl = surface->context->gl;
-    VkExtent2D size = {surface->drawable->info.width, surface->drawable->info.height};
+    const struct gles_drawable *drawable = surface->drawable;
+    VkExtent2D size = {drawable->info.width, drawable->info.height};
     bool preserve = surface->swap_behavior == EGL_BUFFER_PRESERVED, paced = surface->swap_interval > 0;
 
     pthread_mutex_unlock(&egl_mutex);
-    enum present_result result = window_begin_frame(surface->window, size, paced);
-    gles_end_frame(gl, preserve, result == PRESENT_OK ? record_frame : flush_frame, surface);
-    if (result == PRESENT_OK)
-        result = window_show_frame(surface->window);
+    gles_end_frame(egl_thread.context->gl, preserve);
+    /* The GPU draws the frame while this thread waits for the window system. */
+    gpu_submit(drawable->device);
+    enum present_result result =
+        size.width && size.height ? window_show(surface->window, drawable->color, paced) : PRESENT_SKIPPED;
     pthread_mutex_lock(&egl_mutex);
     return result;
 }

@@ -175,14 +175,13 @@ void gles_drawable_follow(struct gles_context *ctx, struct gles_drawable *drawab
         resize(drawable, ctx, size);
 }
 
-void gles_end_frame(struct gles_context *ctx, bool preserve,
-                    void (*present)(struct gpu_stream *stream, void *data), void *data)
+void gles_end_frame(struct gles_context *ctx, bool preserve)
 {
     gles_enter(ctx);
     const struct gpu_view *view = ctx->stream.pass.open ? ctx->stream.pass.target.depth_stencil : NULL;
     if (!preserve && view && view->image == ctx->draw_drawable->depth_stencil)
         gpu_discard(&ctx->stream, view, GPU_PART_DEPTH | GPU_PART_STENCIL);
-    present(&ctx->stream, data);
+    gpu_flush(&ctx->stream);
     ctx->draw_drawable->size_due = ctx->draw_drawable->holds_frame = true;
     gles_dirty(ctx, GLES_DIRTY_FRAMEBUFFER);
     gles_leave(ctx);

@@ -97,11 +97,9 @@ VkExtent2D gles_drawable_size(const struct gles_drawable *drawable, struct gles_
 /* Keeps what fits of the colour buffer. False, with nothing changed, when memory runs out. */
 bool gles_drawable_resize(struct gles_drawable *drawable, struct gles_context *current, VkExtent2D size);
 
-/* Ends a frame of the context's draw drawable: discards its depth and stencil unless they are to be
- * preserved. Then runs `present` under the lock, for it to record and flush the copy of `color` to the
- * window. */
-void gles_end_frame(struct gles_context *ctx, bool preserve,
-                    void (*present)(struct gpu_stream *stream, void *data), void *data);
+/* Ends a frame of the context's draw drawable and flushes. Depth and stencil are discarded unless they are to
+ * be preserved. */
+void gles_end_frame(struct gles_context *ctx, bool preserve);
 
 /* Sharing. */
 

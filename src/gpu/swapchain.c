@@ -128,8 +128,8 @@ enum present_result gpu_swapchain_create(struct gpu_device *device, VkSurfaceKHR
     return result;
 }
 
-/* Lets go of all but the VkSwapchainKHR. Only an idle queue shows that presents have done with their
- * semaphores. */
+/* Destroys the VkSwapchainKHR and what belongs to it. Only an idle queue shows that presents have done with
+ * their semaphores, and only the swapchain's end that an acquire has. */
 static void release_images(struct gpu_swapchain *chain)
 {
     struct gpu_device *device = chain->device;
@@ -137,8 +137,11 @@ static void release_images(struct gpu_swapchain *chain)
         return;
     gpu_check(device, device->vk.vkQueueWaitIdle(gpu_queue_lock(device)), "vkQueueWaitIdle");
     gpu_queue_unlock(device);
-    for (uint32_t i = 0; i < FRAMES_IN_FLIGHT; i++) {
+    for (uint32_t i = 0; i < FRAMES_IN_FLIGHT; i++)
         gpu_wait(device, chain->frames[i].serial, GPU_WAIT_FOREVER);
+    device->vk.vkDestroySwapchainKHR(device->handle, chain->handle, NULL);
+    chain->handle = VK_NULL_HANDLE;
+    for (uint32_t i = 0; i < FRAMES_IN_FLIGHT; i++) {
         device->vk.vkDestroySemaphore(device->handle, chain->frames[i].ready, NULL);
         chain->frames[i] = (struct frame){0};
     }
@@ -155,7 +158,6 @@ void gpu_swapchain_destroy(struct gpu_swapchain *chain)
 {
     struct gpu_device *device = chain->device;
     release_images(chain);
-    device->vk.vkDestroySwapchainKHR(device->handle, chain->handle, NULL);
     vkDestroySurfaceKHR(device->instance->handle, chain->surface, NULL);
     free(chain);
 }
@@ -261,16 +263,16 @@ static enum present_result rebuild(struct gpu_swapchain *chain, struct shape sha
         .clipped = VK_TRUE,
         .oldSwapchain = chain->handle,
     };
-    release_images(chain);
     chain->shape = shape;
     chain->sets_alpha = !chain->translucent && info.compositeAlpha != VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR;
     /* The old one is retired whether or not this succeeds. */
-    VkResult result = device->vk.vkCreateSwapchainKHR(device->handle, &info, NULL, &chain->handle);
-    device->vk.vkDestroySwapchainKHR(device->handle, info.oldSwapchain, NULL);
-    if (result == VK_SUCCESS)
+    VkSwapchainKHR handle;
+    VkResult result = device->vk.vkCreateSwapchainKHR(device->handle, &info, NULL, &handle);
+    release_images(chain);
+    if (result == VK_SUCCESS) {
+        chain->handle = handle;
         result = adopt_images(chain, info.imageUsage);
-    else
-        chain->handle = VK_NULL_HANDLE;
+    }
     chain->stale = result != VK_SUCCESS;
     return translate(device, result, "vkCreateSwapchainKHR");
 }
@@ -279,8 +281,6 @@ static enum present_result rebuild(struct gpu_swapchain *chain, struct shape sha
  * began is kept. If the window has changed since, it shows this frame as it was drawn. */
 static enum present_result fit_surface(struct gpu_swapchain *chain, VkExtent2D size, bool vsync)
 {
-    if (!size.width || !size.height)
-        return PRESENT_SKIPPED;
     VkPresentModeKHR mode = vsync ? VK_PRESENT_MODE_FIFO_KHR : chain->unpaced_mode;
     struct shape shape = choose_shape(&chain->capabilities, size, mode);
     if (!chain->stale && memcmp(&shape, &chain->shape, sizeof(shape)) == 0)
@@ -293,7 +293,7 @@ static enum present_result fit_surface(struct gpu_swapchain *chain, VkExtent2D s
 }
 
 /* VK_SUBOPTIMAL_KHR is success: what would cure it is a change of shape, which each frame looks for. */
-enum present_result gpu_swapchain_acquire(struct gpu_swapchain *chain, VkExtent2D size, bool vsync)
+static enum present_result acquire(struct gpu_swapchain *chain, VkExtent2D size, bool vsync)
 {
     struct gpu_device *device = chain->device;
     chain->frame = (chain->frame + 1) % FRAMES_IN_FLIGHT;
@@ -365,22 +365,26 @@ static void orient_frame(const struct gpu_swapchain *chain, struct gpu_stream *s
         gpu_blit(stream, &blit);
 }
 
-void gpu_swapchain_record(struct gpu_swapchain *chain, struct gpu_stream *stream, struct gpu_image *frame)
+static bool fill_image(struct gpu_swapchain *chain, struct gpu_stream *stream, struct gpu_image *frame)
 {
     const struct slot *slot = &chain->slots[chain->acquired];
-    /* The program's own work goes first, so that it need not wait for the window system's image. */
-    gpu_flush(stream);
     gpu_image_assume(slot->image, GPU_ACCESS_ACQUIRED);
     orient_frame(chain, stream, frame, slot->image);
     gpu_image_access(stream, slot->image, 0, 1, GPU_ACCESS_PRESENT);
     struct frame *record = &chain->frames[chain->frame];
     record->serial = gpu_flush_with(stream, record->ready, slot->drawn);
-    chain->stale = !record->serial;
+    return record->serial && !stream->failed;
 }
 
-enum present_result gpu_swapchain_present(struct gpu_swapchain *chain)
+enum present_result gpu_swapchain_show(struct gpu_swapchain *chain, struct gpu_stream *stream,
+                                       struct gpu_image *frame, bool vsync)
 {
     struct gpu_device *device = chain->device;
+    enum present_result acquired = acquire(chain, (VkExtent2D){frame->info.width, frame->info.height}, vsync);
+    if (acquired != PRESENT_OK)
+        return acquired;
+    /* An image that is not presented can be given back only with its swapchain. */
+    chain->stale = !fill_image(chain, stream, frame);
     if (chain->stale)
         return PRESENT_NO_MEMORY;
     VkPresentInfoKHR info = {

@@ -23,8 +23,6 @@ void gpu_swapchain_destroy(struct gpu_swapchain *chain);
 /* The size that the program should draw at. It is left as it is if the surface takes any. */
 enum present_result gpu_swapchain_size(struct gpu_swapchain *chain, VkExtent2D *size);
 
-/* The three steps of a frame; the last two follow only if the first gives PRESENT_OK. The first and the last
- * may block. The second flushes the stream. A frame that is not of the surface's size is stretched. */
-enum present_result gpu_swapchain_acquire(struct gpu_swapchain *chain, VkExtent2D size, bool vsync);
-void gpu_swapchain_record(struct gpu_swapchain *chain, struct gpu_stream *stream, struct gpu_image *frame);
-enum present_result gpu_swapchain_present(struct gpu_swapchain *chain);
+/* May block, and flushes the stream. A frame that is not of the swapchain's size is stretched. */
+enum present_result gpu_swapchain_show(struct gpu_swapchain *chain, struct gpu_stream *stream,
+                                       struct gpu_image *frame, bool vsync);

@@ -4,6 +4,7 @@
 #include "util/log.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 struct window {
     const struct platform *platform;
@@ -11,13 +12,9 @@ struct window {
     struct gpu_device *device;
     bool srgb;
     atomic_bool gone;
-    VkExtent2D frame_size;
-    struct gpu_swapchain *swapchain;
-
-    /* Without a swapchain. */
-    struct gpu_image *converted; /* for frames whose pixels are not of four bytes */
-    struct gpu_buffer *pixels;
-    uint64_t serial; /* 0 if the copy could not be recorded */
+    struct gpu_stream stream;
+    struct gpu_swapchain *swapchain; /* or NULL */
+    struct gpu_image *converted;     /* without one, for frames that are not RGBA bytes */
 };
 
 static enum present_result create_swapchain(struct window *window)
@@ -30,7 +27,7 @@ static enum present_result create_swapchain(struct window *window)
     VkSurfaceKHR surface;
     VkResult result = window->platform->create_surface(window->native, device->instance->handle, &surface);
     if (!gpu_check(device, result, "creating a VkSurfaceKHR"))
-        return PRESENT_NO_MEMORY;
+        return result == VK_ERROR_SURFACE_LOST_KHR ? PRESENT_WINDOW_GONE : PRESENT_NO_MEMORY;
     return gpu_swapchain_create(device, surface, window->srgb, window->native->translucent,
                                 &window->swapchain);
 }
@@ -42,6 +39,7 @@ enum present_result window_create(struct platform_display *display, struct gpu_d
     if (!window)
         return PRESENT_NO_MEMORY;
     *window = (struct window){.platform = display->platform, .device = device, .srgb = info->srgb};
+    gpu_stream_init(&window->stream, device);
     enum present_result result =
         window->platform->open_window(display, info->native, info->alpha, &window->native);
     if (result == PRESENT_OK)
@@ -60,10 +58,10 @@ enum present_result window_create(struct platform_display *display, struct gpu_d
 
 void window_destroy(struct window *window)
 {
+    gpu_stream_deinit(&window->stream);
     if (window->swapchain)
         gpu_swapchain_destroy(window->swapchain);
     gpu_unref(window->converted);
-    gpu_unref(window->pixels);
     if (window->native)
         window->platform->close_window(window->native);
     free(window);
@@ -96,86 +94,48 @@ enum present_result window_size(struct window *window, VkExtent2D *size)
     return note(window, result);
 }
 
-static enum present_result prepare_copy(struct window *window, VkExtent2D size)
-{
-    if (window->pixels && window->frame_size.width == size.width && window->frame_size.height == size.height)
-        return PRESENT_OK;
-    gpu_unref(window->converted);
-    gpu_unref(window->pixels);
-    window->converted = NULL;
-    window->pixels = NULL;
-    if (!size.width || !size.height)
-        return PRESENT_SKIPPED;
-    window->pixels =
-        gpu_buffer_create(window->device, (VkDeviceSize)size.width * size.height * 4, GPU_MEMORY_HOST);
-    return window->pixels ? PRESENT_OK : PRESENT_NO_MEMORY;
-}
-
-static enum present_result end_frame(struct window *window, enum present_result result)
-{
-    if (window->platform->shown)
-        window->platform->shown(window->native, window->frame_size, result == PRESENT_OK);
-    return note(window, result);
-}
-
-enum present_result window_begin_frame(struct window *window, VkExtent2D size, bool paced)
-{
-    const struct platform *platform = window->platform;
-    if (window->gone || (platform->pace && !platform->pace(window->native, paced)))
-        return note(window, PRESENT_WINDOW_GONE);
-    enum present_result result =
-        window->swapchain ? gpu_swapchain_acquire(window->swapchain, size, paced && !platform->pace)
-                          : prepare_copy(window, size);
-    window->frame_size = size;
-    return result == PRESENT_OK ? result : end_frame(window, result);
-}
-
 /* The frame as RGBA bytes, or NULL if memory runs out. */
-static struct gpu_image *as_bytes(struct window *window, struct gpu_stream *stream, struct gpu_image *frame)
+static struct gpu_image *as_bytes(struct window *window, struct gpu_image *frame)
 {
     if (frame->info.format == VK_FORMAT_R8G8B8A8_UNORM || frame->info.format == VK_FORMAT_R8G8B8A8_SRGB)
         return frame;
     struct gpu_image_info info = frame->info;
     info.format = VK_FORMAT_R8G8B8A8_UNORM;
-    if (!window->converted)
+    if (!window->converted || memcmp(&window->converted->info, &info, sizeof(info)) != 0) {
+        gpu_unref(window->converted);
         window->converted = gpu_image_create(window->device, &info);
+    }
     struct gpu_corners all = {0, 0, (int32_t)info.width, (int32_t)info.height};
+    struct gpu_blit blit = {
+        {.image = frame}, {.image = window->converted}, all, all, .aspects = VK_IMAGE_ASPECT_COLOR_BIT};
     if (window->converted)
-        gpu_blit(stream, &(struct gpu_blit){{.image = frame},
-                                            {.image = window->converted},
-                                            all,
-                                            all,
-                                            .aspects = VK_IMAGE_ASPECT_COLOR_BIT});
+        gpu_blit(&window->stream, &blit);
     return window->converted;
 }
 
-void window_record(struct window *window, struct gpu_stream *stream, struct gpu_image *frame)
+static enum present_result show_copy(struct window *window, struct gpu_image *frame, VkExtent2D size)
 {
-    if (window->swapchain) {
-        gpu_swapchain_record(window->swapchain, stream, frame);
-        return;
-    }
-    struct gpu_box box = {
-        {.image = as_bytes(window, stream, frame)}, 0, 0, frame->info.width, frame->info.height, 1};
-    struct gpu_buffer_layout layout = {.span = {window->pixels, 0}, .aspect = VK_IMAGE_ASPECT_COLOR_BIT};
-    window->serial = 0;
-    if (box.slice.image) {
-        gpu_copy_to_buffer(stream, &box, &layout);
-        window->serial = gpu_flush_with(stream, VK_NULL_HANDLE, VK_NULL_HANDLE);
-    }
-}
-
-static enum present_result show_copy(struct window *window)
-{
-    if (!window->serial || !gpu_wait(window->device, window->serial, GPU_WAIT_FOREVER) ||
-        window->device->lost)
+    struct gpu_box box = {{.image = as_bytes(window, frame)}, 0, 0, size.width, size.height, 1};
+    const uint8_t *pixels = box.slice.image ? gpu_download(&window->stream, &box, VK_IMAGE_ASPECT_COLOR_BIT,
+                                                           (size_t)size.width * size.height * 4)
+                                            : NULL;
+    if (!pixels || window->stream.failed || window->device->lost)
         return PRESENT_NO_MEMORY;
-    struct platform_frame frame = {window->pixels->data, window->frame_size, window->native->translucent};
-    return window->platform->put(window->native, &frame);
+    return window->platform->put(window->native,
+                                 &(struct platform_frame){pixels, size, window->native->translucent});
 }
 
-enum present_result window_show_frame(struct window *window)
+enum present_result window_show(struct window *window, struct gpu_image *frame, bool paced)
 {
-    return end_frame(window,
-                     window->swapchain ? gpu_swapchain_present(window->swapchain) : show_copy(window));
+    const struct platform *platform = window->platform;
+    if (window->gone || (platform->pace && !platform->pace(window->native, paced)))
+        return note(window, PRESENT_WINDOW_GONE);
+    VkExtent2D size = {frame->info.width, frame->info.height};
+    window->stream.failed = false;
+    enum present_result result = window->swapchain ? gpu_swapchain_show(window->swapchain, &window->stream,
+                                                                        frame, paced && !platform->pace)
+                                                   : show_copy(window, frame, size);
+    if (platform->shown)
+        platform->shown(window->native, size, result == PRESENT_OK);
+    return note(window, result);
 }

@@ -20,7 +20,5 @@ enum present_result window_size(struct window *window, VkExtent2D *size);
 /* Thread safe. Tells only what an earlier call has found. */
 bool window_is_gone(const struct window *window);
 
-/* The three steps of a frame, as in gpu/swapchain.h. */
-enum present_result window_begin_frame(struct window *window, VkExtent2D size, bool paced);
-void window_record(struct window *window, struct gpu_stream *stream, struct gpu_image *frame);
-enum present_result window_show_frame(struct window *window);
+/* Shows what flushed work has drawn to the image. May block. */
+enum present_result window_show(struct window *window, struct gpu_image *frame, bool paced);

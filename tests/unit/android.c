@@ -47,13 +47,6 @@ static int32_t post(struct ANativeWindow *window)
     return 0;
 }
 
-static enum present_result show(struct window *window, struct gpu_stream *stream, struct gpu_image *frame)
-{
-    assert_int_equal(window_begin_frame(window, (VkExtent2D){WIDTH, HEIGHT}, true), PRESENT_OK);
-    window_record(window, stream, frame);
-    return window_show_frame(window);
-}
-
 /* No desktop driver has VK_KHR_android_surface, so the frames take the way through the CPU. */
 TEST(frames_reach_the_window_until_it_is_abandoned)
 {
@@ -73,6 +66,7 @@ TEST(frames_reach_the_window_until_it_is_abandoned)
         &(struct gpu_image_info){.format = VK_FORMAT_R8G8B8A8_UNORM, .width = WIDTH, .height = HEIGHT});
     struct gpu_box all = {{.image = frame}, 0, 0, WIDTH, HEIGHT, 1};
     memcpy(gpu_upload(&stream, &all, VK_IMAGE_ASPECT_COLOR_BIT, sizeof(texels)), texels, sizeof(texels));
+    gpu_flush(&stream);
 
     struct ANativeWindow native = {0};
     struct window *window = NULL;
@@ -80,12 +74,12 @@ TEST(frames_reach_the_window_until_it_is_abandoned)
     assert_int_equal(window_create(platform_android.connect(NULL, -1, &failure), device, &info, &window),
                      PRESENT_OK);
     assert_int_equal(native.references, 1);
-    assert_int_equal(show(window, &stream, frame), PRESENT_OK);
+    assert_int_equal(window_show(window, frame, true), PRESENT_OK);
     for (size_t y = 0; y < HEIGHT; y++)
         assert_memory_equal(native.pixels[y], texels[HEIGHT - 1 - y], sizeof(texels[0]));
 
     native.abandoned = true;
-    assert_int_equal(show(window, &stream, frame), PRESENT_WINDOW_GONE);
+    assert_int_equal(window_show(window, frame, true), PRESENT_WINDOW_GONE);
     assert_int_equal(window_size(window, &(VkExtent2D){0}), PRESENT_WINDOW_GONE);
     window_destroy(window);
     assert_true(native.references == 0 && native.posts == 1);
