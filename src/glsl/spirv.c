@@ -28,7 +28,7 @@ void spirv_read(struct spirv *spirv, struct job *job, const uint32_t *words, uin
     spirv->definitions = NEW(job, const uint32_t *, spirv->old_bound);
     SPIRV_EACH(instruction, spirv->first, spirv->end) {
         uint32_t index = result_index(spirv_op(instruction)), length = spirv_length(instruction);
-        if (length <= index || length > spirv->end - instruction ||
+        if (length <= index || length > (size_t)(spirv->end - instruction) ||
             (index && instruction[index] >= spirv->old_bound))
             fail(spirv);
         if (index)
