@@ -29,7 +29,8 @@ bool gles_bind_pipeline(struct gles_context *ctx, bool capturing)
     const struct gles_state *state = &ctx->state;
     const struct gles_executable *executable = ctx->executable;
     struct gpu_pipeline_state *pipeline = &ctx->pipeline;
-    bool multisampled = target->samples > 1 && state->multisample;
+    /* A pass with nothing to draw to has one sample. */
+    bool multisampled = target->samples > 1 && target->parts && state->multisample;
     pipeline->raster.topology =
         cache->as_list ? topologies[cache->mode].list : topologies[cache->mode].direct;
     pipeline->raster.depth_test = state->depth_test && target->parts & GPU_PART_DEPTH;

@@ -436,3 +436,22 @@ ES3_TEST(alpha_becomes_coverage_only_with_samples)
     draw_color(0xff000080);
     assert_in_range(resolved_pixel(framebuffer) >> 24, 60, 195);
 }
+
+ES3_TEST(a_multisampled_framebuffer_with_no_draw_buffer_takes_lines_with_coverage)
+{
+    create_targets(4, (GLenum[]){GL_RGBA8}, 1);
+    clear_color(RED);
+    glDrawBuffers(0, NULL);
+    glEnable(GL_SAMPLE_ALPHA_TO_COVERAGE);
+    use_vertex_colors();
+    use_quad_buffer();
+    /* The layer warns that the fragment output has no attachment. */
+    test_layer.errors_only = true;
+    glDrawArrays(GL_LINE_STRIP, 0, 4);
+    test_layer.errors_only = false;
+    glBindFramebuffer(GL_DRAW_FRAMEBUFFER, 0);
+    glBlitFramebuffer(0, 0, SURFACE_SIZE, SURFACE_SIZE, 0, 0, SURFACE_SIZE, SURFACE_SIZE, GL_COLOR_BUFFER_BIT,
+                      GL_NEAREST);
+    glBindFramebuffer(GL_READ_FRAMEBUFFER, 0);
+    assert_surface(RED);
+}
