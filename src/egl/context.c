@@ -233,7 +233,7 @@ static bool make_current(EGLDisplay dpy, EGLSurface draw_handle, EGLSurface read
     if (context->current && context != egl_thread.context)
         return egl_error(EGL_BAD_ACCESS, "the context is current in another thread");
     if (!egl_check_device(context->object.session) || (draw && !check_surface(context, draw)) ||
-        (read != draw && !check_surface(context, read)) || !egl_release_at_thread_exit())
+        (read != draw && !check_surface(context, read)) || !egl_watch_thread())
         return false;
     switch_to(context, draw, read);
     return true;

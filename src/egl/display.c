@@ -55,11 +55,11 @@ static const struct platform_entry {
 #define DEFAULT_PLATFORM NULL
 #endif
 
-static struct egl_display *displays;
+struct egl_display *egl_displays;
 
 struct egl_display *egl_find_display(EGLDisplay dpy)
 {
-    struct egl_display *display = displays;
+    struct egl_display *display = egl_displays;
     while (display && display != dpy)
         display = display->next;
     if (display)
@@ -80,7 +80,7 @@ struct egl_session *egl_find_session(EGLDisplay dpy)
 static struct egl_display *get_display(struct egl_display_key key)
 {
     struct egl_display *display;
-    for (display = displays; display; display = display->next) {
+    for (display = egl_displays; display; display = display->next) {
         const struct egl_display_key *other = &display->key;
         if (other->platform == key.platform && other->native == key.native && other->screen == key.screen &&
             other->adapter == key.adapter && other->or_offscreen == key.or_offscreen)
@@ -92,8 +92,8 @@ static struct egl_display *get_display(struct egl_display_key key)
         return NULL;
     }
     display->key = key;
-    display->next = displays;
-    return displays = display;
+    display->next = egl_displays;
+    return egl_displays = display;
 }
 
 static const struct platform *guess_platform(void *native)
@@ -244,7 +244,7 @@ EGLBoolean vkegl_eglInitialize(EGLDisplay dpy, EGLint *major, EGLint *minor)
     egl_enter();
     struct gpu_failure failure = {.text = ""};
     struct egl_display *display = egl_find_display(dpy);
-    if (display && initialize(display, &failure)) {
+    if (display && egl_watch_thread() && initialize(display, &failure)) {
         if (major)
             *major = 1;
         if (minor)

@@ -36,6 +36,8 @@ struct egl_display {
     struct egl_display *next;
 };
 
+extern struct egl_display *egl_displays;
+
 /* Each returns NULL with the error set. */
 struct egl_display *egl_find_display(EGLDisplay dpy);
 struct egl_session *egl_find_session(EGLDisplay dpy);

@@ -28,7 +28,7 @@ EGLBoolean vkegl_eglLockVulkanQueueVKEGL(EGLDisplay dpy)
     struct egl_session *session = egl_find_session(dpy);
     if (session && egl_thread.locked_queue) {
         egl_error(EGL_BAD_ACCESS, "the thread already has a queue locked");
-    } else if (session && egl_release_at_thread_exit()) {
+    } else if (session && egl_watch_thread()) {
         session->references++;
         egl_thread.locked_queue = session;
     }

@@ -27,20 +27,6 @@ pthread_cond_t *egl_changes(void)
     return &condition;
 }
 
-static void release_exiting_thread(void *thread)
-{
-    (void)thread;
-    vkegl_eglReleaseThread();
-}
-
-bool egl_release_at_thread_exit(void)
-{
-    static pthread_key_t key;
-    static bool have_key;
-    have_key = have_key || pthread_key_create(&key, release_exiting_thread) == 0;
-    return (have_key && pthread_setspecific(key, &egl_thread) == 0) || egl_out_of_memory();
-}
-
 void egl_forget_queue(void)
 {
     if (egl_thread.locked_queue)

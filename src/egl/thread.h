@@ -33,8 +33,8 @@ EGLBoolean egl_leave(void);
 
 /* A queue that the program has locked is free between egl_enter and egl_leave. This leaves it so. */
 void egl_forget_queue(void);
-/* A thread that exits with a context or a queue would otherwise keep it from all others for ever. */
-bool egl_release_at_thread_exit(void);
+/* Sees to it that the thread, when it ends, gives up its context and queue and leaves the driver idle. */
+bool egl_watch_thread(void);
 
 /* Fails the call. The message must last until egl_leave. Returns false, for `return egl_error(...)`. */
 static inline bool egl_error(EGLint error, const char *message)

@@ -3,6 +3,7 @@
 #include "util/array.h"
 
 #include <stdlib.h>
+#include <time.h>
 
 #define MAX_PENDING_COMMAND_BUFFERS 64
 
@@ -272,6 +273,17 @@ bool gpu_wait(struct gpu_device *device, uint64_t serial, uint64_t timeout)
     }
     collect_and_unlock(device);
     return serial <= queue->passed;
+}
+
+void gpu_settle(struct gpu_device *device, uint64_t timeout)
+{
+    const struct timespec pause = {.tv_nsec = 1000000};
+    for (uint64_t waited = 0; device->queue->lock.state != LOCK_FREE; waited += (uint64_t)pause.tv_nsec) {
+        if (waited >= timeout)
+            return;
+        nanosleep(&pause, NULL);
+    }
+    gpu_wait(device, device->queue->submitted, timeout);
 }
 
 void gpu_queue_drain(struct gpu_device *device)

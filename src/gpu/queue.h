@@ -13,6 +13,10 @@ void gpu_submit(struct gpu_device *device);
  * Serial 0 has always passed, and on a lost device so has every other. */
 bool gpu_wait(struct gpu_device *device, uint64_t serial, uint64_t timeout);
 
+/* Waits for what has been submitted. For the end of a process: it gives up if the queue's lock stays taken.
+ */
+void gpu_settle(struct gpu_device *device, uint64_t timeout);
+
 /* Whether the serial is known to have passed. Cheaper than gpu_wait, and submits nothing. */
 bool gpu_passed(struct gpu_device *device, uint64_t serial);
 

@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 static void *egl, *gles;
+static EGLSync fence;
 
 #define EGL(name) ((__typeof__(&name))dlsym(egl, #name))
 #define GL(name) ((__typeof__(&name))dlsym(gles, #name))
@@ -62,6 +63,7 @@ static void start_drawing(void)
     GL(glLinkProgram)(program);
     GL(glUseProgram)(program);
     GL(glDrawArrays)(GL_POINTS, 0, 1);
+    fence = EGL(eglCreateSync)(display, EGL_SYNC_FENCE, NULL);
     require(GL(glGetError)() == GL_NO_ERROR && EGL(eglSwapBuffers)(display, surface));
 }
 
@@ -87,9 +89,22 @@ static void assert_exits_cleanly(void (*program)(void))
     assert_int_equal(status, 0);
 }
 
-TEST(exit_with_work_in_flight)
+static void require_work_done(void)
 {
-    assert_exits_cleanly(start_drawing);
+    require(EGL(eglClientWaitSync)(EGL(eglGetCurrentDisplay)(), fence, 0, 0) == EGL_CONDITION_SATISFIED);
+}
+
+/* A driver may register a handler at any time, and one that runs beside the driver's own threads can crash.
+ */
+static void draw_and_register_a_handler(void)
+{
+    start_drawing();
+    atexit(require_work_done);
+}
+
+TEST(exit_waits_for_work_in_flight_before_any_handler_runs)
+{
+    assert_exits_cleanly(draw_and_register_a_handler);
 }
 
 static sem_t drawn, closed;

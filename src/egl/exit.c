@@ -1,0 +1,53 @@
+/* `exit` runs a driver's static destructors while its threads may still be at work on what was submitted, and
+ * lavapipe then crashes. So a thread that has used EGL waits for that work as it ends. It does so in a C++
+ * thread destructor, because `exit` runs those before any handler, however late the driver registered it. */
+#include "egl/context.h"
+
+#include <unistd.h>
+
+#define PATIENCE_SECONDS 2
+
+int __cxa_thread_atexit(void (*destructor)(void *), void *object, void *library);
+extern void *__dso_handle __attribute__((visibility("hidden")));
+
+static void settle(struct egl_session *session)
+{
+    if (!session)
+        return;
+    session->references++;
+    pthread_mutex_unlock(&egl_mutex);
+    gpu_settle(session->device, PATIENCE_SECONDS * UINT64_C(1000000000));
+    pthread_mutex_lock(&egl_mutex);
+    egl_session_unref(session);
+}
+
+/* The child of a fork has none of the driver's threads, and a signal handler may exit with the lock held. */
+static void settle_all(void *process)
+{
+    struct timespec deadline;
+    clock_gettime(CLOCK_REALTIME, &deadline);
+    deadline.tv_sec += PATIENCE_SECONDS;
+    if ((intptr_t)process != getpid() || egl_thread.locked_queue ||
+        pthread_mutex_timedlock(&egl_mutex, &deadline) != 0)
+        return;
+    settle(egl_thread.context ? egl_thread.context->object.session : NULL);
+    for (const struct egl_display *display = egl_displays; display; display = display->next)
+        settle(display->session);
+    pthread_mutex_unlock(&egl_mutex);
+}
+
+static void release_thread(void *thread)
+{
+    (void)thread;
+    vkegl_eglReleaseThread();
+}
+
+bool egl_watch_thread(void)
+{
+    static pthread_key_t key;
+    static bool have_key;
+    static THREAD_LOCAL bool settles;
+    settles = settles || __cxa_thread_atexit(settle_all, (void *)(intptr_t)getpid(), &__dso_handle) == 0;
+    have_key = have_key || pthread_key_create(&key, release_thread) == 0;
+    return (have_key && pthread_setspecific(key, &egl_thread) == 0) || egl_out_of_memory();
+}
