@@ -10,6 +10,12 @@
 static const char *const level_names[] = {
     [LOG_ERROR] = "error", [LOG_WARN] = "warn", [LOG_INFO] = "info", [LOG_DEBUG] = "debug"};
 
+#ifdef __ANDROID__
+/* Warnings, information and debugging follow it downwards. */
+#define ANDROID_PRIORITY_ERROR 6
+int __android_log_write(int priority, const char *tag, const char *text);
+#endif
+
 static int threshold = -1;
 
 static void read_threshold(void)
@@ -41,5 +47,9 @@ void log_message(enum log_level level, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(text, sizeof(text), format, arguments);
     va_end(arguments);
+#ifdef __ANDROID__
+    __android_log_write(ANDROID_PRIORITY_ERROR - (int)level, "vkegl", text);
+#else
     fprintf(stderr, "vkegl: %s: %s\n", level_names[level], text);
+#endif
 }

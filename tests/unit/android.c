@@ -1,9 +1,27 @@
-/* The Android platform file, on a stand-in for libandroid whose window is an array. */
+/* What is built for Android, on stand-ins for its libraries. A window is an array. */
 #include "support/runner.h"
 
 #include "gpu/transfer.h"
 #include "platform/android.c" /* NOLINT(bugprone-suspicious-include) */
 #include "platform/window.h"
+
+#define __ANDROID__ 1
+#include "util/log.c" /* NOLINT(bugprone-suspicious-include) */
+
+static char logcat[64];
+
+int __android_log_write(int priority, const char *tag, const char *text)
+{
+    return snprintf(logcat, sizeof(logcat), "%d %s %s", priority, tag, text);
+}
+
+TEST(messages_go_to_logcat)
+{
+    setenv("VKEGL_LOG", "warn", 1);
+    log_message(LOG_WARN, "number %d", 7);
+    log_message(LOG_INFO, "too small a matter");
+    assert_string_equal(logcat, "5 vkegl number 7");
+}
 
 enum { WIDTH = 2, HEIGHT = 2, STRIDE = 3 };
 

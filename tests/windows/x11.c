@@ -344,6 +344,27 @@ WINDOW_TEST(a_swap_that_runs_out_of_memory_can_be_tried_again)
     }
 }
 
+WINDOW_TEST(any_vulkan_call_of_a_swap_may_fail)
+{
+    fixture.config = choose_config(ATTRIBS(EGL_BUFFER_SIZE, 16));
+    open_surface(24, NULL);
+    assert_swaps(RED);
+    unsigned place = 0, hits = test_layer.call_fault.hits;
+    do {
+        resize_window(WIDTH + ++place % 2, HEIGHT);
+        clear_color(BLUE);
+        glFinish();
+        test_layer.call_fault.countdown = place;
+        bool swapped = eglSwapBuffers(fixture.display, fixture.surface);
+        test_layer.call_fault.countdown = 0;
+        assert_egl_error(swapped ? EGL_SUCCESS : EGL_BAD_ALLOC);
+        if (swapped)
+            assert_shown(1, 1, BLUE);
+        assert_swaps(GREEN);
+    } while (test_layer.call_fault.hits - hits == place);
+    assert_true(place > 4);
+}
+
 WINDOW_TEST(frames_of_a_window_with_no_size_are_dropped)
 {
     require_swapchain();
