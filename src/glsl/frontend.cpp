@@ -193,6 +193,16 @@ bool is_word(char c)
     return (c >= '0' && c <= '9') || c == '_' || ((c | 0x20) >= 'a' && (c | 0x20) <= 'z');
 }
 
+template <typename Visit> void for_each_word(std::string_view text, Visit visit)
+{
+    for (size_t start = 0, end = 0; start < text.size(); start = ++end) {
+        while (end < text.size() && is_word(text[end]))
+            end++;
+        if (end > start)
+            visit(text.substr(start, end - start));
+    }
+}
+
 /* The built-ins of one version and stage. They last as long as the process, and once made never change. */
 class Builtins
 {
@@ -210,20 +220,19 @@ class Builtins
     void provide(Symbols &symbols, std::string_view text, uint32_t extensions)
     {
         std::lock_guard<std::mutex> guard(mutex);
-        std::vector<Function *> named = functions_named_in(text);
+        std::vector<Function *> named = functions_named_in(text, extensions);
         declare(named);
         symbols.start_from(variables);
         for (const Function *function : named) {
-            for (TFunction *overload : function->overloads) {
-                if (is_available(*overload, extensions))
-                    symbols.lowest_level().insert(overload->getMangledName(), overload);
-            }
+            for (TFunction *overload : function->overloads)
+                symbols.lowest_level().insert(overload->getMangledName(), overload);
         }
     }
 
   private:
     struct Function {
         std::string_view name;
+        uint32_t extensions;
         std::vector<std::string_view> prototypes; /* until they are declared */
         std::vector<TFunction *> overloads;
         uint64_t last_search;
@@ -231,6 +240,8 @@ class Builtins
 
     explicit Builtins(Language kind) : language(kind)
     {
+#define FUNCTIONS(...) allow(__VA_ARGS__);
+#include "glsl/builtins.def"
         UsingPool scope(pool);
         TBuiltIns source;
         source.initialize(language.version, EEsProfile, SpvVersion());
@@ -238,6 +249,14 @@ class Builtins
         declare_builtins(variables, language, index_functions());
         source.identifyBuiltIns(language.version, EEsProfile, SpvVersion(), language.stage, variables);
         variables.readOnly();
+    }
+
+    void allow(int first_version, int last_version, uint32_t extensions, std::string_view names)
+    {
+        if (language.version >= first_version && language.version <= last_version)
+            for_each_word(names, [&](std::string_view name) {
+                functions[name] = {name, extensions, {}, {}, 0};
+            });
     }
 
     /* Returns the other declarations. */
@@ -254,24 +273,23 @@ class Builtins
             }
             end = statement.find_last_not_of(' ', end - 1) + 1;
             size_t start = statement.rfind(' ', end - 1) + 1;
-            Function &function = functions[statement.substr(start, end - start)];
-            function.name = statement.substr(start, end - start);
-            function.prototypes.push_back(statement);
+            auto found = functions.find(statement.substr(start, end - start));
+            if (found != functions.end())
+                found->second.prototypes.push_back(statement);
         }
         return others;
     }
 
-    std::vector<Function *> functions_named_in(std::string_view text)
+    std::vector<Function *> functions_named_in(std::string_view text, uint32_t extensions)
     {
         std::vector<Function *> named;
         searches++;
-        for (size_t start = 0, end = 0; start < text.size(); start = ++end) {
-            while (end < text.size() && is_word(text[end]))
-                end++;
-            auto found = end > start ? functions.find(text.substr(start, end - start)) : functions.end();
-            if (found != functions.end() && std::exchange(found->second.last_search, searches) != searches)
+        for_each_word(text, [&](std::string_view word) {
+            auto found = functions.find(word);
+            if (found != functions.end() && !(found->second.extensions & ~extensions) &&
+                std::exchange(found->second.last_search, searches) != searches)
                 named.push_back(&found->second);
-        }
+        });
         return named;
     }
 
@@ -306,17 +324,6 @@ class Builtins
             function.overloads.back()->makeReadOnly();
         }
         function.prototypes.clear();
-    }
-
-    /* The names of other extensions' functions stay free for the shader. */
-    static bool is_available(const TFunction &function, uint32_t extensions)
-    {
-        bool available = !function.getNumExtensions();
-        FOR_EACH_BIT(extension, extensions) {
-            for (int i = 0; i < function.getNumExtensions(); i++)
-                available |= strcmp(function.getExtensions()[i], extension_name(extension)) == 0;
-        }
-        return available;
     }
 
     Language language;
@@ -743,11 +750,19 @@ class LayoutEraser
     std::map<std::string, TTypeList *> by_signature;
 };
 
+/* If this throws, the next compile tries again. */
+bool initialize()
+{
+    TScanContext::deleteKeywordMap();
+    TScanContext::fillInKeywordMap();
+    if (!InitializePoolIndex())
+        throw std::bad_alloc();
+    return true;
+}
+
 bool compile(glsl_shader &shader, const glsl_options &options, const char *text, std::string &log)
 {
-    static const bool initialized = (TScanContext::fillInKeywordMap(), InitializePoolIndex());
-    if (!initialized)
-        throw std::bad_alloc();
+    [[maybe_unused]] static const bool initialized = initialize();
     TPoolAllocator pool;
     UsingPool scope(pool);
     Tree tree(

@@ -105,5 +105,7 @@ ES3_TEST(names_that_only_other_versions_reserve_are_free)
     glUniform1f(glGetUniformLocation(program, "filter"), 1);
     glUniform1f(glGetUniformLocation(program, "a__b"), 1);
     assert_draws(program, GREEN | BLUE);
+    compile_shader(GL_FRAGMENT_SHADER, GLSL300(float average, textureGather; void memoryBarrier(){}));
+    assert_compile_fails(GL_FRAGMENT_SHADER, "void main() { debugPrintfEXT(1); }", "debugPrintfEXT");
     assert_compile_fails(GL_VERTEX_SHADER, GLSL300(float sin(int x) { return 1.0; }), "sin");
 }
