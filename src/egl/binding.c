@@ -13,7 +13,7 @@ static bool check_texture_buffer(const struct egl_surface *surface, EGLint buffe
     return true;
 }
 
-static bool bind(struct egl_surface *surface, const struct egl_context *context)
+static bool bind_to_texture(struct egl_surface *surface, const struct egl_context *context)
 {
     if (context->object.session != surface->object.session)
         return egl_error(EGL_BAD_MATCH, "the current context belongs to another display");
@@ -33,7 +33,7 @@ EGLBoolean vkegl_eglBindTexImage(EGLDisplay dpy, EGLSurface handle, EGLint buffe
     egl_enter();
     struct egl_surface *surface = egl_find_surface(dpy, handle);
     if (surface && check_texture_buffer(surface, buffer) && egl_thread.context)
-        bind(surface, egl_thread.context);
+        bind_to_texture(surface, egl_thread.context);
     return egl_leave();
 }
 
