@@ -12,7 +12,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 file(GLOB sources CONFIGURE_DEPENDS layer/*.c)
 add_library(vkegl_test_layer SHARED ${sources})
 target_include_directories(vkegl_test_layer PUBLIC . ${PROJECT_SOURCE_DIR}/src)
-target_link_libraries(vkegl_test_layer PUBLIC vkegl_headers Threads::Threads)
+target_link_libraries(vkegl_test_layer PUBLIC vkegl_headers Threads::Threads ${CMAKE_DL_LIBS})
 set_target_properties(vkegl_test_layer PROPERTIES LIBRARY_OUTPUT_DIRECTORY layers/test)
 
 file(GLOB sources CONFIGURE_DEPENDS layer/strict/*.c)

@@ -3,6 +3,8 @@
 #include "layer/chain.h"
 #include "layer/surface.h"
 
+#include <dlfcn.h>
+#include <link.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -31,32 +33,64 @@ static VkResult refuse(void *output, size_t size, int filling)
     return VK_ERROR_OUT_OF_DEVICE_MEMORY;
 }
 
-/* The driver below is alive, so its work has to end before the caller gives it up. */
-static VkResult stop(const void *handle, VkResult result)
+/* Synchronization validation can lose a wait that ends while another thread submits, and then reports a
+ * hazard. So under it, submissions and waits take turns. */
+static atomic_bool validating;
+static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
+
+static void take_turn(void)
 {
-    static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
-    pthread_mutex_lock(&mutex);
-    /* The validation layer of Vulkan 1.3.239 crashes in vkDeviceWaitIdle while a swapchain image is acquired.
-     */
-    VkDevice device = chain_device(handle);
-    VkQueue queue;
-    BELOW(device, vkGetDeviceQueue)(device, 0, 0, &queue);
-    BELOW(device, vkQueueWaitIdle)(queue);
-    pthread_mutex_unlock(&mutex);
+    if (validating)
+        pthread_mutex_lock(&turn);
+}
+
+static VkResult end_turn(VkResult result)
+{
+    if (validating)
+        pthread_mutex_unlock(&turn);
     return result;
 }
 
-static VkResult fail_sync(const void *handle)
+/* The driver below is alive, so its work has to end before the caller gives it up. The validation layer of
+ * Vulkan 1.3.239 crashes in vkDeviceWaitIdle while a swapchain image is acquired. */
+static VkResult stop(const void *handle, VkResult result)
 {
+    VkDevice device = chain_device(handle);
+    VkQueue queue = NULL;
+    pthread_mutex_lock(&turn);
+    BELOW(device, vkGetDeviceQueue)(device, 0, 0, &queue);
+    BELOW(device, vkQueueWaitIdle)(queue);
+    pthread_mutex_unlock(&turn);
+    return result;
+}
+
+static VkResult planted_result(const void *handle, const char *name)
+{
+    if (fault_is_due(&test_layer.loss))
+        test_layer.lost = true;
+    if (test_layer.lost)
+        return stop(handle, VK_ERROR_DEVICE_LOST);
+    if (!fails(name))
+        return VK_SUCCESS;
     return test_layer.call_fault.lasting ? stop(handle, VK_ERROR_OUT_OF_HOST_MEMORY)
                                          : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
 
-static bool is_lost(void)
+static VkResult hook_vkWaitForFences(VkDevice device, uint32_t count, const VkFence *fences, VkBool32 all,
+                                     uint64_t timeout)
 {
-    if (fault_is_due(&test_layer.loss))
-        test_layer.lost = true;
-    return test_layer.lost;
+    COUNT(waits);
+    VkResult result = planted_result(device, "vkWaitForFences");
+    if (result)
+        return result;
+    for (;; sched_yield()) {
+        uint64_t slice = validating ? MIN(timeout, 2000000) : timeout;
+        take_turn();
+        result = end_turn(BELOW(device, vkWaitForFences)(device, count, fences, all, slice));
+        timeout -= slice;
+        if (result != VK_TIMEOUT || !timeout)
+            return result;
+    }
 }
 
 #define COMMAND(counter, name, parameters, arguments) \
@@ -71,13 +105,12 @@ static bool is_lost(void)
         COUNT(counter);                                                                    \
         return fails(#name) ? VK_ERROR_OUT_OF_HOST_MEMORY : BELOW(handle, name) arguments; \
     }
-#define SYNC(counter, name, parameters, arguments)                 \
-    static VkResult hook_##name parameters                         \
-    {                                                              \
-        COUNT(counter);                                            \
-        return is_lost()      ? stop(handle, VK_ERROR_DEVICE_LOST) \
-               : fails(#name) ? fail_sync(handle)                  \
-                              : BELOW(handle, name) arguments;     \
+#define SYNC(counter, name, parameters, arguments)                                       \
+    static VkResult hook_##name parameters                                               \
+    {                                                                                    \
+        COUNT(counter);                                                                  \
+        VkResult result = planted_result(handle, #name);                                 \
+        return result ? result : (take_turn(), end_turn(BELOW(handle, name) arguments)); \
     }
 #define MAKE(counter, name, parameters, arguments, output, count)            \
     static VkResult hook_##name parameters                                   \
@@ -156,6 +189,16 @@ static VkBool32 on_finding(VkDebugUtilsMessageSeverityFlagBitsEXT severity,
     return VK_FALSE;
 }
 
+/* A driver or layer that was unloaded would be slow to load again, and its globals would look like leaks. */
+static void keep_drivers_loaded(void)
+{
+    for (const struct link_map *library = _r_debug.r_map; library; library = library->l_next) {
+        const char *name = library->l_name;
+        if (strstr(name, "/libvulkan") || strstr(name, "/libVk") || strstr(name, "/libvk_"))
+            dlopen(name, RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE);
+    }
+}
+
 static VkResult hook_vkCreateInstance(const VkInstanceCreateInfo *info,
                                       const VkAllocationCallbacks *allocator, VkInstance *instance)
 {
@@ -181,6 +224,9 @@ static VkResult hook_vkCreateInstance(const VkInstanceCreateInfo *info,
     VkResult result = chain_create_instance(&extended, allocator, instance);
     if (result != VK_SUCCESS)
         return result;
+    keep_drivers_loaded();
+    const char *layers = getenv("VK_INSTANCE_LAYERS");
+    validating = layers && strstr(layers, "validation");
     listener.pNext = NULL;
     return BELOW(*instance, vkCreateDebugUtilsMessengerEXT)(*instance, &listener, NULL,
                                                             &messengers[chain_index(*instance)]);
@@ -240,6 +286,7 @@ static const struct hook hooks[] = {
     HOOK(vkDestroyDevice),
     HOOK(vkAllocateMemory),
     HOOK(vkFreeMemory),
+    HOOK(vkWaitForFences),
     HOOK(vkCreateGraphicsPipelines),
     HOOK(vkDestroyPipeline),
 #include "layer/calls.def"

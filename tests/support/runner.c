@@ -92,7 +92,6 @@ void register_test(struct test *test, size_t position)
 
 #define LAYERS TEST_BINARY_DIR "/layers/"
 
-/* Some loaders stack layers in the order that they find them, so the folders are listed from the top too. */
 void after_all_tests(void (*function)(void))
 {
     size_t i = 0;
@@ -103,6 +102,7 @@ void after_all_tests(void (*function)(void))
     endings[i] = function;
 }
 
+/* Some loaders stack layers in the order that they find them, so the folders are listed from the top too. */
 static void enable_layers(void)
 {
     const char *choice = getenv("VKEGL_TEST_VALIDATION");
@@ -141,3 +141,19 @@ int main(int argc, char **argv)
     }
     return failures || check_findings() ? EXIT_FAILURE : EXIT_SUCCESS;
 }
+
+/* The sanitizers look for these. The validation layer and the drivers have leaks of their own, and
+ * synchronize in ways that ThreadSanitizer cannot see. A leaked Vulkan object is a validation finding. */
+#define SANITIZER_SETTING(name, text)                              \
+    __attribute__((visibility("default"))) const char *name(void); \
+    const char *name(void)                                         \
+    {                                                              \
+        return text;                                               \
+    }
+/* NOLINTBEGIN(bugprone-reserved-identifier) */
+SANITIZER_SETTING(__lsan_default_suppressions,
+                  "leak:libVkLayer_\nleak:libvulkan_lvp\nleak:libvk_swiftshader\nleak:__cxa_thread_atexit\n")
+SANITIZER_SETTING(__lsan_default_options, "print_suppressions=0")
+SANITIZER_SETTING(__ubsan_default_options, "print_stacktrace=1")
+SANITIZER_SETTING(__tsan_default_options, "ignore_noninstrumented_modules=1")
+/* NOLINTEND(bugprone-reserved-identifier) */
