@@ -56,6 +56,8 @@ static const struct gles_format formats[] = {
         {VK(R5G5B5A1_UNORM_PACK16), VK(A1R5G5B5_UNORM_PACK16), RGBA8}),
     ROW(SRGB8_ALPHA8, GL_RGBA, {UBYTE}, GLES_EXT_sRGB, ALWAYS, ALWAYS, {SRGBA8, VK(B8G8R8A8_SRGB)}, .srgb = true),
     ROW(SRGB8, GL_RGB, {UBYTE}, GLES_EXT_sRGB, NEVER, ALWAYS, {SRGBA8}, .srgb = true),
+    ROW(SR8_EXT, GL_RED, {UBYTE}, GLES_EXT_texture_sRGB_R8, NEVER, ALWAYS, {VK(R8_SRGB)}, .srgb = true),
+    ROW(SRG8_EXT, GL_RG, {UBYTE}, GLES_EXT_texture_sRGB_RG8, NEVER, ALWAYS, {VK(R8G8_SRGB)}, .srgb = true),
     ROW(RGB10_A2, GL_RGBA, {GL_UNSIGNED_INT_2_10_10_10_REV}, TEN_BITS, ES3, ALWAYS, {VK(A2B10G10R10_UNORM_PACK32)}),
     ROW(RGB10_EXT, GL_RGB, {GL_UNSIGNED_INT_2_10_10_10_REV}, TEN_BITS, NEVER, ALWAYS, {VK(A2B10G10R10_UNORM_PACK32)}),
 
@@ -223,7 +225,7 @@ VkFormat gles_storage_format(const struct gpu_device *device, const struct gles_
     VkFormatFeatureFlags attachment = gles_is_color(format) ? VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BLEND_BIT
                                                             : VK_FORMAT_FEATURE_DEPTH_STENCIL_ATTACHMENT_BIT;
     VkFormatFeatureFlags wanted =
-        (format->types[0] ? VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT : 0) |
+        VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT | /* also where GL has no such texture: blits sample */
         (format->filters == ALWAYS ? VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT : 0) |
         (format->renders != NEVER ? attachment : 0);
     size_t choice = 0;
