@@ -54,8 +54,6 @@ static void choose_extensions(struct gles_context *ctx)
     const bool float_targets = all_have(device, floats, VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT);
     const bool norm16 = all_have(device, unorms, FILTERED | BLENDED) && all_have(device, snorms, FILTERED);
     const bool s3tc = range_has(device, VK_FORMAT_BC1_RGB_UNORM_BLOCK, VK_FORMAT_BC3_SRGB_BLOCK, FILTERED);
-    const bool srgb_r8 = gpu_format_has(device, VK_FORMAT_R8_SRGB, FILTERED | BLENDED);
-    const bool srgb_rg8 = gpu_format_has(device, VK_FORMAT_R8G8_SRGB, FILTERED | BLENDED);
     const bool timestamps = device->has.timestamps;
 
 #define EXTENSION(name, apis, condition) ctx->extensions[GLES_##name] = (ctx->api & (apis)) && (condition);

@@ -56,8 +56,8 @@ static const struct gles_format formats[] = {
         {VK(R5G5B5A1_UNORM_PACK16), VK(A1R5G5B5_UNORM_PACK16), RGBA8}),
     ROW(SRGB8_ALPHA8, GL_RGBA, {UBYTE}, GLES_EXT_sRGB, ALWAYS, ALWAYS, {SRGBA8, VK(B8G8R8A8_SRGB)}, .srgb = true),
     ROW(SRGB8, GL_RGB, {UBYTE}, GLES_EXT_sRGB, NEVER, ALWAYS, {SRGBA8}, .srgb = true),
-    ROW(SR8_EXT, GL_RED, {UBYTE}, GLES_EXT_texture_sRGB_R8, NEVER, ALWAYS, {VK(R8_SRGB)}, .srgb = true),
-    ROW(SRG8_EXT, GL_RG, {UBYTE}, GLES_EXT_texture_sRGB_RG8, NEVER, ALWAYS, {VK(R8G8_SRGB)}, .srgb = true),
+    ROW(SR8_EXT, GL_RED, {UBYTE}, GLES_EXT_texture_sRGB_R8, NEVER, ALWAYS, {VK(R8_SRGB), SRGBA8}, .srgb = true),
+    ROW(SRG8_EXT, GL_RG, {UBYTE}, GLES_EXT_texture_sRGB_RG8, NEVER, ALWAYS, {VK(R8G8_SRGB), SRGBA8}, .srgb = true),
     ROW(RGB10_A2, GL_RGBA, {GL_UNSIGNED_INT_2_10_10_10_REV}, TEN_BITS, ES3, ALWAYS, {VK(A2B10G10R10_UNORM_PACK32)}),
     ROW(RGB10_EXT, GL_RGB, {GL_UNSIGNED_INT_2_10_10_10_REV}, TEN_BITS, NEVER, ALWAYS, {VK(A2B10G10R10_UNORM_PACK32)}),
 
@@ -220,6 +220,12 @@ uint32_t gles_compressed_formats(const struct gles_context *ctx, GLint64 *names)
     return count;
 }
 
+/* Copies draw to these, which few devices can do, and then a format with more channels stands in. */
+static bool is_narrow_srgb(const struct gles_format *format)
+{
+    return format->name == GL_SR8_EXT || format->name == GL_SRG8_EXT;
+}
+
 VkFormat gles_storage_format(const struct gpu_device *device, const struct gles_format *format)
 {
     VkFormatFeatureFlags attachment = gles_is_color(format) ? VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BLEND_BIT
@@ -227,7 +233,7 @@ VkFormat gles_storage_format(const struct gpu_device *device, const struct gles_
     VkFormatFeatureFlags wanted =
         VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT | /* also where GL has no such texture: blits sample */
         (format->filters == ALWAYS ? VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT : 0) |
-        (format->renders != NEVER ? attachment : 0);
+        (format->renders != NEVER || is_narrow_srgb(format) ? attachment : 0);
     size_t choice = 0;
     while (choice + 1 < COUNT_OF(format->storage) && format->storage[choice + 1] &&
            !gpu_format_has(device, format->storage[choice], wanted))
@@ -270,6 +276,8 @@ void gles_format_swizzle(const struct gles_format *format, uint8_t swizzle[4])
         if (stand_ins[i].base == format->base)
             memcpy(swizzle, stand_ins[i].swizzle, 4);
     }
+    if (is_narrow_srgb(format))
+        memcpy(swizzle, (uint8_t[]){R, format->base == GL_RG ? G : ZERO, ZERO, ONE}, 4);
 }
 
 GLint gles_channel_bits(const struct gles_format *format, VkFormat storage, uint32_t channel)

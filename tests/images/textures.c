@@ -389,6 +389,16 @@ ES3_TEST(copies_take_the_channels_that_the_format_has)
     assert_gl_fails(glCopyTexImage2D(GL_TEXTURE_2D, 0, GL_ALPHA, 0, 0, 4, 4, 0), GL_INVALID_OPERATION);
 }
 
+ES3_TEST(an_srgb_copy_keeps_only_its_own_channels)
+{
+    new_framebuffer();
+    attach_renderbuffer(GL_COLOR_ATTACHMENT0, GL_SRGB8_ALPHA8, 0);
+    clear_color(0x40808080);
+    new_texture(GL_TEXTURE_2D);
+    glCopyTexImage2D(GL_TEXTURE_2D, 0, GL_SR8_EXT, 0, 0, 1, 1, 0);
+    assert_color_near(sample_2d(0, 0, 0), 0x400000ff, 1);
+}
+
 ES3_TEST(copies_reach_slices_and_their_own_source)
 {
     GLuint pair = define_pair();
