@@ -120,7 +120,7 @@ static uint32_t color_point_count(const struct gles_context *ctx)
 uint32_t gles_attachment_points(struct gles_context *ctx, GLenum attachment)
 {
     uint32_t color = attachment - GL_COLOR_ATTACHMENT0;
-    if (color < color_point_count(ctx))
+    if (color < GLES_MAX_DRAW_BUFFERS && color < color_point_count(ctx))
         return BIT(color);
     if (attachment == GL_DEPTH_ATTACHMENT)
         return BIT(GLES_DEPTH);

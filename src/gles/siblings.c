@@ -143,8 +143,10 @@ static bool find_image(struct gles_context *ctx, GLeglImageOES handle, struct gl
                        struct gles_siblings **siblings)
 {
     struct gles_shared_image shared;
-    if (!ctx->image_source || !ctx->image_source->find(ctx->image_source, handle, &shared))
-        return gles_error(ctx, GL_INVALID_VALUE);
+    if (!ctx->image_source || !ctx->image_source->find(ctx->image_source, handle, &shared)) {
+        gles_error(ctx, GL_INVALID_VALUE);
+        return false;
+    }
     const struct gles_format *format = shared.format;
     bool unsized =
         gles_unsized_format(format->base, format->types[0]) == format && !gles_renders_only_sized(format);

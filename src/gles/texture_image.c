@@ -103,11 +103,15 @@ static bool choose_format(struct gles_context *ctx, GLenum internal_format, GLen
     shape->unsized = gles_is_unsized_format(internal_format);
     if (shape->unsized) {
         shape->format = internal_format == format ? gles_unsized_format(format, type) : NULL;
-        return shape->format || gles_error(ctx, GL_INVALID_OPERATION);
+        if (!shape->format)
+            gles_error(ctx, GL_INVALID_OPERATION);
+        return shape->format;
     }
     shape->format = gles_is_es3(ctx) ? gles_find_format(ctx, internal_format) : NULL;
-    if (!shape->format || !shape->format->types[0] || is_for_storage_only(shape->format))
-        return gles_error(ctx, GL_INVALID_VALUE);
+    if (!shape->format || !shape->format->types[0] || is_for_storage_only(shape->format)) {
+        gles_error(ctx, GL_INVALID_VALUE);
+        return false;
+    }
     return takes(shape->format, format, type) || gles_error(ctx, GL_INVALID_OPERATION);
 }
 
