@@ -174,7 +174,7 @@ static void set_capability(struct gles_context *ctx, GLenum name, bool enable)
         gles_debug_enable(ctx, name, enable);
     else
         gles_error(ctx, GL_INVALID_ENUM);
-    if (name == GL_CULL_FACE)
+    if (flag && name == GL_CULL_FACE)
         update_culling(ctx);
 }
 

@@ -202,7 +202,7 @@ static void draw_elements(void)
 
 static void map_and_touch(GLenum target, GLintptr start, GLsizeiptr length)
 {
-    GLbitfield access = ONE_IN(3) ? GL_MAP_READ_BIT : GL_MAP_WRITE_BIT | (random_u32() & random_u32() & 0x3f);
+    GLbitfield access = ONE_IN(3) ? GL_MAP_READ_BIT : GL_MAP_WRITE_BIT | (random_int(0, 0x3f) & random_u32());
     void *pointer = glMapBufferRange(target, start, length, access);
     if (pointer && access & GL_MAP_READ_BIT)
         memcpy(output, pointer, length);
