@@ -74,6 +74,20 @@ static void trade_syncs(struct worker *worker)
     glDeleteTextures(1, &texture);
 }
 
+static void churn_buffers_and_samplers(int round)
+{
+    GLuint buffer, texture = create_texture(1, 1, RED);
+    glGenBuffers(1, &buffer);
+    glBindBuffer(GL_ARRAY_BUFFER, buffer);
+    for (int i = 0; i < 20; i++) {
+        glBufferData(GL_ARRAY_BUFFER, 256 << i % 4, NULL, GL_STREAM_DRAW);
+        glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_S, (round + i) % 2 ? GL_REPEAT : GL_MIRRORED_REPEAT);
+        draw_quad();
+    }
+    glDeleteBuffers(1, &buffer);
+    glDeleteTextures(1, &texture);
+}
+
 static void *work(void *data)
 {
     struct worker *worker = data;
@@ -84,6 +98,7 @@ static void *work(void *data)
         trade_images(worker);
         trade_pbuffers(worker);
         trade_syncs(worker);
+        churn_buffers_and_samplers(i);
         EGLContext context = eglCreateContext(fixture.display, fixture.config, worker->context,
                                               ATTRIBS(EGL_CONTEXT_CLIENT_VERSION, 2));
         worker->errors += !eglDestroyContext(fixture.display, context) || glGetError();

@@ -31,6 +31,9 @@ void set_up_null_driver(void)
         variables[i].saved = value ? strdup(value) : NULL;
         set_variable(variables[i].name, variables[i].value);
     }
+    const char *choice = getenv("VKEGL_TEST_NULL_DRIVER");
+    if (choice && strcmp(choice, "off") == 0)
+        skip();
 }
 
 void tear_down_null_driver(void)

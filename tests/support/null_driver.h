@@ -1,5 +1,5 @@
 /* Tests that repeat something very often run on a Vulkan driver that accepts every call and draws nothing,
- * with the test layer but without validation. */
+ * with the test layer but without validation. VKEGL_TEST_NULL_DRIVER=off skips them. */
 #pragma once
 
 #include "support/harness.h"

@@ -142,8 +142,8 @@ int main(int argc, char **argv)
     return failures || check_findings() ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
-/* The sanitizers look for these. The validation layer and the drivers have leaks of their own, and
- * synchronize in ways that ThreadSanitizer cannot see. A leaked Vulkan object is a validation finding. */
+/* The sanitizers look for these. The validation layer and the drivers have leaks of their own. A leaked
+ * Vulkan object is a validation finding. */
 #define SANITIZER_SETTING(name, text)                              \
     __attribute__((visibility("default"))) const char *name(void); \
     const char *name(void)                                         \
@@ -155,5 +155,4 @@ SANITIZER_SETTING(__lsan_default_suppressions,
                   "leak:libVkLayer_\nleak:libvulkan_lvp\nleak:libvk_swiftshader\nleak:__cxa_thread_atexit\n")
 SANITIZER_SETTING(__lsan_default_options, "print_suppressions=0")
 SANITIZER_SETTING(__ubsan_default_options, "print_stacktrace=1")
-SANITIZER_SETTING(__tsan_default_options, "ignore_noninstrumented_modules=1")
 /* NOLINTEND(bugprone-reserved-identifier) */
