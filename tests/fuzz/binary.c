@@ -6,20 +6,16 @@
 #include "gles/shader.h"
 
 struct gpu_program *__wrap_gpu_program_create(struct gpu_device *device, const struct gpu_program_info *info);
-void __wrap_gpu_resource_unref(struct gpu_resource *resource);
 
 struct gpu_program *__wrap_gpu_program_create(struct gpu_device *device, const struct gpu_program_info *info)
 {
-    (void)device;
+    static struct gpu_program program;
+    if (!program.resource.device)
+        gpu_resource_init(&program.resource, device, NULL);
     REQUIRE(info->binding_count <= GPU_MAX_BINDINGS);
     for (int i = 0; i < GPU_STAGE_COUNT; i++)
         hash_bytes(info->code[i].words, info->code[i].size);
-    return calloc(1, sizeof(struct gpu_program));
-}
-
-void __wrap_gpu_resource_unref(struct gpu_resource *resource)
-{
-    free(resource);
+    return gpu_ref(&program);
 }
 
 static void use(struct gles_context *ctx, GLuint program)
