@@ -68,6 +68,7 @@ struct glsl_options gles_compiler_options(const struct gles_context *ctx)
         .min_point_size = limits->point_size[0],
         .max_point_size = limits->point_size[1],
         .trim_lines = gpu_lines_are_rectangles(ctx->device),
+        .device_vertex_outputs = ctx->device->limits->maxVertexOutputComponents,
         .device_uniform_buffers = ctx->device->limits->maxPerStageDescriptorUniformBuffers,
     };
 #undef OFFER

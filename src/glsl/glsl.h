@@ -44,6 +44,7 @@ struct glsl_options {
     int32_t min_texel_offset, max_texel_offset;
     float min_point_size, max_point_size;
     uint32_t device_uniform_buffers; /* descriptors a stage */
+    uint32_t device_vertex_outputs;  /* components, built-in ones included */
     uint32_t trim_lines;             /* the device draws lines as rectangles, which shaders must cut down */
 };
 

@@ -60,6 +60,7 @@ struct linker {
     struct names uniforms_by_name, blocks_by_name;
     struct linked_uniform *feedback_parameters, *line_grid;
     uint32_t free_varying_location;
+    int64_t spare_vertex_outputs; /* components, beside the varyings, the position and the point size */
     LIST_OF(struct linked_attribute) inputs;
     LIST_OF(struct linked_varying) varyings;
     LIST_OF(struct slice) slices;

@@ -161,6 +161,7 @@ void link_varyings(struct linker *linker)
                   (struct linked_varying){name, first, linker->slices.count - first});
         linker->program.has_flat_varyings |= input->interpolation == INTERPOLATE_FLAT;
     }
+    linker->spare_vertex_outputs = (int64_t)options->device_vertex_outputs - (int64_t)components - 5;
     if (linker->slices.count > options->max_varying_vectors)
         pack_slices(linker, MIN(options->max_varying_vectors, GLSL_MAX_VARYING_LOCATIONS));
     LIST_EACH(slice, &linker->slices)

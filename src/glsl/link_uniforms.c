@@ -145,7 +145,7 @@ static void add_line_grid(struct linker *linker, uniform_list *list)
     uint64_t bytes = field->bytes;
     LIST_EACH(item, list)
         bytes += align_up((*item)->field->bytes, 16);
-    if (bytes <= GLSL_MAX_DEFAULT_BLOCK_BYTES &&
+    if (bytes <= GLSL_MAX_DEFAULT_BLOCK_BYTES && linker->spare_vertex_outputs >= 4 &&
         linker->free_varying_location < linker->options->max_varying_vectors) {
         linker->line_grid = add_uniform(linker, list, field);
         linker->line_grid->stages = BIT(GLSL_VERTEX);

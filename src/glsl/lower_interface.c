@@ -276,9 +276,11 @@ static void send_position(struct lowering *lowering)
     if (lowering->linker->line_grid)
         lower_send_line_position(lowering, position);
 
-    uint32_t size = find_active_port(lowering, "gl_PointSize")
-                        ? read_port(lowering, "gl_PointSize", GL_FLOAT).items[0]
-                        : spirv_float(spirv, 1);
+    /* On the smallest devices, 15 full varyings leave no room for a size that the shader never gave. */
+    bool sized = find_active_port(lowering, "gl_PointSize");
+    if (!sized && lowering->linker->spare_vertex_outputs < 0)
+        return;
+    uint32_t size = sized ? read_port(lowering, "gl_PointSize", GL_FLOAT).items[0] : spirv_float(spirv, 1);
     size = clamp(lowering, size, options->min_point_size, options->max_point_size);
     keep_invariance(lowering, "gl_PointSize", store_builtin(lowering, SpvBuiltInPointSize, scalar, size));
 }

@@ -24,8 +24,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (fragment) {
         struct glsl_link_request request = {
             .captures = parts + 2, .capture_count = count - 2, .capture_separate = size % 2};
+        struct glsl_options options = test_options;
+        options.trim_lines = size / 2 % 2;
         char *log;
-        struct glsl_program *program = glsl_link(&test_options, vertex, fragment, &request, &log);
+        struct glsl_program *program = glsl_link(&options, vertex, fragment, &request, &log);
         REQUIRE(program ? program_is_valid(program) : log && !strstr(log, "cannot be translated"));
         free(program);
         free(log);

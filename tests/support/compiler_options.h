@@ -22,4 +22,5 @@ static const struct glsl_options test_options = {
     .min_point_size = 1,
     .max_point_size = 64,
     .device_uniform_buffers = 12,
+    .device_vertex_outputs = 64,
 };
