@@ -100,8 +100,8 @@ int main(int argc, char **argv)
     open_display();
     start_context(COLUMNS * TILE_SIZE, ROWS * TILE_SIZE);
     pthread_t producer;
-    require(sem_init(&tiles_ready, 0, 0) == 0 && pthread_create(&producer, NULL, produce, NULL) == 0,
-            "start a thread");
+    require(sem_init(&tiles_ready, 0, 0) == 0, "create a semaphore");
+    require(pthread_create(&producer, NULL, produce, NULL) == 0, "start a thread");
     consume();
     pthread_join(producer, NULL);
     save_png(argc > 1 ? argv[1] : "image-sharing.png", COLUMNS * TILE_SIZE, ROWS * TILE_SIZE);

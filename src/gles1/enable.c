@@ -73,9 +73,9 @@ void gles1_Disable(struct gles_context *ctx, GLenum name)
 
 bool es1_find_capability(struct gles_context *ctx, GLenum name, struct gles_value *value)
 {
-    uint32_t bit;
+    uint32_t bit = 0;
     const uint32_t *mask = find_bit(ctx, name, &bit);
-    if (mask)
+    if (bit)
         return es1_integer_value(value, !!(*mask & bit));
     if (name == GL_MULTISAMPLE)
         return es1_integer_value(value, ctx->state.multisample);

@@ -71,9 +71,8 @@ static void add_barrier(struct gpu_stream *stream, const struct gpu_image *image
     };
     stream->barrier_source |= accesses[from].stages;
     stream->barrier_destination |= accesses[to].stages;
-    VkImageMemoryBarrier *last =
-        stream->barriers.count ? &stream->barriers.items[stream->barriers.count - 1] : NULL;
-    if (last && last->image == barrier.image && last->oldLayout == barrier.oldLayout &&
+    VkImageMemoryBarrier *last = &stream->barriers.items[MAX(stream->barriers.count, 1u) - 1];
+    if (stream->barriers.count && last->image == barrier.image && last->oldLayout == barrier.oldLayout &&
         last->newLayout == barrier.newLayout && last->srcAccessMask == barrier.srcAccessMask &&
         last->dstAccessMask == barrier.dstAccessMask &&
         last->subresourceRange.baseMipLevel + last->subresourceRange.levelCount == level)

@@ -98,7 +98,8 @@ static void replay_dynamic(const struct VolkDeviceTable *vk, VkCommandBuffer buf
         vk->vkCmdSetBlendConstants(buffer, wanted->blend_constants);
     if (DIFFERS(line_width))
         vk->vkCmdSetLineWidth(buffer, wanted->line_width);
-    if (DIFFERS(depth_bias_constant) || DIFFERS(depth_bias_slope))
+    bool constant_differs = DIFFERS(depth_bias_constant);
+    if (constant_differs || DIFFERS(depth_bias_slope))
         vk->vkCmdSetDepthBias(buffer, wanted->depth_bias_constant, 0, wanted->depth_bias_slope);
     for (int face = 0; face < 2; face++) {
         VkStencilFaceFlags faces = VK_STENCIL_FACE_FRONT_BIT << face;

@@ -29,8 +29,9 @@ static void start(void)
     wrap_allocator();
     set_up_es3();
     create_texture(256, 256, GREEN);
-    GLuint program = use_fragment_shader(GLSL100(uniform sampler2D picture; uniform vec4 values[32]; varying vec2 uv;
-                                void main() { gl_FragColor = texture2D(picture, uv) + values[31]; }));
+    GLuint program =
+        use_fragment_shader("uniform sampler2D picture; uniform vec4 values[32]; varying vec2 uv;"
+                            "void main() { gl_FragColor = texture2D(picture, uv) + values[31]; }");
     values = glGetUniformLocation(program, "values");
     GLuint buffer;
     glGenBuffers(1, &buffer);

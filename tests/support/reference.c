@@ -18,7 +18,7 @@ static FILE *draw_references(void)
     FILE *pictures = tmpfile();
     assert_non_null(pictures);
     char *environment[] = {REFERENCE_VARIABLE "=1",
-                           "LD_LIBRARY_PATH=" TEST_SYSTEM_GL_DIR,
+                           ("LD_LIBRARY_PATH=" TEST_SYSTEM_GL_DIR),
                            "EGL_PLATFORM=surfaceless",
                            "LIBGL_ALWAYS_SOFTWARE=1",
                            "GALLIUM_DRIVER=llvmpipe",

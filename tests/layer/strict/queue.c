@@ -23,7 +23,8 @@ static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 
 static void *duplicate(const void *data, size_t size)
 {
-    return size ? memcpy(malloc(size), data, size) : NULL;
+    void *copy = malloc(size + 1);
+    return size ? memcpy(copy, data, size) : copy;
 }
 
 static void run_oldest(struct backlog *backlog)
