@@ -12,6 +12,9 @@ foreach(script ${scripts})
         ENVIRONMENT "VKEGL_TEST_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/support")
 endforeach()
 
+# The longest test starts first.
+set_tests_properties(install/fetch_content PROPERTIES COST 100)
+
 add_test(NAME programs/light COMMAND Python3::Interpreter ${PROJECT_SOURCE_DIR}/tools/compat-run --light
                                      --out ${PROJECT_BINARY_DIR}/compat)
 set_tests_properties(programs/light PROPERTIES LABELS once TIMEOUT 900

@@ -17,7 +17,7 @@ static FILE *draw_references(void)
 {
     FILE *pictures = tmpfile();
     assert_non_null(pictures);
-    char *environment[] = {REFERENCE_VARIABLE "=1",
+    char *environment[] = {(REFERENCE_VARIABLE "=1"),
                            ("LD_LIBRARY_PATH=" TEST_SYSTEM_GL_DIR),
                            "EGL_PLATFORM=surfaceless",
                            "LIBGL_ALWAYS_SOFTWARE=1",

@@ -23,8 +23,7 @@ static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 
 static void *duplicate(const void *data, size_t size)
 {
-    void *copy = malloc(size + 1);
-    return size ? memcpy(copy, data, size) : copy;
+    return size ? memcpy(malloc(size), data, size) : NULL;
 }
 
 static void run_oldest(struct backlog *backlog)
@@ -58,9 +57,10 @@ static void run_all(struct backlog *backlog)
 
 static VkResult hook_vkQueueSubmit(VkQueue queue, uint32_t count, const VkSubmitInfo *submits, VkFence fence)
 {
-    struct held held = {count, duplicate(submits, count * sizeof(*submits)), fence};
+    struct held held = {count, calloc(count + 1, sizeof(*submits)), fence};
     for (uint32_t i = 0; i < count; i++) {
         VkSubmitInfo *submit = &held.submits[i];
+        *submit = submits[i];
 #define KEEP(array, length) submit->array = duplicate(submit->array, submit->length * sizeof(*submit->array))
         KEEP(pCommandBuffers, commandBufferCount);
         KEEP(pWaitSemaphores, waitSemaphoreCount);
