@@ -143,8 +143,9 @@ static VkStencilOpState describe_stencil(struct gpu_stencil_ops ops)
         .failOp = ops.fail, .passOp = ops.pass, .depthFailOp = ops.depth_fail, .compareOp = ops.compare};
 }
 
-static bool create_pipeline(const struct gpu_program *program, const struct gpu_pipeline_state *key,
-                            const struct gpu_target_format *format, VkPipeline *out)
+static bool compile_pipeline(const struct gpu_program *program, VkShaderModule fragment,
+                             const struct gpu_pipeline_state *key, const struct gpu_target_format *format,
+                             VkPipeline *out)
 {
     struct gpu_device *device = program->resource.device;
     struct constants constants;
@@ -154,7 +155,7 @@ static bool create_pipeline(const struct gpu_program *program, const struct gpu_
         stages[stage] = (VkPipelineShaderStageCreateInfo){
             .sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
             .stage = stage == GPU_VERTEX ? VK_SHADER_STAGE_VERTEX_BIT : VK_SHADER_STAGE_FRAGMENT_BIT,
-            .module = program->modules[stage],
+            .module = stage == GPU_VERTEX ? program->modules[stage] : fragment,
             .pName = "main",
             .pSpecializationInfo = constants.info.mapEntryCount ? &constants.info : NULL};
     struct inputs inputs;
@@ -215,6 +216,21 @@ static bool create_pipeline(const struct gpu_program *program, const struct gpu_
         device,
         device->vk.vkCreateGraphicsPipelines(device->handle, device->pipeline_cache, 1, &info, NULL, out),
         "vkCreateGraphicsPipelines");
+}
+
+static bool create_pipeline(const struct gpu_program *program, const struct gpu_pipeline_state *key,
+                            const struct gpu_target_format *format, VkPipeline *out)
+{
+    struct gpu_device *device = program->resource.device;
+    uint32_t consumed = (format->slots & ~key->unwritten_targets & GPU_PART_COLORS) | key->alpha_to_coverage;
+    uint32_t unused = program->outputs & ~consumed;
+    if (!unused)
+        return compile_pipeline(program, program->modules[GPU_FRAGMENT], key, format, out);
+    VkShaderModule fragment = VK_NULL_HANDLE;
+    bool made = gpu_module_without_outputs(device, program->fragment_code, unused, &fragment) &&
+                compile_pipeline(program, fragment, key, format, out);
+    device->vk.vkDestroyShaderModule(device->handle, fragment, NULL);
+    return made;
 }
 
 static NOINLINE struct gpu_pipeline *add_pipeline(struct gpu_program *program,

@@ -2,6 +2,7 @@
 #include "gpu/pipeline.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static void destroy_program(struct gpu_resource *resource)
 {
@@ -15,9 +16,13 @@ static void destroy_program(struct gpu_resource *resource)
 
 struct gpu_program *gpu_program_create(struct gpu_device *device, const struct gpu_program_info *info)
 {
-    struct gpu_program *program = calloc(1, sizeof(*program) + info->constant_count * sizeof(uint32_t));
+    struct gpu_code fragment = info->code[GPU_FRAGMENT];
+    struct gpu_program *program =
+        calloc(1, sizeof(*program) + info->constant_count * sizeof(uint32_t) + fragment.size);
     if (!program)
         return NULL;
+    fragment.words = memcpy(program->constants + info->constant_count, fragment.words, fragment.size);
+    program->fragment_code = fragment;
     gpu_resource_init(&program->resource, device, destroy_program);
     program->resource.weight = 256 << 10;
     program->inputs = info->inputs;

@@ -2,7 +2,7 @@
  *
  * Every program has the same push-constant range and the same set 0, whose binding 0 is a uniform buffer
  * for values that are streamed with gpu_set_uniforms. Set 1 holds `bindings`, one descriptor each. Vertex
- * input N has binding N to itself. */
+ * input N has binding N to itself. A fragment output is only ever stored to, and as a whole. */
 #pragma once
 
 #include "gpu/resource.h"
@@ -42,6 +42,7 @@ struct gpu_program_info {
 struct gpu_program {
     struct gpu_resource resource;
     VkShaderModule modules[GPU_STAGE_COUNT];
+    struct gpu_code fragment_code; /* a copy, in the same allocation */
     const struct gpu_layout *layout;
     uint32_t inputs, outputs;
     struct lock lock; /* guards `pipelines` */

@@ -445,10 +445,7 @@ ES3_TEST(a_multisampled_framebuffer_with_no_draw_buffer_takes_lines_with_coverag
     glEnable(GL_SAMPLE_ALPHA_TO_COVERAGE);
     use_vertex_colors();
     use_quad_buffer();
-    /* The layer warns that the fragment output has no attachment. */
-    test_layer.errors_only = true;
     glDrawArrays(GL_LINE_STRIP, 0, 4);
-    test_layer.errors_only = false;
     glBindFramebuffer(GL_DRAW_FRAMEBUFFER, 0);
     glBlitFramebuffer(0, 0, SURFACE_SIZE, SURFACE_SIZE, 0, 0, SURFACE_SIZE, SURFACE_SIZE, GL_COLOR_BUFFER_BIT,
                       GL_NEAREST);

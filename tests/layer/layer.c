@@ -179,8 +179,6 @@ static VkBool32 on_finding(VkDebugUtilsMessageSeverityFlagBitsEXT severity,
                            const VkDebugUtilsMessengerCallbackDataEXT *data, void *user)
 {
     (void)type, (void)user;
-    if (test_layer.errors_only && severity < VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT)
-        return VK_FALSE;
     test_layer.findings++;
     if (!test_layer.quiet)
         fprintf(stderr, "validation: [%s] %s\n", data->pMessageIdName, data->pMessage);

@@ -39,7 +39,6 @@ struct test_layer {
     atomic_bool lost;
     char labels[1024]; /* Debug labels and object names so far, as in "begin A;mark B;end;image C;". */
     atomic_uint findings;
-    atomic_bool errors_only;     /* Warnings are not findings. */
     atomic_bool quiet;           /* Findings are counted but not printed. */
     atomic_bool exit_on_finding; /* For the time after the last test, when no one reads `findings`. */
 };

@@ -471,8 +471,6 @@ static void make_random_calls(int length)
 
 ES3_TEST(a_share_group_still_draws_after_random_calls)
 {
-    /* The layer warns of fragment outputs with no attachment, or one of another type, which GL allows. */
-    test_layer.errors_only = true;
     make_random_calls(3000);
     make_current(fixture.surface, create_context(3, fixture.context));
     draw_texture(create_texture(2, 2, GREEN));
