@@ -178,7 +178,7 @@ static VkBool32 on_finding(VkDebugUtilsMessageSeverityFlagBitsEXT severity,
                            VkDebugUtilsMessageTypeFlagsEXT type,
                            const VkDebugUtilsMessengerCallbackDataEXT *data, void *user)
 {
-    (void)type, (void)user;
+    (void)severity, (void)type, (void)user;
     test_layer.findings++;
     if (!test_layer.quiet)
         fprintf(stderr, "validation: [%s] %s\n", data->pMessageIdName, data->pMessage);
