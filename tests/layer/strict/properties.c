@@ -91,6 +91,8 @@ static void restrict_properties(VkPhysicalDeviceProperties *properties)
         .discreteQueuePriorities = 2,
         .pointSizeRange = {1, 1},
         .lineWidthRange = {1, 1},
+        .strictLines = properties->limits.strictLines,
+        .standardSampleLocations = properties->limits.standardSampleLocations,
         .optimalBufferCopyOffsetAlignment = STRICT_ALIGNMENT,
         .optimalBufferCopyRowPitchAlignment = STRICT_ALIGNMENT,
         .nonCoherentAtomSize = STRICT_ALIGNMENT,
