@@ -37,6 +37,8 @@ struct gpu_device {
     VkPipelineCache pipeline_cache;
     atomic_long pipeline_cache_due; /* the second at which to save it, or 0 */
     atomic_size_t pipeline_cache_saved_size;
+    atomic_uint pipelines_made;
+    atomic_bool pipeline_cache_full; /* new pipelines go without it */
 };
 
 /* Takes a reference of its own to the instance that the adapter belongs to. */

@@ -212,10 +212,9 @@ static bool compile_pipeline(const struct gpu_program *program, VkShaderModule f
         .layout = program->layout->handle,
         .renderPass = format->compatible,
     };
-    return gpu_check(
-        device,
-        device->vk.vkCreateGraphicsPipelines(device->handle, device->pipeline_cache, 1, &info, NULL, out),
-        "vkCreateGraphicsPipelines");
+    VkPipelineCache cache = device->pipeline_cache_full ? VK_NULL_HANDLE : device->pipeline_cache;
+    return gpu_check(device, device->vk.vkCreateGraphicsPipelines(device->handle, cache, 1, &info, NULL, out),
+                     "vkCreateGraphicsPipelines");
 }
 
 static bool create_pipeline(const struct gpu_program *program, const struct gpu_pipeline_state *key,

@@ -10,7 +10,7 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { QUIET_SECONDS = 2 };
+enum { QUIET_SECONDS = 2, PIPELINES_PER_CHECK = 256, MAX_BYTES = 64 << 20 };
 
 struct saving {
     struct work work;
@@ -81,8 +81,15 @@ static long seconds(void)
     return now.tv_sec;
 }
 
+/* Nothing leaves a Vulkan cache, so it would grow for as long as a program makes and deletes shaders. */
 void gpu_pipeline_cache_grew(struct gpu_device *device)
 {
+    size_t size = 0;
+    if (device->pipeline_cache_full)
+        return;
+    if (++device->pipelines_made % PIPELINES_PER_CHECK == 0 &&
+        device->vk.vkGetPipelineCacheData(device->handle, device->pipeline_cache, &size, NULL) == VK_SUCCESS)
+        device->pipeline_cache_full = size > MAX_BYTES;
     if (cache_enabled())
         device->pipeline_cache_due = seconds() + QUIET_SECONDS;
 }
