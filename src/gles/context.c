@@ -12,6 +12,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 THREAD_LOCAL struct gles_context *gles_current;
 
@@ -179,10 +181,17 @@ bool gles_error(struct gles_context *ctx, GLenum error)
 {
     if (ctx->error == GL_NO_ERROR)
         ctx->error = error;
+    ctx->ran_out |= error == GL_OUT_OF_MEMORY;
     if (ctx->debug)
         gles_debug_message(ctx, GL_DEBUG_SOURCE_API, GL_DEBUG_TYPE_ERROR, GL_DEBUG_SEVERITY_HIGH, error,
                            error_name(error));
     return false;
+}
+
+bool gles_is_mapped(const void *pointer)
+{
+    uintptr_t page = (uintptr_t)pointer & -(uintptr_t)sysconf(_SC_PAGESIZE);
+    return mincore((void *)page, 1, &(unsigned char){0}) == 0;
 }
 
 void gles_refuse(struct gles_context *ctx)

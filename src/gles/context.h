@@ -154,6 +154,7 @@ struct gles_context {
     uint32_t callable; /* whose functions may be called: `api`, or GLES_LOST once a reset has been noticed */
     GLenum error;
     bool debug_pending; /* messages are waiting for the callback */
+    bool ran_out;       /* GL_OUT_OF_MEMORY has been set at some time */
     struct gpu_stream stream;
     struct gles_draw_cache draw;
     struct gpu_pipeline_state pipeline;
@@ -221,6 +222,16 @@ static inline bool gles_is_es3(const struct gles_context *ctx)
 bool gles_error(struct gles_context *ctx, GLenum error) __attribute__((cold));
 /* The error for a function that is not `callable`. */
 void gles_refuse(struct gles_context *ctx) __attribute__((cold));
+
+bool gles_is_mapped(const void *pointer) __attribute__((cold));
+
+/* An offset into `buffer`, or else an address or NULL. Once memory has run out, the program may be giving
+ * offsets into a buffer that could not be bound. */
+static inline const void *gles_checked_pointer(const struct gles_context *ctx,
+                                               const struct gles_buffer *buffer, const void *pointer)
+{
+    return LIKELY(!ctx->ran_out) || buffer || gles_is_mapped(pointer) ? pointer : NULL;
+}
 
 static inline void gles_dirty(struct gles_context *ctx, uint32_t bits)
 {

@@ -82,7 +82,7 @@ bool gles_plan_indices(struct gles_context *ctx, struct gles_draw *draw)
     if (buffer)
         draw->count =
             offset < (uintptr_t)buffer->size ? MIN(draw->count, (buffer->size - offset) >> shift) : 0;
-    if (!draw->count || (!buffer && !draw->indices))
+    if (!draw->count || (!buffer && !gles_checked_pointer(ctx, NULL, draw->indices)))
         return false;
     draw->rewritten =
         !buffer || cache->as_list || offset & (BIT(shift) - 1) || (!shift && !ctx->device->has.index_uint8);

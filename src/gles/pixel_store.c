@@ -108,6 +108,7 @@ static uint64_t multiply_add(uint64_t a, uint64_t b, uint64_t c)
 static bool place(struct gles_context *ctx, struct gles_buffer *buffer, const void *pointer, uint64_t start,
                   uint64_t end, struct gles_transfer *transfer)
 {
+    pointer = gles_checked_pointer(ctx, buffer, pointer);
     uint64_t base = buffer ? (uintptr_t)pointer : 0, limit = buffer ? buffer->size : PTRDIFF_MAX;
     if ((buffer && buffer->map_pointer) || (end > start && multiply_add(base, 1, end) > limit) ||
         end == UINT64_MAX)

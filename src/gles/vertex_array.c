@@ -155,6 +155,7 @@ void gles_set_attribute(struct gles_context *ctx, uint32_t index, GLint componen
 {
     struct gles_attribute *attribute = &ctx->vertex_array->attributes[index];
     struct gles_buffer *buffer = ctx->buffers[GLES_BUFFER_ARRAY];
+    pointer = gles_checked_pointer(ctx, buffer, pointer);
     if (attribute->type != type || attribute->components != components ||
         attribute->normalized != normalized || attribute->integer != integer ||
         attribute->given_stride != stride)

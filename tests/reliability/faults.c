@@ -466,6 +466,33 @@ static void tear_down_on_null_driver(void)
         sweep(fault, true);                                                           \
     }
 
+static void fail_to_bind(GLenum target)
+{
+    allocator.fault = (struct fault){.countdown = 1};
+    assert_gl_fails(glBindBuffer(target, 77), GL_OUT_OF_MEMORY);
+}
+
+ES3_TEST(an_offset_into_a_buffer_that_could_not_be_bound_is_not_an_address)
+{
+    GLuint texture = create_texture(1, 1, GREEN);
+    draw_texture(texture);
+    wrap_allocator();
+    fail_to_bind(GL_ARRAY_BUFFER);
+    glVertexAttribPointer(0, 2, GL_FLOAT, GL_FALSE, 0, (void *)8);
+    glEnableVertexAttribArray(0);
+    glDrawArrays(GL_TRIANGLES, 0, 3);
+    fail_to_bind(GL_ELEMENT_ARRAY_BUFFER);
+    glDrawElements(GL_TRIANGLES, 3, GL_UNSIGNED_SHORT, (void *)8);
+    fail_to_bind(GL_PIXEL_PACK_BUFFER);
+    glReadPixels(0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, (void *)8);
+    fail_to_bind(GL_PIXEL_UNPACK_BUFFER);
+    glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, (void *)8);
+
+    clear_color(RED);
+    draw_texture(texture);
+    assert_surface(GREEN);
+}
+
 static void lose_the_device(void)
 {
     run = (struct run){.display = eglGetDisplay(EGL_DEFAULT_DISPLAY)};
