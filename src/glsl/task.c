@@ -110,7 +110,9 @@ static void run_compile(struct work *work)
 {
     struct glsl_task *task = CONTAINER_OF(work, struct glsl_task, work);
     struct glsl_result *result = &task->result;
-    task->marked = cache_has_mark(task->key);
+    void *mark = cache_load(CACHE_PROGRAMS, task->key, &(size_t){0});
+    task->marked = mark != NULL;
+    free(mark);
     if (!task->marked)
         task->shader = glsl_compile(&task->options, task->stage, task->source, task->length, &result->log);
     result->succeeded = task->marked || task->shader;
@@ -187,7 +189,7 @@ static const struct glsl_shader *need_shader(struct glsl_task *task)
 static struct glsl_program *load_program(struct digest key)
 {
     size_t size;
-    struct glsl_program *program = cache_load(key, &size);
+    struct glsl_program *program = cache_load(CACHE_PROGRAMS, key, &size);
     if (!program || glsl_program_is_sound(program, size))
         return program;
     free(program);
@@ -210,16 +212,17 @@ static struct glsl_program *link_anew(struct glsl_task *task)
                      &task->result.log);
 }
 
-static void mark_shaders(const struct glsl_task *task)
+static void store_results(const struct glsl_task *task, bool with_program)
 {
-    struct digest keys[GLSL_STAGE_COUNT];
-    size_t count = 0;
+    const struct glsl_program *program = task->result.program;
+    struct cache_entry entries[1 + GLSL_STAGE_COUNT] = {{task->key, program, program->bytes}};
+    size_t count = with_program;
     for (int i = 0; i < GLSL_STAGE_COUNT; i++) {
         const struct glsl_result *compiled = glsl_task_wait(task->compiles[i]);
         if (compiled->succeeded && !compiled->log && !atomic_exchange(&task->compiles[i]->marked, true))
-            keys[count++] = task->compiles[i]->key;
+            entries[count++] = (struct cache_entry){.key = task->compiles[i]->key};
     }
-    cache_mark(keys, count);
+    cache_store(CACHE_PROGRAMS, entries, count);
 }
 
 static void run_link(struct work *work)
@@ -236,10 +239,8 @@ static void run_link(struct work *work)
         dump_result(task->dump_folder, task->key, result);
     }
     latch_open(&task->done);
-    if (result->succeeded && !cached)
-        cache_store(task->key, result->program, result->program->bytes);
-    if (result->succeeded)
-        mark_shaders(task);
+    if (result->program)
+        store_results(task, !cached);
     glsl_task_unref(task);
 }
 

@@ -35,7 +35,7 @@ static struct digest cache_key(const struct gpu_device *device)
 bool gpu_pipeline_cache_init(struct gpu_device *device)
 {
     size_t size = 0;
-    void *data = cache_load(cache_key(device), &size);
+    void *data = cache_load(CACHE_PIPELINES, cache_key(device), &size);
     VkPipelineCacheCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_PIPELINE_CACHE_CREATE_INFO, .initialDataSize = size, .pInitialData = data};
     bool created = data && GPU_CREATE(device, PipelineCache, &info, &device->pipeline_cache);
@@ -48,7 +48,7 @@ bool gpu_pipeline_cache_init(struct gpu_device *device)
 static void write_out(struct work *work)
 {
     struct saving *saving = CONTAINER_OF(work, struct saving, work);
-    cache_store(saving->key, saving->data, saving->size);
+    cache_store(CACHE_PIPELINES, &(struct cache_entry){saving->key, saving->data, saving->size}, 1);
     free(saving);
 }
 

@@ -1,38 +1,36 @@
+/* A file is an index and then a ring of sealed data, in which new entries overwrite the oldest. The index is
+ * a hash table of buckets, and its first bucket holds the position of the next entry instead.
+ *
+ * Nothing in the file is trusted. A race, a crash or an overwritten entry breaks a seal, and is a miss. */
 #include "util/cache.h"
 
-#include "util/array.h"
 #include "util/env.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <inttypes.h>
 #include <limits.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/stat.h>
-#include <sys/syscall.h>
-#include <sys/uio.h>
 #include <unistd.h>
 
-enum {
-    DEFAULT_MEGABYTES = 128,
-    MAX_MEGABYTES = 1 << 16,
-    BLOCK_BYTES = 4096,
-    KEY_DIGITS = 32,
-    NAME_BYTES = 48
+enum { DEFAULT_MEGABYTES = 128, MAX_MEGABYTES = 4000, INDEX_SHARE = 32, BUCKET_SLOTS = 8, LOCK_TRIES = 20 };
+
+struct slot {
+    struct digest key;
+    uint64_t position; /* it grows from lap to lap of the ring */
+    uint64_t size;     /* without the seal */
 };
 
-#define OPEN_FLAGS (O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK)
-
-/* The length of this file is the number of blocks in use. Appending is atomic, so processes need no lock. */
-static const char tally_name[] = "tally";
-static const char marks_name[] = "marks";
+struct bucket {
+    struct slot slots[BUCKET_SLOTS];
+};
 
 static char folder_path[PATH_MAX];
-static uint64_t mark_blocks, max_blocks; /* for the marks and for files; 0 when there is no cache */
+static uint64_t index_bytes, ring_bytes; /* 0 when there is no cache */
 
 static void configure(void)
 {
@@ -46,9 +44,9 @@ static void configure(void)
     if (!size || *end)
         megabytes = DEFAULT_MEGABYTES;
     if (base && *base == '/' && snprintf(folder_path, PATH_MAX, "%s%s/vkegl", base, below) < PATH_MAX) {
-        uint64_t blocks = MIN(megabytes, MAX_MEGABYTES) * ((1 << 20) / BLOCK_BYTES);
-        mark_blocks = blocks / 128;
-        max_blocks = blocks - mark_blocks;
+        uint64_t file_bytes = ((uint64_t)MIN(megabytes, MAX_MEGABYTES) << 20) / CACHE_KIND_COUNT;
+        index_bytes = file_bytes / INDEX_SHARE;
+        ring_bytes = file_bytes - index_bytes;
     }
 }
 
@@ -56,233 +54,148 @@ bool cache_enabled(void)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, configure);
-    return max_blocks != 0;
-}
-
-static uint64_t blocks_of(uint64_t bytes)
-{
-    return align_up(MAX(bytes, 1), BLOCK_BYTES) / BLOCK_BYTES;
-}
-
-static bool fits(uint64_t file_bytes)
-{
-    return blocks_of(file_bytes) <= max_blocks / 4;
+    return ring_bytes != 0;
 }
 
 bool cache_accepts(size_t size)
 {
-    return cache_enabled() && fits(sizeof(struct seal) + (uint64_t)size);
+    return cache_enabled() && size <= ring_bytes / 2;
 }
 
-static void make_folder(void)
+static bool make_own_folder(void)
 {
     char parent[PATH_MAX];
     memcpy(parent, folder_path, sizeof(parent));
     *strrchr(parent, '/') = 0;
     mkdir(parent, 0700);
     mkdir(folder_path, 0700);
+    struct stat status;
+    return stat(folder_path, &status) == 0 && status.st_uid == geteuid();
 }
 
-/* Another user's files are left alone: what they hold would reach the driver unchecked. */
-static int keep_if_own(int file, struct stat *status)
+/* Another user's file is left alone: what it holds would reach the driver unchecked. */
+static int open_file(enum cache_kind kind, int mode)
 {
-    if (file < 0 || (fstat(file, status) == 0 && status->st_uid == geteuid()))
+    if (!cache_enabled())
+        return -1;
+    char path[PATH_MAX + 16];
+    snprintf(path, sizeof(path), "%s/%s", folder_path, kind == CACHE_PROGRAMS ? "programs" : "pipelines");
+    int flags = mode | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK, file = open(path, flags);
+    if (file < 0 && errno == ENOENT && mode == O_RDWR && make_own_folder())
+        file = open(path, flags | O_CREAT, 0600);
+    if (file < 0)
+        return -1;
+    struct stat status;
+    if (fstat(file, &status) == 0 && S_ISREG(status.st_mode) && status.st_uid == geteuid() &&
+        (mode != O_RDWR || (uint64_t)status.st_size <= index_bytes + ring_bytes || ftruncate(file, 0) == 0))
         return file;
     close(file);
     return -1;
 }
 
-static int open_folder(void)
+/* What cannot be read, as past the end of a file that is still short, counts as zeros. */
+static void read_at(int file, uint64_t offset, void *data, size_t size)
 {
-    int folder = open(folder_path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (folder < 0 && errno == ENOENT) {
-        make_folder();
-        folder = open(folder_path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    }
-    return keep_if_own(folder, &(struct stat){0});
+    ssize_t result = pread(file, data, size, (off_t)offset);
+    size_t length = (size_t)MAX(result, 0);
+    memset((char *)data + length, 0, size - length);
 }
 
-static int open_to_read(const char *name, struct stat *status)
+static bool write_at(int file, uint64_t offset, const void *data, size_t size)
 {
-    char path[PATH_MAX + NAME_BYTES];
-    if (!cache_enabled())
-        return -1;
-    snprintf(path, sizeof(path), "%s/%s", folder_path, name);
-    return keep_if_own(open(path, O_RDONLY | OPEN_FLAGS), status);
+    return pwrite(file, data, size, (off_t)offset) == (ssize_t)size;
 }
 
-static void name_file(struct digest key, char name[NAME_BYTES])
+static uint64_t bucket_offset(struct digest key)
 {
-    snprintf(name, NAME_BYTES, "%016" PRIx64 "%016" PRIx64, key.high, key.low);
+    return (1 + key.low % (index_bytes / sizeof(struct bucket) - 1)) * sizeof(struct bucket);
 }
 
-static void *read_sealed(int file, size_t length, struct digest key, size_t *size)
+static uint64_t data_offset(uint64_t position)
 {
-    char *data = malloc(length + 1);
-    if (!data || read(file, data, length) != (ssize_t)length ||
-        seal_check(key, data, length) != SEAL_INTACT) {
+    return index_bytes + position % ring_bytes;
+}
+
+static void *read_entry(int file, const struct slot *slot, size_t *size)
+{
+    size_t length = sizeof(struct seal) + (size_t)slot->size;
+    char *data = slot->size <= ring_bytes / 2 ? malloc(length) : NULL;
+    if (data && slot->size)
+        read_at(file, data_offset(slot->position), data, length);
+    if (!data || (slot->size && seal_check(slot->key, data, length) != SEAL_INTACT)) {
         free(data);
         return NULL;
     }
-    *size = length - sizeof(struct seal);
+    *size = (size_t)slot->size;
     return memmove(data, data + sizeof(struct seal), *size);
 }
 
-void *cache_load(struct digest key, size_t *size)
+void *cache_load(enum cache_kind kind, struct digest key, size_t *size)
 {
-    char name[NAME_BYTES];
-    struct stat status;
-    name_file(key, name);
-    int file = open_to_read(name, &status);
+    int file = open_file(kind, O_RDONLY);
     if (file < 0)
         return NULL;
-    void *data = fits((uint64_t)status.st_size) ? read_sealed(file, (size_t)status.st_size, key, size) : NULL;
+    struct bucket bucket;
+    read_at(file, bucket_offset(key), &bucket, sizeof(bucket));
+    size_t i = 0;
+    while (i < BUCKET_SLOTS && !digest_equal(bucket.slots[i].key, key))
+        i++;
+    void *data = i < BUCKET_SLOTS ? read_entry(file, &bucket.slots[i], size) : NULL;
     close(file);
     return data;
 }
 
-/* ---- Marks. A slot holds a whole key, so one that is torn or damaged matches none. ---- */
-
-static off_t mark_offset(struct digest key)
+/* The slot that has the key, or else an empty one, or else the oldest. */
+static size_t choose_slot(const struct bucket *bucket, struct digest key, uint64_t now)
 {
-    return (off_t)(key.low % (mark_blocks * BLOCK_BYTES / sizeof(key)) * sizeof(key));
-}
-
-bool cache_has_mark(struct digest key)
-{
-    int file = open_to_read(marks_name, &(struct stat){0});
-    if (file < 0)
-        return false;
-    struct digest found;
-    bool marked =
-        pread(file, &found, sizeof(found), mark_offset(key)) == sizeof(found) && digest_equal(found, key);
-    close(file);
-    return marked;
-}
-
-bool cache_mark(const struct digest *keys, size_t count)
-{
-    int folder = count && cache_enabled() ? open_folder() : -1;
-    if (folder < 0)
-        return false;
-    int file = openat(folder, marks_name, O_WRONLY | O_CREAT | OPEN_FLAGS, 0600);
-    close(folder);
-    if (file < 0)
-        return false;
-    bool marked = true;
-    for (size_t i = 0; i < count; i++)
-        marked &= pwrite(file, &keys[i], sizeof(keys[i]), mark_offset(keys[i])) == sizeof(keys[i]);
-    close(file);
-    return marked;
-}
-
-/* ---- Making room ---- */
-
-struct entry {
-    char name[NAME_BYTES];
-    int64_t used; /* milliseconds */
-    uint64_t blocks;
-};
-
-static int64_t milliseconds(struct timespec time)
-{
-    return (int64_t)((uint64_t)time.tv_sec * 1000 + (uint64_t)time.tv_nsec / 1000000);
-}
-
-static int compare_use(const void *a, const void *b)
-{
-    int64_t first = ((const struct entry *)a)->used, second = ((const struct entry *)b)->used;
-    return (first > second) - (first < second);
-}
-
-/* False for a file that is not ours. */
-static bool describe_entry(int folder, const char *name, struct entry *entry)
-{
-    struct stat status;
-    size_t length = strlen(name);
-    if (strspn(name, "0123456789abcdef") != KEY_DIGITS || length >= NAME_BYTES ||
-        fstatat(folder, name, &status, AT_SYMLINK_NOFOLLOW) != 0)
-        return false;
-    memcpy(entry->name, name, length + 1);
-    entry->used = MAX(milliseconds(status.st_atim), milliseconds(status.st_mtim));
-    entry->blocks = blocks_of((uint64_t)status.st_size);
-    return true;
-}
-
-/* Deletes what has gone unused the longest, down to `goal`. Returns the blocks that are left. */
-static uint64_t evict(int folder, uint64_t goal)
-{
-    DIR *listing = opendir(folder_path);
-    if (!listing)
-        return max_blocks;
-    ARRAY_OF(struct entry) entries = {0};
-    uint64_t blocks = 0;
-    struct entry entry;
-    for (const struct dirent *found; (found = readdir(listing));) {
-        if (describe_entry(folder, found->d_name, &entry) && ARRAY_PUSH(&entries, entry))
-            blocks += entry.blocks;
+    size_t chosen = 0;
+    uint64_t oldest = 0;
+    for (size_t i = 0; i < BUCKET_SLOTS; i++) {
+        const struct slot *slot = &bucket->slots[i];
+        if (digest_equal(slot->key, key))
+            return i;
+        uint64_t age = digest_equal(slot->key, (struct digest){0}) ? UINT64_MAX : now - slot->position;
+        if (age > oldest) {
+            chosen = i;
+            oldest = age;
+        }
     }
-    closedir(listing);
-    if (entries.count)
-        qsort(entries.items, entries.count, sizeof(entry), compare_use);
-    for (size_t i = 0; i < entries.count && blocks > goal; i++) {
-        if (unlinkat(folder, entries.items[i].name, 0) == 0 || errno == ENOENT)
-            blocks -= entries.items[i].blocks;
-    }
-    free(entries.items);
-    return blocks;
+    return chosen;
 }
 
-static bool append_zeros(int tally, uint64_t count)
+/* Returns the position of the next entry. */
+static uint64_t write_entry(int file, uint64_t position, const struct cache_entry *entry)
 {
-    static const char zeros[256];
-    for (size_t part; count; count -= part) {
-        part = MIN(count, sizeof(zeros));
-        if (write(tally, zeros, part) != (ssize_t)part)
-            return false;
-    }
-    return true;
+    uint64_t length = entry->size ? sizeof(struct seal) + entry->size : 0;
+    if (position % ring_bytes + length > ring_bytes)
+        position += ring_bytes - position % ring_bytes;
+    struct seal seal = seal_make(entry->key, entry->data, entry->size);
+    if (length && (!write_at(file, data_offset(position), &seal, sizeof(seal)) ||
+                   !write_at(file, data_offset(position) + sizeof(seal), entry->data, entry->size)))
+        return position;
+    struct bucket bucket;
+    struct slot slot = {entry->key, position, entry->size};
+    uint64_t offset = bucket_offset(entry->key);
+    read_at(file, offset, &bucket, sizeof(bucket));
+    write_at(file, offset + choose_slot(&bucket, entry->key, position) * sizeof(slot), &slot, sizeof(slot));
+    return position + length;
 }
 
-static bool reserve(int folder, uint64_t blocks)
+void cache_store(enum cache_kind kind, const struct cache_entry *entries, size_t count)
 {
-    int tally = openat(folder, tally_name, O_WRONLY | O_APPEND | O_CREAT | OPEN_FLAGS, 0600);
-    if (tally < 0)
-        return false;
-    off_t used = append_zeros(tally, blocks) ? lseek(tally, 0, SEEK_CUR) : -1;
-    bool reserved = used >= 0;
-    /* A tally that was empty may have been lost, so the files are counted then too. */
-    if (reserved && ((uint64_t)used > max_blocks || (uint64_t)used == blocks)) {
-        uint64_t total = evict(folder, max_blocks / 4 * 3 - blocks) + blocks;
-        reserved = ftruncate(tally, (off_t)total) == 0 && total <= max_blocks;
-    }
-    close(tally);
-    return reserved;
-}
-
-/* Readers see the old file or the whole new one. After a crash, the seal shows what did not reach the disk.
- */
-static void replace_file(int folder, struct digest key, const void *data, size_t size)
-{
-    char name[NAME_BYTES], draft[NAME_BYTES];
-    name_file(key, name);
-    snprintf(draft, sizeof(draft), "%.32s.%x", name, (unsigned)syscall(SYS_gettid));
-    int file = openat(folder, draft, O_WRONLY | O_CREAT | O_EXCL | OPEN_FLAGS, 0600);
+    int file = count ? open_file(kind, O_RDWR) : -1;
     if (file < 0)
         return;
-    struct seal seal = seal_make(key, data, size);
-    const struct iovec parts[] = {{&seal, sizeof(seal)}, {(void *)data, size}};
-    bool written = writev(file, parts, COUNT_OF(parts)) == (ssize_t)(sizeof(seal) + size);
-    if (close(file) != 0 || !written || renameat(folder, draft, folder, name) != 0)
-        unlinkat(folder, draft, 0);
-}
-
-void cache_store(struct digest key, const void *data, size_t size)
-{
-    int folder = cache_accepts(size) ? open_folder() : -1;
-    if (folder < 0)
-        return;
-    if (reserve(folder, blocks_of(sizeof(struct seal) + size)))
-        replace_file(folder, key, data, size);
-    close(folder);
+    /* The lock only saves entries from being lost, so a process that is stopped with it holds no one up. */
+    for (int i = 0; i < LOCK_TRIES && flock(file, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK; i++)
+        usleep(1000);
+    uint64_t position;
+    read_at(file, 0, &position, sizeof(position));
+    position %= UINT64_MAX / 2;
+    for (size_t i = 0; i < count; i++) {
+        if (cache_accepts(entries[i].size))
+            position = write_entry(file, position, &entries[i]);
+    }
+    write_at(file, 0, &position, sizeof(position));
+    close(file);
 }

@@ -7,7 +7,6 @@
 
 #include <fcntl.h>
 #include <ftw.h>
-#include <glob.h>
 #include <stdio.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
@@ -68,28 +67,47 @@ static const char *path_of(const char *name)
     return path;
 }
 
-/* Writing a file anew changes `identity`. */
-struct survey {
-    size_t files, bytes;
-    uint64_t identity;
-};
+/* With a size of 1 MB, a file's data starts here. */
+enum { INDEX_BYTES = 16384 };
 
-static struct survey survey(void (*change)(const char *path, off_t size))
+static char contents[1 << 20];
+
+static size_t read_file(const char *name)
 {
-    struct survey result = {0};
-    glob_t found = {0};
-    glob(path_of("vkegl/[0-9a-f]*"), 0, NULL, &found);
-    for (; result.files < found.gl_pathc; result.files++) {
-        struct stat status;
-        assert_int_equal(lstat(found.gl_pathv[result.files], &status), 0);
-        result.bytes += align_up((uint64_t)status.st_size, 4096);
-        result.identity += status.st_ino * 1000000007 + (uint64_t)status.st_mtim.tv_nsec;
-        if (change)
-            change(found.gl_pathv[result.files], status.st_size);
-    }
-    globfree(&found);
-    return result;
+    int file = open(path_of(name), O_RDONLY);
+    ssize_t size = read(file, contents, sizeof(contents));
+    close(file);
+    assert_true(size > 0);
+    return (size_t)size;
 }
+
+static void write_file(const char *name, size_t size)
+{
+    int file = open(path_of(name), O_WRONLY | O_TRUNC);
+    assert_int_equal(write(file, contents, size), size);
+    close(file);
+}
+
+/* Whether a run stores anything, which always moves the position at the start of the file. */
+static bool run_stores(void (*function)(void), const char *name)
+{
+    uint64_t before;
+    read_file(name);
+    memcpy(&before, contents, sizeof(before));
+    run(function);
+    read_file(name);
+    return memcmp(&before, contents, sizeof(before)) != 0;
+}
+
+static void flip_last_byte(const char *name)
+{
+    size_t size = read_file(name);
+    contents[size - 1] ^= 1;
+    write_file(name, size);
+}
+
+#define PROGRAMS "vkegl/programs"
+#define PIPELINES "vkegl/pipelines"
 
 /* ---- Shaders ---- */
 
@@ -122,67 +140,32 @@ static void build_with_two_bindings(void)
 CACHE_TEST(a_second_run_finds_what_the_first_one_built)
 {
     run(build_program);
-    struct survey first = survey(NULL);
-    assert_int_equal(first.files, 1);
+    assert_false(run_stores(build_program, PROGRAMS));
+    assert_true(run_stores(build_with_two_bindings, PROGRAMS));
+    assert_false(run_stores(build_with_two_bindings, PROGRAMS));
+}
+
+static void assert_rebuilt(void)
+{
+    assert_true(run_stores(build_program, PROGRAMS));
+    assert_false(run_stores(build_program, PROGRAMS));
+}
+
+CACHE_TEST(what_is_damaged_or_stale_is_rebuilt)
+{
     run(build_program);
-    assert_int_equal(survey(NULL).identity, first.identity);
-    run(build_with_two_bindings);
-    assert_int_equal(survey(NULL).files, 2);
-}
-
-static void flip_a_byte(const char *path, off_t size)
-{
-    int file = open(path, O_RDWR);
-    off_t at = random_int(0, (int)size - 1);
-    char byte;
-    assert_int_equal(pread(file, &byte, 1, at), 1);
-    assert_int_equal(pwrite(file, &(char){(char)~byte}, 1, at), 1);
-    close(file);
-}
-
-static void cut_short(const char *path, off_t size)
-{
-    assert_int_equal(truncate(path, random_int(0, (int)size - 1)), 0);
-}
-
-static void make_a_pipe(const char *path, off_t size)
-{
-    (void)size;
-    assert_true(unlink(path) == 0 && mkfifo(path, 0600) == 0);
-}
-
-static void make_stale(const char *path, off_t size)
-{
-    (void)size;
-    struct seal seal = seal_make((struct digest){1, 2}, "", 0);
-    int file = open(path, O_WRONLY | O_TRUNC);
-    assert_int_equal(write(file, &seal, sizeof(seal)), sizeof(seal));
-    close(file);
-}
-
-static void assert_intact(const char *path, off_t size)
-{
-    static char bytes[16384];
-    char name[33];
-    struct seal seal;
-    int file = open(path, O_RDONLY | O_NONBLOCK);
-    assert_int_equal(read(file, bytes, sizeof(bytes)), size);
-    close(file);
-    memcpy(&seal, bytes, sizeof(seal));
-    snprintf(name, sizeof(name), "%016jx%016jx", (uintmax_t)seal.key.high, (uintmax_t)seal.key.low);
-    assert_string_equal(strrchr(path, '/') + 1, name);
-    assert_int_equal(seal_check(seal.key, bytes, (size_t)size), SEAL_INTACT);
-}
-
-CACHE_TEST(damaged_and_stale_files_are_rebuilt)
-{
-    void (*const damages[])(const char *, off_t) = {flip_a_byte, cut_short, make_a_pipe, make_stale};
-    run(build_program);
-    for (size_t i = 0; i < COUNT_OF(damages); i++) {
-        survey(damages[i]);
-        run(build_program);
-        assert_int_equal(survey(assert_intact).files, 1);
-    }
+    size_t size = read_file(PROGRAMS), sealed = INDEX_BYTES + sizeof(struct seal);
+    struct seal stale = seal_make((struct digest){1, 2}, contents + sealed, size - sealed);
+    memcpy(contents + INDEX_BYTES, &stale, sizeof(stale));
+    write_file(PROGRAMS, size);
+    assert_rebuilt();
+    flip_last_byte(PROGRAMS);
+    assert_rebuilt();
+    write_file(PROGRAMS, read_file(PROGRAMS) - 100);
+    assert_rebuilt();
+    random_bytes(contents, sizeof(contents));
+    write_file(PROGRAMS, 2 * INDEX_BYTES);
+    assert_rebuilt();
 }
 
 CACHE_TEST(a_cache_that_is_off_or_cannot_be_written_does_no_harm)
@@ -197,56 +180,63 @@ CACHE_TEST(a_cache_that_is_off_or_cannot_be_written_does_no_harm)
     unlink(path_of("vkegl"));
     mkdir(path_of("vkegl"), 0500);
     run(build_program);
-    if (geteuid() != 0)
-        assert_int_equal(survey(NULL).files, 0);
+    chmod(path_of("vkegl"), 0700);
+    unlink(path_of(PROGRAMS));
+    assert_int_equal(mkfifo(path_of(PROGRAMS), 0600), 0);
+    run(build_program);
 }
 
 /* ---- The store ---- */
 
-static void set_a_mark(void)
-{
-    struct digest key = {5, 6};
-    assert_false(cache_has_mark(key));
-    cache_mark(&key, 1);
-    assert_true(cache_has_mark(key));
-    assert_false(cache_has_mark((struct digest){5, 7}));
-}
-
-CACHE_TEST(a_mark_stands_only_for_its_own_key)
-{
-    run(set_a_mark);
-    assert_int_equal(truncate(path_of("vkegl/marks"), 5 * sizeof(struct digest) + 8), 0);
-    run(set_a_mark);
-}
-
 static void store_and_load_many(void)
 {
     static uint8_t data[40000];
-    for (uint64_t i = 0; i < 150; i++) {
-        struct digest key = {.low = (i * 7 + (uint64_t)getpid()) % 97};
+    unsigned hits = 0;
+    for (uint64_t i = 0; i < 300; i++) {
+        struct digest key = {(i / 2 * 7 + (uint64_t)getpid()) % 97, 1};
         size_t size = key.low * 400, loaded_size;
         memset(data, (int)key.low, size);
-        uint8_t *loaded = cache_load(key, &loaded_size);
+        uint8_t *loaded = cache_load(CACHE_PROGRAMS, key, &loaded_size);
         if (loaded)
             assert_true(loaded_size == size && memcmp(loaded, data, size) == 0);
+        else
+            cache_store(CACHE_PROGRAMS, &(struct cache_entry){key, data, size}, 1);
+        hits += loaded != NULL;
         free(loaded);
-        cache_store(key, data, size);
     }
+    assert_true(hits >= 75);
 }
 
 CACHE_TEST(processes_share_it_and_it_stays_within_its_size)
 {
-    mkdir(path_of("vkegl"), 0700);
-    close(creat(path_of("vkegl/notes.txt"), 0600));
+    setenv("VKEGL_CACHE_SIZE", "2", 1);
+    run(store_and_load_many);
+    setenv("VKEGL_CACHE_SIZE", "1", 1);
     pid_t children[4];
     for (size_t i = 0; i < COUNT_OF(children); i++)
         children[i] = start(store_and_load_many);
     for (size_t i = 0; i < COUNT_OF(children); i++)
         finish(children[i]);
-    unlink(path_of("vkegl/tally"));
-    run(store_and_load_many);
-    assert_in_range(survey(NULL).bytes, 1 << 18, 1 << 20);
-    assert_int_equal(access(path_of("vkegl/notes.txt"), F_OK), 0);
+    assert_in_range(read_file(PROGRAMS), 1 << 18, 1 << 19);
+}
+
+static void store_colliding_marks(void)
+{
+    struct cache_entry marks[8];
+    size_t size = 1;
+    for (size_t i = 0; i < COUNT_OF(marks); i++)
+        marks[i] = (struct cache_entry){.key = {5, i}};
+    cache_store(CACHE_PROGRAMS, marks, COUNT_OF(marks));
+    for (size_t i = 0; i <= COUNT_OF(marks); i++) {
+        void *found = cache_load(CACHE_PROGRAMS, (struct digest){5, i}, &size);
+        assert_true(!size && (found != NULL) == (i < COUNT_OF(marks)));
+        free(found);
+    }
+}
+
+CACHE_TEST(a_mark_stands_only_for_its_own_key)
+{
+    run(store_colliding_marks);
 }
 
 /* ---- Pipelines. The software drivers keep nothing in their caches, so a stand-in plays the driver. ---- */
@@ -306,12 +296,10 @@ static void draw_for_a_while_and_exit(void)
 CACHE_TEST(pipelines_come_back_only_whole_and_to_the_same_driver)
 {
     run(draw_and_terminate);
-    assert_int_equal(survey(flip_a_byte).files, 1);
+    flip_last_byte(PIPELINES);
     run(draw_for_a_while_and_exit);
-    struct survey saved = survey(NULL);
     expected_size = sizeof(driver_data);
-    run(draw_and_terminate);
-    assert_int_equal(survey(NULL).identity, saved.identity);
+    assert_false(run_stores(draw_and_terminate, PIPELINES));
     expected_size = 0;
     adapter.properties.driverVersion++;
     run(draw_and_terminate);
