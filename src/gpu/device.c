@@ -16,7 +16,6 @@ static const struct {
     {gpu_layouts_init, gpu_layouts_deinit},
     {gpu_pipeline_cache_init, gpu_pipeline_cache_deinit},
     {gpu_builtins_init, gpu_builtins_deinit},
-    {gpu_exit_init, gpu_exit_deinit},
 };
 
 struct gpu_device *gpu_device_create(const struct gpu_adapter *adapter, struct gpu_failure *failure)

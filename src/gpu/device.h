@@ -33,7 +33,6 @@ struct gpu_device {
     struct gpu_render_pass_cache *render_passes;
     struct gpu_layout_cache *layouts;
     struct gpu_builtins *builtins;
-    struct gpu_device *next_on_cpu;
     VkPipelineCache pipeline_cache;
     atomic_long pipeline_cache_due; /* the second at which to save it, or 0 */
     atomic_size_t pipeline_cache_saved_size;

@@ -11,8 +11,6 @@ void gpu_find_formats(struct gpu_device *device);
 bool gpu_queue_init(struct gpu_device *device);
 /* Waits for all work, and destroys what was waiting for that. */
 void gpu_queue_drain(struct gpu_device *device);
-/* Waits a while for submitted work. It never hangs, even in a signal handler that interrupted the queue. */
-void gpu_queue_settle(struct gpu_device *device);
 void gpu_queue_deinit(struct gpu_device *device);
 bool gpu_memory_init(struct gpu_device *device);
 void gpu_memory_deinit(struct gpu_device *device);
@@ -31,7 +29,3 @@ void gpu_pipeline_cache_tend(struct gpu_device *device);
 void gpu_pipeline_cache_deinit(struct gpu_device *device);
 bool gpu_builtins_init(struct gpu_device *device);
 void gpu_builtins_deinit(struct gpu_device *device);
-bool gpu_exit_init(struct gpu_device *device);
-/* Has the calling thread settle the queues of software drivers when it, or the process, exits. */
-void gpu_watch_thread(const struct gpu_device *device);
-void gpu_exit_deinit(struct gpu_device *device);

@@ -6,7 +6,6 @@
 #include <time.h>
 
 #define MAX_PENDING_COMMAND_BUFFERS 64
-#define SETTLING_NANOSECONDS UINT64_C(10000000000)
 
 struct submission {
     VkFence fence;
@@ -163,7 +162,6 @@ static bool try_submit(struct gpu_device *device, VkSemaphore wait, VkSemaphore 
     queue->newest = submission;
     queue->pending.count = 0;
     atomic_store_explicit(&queue->submitted, queue->flushed, memory_order_release);
-    gpu_watch_thread(device);
     return true;
 }
 
@@ -295,16 +293,6 @@ void gpu_queue_drain(struct gpu_device *device)
     gpu_wait(device, device->queue->flushed, GPU_WAIT_FOREVER);
     gpu_check(device, device->vk.vkQueueWaitIdle(gpu_queue_lock(device)), "vkQueueWaitIdle");
     collect_and_unlock(device);
-}
-
-void gpu_queue_settle(struct gpu_device *device)
-{
-    struct gpu_queue *queue = device->queue;
-    if (!lock_acquire_soon(&queue->lock))
-        return;
-    if (queue->oldest)
-        device->vk.vkWaitForFences(device->handle, 1, &queue->newest->fence, VK_TRUE, SETTLING_NANOSECONDS);
-    lock_release(&queue->lock);
 }
 
 void gpu_queue_deinit(struct gpu_device *device)

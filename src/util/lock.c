@@ -20,12 +20,3 @@ void lock_wake(struct lock *lock)
 {
     syscall(SYS_futex, &lock->state, FUTEX_WAKE_PRIVATE, 1, NULL, NULL, 0);
 }
-
-bool lock_acquire_soon(struct lock *lock)
-{
-    for (int i = 0; i < 100; i++, usleep(1000)) {
-        if (atomic_compare_exchange_strong(&lock->state, &(int){LOCK_FREE}, LOCK_HELD))
-            return true;
-    }
-    return false;
-}

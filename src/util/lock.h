@@ -13,8 +13,6 @@ struct lock {
 
 void lock_wait(struct lock *lock);
 void lock_wake(struct lock *lock);
-/* False if it is not free within a tenth of a second. */
-bool lock_acquire_soon(struct lock *lock);
 
 static inline void lock_acquire(struct lock *lock)
 {
