@@ -31,9 +31,11 @@ static bool succeeded(bool success)
             return;                  \
     } while (0)
 
+/* A binding that fails leaves the earlier object bound, so that is unbound first. */
 static GLuint new_texture(GLenum format, const void *texels)
 {
     GLuint texture = 0;
+    glBindTexture(GL_TEXTURE_2D, 0);
     glGenTextures(1, &texture);
     glBindTexture(GL_TEXTURE_2D, texture);
     glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_NEAREST);
@@ -63,6 +65,7 @@ static void attach_renderbuffer(GLenum attachment, GLenum format, GLsizei sample
 static GLuint new_buffer(GLenum target, GLsizeiptr size, const void *data)
 {
     GLuint buffer = 0;
+    glBindBuffer(target, 0);
     glGenBuffers(1, &buffer);
     glBindBuffer(target, buffer);
     glBufferData(target, size, data, GL_STATIC_DRAW);
