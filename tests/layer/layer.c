@@ -179,10 +179,6 @@ static VkBool32 on_finding(VkDebugUtilsMessageSeverityFlagBitsEXT severity,
                            const VkDebugUtilsMessengerCallbackDataEXT *data, void *user)
 {
     (void)severity, (void)type, (void)user;
-    /* It is valid to draw to a framebuffer that has no colour buffer. */
-    if (data->pMessageIdName && strstr(data->pMessageIdName, "OutputNotConsumed") &&
-        strstr(data->pMessage, "no matching attachment"))
-        return VK_FALSE;
     test_layer.findings++;
     if (!test_layer.quiet)
         fprintf(stderr, "validation: [%s] %s\n", data->pMessageIdName, data->pMessage);

@@ -8,7 +8,7 @@
 #define __ANDROID__ 1
 #include "util/log.c" /* NOLINT(bugprone-suspicious-include) */
 
-static char logcat[64];
+static char logcat[4096];
 
 int __android_log_write(int priority, const char *tag, const char *text)
 {
