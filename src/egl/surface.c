@@ -114,6 +114,8 @@ static bool create_drawable(struct egl_surface *surface, VkExtent2D size)
         .height = size.height,
         .samples = (uint32_t)config->samples,
         .mipmapped = surface->mipmap_texture && surface->texture_format != EGL_NO_TEXTURE,
+        .top_down = surface->window,
+        .shown_format = surface->window ? window_format(surface->window) : VK_FORMAT_UNDEFINED,
     };
     surface->drawable = gles_drawable_create(surface->object.session->device, &info);
     return surface->drawable;
@@ -282,7 +284,7 @@ static bool query_age(struct egl_surface *surface, EGLint *value)
     if (surface->drawable->size_due && !egl_follow_window(surface))
         return false;
     surface->drawable->size_due = false;
-    surface->age_queried = true;
+    surface->age_queried = surface->age_ever_queried = true;
     *value = surface->drawable->holds_frame;
     return true;
 }

@@ -1,4 +1,4 @@
-/* A surface is a drawable; a window surface also has the window that each swap copies it to. */
+/* A surface is a drawable; a window surface also has the window that each swap shows it in. */
 #pragma once
 
 #include "egl/context.h"
@@ -19,6 +19,7 @@ struct egl_surface {
     uintptr_t native_window;
     EGLint swap_interval;
     bool age_queried, damage_set; /* in this frame */
+    bool age_ever_queried;
     struct egl_surface *next_window;
 };
 

@@ -1,4 +1,6 @@
-/* Posting frames. A window surface has one colour buffer, which a swap copies out and leaves as it is. */
+/* Posting frames. A window surface has one colour buffer, which a swap copies out and leaves as it is. But a
+ * frame's last pass reaches Vulkan only at the swap, so one that draws the whole frame can be sent straight
+ * to the swapchain. */
 #include "egl/surface.h"
 
 bool egl_check_window(const struct egl_surface *surface, enum present_result result)
@@ -23,15 +25,26 @@ bool egl_follow_window(struct egl_surface *surface)
 static enum present_result present(struct egl_surface *surface)
 {
     const struct gles_drawable *drawable = surface->drawable;
-    VkExtent2D size = {drawable->info.width, drawable->info.height};
+    struct gles_context *ctx = egl_thread.context->gl;
+    struct gpu_image *frame = drawable->color, *lent = NULL;
     bool preserve = surface->swap_behavior == EGL_BUFFER_PRESERVED, paced = surface->swap_interval > 0;
+    bool keep = preserve || surface->age_ever_queried;
 
     pthread_mutex_unlock(&egl_mutex);
-    gles_end_frame(egl_thread.context->gl, preserve);
-    /* The GPU draws the frame while this thread waits for the window system. */
-    gpu_submit(drawable->device);
-    enum present_result result =
-        size.width && size.height ? window_show(surface->window, drawable->color, paced) : PRESENT_SKIPPED;
+    bool direct = gles_frame_can_move(ctx) && !keep && window_can_lend(surface->window, frame);
+    if (!direct) {
+        /* The GPU draws the frame while this thread waits for the window system. */
+        gles_end_frame(ctx, preserve, NULL);
+        gpu_submit(drawable->device);
+    }
+    enum present_result result = drawable->info.width && drawable->info.height
+                                     ? window_prepare(surface->window, frame, paced, direct ? &lent : NULL)
+                                     : PRESENT_SKIPPED;
+    bool moved = direct && gles_end_frame(ctx, preserve, lent);
+    if (result == PRESENT_OK)
+        result = window_show(surface->window, frame, moved);
+    else
+        gpu_submit(drawable->device);
     pthread_mutex_lock(&egl_mutex);
     return result;
 }

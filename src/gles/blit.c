@@ -1,6 +1,7 @@
 /* glBlitFramebuffer. */
 #include "gpu/blit.h"
 
+#include "gles/draw.h"
 #include "gles/entry_points.h"
 #include "gles/framebuffer.h"
 
@@ -15,8 +16,8 @@ struct pair {
 /* False if either side has nothing at the destination's point. */
 static bool find_pair(const struct gles_context *ctx, uint32_t point, struct pair *pair)
 {
-    pair->from =
-        gles_plane_at(gles_read_binding(ctx), point < GLES_DEPTH ? ctx->read_framebuffer->read_point : point);
+    pair->from = gles_plane_to_read(gles_read_binding(ctx),
+                                    point < GLES_DEPTH ? ctx->read_framebuffer->read_point : point);
     pair->to = gles_plane_at(gles_draw_binding(ctx), point);
     return pair->from.format && pair->to.format;
 }
@@ -55,19 +56,6 @@ static bool check(struct gles_context *ctx, const struct gpu_blit *blit, uint32_
     return possible || gles_error(ctx, GL_INVALID_OPERATION);
 }
 
-/* The pixels of the draw framebuffer that may be written. False if there are none. */
-static bool writable_area(const struct gles_context *ctx, VkRect2D *area)
-{
-    struct gles_plane whole = {.width = ctx->draw_framebuffer->width,
-                               .height = ctx->draw_framebuffer->height};
-    const GLint *scissor =
-        ctx->state.scissor_test ? ctx->state.scissor : (GLint[]){0, 0, INT32_MAX, INT32_MAX};
-    struct gpu_box box;
-    bool any = gles_clip_to_plane(&whole, scissor[0], scissor[1], scissor[2], scissor[3], &box);
-    *area = (VkRect2D){{(int32_t)box.x, (int32_t)box.y}, {box.width, box.height}};
-    return any;
-}
-
 static void blit_point(struct gles_context *ctx, struct gpu_blit blit, uint32_t point,
                        VkImageAspectFlags aspects)
 {
@@ -76,15 +64,12 @@ static void blit_point(struct gles_context *ctx, struct gpu_blit blit, uint32_t 
         return;
     blit.source = pair.from.slice;
     blit.destination = pair.to.slice;
+    blit.from = gles_stored_corners(&pair.from, blit.from);
+    blit.to = gles_stored_corners(&pair.to, blit.to);
     blit.aspects = aspects;
     if (pair.from.format->base == GL_RGB && gles_has_alpha(pair.to.format))
         blit.swizzle[3] = VK_COMPONENT_SWIZZLE_ONE;
     gpu_blit(&ctx->stream, &blit);
-}
-
-static bool is_empty(struct gpu_corners corners)
-{
-    return corners.x0 == corners.x1 || corners.y0 == corners.y1;
 }
 
 void gles_BlitFramebuffer(struct gles_context *ctx, GLint from_x0, GLint from_y0, GLint from_x1,
@@ -107,8 +92,10 @@ void gles_BlitFramebuffer(struct gles_context *ctx, GLint from_x0, GLint from_y0
         gles_error(ctx, GL_INVALID_VALUE);
         return;
     }
-    if (!check(ctx, &blit, points) || !writable_area(ctx, &area) || is_empty(blit.from) || is_empty(blit.to))
+    const struct gles_target *target = check(ctx, &blit, points) ? gles_describe_target(ctx) : NULL;
+    if (!target)
         return;
+    area = gles_scissored_area(ctx, target);
 
     FOR_EACH_BIT(point, points & GPU_PART_COLORS)
         blit_point(ctx, blit, point, VK_IMAGE_ASPECT_COLOR_BIT);

@@ -116,7 +116,7 @@ struct gles_state {
     GLfloat line_width, polygon_offset_factor, polygon_offset_units, sample_coverage_value;
     GLint clear_stencil, stencil_reference[2];
     GLuint stencil_value_mask[2], stencil_write_mask[2];
-    GLenum cull_face_mode, mipmap_hint, derivative_hint;
+    GLenum cull_face_mode, front_face, mipmap_hint, derivative_hint;
     uint8_t cull_face, depth_test, stencil_test, scissor_test, dither, sample_coverage,
         sample_coverage_invert;
     uint8_t primitive_restart, rasterizer_discard, multisample, depth_write, alpha_to_coverage;

@@ -50,5 +50,5 @@ void gles_bind_dynamic_state(struct gles_context *ctx);
 /* Uniforms and descriptors, as far as the dirty bits ask. */
 bool gles_bind_resources(struct gles_context *ctx, uint32_t dirty, bool capturing);
 
-/* The part of the target that the scissor test leaves; it may be empty. */
+/* The part of the target that the scissor test leaves, as it is stored; it may be empty. */
 VkRect2D gles_scissored_area(const struct gles_context *ctx, const struct gles_target *target);

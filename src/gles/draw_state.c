@@ -33,6 +33,10 @@ bool gles_bind_pipeline(struct gles_context *ctx, bool capturing)
     bool multisampled = target->samples > 1 && target->parts && state->multisample;
     pipeline->raster.topology =
         cache->as_list ? topologies[cache->mode].list : topologies[cache->mode].direct;
+    /* To Vulkan, an image in GL's row order is upside down. */
+    pipeline->raster.front_face = (state->front_face == GL_CCW) == target->top_down
+                                      ? VK_FRONT_FACE_COUNTER_CLOCKWISE
+                                      : VK_FRONT_FACE_CLOCKWISE;
     pipeline->raster.depth_test = state->depth_test && target->parts & GPU_PART_DEPTH;
     pipeline->raster.depth_write = pipeline->raster.depth_test && state->depth_write;
     pipeline->raster.stencil_test = state->stencil_test && target->parts & GPU_PART_STENCIL;
@@ -55,13 +59,14 @@ VkRect2D gles_scissored_area(const struct gles_context *ctx, const struct gles_t
     if (!ctx->state.scissor_test)
         return (VkRect2D){.extent = {width, height}};
     int64_t x = CLAMP(box[0], 0, width), y = CLAMP(box[1], 0, height);
-    return (VkRect2D){
-        {(int32_t)x, (int32_t)y},
-        {CLAMP((int64_t)box[0] + box[2], x, width) - x, CLAMP((int64_t)box[1] + box[3], y, height) - y}};
+    int64_t right = CLAMP((int64_t)box[0] + box[2], x, width),
+            top = CLAMP((int64_t)box[1] + box[3], y, height);
+    return (VkRect2D){{(int32_t)x, (int32_t)(target->top_down ? height - top : y)}, {right - x, top - y}};
 }
 
 void gles_bind_viewport(struct gles_context *ctx)
 {
+    const struct gles_target *target = ctx->draw.target;
     const GLint *box = ctx->state.viewport;
     const float *bounds = ctx->device->limits->viewportBoundsRange;
     VkViewport viewport = {(float)box[0],
@@ -70,12 +75,16 @@ void gles_bind_viewport(struct gles_context *ctx)
                            (float)box[3],
                            ctx->state.depth_range[0],
                            ctx->state.depth_range[1]};
+    if (target->top_down) {
+        viewport.y = (float)target->gpu.height - viewport.y;
+        viewport.height = -viewport.height;
+    }
     /* Discarding by the scissor needs no pipeline of its own, and leaves the other dynamic state valid. */
-    VkRect2D scissor =
-        ctx->state.rasterizer_discard ? (VkRect2D){0} : gles_scissored_area(ctx, ctx->draw.target);
+    VkRect2D scissor = ctx->state.rasterizer_discard ? (VkRect2D){0} : gles_scissored_area(ctx, target);
     /* Vulkan allows neither an empty viewport nor one far outside any target. */
-    if (!box[2] || !box[3] || MIN(viewport.x, viewport.y) < bounds[0] ||
-        MAX(viewport.x + viewport.width, viewport.y + viewport.height) > bounds[1]) {
+    float first_row = viewport.y + MIN(viewport.height, 0);
+    if (!box[2] || !box[3] || MIN(viewport.x, first_row) < bounds[0] ||
+        MAX(viewport.x + viewport.width, first_row + (float)box[3]) > bounds[1]) {
         viewport = (VkViewport){.width = 1, .height = 1};
         scissor = (VkRect2D){0};
     }
@@ -146,6 +155,12 @@ static void write_line_grid(const struct gles_state *state, uint8_t *to)
     memcpy(to, thin ? (float[]){x, y, x - 0.5f, y - 0.5f} : (float[4]){0}, 4 * sizeof(float));
 }
 
+static void write_rows(const struct gles_target *target, uint8_t *to)
+{
+    memcpy(to, target->top_down ? (float[]){-1, (float)target->gpu.height} : (float[]){1, 0},
+           2 * sizeof(float));
+}
+
 static bool bind_uniforms(struct gles_context *ctx, uint32_t *dirty)
 {
     const struct gles_executable *executable = ctx->executable;
@@ -156,6 +171,8 @@ static bool bind_uniforms(struct gles_context *ctx, uint32_t *dirty)
     }
     if (UNLIKELY(executable->line_grid_offset >= 0))
         write_line_grid(&ctx->state, executable->uniforms + executable->line_grid_offset);
+    if (UNLIKELY(executable->rows_offset >= 0))
+        write_rows(ctx->draw.target, executable->uniforms + executable->rows_offset);
     switch (executable->uniform_storage) {
     case GLES_UNIFORMS_PUSH:
         gpu_set_push_constants(&ctx->stream, executable->uniforms, executable->uniforms_size);
@@ -176,9 +193,10 @@ bool gles_bind_resources(struct gles_context *ctx, uint32_t dirty, bool capturin
 {
     const struct gles_executable *executable = ctx->executable;
     const uint32_t buffer_bits = GLES_DIRTY_BLOCKS | GLES_DIRTY_FEEDBACK;
-    bool uniforms = dirty & GLES_DIRTY_UNIFORMS ||
-                    (dirty & (GLES_DIRTY_VIEWPORT | GLES_DIRTY_DYNAMIC) &&
-                     (executable->depth_range_offset >= 0 || executable->line_grid_offset >= 0));
+    bool uniforms =
+        dirty & GLES_DIRTY_UNIFORMS || (dirty & (GLES_DIRTY_VIEWPORT | GLES_DIRTY_DYNAMIC) &&
+                                        (executable->depth_range_offset >= 0 ||
+                                         executable->line_grid_offset >= 0 || executable->rows_offset >= 0));
     if (uniforms && !bind_uniforms(ctx, &dirty))
         return false;
     if (!(dirty & (GLES_DIRTY_TEXTURES | buffer_bits)))

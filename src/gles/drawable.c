@@ -4,6 +4,10 @@
 
 #include <stdlib.h>
 
+/* EGL leaves a frame undefined after its swap, but programs that draw only a few, read them or draw over them
+ * often count on it. */
+#define COPIED_REPAINTS 8u
+
 static bool can_draw(const struct gpu_device *device, GLenum name, uint32_t samples)
 {
     const struct gles_format *format = gles_format_named(name);
@@ -27,11 +31,21 @@ static void drop(struct buffers buffers)
     gpu_unref(buffers.depth_stencil);
 }
 
+static VkFormat color_storage(const struct gles_drawable *drawable)
+{
+    VkFormat usual = gles_storage_format(drawable->device, drawable->color_format);
+    VkFormat shown = drawable->info.shown_format;
+    bool reordered = (usual == VK_FORMAT_R8G8B8A8_UNORM && shown == VK_FORMAT_B8G8R8A8_UNORM) ||
+                     (usual == VK_FORMAT_R8G8B8A8_SRGB && shown == VK_FORMAT_B8G8R8A8_SRGB);
+    return reordered && gpu_format_samples(drawable->device, shown) & MAX(drawable->info.samples, 1) ? shown
+                                                                                                     : usual;
+}
+
 static bool allocate(const struct gles_drawable *drawable, uint32_t width, uint32_t height,
                      struct buffers *out)
 {
     struct gpu_device *device = drawable->device;
-    struct gpu_image_info info = {.format = gles_storage_format(device, drawable->color_format),
+    struct gpu_image_info info = {.format = color_storage(drawable),
                                   .width = MAX(width, 1),
                                   .height = MAX(height, 1),
                                   .levels = drawable->info.mipmapped ? 1 + log2_floor(width | height) : 1};
@@ -127,13 +141,18 @@ VkExtent2D gles_drawable_size(const struct gles_drawable *drawable, struct gles_
     return size;
 }
 
-static void keep_colors(struct gpu_stream *stream, struct gpu_image *from, struct gpu_image *to)
+/* The bottom left corner stays in place. */
+static void keep_colors(struct gpu_stream *stream, const struct gles_drawable *drawable, struct gpu_image *to)
 {
+    struct gpu_image *from = drawable->color;
     struct gpu_box box = {{.image = from},
                           .width = MIN(from->info.width, to->info.width),
                           .height = MIN(from->info.height, to->info.height),
                           .depth = 1};
-    gpu_copy_image(stream, &box, (struct gpu_slice){.image = to}, 0, 0);
+    bool top_down = drawable->info.top_down;
+    box.y = top_down ? from->info.height - box.height : 0;
+    gpu_copy_image(stream, &box, (struct gpu_slice){.image = to}, 0,
+                   top_down ? to->info.height - box.height : 0);
 }
 
 static bool resize(struct gles_drawable *drawable, struct gles_context *current, VkExtent2D size)
@@ -144,11 +163,11 @@ static bool resize(struct gles_drawable *drawable, struct gles_context *current,
     if (!allocate(drawable, size.width, size.height, &buffers))
         return false;
     if (current) {
-        keep_colors(&current->stream, drawable->color, buffers.color);
+        keep_colors(&current->stream, drawable, buffers.color);
     } else {
         struct gpu_stream stream = {0};
         gpu_stream_init(&stream, drawable->device);
-        keep_colors(&stream, drawable->color, buffers.color);
+        keep_colors(&stream, drawable, buffers.color);
         gpu_stream_deinit(&stream);
     }
     replace(drawable, buffers);
@@ -175,14 +194,30 @@ void gles_drawable_follow(struct gles_context *ctx, struct gles_drawable *drawab
         resize(drawable, ctx, size);
 }
 
-void gles_end_frame(struct gles_context *ctx, bool preserve)
+bool gles_frame_can_move(struct gles_context *ctx)
 {
+    struct gles_drawable *drawable = ctx->draw_drawable;
     gles_enter(ctx);
-    const struct gpu_view *view = ctx->stream.pass.open ? ctx->stream.pass.target.depth_stencil : NULL;
-    if (!preserve && view && view->image == ctx->draw_drawable->depth_stencil)
-        gpu_discard(&ctx->stream, view, GPU_PART_DEPTH | GPU_PART_STENCIL);
-    gpu_flush(&ctx->stream);
-    ctx->draw_drawable->size_due = ctx->draw_drawable->holds_frame = true;
+    bool repainted = gpu_pass_repaints(&ctx->stream, drawable->color);
+    gles_leave(ctx);
+    drawable->repaints = repainted ? MIN(drawable->repaints, COPIED_REPAINTS) + 1 : 0;
+    return drawable->repaints > COPIED_REPAINTS;
+}
+
+bool gles_end_frame(struct gles_context *ctx, bool preserve, struct gpu_image *instead)
+{
+    struct gles_drawable *drawable = ctx->draw_drawable;
+    struct gpu_stream *stream = &ctx->stream;
+    gles_enter(ctx);
+    const struct gpu_view *view = stream->pass.open ? stream->pass.target.depth_stencil : NULL;
+    if (!preserve && view && view->image == drawable->depth_stencil)
+        gpu_discard(stream, view, GPU_PART_DEPTH | GPU_PART_STENCIL);
+    /* Another thread may have flushed the context since gles_frame_can_move. */
+    bool moved = instead && gpu_pass_repaints(stream, drawable->color) && gpu_end_pass_in(stream, instead);
+    gpu_flush(stream);
+    drawable->size_due = true;
+    drawable->holds_frame = !moved;
     gles_dirty(ctx, GLES_DIRTY_FRAMEBUFFER);
     gles_leave(ctx);
+    return moved;
 }

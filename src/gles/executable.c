@@ -5,7 +5,7 @@
 #include <string.h>
 
 _Static_assert(GLSL_MAX_BINDINGS <= GPU_MAX_BINDINGS && GLSL_MAX_PUSH_BYTES == GPU_MAX_PUSH_SIZE &&
-                   GLSL_MAX_DEFAULT_BLOCK_BYTES == GPU_MAX_UNIFORMS_SIZE &&
+                   GLSL_MAX_UNIFORM_BUFFER_BYTES == GPU_MAX_UNIFORMS_SIZE &&
                    GLSL_LINES_CONSTANT == GPU_LINES_CONSTANT && GLSL_MAX_ATTRIBUTES == GLES_MAX_ATTRIBUTES &&
                    GLSL_MAX_DRAW_BUFFERS == GLES_MAX_DRAW_BUFFERS &&
                    sizeof(struct glsl_feedback_parameters) == sizeof(struct gles_feedback_uniforms) &&
@@ -84,6 +84,7 @@ static void describe_executable(struct gles_executable *executable, const struct
     executable->uniform_storage = storages[code->default_block];
     executable->depth_range_offset = code->depth_range_offset;
     executable->line_grid_offset = code->line_grid_offset;
+    executable->rows_offset = code->rows_offset;
     executable->feedback_offset = code->feedback_offset;
     executable->inputs = code->input_mask;
     executable->signed_inputs = code->input_int_mask;
@@ -114,8 +115,8 @@ static bool index_uniforms(struct gles_linked *linked)
         uint32_t stride = is_sampler ? 1 : uniform->array_stride;
         for (uint32_t i = 0; uniform->location >= 0 && i < uniform->size; i++) {
             linked->locations[linked->location_count++] =
-                (struct gles_location){uniform->type, uniform->offset + i * stride, uniform->size - i,
-                                       uniform->is_array, is_sampler};
+                (struct gles_location){uniform->type, uniform->is_array, is_sampler,
+                                       uniform->offset + i * stride, uniform->size - i};
         }
         const char *name = glsl_string(linked->code, uniform->name);
         size_t length;

@@ -4,6 +4,7 @@
 
 #include "gles/images.h"
 #include "gles/texture.h"
+#include "gpu/blit.h"
 
 struct gles_renderbuffer {
     struct gles_object object;
@@ -49,7 +50,19 @@ struct gles_plane {
     uint32_t samples; /* 0 for one */
     bool implicit;    /* it has samples, but is read and copied as if it had none */
     bool unsized;
+    bool top_down; /* the slice's first row is GL's last */
 };
+
+/* Where a rectangle in GL's coordinates lies in the plane's slice. */
+static inline struct gpu_corners gles_stored_corners(const struct gles_plane *plane,
+                                                     struct gpu_corners corners)
+{
+    if (plane->top_down) {
+        corners.y0 = plane->height - corners.y0;
+        corners.y1 = plane->height - corners.y1;
+    }
+    return corners;
+}
 
 /* framebuffer.c */
 
@@ -73,6 +86,8 @@ void gles_drawable_follow(struct gles_context *ctx, struct gles_drawable *drawab
 
 /* Takes GLES_NO_POINT too. */
 struct gles_plane gles_plane_at(struct gles_binding binding, uint32_t point);
+/* The same, for a call that takes pixels from it. */
+struct gles_plane gles_plane_to_read(struct gles_binding binding, uint32_t point);
 /* Of any plane that has a format. */
 struct gles_plane gles_first_plane(struct gles_binding binding);
 GLenum gles_framebuffer_status(struct gles_context *ctx, struct gles_binding binding);
@@ -96,7 +111,7 @@ void gles_renderbuffer_set(struct gles_context *ctx, struct gles_renderbuffer *r
 
 /* The colour buffer that is read. False, with the error set, if there is none or it cannot be. */
 bool gles_read_plane(struct gles_context *ctx, struct gles_plane *plane);
-/* Finds the part of a rectangle that lies in the plane. False if there is none. */
+/* Finds the part of a rectangle that lies in the plane, in GL's coordinates. False if there is none. */
 bool gles_clip_to_plane(const struct gles_plane *plane, GLint x, GLint y, GLsizei width, GLsizei height,
                         struct gpu_box *box);
 /* The implementation's choice of format and type for reading the plane. */

@@ -59,6 +59,10 @@ struct gles_drawable_info {
     uint32_t width, height; /* either may be 0 */
     uint32_t samples;       /* 0 for one */
     bool mipmapped;
+    /* For a window: its rows are stored from the top, and its colours in this format if that holds the same.
+     */
+    bool top_down;
+    VkFormat shown_format;
 };
 
 /* Counted: by its surface, by a context that has it current and by a texture that it is bound to. */
@@ -68,7 +72,7 @@ struct gles_drawable {
     /* Changed only by the functions below. */
     struct gles_drawable_info info;
     const struct gles_format *color_format, *depth_stencil_format;
-    struct gpu_image *color; /* one sample, in GL's row order; up to date once the pass on it has ended */
+    struct gpu_image *color; /* one sample; up to date once the pass on it has ended */
     struct gpu_image *multisampled, *depth_stencil;
     uint32_t level;            /* the one that is drawn to and read */
     bool samples_stale;        /* `multisampled` is to be filled from that level before it is drawn to */
@@ -78,11 +82,12 @@ struct gles_drawable {
     struct gles_texture *texture;
 
     /* A window's drawable takes the window's size at its first use in each frame. `measure` is called under
-     * the group's lock, in the thread that has the drawable current, which alone uses the two flags. */
+     * the group's lock, in the thread that has the drawable current, which alone uses the fields after it. */
     bool (*measure)(void *window, VkExtent2D *size);
     void *window;
     bool size_due;
-    bool holds_frame; /* it has not been resized since a frame ended */
+    bool holds_frame;  /* `color` has the frame that ended last */
+    uint32_t repaints; /* frames in a row that nothing read, and that one pass drew from nothing */
 };
 
 /* Whether the device can draw to the formats with that many samples; the size is not looked at. */
@@ -97,9 +102,12 @@ VkExtent2D gles_drawable_size(const struct gles_drawable *drawable, struct gles_
 /* Keeps what fits of the colour buffer. False, with nothing changed, when memory runs out. */
 bool gles_drawable_resize(struct gles_drawable *drawable, struct gles_context *current, VkExtent2D size);
 
-/* Ends a frame of the context's draw drawable and flushes. Depth and stencil are discarded unless they are to
- * be preserved. */
-void gles_end_frame(struct gles_context *ctx, bool preserve);
+/* Call it once as each frame of the context's draw drawable is about to end. Tells whether the frame could go
+ * to another image than the drawable's, and the program shows no sign that it would miss it there. */
+bool gles_frame_can_move(struct gles_context *ctx);
+/* Ends the frame and flushes. Depth and stencil are discarded unless they are to be preserved. True if the
+ * frame has been drawn into `instead`, which may be NULL. */
+bool gles_end_frame(struct gles_context *ctx, bool preserve, struct gpu_image *instead);
 
 /* Sharing. */
 

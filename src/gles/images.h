@@ -19,6 +19,7 @@ struct gles_target {
     /* Masks of colour targets: with no alpha in their GL format, of integers, and with values not clamped. */
     uint8_t opaque, signed_colors, unsigned_colors, float_colors;
     uint8_t depth_bits;
+    bool top_down; /* its first row is GL's last */
     uint32_t written_count;
     struct gpu_slice written[GLES_MAX_DRAW_BUFFERS + 2]; /* what a texture must not be sampled from */
 };

@@ -11,7 +11,7 @@ bool gles_read_plane(struct gles_context *ctx, struct gles_plane *plane)
     struct gles_binding binding = gles_read_binding(ctx);
     if (!gles_check_complete(ctx, binding))
         return false;
-    *plane = gles_plane_at(binding, binding.framebuffer->read_point);
+    *plane = gles_plane_to_read(binding, binding.framebuffer->read_point);
     if (!plane->format || (plane->samples && !plane->implicit && !binding.drawable))
         return gles_error(ctx, GL_INVALID_OPERATION);
     return true;
@@ -71,9 +71,9 @@ static bool can_read_as(const struct gles_context *ctx, const struct gles_plane 
     return format == other_format && type == (other_type == GL_HALF_FLOAT_OES ? GL_HALF_FLOAT : other_type);
 }
 
-/* Resolves and converts the box into a new image, which the box is then of. The caller drops its reference.
- */
-static struct gpu_image *stage(struct gles_context *ctx, const struct gles_format *source, VkFormat format,
+/* Resolves and converts the box into a new image in GL's row order, which the box is then of. The caller
+ * drops its reference. */
+static struct gpu_image *stage(struct gles_context *ctx, const struct gles_plane *source, VkFormat format,
                                struct gpu_box *box)
 {
     struct gpu_image *image = gpu_image_create(
@@ -82,14 +82,12 @@ static struct gpu_image *stage(struct gles_context *ctx, const struct gles_forma
         gles_error(ctx, GL_OUT_OF_MEMORY);
         return NULL;
     }
-    int32_t x = (int32_t)box->x, y = (int32_t)box->y, width = (int32_t)box->width,
-            height = (int32_t)box->height;
     struct gpu_blit blit = {box->slice,
                             {.image = image},
-                            {x, y, x + width, y + height},
-                            {0, 0, width, height},
+                            gles_stored_corners(source, gpu_box_corners(box)),
+                            {0, 0, box->width, box->height},
                             .aspects = VK_IMAGE_ASPECT_COLOR_BIT};
-    if (source->base == GL_RGB)
+    if (source->format->base == GL_RGB)
         blit.swizzle[3] = VK_COMPONENT_SWIZZLE_ONE;
     gpu_blit(&ctx->stream, &blit);
     *box = (struct gpu_box){{.image = image}, 0, 0, box->width, box->height, 1};
@@ -106,16 +104,16 @@ static struct gles_layout visible_layout(const struct gles_format *source, struc
 }
 
 /* False if the GPU cannot write the pixels as they are asked for. */
-static bool read_on_gpu(struct gles_context *ctx, const struct gles_format *source, struct gpu_box box,
+static bool read_on_gpu(struct gles_context *ctx, const struct gles_plane *source, struct gpu_box box,
                         const struct gles_transfer *transfer)
 {
     struct gpu_buffer_layout layout;
     if (!gles_transfer_in_buffer(transfer, &box, &layout))
         return false;
     struct gpu_image *staged = NULL;
-    if (box.slice.image->info.samples > 1 ||
-        !gles_same_layout(visible_layout(source, box.slice), transfer->pixels.layout)) {
-        VkFormat format = gles_layout_format(transfer->pixels.layout, source->srgb);
+    if (box.slice.image->info.samples > 1 || source->top_down ||
+        !gles_same_layout(visible_layout(source->format, box.slice), transfer->pixels.layout)) {
+        VkFormat format = gles_layout_format(transfer->pixels.layout, source->format->srgb);
         if (!gpu_format_has(ctx->device, format, VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT))
             return false;
         staged = stage(ctx, source, format, &box);
@@ -129,7 +127,16 @@ static bool read_on_gpu(struct gles_context *ctx, const struct gles_format *sour
     return true;
 }
 
-static void download(struct gles_context *ctx, const struct gles_format *source, struct gpu_box box,
+static void convert_flipped(struct gles_pixels from, struct gles_pixels to, uint32_t width, uint32_t height)
+{
+    uint8_t *first = to.data;
+    for (size_t y = height; y--; from.data += from.row_pitch) {
+        to.data = first + y * to.row_pitch;
+        gles_convert_pixels(&from, &to, width, 1, 1);
+    }
+}
+
+static void download(struct gles_context *ctx, const struct gles_plane *source, struct gpu_box box,
                      const struct gles_pixels *to)
 {
     struct gpu_image *staged = NULL;
@@ -138,18 +145,23 @@ static void download(struct gles_context *ctx, const struct gles_format *source,
         if (!staged)
             return;
     }
-    struct gles_pixels from = {.layout = visible_layout(source, box.slice)};
+    bool top_down = source->top_down && !staged;
+    if (top_down)
+        box.y = source->height - box.y - box.height;
+    struct gles_pixels from = {.layout = visible_layout(source->format, box.slice)};
     from.row_pitch = (size_t)box.width * from.layout.size;
     from.data =
         (uint8_t *)gpu_download(&ctx->stream, &box, VK_IMAGE_ASPECT_COLOR_BIT, from.row_pitch * box.height);
-    if (from.data)
-        gles_convert_pixels(&from, to, box.width, box.height, 1);
-    else
+    if (!from.data)
         ctx->stream.failed = true;
+    else if (top_down)
+        convert_flipped(from, *to, box.width, box.height);
+    else
+        gles_convert_pixels(&from, to, box.width, box.height, 1);
     gpu_unref(staged);
 }
 
-static void read_through_cpu(struct gles_context *ctx, const struct gles_format *source, struct gpu_box box,
+static void read_through_cpu(struct gles_context *ctx, const struct gles_plane *source, struct gpu_box box,
                              const struct gles_transfer *transfer)
 {
     size_t row = (size_t)box.width * transfer->pixels.layout.size;
@@ -204,9 +216,9 @@ static void read_pixels(struct gles_context *ctx, GLint x, GLint y, GLsizei widt
         return;
     narrow(&transfer, &box, x, y);
     if (transfer.pixels.data)
-        download(ctx, plane.format, box, &transfer.pixels);
-    else if (transfer.buffer && !read_on_gpu(ctx, plane.format, box, &transfer))
-        read_through_cpu(ctx, plane.format, box, &transfer);
+        download(ctx, &plane, box, &transfer.pixels);
+    else if (transfer.buffer && !read_on_gpu(ctx, &plane, box, &transfer))
+        read_through_cpu(ctx, &plane, box, &transfer);
 }
 
 void gles_ReadPixels(struct gles_context *ctx, GLint x, GLint y, GLsizei width, GLsizei height, GLenum format,

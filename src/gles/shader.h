@@ -23,9 +23,9 @@ struct gles_shader {
 /* One element of a uniform. */
 struct gles_location {
     uint16_t type;
-    uint16_t offset;    /* into the default block; of a sampler, its slot */
-    uint16_t remaining; /* elements from this one on */
     bool is_array, is_sampler;
+    uint32_t offset;    /* into the default block; of a sampler, its slot */
+    uint32_t remaining; /* elements from this one on */
 };
 
 /* What a link that succeeded leaves, with the values of its uniforms. */

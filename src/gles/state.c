@@ -252,14 +252,12 @@ void gles_CullFace(struct gles_context *ctx, GLenum mode)
     update_culling(ctx);
 }
 
-/* Images keep GL's row order, so to Vulkan they are upside down. */
 void gles_FrontFace(struct gles_context *ctx, GLenum mode)
 {
     if (mode != GL_CW && mode != GL_CCW)
         gles_error(ctx, GL_INVALID_ENUM);
     else
-        SET(ctx, GLES_DIRTY_PIPELINE, ctx->pipeline.raster.front_face,
-            mode == GL_CCW ? VK_FRONT_FACE_CLOCKWISE : VK_FRONT_FACE_COUNTER_CLOCKWISE);
+        SET(ctx, GLES_DIRTY_PIPELINE, ctx->state.front_face, mode);
 }
 
 void gles_PolygonOffset(struct gles_context *ctx, GLfloat factor, GLfloat units)

@@ -11,7 +11,8 @@ static struct gles_plane drawable_plane(const struct gles_drawable *drawable, ui
     const struct gles_format *other = drawable->depth_stencil_format;
     struct gles_plane plane = {.width = info->width ? mip_size(info->width, drawable->level) : 0,
                                .height = info->height ? mip_size(info->height, drawable->level) : 0,
-                               .samples = info->samples};
+                               .samples = info->samples,
+                               .top_down = info->top_down};
     if (point == 0) {
         plane.format = drawable->color_format;
         plane.slice = (struct gpu_slice){drawable->color, drawable->level, 0};
@@ -55,6 +56,13 @@ struct gles_plane gles_plane_at(struct gles_binding binding, uint32_t point)
         plane.implicit = attachment->samples;
     }
     return plane;
+}
+
+struct gles_plane gles_plane_to_read(struct gles_binding binding, uint32_t point)
+{
+    if (binding.drawable && point == 0)
+        binding.drawable->repaints = 0;
+    return gles_plane_at(binding, point);
 }
 
 struct gles_plane gles_first_plane(struct gles_binding binding)
@@ -189,6 +197,7 @@ static bool build_target(struct gles_context *ctx, struct gles_binding binding, 
     memset(target, 0, sizeof(*target));
     target->gpu.width = framebuffer->width;
     target->gpu.height = framebuffer->height;
+    target->top_down = binding.drawable && binding.drawable->info.top_down;
     target->samples = MAX(gles_first_plane(binding).samples, 1);
     FOR_EACH_BIT(point, framebuffer->draw_points | BIT(GLES_DEPTH) | BIT(GLES_STENCIL)) {
         struct gles_plane plane = gles_plane_at(binding, point);
@@ -231,7 +240,7 @@ void gles_refill_samples(struct gles_context *ctx, bool overwritten)
         binding.drawable->samples_stale = false;
     if (overwritten)
         return;
-    struct gpu_corners all = {0, 0, (int32_t)target->width, (int32_t)target->height};
+    struct gpu_corners all = {0, 0, target->width, target->height};
     gpu_blit(&ctx->stream, &(struct gpu_blit){gles_plane_at(binding, 0).slice,
                                               {.image = target->color[0]->image},
                                               all,

@@ -36,13 +36,11 @@ static void copy(struct gles_context *ctx, const struct gles_plane *source, GLin
     struct gpu_box box;
     if (!gles_clip_to_plane(source, x, y, region->width, region->height, &box))
         return;
-    int32_t left = (int32_t)box.x, bottom = (int32_t)box.y, width = (int32_t)box.width,
-            height = (int32_t)box.height;
-    int32_t to_x = region->x + (left - x), to_y = region->y + (bottom - y);
+    int64_t to_x = region->x + ((int64_t)box.x - x), to_y = region->y + ((int64_t)box.y - y);
     struct gpu_blit blit = {source->slice,
                             image->slice,
-                            {left, bottom, left + width, bottom + height},
-                            {to_x, to_y, to_x + width, to_y + height},
+                            gles_stored_corners(source, gpu_box_corners(&box)),
+                            {to_x, to_y, to_x + box.width, to_y + box.height},
                             .aspects = VK_IMAGE_ASPECT_COLOR_BIT};
     blit.destination.layer += region->z;
     for (uint32_t c = 0; c < 2; c++)

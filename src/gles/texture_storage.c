@@ -188,7 +188,7 @@ static void copy_texels(struct gles_context *ctx, const struct gles_image *from,
         return;
     }
     /* A colour buffer from elsewhere may be stored otherwise than our own levels of its format. */
-    struct gpu_corners all = {0, 0, (int32_t)from->width, (int32_t)from->height};
+    struct gpu_corners all = {0, 0, from->width, from->height};
     gpu_blit(&ctx->stream,
              &(struct gpu_blit){from->slice, to, all, all, .aspects = VK_IMAGE_ASPECT_COLOR_BIT});
 }

@@ -53,7 +53,7 @@ static bool copy_destination(struct gles_context *ctx)
         gles_find_image_state(ctx, GL_RED_BITS + i, &bits);
         ctx->es1->uniforms.channel_maxima[i] = (float)(BIT(CLAMP(bits.integers[0], 1, 16)) - 1);
     }
-    const struct gpu_corners all = {0, 0, (int32_t)target->width, (int32_t)target->height};
+    const struct gpu_corners all = {0, 0, target->width, target->height};
     gpu_notice(&ctx->stream, "a logic operation copies the colour buffer");
     gpu_blit(&ctx->stream,
              &(struct gpu_blit){.source = {color->image, color->info.level, color->info.layer},

@@ -5,7 +5,7 @@
 #include "gles/program.h"
 #include "gles1/entry_points.h"
 
-typedef float vec3[3], vec4[4], mat4[16];
+typedef float vec2[2], vec3[3], vec4[4], mat4[16];
 typedef struct es1_light es1_light;
 #include "../../shaders/es1_interface.glsl"
 

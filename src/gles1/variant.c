@@ -89,6 +89,7 @@ static struct es1_variant *create_variant(struct gles_context *ctx, const struct
         gpu_unref(program);
         return NULL;
     }
+    bool reads_rows = key->modes & ES1_POINTS || key->capabilities & ES1_LINE_SMOOTH;
     *variant = (struct es1_variant){
         .key = *key,
         .arrays = useful_arrays(key),
@@ -98,6 +99,7 @@ static struct es1_variant *create_variant(struct gles_context *ctx, const struct
                        .uniform_storage = GLES_UNIFORMS_BUFFER,
                        .depth_range_offset = -1,
                        .line_grid_offset = -1,
+                       .rows_offset = reads_rows ? (int32_t)offsetof(struct es1_uniforms, rows) : -1,
                        .feedback_offset = -1,
                        .inputs = info.inputs,
                        .flat_varyings = key->modes & ES1_FLAT,

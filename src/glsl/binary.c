@@ -97,13 +97,19 @@ static bool bindings_are_sound(const struct glsl_program *program)
            counts[GLSL_BINDING_DEFAULT] == (program->default_block == GLSL_DEFAULT_STORAGE);
 }
 
+static bool floats_fit(const struct glsl_program *program, int32_t offset, uint32_t count)
+{
+    return offset == -1 || in_default_block(program, offset, count * sizeof(float));
+}
+
 static bool header_is_sound(const struct glsl_program *program)
 {
-    uint32_t max_bytes = program->default_block == GLSL_DEFAULT_NONE   ? 0
-                         : program->default_block == GLSL_DEFAULT_PUSH ? GLSL_MAX_PUSH_BYTES
-                                                                       : GLSL_MAX_DEFAULT_BLOCK_BYTES;
-    if (program->default_block > GLSL_DEFAULT_STORAGE || program->default_bytes > max_bytes ||
-        program->default_bytes % 16 || program->feedback_buffer_count > GLSL_MAX_FEEDBACK_BUFFERS ||
+    static const uint32_t max_bytes[] = {[GLSL_DEFAULT_PUSH] = GLSL_MAX_PUSH_BYTES,
+                                         [GLSL_DEFAULT_UNIFORM] = GLSL_MAX_UNIFORM_BUFFER_BYTES,
+                                         [GLSL_DEFAULT_STORAGE] = GLSL_MAX_DEFAULT_BLOCK_BYTES};
+    if (program->default_block > GLSL_DEFAULT_STORAGE ||
+        program->default_bytes > max_bytes[program->default_block] || program->default_bytes % 16 ||
+        program->feedback_buffer_count > GLSL_MAX_FEEDBACK_BUFFERS ||
         program->input_mask >> GLSL_MAX_ATTRIBUTES || program->output_mask >> GLSL_MAX_DRAW_BUFFERS)
         return false;
     for (uint32_t i = 0; i < program->feedback_buffer_count; i++) {
@@ -111,11 +117,9 @@ static bool header_is_sound(const struct glsl_program *program)
             !in_default_block(program, program->feedback_offset, sizeof(struct glsl_feedback_parameters)))
             return false;
     }
-    if (program->line_grid_offset != -1 &&
-        !in_default_block(program, program->line_grid_offset, 4 * sizeof(float)))
-        return false;
-    return program->depth_range_offset == -1 ||
-           in_default_block(program, program->depth_range_offset, 3 * sizeof(float));
+    return floats_fit(program, program->line_grid_offset, 4) &&
+           floats_fit(program, program->rows_offset, 2) &&
+           floats_fit(program, program->depth_range_offset, 3);
 }
 
 bool glsl_program_is_sound(const struct glsl_program *program, size_t size)

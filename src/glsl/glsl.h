@@ -29,7 +29,8 @@ enum {
     GLSL_MAX_BINDINGS = GLSL_MAX_SAMPLERS + GLSL_MAX_BLOCKS + GLSL_MAX_FEEDBACK_BUFFERS + 1,
     GLSL_MAX_PUSH_BYTES = 128,
     GLSL_LINES_CONSTANT = 64, /* the specialization constant that turns line trimming on */
-    GLSL_MAX_DEFAULT_BLOCK_BYTES = 16384,
+    GLSL_MAX_UNIFORM_BUFFER_BYTES = 16384,
+    GLSL_MAX_DEFAULT_BLOCK_BYTES = 131072, /* room for both stages' components, each padded to a vector */
 };
 
 /* What the context offers. It has no padding, so it can be hashed. */
@@ -138,6 +139,7 @@ struct glsl_program {
     int32_t depth_range_offset; /* of near, far and diff, or -1 */
     int32_t feedback_offset;    /* of struct glsl_feedback_parameters, or -1 */
     int32_t line_grid_offset;   /* of the vec4 that lower_lines.c needs, or -1 */
+    int32_t rows_offset;        /* of the scale and bias from the target's y to GL's, or -1 */
     uint32_t feedback_separate;
     uint32_t feedback_stride_words[GLSL_MAX_FEEDBACK_BUFFERS];
 

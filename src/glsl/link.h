@@ -58,7 +58,7 @@ struct linker {
 
     LIST_OF(struct linked_uniform *) default_uniforms; /* by offset */
     struct names uniforms_by_name, blocks_by_name;
-    struct linked_uniform *feedback_parameters, *line_grid;
+    struct linked_uniform *feedback_parameters, *line_grid, *rows;
     uint32_t free_varying_location;
     int64_t spare_vertex_outputs; /* components, beside the varyings, the position and the point size */
     LIST_OF(struct linked_attribute) inputs;
@@ -96,6 +96,9 @@ void link_outputs(struct linker *linker);
 void link_captures(struct linker *linker);
 void link_uniforms(struct linker *linker);
 word_list lower_module(const struct linker *linker, enum glsl_module which);
+
+/* Whether the fragment shader can tell which way up its target is stored. */
+bool lower_needs_rows(const struct linker *linker);
 
 /* The locations that a fragment output is written to. */
 uint32_t link_output_locations(const struct linker *linker, const struct variable *output);

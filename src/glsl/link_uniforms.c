@@ -136,20 +136,39 @@ static const struct field *feedback_field(struct job *job)
     return field;
 }
 
-/* A program that uses up the varyings or uniforms keeps the device's own lines. */
-static void add_line_grid(struct linker *linker, uniform_list *list)
+static const struct field *vector_field(struct job *job, char *name, GLenum type)
 {
-    struct field *field = NEW(linker->job, struct field, 1);
-    *field = (struct field){.name = "gl_LineGrid", .basic = glsl_find_type(GL_FLOAT_VEC4)};
+    struct field *field = NEW(job, struct field, 1);
+    *field = (struct field){.name = name, .basic = glsl_find_type(type)};
     field_lay_out(field);
-    uint64_t bytes = field->bytes;
-    LIST_EACH(item, list)
-        bytes += align_up((*item)->field->bytes, 16);
-    if (bytes <= GLSL_MAX_DEFAULT_BLOCK_BYTES && linker->spare_vertex_outputs >= 4 &&
-        linker->free_varying_location < linker->options->max_varying_vectors) {
-        linker->line_grid = add_uniform(linker, list, field);
-        linker->line_grid->stages = BIT(GLSL_VERTEX);
-    }
+    return field;
+}
+
+static struct linked_uniform *add_hidden(struct linker *linker, uniform_list *list, enum glsl_stage stage,
+                                         const struct field *field)
+{
+    struct linked_uniform *uniform = add_uniform(linker, list, field);
+    uniform->stages = BIT(stage);
+    return uniform;
+}
+
+/* Those that each draw fills in. A program that uses up the varyings keeps the device's own lines. */
+static void add_hidden_uniforms(struct linker *linker, uniform_list *list)
+{
+    struct job *job = linker->job;
+    if (linker->captured.count)
+        linker->feedback_parameters = add_hidden(linker, list, GLSL_VERTEX, feedback_field(job));
+    if (linker->options->trim_lines && linker->spare_vertex_outputs >= 4 &&
+        linker->free_varying_location < linker->options->max_varying_vectors)
+        linker->line_grid =
+            add_hidden(linker, list, GLSL_VERTEX, vector_field(job, "gl_LineGrid", GL_FLOAT_VEC4));
+    if (lower_needs_rows(linker))
+        linker->rows = add_hidden(linker, list, GLSL_FRAGMENT, vector_field(job, "gl_Rows", GL_FLOAT_VEC2));
+}
+
+static int32_t offset_of(const struct linked_uniform *uniform)
+{
+    return uniform ? (int32_t)uniform->offset : -1;
 }
 
 static bool has_array(const struct field *field)
@@ -188,23 +207,18 @@ static void link_default_block(struct linker *linker, struct names *taken)
     struct glsl_program *program = &linker->program;
     uniform_list list = {0};
     merge_uniforms(linker, &list);
-    if (linker->captured.count) {
-        linker->feedback_parameters = add_uniform(linker, &list, feedback_field(linker->job));
-        linker->feedback_parameters->stages = BIT(GLSL_VERTEX);
-    }
-    if (linker->options->trim_lines)
-        add_line_grid(linker, &list);
+    uint32_t declared = list.count;
+    add_hidden_uniforms(linker, &list);
     lay_out_default_block(linker, &list);
+    list.count = declared;
 
-    program->depth_range_offset = program->feedback_offset = program->line_grid_offset = -1;
+    program->feedback_offset = offset_of(linker->feedback_parameters);
+    program->line_grid_offset = offset_of(linker->line_grid);
+    program->rows_offset = offset_of(linker->rows);
+    program->depth_range_offset = -1;
     struct listing listing = {.linker = linker, .taken = taken, .block = -1};
     LIST_EACH(item, &list) {
         struct linked_uniform *uniform = *item;
-        if (uniform == linker->feedback_parameters || uniform == linker->line_grid) {
-            *(uniform == linker->line_grid ? &program->line_grid_offset : &program->feedback_offset) =
-                (int32_t)uniform->offset;
-            continue;
-        }
         if (strcmp(uniform->field->name, "gl_DepthRange") == 0)
             program->depth_range_offset = (int32_t)uniform->offset;
         uniform->first_binding = linker->bindings.count;
@@ -299,8 +313,9 @@ void link_uniforms(struct linker *linker)
     for (uint32_t i = 0; i < program->feedback_buffer_count; i++)
         add_binding(linker, GLSL_BINDING_FEEDBACK, BIT(GLSL_VERTEX), i);
 
-    if (count_blocks(linker) >= linker->options->device_uniform_buffers &&
-        program->default_block == GLSL_DEFAULT_UNIFORM) {
+    bool crowded = count_blocks(linker) >= linker->options->device_uniform_buffers;
+    if (program->default_block == GLSL_DEFAULT_UNIFORM &&
+        (crowded || program->default_bytes > GLSL_MAX_UNIFORM_BUFFER_BYTES)) {
         program->default_block = GLSL_DEFAULT_STORAGE;
         add_binding(linker, GLSL_BINDING_DEFAULT, BIT(GLSL_VERTEX) | BIT(GLSL_FRAGMENT), 0);
     }

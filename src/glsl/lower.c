@@ -183,6 +183,8 @@ static void lower_instruction(struct lowering *lowering, const uint32_t *instruc
         lower_texture_access(lowering, instruction);
     else if (op == SpvOpFunctionCall)
         lower_call(lowering, instruction);
+    else if (op == SpvOpDPdy)
+        lower_y_derivative(lowering, instruction);
     else if (op == SpvOpPhi)
         lower_phi(lowering, instruction);
     else

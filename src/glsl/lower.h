@@ -44,7 +44,7 @@ bool lower_is_uniform(const struct lowering *lowering, uint32_t pointer);
 uint32_t lower_uniform_load(struct lowering *lowering, uint32_t pointer, uint32_t result, uint32_t *samplers);
 /* Loads a word of struct glsl_feedback_parameters. */
 uint32_t lower_feedback_parameter(struct lowering *lowering, uint32_t index);
-uint32_t lower_line_grid(struct lowering *lowering);
+uint32_t lower_hidden_vector(struct lowering *lowering, const struct linked_uniform *uniform);
 void lower_texture_access(struct lowering *lowering, const uint32_t *instruction);
 void lower_bind(struct lowering *lowering, uint32_t variable, uint32_t set, uint32_t binding);
 
@@ -54,6 +54,10 @@ uint32_t lower_declare(struct lowering *lowering, SpvStorageClass storage, uint3
 /* The two halves of line trimming, for a program with a line grid. The second may end the current block. */
 void lower_send_line_position(struct lowering *lowering, uint32_t position);
 void lower_trim_line(struct lowering *lowering);
+
+/* These turn a fragment's position or point coordinate, and an OpDPdy, from the target's y to GL's. */
+uint32_t lower_upright(struct lowering *lowering, SpvBuiltIn builtin, uint32_t type, uint32_t value);
+void lower_y_derivative(struct lowering *lowering, const uint32_t *instruction);
 
 /* Writes the entry point, and returns its id. */
 uint32_t lower_entry_point(struct lowering *lowering);

@@ -312,11 +312,8 @@ static void receive_builtin(struct lowering *lowering, const char *name, SpvBuil
     if (!port)
         return;
     uint32_t type = spirv_pointee(spirv, port), value = load_builtin(lowering, builtin, type);
-    if (builtin == SpvBuiltInPointCoord) {
-        uint32_t y = component(spirv, GL_FLOAT, value, 1);
-        y = COMPUTE(spirv, SpvOpFSub, spirv_vector_type(spirv, GL_FLOAT, 1), spirv_float(spirv, 1), y);
-        value = COMPUTE(spirv, SpvOpCompositeInsert, type, y, value, 1);
-    }
+    if (builtin != SpvBuiltInFrontFacing)
+        value = lower_upright(lowering, builtin, type, value);
     EMIT(spirv, SpvOpStore, port, value);
 }
 

@@ -21,7 +21,7 @@ static uint32_t declare_position(struct lowering *lowering, SpvStorageClass stor
 void lower_send_line_position(struct lowering *lowering, uint32_t position)
 {
     struct spirv *spirv = &lowering->spirv;
-    uint32_t pair = floats(lowering, 2), grid = lower_line_grid(lowering);
+    uint32_t pair = floats(lowering, 2), grid = lower_hidden_vector(lowering, lowering->linker->line_grid);
     uint32_t w = COMPUTE(spirv, SpvOpCompositeExtract, floats(lowering, 1), position, 3);
     uint32_t scaled = COMPUTE(spirv, SpvOpFMul, floats(lowering, 4), position, grid);
     uint32_t bias = COMPUTE(spirv, SpvOpVectorShuffle, pair, grid, grid, 2, 3);

@@ -288,10 +288,11 @@ uint32_t lower_feedback_parameter(struct lowering *lowering, uint32_t index)
     return load_stored(&lowering->spirv, &place, spirv_vector_type(&lowering->spirv, GL_INT, 1), 0);
 }
 
-uint32_t lower_line_grid(struct lowering *lowering)
+uint32_t lower_hidden_vector(struct lowering *lowering, const struct linked_uniform *uniform)
 {
-    struct place place = default_place(lowering, lowering->linker->line_grid);
-    return load_stored(&lowering->spirv, &place, spirv_vector_type(&lowering->spirv, GL_FLOAT, 4), 0);
+    struct place place = default_place(lowering, uniform);
+    uint32_t type = spirv_vector_type(&lowering->spirv, GL_FLOAT, uniform->field->basic->rows);
+    return load_stored(&lowering->spirv, &place, type, 0);
 }
 
 /* ---- Texture lookups ---- */

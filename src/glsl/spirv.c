@@ -3,7 +3,7 @@
 
 #include "glsl/bounds.h"
 
-enum { HEADER_WORDS = 5, HEADER_BOUND = 3, MAX_INSTRUCTION_WORDS = 0xffff, MAX_SHARED_WORDS = 12 };
+enum { HEADER_BOUND = 3, MAX_INSTRUCTION_WORDS = 0xffff, MAX_SHARED_WORDS = 12 };
 
 /* The header defines it inline, so one file has to give it a body. */
 extern void SpvHasResultAndType(SpvOp opcode, bool *hasResult, bool *hasResultType);
@@ -23,7 +23,7 @@ static __attribute__((noreturn)) void fail(const struct spirv *spirv)
 
 void spirv_read(struct spirv *spirv, struct job *job, const uint32_t *words, uint32_t count)
 {
-    *spirv = (struct spirv){.job = job, .first = words + HEADER_WORDS, .end = words + count};
+    *spirv = (struct spirv){.job = job, .first = words + SPIRV_HEADER_WORDS, .end = words + count};
     spirv->bound = spirv->old_bound = words[HEADER_BOUND];
     spirv->definitions = NEW(job, const uint32_t *, spirv->old_bound);
     SPIRV_EACH(instruction, spirv->first, spirv->end) {

@@ -6,6 +6,8 @@
 #include <spirv/unified1/GLSL.std.450.h>
 #include <spirv/unified1/spirv.h>
 
+enum { SPIRV_HEADER_WORDS = 5 };
+
 struct spirv {
     struct job *job;
     const uint32_t *first, *end;  /* the instructions that are read */

@@ -18,9 +18,10 @@ struct blit_constants {
 };
 
 /* Finds the destination pixels within [low, high) whose centres come from inside the source. */
-static struct axis map_axis(double from0, double from1, double to0, double to1, uint32_t source_size,
-                            double low, double high)
+static struct axis map_axis(const int64_t from[2], const int64_t to[2], uint32_t source_size, double low,
+                            double high)
 {
+    double from0 = (double)from[0], from1 = (double)from[1], to0 = (double)to[0], to1 = (double)to[1];
     if (from0 == from1 || to0 == to1)
         return (struct axis){0};
     double step = (from1 - from0) / (to1 - to0);
@@ -47,12 +48,12 @@ static bool map_blit(const struct gpu_blit *blit, struct axis axes[2])
     VkRect2D limit =
         blit->scissor ? *blit->scissor : (VkRect2D){.extent = {destination.width, destination.height}};
     const struct gpu_corners *from = &blit->from, *to = &blit->to;
-    double starts[] = {from->x0, from->y0}, ends[] = {from->x1, from->y1};
+    int64_t spans[2][2] = {{from->x0, from->x1}, {from->y0, from->y1}};
     uint32_t sizes[] = {source.width, source.height};
     int x = blit->transpose, y = !x;
-    axes[0] = map_axis(starts[x], ends[x], to->x0, to->x1, sizes[x], fmax(limit.offset.x, 0),
+    axes[0] = map_axis(spans[x], (int64_t[]){to->x0, to->x1}, sizes[x], fmax(limit.offset.x, 0),
                        fmin((double)limit.offset.x + limit.extent.width, destination.width));
-    axes[1] = map_axis(starts[y], ends[y], to->y0, to->y1, sizes[y], fmax(limit.offset.y, 0),
+    axes[1] = map_axis(spans[y], (int64_t[]){to->y0, to->y1}, sizes[y], fmax(limit.offset.y, 0),
                        fmin((double)limit.offset.y + limit.extent.height, destination.height));
     return axes[0].end && axes[1].end;
 }

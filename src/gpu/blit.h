@@ -6,8 +6,13 @@
 
 /* Two corners; a rectangle whose second is below or left of its first is mirrored. */
 struct gpu_corners {
-    int32_t x0, y0, x1, y1;
+    int64_t x0, y0, x1, y1;
 };
+
+static inline struct gpu_corners gpu_box_corners(const struct gpu_box *box)
+{
+    return (struct gpu_corners){box->x, box->y, box->x + box->width, box->y + box->height};
+}
 
 struct gpu_blit {
     struct gpu_slice source, destination; /* may be the same; the destination can be an attachment */

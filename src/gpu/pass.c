@@ -80,6 +80,31 @@ void gpu_end_pass(struct gpu_stream *stream)
     stream->commands.next = stream->commands.end = stream->commands.start;
 }
 
+bool gpu_pass_repaints(const struct gpu_stream *stream, const struct gpu_image *image)
+{
+    const struct gpu_pass *pass = &stream->pass;
+    const struct gpu_view *view = pass->target.resolve ? pass->target.resolve : pass->target.color[0];
+    return pass->open && view && view->image == image &&
+           (pass->cleared | pass->not_loaded) & ~pass->not_stored & BIT(0);
+}
+
+bool gpu_end_pass_in(struct gpu_stream *stream, struct gpu_image *image)
+{
+    struct gpu_pass *pass = &stream->pass;
+    struct gpu_target target = pass->target;
+    struct gpu_view *view = gpu_attachment_view((struct gpu_slice){.image = image});
+    *(target.resolve ? &target.resolve : &target.color[0]) = view;
+    struct gpu_framebuffer *framebuffer = view ? gpu_framebuffer_get(stream, &target) : NULL;
+    if (!framebuffer || !gpu_use(stream, &framebuffer->resource) || !gpu_use(stream, &image->resource) ||
+        !gpu_pass_access(stream, view, GPU_ACCESS_COLOR))
+        return false;
+    pass->target = target;
+    pass->framebuffer = framebuffer;
+    pass->not_stored |= target.resolve ? BIT(0) : 0;
+    gpu_end_pass(stream);
+    return true;
+}
+
 void gpu_discard(struct gpu_stream *stream, const struct gpu_view *view, uint32_t parts)
 {
     struct gpu_pass *pass = &stream->pass;

@@ -10,6 +10,12 @@ bool gpu_begin_pass(struct gpu_stream *stream, const struct gpu_target *target);
 bool gpu_begin_drawing(struct gpu_stream *stream, const struct gpu_target *target);
 void gpu_end_pass(struct gpu_stream *stream);
 
+/* Whether the open pass gives all of the image its contents, as its first colour target, from nothing. */
+bool gpu_pass_repaints(const struct gpu_stream *stream, const struct gpu_image *image);
+/* Ends such a pass with its colours in another image of the same size and format instead. False, with the
+ * pass as it was, when memory runs out. */
+bool gpu_end_pass_in(struct gpu_stream *stream, struct gpu_image *image);
+
 /* The contents of these parts are no longer wanted: the open pass, if it draws to the view, will not store
  * them. `parts` is GPU_PART_COLORS for a colour view, else depth, stencil or both. */
 void gpu_discard(struct gpu_stream *stream, const struct gpu_view *view, uint32_t parts);

@@ -1,6 +1,5 @@
 #include "gpu/swapchain.h"
 
-#include "gpu/batch.h"
 #include "gpu/blit.h"
 
 #include <stdlib.h>
@@ -40,9 +39,10 @@ struct gpu_swapchain {
     uint32_t slot_count, acquired;
     struct frame {
         VkSemaphore ready;
-        uint64_t serial; /* of the batch that waits for it */
+        uint64_t serial; /* of the frame's last batch */
     } frames[FRAMES_IN_FLIGHT];
     uint32_t frame;
+    bool waited; /* for this frame's semaphore, by a batch that is submitted */
 };
 
 static enum present_result translate(struct gpu_device *device, VkResult result, const char *what)
@@ -180,6 +180,17 @@ enum present_result gpu_swapchain_size(struct gpu_swapchain *chain, VkExtent2D *
     return result;
 }
 
+VkFormat gpu_swapchain_format(const struct gpu_swapchain *chain)
+{
+    return chain->format.format;
+}
+
+bool gpu_swapchain_matches(const struct gpu_swapchain *chain, const struct gpu_image *frame)
+{
+    return !chain->stale && !chain->sets_alpha && !(chain->shape.transform & ROTATIONS) &&
+           memcmp(&chain->slots[0].image->info, &frame->info, sizeof(frame->info)) == 0;
+}
+
 /* Rotating a frame here, where it is copied anyway, spares the compositor a pass of its own. */
 static struct shape choose_shape(const VkSurfaceCapabilitiesKHR *capabilities, VkExtent2D size,
                                  VkPresentModeKHR mode)
@@ -293,7 +304,7 @@ static enum present_result fit_surface(struct gpu_swapchain *chain, VkExtent2D s
 }
 
 /* VK_SUBOPTIMAL_KHR is success: what would cure it is a change of shape, which each frame looks for. */
-static enum present_result acquire(struct gpu_swapchain *chain, VkExtent2D size, bool vsync)
+enum present_result gpu_swapchain_acquire(struct gpu_swapchain *chain, VkExtent2D size, bool vsync)
 {
     struct gpu_device *device = chain->device;
     chain->frame = (chain->frame + 1) % FRAMES_IN_FLIGHT;
@@ -310,87 +321,70 @@ static enum present_result acquire(struct gpu_swapchain *chain, VkExtent2D size,
         result = chain->stale && acquired > 0 ? PRESENT_SKIPPED
                                               : translate(device, acquired, "vkAcquireNextImageKHR");
     }
+    if (result == PRESENT_OK)
+        gpu_image_assume(chain->slots[chain->acquired].image, GPU_ACCESS_ACQUIRED);
+    chain->waited = false;
     return result;
 }
 
-static bool command_can_do(const struct gpu_device *device, const struct gpu_blit *blit)
+/* A frame's first batch waits for its image. */
+static bool submit(struct gpu_swapchain *chain, struct gpu_stream *stream, enum gpu_access access,
+                   VkSemaphore signal)
 {
-    const struct gpu_image *from = blit->source.image, *to = blit->destination.image;
-    return !blit->transpose && blit->swizzle[3] == VK_COMPONENT_SWIZZLE_IDENTITY &&
-           to->usage & VK_IMAGE_USAGE_TRANSFER_DST_BIT &&
-           gpu_format_has(device, from->info.format, VK_FORMAT_FEATURE_BLIT_SRC_BIT) &&
-           gpu_format_has(device, to->info.format, VK_FORMAT_FEATURE_BLIT_DST_BIT);
+    struct frame *frame = &chain->frames[chain->frame];
+    gpu_image_access(stream, chain->slots[chain->acquired].image, 0, 1, access);
+    uint64_t serial = gpu_flush_with(stream, chain->waited ? VK_NULL_HANDLE : frame->ready, signal);
+    if (serial) {
+        frame->serial = serial;
+        chain->waited = true;
+    }
+    return serial && !stream->failed;
 }
 
-/* Unlike a draw, this needs no pipeline, framebuffer or descriptor. */
-static void blit_by_command(struct gpu_stream *stream, const struct gpu_blit *blit)
+struct gpu_image *gpu_swapchain_lend(struct gpu_swapchain *chain, struct gpu_stream *stream)
 {
-    struct gpu_image *from = blit->source.image, *to = blit->destination.image;
-    if (!gpu_try_access(stream, from, 0, 1, GPU_ACCESS_COPY_SOURCE) ||
-        !gpu_try_access(stream, to, 0, 1, GPU_ACCESS_COPY_DESTINATION))
-        return;
-    VkImageSubresourceLayers color = {.aspectMask = VK_IMAGE_ASPECT_COLOR_BIT, .layerCount = 1};
-    VkImageBlit region = {color,
-                          {{blit->from.x0, blit->from.y0, 0}, {blit->from.x1, blit->from.y1, 1}},
-                          color,
-                          {{blit->to.x0, blit->to.y0, 0}, {blit->to.x1, blit->to.y1, 1}}};
-    stream->device->vk.vkCmdBlitImage(gpu_record(stream), from->handle, VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL,
-                                      to->handle, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL, 1, &region,
-                                      VK_FILTER_NEAREST);
+    return submit(chain, stream, GPU_ACCESS_COLOR, VK_NULL_HANDLE) ? chain->slots[chain->acquired].image
+                                                                   : NULL;
 }
 
 static void orient_frame(const struct gpu_swapchain *chain, struct gpu_stream *stream,
                          struct gpu_image *frame, struct gpu_image *destination)
 {
     VkSurfaceTransformFlagBitsKHR rotation = chain->shape.transform;
-    /* Rotations are clockwise. A quarter turn takes the frame's first pixel, the bottom left, to the top
-     * left. */
+    /* Rotations are clockwise. A quarter turn takes the frame's first pixel to the top right. */
     bool from_right =
-        rotation & (VK_SURFACE_TRANSFORM_ROTATE_180_BIT_KHR | VK_SURFACE_TRANSFORM_ROTATE_270_BIT_KHR);
-    bool from_top =
         rotation & (VK_SURFACE_TRANSFORM_ROTATE_90_BIT_KHR | VK_SURFACE_TRANSFORM_ROTATE_180_BIT_KHR);
-    int32_t width = (int32_t)destination->info.width, height = (int32_t)destination->info.height;
+    bool from_bottom =
+        rotation & (VK_SURFACE_TRANSFORM_ROTATE_180_BIT_KHR | VK_SURFACE_TRANSFORM_ROTATE_270_BIT_KHR);
+    uint32_t width = destination->info.width, height = destination->info.height;
     struct gpu_blit blit = {
         .source = {frame},
         .destination = {destination},
-        .from = {0, 0, (int32_t)frame->info.width, (int32_t)frame->info.height},
-        .to = {from_right ? width : 0, from_top ? 0 : height, from_right ? 0 : width, from_top ? height : 0},
+        .from = {0, 0, frame->info.width, frame->info.height},
+        .to = {from_right ? width : 0, from_bottom ? height : 0, from_right ? 0 : width,
+               from_bottom ? 0 : height},
         .aspects = VK_IMAGE_ASPECT_COLOR_BIT,
         .swizzle[3] = chain->sets_alpha ? VK_COMPONENT_SWIZZLE_ONE : VK_COMPONENT_SWIZZLE_IDENTITY,
         .transpose = rotation & QUARTER_TURNS,
     };
-    if (command_can_do(chain->device, &blit))
-        blit_by_command(stream, &blit);
-    else
-        gpu_blit(stream, &blit);
-}
-
-static bool fill_image(struct gpu_swapchain *chain, struct gpu_stream *stream, struct gpu_image *frame)
-{
-    const struct slot *slot = &chain->slots[chain->acquired];
-    gpu_image_assume(slot->image, GPU_ACCESS_ACQUIRED);
-    orient_frame(chain, stream, frame, slot->image);
-    gpu_image_access(stream, slot->image, 0, 1, GPU_ACCESS_PRESENT);
-    struct frame *record = &chain->frames[chain->frame];
-    record->serial = gpu_flush_with(stream, record->ready, slot->drawn);
-    return record->serial && !stream->failed;
+    gpu_blit(stream, &blit);
 }
 
 enum present_result gpu_swapchain_show(struct gpu_swapchain *chain, struct gpu_stream *stream,
-                                       struct gpu_image *frame, bool vsync)
+                                       struct gpu_image *frame)
 {
     struct gpu_device *device = chain->device;
-    enum present_result acquired = acquire(chain, (VkExtent2D){frame->info.width, frame->info.height}, vsync);
-    if (acquired != PRESENT_OK)
-        return acquired;
+    const struct slot *slot = &chain->slots[chain->acquired];
+    if (frame)
+        orient_frame(chain, stream, frame, slot->image);
     /* An image that is not presented can be given back only with its swapchain. */
-    chain->stale = !fill_image(chain, stream, frame);
+    chain->stale = !submit(chain, stream, GPU_ACCESS_PRESENT, slot->drawn);
     if (chain->stale)
         return PRESENT_NO_MEMORY;
     VkPresentInfoKHR info = {
         .sType = VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
         .waitSemaphoreCount = 1,
-        .pWaitSemaphores = &chain->slots[chain->acquired].drawn,
+        .pWaitSemaphores = &slot->drawn,
         .swapchainCount = 1,
         .pSwapchains = &chain->handle,
         .pImageIndices = &chain->acquired,

@@ -67,7 +67,7 @@ void platform_copy_frame(const struct platform_frame *frame, VkExtent2D size, vo
     uint32_t alpha = frame->translucent ? 0 : 0xff000000;
     size_t whole = size.width & ~3u;
     for (size_t y = 0; y < size.height; y++) {
-        const uint8_t *from = frame->pixels + (frame->size.height - 1 - y) * frame->size.width * 4;
+        const uint8_t *from = frame->pixels + y * frame->size.width * 4;
         uint32_t *row = (uint32_t *)to + y * stride;
         for (size_t x = 0; x < whole; x += 4)
             convert_group(row + x, from + x * 4, sizeof(pixel_group), blue_first, alpha);

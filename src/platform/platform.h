@@ -18,14 +18,14 @@ struct platform_window {
     bool needs_hardware_present;
 };
 
-/* A frame that has been read back: packed rows of RGBA bytes, the bottom one first. */
+/* A frame that has been read back: packed rows of RGBA bytes, the top one first. */
 struct platform_frame {
     const uint8_t *pixels;
     VkExtent2D size;
     bool translucent;
 };
 
-/* Writes the frame's top left `size` pixels, the top row first. The stride is in pixels. */
+/* Writes the frame's top left `size` pixels. The stride is in pixels. */
 void platform_copy_frame(const struct platform_frame *frame, VkExtent2D size, void *to, size_t stride,
                          bool blue_first);
 

@@ -105,7 +105,7 @@ static struct gpu_image *as_bytes(struct window *window, struct gpu_image *frame
         gpu_unref(window->converted);
         window->converted = gpu_image_create(window->device, &info);
     }
-    struct gpu_corners all = {0, 0, (int32_t)info.width, (int32_t)info.height};
+    struct gpu_corners all = {0, 0, info.width, info.height};
     struct gpu_blit blit = {
         {.image = frame}, {.image = window->converted}, all, all, .aspects = VK_IMAGE_ASPECT_COLOR_BIT};
     if (window->converted)
@@ -125,17 +125,51 @@ static enum present_result show_copy(struct window *window, struct gpu_image *fr
                                  &(struct platform_frame){pixels, size, window->native->translucent});
 }
 
-enum present_result window_show(struct window *window, struct gpu_image *frame, bool paced)
+VkFormat window_format(const struct window *window)
+{
+    return window->swapchain ? gpu_swapchain_format(window->swapchain) : VK_FORMAT_UNDEFINED;
+}
+
+bool window_can_lend(const struct window *window, const struct gpu_image *frame)
+{
+    return window->swapchain && window->device->has.direct_frames &&
+           gpu_swapchain_matches(window->swapchain, frame);
+}
+
+static VkExtent2D size_of(const struct gpu_image *frame)
+{
+    return (VkExtent2D){frame->info.width, frame->info.height};
+}
+
+static enum present_result conclude(struct window *window, const struct gpu_image *frame,
+                                    enum present_result result)
+{
+    if (window->platform->shown)
+        window->platform->shown(window->native, size_of(frame), result == PRESENT_OK);
+    return note(window, result);
+}
+
+enum present_result window_prepare(struct window *window, const struct gpu_image *frame, bool paced,
+                                   struct gpu_image **lent)
 {
     const struct platform *platform = window->platform;
     if (window->gone || (platform->pace && !platform->pace(window->native, paced)))
         return note(window, PRESENT_WINDOW_GONE);
-    VkExtent2D size = {frame->info.width, frame->info.height};
     window->stream.failed = false;
-    enum present_result result = window->swapchain ? gpu_swapchain_show(window->swapchain, &window->stream,
-                                                                        frame, paced && !platform->pace)
-                                                   : show_copy(window, frame, size);
-    if (platform->shown)
-        platform->shown(window->native, size, result == PRESENT_OK);
-    return note(window, result);
+    enum present_result result =
+        window->swapchain ? gpu_swapchain_acquire(window->swapchain, size_of(frame), paced && !platform->pace)
+                          : PRESENT_OK;
+    if (result != PRESENT_OK)
+        return conclude(window, frame, result);
+    if (lent && window_can_lend(window, frame))
+        *lent = gpu_swapchain_lend(window->swapchain, &window->stream);
+    return PRESENT_OK;
+}
+
+enum present_result window_show(struct window *window, struct gpu_image *frame, bool in_lent_image)
+{
+    return conclude(window, frame,
+                    window->swapchain
+                        ? gpu_swapchain_show(window->swapchain, &window->stream, in_lent_image ? NULL : frame)
+                        : show_copy(window, frame, size_of(frame)));
 }

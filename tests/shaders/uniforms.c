@@ -87,6 +87,27 @@ ES2_TEST(both_stages_can_fill_their_uniform_limit)
     assert_draws(program, YELLOW);
 }
 
+/* Each element is padded to a vector, so together they outgrow a uniform buffer. */
+ES2_TEST(arrays_of_scalars_can_fill_the_uniform_limit)
+{
+    GLuint program = use_program(
+        GLSL100(
+            const int N = 2 * gl_MaxVertexUniformVectors; uniform float a[N], b[N]; attribute vec4 position;
+            varying vec2 v; void main() {
+                gl_Position = position;
+                v = vec2(a[N - 1], b[N - 1]);
+            }),
+        GLSL100(
+            const int N = 2 * gl_MaxFragmentUniformVectors; uniform float c[N], d[N]; varying vec2 v;
+            void main() { gl_FragColor = vec4(v, c[N - 1], d[N - 1] * sign(gl_FragCoord.y)); }));
+    GLint vectors;
+    glGetIntegerv(GL_MAX_VERTEX_UNIFORM_VECTORS, &vectors);
+    const char *const names[] = {"a", "b", "c", "d"};
+    for (int i = 0; i < 4; i++)
+        glUniform1f(UNIFORM(names[i]) + 2 * vectors - 1, 0.2f * (float)(i + 1));
+    assert_draws(program, RGBA(51, 102, 153, 204));
+}
+
 /* On a device with the least limits, this leaves no uniform buffer for the default block. */
 ES3_TEST(a_stage_can_use_all_its_blocks_beside_the_default_one)
 {

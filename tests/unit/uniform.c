@@ -16,10 +16,10 @@ TEST(only_a_changed_value_sets_a_dirty_bit)
 {
     uint8_t block[64] = {0};
     struct gles_location locations[] = {
-        {GL_FLOAT_VEC3, 0, 1, false, false},
-        {GL_BOOL, 12, 1, false, false},
-        {GL_FLOAT_MAT2, 16, 1, false, false},
-        {GL_SAMPLER_2D, 0, 1, false, true},
+        {GL_FLOAT_VEC3, false, false, 0, 1},
+        {GL_BOOL, false, false, 12, 1},
+        {GL_FLOAT_MAT2, false, false, 16, 1},
+        {GL_SAMPLER_2D, false, true, 0, 1},
     };
     struct gles_linked linked = {
         .executable = {.uniforms = block, .samplers = &(struct gles_sampler_slot){0}, .sampler_count = 1},

@@ -1,0 +1,151 @@
+/* Frames that are drawn straight into the swapchain, and the programs whose frames must not be. */
+#include "support/x11.h"
+
+enum { SETTLED = 12 };
+
+static void settle(void)
+{
+    require_swapchain();
+    for (int frame = 0; frame < SETTLED; frame++)
+        assert_swaps(RGBA(frame, 0, 0, 255));
+}
+
+static void repaint(void)
+{
+    clear_color(WHITE);
+    draw_pattern(WIDTH, HEIGHT);
+}
+
+static void assert_direct(void (*draw)(void))
+{
+    reset_vulkan_counts();
+    draw();
+    swap();
+    assert_pattern_shown(WIDTH, HEIGHT, 0);
+    assert_int_equal(test_layer.counts.copies + test_layer.counts.blits, 0);
+    assert_int_equal(test_layer.counts.render_passes, 1);
+}
+
+WINDOW_TEST(repainted_frames_are_not_copied)
+{
+    const EGLint *const requests[] = {ATTRIBS(EGL_RED_SIZE, 8, EGL_ALPHA_SIZE, 8, EGL_DEPTH_SIZE, 24),
+                                      ATTRIBS(EGL_RED_SIZE, 8, EGL_SAMPLES, 4), ATTRIBS(EGL_RED_SIZE, 8)};
+    for (size_t i = 0; i < COUNT_OF(requests); i++) {
+        fixture.config = choose_config(requests[i]);
+        open_surface(24, i == 2 ? ATTRIBS(EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB) : NULL);
+        require_swapchain();
+        for (int frame = 0; frame < SETTLED; frame++)
+            assert_swaps(frame % 2 ? RED : BLUE);
+        assert_direct(repaint);
+    }
+}
+
+static void blit_all(void)
+{
+    glBlitFramebuffer(0, 0, WIDTH, HEIGHT, 0, 0, WIDTH, HEIGHT, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+}
+
+WINDOW_TEST(a_blit_can_be_the_whole_frame)
+{
+    settle();
+    create_framebuffer(create_texture(WIDTH, HEIGHT, WHITE));
+    draw_pattern(WIDTH, HEIGHT);
+    glFinish();
+    glBindFramebuffer(GL_DRAW_FRAMEBUFFER, 0);
+    assert_direct(blit_all);
+}
+
+WINDOW_TEST(a_frame_that_is_flushed_or_read_is_shown_whole)
+{
+    for (int read = 0; read < 2; read++) {
+        settle();
+        repaint();
+        if (read)
+            assert_pattern(WIDTH, HEIGHT);
+        glFlush();
+        glViewport(4, 4, 2, 2);
+        draw_color(WHITE);
+        swap();
+        assert_pattern_shown(WIDTH, HEIGHT, 0);
+        assert_shown(4, HEIGHT - 5, WHITE);
+    }
+}
+
+WINDOW_TEST(a_program_that_reads_each_frame_after_its_swap_finds_it)
+{
+    for (int frame = 0; frame < SETTLED; frame++) {
+        assert_swaps(RGBA(frame, 0, 0, 255));
+        assert_pixel(1, 1, RGBA(frame, 0, 0, 255));
+    }
+}
+
+WINDOW_TEST(a_program_that_draws_over_its_frames_keeps_them)
+{
+    assert_swaps(RED);
+    for (int frame = 0; frame < SETTLED; frame++) {
+        glViewport(frame, 0, 1, 1);
+        draw_color(GREEN);
+        swap();
+    }
+    for (int x = SETTLED; x >= 0; x--)
+        assert_shown(x, HEIGHT - 1, x < SETTLED ? GREEN : RED);
+}
+
+WINDOW_TEST(preserving_starts_with_the_next_swap)
+{
+    settle();
+    assert_egl_ok(
+        eglSurfaceAttrib(fixture.display, fixture.surface, EGL_SWAP_BEHAVIOR, EGL_BUFFER_PRESERVED));
+    repaint();
+    swap();
+    assert_pattern(WIDTH, HEIGHT);
+}
+
+WINDOW_TEST(the_age_is_0_after_a_direct_frame_and_1_from_then_on)
+{
+    settle();
+    assert_int_equal(surface_value(fixture.surface, EGL_BUFFER_AGE_EXT), 0);
+    settle();
+    assert_int_equal(surface_value(fixture.surface, EGL_BUFFER_AGE_EXT), 1);
+    assert_pixel(1, 1, RGBA(SETTLED - 1, 0, 0, 255));
+}
+
+WINDOW_TEST(frames_go_on_when_the_swapchain_changes)
+{
+    settle();
+    for (enum surface_call call = SURFACE_ACQUIRE; call <= SURFACE_PRESENT; call++) {
+        test_surface.next_result[call] = VK_ERROR_OUT_OF_DATE_KHR;
+        clear_color(BLUE);
+        swap();
+        assert_swaps(GREEN);
+        assert_direct(repaint);
+    }
+    resize_window(WIDTH + 6, HEIGHT + 2);
+    assert_swaps(RED);
+    resize_window(WIDTH, HEIGHT);
+    assert_swaps(GREEN);
+    assert_direct(repaint);
+    test_surface.rotation = VK_SURFACE_TRANSFORM_ROTATE_180_BIT_KHR;
+    repaint();
+    swap();
+    assert_pattern_shown(WIDTH, HEIGHT, 2);
+}
+
+WINDOW_TEST(any_vulkan_call_of_a_direct_swap_may_fail)
+{
+    unsigned place = 0, hits = test_layer.call_fault.hits;
+    do {
+        settle();
+        clear_color(BLUE);
+        test_layer.call_fault.countdown = ++place;
+        bool swapped = eglSwapBuffers(fixture.display, fixture.surface);
+        test_layer.call_fault.countdown = 0;
+        assert_egl_error(swapped ? EGL_SUCCESS : EGL_BAD_ALLOC);
+        GLenum error = glGetError();
+        assert_true(error == GL_NO_ERROR || error == GL_OUT_OF_MEMORY);
+        if (swapped && !error)
+            assert_shown(1, 1, BLUE);
+        assert_swaps(GREEN);
+    } while (test_layer.call_fault.hits - hits == place);
+    assert_true(place > 4);
+}
