@@ -36,12 +36,17 @@ static bool update_target(struct gles_context *ctx)
     return ctx->draw.target != NULL;
 }
 
+static bool can_run(const struct gles_executable *executable, GLenum mode)
+{
+    return !executable->samplers_conflict && !(mode == GL_POINTS && executable->lacks_point_size);
+}
+
 static bool check_state(struct gles_context *ctx, const struct gles_draw *draw)
 {
     if (!update_target(ctx))
         return false;
     if ((gles_capturing(ctx) && !can_capture(ctx, draw)) || reads_mapped_buffer(ctx, draw) ||
-        (ctx->executable && ctx->executable->samplers_conflict))
+        (ctx->executable && !can_run(ctx->executable, draw->mode)))
         return gles_error(ctx, GL_INVALID_OPERATION);
     return true;
 }

@@ -45,6 +45,7 @@ bool gles_deletable_is(struct gles_context *ctx, GLuint name, GLenum kind)
 struct glsl_options gles_compiler_options(const struct gles_context *ctx)
 {
     const struct gles_limits *limits = &ctx->limits;
+    const VkPhysicalDeviceLimits *vk = ctx->device->limits;
 #define OFFER(name) (gles_has(ctx, name) ? BIT(GLSL_##name) : 0)
     return (struct glsl_options){
         .max_version = gles_is_es3(ctx) ? 300 : 100,
@@ -68,8 +69,10 @@ struct glsl_options gles_compiler_options(const struct gles_context *ctx)
         .min_point_size = limits->point_size[0],
         .max_point_size = limits->point_size[1],
         .trim_lines = gpu_lines_are_rectangles(ctx->device),
-        .device_vertex_outputs = ctx->device->limits->maxVertexOutputComponents,
-        .device_uniform_buffers = ctx->device->limits->maxPerStageDescriptorUniformBuffers,
+        .device_components = {vk->maxVertexOutputComponents, vk->maxFragmentInputComponents},
+        .device_uniform_buffers = vk->maxPerStageDescriptorUniformBuffers,
+        .device_fragment_resources = vk->maxFragmentCombinedOutputResources,
+        .device_storage_buffers = vk->maxPerStageDescriptorStorageBuffers,
     };
 #undef OFFER
 }

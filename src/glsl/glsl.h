@@ -44,9 +44,11 @@ struct glsl_options {
     uint32_t max_interleaved_components, max_separate_components;
     int32_t min_texel_offset, max_texel_offset;
     float min_point_size, max_point_size;
-    uint32_t device_uniform_buffers; /* descriptors a stage */
-    uint32_t device_vertex_outputs;  /* components, built-in ones included */
-    uint32_t trim_lines;             /* the device draws lines as rectangles, which shaders must cut down */
+    uint32_t device_uniform_buffers, device_storage_buffers; /* descriptors a stage */
+    uint32_t device_fragment_resources;                      /* outputs and storage buffers together */
+    uint32_t
+        device_components[GLSL_STAGE_COUNT]; /* out of the one and into the other, built-in ones included */
+    uint32_t trim_lines; /* the device draws lines as rectangles, which shaders must cut down */
 };
 
 /* It stands for the options and this build of the library. */
@@ -147,6 +149,7 @@ struct glsl_program {
     uint32_t input_mask, input_int_mask, input_uint_mask;
     uint32_t output_mask, output_int_mask, output_uint_mask;
     uint32_t has_flat_varyings, reads_vertex_id, writes_depth;
+    uint32_t lacks_point_size; /* the varyings leave no room for one, so it cannot draw points */
 };
 
 #define GLSL_ITEMS(program, type, span) \

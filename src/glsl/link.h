@@ -60,7 +60,7 @@ struct linker {
     struct names uniforms_by_name, blocks_by_name;
     struct linked_uniform *feedback_parameters, *line_grid, *rows;
     uint32_t free_varying_location;
-    int64_t spare_vertex_outputs; /* components, beside the varyings, the position and the point size */
+    bool room_for_vector; /* the device can pass four more components between the stages */
     LIST_OF(struct linked_attribute) inputs;
     LIST_OF(struct linked_varying) varyings;
     LIST_OF(struct slice) slices;
@@ -79,6 +79,12 @@ static inline const struct variable *link_find(const struct linker *linker, enum
                                                const char *name)
 {
     return names_get(&linker->variables[stage], name, strlen(name));
+}
+
+static inline bool link_is_active(const struct linker *linker, enum glsl_stage stage, const char *name)
+{
+    const struct variable *variable = link_find(linker, stage, name);
+    return variable && variable->active;
 }
 
 uint32_t link_add_string(struct linker *linker, const char *text);

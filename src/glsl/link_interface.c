@@ -130,6 +130,23 @@ static void pack_slices(struct linker *linker, uint32_t location_count)
     }
 }
 
+/* Vulkan counts built-in variables too, and on the smallest devices GL's 15 vectors leave room for only one.
+ */
+static void fit_builtins(struct linker *linker, size_t components)
+{
+    const uint32_t *most = linker->options->device_components;
+    bool sized = link_is_active(linker, GLSL_VERTEX, "gl_PointSize");
+    size_t outputs = components + 4;
+    size_t inputs = components + 4 * link_is_active(linker, GLSL_FRAGMENT, "gl_FragCoord") +
+                    2 * link_is_active(linker, GLSL_FRAGMENT, "gl_PointCoord") +
+                    link_is_active(linker, GLSL_FRAGMENT, "gl_FrontFacing");
+    link_check_count(linker, outputs + sized, most[GLSL_VERTEX],
+                     "vertex output components, with built-in ones");
+    link_check_count(linker, inputs, most[GLSL_FRAGMENT], "fragment input components, with built-in ones");
+    linker->program.lacks_point_size = outputs == most[GLSL_VERTEX];
+    linker->room_for_vector = outputs + 1 + 4 <= most[GLSL_VERTEX] && inputs + 4 <= most[GLSL_FRAGMENT];
+}
+
 void link_varyings(struct linker *linker)
 {
     const struct glsl_options *options = linker->options;
@@ -161,7 +178,7 @@ void link_varyings(struct linker *linker)
                   (struct linked_varying){name, first, linker->slices.count - first});
         linker->program.has_flat_varyings |= input->interpolation == INTERPOLATE_FLAT;
     }
-    linker->spare_vertex_outputs = (int64_t)options->device_vertex_outputs - (int64_t)components - 5;
+    fit_builtins(linker, components);
     if (linker->slices.count > options->max_varying_vectors)
         pack_slices(linker, MIN(options->max_varying_vectors, GLSL_MAX_VARYING_LOCATIONS));
     LIST_EACH(slice, &linker->slices)

@@ -158,7 +158,7 @@ static void add_hidden_uniforms(struct linker *linker, uniform_list *list)
     struct job *job = linker->job;
     if (linker->captured.count)
         linker->feedback_parameters = add_hidden(linker, list, GLSL_VERTEX, feedback_field(job));
-    if (linker->options->trim_lines && linker->spare_vertex_outputs >= 4 &&
+    if (linker->options->trim_lines && linker->room_for_vector &&
         linker->free_varying_location < linker->options->max_varying_vectors)
         linker->line_grid =
             add_hidden(linker, list, GLSL_VERTEX, vector_field(job, "gl_LineGrid", GL_FLOAT_VEC4));
@@ -303,6 +303,18 @@ static uint32_t count_blocks(struct linker *linker)
     return MAX(counts[0], counts[1]);
 }
 
+static void use_storage_buffer(struct linker *linker)
+{
+    const struct glsl_options *options = linker->options;
+    struct glsl_program *program = &linker->program;
+    link_check_count(linker, program->feedback_buffer_count, options->device_storage_buffers - 1,
+                     "separate captures beside so many uniforms");
+    link_check_count(linker, __builtin_popcount(program->output_mask), options->device_fragment_resources - 1,
+                     "outputs beside so many uniforms");
+    program->default_block = GLSL_DEFAULT_STORAGE;
+    add_binding(linker, GLSL_BINDING_DEFAULT, BIT(GLSL_VERTEX) | BIT(GLSL_FRAGMENT), 0);
+}
+
 void link_uniforms(struct linker *linker)
 {
     struct glsl_program *program = &linker->program;
@@ -315,8 +327,6 @@ void link_uniforms(struct linker *linker)
 
     bool crowded = count_blocks(linker) >= linker->options->device_uniform_buffers;
     if (program->default_block == GLSL_DEFAULT_UNIFORM &&
-        (crowded || program->default_bytes > GLSL_MAX_UNIFORM_BUFFER_BYTES)) {
-        program->default_block = GLSL_DEFAULT_STORAGE;
-        add_binding(linker, GLSL_BINDING_DEFAULT, BIT(GLSL_VERTEX) | BIT(GLSL_FRAGMENT), 0);
-    }
+        (crowded || program->default_bytes > GLSL_MAX_UNIFORM_BUFFER_BYTES))
+        use_storage_buffer(linker);
 }

@@ -9,8 +9,7 @@ static uint32_t find_port(const struct lowering *lowering, const char *name)
 /* 0 unless the shader uses the variable. */
 static uint32_t find_active_port(const struct lowering *lowering, const char *name)
 {
-    const struct variable *variable = link_find(lowering->linker, lowering->stage, name);
-    return variable && variable->active ? find_port(lowering, name) : 0;
+    return link_is_active(lowering->linker, lowering->stage, name) ? find_port(lowering, name) : 0;
 }
 
 uint32_t lower_declare(struct lowering *lowering, SpvStorageClass storage, uint32_t type, const char *name,
@@ -276,10 +275,9 @@ static void send_position(struct lowering *lowering)
     if (lowering->linker->line_grid)
         lower_send_line_position(lowering, position);
 
-    /* On the smallest devices, 15 full varyings leave no room for a size that the shader never gave. */
-    bool sized = find_active_port(lowering, "gl_PointSize");
-    if (!sized && lowering->linker->spare_vertex_outputs < 0)
+    if (lowering->linker->program.lacks_point_size)
         return;
+    bool sized = find_active_port(lowering, "gl_PointSize");
     uint32_t size = sized ? read_port(lowering, "gl_PointSize", GL_FLOAT).items[0] : spirv_float(spirv, 1);
     size = clamp(lowering, size, options->min_point_size, options->max_point_size);
     keep_invariance(lowering, "gl_PointSize", store_builtin(lowering, SpvBuiltInPointSize, scalar, size));

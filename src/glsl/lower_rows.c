@@ -4,12 +4,6 @@
 
 enum { SCALE, BIAS };
 
-static bool is_active(const struct linker *linker, const char *name)
-{
-    const struct variable *variable = link_find(linker, GLSL_FRAGMENT, name);
-    return variable && variable->active;
-}
-
 bool lower_needs_rows(const struct linker *linker)
 {
     const struct glsl_shader *shader = linker->shaders[GLSL_FRAGMENT];
@@ -17,7 +11,8 @@ bool lower_needs_rows(const struct linker *linker)
         if (spirv_op(instruction) == SpvOpDPdy)
             return true;
     }
-    return is_active(linker, "gl_FragCoord") || is_active(linker, "gl_PointCoord");
+    return link_is_active(linker, GLSL_FRAGMENT, "gl_FragCoord") ||
+           link_is_active(linker, GLSL_FRAGMENT, "gl_PointCoord");
 }
 
 static uint32_t load_rows(struct lowering *lowering, uint32_t part)

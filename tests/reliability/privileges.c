@@ -1,6 +1,5 @@
 /* A program that runs with more rights than its user does not write where the environment says. The program
- * is a copy of this one in a folder of the test's own. It is setgid rather than setuid, which the kernel
- * reports in the same way, so that it can still read the build. */
+ * is a copy of this one in a folder of the test's own. */
 #include "support/harness.h"
 
 #include <fcntl.h>
@@ -16,6 +15,7 @@
 #define TEST_NAME "a_privileged_program_writes_no_file"
 
 enum { ORDINARY = 10, PRIVILEGED };
+enum { NOBODY = 65534 };
 
 static char folder[] = TEST_BINARY_DIR "/privileges.XXXXXX";
 
@@ -39,6 +39,7 @@ static _Noreturn void be_the_program(const char *parent)
     _exit(getauxval(AT_SECURE) ? PRIVILEGED : ORDINARY);
 }
 
+/* A setuid copy is root's, and is started by another user. */
 static int run_copy(gid_t group, mode_t mode)
 {
     const char *path = inside(folder, "program");
@@ -53,7 +54,9 @@ static int run_copy(gid_t group, mode_t mode)
     pid_t child = fork();
     if (child == 0) {
         setenv(FOLDER_VARIABLE, folder, 1);
-        execl(path, path, TEST_NAME, NULL);
+        int program = open(path, O_PATH | O_CLOEXEC);
+        if (!(mode & S_ISUID) || setuid(NOBODY) == 0)
+            fexecve(program, (char *[]){"program", TEST_NAME, NULL}, environ);
         _exit(EXIT_FAILURE);
     }
     int status = 0;
@@ -101,6 +104,8 @@ FIXTURE_TEST(a_privileged_program_writes_no_file, NULL, remove_folder)
     if (outcome == ORDINARY)
         skip(); /* The file system or a sandbox ignores the bit. */
     assert_int_equal(outcome, PRIVILEGED);
+    if (geteuid() == 0)
+        assert_int_equal(run_copy(getgid(), S_ISUID | 0711), PRIVILEGED);
     assert_false(exists("dump") || exists("cache/vkegl") || exists("home/.cache/vkegl"));
 
     assert_int_equal(run_copy(getgid(), 0700), ORDINARY);

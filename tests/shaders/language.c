@@ -99,6 +99,41 @@ ES3_TEST(scalar_varyings_are_packed_to_fill_the_limit)
     assert_draws(build_program(vertex, fragment), GREEN);
 }
 
+static GLuint start_full_program(const char *vertex_code, const char *fragment_code)
+{
+    char vertex[512], fragment[512];
+    snprintf(
+        vertex, sizeof(vertex), "%s %s }",
+        "attribute vec4 position; varying vec4 v[gl_MaxVaryingVectors]; void main() { gl_Position = position;"
+        "for (int i = 0; i < gl_MaxVaryingVectors; i++) v[i] = vec4(0, 1, 0, 1);",
+        vertex_code);
+    snprintf(fragment, sizeof(fragment), "%s %s }",
+             "precision highp float; varying vec4 v[gl_MaxVaryingVectors];"
+             "void main() { gl_FragColor = v[gl_MaxVaryingVectors - 1];",
+             fragment_code);
+    return start_program(vertex, fragment);
+}
+
+/* A device that reports more than 15 vectors has room for all built-in variables beside them. */
+ES2_TEST(built_in_variables_fit_beside_full_varyings_or_are_refused)
+{
+    GLint vectors;
+    glGetIntegerv(GL_MAX_VARYING_VECTORS, &vectors);
+    assert_draws(start_full_program("", "gl_FragColor.g *= sign(gl_FragCoord.y);"), GREEN);
+    glDrawArrays(GL_POINTS, 0, 1);
+    assert_gl_error(vectors > 15 ? GL_NO_ERROR : GL_INVALID_OPERATION);
+    const char *const additions[][2] = {{"gl_PointSize = 1.0;", ""},
+                                        {"", "if (gl_FragCoord.y < 0.0 && gl_FrontFacing) discard;"}};
+    for (size_t i = 0; i < COUNT_OF(additions); i++) {
+        GLuint program = start_full_program(additions[i][0], additions[i][1]);
+        if (vectors > 15)
+            assert_draws(program, GREEN);
+        else
+            assert_true(!program_value(program, GL_LINK_STATUS) &&
+                        strstr(info_log(program), "with built-in ones"));
+    }
+}
+
 ES3_TEST(structures_matrices_and_integers_cross_the_stages)
 {
 #define PAYLOAD      \

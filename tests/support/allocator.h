@@ -1,10 +1,11 @@
-/* Watches and fails the C allocations of vkegl's core library, and nobody else's. */
+/* Watches and fails the allocations of vkegl's core library, and nobody else's. */
 #pragma once
 
 #include "layer/layer.h"
 
 struct allocator {
     struct fault fault;
+    struct fault new_fault; /* C++'s operator new, which glslang uses, throws. Its blocks are not counted. */
     atomic_long live_blocks, live_bytes; /* of what was allocated since wrap_allocator */
 };
 

@@ -22,5 +22,7 @@ static const struct glsl_options test_options = {
     .min_point_size = 1,
     .max_point_size = 64,
     .device_uniform_buffers = 12,
-    .device_vertex_outputs = 64,
+    .device_storage_buffers = 4,
+    .device_fragment_resources = 4,
+    .device_components = {64, 64},
 };

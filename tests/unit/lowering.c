@@ -9,22 +9,28 @@
 
 #define ES3 "#version 300 es\nprecision highp float; out vec4 color;"
 
-static struct glsl_program *link_fragment(const char *fragment)
+static struct glsl_program *try_link(const char *vertex, const char *fragment,
+                                     const struct glsl_link_request *request, char **log)
 {
-    const char *sources[] = {
-        strstr(fragment, "300 es") ? "#version 300 es\nvoid main() {}" : "void main() {}", fragment};
+    const char *sources[] = {vertex, fragment};
     struct glsl_shader *shaders[GLSL_STAGE_COUNT];
-    char *log;
     for (int i = 0; i < GLSL_STAGE_COUNT; i++) {
-        shaders[i] = glsl_compile(&test_options, i, sources[i], strlen(sources[i]), &log);
+        shaders[i] = glsl_compile(&test_options, i, sources[i], strlen(sources[i]), log);
         if (!shaders[i])
-            FAIL("%s%s", log, sources[i]);
-        free(log);
+            FAIL("%s%s", *log, sources[i]);
+        free(*log);
     }
-    struct glsl_program *program =
-        glsl_link(&test_options, shaders[0], shaders[1], &(struct glsl_link_request){0}, &log);
+    struct glsl_program *program = glsl_link(&test_options, shaders[0], shaders[1], request, log);
     glsl_shader_free(shaders[0]);
     glsl_shader_free(shaders[1]);
+    return program;
+}
+
+static struct glsl_program *link_fragment(const char *fragment)
+{
+    const char *vertex = strstr(fragment, "300 es") ? "#version 300 es\nvoid main() {}" : "void main() {}";
+    char *log;
+    struct glsl_program *program = try_link(vertex, fragment, &(struct glsl_link_request){0}, &log);
     if (!program || !program_is_valid(program))
         FAIL("%s%s", log ? log : "", fragment);
     return program;
@@ -51,6 +57,28 @@ TEST(the_default_block_goes_where_it_fits)
         assert_int_equal(program->default_block, cases[i].kind);
         free(program);
     }
+}
+
+static void assert_refused(const char *vertex, const char *fragment, const struct glsl_link_request *request,
+                           const char *words)
+{
+    char *log;
+    assert_null(try_link(vertex, fragment, request, &log));
+    assert_non_null(strstr(log, words));
+    free(log);
+}
+
+TEST(a_storage_buffer_counts_against_the_devices_limits)
+{
+    const char *vertex = "#version 300 es\nuniform float u[1000], v[20]; out float a, b, c, d;"
+                         "void main() { a = b = c = d = u[0] + v[0]; }";
+    assert_refused(vertex, ES3 "uniform vec4 w[9]; void main() { color = w[0]; }",
+                   &(struct glsl_link_request){.captures = (char *[]){"a", "b", "c", "d"}, 4, true},
+                   "separate captures");
+    assert_refused(vertex,
+                   "#version 300 es\nuniform lowp vec4 w[9]; out lowp vec4 colors[4]; void main() { "
+                   "colors[0] = colors[1] = colors[2] = colors[3] = w[0]; }",
+                   &(struct glsl_link_request){0}, "outputs beside");
 }
 
 static void write_members(FILE *out, int structs)
