@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(vkegl VERSION 0.1.0 DESCRIPTION "EGL and OpenGL ES on Vulkan" LANGUAGES C CXX)
+project(vkegl VERSION 0.1.0 DESCRIPTION "EGL and OpenGL ES on Vulkan" LANGUAGES C)
 
 option(VKEGL_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(VKEGL_BUILD_TOOLS "Build the tools and the examples" ${PROJECT_IS_TOP_LEVEL})

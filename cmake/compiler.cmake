@@ -7,24 +7,18 @@ if(PROJECT_IS_TOP_LEVEL)
     find_program(VKEGL_CCACHE ccache)
     if(VKEGL_CCACHE AND NOT CMAKE_C_COMPILER_LAUNCHER)
         set(CMAKE_C_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_NOHASHDIR=1 ${VKEGL_CCACHE})
-        set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_C_COMPILER_LAUNCHER})
     endif()
 endif()
 
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_EXTENSIONS OFF)
-set(CMAKE_CXX_STANDARD 17)
-set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
-set(CMAKE_CXX_VISIBILITY_PRESET hidden)
-set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 add_compile_definitions(_GNU_SOURCE VKEGL_VERSION="${PROJECT_VERSION}")
 add_compile_options(-Wall -Wextra -Wshadow -ffunction-sections -fdata-sections -fno-plt
-                    "$<$<COMPILE_LANGUAGE:C>:-Wstrict-prototypes;-Wmissing-prototypes>"
-                    "$<$<COMPILE_LANGUAGE:C>:-Werror=implicit-function-declaration>")
+                    -Wstrict-prototypes -Wmissing-prototypes -Werror=implicit-function-declaration)
 add_link_options(LINKER:--gc-sections LINKER:--as-needed LINKER:--enable-new-dtags)
 # Program binaries and the disk cache tell builds apart by it.
 add_link_options(LINKER:--build-id)

@@ -5,13 +5,13 @@ set(CMAKE_INTERPROCEDURAL_OPTIMIZATION ${VKEGL_HAVE_LTO})
 
 add_library(vkegl_private INTERFACE)
 target_include_directories(vkegl_private INTERFACE . ${VKEGL_GENERATED_DIR} ${PROJECT_SOURCE_DIR}/include)
-target_link_libraries(vkegl_private INTERFACE vkegl_volk vkegl_glslang Threads::Threads m
+target_link_libraries(vkegl_private INTERFACE vkegl_volk Threads::Threads m
                                               $<$<PLATFORM_ID:Android>:log android>)
 add_dependencies(vkegl_private vkegl_generated)
 
 set(objects "")
 foreach(folder util gpu glsl gles gles1 platform egl)
-    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.c ${folder}/*.cpp)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.c)
     if(sources)
         add_library(vkegl_${folder} OBJECT ${sources})
         target_link_libraries(vkegl_${folder} PRIVATE vkegl_private)
@@ -22,7 +22,6 @@ endforeach()
 # For unit tests, which reach below the public API.
 add_library(vkegl_internal STATIC EXCLUDE_FROM_ALL ${objects})
 target_link_libraries(vkegl_internal PUBLIC vkegl_private)
-set_target_properties(vkegl_internal PROPERTIES LINKER_LANGUAGE CXX)
 
 # A shared library in the project's own folder, which exports the symbols that match `pattern`.
 function(vkegl_add_library target name pattern version_node)
@@ -41,7 +40,6 @@ vkegl_add_library(vkegl_core vkegl-core vkegl_dispatch VKEGL_PRIVATE_${PROJECT_V
 target_link_libraries(vkegl_core PRIVATE vkegl_private)
 # Thread destructors and the driver's threads may outlive a dlclose.
 target_link_options(vkegl_core PRIVATE LINKER:-z,nodelete)
-set_target_properties(vkegl_core PROPERTIES LINKER_LANGUAGE CXX)
 
 function(vkegl_add_front name soversion pattern source)
     vkegl_add_library(vkegl_${name} ${name} ${pattern} "" loader/${source})

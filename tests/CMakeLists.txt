@@ -7,6 +7,8 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(VKEGL_CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 pkg_check_modules(VKEGL_SPIRV REQUIRED IMPORTED_TARGET spirv-cross-c-shared SPIRV-Tools)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+# SPIRV-Tools is an archive of C++.
+target_link_libraries(PkgConfig::VKEGL_SPIRV INTERFACE -l:libstdc++.so.6 m)
 
 # The Vulkan loader opens the same copy of the layer that a test has linked, so the two share its variables.
 file(GLOB sources CONFIGURE_DEPENDS layer/*.c)

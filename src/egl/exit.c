@@ -1,13 +1,16 @@
 /* `exit` runs a driver's static destructors while its threads may still be at work on what was submitted, and
- * lavapipe then crashes. So a thread that has used EGL waits for that work as it ends. It does so in a C++
- * thread destructor, because `exit` runs those before any handler, however late the driver registered it. */
+ * lavapipe then crashes. So a thread that has used EGL waits for that work as it ends. It does so in a thread
+ * destructor of the C library, because `exit` runs those before any handler, however late the driver
+ * registered it. */
 #include "egl/context.h"
 
+#include <stdlib.h>
 #include <unistd.h>
 
 #define PATIENCE_SECONDS 2
 
-int __cxa_thread_atexit(void (*destructor)(void *), void *object, void *library);
+/* What C++'s thread_local objects end by. glibc and Bionic have it, and musl does not. */
+int __cxa_thread_atexit_impl(void (*destructor)(void *), void *object, void *library) __attribute__((weak));
 extern void *__dso_handle __attribute__((visibility("hidden")));
 
 static void settle(struct egl_session *session)
@@ -42,12 +45,30 @@ static void release_thread(void *thread)
     vkegl_eglReleaseThread();
 }
 
+static pid_t handlers_process; /* guarded by egl_mutex until `exit` */
+
+static void settle_in_handler(void)
+{
+    settle_all((void *)(intptr_t)handlers_process);
+}
+
+/* Without thread destructors, a handler still runs before those of a driver that was loaded earlier. */
+static bool settle_at_exit(void)
+{
+    if (__cxa_thread_atexit_impl)
+        return __cxa_thread_atexit_impl(settle_all, (void *)(intptr_t)getpid(), &__dso_handle) == 0;
+    if (!handlers_process && atexit(settle_in_handler) != 0)
+        return false;
+    handlers_process = getpid();
+    return true;
+}
+
 bool egl_watch_thread(void)
 {
     static pthread_key_t key;
     static bool have_key;
     static THREAD_LOCAL bool settles;
-    settles = settles || __cxa_thread_atexit(settle_all, (void *)(intptr_t)getpid(), &__dso_handle) == 0;
+    settles = settles || settle_at_exit();
     have_key = have_key || pthread_key_create(&key, release_thread) == 0;
     return (have_key && pthread_setspecific(key, &egl_thread) == 0) || egl_out_of_memory();
 }

@@ -12,14 +12,14 @@ _Static_assert(GLSL_MAX_BINDINGS <= GPU_MAX_BINDINGS && GLSL_MAX_PUSH_BYTES == G
                    +GLSL_VERTEX == +GPU_VERTEX && +GLSL_FRAGMENT == +GPU_FRAGMENT,
                "the compiler and the draw path agree");
 
-static struct gpu_code module_code(const struct glsl_program *code, enum glsl_module module)
+static struct gpu_code module_code(const struct glsl_program *code, int module)
 {
     return (struct gpu_code){GLSL_ITEMS(code, uint32_t, modules[module]),
                              code->modules[module].count * sizeof(uint32_t)};
 }
 
 static struct gpu_program *create_gpu_program(struct gpu_device *device, const struct glsl_program *code,
-                                              enum glsl_module vertex)
+                                              int vertex)
 {
     static const uint8_t types[] = {
         [GLSL_BINDING_SAMPLER] = GPU_BINDING_TEXTURE,
@@ -29,7 +29,7 @@ static struct gpu_program *create_gpu_program(struct gpu_device *device, const s
     };
     struct gpu_binding bindings[GLSL_MAX_BINDINGS];
     struct gpu_program_info info = {
-        .code = {module_code(code, vertex), module_code(code, GLSL_MODULE_FRAGMENT)},
+        .code = {module_code(code, vertex), module_code(code, GLSL_FRAGMENT)},
         .bindings = bindings,
         .inputs = code->input_mask,
         .outputs = code->output_mask,
@@ -173,7 +173,7 @@ struct gles_linked *gles_linked_create(struct gpu_device *device, const struct g
         return NULL;
     struct gles_executable *executable = &linked->executable;
     describe_executable(executable, code);
-    executable->program = create_gpu_program(device, code, GLSL_MODULE_VERTEX);
+    executable->program = create_gpu_program(device, code, GLSL_VERTEX);
     if (code->feedback_buffer_count)
         executable->capturing = create_gpu_program(device, code, GLSL_MODULE_FEEDBACK);
     if (executable->program && (executable->capturing || !code->feedback_buffer_count) &&

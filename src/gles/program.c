@@ -229,7 +229,7 @@ void gles_LinkProgram(struct gles_context *ctx, GLuint name)
     struct glsl_task *compiles[GLSL_STAGE_COUNT];
     for (int i = 0; i < GLSL_STAGE_COUNT; i++) {
         compiles[i] = program->shaders[i] ? program->shaders[i]->compile : NULL;
-        if (!compiles[i]) {
+        if (!compiles[i] && (i == GLSL_VERTEX || i == GLSL_FRAGMENT)) {
             conclude_link(ctx, program, NULL,
                           i == GLSL_VERTEX ? "ERROR: no compiled vertex shader is attached\n"
                                            : "ERROR: no compiled fragment shader is attached\n");

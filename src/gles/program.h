@@ -40,8 +40,8 @@ struct gles_executable {
     uint32_t uniforms_size;
     enum gles_uniform_storage uniform_storage;
     int32_t depth_range_offset; /* of near, far and diff in `uniforms`, which the draw writes; or -1 */
-    int32_t line_grid_offset;   /* of the vec4 that glsl/lower_lines.c describes, likewise */
-    int32_t rows_offset;        /* of the vec2 that glsl/lower_rows.c describes, likewise */
+    int32_t line_grid_offset;   /* of the vec4 that glsl/spirv/lines.c describes, likewise */
+    int32_t rows_offset;        /* of the scale and bias from the target's y to GL's, likewise */
     int32_t feedback_offset;    /* of a struct gles_feedback_uniforms, likewise */
 
     uint32_t inputs;                           /* mask of the attribute locations that are read */

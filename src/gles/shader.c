@@ -52,7 +52,7 @@ struct glsl_options gles_compiler_options(const struct gles_context *ctx)
         .extensions = OFFER(OES_standard_derivatives) | OFFER(OES_texture_3D) |
                       OFFER(OES_EGL_image_external) | OFFER(OES_EGL_image_external_essl3) |
                       OFFER(EXT_draw_buffers) | OFFER(EXT_frag_depth) | OFFER(EXT_shader_texture_lod) |
-                      OFFER(EXT_shadow_samplers),
+                      OFFER(EXT_shadow_samplers) | OFFER(EXT_shader_non_constant_global_initializers),
         .max_attributes = GLES_MAX_ATTRIBUTES,
         .max_draw_buffers = limits->draw_buffers,
         .max_varying_vectors = limits->varying_vectors,
@@ -69,7 +69,8 @@ struct glsl_options gles_compiler_options(const struct gles_context *ctx)
         .min_point_size = limits->point_size[0],
         .max_point_size = limits->point_size[1],
         .trim_lines = gpu_lines_are_rectangles(ctx->device),
-        .device_components = {vk->maxVertexOutputComponents, vk->maxFragmentInputComponents},
+        .device_outputs = {[GLSL_VERTEX] = vk->maxVertexOutputComponents},
+        .device_inputs = {[GLSL_FRAGMENT] = vk->maxFragmentInputComponents},
         .device_uniform_buffers = vk->maxPerStageDescriptorUniformBuffers,
         .device_fragment_resources = vk->maxFragmentCombinedOutputResources,
         .device_storage_buffers = vk->maxPerStageDescriptorStorageBuffers,

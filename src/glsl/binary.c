@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { DRAWING_STAGES = BIT(GLSL_VERTEX) | BIT(GLSL_FRAGMENT) }; /* all that the draw path can run */
+
 static bool span_fits(const struct glsl_program *program, struct glsl_span span, size_t item_size)
 {
     return span.offset % 4 == 0 && span.offset + (uint64_t)span.count * item_size <= program->bytes;
@@ -16,7 +18,7 @@ static bool spans_fit(const struct glsl_program *program)
                span_fits(program, program->bindings, sizeof(struct glsl_binding)) &&
                span_fits(program, program->strings, 1);
     for (int i = 0; i < GLSL_MODULE_COUNT; i++) {
-        bool needed = i != GLSL_MODULE_FEEDBACK || program->feedback_buffer_count;
+        bool needed = i == GLSL_MODULE_FEEDBACK ? program->feedback_buffer_count : DRAWING_STAGES & BIT(i);
         fit &= span_fits(program, program->modules[i], 4) && (program->modules[i].count != 0) == needed;
     }
     return fit && program->strings.count && !*glsl_string(program, program->strings.count - 1);
@@ -79,7 +81,7 @@ static bool bindings_are_sound(const struct glsl_program *program)
     uint32_t counts[GLSL_BINDING_DEFAULT + 1] = {0}, kind = 0;
     GLSL_EACH(struct glsl_binding, binding, program, bindings) {
         if (binding->kind < kind || binding->kind > GLSL_BINDING_DEFAULT || !binding->stages ||
-            binding->stages >= BIT(GLSL_STAGE_COUNT))
+            (binding->stages & ~DRAWING_STAGES))
             return false;
         kind = binding->kind;
         counts[kind]++;

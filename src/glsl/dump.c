@@ -1,5 +1,6 @@
 #include "glsl/dump.h"
 
+#include "glsl/language/versions.h"
 #include "util/env.h"
 #include "util/log.h"
 
@@ -13,10 +14,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static const char *const module_suffixes[GLSL_MODULE_COUNT] = {".vert", ".frag", ".feedback.vert"};
-
-_Static_assert(+GLSL_VERTEX == +GLSL_MODULE_VERTEX && +GLSL_FRAGMENT == +GLSL_MODULE_FRAGMENT,
-               "a stage is named as its module is");
+static const char *module_suffix(int module)
+{
+    return module == GLSL_MODULE_FEEDBACK ? ".feedback.vert" : language_stages[module].suffix;
+}
 
 const char *dump_folder(void)
 {
@@ -106,7 +107,7 @@ static void write_readable(const char *folder, struct digest key, const char *mo
 void dump_source(const char *folder, struct digest key, enum glsl_stage stage, const char *source,
                  size_t length)
 {
-    write_file(folder, key, module_suffixes[stage], "", source, length);
+    write_file(folder, key, module_suffix(stage), "", source, length);
 }
 
 void dump_result(const char *folder, struct digest key, const struct glsl_result *result)
@@ -117,8 +118,8 @@ void dump_result(const char *folder, struct digest key, const struct glsl_result
         const uint32_t *words = GLSL_ITEMS(result->program, uint32_t, modules[i]);
         size_t count = result->program->modules[i].count;
         if (count) {
-            write_file(folder, key, module_suffixes[i], ".spv", words, count * sizeof(*words));
-            write_readable(folder, key, module_suffixes[i], words, count);
+            write_file(folder, key, module_suffix(i), ".spv", words, count * sizeof(*words));
+            write_readable(folder, key, module_suffix(i), words, count);
         }
     }
 }

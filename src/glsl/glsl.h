@@ -5,7 +5,16 @@
 
 #include "util/seal.h"
 
-enum glsl_stage { GLSL_VERTEX, GLSL_FRAGMENT, GLSL_STAGE_COUNT };
+/* The two that every draw has come first, so that they are numbered as the GPU layer's are. */
+enum glsl_stage {
+    GLSL_VERTEX,
+    GLSL_FRAGMENT,
+    GLSL_TESS_CONTROL,
+    GLSL_TESS_EVALUATION,
+    GLSL_GEOMETRY,
+    GLSL_COMPUTE,
+    GLSL_STAGE_COUNT
+};
 
 enum glsl_extension {
     GLSL_OES_standard_derivatives,
@@ -16,12 +25,14 @@ enum glsl_extension {
     GLSL_EXT_frag_depth,
     GLSL_EXT_shader_texture_lod,
     GLSL_EXT_shadow_samplers,
+    GLSL_EXT_shader_non_constant_global_initializers,
     GLSL_EXTENSION_COUNT
 };
 
 enum {
     GLSL_MAX_ATTRIBUTES = 16,
     GLSL_MAX_DRAW_BUFFERS = 8,
+    GLSL_MAX_STAGE_SAMPLERS = 32,
     GLSL_MAX_SAMPLERS = 32,
     GLSL_MAX_BLOCKS = 24,
     GLSL_MAX_VARYING_LOCATIONS = 32,
@@ -46,8 +57,8 @@ struct glsl_options {
     float min_point_size, max_point_size;
     uint32_t device_uniform_buffers, device_storage_buffers; /* descriptors a stage */
     uint32_t device_fragment_resources;                      /* outputs and storage buffers together */
-    uint32_t
-        device_components[GLSL_STAGE_COUNT]; /* out of the one and into the other, built-in ones included */
+    uint32_t device_outputs[GLSL_STAGE_COUNT],
+        device_inputs[GLSL_STAGE_COUNT]; /* components, with built-ins */
     uint32_t trim_lines; /* the device draws lines as rectangles, which shaders must cut down */
 };
 
@@ -120,7 +131,8 @@ enum glsl_default_block {
     GLSL_DEFAULT_STORAGE, /* a storage buffer, the last binding of set 1 */
 };
 
-enum glsl_module { GLSL_MODULE_VERTEX, GLSL_MODULE_FRAGMENT, GLSL_MODULE_FEEDBACK, GLSL_MODULE_COUNT };
+/* A stage's module has the stage's number. After them comes the vertex shader that also captures varyings. */
+enum { GLSL_MODULE_FEEDBACK = GLSL_STAGE_COUNT, GLSL_MODULE_COUNT };
 
 /* What a draw that captures varyings puts in the default block. */
 struct glsl_feedback_parameters {
@@ -130,7 +142,7 @@ struct glsl_feedback_parameters {
 /* One allocation of `bytes` bytes with no pointer in it: copy it with memcpy, release it with free. */
 struct glsl_program {
     uint32_t bytes;
-    struct glsl_span modules[GLSL_MODULE_COUNT];    /* words; the feedback module may be empty */
+    struct glsl_span modules[GLSL_MODULE_COUNT];    /* words; empty for those that it lacks */
     struct glsl_span attributes, outputs, captures; /* struct glsl_port */
     struct glsl_span uniforms, blocks, bindings;
     struct glsl_span strings;
@@ -140,7 +152,7 @@ struct glsl_program {
     uint32_t default_block, default_bytes;
     int32_t depth_range_offset; /* of near, far and diff, or -1 */
     int32_t feedback_offset;    /* of struct glsl_feedback_parameters, or -1 */
-    int32_t line_grid_offset;   /* of the vec4 that lower_lines.c needs, or -1 */
+    int32_t line_grid_offset;   /* of the vec4 that spirv/lines.c needs, or -1 */
     int32_t rows_offset;        /* of the scale and bias from the target's y to GL's, or -1 */
     uint32_t feedback_separate;
     uint32_t feedback_stride_words[GLSL_MAX_FEEDBACK_BUFFERS];
@@ -175,7 +187,7 @@ static inline const char *glsl_string(const struct glsl_program *program, uint32
 
 struct glsl_shader;
 
-/* glslang recurses as deep as the shader nests, so this needs a stack of WORK_STACK_BYTES. */
+/* Compiling and linking recurse as deep as the shader nests, so they need a stack of WORK_STACK_BYTES. */
 struct glsl_shader *glsl_compile(const struct glsl_options *options, enum glsl_stage stage,
                                  const char *source, size_t length, char **log);
 void glsl_shader_free(struct glsl_shader *shader);
@@ -193,9 +205,10 @@ struct glsl_link_request {
     bool capture_separate;
 };
 
-struct glsl_program *glsl_link(const struct glsl_options *options, const struct glsl_shader *vertex,
-                               const struct glsl_shader *fragment, const struct glsl_link_request *request,
-                               char **log);
+/* `shaders` has NULL for each stage that the program lacks. */
+struct glsl_program *glsl_link(const struct glsl_options *options,
+                               const struct glsl_shader *const shaders[GLSL_STAGE_COUNT],
+                               const struct glsl_link_request *request, char **log);
 
 /* Whether all that the bytes refer to lies within them and within our limits. The SPIR-V is not examined. */
 bool glsl_program_is_sound(const struct glsl_program *program, size_t size);

@@ -171,7 +171,7 @@ void names_put(struct job *job, struct names *names, const void *name, size_t le
 {
     if (names->count >= names->capacity / 2) {
         struct names old = *names;
-        names->capacity = MAX(old.capacity * 2, 64u);
+        names->capacity = MAX(old.capacity * 2, 16u);
         names->slots = NEW(job, struct name_slot, names->capacity);
         for (uint32_t i = 0; i < old.capacity; i++) {
             if (old.slots[i].name)
@@ -181,4 +181,9 @@ void names_put(struct job *job, struct names *names, const void *name, size_t le
     struct name_slot *slot = find_slot(names, name, length);
     names->count += !slot->name;
     *slot = (struct name_slot){name, length, value};
+}
+
+void names_put_copy(struct job *job, struct names *names, const void *name, size_t length, void *value)
+{
+    names_put(job, names, job_copy(job, name, length), length, value);
 }

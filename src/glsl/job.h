@@ -24,12 +24,14 @@ void arena_free(struct arena *arena);
         uint32_t count, capacity; \
     }
 
+typedef LIST_OF(uint32_t) word_list;
+
 struct text {
     char *items;
     uint32_t count, capacity;
 };
 
-/* A table from names to pointers. A zeroed one is empty. */
+/* A table from names, or any other bytes, to pointers. A zeroed one is empty. */
 struct names {
     struct name_slot *slots;
     uint32_t count, capacity;
@@ -79,3 +81,5 @@ void text_vprint(struct job *job, struct text *text, const char *format, va_list
 void *names_get(const struct names *names, const void *name, size_t length);
 /* The name must outlive the table. A NULL value hides the entry. */
 void names_put(struct job *job, struct names *names, const void *name, size_t length, void *value);
+/* Likewise, under a copy of the name. */
+void names_put_copy(struct job *job, struct names *names, const void *name, size_t length, void *value);

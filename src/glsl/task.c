@@ -4,10 +4,12 @@
 
 #include "glsl/dump.h"
 #include "glsl/job.h"
+#include "glsl/language/versions.h"
 #include "util/cache.h"
 #include "util/lock.h"
 #include "util/work.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -33,6 +35,7 @@ struct glsl_task {
 
     /* A link */
     struct glsl_task *compiles[GLSL_STAGE_COUNT];
+    uint32_t stages; /* bits for those that it has */
     struct glsl_link_request request;
 };
 
@@ -198,18 +201,19 @@ static struct glsl_program *load_program(struct digest key)
 
 static struct glsl_program *link_anew(struct glsl_task *task)
 {
-    const struct glsl_shader *shaders[GLSL_STAGE_COUNT];
-    for (int i = 0; i < GLSL_STAGE_COUNT; i++) {
+    const struct glsl_shader *shaders[GLSL_STAGE_COUNT] = {0};
+    FOR_EACH_BIT(i, task->stages) {
         const struct glsl_result *compiled = glsl_task_wait(task->compiles[i]);
-        if (!compiled->succeeded && compiled->log)
-            task->result.log = strdup(i == GLSL_VERTEX ? "ERROR: the vertex shader did not compile\n"
-                                                       : "ERROR: the fragment shader did not compile\n");
+        if (!compiled->succeeded && compiled->log) {
+            char log[80];
+            snprintf(log, sizeof(log), "ERROR: the %s shader did not compile\n", language_stages[i].name);
+            task->result.log = strdup(log);
+        }
         shaders[i] = compiled->succeeded ? need_shader(task->compiles[i]) : NULL;
         if (!shaders[i])
             return NULL;
     }
-    return glsl_link(&task->options, shaders[GLSL_VERTEX], shaders[GLSL_FRAGMENT], &task->request,
-                     &task->result.log);
+    return glsl_link(&task->options, shaders, &task->request, &task->result.log);
 }
 
 static void store_results(const struct glsl_task *task, bool with_program)
@@ -217,7 +221,7 @@ static void store_results(const struct glsl_task *task, bool with_program)
     const struct glsl_program *program = task->result.program;
     struct cache_entry entries[1 + GLSL_STAGE_COUNT] = {{task->key, program, program->bytes}};
     size_t count = with_program;
-    for (int i = 0; i < GLSL_STAGE_COUNT; i++) {
+    FOR_EACH_BIT(i, task->stages) {
         const struct glsl_result *compiled = glsl_task_wait(task->compiles[i]);
         if (compiled->succeeded && !compiled->log && !atomic_exchange(&task->compiles[i]->marked, true))
             entries[count++] = (struct cache_entry){.key = task->compiles[i]->key};
@@ -233,7 +237,7 @@ static void run_link(struct work *work)
     result->program = cached ? cached : link_anew(task);
     result->succeeded = result->program != NULL;
     if (task->dump_folder) {
-        for (int i = 0; i < GLSL_STAGE_COUNT; i++)
+        FOR_EACH_BIT(i, task->stages)
             dump_source(task->dump_folder, task->key, i, task->compiles[i]->source,
                         task->compiles[i]->length);
         dump_result(task->dump_folder, task->key, result);
@@ -282,7 +286,10 @@ struct glsl_task *glsl_start_link(const struct glsl_options *options,
     if (!task)
         return NULL;
     for (int i = 0; i < GLSL_STAGE_COUNT; i++) {
+        if (!compiles[i])
+            continue;
         task->compiles[i] = glsl_task_ref(compiles[i]);
+        task->stages |= BIT(i);
         digest_add(&task->key, &compiles[i]->key, sizeof(compiles[i]->key));
     }
     return submit_if(keep_request(task, request), task);

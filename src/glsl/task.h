@@ -16,6 +16,7 @@ struct glsl_result {
 /* These return NULL when memory or threads run out. */
 struct glsl_task *glsl_start_compile(const struct glsl_options *options, enum glsl_stage stage,
                                      const char *source, size_t length);
+/* `compiles` has NULL for each stage that the program lacks. */
 struct glsl_task *glsl_start_link(const struct glsl_options *options,
                                   struct glsl_task *const compiles[GLSL_STAGE_COUNT],
                                   const struct glsl_link_request *request);

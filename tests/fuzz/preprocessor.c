@@ -1,6 +1,7 @@
-/* Any text either fails with a log, or leaves nothing that could make glslang's own preprocessor act. */
+/* Any text either fails with a log, or gives tokens that the parser can rely on. */
 #include "fuzz/fuzz.h"
-#include "glsl/preprocess.h"
+#include "glsl/bounds.h"
+#include "glsl/text/preprocess.h"
 
 struct input {
     const char *text;
@@ -10,10 +11,15 @@ struct input {
 static void run(struct job *job, void *data)
 {
     const struct input *input = data;
-    struct text text = preprocess(job, &test_options, input->length % 2, input->text, input->length).text;
-    REQUIRE(strlen(text.items) == text.count && !strpbrk(text.items, "\\\""));
-    for (const char *at = text.items; (at = strchr(at, '#')); at++)
-        REQUIRE(strncmp(at, "#line ", 6) == 0 || strncmp(at, "#extension GL_", 14) == 0);
+    token_list tokens = preprocess(job, &test_options, input->length % 2, input->text, input->length).tokens;
+    REQUIRE(tokens.count && tokens.count <= LIMIT_TOKENS + 1);
+    LIST_EACH(token, &tokens) {
+        bool is_last = token == &tokens.items[tokens.count - 1];
+        REQUIRE((token->kind == TOKEN_END) == is_last && (token->length == 0) == is_last);
+        REQUIRE(token->kind != TOKEN_DIRECTIVE && token->kind != TOKEN_PARAMETER &&
+                token->kind != TOKEN_MACRO_DONE);
+        REQUIRE(token->at.column > 0 && !memchr(token->text, 0, token->length));
+    }
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

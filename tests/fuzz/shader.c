@@ -27,8 +27,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         struct glsl_options options = test_options;
         options.trim_lines = size / 2 % 2;
         char *log;
-        struct glsl_program *program = glsl_link(&options, vertex, fragment, &request, &log);
-        REQUIRE(program ? program_is_valid(program) : log && !strstr(log, "cannot be translated"));
+        struct glsl_program *program = glsl_link(
+            &options, (const struct glsl_shader *[GLSL_STAGE_COUNT]){vertex, fragment}, &request, &log);
+        REQUIRE(program ? program_is_valid(program) : log != NULL);
         free(program);
         free(log);
     }

@@ -26,7 +26,7 @@ class Libraries(CommandTest):
         core = self.exports(LIBRARIES / "libvkegl-core.so")
         self.assertEqual([it for it in core if not it.startswith("VKEGL_PRIVATE")], ["vkegl_dispatch"])
 
-    def test_no_window_system_or_loader_is_linked(self):
+    def test_only_the_c_library_is_linked(self):
         for library in LIBRARIES.glob("*.so"):
             for needed in self.needed_libraries(library):
-                self.assertRegex(needed, r"^(ld-linux|lib(vkegl-core|c|m|dl|pthread|gcc_s|stdc\+\+)\.so)")
+                self.assertRegex(needed, r"^(ld-linux|lib(vkegl-core|c|m|dl|pthread|gcc_s)\.so)")

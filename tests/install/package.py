@@ -33,7 +33,7 @@ class Package(CommandTest):
         (package,) = self.folder.glob("vkegl_*.deb")
         depends = self.run_command("dpkg-deb", "--field", package, "Depends")
         self.assertEqual({item.split()[0] for item in depends.split(",")} - {"libgcc-s1"},
-                         {"libc6", "libjansson4", "libstdc++6", "libvulkan1"})
+                         {"libc6", "libjansson4", "libvulkan1"})
 
         self.run_command("dpkg-deb", "--extract", package, "root")
         usr = self.folder / "root" / "usr"

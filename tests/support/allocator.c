@@ -107,59 +107,14 @@ static void wrapped_free(void *data)
     free(data);
 }
 
-#if UINTPTR_MAX > UINT32_MAX
-#define SIZE_CODE "m"
-#else
-#define SIZE_CODE "j"
-#endif
-
-static void (*find_function(const char *name))(void)
-{
-    void *address = dlsym(RTLD_DEFAULT, name);
-    void (*function)(void);
-    memcpy((void *)&function, (void *)&address, sizeof(function));
-    return function;
-}
-
-/* glslang is built with no exception handlers, so what it holds when one passes through it is lost. */
-static void *call_new(const char *name, size_t size)
-{
-    bool armed = allocator.new_fault.countdown;
-    if (fault_is_due(&allocator.new_fault))
-        find_function("_ZSt17__throw_bad_allocv")();
-    void *data = ((void *(*)(size_t))find_function(name))(size);
-    void (*ignore_leak)(const void *) =
-        armed ? (void (*)(const void *))find_function("__lsan_ignore_object") : NULL;
-    if (ignore_leak)
-        ignore_leak(data);
-    return data;
-}
-
-static void *wrapped_new(size_t size)
-{
-    return call_new("_Znw" SIZE_CODE, size);
-}
-
-static void *wrapped_new_array(size_t size)
-{
-    return call_new("_Zna" SIZE_CODE, size);
-}
-
 static void redirect(const char *name, void (**slot)(void))
 {
 #define WRAPPER(function) #function, (void (*)(void))wrapped_##function
     static const struct {
         const char *name;
         void (*function)(void);
-    } wrappers[] = {{WRAPPER(malloc)},
-                    {WRAPPER(calloc)},
-                    {WRAPPER(aligned_alloc)},
-                    {WRAPPER(strdup)},
-                    {WRAPPER(strndup)},
-                    {WRAPPER(realloc)},
-                    {WRAPPER(free)},
-                    {"_Znw" SIZE_CODE, (void (*)(void))wrapped_new},
-                    {"_Zna" SIZE_CODE, (void (*)(void))wrapped_new_array}};
+    } wrappers[] = {{WRAPPER(malloc)},  {WRAPPER(calloc)},  {WRAPPER(aligned_alloc)}, {WRAPPER(strdup)},
+                    {WRAPPER(strndup)}, {WRAPPER(realloc)}, {WRAPPER(free)}};
     for (size_t i = 0; i < COUNT_OF(wrappers); i++) {
         if (strcmp(name, wrappers[i].name) != 0)
             continue;

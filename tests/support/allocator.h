@@ -5,7 +5,6 @@
 
 struct allocator {
     struct fault fault;
-    struct fault new_fault; /* C++'s operator new, which glslang uses, throws. Its blocks are not counted. */
     atomic_long live_blocks, live_bytes; /* of what was allocated since wrap_allocator */
 };
 

@@ -24,5 +24,6 @@ static const struct glsl_options test_options = {
     .device_uniform_buffers = 12,
     .device_storage_buffers = 4,
     .device_fragment_resources = 4,
-    .device_components = {64, 64},
+    .device_outputs = {[GLSL_VERTEX] = 64},
+    .device_inputs = {[GLSL_FRAGMENT] = 64},
 };

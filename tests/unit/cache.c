@@ -117,8 +117,8 @@ static void build_program(void)
         "#extension GL_NONE_such : warn\nattribute vec4 a; void main() { gl_Position = a; }",
         "void main() { gl_FragColor = vec4(1); }"};
     static uint32_t location = 3;
-    struct glsl_task *compiles[GLSL_STAGE_COUNT];
-    for (int i = 0; i < GLSL_STAGE_COUNT; i++)
+    struct glsl_task *compiles[GLSL_STAGE_COUNT] = {0};
+    for (size_t i = 0; i < COUNT_OF(sources); i++)
         compiles[i] = glsl_start_compile(&test_options, i, sources[i], strlen(sources[i]));
     struct glsl_link_request request = {&(struct glsl_attribute_binding){"a", location}, .binding_count = 1};
     struct glsl_task *link = glsl_start_link(&test_options, compiles, &request);

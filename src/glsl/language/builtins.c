@@ -1,0 +1,227 @@
+/* The built-in functions that take no sampler. */
+#include "glsl/language/builtins.h"
+
+#include <spirv/unified1/GLSL.std.450.h>
+#include <spirv/unified1/spirv.h>
+
+/* One argument leads: it is a SAME, a VECTOR, a MATRIX, a SQUARE or a named type. The others go by it. */
+enum pattern {
+    SAME = TYPE_COUNT, /* a scalar or a vector */
+    VECTOR,
+    MATRIX,
+    SQUARE,
+    SCALAR, /* of the same kind */
+    FLOATS, /* of the same size, as are the next three */
+    INTS,
+    UINTS,
+    BOOLS,
+    ANY_VECTOR, /* of the same kind */
+    TRANSPOSED,
+    PRODUCT, /* with a row for each component of the first, and a column for each of the second */
+};
+
+#define ES3 .where = {SINCE(300)}
+#define DERIVATIVE .where = {IN_STAGE(FRAGMENT), NEEDS(OES_standard_derivatives), .core = 300}
+#define HIGH .precision = PRECISION_HIGH
+/* The instructions for floats, ints, uints and bools. */
+#define IS(...) .instructions = {__VA_ARGS__}
+
+/* A name, a result and the parameters. Operands are in GLSL's order, so OpSelect has its condition last.
+ * `round` may choose how halves go, and takes the way that every device and the folder agree on. */
+/* clang-format off */
+const struct builtin builtins[] = {
+    {"radians", SAME, {SAME}, IS(STD(Radians))},
+    {"degrees", SAME, {SAME}, IS(STD(Degrees))},
+    {"sin", SAME, {SAME}, IS(STD(Sin))},
+    {"cos", SAME, {SAME}, IS(STD(Cos))},
+    {"tan", SAME, {SAME}, IS(STD(Tan))},
+    {"asin", SAME, {SAME}, IS(STD(Asin))},
+    {"acos", SAME, {SAME}, IS(STD(Acos))},
+    {"atan", SAME, {SAME}, IS(STD(Atan))},
+    {"atan", SAME, {SAME, SAME}, IS(STD(Atan2))},
+    {"sinh", SAME, {SAME}, IS(STD(Sinh)), ES3},
+    {"cosh", SAME, {SAME}, IS(STD(Cosh)), ES3},
+    {"tanh", SAME, {SAME}, IS(STD(Tanh)), ES3},
+    {"asinh", SAME, {SAME}, IS(STD(Asinh)), ES3},
+    {"acosh", SAME, {SAME}, IS(STD(Acosh)), ES3},
+    {"atanh", SAME, {SAME}, IS(STD(Atanh)), ES3},
+
+    {"pow", SAME, {SAME, SAME}, IS(STD(Pow))},
+    {"exp", SAME, {SAME}, IS(STD(Exp))},
+    {"log", SAME, {SAME}, IS(STD(Log))},
+    {"exp2", SAME, {SAME}, IS(STD(Exp2))},
+    {"log2", SAME, {SAME}, IS(STD(Log2))},
+    {"sqrt", SAME, {SAME}, IS(STD(Sqrt))},
+    {"inversesqrt", SAME, {SAME}, IS(STD(InverseSqrt))},
+
+    {"abs", SAME, {SAME}, IS(STD(FAbs))},
+    {"abs", SAME, {SAME}, IS(0, STD(SAbs)), ES3},
+    {"sign", SAME, {SAME}, IS(STD(FSign))},
+    {"sign", SAME, {SAME}, IS(0, STD(SSign)), ES3},
+    {"floor", SAME, {SAME}, IS(STD(Floor))},
+    {"ceil", SAME, {SAME}, IS(STD(Ceil))},
+    {"fract", SAME, {SAME}, IS(STD(Fract))},
+    {"trunc", SAME, {SAME}, IS(STD(Trunc)), ES3},
+    {"round", SAME, {SAME}, IS(STD(RoundEven)), ES3},
+    {"roundEven", SAME, {SAME}, IS(STD(RoundEven)), ES3},
+    {"mod", SAME, {SAME, SAME}, IS(OP(FMod))},
+    {"mod", SAME, {SAME, SCALAR}, IS(OP(FMod))},
+    {"modf", SAME, {SAME, SAME}, IS(STD(Modf)), ES3, .outputs = BIT(1)},
+    {"min", SAME, {SAME, SAME}, IS(STD(FMin))},
+    {"min", SAME, {SAME, SCALAR}, IS(STD(FMin))},
+    {"min", SAME, {SAME, SAME}, IS(0, STD(SMin), STD(UMin)), ES3},
+    {"min", SAME, {SAME, SCALAR}, IS(0, STD(SMin), STD(UMin)), ES3},
+    {"max", SAME, {SAME, SAME}, IS(STD(FMax))},
+    {"max", SAME, {SAME, SCALAR}, IS(STD(FMax))},
+    {"max", SAME, {SAME, SAME}, IS(0, STD(SMax), STD(UMax)), ES3},
+    {"max", SAME, {SAME, SCALAR}, IS(0, STD(SMax), STD(UMax)), ES3},
+    {"clamp", SAME, {SAME, SAME, SAME}, IS(STD(FClamp))},
+    {"clamp", SAME, {SAME, SCALAR, SCALAR}, IS(STD(FClamp))},
+    {"clamp", SAME, {SAME, SAME, SAME}, IS(0, STD(SClamp), STD(UClamp)), ES3},
+    {"clamp", SAME, {SAME, SCALAR, SCALAR}, IS(0, STD(SClamp), STD(UClamp)), ES3},
+    {"mix", SAME, {SAME, SAME, SAME}, IS(STD(FMix))},
+    {"mix", SAME, {SAME, SAME, SCALAR}, IS(STD(FMix))},
+    {"mix", SAME, {SAME, SAME, BOOLS}, IS(OP(Select)), ES3},
+    {"step", SAME, {SAME, SAME}, IS(STD(Step))},
+    {"step", SAME, {SCALAR, SAME}, IS(STD(Step))},
+    {"smoothstep", SAME, {SAME, SAME, SAME}, IS(STD(SmoothStep))},
+    {"smoothstep", SAME, {SCALAR, SCALAR, SAME}, IS(STD(SmoothStep))},
+    {"isnan", BOOLS, {SAME}, IS(OP(IsNan)), ES3},
+    {"isinf", BOOLS, {SAME}, IS(OP(IsInf)), ES3},
+    {"floatBitsToInt", INTS, {SAME}, IS(OP(Bitcast)), ES3, HIGH},
+    {"floatBitsToUint", UINTS, {SAME}, IS(OP(Bitcast)), ES3, HIGH},
+    {"intBitsToFloat", FLOATS, {SAME}, IS(0, OP(Bitcast)), ES3, HIGH},
+    {"uintBitsToFloat", FLOATS, {SAME}, IS(0, 0, OP(Bitcast)), ES3, HIGH},
+
+    {"packSnorm2x16", TYPE_UINT, {TYPE_VEC2}, IS(STD(PackSnorm2x16)), ES3, HIGH},
+    {"unpackSnorm2x16", TYPE_VEC2, {TYPE_UINT}, IS(0, 0, STD(UnpackSnorm2x16)), ES3, HIGH},
+    {"packUnorm2x16", TYPE_UINT, {TYPE_VEC2}, IS(STD(PackUnorm2x16)), ES3, HIGH},
+    {"unpackUnorm2x16", TYPE_VEC2, {TYPE_UINT}, IS(0, 0, STD(UnpackUnorm2x16)), ES3, HIGH},
+    {"packHalf2x16", TYPE_UINT, {TYPE_VEC2}, IS(STD(PackHalf2x16)), ES3, HIGH},
+    {"unpackHalf2x16", TYPE_VEC2, {TYPE_UINT},
+     IS(0, 0, STD(UnpackHalf2x16)), ES3, .precision = PRECISION_MEDIUM},
+
+    {"length", SCALAR, {SAME}, IS(STD(Length))},
+    {"distance", SCALAR, {SAME, SAME}, IS(STD(Distance))},
+    {"dot", SCALAR, {SAME, SAME}, IS(OP(Dot))},
+    {"cross", TYPE_VEC3, {TYPE_VEC3, TYPE_VEC3}, IS(STD(Cross))},
+    {"normalize", SAME, {SAME}, IS(STD(Normalize))},
+    {"faceforward", SAME, {SAME, SAME, SAME}, IS(STD(FaceForward))},
+    {"reflect", SAME, {SAME, SAME}, IS(STD(Reflect))},
+    {"refract", SAME, {SAME, SAME, SCALAR}, IS(STD(Refract))},
+
+    {"matrixCompMult", MATRIX, {MATRIX, MATRIX}, IS(OP(FMul))},
+    {"outerProduct", PRODUCT, {VECTOR, ANY_VECTOR}, IS(OP(OuterProduct)), ES3},
+    {"transpose", TRANSPOSED, {MATRIX}, IS(OP(Transpose)), ES3},
+    {"determinant", SCALAR, {SQUARE}, IS(STD(Determinant)), ES3},
+    {"inverse", SQUARE, {SQUARE}, IS(STD(MatrixInverse)), ES3},
+
+    {"lessThan", BOOLS, {VECTOR, VECTOR}, IS(OP(FOrdLessThan), OP(SLessThan), OP(ULessThan))},
+    {"lessThanEqual", BOOLS, {VECTOR, VECTOR},
+     IS(OP(FOrdLessThanEqual), OP(SLessThanEqual), OP(ULessThanEqual))},
+    {"greaterThan", BOOLS, {VECTOR, VECTOR}, IS(OP(FOrdGreaterThan), OP(SGreaterThan), OP(UGreaterThan))},
+    {"greaterThanEqual", BOOLS, {VECTOR, VECTOR},
+     IS(OP(FOrdGreaterThanEqual), OP(SGreaterThanEqual), OP(UGreaterThanEqual))},
+    {"equal", BOOLS, {VECTOR, VECTOR}, IS(OP(FOrdEqual), OP(IEqual), OP(IEqual), OP(LogicalEqual))},
+    {"notEqual", BOOLS, {VECTOR, VECTOR},
+     IS(OP(FUnordNotEqual), OP(INotEqual), OP(INotEqual), OP(LogicalNotEqual))},
+    {"any", SCALAR, {VECTOR}, IS(0, 0, 0, OP(Any))},
+    {"all", SCALAR, {VECTOR}, IS(0, 0, 0, OP(All))},
+    {"not", VECTOR, {VECTOR}, IS(0, 0, 0, OP(LogicalNot))},
+
+    {"dFdx", SAME, {SAME}, IS(OP(DPdx)), DERIVATIVE},
+    {"dFdy", SAME, {SAME}, IS(OP(DPdy)), DERIVATIVE},
+    {"fwidth", SAME, {SAME}, IS(OP(Fwidth)), DERIVATIVE},
+    {0},
+};
+/* clang-format on */
+
+/* The argument that the others go by: the first that is not a SCALAR. */
+static uint32_t leader_of(const struct builtin *builtin)
+{
+    uint32_t index = 0;
+    while (builtin->parameters[index] == SCALAR)
+        index++;
+    return index;
+}
+
+static uint32_t parameter_count(const struct builtin *builtin)
+{
+    uint32_t count = 0;
+    while (count < COUNT_OF(builtin->parameters) && builtin->parameters[count])
+        count++;
+    return count;
+}
+
+/* What the pattern stands for beside this leader, or NULL if the leader does not fit it. */
+static const struct type *resolve(uint32_t pattern, const struct type *leader, const struct type *last)
+{
+    switch (pattern) {
+    case SAME:
+        return is_matrix(leader) ? NULL : leader;
+    case VECTOR:
+        return is_vector(leader) ? leader : NULL;
+    case MATRIX:
+        return is_matrix(leader) ? leader : NULL;
+    case SQUARE:
+        return is_matrix(leader) && leader->columns == leader->rows ? leader : NULL;
+    case SCALAR:
+        return vector_type(leader->kind, 1);
+    case FLOATS:
+    case INTS:
+    case UINTS:
+    case BOOLS:
+        return vector_type(KIND_FLOAT + (pattern - FLOATS), leader->rows);
+    case ANY_VECTOR:
+        return is_vector(last) && last->kind == leader->kind ? last : NULL;
+    case TRANSPOSED:
+        return matrix_type(leader->rows, leader->columns);
+    case PRODUCT:
+        return matrix_type(last->rows, leader->rows);
+    default:
+        return &basic_types[pattern];
+    }
+}
+
+const struct type *match_builtin(const struct builtin *builtin, const struct node *const *arguments,
+                                 uint32_t count)
+{
+    if (!count || count != parameter_count(builtin))
+        return NULL;
+    const struct type *leader = arguments[leader_of(builtin)]->type, *last = arguments[count - 1]->type;
+    if (!is_basic(leader) || !builtin->instructions[leader->kind])
+        return NULL;
+    for (uint32_t i = 0; i < count; i++) {
+        if (arguments[i]->type != resolve(builtin->parameters[i], leader, last))
+            return NULL;
+    }
+    return resolve(builtin->result, leader, last);
+}
+
+/* The specification's words. */
+static const char *pattern_name(uint32_t pattern, enum type_kind kind)
+{
+    static const char *const generic[] = {"genType", "genIType", "genUType", "genBType"};
+    static const char *const vectors[] = {"vec", "ivec", "uvec", "bvec"};
+    if (pattern < TYPE_COUNT)
+        return basic_types[pattern].name;
+    if (pattern == SCALAR)
+        return vector_type(kind, 1)->name;
+    if (pattern == VECTOR || pattern == ANY_VECTOR)
+        return vectors[kind];
+    if (pattern == MATRIX || pattern == SQUARE)
+        return pattern == MATRIX ? "mat" : "matN";
+    return generic[pattern == SAME ? kind : pattern - FLOATS];
+}
+
+void describe_builtin(struct job *job, struct text *text, const struct builtin *builtin)
+{
+    for (int kind = 0; kind < SCALAR_KIND_COUNT; kind++) {
+        if (!builtin->instructions[kind])
+            continue;
+        text_print(job, text, "%s%s(", text->count ? ", " : "", builtin->name);
+        for (uint32_t i = 0; i < parameter_count(builtin); i++)
+            text_print(job, text, "%s%s", i ? ", " : "", pattern_name(builtin->parameters[i], kind));
+        text_print(job, text, ")");
+    }
+}

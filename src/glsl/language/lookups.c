@@ -1,0 +1,139 @@
+/* The built-in functions that take a sampler. */
+#include "glsl/language/builtins.h"
+
+enum {
+    FLAT = BIT(SHAPE_2D),
+    VOLUME = BIT(SHAPE_3D),
+    CUBE = BIT(SHAPE_CUBE),
+    LAYERED = BIT(SHAPE_2D_ARRAY),
+    SHADOW = BIT(SHAPE_2D_SHADOW),
+    CUBE_SHADOW = BIT(SHAPE_CUBE_SHADOW),
+    LAYERED_SHADOW = BIT(SHAPE_2D_ARRAY_SHADOW),
+    EXTERNAL = BIT(SHAPE_EXTERNAL),
+    PROJECTABLE = FLAT | VOLUME | SHADOW,
+    CORE = PROJECTABLE | CUBE | LAYERED | CUBE_SHADOW | LAYERED_SHADOW,
+
+    PROJECT = LOOKUP_PROJECT,
+    LEVEL = LOOKUP_LEVEL,
+    GRADIENTS = LOOKUP_GRADIENTS,
+    OFFSET = LOOKUP_OFFSET,
+    FETCH = LOOKUP_FETCH | LOOKUP_LEVEL,
+    BIAS = LOOKUP_BIAS,
+};
+
+#define ES3_EXTERNAL SINCE(300), NEEDS(OES_EGL_image_external_essl3)
+
+const struct lookup lookups[] = {
+    {"texture", BIAS, CORE & ~LAYERED_SHADOW, {SINCE(300)}},
+    {"texture", 0, LAYERED_SHADOW, {SINCE(300)}},
+    {"texture", BIAS, EXTERNAL, {ES3_EXTERNAL}},
+    {"textureProj", PROJECT | BIAS, PROJECTABLE, {SINCE(300)}},
+    {"textureProj", PROJECT | BIAS, EXTERNAL, {ES3_EXTERNAL}},
+    {"textureLod", LEVEL, PROJECTABLE | CUBE | LAYERED, {SINCE(300)}},
+    {"textureOffset", OFFSET | BIAS, PROJECTABLE | LAYERED, {SINCE(300)}},
+    {"textureProjOffset", PROJECT | OFFSET | BIAS, PROJECTABLE, {SINCE(300)}},
+    {"textureLodOffset", LEVEL | OFFSET, PROJECTABLE | LAYERED, {SINCE(300)}},
+    {"textureProjLod", PROJECT | LEVEL, PROJECTABLE, {SINCE(300)}},
+    {"textureProjLodOffset", PROJECT | LEVEL | OFFSET, PROJECTABLE, {SINCE(300)}},
+    {"textureGrad", GRADIENTS, CORE, {SINCE(300)}},
+    {"textureGradOffset", GRADIENTS | OFFSET, PROJECTABLE | LAYERED | LAYERED_SHADOW, {SINCE(300)}},
+    {"textureProjGrad", PROJECT | GRADIENTS, PROJECTABLE, {SINCE(300)}},
+    {"textureProjGradOffset", PROJECT | GRADIENTS | OFFSET, PROJECTABLE, {SINCE(300)}},
+    {"texelFetch", FETCH, FLAT | VOLUME | LAYERED, {SINCE(300)}},
+    {"texelFetch", FETCH, EXTERNAL, {ES3_EXTERNAL}},
+    {"texelFetchOffset", FETCH | OFFSET, FLAT | VOLUME | LAYERED, {SINCE(300)}},
+    {"textureSize", LOOKUP_SIZE, CORE, {SINCE(300)}},
+    {"textureSize", LOOKUP_SIZE, EXTERNAL, {ES3_EXTERNAL}},
+
+    {"texture2D", BIAS, FLAT, {UNTIL(100)}},
+    {"texture2D", 0, EXTERNAL, {UNTIL(100), NEEDS(OES_EGL_image_external)}},
+    {"texture2DProj", PROJECT | BIAS, FLAT, {UNTIL(100)}},
+    {"texture2DProj", PROJECT, EXTERNAL, {UNTIL(100), NEEDS(OES_EGL_image_external)}},
+    {"textureCube", BIAS, CUBE, {UNTIL(100)}},
+    {"texture2DLod", LEVEL, FLAT, {UNTIL(100), IN_STAGE(VERTEX)}},
+    {"texture2DProjLod", PROJECT | LEVEL, FLAT, {UNTIL(100), IN_STAGE(VERTEX)}},
+    {"textureCubeLod", LEVEL, CUBE, {UNTIL(100), IN_STAGE(VERTEX)}},
+    {"texture3D", BIAS, VOLUME, {UNTIL(100), NEEDS(OES_texture_3D)}},
+    {"texture3DProj", PROJECT | BIAS, VOLUME, {UNTIL(100), NEEDS(OES_texture_3D)}},
+    {"texture3DLod", LEVEL, VOLUME, {UNTIL(100), NEEDS(OES_texture_3D)}},
+    {"texture3DProjLod", PROJECT | LEVEL, VOLUME, {UNTIL(100), NEEDS(OES_texture_3D)}},
+    {"shadow2DEXT", 0, SHADOW, {UNTIL(100), NEEDS(EXT_shadow_samplers)}},
+    {"shadow2DProjEXT", PROJECT, SHADOW, {UNTIL(100), NEEDS(EXT_shadow_samplers)}},
+    {"texture2DLodEXT", LEVEL, FLAT, {UNTIL(100), NEEDS(EXT_shader_texture_lod)}},
+    {"texture2DProjLodEXT", PROJECT | LEVEL, FLAT, {UNTIL(100), NEEDS(EXT_shader_texture_lod)}},
+    {"textureCubeLodEXT", LEVEL, CUBE, {UNTIL(100), NEEDS(EXT_shader_texture_lod)}},
+    {"texture2DGradEXT", GRADIENTS, FLAT, {UNTIL(100), NEEDS(EXT_shader_texture_lod)}},
+    {"texture2DProjGradEXT", PROJECT | GRADIENTS, FLAT, {UNTIL(100), NEEDS(EXT_shader_texture_lod)}},
+    {"textureCubeGradEXT", GRADIENTS, CUBE, {UNTIL(100), NEEDS(EXT_shader_texture_lod)}},
+    {0},
+};
+
+struct signature {
+    const struct type *result, *parameters[MAX_BUILTIN_PARAMETERS];
+    uint32_t count;
+    bool may_have_bias;
+};
+
+static struct signature signature_of(const struct lookup *lookup, enum glsl_stage stage,
+                                     const struct type *sampler)
+{
+    const struct shape *shape = &sampler_shapes[sampler->shape];
+    struct signature signature = {.parameters = {sampler}, .count = 1};
+    if (lookup->form & LOOKUP_SIZE) {
+        signature.result = vector_type(KIND_INT, shape->size_axes + shape->arrayed);
+        signature.parameters[signature.count++] = TYPE(INT);
+        return signature;
+    }
+    enum type_kind kind = lookup->form & LOOKUP_FETCH ? KIND_INT : KIND_FLOAT;
+    signature.result = shape->shadow ? TYPE(FLOAT) : vector_type(sampler->texel, 4);
+    signature.parameters[signature.count++] =
+        vector_type(kind, shape->axes + shape->arrayed + shape->shadow + !!(lookup->form & PROJECT));
+    if (lookup->form & LEVEL)
+        signature.parameters[signature.count++] = vector_type(kind, 1);
+    for (int i = 0; i < 2 && (lookup->form & GRADIENTS); i++)
+        signature.parameters[signature.count++] = vector_type(KIND_FLOAT, shape->axes);
+    if (lookup->form & OFFSET)
+        signature.parameters[signature.count++] = vector_type(KIND_INT, shape->axes);
+    signature.may_have_bias = (lookup->form & BIAS) && stage == GLSL_FRAGMENT;
+    return signature;
+}
+
+static bool takes(const struct lookup *lookup, const struct type *sampler)
+{
+    return sampler->kind == KIND_SAMPLER && (lookup->shapes & BIT(sampler->shape));
+}
+
+const struct type *match_lookup(const struct lookup *lookup, enum glsl_stage stage,
+                                const struct node *const *arguments, uint32_t count, uint32_t *form)
+{
+    if (count < 2 || !takes(lookup, arguments[0]->type))
+        return NULL;
+    struct signature signature = signature_of(lookup, stage, arguments[0]->type);
+    bool biased = signature.may_have_bias && count == signature.count + 1;
+    if (biased)
+        signature.parameters[signature.count++] = TYPE(FLOAT);
+    /* A projective coordinate may always be a vec4, whose w is then the divisor. */
+    if ((lookup->form & PROJECT) && arguments[1]->type == TYPE(VEC4))
+        signature.parameters[1] = TYPE(VEC4);
+    if (count != signature.count)
+        return NULL;
+    for (uint32_t i = 1; i < count; i++) {
+        if (arguments[i]->type != signature.parameters[i])
+            return NULL;
+    }
+    *form = (lookup->form & ~BIAS) | (biased ? BIAS : 0);
+    return signature.result;
+}
+
+bool describe_lookup(struct job *job, struct text *text, const struct lookup *lookup, enum glsl_stage stage,
+                     const struct type *sampler)
+{
+    if (!takes(lookup, sampler))
+        return false;
+    struct signature signature = signature_of(lookup, stage, sampler);
+    text_print(job, text, "%s%s(", text->count ? ", " : "", lookup->name);
+    for (uint32_t i = 0; i < signature.count; i++)
+        text_print(job, text, "%s%s", i ? ", " : "", signature.parameters[i]->name);
+    text_print(job, text, signature.may_have_bias ? "[, float])" : ")");
+    return true;
+}

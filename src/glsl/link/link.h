@@ -1,0 +1,123 @@
+/* The state of one link: the places that it gives to variables, which spirv/ then writes into the code. All
+ * of it lies in the job's arena. */
+#pragma once
+
+#include "glsl/language/tree.h"
+
+#include <string.h>
+
+typedef LIST_OF(struct glsl_port) port_list;
+
+/* A variable of the default block. */
+struct linked_uniform {
+    const struct variable *variable;
+    uint32_t index; /* among those that take room */
+    uint32_t stages;
+    uint32_t offset, first_binding;
+};
+
+/* What the draw path puts in the default block, beside gl_DepthRange. */
+enum driver_value {
+    DRIVER_FEEDBACK,  /* struct glsl_feedback_parameters */
+    DRIVER_LINE_GRID, /* see spirv/lines.c */
+    DRIVER_ROWS,      /* the scale, 1 or -1, and the bias that lead from the target's y to GL's */
+    DRIVER_VALUE_COUNT
+};
+
+/* A uniform block, or an array of them. */
+struct linked_block {
+    const struct variable *variable;
+    uint32_t used_elements[GLSL_STAGE_COUNT];
+    uint32_t first_index; /* in the program's blocks */
+};
+
+/* A scalar, a vector or a matrix column on its way between two stages. */
+struct slice {
+    const struct variable *output, *input;
+    uint32_t vector; /* which of the variables' it is */
+    const struct type *type;
+    enum precision precision;
+    uint32_t location, component;
+};
+
+/* Where one stage's outputs become the next one's inputs. */
+struct boundary {
+    const struct glsl_shader *from, *to;
+    LIST_OF(struct slice) slices;
+    uint32_t free_location;
+    bool room_for_vector; /* the device can pass four more components */
+};
+
+struct linked_attribute {
+    const struct variable *variable;
+    int32_t location;
+};
+
+struct linked_capture {
+    const struct variable *variable; /* NULL for a built-in one that the shader does not name */
+    const struct type *type;         /* a basic one */
+    uint32_t first_vector, vector_count;
+    uint32_t buffer, offset_words;
+};
+
+struct linker {
+    struct job *job;
+    const struct glsl_options *options;
+    const struct glsl_link_request *request;
+    const struct glsl_shader *const *shaders; /* by stage, with NULL for those that it lacks */
+    uint32_t stages;                          /* bits for those that it has */
+    struct names variables[GLSL_STAGE_COUNT]; /* of struct variable, but for blocks */
+
+    struct boundary *after[GLSL_STAGE_COUNT], *before[GLSL_STAGE_COUNT]; /* or NULL */
+    LIST_OF(struct linked_uniform *) default_uniforms;                   /* those that take room, by offset */
+    struct names uniforms_by_name, blocks_by_name;
+    struct linked_uniform *driver_values[DRIVER_VALUE_COUNT]; /* NULL for those that it does not need */
+    LIST_OF(struct linked_attribute) inputs;
+    LIST_OF(struct linked_capture) captured;
+
+    /* The parts of the result. */
+    struct glsl_program program;
+    port_list attributes, outputs, captures;
+    LIST_OF(struct glsl_uniform) uniforms;
+    LIST_OF(struct glsl_block) blocks;
+    LIST_OF(struct glsl_binding) bindings;
+    struct text strings;
+};
+
+/* Runs the statement for each of the shader's inputs, outputs, uniforms or blocks. */
+#define EACH_VARIABLE(name, shader, storage)                                   \
+    for (struct variable *const *name##_at = (shader)->interface.items, *name; \
+         (name = next_variable(shader, &name##_at, storage));)
+
+static inline struct variable *next_variable(const struct glsl_shader *shader, struct variable *const **at,
+                                             enum storage storage)
+{
+    struct variable *const *end = shader->interface.items + shader->interface.count;
+    while (*at < end && (**at)->storage != storage)
+        ++*at;
+    return *at < end ? *(*at)++ : NULL;
+}
+
+static inline const struct variable *link_find(const struct linker *linker, enum glsl_stage stage,
+                                               const char *name)
+{
+    return names_get(&linker->variables[stage], name, strlen(name));
+}
+
+uint32_t link_add_string(struct linker *linker, const char *text);
+/* Fails if a resource that the context limits is overused. */
+void link_check_count(struct linker *linker, uint64_t count, uint32_t limit, const char *what);
+
+enum match { MATCH_PRECISION = 1, MATCH_LAYOUT = 2 };
+/* Fails unless two stages declare the same type, and agree on the enum match bits too. */
+void link_match(struct linker *linker, const struct variable *a, const struct variable *b, unsigned also);
+
+/* The steps, in order. */
+void link_attributes(struct linker *linker);
+void link_varyings(struct linker *linker, struct boundary *boundary);
+void link_outputs(struct linker *linker);
+void link_captures(struct linker *linker);
+void link_uniforms(struct linker *linker);
+
+/* The locations that a fragment output is written to. */
+uint32_t link_output_locations(const struct linker *linker, const struct variable *output);

@@ -1,0 +1,145 @@
+/* Texture lookups. */
+#include "glsl/language/builtins.h"
+#include "glsl/spirv/writer.h"
+
+#include <assert.h>
+
+/* An instruction that waits for its image. */
+struct access {
+    const struct node *node;
+    SpvOp op;
+    uint32_t words[8], count; /* the image, the coordinate, the reference, a mask, and what that names */
+};
+
+static void add(struct access *access, uint32_t word)
+{
+    assert(access->count < COUNT_OF(access->words));
+    access->words[access->count++] = word;
+}
+
+/* SPIR-V wants the divisor right after the axes, and the reference apart. */
+static void add_coordinate(struct writer *writer, struct access *access, uint32_t coordinate)
+{
+    const struct node *node = access->node, *given = node->operands[1];
+    const struct shape *shape = &sampler_shapes[node->operands[0]->type->shape];
+    uint32_t axes = shape->axes + shape->arrayed;
+    if (!(node->lookup & LOOKUP_PROJECT))
+        add(access, first_components(writer, coordinate, given->type, axes, given->precision));
+    else if (given->type->rows > axes + 1)
+        add(access, compute(writer, SpvOpVectorShuffle, TYPE(VEC3), given->precision,
+                            WORDS(coordinate, coordinate, 0, 1, 3)));
+    else
+        add(access, coordinate);
+    if (shape->shadow)
+        add(access,
+            compute(writer, SpvOpCompositeExtract, TYPE(FLOAT), given->precision, WORDS(coordinate, axes)));
+}
+
+/* `rest` has the arguments after the coordinate. Returns whether the level is given. */
+static bool add_image_operands(struct writer *writer, struct access *access, const uint32_t *rest,
+                               uint32_t count)
+{
+    static const struct {
+        uint32_t form, mask;
+    } operands[] = {
+        {LOOKUP_BIAS, SpvImageOperandsBiasMask},
+        {LOOKUP_LEVEL, SpvImageOperandsLodMask},
+        {LOOKUP_GRADIENTS, SpvImageOperandsGradMask},
+        {LOOKUP_OFFSET, SpvImageOperandsConstOffsetMask},
+    };
+    uint32_t form = access->node->lookup, mask = 0;
+    /* Only a fragment has neighbours to take a level from. */
+    bool base_level = writer->shader->stage != GLSL_FRAGMENT && !(form & (LOOKUP_LEVEL | LOOKUP_GRADIENTS));
+    form |= base_level ? LOOKUP_LEVEL : 0;
+    for (size_t i = 0; i < COUNT_OF(operands); i++)
+        mask |= form & operands[i].form ? operands[i].mask : 0;
+    if (mask)
+        add(access, mask);
+    /* GLSL has them in SPIR-V's order, but for the bias. */
+    if (form & LOOKUP_BIAS)
+        add(access, rest[--count]);
+    if (base_level)
+        add(access, float_id(writer, 0));
+    for (uint32_t i = 0; i < count; i++)
+        add(access, rest[i]);
+    return form & (LOOKUP_LEVEL | LOOKUP_GRADIENTS);
+}
+
+static struct access prepare(struct writer *writer, const struct node *node)
+{
+    /* By whether it is projective, has a reference and gives its level. */
+    static const uint16_t samplings[2][2][2] = {
+        {{SpvOpImageSampleImplicitLod, SpvOpImageSampleExplicitLod},
+         {SpvOpImageSampleDrefImplicitLod, SpvOpImageSampleDrefExplicitLod}},
+        {{SpvOpImageSampleProjImplicitLod, SpvOpImageSampleProjExplicitLod},
+         {SpvOpImageSampleProjDrefImplicitLod, SpvOpImageSampleProjDrefExplicitLod}},
+    };
+    uint32_t arguments[MAX_BUILTIN_PARAMETERS] = {0};
+    for (uint32_t i = 1; i < node->count; i++)
+        arguments[i] = write_expression(writer, node->operands[i]);
+    struct access access = {.node = node, .op = SpvOpImageQuerySizeLod, .count = 1};
+    if (node->lookup & LOOKUP_SIZE) {
+        writer->queries_images = true;
+        add(&access, arguments[1]);
+        return access;
+    }
+    add_coordinate(writer, &access, arguments[1]);
+    bool has_level = add_image_operands(writer, &access, arguments + 2, node->count - 2);
+    bool shadow = sampler_shapes[node->operands[0]->type->shape].shadow;
+    access.op = node->lookup & LOOKUP_FETCH ? SpvOpImageFetch
+                                            : samplings[!!(node->lookup & LOOKUP_PROJECT)][shadow][has_level];
+    return access;
+}
+
+static uint32_t access_sampler(struct writer *writer, struct access *access, uint32_t number)
+{
+    struct module *module = &writer->module;
+    const struct node *node = access->node;
+    const struct type *sampler = node->operands[0]->type;
+    uint32_t image = image_type_id(writer, sampler), type = SHARED(writer, SpvOpTypeSampledImage, image);
+    uint32_t operand =
+        module_compute(module, SpvOpLoad, type, WORDS(sampler_variable(writer, number, sampler)));
+    if (node->lookup & (LOOKUP_FETCH | LOOKUP_SIZE))
+        operand = module_compute(module, SpvOpImage, image, &operand, 1);
+    access->words[0] = operand;
+    return compute(writer, access->op, node->type, node->precision, access->words, access->count);
+}
+
+/* Indexing an array of descriptors is an optional feature, and a switch needs none. Where the number is a
+ * function's argument, the driver resolves it when it inlines the call. The first sampler is the default. */
+static uint32_t access_by_switch(struct writer *writer, struct access *access, uint32_t chosen,
+                                 sampler_set candidates)
+{
+    uint32_t cases[2 * GLSL_MAX_STAGE_SAMPLERS] = {0}, phi[2 * GLSL_MAX_STAGE_SAMPLERS], count = 0;
+    FOR_EACH_BIT(number, candidates) {
+        cases[count++] = number;
+        cases[count++] = module_new_id(&writer->module);
+    }
+    cases[0] = chosen;
+    struct target merge = new_target(writer);
+    EMIT(writer, SpvOpSelectionMerge, merge.label, SpvSelectionControlMaskNone);
+    module_emit(&writer->module, &writer->module.code, SpvOpSwitch, cases, count);
+    count = 0;
+    FOR_EACH_BIT(number, candidates) {
+        arrive(writer, &(struct target){cases[count + 1], true});
+        phi[count++] = access_sampler(writer, access, number);
+        phi[count++] = writer->label;
+        jump(writer, &merge);
+    }
+    arrive(writer, &merge);
+    return compute(writer, SpvOpPhi, access->node->type, access->node->precision, phi, count);
+}
+
+uint32_t write_lookup(struct writer *writer, const struct node *node)
+{
+    struct place sampler;
+    find_place(writer, node->operands[0], &sampler);
+    sampler_set candidates = 0;
+    FOR_EACH_BIT(number, sampler.samplers)
+        candidates |= sampler_has_type(writer, number, sampler.type) ? BIT(number) : 0;
+    assert(candidates);
+    struct access access = prepare(writer, node);
+    if (candidates & (candidates - 1))
+        return access_by_switch(writer, &access, load(writer, &sampler), candidates);
+    return access_sampler(writer, &access, log2_floor(candidates));
+}

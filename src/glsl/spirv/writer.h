@@ -1,0 +1,190 @@
+/* The state of writing one module.
+ *
+ * - The shader's inputs and outputs are private variables. The entry point fills them, calls main, and sends
+ *   them on in the shapes that Vulkan needs.
+ * - Uniforms are in blocks whose types have no samplers and hold booleans as integers. They are loaded one
+ *   basic value at a time.
+ * - A sampler is an integer, its number in the stage, so it can be in arrays, structures and arguments like
+ * any value. Each lookup switches over the samplers that can reach it: mostly one. */
+#pragma once
+
+#include "glsl/bounds.h"
+#include "glsl/spirv/module.h"
+#include "glsl/spirv/write.h"
+
+/* Bits for the stage's samplers. */
+typedef uint32_t sampler_set;
+_Static_assert(GLSL_MAX_STAGE_SAMPLERS <= 32, "a set holds every sampler of a stage");
+
+struct variable_state {
+    uint32_t id;          /* 0 until it is first used */
+    bool is_value;        /* a parameter that needs no variable */
+    bool is_private;      /* a parameter that the call has no room for */
+    sampler_set samplers; /* that a parameter may hold */
+    const struct linked_uniform *uniform;
+};
+
+/* A private variable, and what the entry point stores in it first. */
+struct first_value {
+    uint32_t variable, value;
+};
+
+/* A block that branches may lead to. */
+struct target {
+    uint32_t label;
+    bool reached;
+};
+
+struct writer {
+    struct module module;
+    struct job *job;
+    const struct linker *linker;
+    const struct glsl_shader *shader;
+    bool capturing, queries_images;
+    uint32_t std450;
+
+    uint32_t basic_type_ids[TYPE_COUNT];
+    struct names struct_ids, zero_ids; /* by their types */
+    struct names constant_ids;         /* of aggregates, by their lists of parts */
+    struct names constant_variables;   /* by the ids of their constants */
+    struct names block_type_ids;       /* of structures as blocks hold them */
+    struct variable_state *variables;  /* by their indices */
+    uint32_t *function_ids;            /* likewise; 0 for one that nothing has called */
+    LIST_OF(struct first_value) first_values;
+    word_list interface;
+
+    /* Descriptors are declared when they are first used. */
+    uint32_t default_block, *default_slots, binding_ids[GLSL_MAX_BINDINGS];
+    uint8_t sampler_bindings[GLSL_MAX_STAGE_SAMPLERS], sampler_numbers[GLSL_MAX_SAMPLERS];
+
+    uint32_t label; /* of the open block; 0 after a jump, where no code can be reached */
+    struct target *break_target, *continue_target;
+};
+
+#define EMIT(writer, op, ...) module_emit(&(writer)->module, &(writer)->module.code, op, WORDS(__VA_ARGS__))
+#define SHARED(writer, op, ...) module_shared(&(writer)->module, op, WORDS(__VA_ARGS__))
+#define DECORATE(writer, ...) \
+    module_emit(&(writer)->module, &(writer)->module.decorations, SpvOpDecorate, WORDS(__VA_ARGS__))
+#define DECORATE_MEMBER(writer, ...) \
+    module_emit(&(writer)->module, &(writer)->module.decorations, SpvOpMemberDecorate, WORDS(__VA_ARGS__))
+/* In full precision. */
+#define COMPUTE(writer, instruction, type, ...) \
+    compute(writer, instruction, type, PRECISION_HIGH, WORDS(__VA_ARGS__))
+
+/* ---- values.c: types, constants and single instructions ---- */
+
+uint32_t type_id(struct writer *writer, const struct type *type);
+uint32_t zero_id(struct writer *writer, const struct type *type);
+uint32_t int_id(struct writer *writer, uint32_t value);
+uint32_t float_id(struct writer *writer, float value);
+uint32_t constant_id(struct writer *writer, const struct node *constant);
+/* A private variable that holds the constant, for indexing it at run time. */
+uint32_t constant_variable(struct writer *writer, const struct node *constant);
+void relax(struct writer *writer, uint32_t id, enum precision precision);
+/* `instruction` is as in a node, and the operands are in SPIR-V's order. */
+uint32_t compute(struct writer *writer, uint32_t instruction, const struct type *type,
+                 enum precision precision, const uint32_t *operands, size_t count);
+/* A vector's first components; a scalar if `count` is 1. */
+uint32_t first_components(struct writer *writer, uint32_t vector, const struct type *type, uint32_t count,
+                          enum precision precision);
+/* A name that a decompiler can declare. */
+const char *plain_name(const char *name);
+
+/* ---- descriptors.c ---- */
+
+void number_samplers(struct writer *writer);
+SpvStorageClass default_block_storage(const struct writer *writer);
+/* Declares the default block, and returns the uniform's member in it. */
+uint32_t default_block_slot(struct writer *writer, const struct linked_uniform *uniform);
+uint32_t block_variable(struct writer *writer, const struct variable *block, uint32_t element);
+uint32_t image_type_id(struct writer *writer, const struct type *sampler);
+bool sampler_has_type(const struct writer *writer, uint32_t number, const struct type *sampler);
+uint32_t sampler_variable(struct writer *writer, uint32_t number, const struct type *sampler);
+uint32_t feedback_variable(struct writer *writer, uint32_t buffer);
+
+/* ---- places.c ---- */
+
+/* The variable, the default block's slot, a block's member, a column and a component, and for each level of
+ * structures an element and a member. */
+enum { MAX_CHAIN = 2 * LIMIT_STRUCT_DEPTH + 8 };
+
+/* What an expression selects: part of a variable, or of a value that is already computed. */
+struct place {
+    const struct type *type; /* before the swizzle */
+    enum precision precision;
+    uint32_t value; /* if it has no variable */
+    SpvStorageClass storage;
+    bool in_block;
+    uint8_t length, swizzle_length, swizzle[4];
+    uint32_t chain[MAX_CHAIN]; /* the variable, then indices */
+    sampler_set samplers;      /* that it may hold */
+    uint32_t first_sampler,
+        sampler_offset; /* of a uniform: a number, and the id of what is added at run time */
+};
+
+/* Evaluates the indices, and whatever else has effects. */
+void find_place(struct writer *writer, const struct node *node, struct place *place);
+struct place variable_place(struct writer *writer, const struct variable *variable);
+struct place driver_place(struct writer *writer, enum driver_value which);
+struct place temporary_place(struct writer *writer, const struct type *type, enum precision precision);
+/* One of the scalars, vectors and matrix columns that the variable comes to. */
+struct place vector_place(struct writer *writer, const struct variable *variable, uint32_t vector);
+void narrow_place(struct writer *writer, struct place *place, uint32_t part);
+uint32_t load(struct writer *writer, const struct place *place);
+void store(struct writer *writer, const struct place *place, uint32_t value);
+
+/* ---- Code ---- */
+
+struct operand {
+    uint32_t id;
+    const struct type *type;
+};
+
+/* expressions.c. One of type void gives an id that cannot be used. */
+uint32_t write_expression(struct writer *writer, const struct node *node);
+/* operations.c. The operands are as GLSL has them: matrices, or scalars that stand for vectors. */
+uint32_t write_operation(struct writer *writer, uint32_t instruction, const struct type *type,
+                         enum precision precision, const struct operand *operands, uint32_t count);
+uint32_t write_equality(struct writer *writer, const struct type *type, uint32_t a, uint32_t b, bool negated);
+uint32_t write_construction(struct writer *writer, const struct node *node);
+/* lookups.c */
+uint32_t write_lookup(struct writer *writer, const struct node *node);
+
+/* statements.c */
+struct target new_target(struct writer *writer);
+/* Ends the open block, if there is one. */
+void jump(struct writer *writer, struct target *target);
+/* Opens the block. One that nothing reaches is closed again at once. */
+void arrive(struct writer *writer, const struct target *target);
+/* Ends the open block with a choice of two. `merge` is NULL where one of them leaves a loop. */
+void branch(struct writer *writer, uint32_t condition, struct target *yes, struct target *no,
+            const struct target *merge);
+void write_statements(struct writer *writer, const struct statement *first);
+
+/* functions.c */
+uint32_t function_id(struct writer *writer, const struct function *function);
+/* Writes a header like that of `function`. */
+void open_function(struct writer *writer, uint32_t id, const struct function *function);
+void close_function(struct writer *writer, const struct type *result);
+void write_function(struct writer *writer, const struct function *function);
+uint32_t write_call(struct writer *writer, const struct node *node);
+
+/* ---- The entry point ---- */
+
+/* entry.c. Returns its id. */
+uint32_t write_entry_point(struct writer *writer);
+/* Adds a variable to the entry point's interface. `decoration` is a location or a built-in. */
+uint32_t declare_port(struct writer *writer, SpvStorageClass storage, const struct type *type,
+                      const char *name, SpvDecoration decoration, uint32_t value);
+
+/* A scalar, a vector or a column of an output, which has that `type`. One that is NULL or not active is zero.
+ */
+uint32_t load_vector(struct writer *writer, const struct variable *variable, uint32_t vector,
+                     const struct type *type);
+
+/* feedback.c */
+void capture_varyings(struct writer *writer, uint32_t vertex, uint32_t instance);
+
+/* lines.c: the two halves of line trimming, for a program with a line grid. */
+void send_line_position(struct writer *writer, uint32_t position);
+void trim_line(struct writer *writer);
