@@ -88,6 +88,34 @@ ES3_TEST(outputs_interleave_or_go_to_buffers_of_their_own)
     assert_surface(BLACK);
 }
 
+ES3_TEST(members_of_a_structure_are_captured_by_name)
+{
+    GLuint program = build_program(GLSL300(
+                                       struct S {
+                                           mat2 m;
+                                           ivec2 a;
+                                           int b;
+                                       };
+                                       flat out S s; void main() { s = S(mat2(1), ivec2(3, 4), 5); }),
+                                   GLSL300(out vec4 color; void main() { color = vec4(1); }));
+    static const char *const refused[] = {"s", "s.c", "s.a[0]", "s.a.x", "t.a"};
+    GLint linked;
+    for (size_t i = 0; i < COUNT_OF(refused); i++) {
+        glTransformFeedbackVaryings(program, 1, &refused[i], GL_INTERLEAVED_ATTRIBS);
+        glLinkProgram(program);
+        glGetProgramiv(program, GL_LINK_STATUS, &linked);
+        assert_false(linked);
+    }
+    glTransformFeedbackVaryings(program, 2, (const char *[]){"s.b", "s.a"}, GL_INTERLEAVED_ATTRIBS);
+    glLinkProgram(program);
+    glUseProgram(program);
+    bind_output(0, 4);
+    glBeginTransformFeedback(GL_POINTS);
+    glDrawArrays(GL_POINTS, 0, 1);
+    glEndTransformFeedback();
+    assert_words(5, 3, 4, -1);
+}
+
 ES3_TEST(paused_objects_keep_their_places)
 {
     GLuint program = use_capture(GL_INTERLEAVED_ATTRIBS, 1), object;
