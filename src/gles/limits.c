@@ -5,6 +5,7 @@
 #define MAX_2D_SIZE 16384u
 #define MAX_3D_SIZE 2048u
 #define MAX_BLOCK_SIZE 65536u
+#define MAX_UNIFORM_VECTORS 1024
 #define VECTOR_SIZE 16
 
 _Static_assert(MAX_2D_SIZE < BIT(GPU_MAX_LEVELS), "every level of the largest texture can be tracked");
@@ -45,11 +46,30 @@ static void set_image_limits(struct gles_limits *limits, const struct gpu_device
     limits->max_texel_offset = (GLint)vk->maxTexelOffset;
 }
 
+/* Vulkan promises the 16 that GL needs. More must fit beside all else that a stage can use. */
+static GLint stage_samplers(const VkPhysicalDeviceLimits *vk)
+{
+    uint32_t others = GLES_MAX_UNIFORM_BUFFERS / GPU_STAGE_COUNT + 1 + GLES_MAX_DRAW_BUFFERS;
+    uint32_t in_stage = MIN(vk->maxPerStageDescriptorSamplers, vk->maxPerStageDescriptorSampledImages);
+    uint32_t in_program = MIN(vk->maxDescriptorSetSamplers, vk->maxDescriptorSetSampledImages);
+    uint32_t most = MIN(MIN(in_stage, in_program / GPU_STAGE_COUNT), vk->maxPerStageResources - others);
+    return (GLint)CLAMP(most, 16, GLES_MAX_TEXTURE_UNITS / GPU_STAGE_COUNT);
+}
+
+/* A default block that outgrows its uniform buffer needs a storage buffer. Where captures or outputs can use
+ * those up, the limit is what the uniform buffer holds. */
+static GLint stage_uniform_vectors(const struct gles_limits *limits, const VkPhysicalDeviceLimits *vk)
+{
+    bool has_spare = vk->maxPerStageDescriptorStorageBuffers > GLES_MAX_FEEDBACK_BUFFERS &&
+                     vk->maxFragmentCombinedOutputResources > (uint32_t)limits->draw_buffers;
+    return has_spare ? MAX_UNIFORM_VECTORS : GPU_MAX_UNIFORMS_SIZE / GPU_STAGE_COUNT / VECTOR_SIZE;
+}
+
 static void set_shader_limits(struct gles_limits *limits, const VkPhysicalDeviceLimits *vk)
 {
-    limits->texture_units = GLES_MAX_TEXTURE_UNITS;
-    limits->stage_texture_units = GLES_MAX_TEXTURE_UNITS / GPU_STAGE_COUNT;
-    limits->uniform_vectors = GPU_MAX_UNIFORMS_SIZE / GPU_STAGE_COUNT / VECTOR_SIZE;
+    limits->stage_texture_units = stage_samplers(vk);
+    limits->texture_units = GPU_STAGE_COUNT * limits->stage_texture_units;
+    limits->uniform_vectors = stage_uniform_vectors(limits, vk);
     limits->uniform_components = limits->uniform_vectors * 4;
     limits->uniform_blocks = GLES_MAX_UNIFORM_BUFFERS;
     limits->stage_uniform_blocks = GLES_MAX_UNIFORM_BUFFERS / GPU_STAGE_COUNT;

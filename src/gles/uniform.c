@@ -66,7 +66,7 @@ static void set_sampler_units(struct gles_context *ctx, uint32_t first, size_t c
     struct gles_sampler_slot *slots = ctx->executable->samplers + first;
     bool changed = false;
     for (size_t i = 0; i < count; i++) {
-        if ((GLuint)units[i] >= GLES_MAX_TEXTURE_UNITS) {
+        if ((GLuint)units[i] >= (GLuint)ctx->limits.texture_units) {
             gles_error(ctx, GL_INVALID_VALUE);
             return;
         }

@@ -33,7 +33,7 @@ enum {
     GLSL_MAX_ATTRIBUTES = 16,
     GLSL_MAX_DRAW_BUFFERS = 8,
     GLSL_MAX_STAGE_SAMPLERS = 32,
-    GLSL_MAX_SAMPLERS = 32,
+    GLSL_MAX_SAMPLERS = 64,
     GLSL_MAX_BLOCKS = 24,
     GLSL_MAX_VARYING_LOCATIONS = 32,
     GLSL_MAX_FEEDBACK_BUFFERS = 4,
@@ -41,7 +41,8 @@ enum {
     GLSL_MAX_PUSH_BYTES = 128,
     GLSL_LINES_CONSTANT = 64, /* the specialization constant that turns line trimming on */
     GLSL_MAX_UNIFORM_BUFFER_BYTES = 16384,
-    GLSL_MAX_DEFAULT_BLOCK_BYTES = 131072, /* room for both stages' components, each padded to a vector */
+    /* Room for both stages' components, each padded to a vector, and for the driver's own values. */
+    GLSL_MAX_DEFAULT_BLOCK_BYTES = 131072 + 256,
 };
 
 /* What the context offers. It has no padding, so it can be hashed. */

@@ -10,7 +10,7 @@
 
 #define GPU_MAX_VERTEX_INPUTS 16
 #define GPU_MAX_COLOR_TARGETS 8
-#define GPU_MAX_BINDINGS 64
+#define GPU_MAX_BINDINGS 96
 #define GPU_MAX_PUSH_SIZE 128
 #define GPU_MAX_CONSTANTS 64
 /* A specialization constant that is true in the pipelines that draw lines as rectangles. */
