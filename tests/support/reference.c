@@ -26,9 +26,12 @@ static FILE *draw_references(void)
                            "ASAN_OPTIONS=detect_leaks=0",
                            "TSAN_OPTIONS=report_bugs=0",
                            (char[64]){0},
+                           (char[64]){0},
                            NULL};
     const char *seed = getenv("VKEGL_TEST_SEED");
     snprintf(environment[COUNT_OF(environment) - 2], 64, "VKEGL_TEST_SEED=%s", seed ? seed : "1");
+    const char *count = getenv("VKEGL_TEST_COUNT");
+    snprintf(environment[COUNT_OF(environment) - 3], 64, "VKEGL_TEST_COUNT=%s", count ? count : "");
     FILE *chatter = fopen("/dev/null", "we");
     assert_non_null(chatter);
     pid_t child = fork();
