@@ -48,7 +48,7 @@ void lexer_init(struct lexer *lexer, struct job *job, const char *source, size_t
     char *out = job_allocate(job, length + 4);
     lexer->at = lexer->line_start = out;
     for (const char *at = source, *end = source + length; at < end;) {
-        size_t newline = newline_length(at + (*at == '\\'), end);
+        size_t newline = *at == '\\' || *at == '\r' ? newline_length(at + (*at == '\\'), end) : 0;
         if (!newline) {
             *out++ = *at++;
         } else if (*at == '\\') {
