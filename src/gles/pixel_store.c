@@ -109,7 +109,9 @@ static bool place(struct gles_context *ctx, struct gles_buffer *buffer, const vo
                   uint64_t end, struct gles_transfer *transfer)
 {
     pointer = gles_checked_pointer(ctx, buffer, pointer);
-    uint64_t base = buffer ? (uintptr_t)pointer : 0, limit = buffer ? buffer->size : PTRDIFF_MAX;
+    /* Without pixels the size is no error here, even if it is beyond a 32-bit program's memory. */
+    uint64_t client_limit = pointer ? PTRDIFF_MAX : UINT64_MAX;
+    uint64_t base = buffer ? (uintptr_t)pointer : 0, limit = buffer ? (uint64_t)buffer->size : client_limit;
     if ((buffer && buffer->map_pointer) || (end > start && multiply_add(base, 1, end) > limit) ||
         end == UINT64_MAX)
         return gles_error(ctx, GL_INVALID_OPERATION);

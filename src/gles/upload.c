@@ -12,7 +12,9 @@ static struct gles_pixels stage(struct gles_context *ctx, const struct gpu_box *
     struct gles_pixels staged = {.layout = gles_image_layout(box->slice.image->info.format, aspect)};
     staged.row_pitch = (size_t)box->width * staged.layout.size;
     staged.image_pitch = staged.row_pitch * box->height;
-    staged.data = gpu_upload(&ctx->stream, box, aspect, staged.image_pitch * box->depth);
+    /* Decoded texels may be many times the program's own, and more than a 32-bit size_t holds. */
+    uint64_t size = (uint64_t)staged.row_pitch * box->height * box->depth;
+    staged.data = size <= PTRDIFF_MAX ? gpu_upload(&ctx->stream, box, aspect, (size_t)size) : NULL;
     if (!staged.data)
         gles_error(ctx, GL_OUT_OF_MEMORY);
     return staged;
