@@ -2,17 +2,19 @@
 
 #include <linux/futex.h>
 #include <sys/syscall.h>
-#include <time.h>
 #include <unistd.h>
 
 enum { FIRST_NAP = 50000, LONGEST_NAP = 4000000 }; /* nanoseconds */
 
 void lock_wait(struct lock *lock)
 {
-    struct timespec nap = {.tv_nsec = FIRST_NAP};
+    /* SYS_futex takes two longs. That is not a struct timespec on a 32-bit system with a 64-bit time_t. */
+    struct {
+        long seconds, nanoseconds;
+    } nap = {0, FIRST_NAP};
     while (atomic_exchange_explicit(&lock->state, LOCK_CONTENDED, memory_order_acquire) != LOCK_FREE) {
         syscall(SYS_futex, &lock->state, FUTEX_WAIT_PRIVATE, LOCK_CONTENDED, &nap, NULL, 0);
-        nap.tv_nsec = MIN(nap.tv_nsec * 2, LONGEST_NAP);
+        nap.nanoseconds = MIN(nap.nanoseconds * 2, LONGEST_NAP);
     }
 }
 
