@@ -42,7 +42,9 @@ ES3_TEST(bad_calls_leave_a_buffer_as_it_was)
     assert_gl_fails(glBindBuffer(GL_TEXTURE_2D, 1), GL_INVALID_ENUM);
     assert_gl_fails(glBufferData(target, -1, NULL, GL_STATIC_DRAW), GL_INVALID_VALUE);
     assert_gl_fails(glBufferData(target, 4, NULL, GL_STREAM_DRAW + 3), GL_INVALID_ENUM);
-    assert_gl_fails(glBufferData(target, PTRDIFF_MAX, NULL, GL_STATIC_DRAW), GL_OUT_OF_MEMORY);
+    /* With 32 bits even the largest size is one that a device may have room for. */
+    if (PTRDIFF_MAX > INT32_MAX)
+        assert_gl_fails(glBufferData(target, PTRDIFF_MAX, NULL, GL_STATIC_DRAW), GL_OUT_OF_MEMORY);
     assert_gl_fails(glBufferSubData(target, 5, 4, "1234"), GL_INVALID_VALUE);
     assert_gl_fails(glBufferSubData(target, PTRDIFF_MAX, 4, "1234"), GL_INVALID_VALUE);
     assert_gl_fails(glCopyBufferSubData(target, target, 0, 3, 4), GL_INVALID_VALUE);

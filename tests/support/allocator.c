@@ -130,25 +130,34 @@ static uintptr_t dynamic_entry(const struct link_map *library, int tag)
     const ElfW(Dyn) *entry = library->l_ld;
     while (entry->d_tag != DT_NULL && entry->d_tag != tag)
         entry++;
-    return entry->d_un.d_val;
+    return entry->d_tag == tag ? entry->d_un.d_val : 0;
+}
+
+/* A row of either kind begins as an ElfW(Rel) does. */
+static void redirect_table(const struct link_map *library, int table_tag, int size_tag, bool with_addends)
+{
+    const ElfW(Sym) *symbols = (const void *)dynamic_entry(library, DT_SYMTAB);
+    const char *names = (const char *)dynamic_entry(library, DT_STRTAB);
+    const char *table = (const char *)dynamic_entry(library, table_tag);
+    size_t row_size = with_addends ? sizeof(ElfW(Rela)) : sizeof(ElfW(Rel));
+    for (size_t at = 0; at < dynamic_entry(library, size_tag); at += row_size) {
+        const ElfW(Rel) *row = (const void *)(table + at);
+        redirect(names + symbols[SYMBOL_OF(row->r_info)].st_name,
+                 (void (**)(void))(library->l_addr + row->r_offset));
+    }
 }
 
 void wrap_allocator(void)
 {
-    static const int tables[][2] = {{DT_RELA, DT_RELASZ}, {DT_JMPREL, DT_PLTRELSZ}};
     const struct link_map *library = _r_debug.r_map;
     while (library && !strstr(library->l_name, "libvkegl-core"))
         library = library->l_next;
     if (!library)
         FAIL("the core library is not loaded");
-    const ElfW(Sym) *symbols = (const void *)dynamic_entry(library, DT_SYMTAB);
-    const char *names = (const char *)dynamic_entry(library, DT_STRTAB);
-    for (size_t table = 0; table < COUNT_OF(tables); table++) {
-        const ElfW(Rela) *rows = (const void *)dynamic_entry(library, tables[table][0]);
-        for (size_t i = 0; i < dynamic_entry(library, tables[table][1]) / sizeof(*rows); i++)
-            redirect(names + symbols[SYMBOL_OF(rows[i].r_info)].st_name,
-                     (void (**)(void))(library->l_addr + rows[i].r_offset));
-    }
+    /* 64-bit processors have relocations with addends, and i386 and 32-bit Arm have them without. */
+    redirect_table(library, DT_RELA, DT_RELASZ, true);
+    redirect_table(library, DT_REL, DT_RELSZ, false);
+    redirect_table(library, DT_JMPREL, DT_PLTRELSZ, dynamic_entry(library, DT_PLTREL) == DT_RELA);
 }
 
 void assert_live_blocks(long most)
