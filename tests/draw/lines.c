@@ -38,9 +38,11 @@ ES2_TEST(a_thin_line_has_one_pixel_in_each_column)
     }
 }
 
+/* The near and far planes cut this line just outside the viewport. Without them Mesa 25 and later would give
+ * all of it to a rasterizer that overflows, under their own GL as under lavapipe. */
 ES2_TEST(a_line_from_far_outside_has_no_gap)
 {
-    use_ends((const GLfloat[]){-41000, -30000, 0, 1, 41000, 30000, 0, 1});
+    use_ends((const GLfloat[]){-41000, -30000, -20500, 1, 41000, 30000, 20500, 1});
     glDrawArrays(GL_LINES, 0, 2);
     for (int x = 3; x < SURFACE_SIZE - 3; x++)
         assert_in_range(count_in_column(x), 1, 2);

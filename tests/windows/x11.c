@@ -156,6 +156,9 @@ WINDOW_TEST(a_context_survives_a_window_destroyed_in_mid_frame)
     GLuint texture = create_texture(1, 1, GREEN);
     clear_color(BLUE);
     destroy_window();
+    /* A driver that presents from a thread of its own learns of the loss only after this frame's swap. */
+    if (!eglSwapBuffers(fixture.display, fixture.surface))
+        assert_int_equal(eglGetError(), EGL_BAD_NATIVE_WINDOW);
     assert_context_survives_loss(texture);
 }
 
