@@ -4,6 +4,7 @@
 option(VKEGL_TEST_SYSTEM_GL "Link the tests with the system's EGL and GLES, to check the tests themselves" OFF)
 
 find_package(PkgConfig REQUIRED)
+find_package(PNG REQUIRED)
 pkg_check_modules(VKEGL_CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 pkg_check_modules(VKEGL_SPIRV REQUIRED IMPORTED_TARGET spirv-cross-c-shared SPIRV-Tools)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
@@ -24,6 +25,16 @@ target_link_libraries(vkegl_strict_layer PRIVATE vkegl_headers Threads::Threads)
 set_target_properties(vkegl_strict_layer PROPERTIES LIBRARY_OUTPUT_DIRECTORY layers/strict)
 add_dependencies(vkegl_test_layer vkegl_strict_layer)
 
+function(vkegl_locate variable name)
+    execute_process(COMMAND ${PROJECT_SOURCE_DIR}/tools/locate ${name} OUTPUT_VARIABLE path ERROR_VARIABLE error
+                    OUTPUT_STRIP_TRAILING_WHITESPACE)
+    if(NOT path)
+        message(WARNING "${error}The tests that need it will fail.")
+    endif()
+    set(${variable} "${path}" PARENT_SCOPE)
+endfunction()
+vkegl_locate(chromium chromium)
+
 function(vkegl_layer_manifest folder name library)
     file(GENERATE OUTPUT layers/${folder}/layer.json CONTENT "{\"file_format_version\": \"1.2.0\", \"layer\": {
         \"name\": \"${name}\", \"description\": \"${name}\", \"type\": \"GLOBAL\", \"library_path\": \"${library}\",
@@ -32,20 +43,23 @@ endfunction()
 vkegl_layer_manifest(test VK_LAYER_VKEGL_test $<TARGET_FILE:vkegl_test_layer>)
 vkegl_layer_manifest(strict VK_LAYER_VKEGL_strict $<TARGET_FILE:vkegl_strict_layer>)
 vkegl_layer_manifest(system VK_LAYER_KHRONOS_validation libVkLayer_khronos_validation.so)
-vkegl_layer_manifest(chromium VK_LAYER_KHRONOS_validation /usr/lib/chromium/libVkLayer_khronos_validation.so)
+vkegl_layer_manifest(chromium VK_LAYER_KHRONOS_validation ${chromium}/libVkLayer_khronos_validation.so)
 file(GENERATE OUTPUT null_driver.json CONTENT "{\"file_format_version\": \"1.0.0\", \"ICD\": {
-    \"library_path\": \"/usr/lib/chromium/libVkICD_mock_icd.so\", \"api_version\": \"1.3.0\"}}\n")
+    \"library_path\": \"${chromium}/libVkICD_mock_icd.so\", \"api_version\": \"1.3.0\"}}\n")
 
 find_library(VKEGL_SYSTEM_EGL libEGL.so.1)
 cmake_path(GET VKEGL_SYSTEM_EGL PARENT_PATH system_gl_dir)
 
 file(GLOB sources CONFIGURE_DEPENDS support/*.c)
-add_library(vkegl_test_support STATIC ${sources})
-target_include_directories(vkegl_test_support PUBLIC ${PROJECT_SOURCE_DIR}/include)
+add_library(vkegl_test_support STATIC ${sources} ${PROJECT_SOURCE_DIR}/tools/support/validation.c)
+target_include_directories(vkegl_test_support PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE ${PROJECT_SOURCE_DIR}/tools)
 target_compile_definitions(vkegl_test_support PUBLIC
     TEST_BINARY_DIR="${CMAKE_CURRENT_BINARY_DIR}" TEST_LIBRARY_DIR="${VKEGL_LIBRARY_DIR}"
-    TEST_SYSTEM_GL_DIR="${system_gl_dir}")
-target_link_libraries(vkegl_test_support PUBLIC vkegl_test_layer PkgConfig::VKEGL_CMOCKA m ${CMAKE_DL_LIBS})
+    TEST_SOURCE_DIR="${CMAKE_CURRENT_SOURCE_DIR}" TEST_SYSTEM_GL_DIR="${system_gl_dir}")
+# cmocka 2 deprecates assert_in_range, and cmocka 1 lacks its successors.
+target_compile_definitions(vkegl_test_support PUBLIC CMOCKA_DISABLE_DEPRECATION_WARNINGS)
+target_link_libraries(vkegl_test_support PUBLIC vkegl_test_layer PkgConfig::VKEGL_CMOCKA m ${CMAKE_DL_LIBS}
+                                         PRIVATE PNG::PNG)
 
 set(public_libraries vkegl_EGL vkegl_GLESv2 vkegl_GLESv1_CM)
 if(VKEGL_TEST_SYSTEM_GL)

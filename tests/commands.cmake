@@ -21,6 +21,7 @@ set_tests_properties(programs/light PROPERTIES LABELS once TIMEOUT 900
     ENVIRONMENT "PATH=${PROJECT_BINARY_DIR}/bin:$ENV{PATH}")
 
 # LD_LIBRARY_PATH outranks the program's own path to vkegl's libraries.
-set(vendors ${VKEGL_LIBRARY_DIR}/egl_vendor.json:/usr/share/glvnd/egl_vendor.d/50_mesa.json)
+vkegl_locate(mesa_vendor mesa-egl)
+set(vendors ${VKEGL_LIBRARY_DIR}/egl_vendor.json:${mesa_vendor})
 set_tests_properties(loader/glvnd PROPERTIES LABELS once
     ENVIRONMENT "LD_LIBRARY_PATH=${system_gl_dir};__EGL_VENDOR_LIBRARY_FILENAMES=${vendors}")

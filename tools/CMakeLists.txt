@@ -3,7 +3,7 @@
 file(RELATIVE_PATH installed_libraries ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/vkegl)
 file(RELATIVE_PATH built_libraries ${CMAKE_RUNTIME_OUTPUT_DIRECTORY} ${VKEGL_LIBRARY_DIR})
 
-add_library(vkegl_tool STATIC support/tool.c)
+add_library(vkegl_tool STATIC support/tool.c support/validation.c)
 target_include_directories(vkegl_tool PUBLIC . ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/include
                                              ${VKEGL_GENERATED_DIR})
 target_compile_definitions(vkegl_tool PRIVATE INSTALLED_LIBRARIES_FROM_BIN="${installed_libraries}"

@@ -1,8 +1,8 @@
 /* Shows what vkegl offers on each Vulkan device. The text is made from the JSON report. */
 #include "loader/dispatch.h"
 #include "support/tool.h"
+#include "support/validation.h"
 
-#include <dlfcn.h>
 #include <getopt.h>
 #include <jansson.h>
 #include <stdlib.h>
@@ -75,19 +75,6 @@ static EGLDisplay open_display(void)
     if (!name || !*name)
         quit(EXIT_NO_DISPLAY, "there is no %s display: %s is not set", platform->name, platform->variable);
     quit(EXIT_NO_DISPLAY, "no %s display answers at %s=%s", platform->name, platform->variable, name);
-}
-
-/* The Vulkan loader goes on without a layer that the environment names and the machine lacks. */
-static void check_validation_layer(void)
-{
-    static const char name[] = "VK_LAYER_KHRONOS_validation";
-    const char *wanted = getenv("VK_INSTANCE_LAYERS");
-    void *loader = wanted && strstr(wanted, name) ? dlopen("libvulkan.so.1", RTLD_NOW) : NULL;
-    PFN_vkEnumerateInstanceExtensionProperties enumerate =
-        loader ? dlsym(loader, "vkEnumerateInstanceExtensionProperties") : NULL;
-    if (enumerate && enumerate(name, &(uint32_t){0}, NULL) == VK_ERROR_LAYER_NOT_PRESENT)
-        quit(EXIT_NO_DRIVER,
-             "the Vulkan validation layer is missing; Debian has it in vulkan-validationlayers");
 }
 
 static json_t *split_words(const char *text)
@@ -252,7 +239,9 @@ int main(int argc, char **argv)
     if (optind < argc)
         quit(EXIT_USAGE, "takes no argument such as \"%s\"; --help lists the options", argv[optind]);
 
-    check_validation_layer();
+    const char *layer_failure = validation_layer_failure();
+    if (layer_failure)
+        quit(EXIT_NO_DRIVER, "%s", layer_failure);
     if (check) {
         core->eglTerminate(open_display());
         return EXIT_SUCCESS;

@@ -1,9 +1,11 @@
 /* Starts a program with the environment that makes it load vkegl. */
 #include "support/tool.h"
+#include "support/validation.h"
 
 #include <errno.h>
 #include <getopt.h>
 #include <limits.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -17,7 +19,8 @@ static const char usage[] =
     "\n"
     "  -d, --device DEVICE  the Vulkan device, by its number in vkegl-info or part of its name\n"
     "  -l, --log LEVEL      error (the default), warn, info or debug; 0 for none\n"
-    "      --validate       run under the Vulkan validation layer, with synchronization checks\n"
+    "      --validate       run under the Vulkan validation layer, with synchronization checks;\n"
+    "                       stop if the layer does not load\n"
     "      --dump FOLDER    write each shader there as source, SPIR-V and readable GLSL\n"
     "      --disable LIST   use the fallbacks for these capabilities, or for all\n"
     "      --display NAME   the X display (such as :0) or Wayland socket, which must answer\n"
@@ -66,13 +69,11 @@ static void set_disabled(char *list)
     }
 }
 
-/* Debian's layer reads the first setting, and newer ones the second. */
 static void enable_validation(void)
 {
-    prepend("VK_INSTANCE_LAYERS", "VK_LAYER_KHRONOS_validation");
-    prepend("VK_LAYER_ENABLES", "VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT:"
-                                "VALIDATION_CHECK_ENABLE_SYNCHRONIZATION_VALIDATION_QUEUE_SUBMIT");
-    setenv("VK_LAYER_VALIDATE_SYNC", "1", 1);
+    prepend("VK_INSTANCE_LAYERS", VALIDATION_LAYER);
+    if (!validation_check_synchronization(validation_layer_is_old()))
+        quit(EXIT_FAILURE, "out of memory");
 }
 
 /* The path is made absolute, as the program may change its folder. */
@@ -104,25 +105,36 @@ static void select_vendor(void)
     free(manifest);
 }
 
-/* vkegl-info says what is wrong, under this tool's name. Its log would only repeat the program's. */
+/* vkegl-info says what is wrong, under this tool's name. Its log would only repeat the program's. Without
+ * vkegl-info, or without a platform to try, the validation layer still has to load. */
+static _Noreturn void run_trial(char *platform)
+{
+    if (platform) {
+        char *arguments[] = {program_invocation_name, "--check", "--platform", platform, NULL};
+        unsetenv("VKEGL_LOG");
+        execv(format_text("%s/vkegl-info", program_folder()), arguments);
+    }
+    const char *failure = validation_layer_failure();
+    if (failure)
+        quit(EXIT_NO_DRIVER, "%s", failure);
+    _exit(EXIT_SUCCESS);
+}
+
+/* The trial has a process of its own, as a driver may crash. An ignored SIGCHLD would lose its verdict. */
 static void check_machine(char *platform)
 {
-    char *info = format_text("%s/vkegl-info", program_folder());
-    char *arguments[] = {program_invocation_name, "--check", "--platform", platform, NULL};
+    void (*inherited)(int) = signal(SIGCHLD, SIG_DFL);
     pid_t child = fork();
+    if (child == 0)
+        run_trial(platform);
     int status = 0;
-    if (child == 0) {
-        unsetenv("VKEGL_LOG");
-        execv(info, arguments);
-        _exit(EXIT_SUCCESS);
-    }
-    if (child > 0 && waitpid(child, &status, 0) > 0) {
-        if (WIFSIGNALED(status))
-            quit(EXIT_NO_DRIVER, "the Vulkan driver crashed in a trial: %s", strsignal(WTERMSIG(status)));
-        if (WEXITSTATUS(status))
-            exit(WEXITSTATUS(status));
-    }
-    free(info);
+    if (child < 0 || waitpid(child, &status, 0) < 0)
+        quit(EXIT_CANNOT_RUN, "cannot try the Vulkan driver: %s", strerror(errno));
+    if (WIFSIGNALED(status))
+        quit(EXIT_NO_DRIVER, "the Vulkan driver crashed in a trial: %s", strsignal(WTERMSIG(status)));
+    if (WEXITSTATUS(status))
+        exit(WEXITSTATUS(status));
+    signal(SIGCHLD, inherited);
 }
 
 int main(int argc, char **argv)
@@ -140,7 +152,7 @@ int main(int argc, char **argv)
         {"version", no_argument, NULL, 'V'},
         {0},
     };
-    bool glvnd = false, check = true;
+    bool glvnd = false, check = true, validate = false;
     char *platform = "surfaceless";
     for (int option; (option = getopt_long(argc, argv, "+d:l:hV", options, NULL)) != -1;) {
         switch (option) {
@@ -151,7 +163,7 @@ int main(int argc, char **argv)
             set_log_level(optarg);
             break;
         case 'v':
-            enable_validation();
+            validate = true;
             break;
         case 's':
             set_dump_folder(optarg);
@@ -179,8 +191,10 @@ int main(int argc, char **argv)
         select_vendor();
     else
         prepend("LD_LIBRARY_PATH", library_folder());
-    if (check)
-        check_machine(platform);
+    if (validate)
+        enable_validation();
+    if (check || validate)
+        check_machine(check ? platform : NULL);
     setenv("VKEGL_LOG", "error", 0);
 
     execvp(argv[optind], argv + optind);

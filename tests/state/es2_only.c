@@ -5,7 +5,7 @@
 SHARING_TEST(2, it_names_its_version_and_refuses_es3)
 {
     assert_memory_equal(glGetString(GL_VERSION), "OpenGL ES 2.0 ", 14);
-    assert_string_equal(glGetString(GL_SHADING_LANGUAGE_VERSION), "OpenGL ES GLSL ES 1.00");
+    assert_string_equal((const char *)glGetString(GL_SHADING_LANGUAGE_VERSION), "OpenGL ES GLSL ES 1.00");
     assert_false(has_extension("GL_EXT_color_buffer_float"));
     assert_egl_fails(eglCreateContext(fixture.display, EGL_NO_CONFIG_KHR, EGL_NO_CONTEXT,
                                       ATTRIBS(EGL_CONTEXT_CLIENT_VERSION, 3)),

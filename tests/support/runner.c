@@ -1,5 +1,7 @@
 #include "support/runner.h"
 
+#include "support/validation.h"
+
 #include <signal.h>
 #include <stdio.h>
 
@@ -102,26 +104,37 @@ void after_all_tests(void (*function)(void))
     endings[i] = function;
 }
 
+static bool validation_is(const char *choice)
+{
+    const char *value = getenv("VKEGL_TEST_VALIDATION");
+    return value && strcmp(value, choice) == 0;
+}
+
+/* The manifests in LAYERS do not know their layers' versions, so the loader is asked for the system's own.
+ * Chromium's layer is as new as the browser. */
+static void set_validation_settings(void)
+{
+    unsetenv("VK_LAYER_PATH");
+    unsetenv("VK_LAYER_ENABLES");
+    unsetenv("VK_LAYER_DISABLES");
+    if (!validation_check_synchronization(!validation_is("chromium") && validation_layer_is_old()))
+        abort();
+}
+
 /* Some loaders stack layers in the order that they find them, so the folders are listed from the top too. */
 static void enable_layers(void)
 {
-    const char *choice = getenv("VKEGL_TEST_VALIDATION");
-    bool off = choice && strcmp(choice, "off") == 0, chromium = choice && strcmp(choice, "chromium") == 0;
+    bool off = validation_is("off"), chromium = validation_is("chromium");
+    if (!off && !validation_is("inherited"))
+        set_validation_settings();
     char names[128];
-    snprintf(names, sizeof(names), "VK_LAYER_VKEGL_test%s%s", off ? "" : ":VK_LAYER_KHRONOS_validation",
+    snprintf(names, sizeof(names), "VK_LAYER_VKEGL_test%s%s", off ? "" : ":" VALIDATION_LAYER,
              getenv("VKEGL_TEST_STRICT") ? ":VK_LAYER_VKEGL_strict" : "");
     setenv("VK_INSTANCE_LAYERS", names, 1);
-    if (chromium) {
-        setenv("VK_LAYER_PATH", LAYERS "test:" LAYERS "chromium:" LAYERS "strict", 1);
-        setenv("VK_LAYER_VALIDATE_SYNC", "1", 1);
-        setenv("VK_LAYER_SYNCVAL_SHADER_ACCESSES_HEURISTIC", "1", 1);
-    } else {
-        setenv("VK_LAYER_PATH", LAYERS "test:" LAYERS "system:" LAYERS "strict", 1);
-        setenv("VK_LAYER_ENABLES",
-               "VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT:"
-               "VALIDATION_CHECK_ENABLE_SYNCHRONIZATION_VALIDATION_QUEUE_SUBMIT",
-               1);
-    }
+    setenv("VK_LAYER_PATH",
+           chromium ? LAYERS "test:" LAYERS "chromium:" LAYERS "strict"
+                    : LAYERS "test:" LAYERS "system:" LAYERS "strict",
+           1);
 }
 
 int main(int argc, char **argv)

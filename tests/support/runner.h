@@ -2,7 +2,8 @@
  * the validation layer, and a finding fails the test that caused it. The program's one optional argument is a
  * pattern that picks tests, as in `test_gles_draw 'line*'`.
  *
- * VKEGL_TEST_VALIDATION=chromium uses the newer layer from chromium-common, and =off uses none.
+ * VKEGL_TEST_VALIDATION=chromium uses Chromium's layer, and =off uses none. =inherited uses the system's with
+ * the settings that are in the environment, to test a tool that makes them.
  * VKEGL_TEST_STRICT=1 puts the strict device of layer/strict/strict.h below it. */
 #pragma once
 

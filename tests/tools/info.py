@@ -2,10 +2,9 @@
 
 import json
 
-from commands import BIN, PROBE, CommandTest
+from commands import BIN, PROBE, SOURCE, CommandTest
 
 INFO = BIN / "vkegl-info"
-SWIFTSHADER = "/usr/lib/chromium/vk_swiftshader_icd.json"
 
 
 class Info(CommandTest):
@@ -37,7 +36,8 @@ class Info(CommandTest):
         self.assertEqual([it["name"] for it in device["fallbacks"] if it["forced"]], ["vertex_stores"])
 
     def test_each_device_is_described_as_itself(self):
-        drivers = {"VK_ICD_FILENAMES": None, "VK_ADD_DRIVER_FILES": SWIFTSHADER}
+        swiftshader = self.run_command(SOURCE / "tools/locate", "swiftshader").strip()
+        drivers = {"VK_ICD_FILENAMES": None, "VK_ADD_DRIVER_FILES": swiftshader}
         devices = json.loads(self.run_command(INFO, "--json", VKEGL_DEVICE="swift", **drivers))["devices"]
         self.assertGreater(len(devices), 1)
         for device in devices:

@@ -1,6 +1,9 @@
 """vkegl-run."""
 
-from commands import BIN, LIBRARIES, PROBE, CommandTest
+import json
+import shutil
+
+from commands import BIN, BUILD, LIBRARIES, PROBE, CommandTest
 
 RUN = BIN / "vkegl-run"
 
@@ -32,6 +35,43 @@ class Run(CommandTest):
     def test_validate_loads_the_layer(self):
         output = self.run_command(RUN, "--no-check", "--validate", PROBE, VK_LOADER_DEBUG="layer")
         self.assertRegex(output, "Insert instance layer .?VK_LAYER_KHRONOS_validation")
+
+    def test_validate_finds_a_hazard_between_submissions(self):
+        test = BUILD / "tests/test_harness_validation", "a_hazard_between_submissions_is_found"
+        self.run_command(*test, status=1, VKEGL_TEST_VALIDATION="inherited")
+        self.run_command(RUN, "--validate", *test, VKEGL_TEST_VALIDATION="inherited")
+
+    def test_validate_keeps_its_checks_beside_the_users_old_settings(self):
+        test = BUILD / "tests/test_harness_validation", "a_hazard_between_submissions_is_found"
+        # A new layer warns of the setting, which the test would take for a finding of its own.
+        self.run_command(RUN, "--validate", *test, VKEGL_TEST_VALIDATION="inherited",
+                         VK_LAYER_DISABLES="VK_VALIDATION_FEATURE_DISABLE_THREAD_SAFETY_EXT",
+                         VK_LAYER_MESSAGE_ID_FILTER="VALIDATION-SETTINGS")
+
+    def layer_folder(self, name, library):
+        """A folder for VK_LAYER_PATH, whose validation layer is that library."""
+        manifest = json.loads((BUILD / "tests/layers/system/layer.json").read_text())
+        manifest["layer"]["library_path"] = str(library)
+        (self.folder / name).mkdir()
+        (self.folder / name / "layer.json").write_text(json.dumps(manifest))
+        return self.folder / name
+
+    def test_validate_starts_no_program_without_the_layer(self):
+        alone = self.folder / "bin/vkegl-run"
+        alone.parent.mkdir()
+        shutil.copy(RUN, alone)
+        (self.folder / "lib").symlink_to(LIBRARIES.parent)
+        for variables, message in [
+            ({"VK_LAYER_PATH": self.folder / "none"}, "is missing"),
+            ({"VK_LAYER_PATH": self.layer_folder("gone", self.folder / "gone.so")}, "does not load"),
+            ({"VK_LAYER_PATH": self.layer_folder("other", LIBRARIES / "libEGL.so")}, "does not load"),
+            ({"VK_LOADER_LAYERS_DISABLE": "*validation"}, ""),
+        ]:
+            for command in [RUN], [RUN, "--no-check"], [alone]:
+                with self.subTest(command=command, **variables):
+                    output = self.run_command(*command, "--validate", "touch", "ran", status=3, **variables)
+                    self.assertRegex(output, f"vkegl-run: the Vulkan validation layer .*{message}")
+                    self.assertFalse((self.folder / "ran").exists())
 
     def test_dump_writes_shaders_where_the_user_was(self):
         self.run_command(RUN, "--dump", "my shaders", "sh", "-c", 'cd / && "$0"', PROBE)

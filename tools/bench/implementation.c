@@ -37,7 +37,7 @@ void create_scratch_folder(void)
 
 static void find_null_driver(const char *angle_folder, char *found)
 {
-    const char *const folders[] = {angle_folder, "/usr/lib/chromium"};
+    const char *const folders[] = {angle_folder, "/usr/lib/chromium", "/usr/lib64/chromium-browser"};
     for (size_t i = 0; i < COUNT_OF(folders); i++) {
         char *path = folders[i] ? format_text("%s/libVkICD_mock_icd.so", folders[i]) : NULL;
         bool exists = path && realpath(path, found);
