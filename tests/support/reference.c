@@ -1,5 +1,7 @@
 #include "support/reference.h"
 
+#include "support/recorded.h"
+
 #include <stdio.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -47,6 +49,7 @@ static FILE *draw_references(void)
     return pictures;
 }
 
+/* Returns NULL if llvmpipe did not draw the scene. */
 static const struct picture *find_reference(const char *name)
 {
     static FILE *pictures;
@@ -58,12 +61,40 @@ static const struct picture *find_reference(const char *name)
         if (strcmp(picture.name, name) == 0)
             return &picture;
     }
-    FAIL("llvmpipe did not draw %s; it needs libegl-mesa0, libgl1-mesa-dri and libgles1", name);
+    return NULL;
+}
+
+static void assert_alike(const struct picture *ours, const struct picture *theirs, int tolerance,
+                         int edge_pixels, const char *source)
+{
+    int different = 0, drawn = 0, worst = 0;
+    size_t at = 0;
+    for (size_t i = 0; i < COUNT_OF(ours->pixels); i++) {
+        int error = 0;
+        for (int c = 0; c < 4; c++)
+            error = MAX(error, abs(ours->pixels[i][c] - theirs->pixels[i][c]));
+        different += error > tolerance;
+        drawn += memcmp(theirs->pixels[i], theirs->pixels[0], 4) != 0;
+        at = error > worst ? i : at;
+        worst = MAX(worst, error);
+    }
+    if (drawn <= 10 * edge_pixels)
+        FAIL("the scene is too bare to show anything: %d pixels", drawn);
+    const uint8_t *a = ours->pixels[at], *b = theirs->pixels[at];
+    if (different > edge_pixels)
+        FAIL("%d pixels differ; (%zu, %zu) is %08x, and %08x %s", different, at % SURFACE_SIZE,
+             at / SURFACE_SIZE, RGBA(a[0], a[1], a[2], a[3]), RGBA(b[0], b[1], b[2], b[3]), source);
+}
+
+static bool has_recorded_seed(void)
+{
+    const char *seed = getenv("VKEGL_TEST_SEED");
+    return !seed || strtoull(seed, NULL, 0) == 1;
 }
 
 void compare_with_reference(const char *name, int tolerance, int edge_pixels)
 {
-    static struct picture ours;
+    static struct picture ours, recorded;
     snprintf(ours.name, sizeof(ours.name), "%s", name);
     glReadPixels(0, 0, SURFACE_SIZE, SURFACE_SIZE, GL_RGBA, GL_UNSIGNED_BYTE, ours.pixels);
     assert_gl_error(GL_NO_ERROR);
@@ -74,22 +105,24 @@ void compare_with_reference(const char *name, int tolerance, int edge_pixels)
         return;
     }
 
-    const struct picture *theirs = find_reference(name);
-    int different = 0, drawn = 0, worst = 0;
-    size_t at = 0;
-    for (size_t i = 0; i < COUNT_OF(ours.pixels); i++) {
-        int error = 0;
-        for (int c = 0; c < 4; c++)
-            error = MAX(error, abs(ours.pixels[i][c] - theirs->pixels[i][c]));
-        different += error > tolerance;
-        drawn += memcmp(theirs->pixels[i], theirs->pixels[0], 4) != 0;
-        at = error > worst ? i : at;
-        worst = MAX(worst, error);
+    const struct picture *live = find_reference(name);
+    if (live)
+        assert_alike(&ours, live, tolerance, edge_pixels, "on llvmpipe");
+    if (!strstr((const char *)glGetString(GL_VERSION), "ES-CM")) {
+        if (!live)
+            FAIL("llvmpipe did not draw %s; it needs libegl-mesa0 and libgl1-mesa-dri", name);
+        return;
     }
-    if (drawn <= 10 * edge_pixels)
-        FAIL("the scene is too bare to show anything: %d pixels", drawn);
-    const uint8_t *a = ours.pixels[at], *b = theirs->pixels[at];
-    if (different > edge_pixels)
-        FAIL("%d pixels differ; (%zu, %zu) is %08x, and %08x on llvmpipe", different, at % SURFACE_SIZE,
-             at / SURFACE_SIZE, RGBA(a[0], a[1], a[2], a[3]), RGBA(b[0], b[1], b[2], b[3]));
+
+    /* The recorded picture is compared even beside a live one, which shows when it is out of date. */
+    if (!has_recorded_seed()) {
+        if (!live)
+            skip();
+        return;
+    }
+    if (live && getenv("VKEGL_TEST_RECORD"))
+        record_picture(name, live->pixels);
+    if (!load_recorded_picture(name, recorded.pixels))
+        FAIL("%s has no recorded picture; set VKEGL_TEST_RECORD=1 where Mesa has ES 1.1", name);
+    assert_alike(&ours, &recorded, tolerance, edge_pixels, "in the recorded picture");
 }

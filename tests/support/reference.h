@@ -1,5 +1,6 @@
 /* Scenes that must look as they do on Mesa's llvmpipe. Before its first scene the program runs itself once
- * more on the system's libraries, and that run hands over its pictures. */
+ * more on the system's libraries, and that run hands over its pictures. ES 1.1 scenes must also look
+ * like their recorded pictures, which VKEGL_TEST_RECORD=1 writes anew. */
 #pragma once
 
 #include "support/harness.h"
