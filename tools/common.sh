@@ -1,28 +1,41 @@
 # shellcheck shell=bash
-# What tools/run, tools/test and .ci/run share. Each sets `root` to the checkout first.
+# What the scripts in tools/ and .ci/run share. Each sets `root` to the checkout first.
 : "${root:?}"
-
-build_packages=(build-essential cmake ninja-build python3 pkgconf glslang-dev glslang-tools khronos-api
-    libvulkan-dev libvulkan-volk-dev libxxhash-dev libegl-dev libgles-dev libglvnd-core-dev libpng-dev
-    libjansson-dev libspirv-cross-c-shared-dev libx11-dev libx11-xcb-dev libxcb1-dev libwayland-dev
-    spirv-headers file mesa-vulkan-drivers)
-# Chromium's package has SwiftShader, the null driver and a newer validation layer. Mesa's GL is the reference.
-# shellcheck disable=SC2034
-test_packages=(libcmocka-dev spirv-tools vulkan-validationlayers chromium-common xvfb weston libegl-mesa0
-    libgl1-mesa-dri git man-db netpbm faketime libsdl2-tests mesa-utils waffle-utils)
 
 say() {
     printf '%s: %s\n' "$0" "$*" >&2
 }
 
-# Installs those of the named Debian packages, and of the build's own, that are missing.
+package_table=$root/tools/packages.txt
+mapfile -t build_packages < <(awk '$1 == "build" { print $2 }' "$package_table")
+# shellcheck disable=SC2034
+mapfile -t test_packages < <(awk '$1 == "test" { print $2 }' "$package_table")
+
+# equivalents COLUMN PACKAGE... prints what that column of the table has for these Debian packages, each name once.
+equivalents() {
+    awk -v column="$1" -v wanted=" ${*:2} " '
+        /^#/ || !index(wanted, " " $2 " ") || $column == "-" { next }
+        { count = split($column, names, ","); for (i = 1; i <= count; i++) if (!seen[names[i]]++) printf " %s", names[i] }
+    ' "$package_table"
+}
+
+# Installs the build's packages and the named ones. Without apt it names them, and the build shows what is missing.
 need_packages() {
-    local package missing=() as_root=()
-    if ! command -v apt-get >/dev/null; then
-        say "this system has no apt; it needs its equivalents of: ${build_packages[*]} $*"
+    set -- "${build_packages[@]}" "$@"
+    if command -v apt-get >/dev/null; then
+        install_packages "$@"
         return
     fi
-    for package in "${build_packages[@]}" "$@"; do
+    say "this system has no apt, so nothing is installed. On Debian the packages are: $*"
+    say "Fedora (untried): dnf install$(equivalents 3 "$@")"
+    say "Arch (untried): pacman -S --needed$(equivalents 4 "$@")"
+    say "the build also needs gl.xml, from Khronos's OpenGL-Registry: name its folder in CMAKE_INCLUDE_PATH"
+}
+
+# Installs those of the named Debian packages that are missing.
+install_packages() {
+    local package missing=() as_root=()
+    for package; do
         if [[ $(dpkg-query -W -f '${db:Status-Status} ' "$package" 2>/dev/null) != installed* ]]; then
             missing+=("$package")
         fi

@@ -1,0 +1,49 @@
+"""The scripts in tools/ assume nothing of one distribution."""
+
+import runpy
+import shutil
+
+from commands import BUILD, SOURCE, CommandTest
+
+TOOLS = SOURCE / "tools"
+
+
+class Scripts(CommandTest):
+    def touch(self, name):
+        (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (self.folder / name).touch()
+        return self.folder / name
+
+    def test_without_apt_run_names_other_distributions_packages(self):
+        for name in "bash", "dirname", "readlink", "awk":
+            (self.folder / name).symlink_to(shutil.which(name))
+        # It goes on to the build, and ends there for want of CMake.
+        output = self.run_command(TOOLS / "run", status=127, PATH=self.folder)
+        self.assertRegex(output, r"Fedora \(untried\): dnf install gcc cmake .* vulkan-loader-devel ")
+        self.assertRegex(output, r"Arch \(untried\): pacman -S --needed gcc cmake .* vulkan-swrast\n")
+        self.assertNotIn("cmocka", output)
+
+    def test_every_package_has_a_row_with_all_columns(self):
+        rows = [line.split() for line in (TOOLS / "packages.txt").read_text().splitlines()]
+        for row in rows:
+            if row and row[0] != "#":
+                self.assertIn(row[0], ("build", "test"))
+                self.assertEqual(len(row), 4, row)
+
+    def test_locate_finds_lavapipe_by_its_plain_name(self):
+        manifest = self.touch("share/vulkan/icd.d/lvp_icd.json")
+        found = self.run_command(TOOLS / "locate", "lavapipe", XDG_DATA_DIRS=self.folder / "share")
+        self.assertEqual(found, f"{manifest}\n")
+
+    def test_locate_takes_another_chromium_and_says_what_is_missing(self):
+        folder = self.folder / "my chromium"
+        output = self.run_command(TOOLS / "locate", "chromium", status=1, VKEGL_TEST_CHROMIUM=folder)
+        self.assertIn("found no vk_swiftshader_icd.json", output)
+        self.touch(folder / "vk_swiftshader_icd.json")
+        found = self.run_command(TOOLS / "locate", "chromium", VKEGL_TEST_CHROMIUM=folder)
+        self.assertEqual(found, f"{folder}\n")
+
+    def test_the_settings_of_cts_run_find_a_hazard_between_submissions(self):
+        variables = runpy.run_path(str(TOOLS / "cts-run"))["validation_variables"]()
+        test = BUILD / "tests/test_harness_validation"
+        self.run_command(test, VKEGL_TEST_VALIDATION="inherited", **variables)
