@@ -28,10 +28,10 @@ static const struct {
     {GLES_SNORM, 4}, {GLES_UNORM, 4}, {GLES_FLOAT, 4}, [GL_HALF_FLOAT - GL_BYTE] = {GLES_FLOAT, 2},
 };
 
-#define FAMILY(bits, suffix, integer, type)                           \
-    [VK_FORMAT_R##bits##_##suffix] = {GL_RED##integer, type},         \
-    [VK_FORMAT_R##bits##G##bits##_##suffix] = {GL_RG##integer, type}, \
-    [VK_FORMAT_R##bits##G##bits##B##bits##A##bits##_##suffix] = {GL_RGBA##integer, type}
+#define FAMILY(bits, suffix, integer, type)                                  \
+    [VK_FORMAT_R##bits##_##suffix] = {GL_RED##integer, type, false},         \
+    [VK_FORMAT_R##bits##G##bits##_##suffix] = {GL_RG##integer, type, false}, \
+    [VK_FORMAT_R##bits##G##bits##B##bits##A##bits##_##suffix] = {GL_RGBA##integer, type, false}
 
 /* Each colour format that we store, as the client format and type that lie alike. */
 static const struct {
@@ -53,17 +53,17 @@ static const struct {
     [VK_FORMAT_R8_SRGB] = {GL_RED, GL_UNSIGNED_BYTE, true},
     [VK_FORMAT_R8G8_SRGB] = {GL_RG, GL_UNSIGNED_BYTE, true},
     [VK_FORMAT_R8G8B8A8_SRGB] = {GL_RGBA, GL_UNSIGNED_BYTE, true},
-    [VK_FORMAT_B8G8R8A8_UNORM] = {GL_BGRA_EXT, GL_UNSIGNED_BYTE},
+    [VK_FORMAT_B8G8R8A8_UNORM] = {GL_BGRA_EXT, GL_UNSIGNED_BYTE, false},
     [VK_FORMAT_B8G8R8A8_SRGB] = {GL_BGRA_EXT, GL_UNSIGNED_BYTE, true},
-    [VK_FORMAT_R5G6B5_UNORM_PACK16] = {GL_RGB, GL_UNSIGNED_SHORT_5_6_5},
-    [VK_FORMAT_R4G4B4A4_UNORM_PACK16] = {GL_RGBA, GL_UNSIGNED_SHORT_4_4_4_4},
-    [VK_FORMAT_B4G4R4A4_UNORM_PACK16] = {GL_BGRA_EXT, GL_UNSIGNED_SHORT_4_4_4_4},
-    [VK_FORMAT_R5G5B5A1_UNORM_PACK16] = {GL_RGBA, GL_UNSIGNED_SHORT_5_5_5_1},
-    [VK_FORMAT_A1R5G5B5_UNORM_PACK16] = {GL_BGRA_EXT, GL_UNSIGNED_SHORT_1_5_5_5_REV_EXT},
-    [VK_FORMAT_A2B10G10R10_UNORM_PACK32] = {GL_RGBA, GL_UNSIGNED_INT_2_10_10_10_REV},
-    [VK_FORMAT_A2B10G10R10_UINT_PACK32] = {GL_RGBA_INTEGER, GL_UNSIGNED_INT_2_10_10_10_REV},
-    [VK_FORMAT_B10G11R11_UFLOAT_PACK32] = {GL_RGB, GL_UNSIGNED_INT_10F_11F_11F_REV},
-    [VK_FORMAT_E5B9G9R9_UFLOAT_PACK32] = {GL_RGB, GL_UNSIGNED_INT_5_9_9_9_REV},
+    [VK_FORMAT_R5G6B5_UNORM_PACK16] = {GL_RGB, GL_UNSIGNED_SHORT_5_6_5, false},
+    [VK_FORMAT_R4G4B4A4_UNORM_PACK16] = {GL_RGBA, GL_UNSIGNED_SHORT_4_4_4_4, false},
+    [VK_FORMAT_B4G4R4A4_UNORM_PACK16] = {GL_BGRA_EXT, GL_UNSIGNED_SHORT_4_4_4_4, false},
+    [VK_FORMAT_R5G5B5A1_UNORM_PACK16] = {GL_RGBA, GL_UNSIGNED_SHORT_5_5_5_1, false},
+    [VK_FORMAT_A1R5G5B5_UNORM_PACK16] = {GL_BGRA_EXT, GL_UNSIGNED_SHORT_1_5_5_5_REV_EXT, false},
+    [VK_FORMAT_A2B10G10R10_UNORM_PACK32] = {GL_RGBA, GL_UNSIGNED_INT_2_10_10_10_REV, false},
+    [VK_FORMAT_A2B10G10R10_UINT_PACK32] = {GL_RGBA_INTEGER, GL_UNSIGNED_INT_2_10_10_10_REV, false},
+    [VK_FORMAT_B10G11R11_UFLOAT_PACK32] = {GL_RGB, GL_UNSIGNED_INT_10F_11F_11F_REV, false},
+    [VK_FORMAT_E5B9G9R9_UFLOAT_PACK32] = {GL_RGB, GL_UNSIGNED_INT_5_9_9_9_REV, false},
 };
 
 static uint32_t channel_count(GLenum format)

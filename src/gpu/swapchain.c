@@ -358,8 +358,8 @@ static void orient_frame(const struct gpu_swapchain *chain, struct gpu_stream *s
         rotation & (VK_SURFACE_TRANSFORM_ROTATE_180_BIT_KHR | VK_SURFACE_TRANSFORM_ROTATE_270_BIT_KHR);
     uint32_t width = destination->info.width, height = destination->info.height;
     struct gpu_blit blit = {
-        .source = {frame},
-        .destination = {destination},
+        .source = {.image = frame},
+        .destination = {.image = destination},
         .from = {0, 0, frame->info.width, frame->info.height},
         .to = {from_right ? width : 0, from_bottom ? height : 0, from_right ? 0 : width,
                from_bottom ? 0 : height},
