@@ -19,8 +19,8 @@ class Scripts(CommandTest):
             (self.folder / name).symlink_to(shutil.which(name))
         # It goes on to the build, and ends there for want of CMake.
         output = self.run_command(TOOLS / "run", status=127, PATH=self.folder)
-        self.assertRegex(output, r"Fedora \(untried\): dnf install gcc cmake .* vulkan-loader-devel ")
-        self.assertRegex(output, r"Arch \(untried\): pacman -S --needed gcc cmake .* vulkan-swrast\n")
+        self.assertRegex(output, r"Fedora \(untried\): dnf install gcc .* cmake .* vulkan-loader-devel ")
+        self.assertRegex(output, r"Arch \(untried\): pacman -S --needed gcc .* cmake .* vulkan-swrast\n")
         self.assertNotIn("cmocka", output)
 
     def test_every_package_has_a_row_with_all_columns(self):
