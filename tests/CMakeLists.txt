@@ -55,7 +55,8 @@ add_library(vkegl_test_support STATIC ${sources} ${PROJECT_SOURCE_DIR}/tools/sup
 target_include_directories(vkegl_test_support PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE ${PROJECT_SOURCE_DIR}/tools)
 target_compile_definitions(vkegl_test_support PUBLIC
     TEST_BINARY_DIR="${CMAKE_CURRENT_BINARY_DIR}" TEST_LIBRARY_DIR="${VKEGL_LIBRARY_DIR}"
-    TEST_SOURCE_DIR="${CMAKE_CURRENT_SOURCE_DIR}" TEST_SYSTEM_GL_DIR="${system_gl_dir}")
+    TEST_SOURCE_DIR="${CMAKE_CURRENT_SOURCE_DIR}" TEST_SYSTEM_GL_DIR="${system_gl_dir}"
+    TEST_GLSLANG="${VKEGL_GLSLANG_VALIDATOR}")
 # cmocka 2 deprecates assert_in_range, and cmocka 1 lacks its successors.
 target_compile_definitions(vkegl_test_support PUBLIC CMOCKA_DISABLE_DEPRECATION_WARNINGS)
 target_link_libraries(vkegl_test_support PUBLIC vkegl_test_layer PkgConfig::VKEGL_CMOCKA m ${CMAKE_DL_LIBS}

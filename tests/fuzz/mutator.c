@@ -1,5 +1,5 @@
 /* Changing bytes nearly always breaks the syntax. These changes put a word, a bracketed group or a statement
- * in the place of another, so that many inputs get as far as lowering. */
+ * in the place of another, so that many inputs get as far as SPIR-V. */
 #include "fuzz/fuzz.h"
 
 #include <ctype.h>

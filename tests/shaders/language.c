@@ -258,6 +258,8 @@ ES3_TEST(stages_that_disagree_do_not_link)
          GLSL300(struct S { mediump float f; }; uniform S s; void main(){}), "precision of 's'"},
         {GLSL300(uniform B { mat2 m; }; void main(){}),
          GLSL300(uniform B { layout(row_major) mat2 m; }; void main(){}), "layout of 'B'"},
+        {GLSL300(uniform B { mat2 m; } b; void main(){}), GLSL300(uniform B { mat2 m; }; void main(){}),
+         "instance name"},
         {"uniform vec4 u[9000]; void main() { gl_Position = u[1]; }", GREEN100,
          "too many uniform components"},
         {VERTEX100, "uniform sampler2D t[99]; void main() { gl_FragColor = texture2D(t[1], vec2(0)); }",

@@ -47,6 +47,7 @@ ES3_TEST(an_error_says_what_was_expected_and_found)
         {"mat3x2 m[2] = mat2[](mat2(1));", "expected 'mat3x2[2]' to initialize 'm', but found 'mat2[1]'"},
         {"struct Ray { vec3 to; }; Ray r = Ray(ivec3(1));",
          "expected 'vec3' for argument 1 of 'Ray', but found 'ivec3'"},
+        {"struct S { int i; } a; void main() { struct S { int i; } b = a; }", "expected 'S of line 3' to"},
         {"vec4 v = vec4(1, 2);", "expected 4 components to construct 'vec4', but found 2"},
         {"vec2 v = vec2(1) * 2;", "'*' cannot take 'vec2' and 'int'; GLSL ES converts no number by itself"},
         {"float x = pow(2.0, 2);", "no function matches 'pow(float, int)'; expected pow(genType, genType)"},

@@ -294,6 +294,9 @@ static void link_blocks(struct linker *linker, struct names *taken)
             link_match(linker, block->variable, variable, MATCH_LAYOUT);
             if (block->variable->packing != variable->packing)
                 job_fail(linker->job, "the shaders disagree on the layout of '%s'", name);
+            /* It decides whether GL names a member "Block.member" or "member". */
+            if (block->variable->has_instance_name != variable->has_instance_name)
+                job_fail(linker->job, "only one of the shaders gives '%s' an instance name", name);
             block->used_elements[stage] = variable->used_elements;
         }
     }

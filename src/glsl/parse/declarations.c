@@ -90,7 +90,9 @@ static void read_variable(struct parser *parser, const struct qualifiers *qualif
     struct variable *variable =
         new_variable(parser, keep_name(parser, name), read_array_sizes(parser, specified), storage);
     variable->precision = precision_of(parser, name, qualifiers, variable->type);
+    parser->context.before_constant = storage == STORAGE_CONSTANT && !is_global(parser) ? list : NULL;
     const struct node *value = read_initializer(parser, variable);
+    parser->context.before_constant = NULL;
     need_complete_type(parser, name, variable->type);
     if (variable->type->samplers && storage != STORAGE_UNIFORM)
         complain(parser, name, "'%s' holds a sampler, so it must be a uniform or a parameter",

@@ -206,7 +206,7 @@ static const struct node *short_circuit(struct parser *parser, const struct toke
         left = first;
     }
     const struct node *shortcut = small_constant(parser, KIND_BOOL, decisive);
-    return decisive ? choose(parser, left, shortcut, right) : choose(parser, left, right, shortcut);
+    return as_result(parser, choose(parser, left, decisive ? shortcut : right, decisive ? right : shortcut));
 }
 
 const struct node *apply_binary(struct parser *parser, const struct token *at, const struct node *left,
@@ -243,7 +243,7 @@ const struct node *apply_comma(struct parser *parser, const struct token *at, co
     if (right->type->contents & HAS_BLOCK)
         fail_operand(parser, at, right->type);
     struct node *node = left->has_effects ? new_node(parser, NODE_SEQUENCE, right->type, NODES(left, right))
-                                          : as_result(parser, right);
+                                          : copy_node(parser, right);
     node->precision = right->precision;
     node->is_deduced |= !is_constant_expression(left) || parser->dialect.version > 100;
     return node;
@@ -259,15 +259,27 @@ static bool repeats_component(const struct node *swizzle)
     return __builtin_popcount(seen) != swizzle->type->rows;
 }
 
+/* What the node is a part of, or NULL. The specification makes no target of `(a, b)`, `(true ? a : b)` or
+ * `v.xx[0]`, but other drivers reduce them to one before they check. */
+static const struct node *whole_of(struct parser *parser, const struct token *at, const struct node *node)
+{
+    if (node->is_result)
+        return NULL;
+    if (node->kind == NODE_SEQUENCE)
+        return node->operands[1];
+    if (node->kind == NODE_SWIZZLE && repeats_component(node))
+        complain(parser, at, "a swizzle that repeats a component cannot be written to");
+    if (node->kind == NODE_INDEX && node->operands[0]->kind == NODE_SWIZZLE && !node->operands[0]->is_result)
+        node = node->operands[0];
+    return node->kind >= NODE_MEMBER && node->kind <= NODE_SWIZZLE ? node->operands[0] : NULL;
+}
+
 void need_target(struct parser *parser, const struct token *at, const struct node *node)
 {
     static const char *const read_only[] = {
         [STORAGE_INPUT] = "an input", [STORAGE_UNIFORM] = "a uniform", [STORAGE_BLOCK] = "a uniform block"};
-    for (; !node->is_result && node->kind >= NODE_MEMBER && node->kind <= NODE_SWIZZLE;
-         node = node->operands[0]) {
-        if (node->kind == NODE_SWIZZLE && repeats_component(node))
-            complain(parser, at, "a swizzle that repeats a component cannot be written to");
-    }
+    for (const struct node *whole; (whole = whole_of(parser, at, node));)
+        node = whole;
     if (node->is_result || node->kind != NODE_VARIABLE) {
         complain(parser, at, "'%.*s' needs a variable to write to, but found %s", TOKEN_TEXT(*at),
                  is_constant_expression(node) ? "a constant" : "the result of an expression");

@@ -270,6 +270,11 @@ void *keep(struct parser *parser, const void *data, size_t size)
     return data ? memcpy(copy, data, size) : copy;
 }
 
+const char *keep_text(struct parser *parser, const char *text)
+{
+    return keep(parser, text, strlen(text) + 1);
+}
+
 const char *keep_name(struct parser *parser, const struct token *name)
 {
     return memcpy(keep(parser, NULL, name->length + 1u), name->text, name->length);

@@ -123,7 +123,8 @@ struct qualifiers {
 /* Where the parser is, in what nests. It is put back when a statement is given up. */
 struct context {
     struct scope *scope;
-    struct overload *overload; /* whose body this is; NULL outside any */
+    struct overload *overload;          /* whose body this is; NULL outside any */
+    struct statements *before_constant; /* in a local constant's initializer: the list that it stands in */
     jmp_buf *recovery;
     uint32_t nesting, branches, operators;
     bool in_loop, in_switch;
@@ -216,6 +217,7 @@ void need_feature(struct parser *parser, const struct token *at, enum feature fe
 
 /* Memory in the shader's arena. */
 void *keep(struct parser *parser, const void *data, size_t size);
+const char *keep_text(struct parser *parser, const char *text);
 const char *keep_name(struct parser *parser, const struct token *name);
 #define KEEP(parser, type, ...) ((type *)keep(parser, &(type){__VA_ARGS__}, sizeof(type)))
 #define KEEP_ITEMS(parser, list) keep(parser, (list)->items, (list)->count * sizeof(*(list)->items))

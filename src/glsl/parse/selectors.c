@@ -131,5 +131,13 @@ const struct node *select_length(struct parser *parser, const struct token *at, 
     if (base->type->kind != KIND_ARRAY)
         fail(parser, at, "expected an array before '.length()', but found '%s'", base->type->name);
     const struct node *length = small_constant(parser, KIND_INT, base->type->length);
-    return base->has_effects ? apply_comma(parser, at, base, length) : length;
+    if (!base->has_effects)
+        return length;
+    /* As in `const int n = f().length();`, which other drivers take: the call runs, and n is constant. */
+    if (parser->context.before_constant) {
+        add_statement(parser, parser->context.before_constant,
+                      (struct statement){STATEMENT_EXPRESSION, .value = base});
+        return length;
+    }
+    return apply_comma(parser, at, base, length);
 }

@@ -28,7 +28,7 @@ static const char *array_name(struct parser *parser, const struct type *element,
     const char *size = length ? job_format(parser->job, "%u", length) : "";
     const char *name =
         job_format(parser->job, "%.*s[%s]%s", (int)stem, element->name, size, element->name + stem);
-    return keep(parser, name, strlen(name) + 1);
+    return keep_text(parser, name);
 }
 
 const struct type *array_type(struct parser *parser, const struct type *element, uint32_t length)
@@ -148,9 +148,14 @@ struct type *read_members(struct parser *parser, const struct token *name, const
 static const struct type *read_struct(struct parser *parser)
 {
     const struct token *name = is_next(parser, TOKEN_OPEN_CURLY) ? NULL : expect_name(parser);
-    const struct type *type = read_members(parser, name, NULL, &(name_list){0});
-    if (name)
-        declare(parser, name, SYMBOL_TYPE)->type = type;
+    struct type *type = read_members(parser, name, NULL, &(name_list){0});
+    if (!name)
+        return type;
+    struct symbol *symbol = declare(parser, name, SYMBOL_TYPE);
+    symbol->type = type;
+    /* Or a log might say that it expected 'S' but found 'S'. */
+    if (symbol->hidden && symbol->hidden->type)
+        type->name = keep_text(parser, job_format(parser->job, "%s of line %d", type->name, name->at.line));
     return type;
 }
 

@@ -70,7 +70,7 @@ static void set_link_error(struct parser *parser, const char *name)
 {
     const char *text = job_format(parser->job, "function '%s' is not defined in the %s shader", name,
                                   language_stages[parser->dialect.stage].name);
-    parser->shader->link_error = keep(parser, text, strlen(text) + 1);
+    parser->shader->link_error = keep_text(parser, text);
 }
 
 /* Globals that are computed get their values at the start of main. */
