@@ -6,7 +6,8 @@
 
 #include <stdatomic.h>
 
-enum { WORK_STACK_BYTES = 64 << 20 };
+/* The deepest shader needs 8 MB in a build that is not optimised, and sanitizers multiply that. */
+enum { WORK_STACK_BYTES = 32 << 20 };
 
 struct work {
     void (*run)(struct work *work); /* it may free the work */
