@@ -95,8 +95,8 @@ struct es1_uniforms {
     vec3 point_attenuation;
     float point_fade_threshold;
     float point_min, point_max, point_limit, line_width;
-    vec2 rows; /* the scale and bias from the target's y to GL's */
-    float unused, samples;
+    vec3 unused;
+    float samples;
     vec4 channel_maxima;
     vec4 viewport; /* half its size, then its centre */
 

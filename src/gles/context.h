@@ -6,6 +6,7 @@
 #pragma once
 
 #include "gles/object.h"
+#include "glsl/glsl.h"
 #include "gpu/pass.h"
 
 #define GLES_MAX_ATTRIBUTES GPU_MAX_VERTEX_INPUTS
@@ -126,7 +127,8 @@ struct gles_state {
 struct gles_draw_cache {
     const struct gles_target *target;
     union gpu_descriptor descriptors[GPU_MAX_BINDINGS];
-    GLenum mode;       /* that `pipeline` is set up for */
+    struct glsl_feedback_parameters capture; /* of a draw that captures varyings */
+    GLenum mode;                             /* that `pipeline` is set up for */
     GLenum index_type; /* of the element buffer as the pass has it bound; if it has not, index_count is 0 */
     uint32_t index_shift, index_count;
     /* Masks of the inputs: read from their buffers, copied for each vertex or instance, and with one value.

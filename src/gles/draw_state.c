@@ -148,31 +148,27 @@ static NOINLINE bool describe_buffers(struct gles_context *ctx, uint32_t dirty, 
     return described;
 }
 
-static void write_line_grid(const struct gles_state *state, uint8_t *to)
+static NOINLINE void bind_driver_block(struct gles_context *ctx, uint32_t bytes)
 {
-    float x = (float)state->viewport[2] / 2, y = (float)state->viewport[3] / 2;
-    bool thin = state->line_width < 1.5f;
-    memcpy(to, thin ? (float[]){x, y, x - 0.5f, y - 0.5f} : (float[4]){0}, 4 * sizeof(float));
-}
-
-static void write_rows(const struct gles_target *target, uint8_t *to)
-{
-    memcpy(to, target->top_down ? (float[]){-1, (float)target->gpu.height} : (float[]){1, 0},
-           2 * sizeof(float));
+    const struct gles_state *state = &ctx->state;
+    const struct gles_target *target = ctx->draw.target;
+    const GLfloat *range = state->depth_range;
+    struct glsl_driver_block block = {
+        .feedback = ctx->draw.capture,
+        .depth_range = {range[0], range[1], range[1] - range[0]},
+        .rows = {target->top_down ? -1 : 1, target->top_down ? (float)target->gpu.height : 0},
+    };
+    /* Only a line one pixel wide is trimmed. */
+    for (int i = 0; i < 2 && state->line_width < 1.5f; i++) {
+        block.line_grid[i] = (float)state->viewport[2 + i] / 2;
+        block.line_grid[2 + i] = block.line_grid[i] - 0.5f;
+    }
+    gpu_set_last_push_constants(&ctx->stream, (const char *)(&block + 1) - bytes, bytes);
 }
 
 static bool bind_uniforms(struct gles_context *ctx, uint32_t *dirty)
 {
     const struct gles_executable *executable = ctx->executable;
-    if (UNLIKELY(executable->depth_range_offset >= 0)) {
-        const GLfloat *range = ctx->state.depth_range;
-        memcpy(executable->uniforms + executable->depth_range_offset,
-               (GLfloat[]){range[0], range[1], range[1] - range[0]}, 3 * sizeof(GLfloat));
-    }
-    if (UNLIKELY(executable->line_grid_offset >= 0))
-        write_line_grid(&ctx->state, executable->uniforms + executable->line_grid_offset);
-    if (UNLIKELY(executable->rows_offset >= 0))
-        write_rows(ctx->draw.target, executable->uniforms + executable->rows_offset);
     switch (executable->uniform_storage) {
     case GLES_UNIFORMS_PUSH:
         gpu_set_push_constants(&ctx->stream, executable->uniforms, executable->uniforms_size);
@@ -193,11 +189,11 @@ bool gles_bind_resources(struct gles_context *ctx, uint32_t dirty, bool capturin
 {
     const struct gles_executable *executable = ctx->executable;
     const uint32_t buffer_bits = GLES_DIRTY_BLOCKS | GLES_DIRTY_FEEDBACK;
-    bool uniforms =
-        dirty & GLES_DIRTY_UNIFORMS || (dirty & (GLES_DIRTY_VIEWPORT | GLES_DIRTY_DYNAMIC) &&
-                                        (executable->depth_range_offset >= 0 ||
-                                         executable->line_grid_offset >= 0 || executable->rows_offset >= 0));
-    if (uniforms && !bind_uniforms(ctx, &dirty))
+    /* Another program's default block may have overwritten it. */
+    const uint32_t driver_bits = GLES_DIRTY_PROGRAM | GLES_DIRTY_VIEWPORT | GLES_DIRTY_DYNAMIC;
+    if ((dirty & driver_bits || capturing) && executable->driver_bytes)
+        bind_driver_block(ctx, executable->driver_bytes);
+    if (dirty & GLES_DIRTY_UNIFORMS && !bind_uniforms(ctx, &dirty))
         return false;
     if (!(dirty & (GLES_DIRTY_TEXTURES | buffer_bits)))
         return true;

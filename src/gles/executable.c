@@ -8,8 +8,8 @@ _Static_assert(GLSL_MAX_BINDINGS <= GPU_MAX_BINDINGS && GLSL_MAX_PUSH_BYTES == G
                    GLSL_MAX_UNIFORM_BUFFER_BYTES == GPU_MAX_UNIFORMS_SIZE &&
                    GLSL_LINES_CONSTANT == GPU_LINES_CONSTANT && GLSL_MAX_ATTRIBUTES == GLES_MAX_ATTRIBUTES &&
                    GLSL_MAX_DRAW_BUFFERS == GLES_MAX_DRAW_BUFFERS &&
-                   sizeof(struct glsl_feedback_parameters) == sizeof(struct gles_feedback_uniforms) &&
-                   +GLSL_VERTEX == +GPU_VERTEX && +GLSL_FRAGMENT == +GPU_FRAGMENT,
+                   GLSL_MAX_FEEDBACK_BUFFERS == GLES_MAX_FEEDBACK_BUFFERS && +GLSL_VERTEX == +GPU_VERTEX &&
+                   +GLSL_FRAGMENT == +GPU_FRAGMENT,
                "the compiler and the draw path agree");
 
 static struct gpu_code module_code(const struct glsl_program *code, int module)
@@ -82,10 +82,7 @@ static void describe_executable(struct gles_executable *executable, const struct
     };
     executable->uniforms_size = code->default_bytes;
     executable->uniform_storage = storages[code->default_block];
-    executable->depth_range_offset = code->depth_range_offset;
-    executable->line_grid_offset = code->line_grid_offset;
-    executable->rows_offset = code->rows_offset;
-    executable->feedback_offset = code->feedback_offset;
+    executable->driver_bytes = code->driver_bytes;
     executable->inputs = code->input_mask;
     executable->signed_inputs = code->input_int_mask;
     executable->unsigned_inputs = code->input_uint_mask;
@@ -95,8 +92,8 @@ static void describe_executable(struct gles_executable *executable, const struct
     executable->lacks_point_size = code->lacks_point_size;
     executable->vertex_id = code->reads_vertex_id;
 
-    const struct glsl_uniform *uniforms = GLSL_ITEMS(code, struct glsl_uniform, uniforms);
-    const struct glsl_block *blocks = GLSL_ITEMS(code, struct glsl_block, blocks);
+    const struct glsl_resource *uniforms = glsl_resources(code, GLSL_UNIFORMS);
+    const struct glsl_resource *blocks = glsl_resources(code, GLSL_UNIFORM_BLOCKS);
     GLSL_EACH(struct glsl_binding, binding, code, bindings) {
         if (binding->kind == GLSL_BINDING_SAMPLER)
             executable->samplers[executable->sampler_count++] = sampler_slot(uniforms[binding->index].type);
@@ -111,7 +108,7 @@ static void describe_executable(struct gles_executable *executable, const struct
 
 static bool index_uniforms(struct gles_linked *linked)
 {
-    GLSL_EACH(struct glsl_uniform, uniform, linked->code, uniforms) {
+    GLSL_EACH(struct glsl_resource, uniform, linked->code, resources[GLSL_UNIFORMS]) {
         bool is_sampler = glsl_find_type(uniform->type)->target != 0;
         uint32_t stride = is_sampler ? 1 : uniform->array_stride;
         for (uint32_t i = 0; uniform->location >= 0 && i < uniform->size; i++) {
@@ -128,10 +125,10 @@ static bool index_uniforms(struct gles_linked *linked)
     return true;
 }
 
-const struct glsl_uniform *gles_linked_uniform(const struct gles_linked *linked, const char *name,
-                                               size_t length)
+const struct glsl_resource *gles_linked_uniform(const struct gles_linked *linked, const char *name,
+                                                size_t length)
 {
-    const struct glsl_uniform *uniform = map_get(&linked->uniforms_by_name, hash_bytes(name, length));
+    const struct glsl_resource *uniform = map_get(&linked->uniforms_by_name, hash_bytes(name, length));
     return uniform && strncmp(glsl_string(linked->code, uniform->name), name, length) == 0 ? uniform : NULL;
 }
 
@@ -144,7 +141,7 @@ static struct gles_linked *allocate_linked(const struct glsl_program *code)
         [LOCATIONS] = code->location_count * sizeof(struct gles_location),
         [SAMPLERS] = code->sampler_count * sizeof(struct gles_sampler_slot),
         [BLOCKS] = code->block_binding_count * sizeof(struct gles_block_slot),
-        [BLOCK_BINDINGS] = code->blocks.count * sizeof(uint32_t),
+        [BLOCK_BINDINGS] = code->resources[GLSL_UNIFORM_BLOCKS].count * sizeof(uint32_t),
         [CODE] = code->bytes,
     };
     size_t offsets[PART_COUNT], total = sizeof(struct gles_linked);

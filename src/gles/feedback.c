@@ -76,7 +76,7 @@ void gles_feedback_prepare(struct gles_context *ctx, uint32_t first, uint32_t co
 {
     const struct gles_feedback *feedback = ctx->feedback;
     const struct gles_executable *executable = ctx->executable;
-    struct gles_feedback_uniforms uniforms = {.first = (int32_t)first, .count = (int32_t)count};
+    ctx->draw.capture = (struct glsl_feedback_parameters){.first = (int32_t)first, .count = (int32_t)count};
     descriptors += executable->sampler_count + executable->block_count;
     for (uint32_t i = 0; i < executable->feedback_buffer_count; i++) {
         struct gles_buffer *buffer = feedback->ranges[i].buffer;
@@ -85,11 +85,10 @@ void gles_feedback_prepare(struct gles_context *ctx, uint32_t first, uint32_t co
         uint64_t skipped = start & (ctx->device->limits->minStorageBufferOffsetAlignment - 1);
         descriptors[i].buffer.span = (struct gpu_span){buffer->storage, start - skipped};
         descriptors[i].buffer.size = MIN(skipped + size, ctx->device->limits->maxStorageBufferRange);
-        uniforms.base[i] = (int32_t)(skipped / 4);
+        ctx->draw.capture.base[i] = (int32_t)(skipped / 4);
         gles_buffer_define(ctx, buffer, (GLintptr)start, (GLsizeiptr)size);
         gpu_declare_store(&ctx->stream, buffer->storage);
     }
-    memcpy(executable->uniforms + executable->feedback_offset, &uniforms, sizeof(uniforms));
 }
 
 void gles_feedback_advance(struct gles_context *ctx, uint64_t vertices)

@@ -25,11 +25,6 @@ struct gles_block_slot {
     uint32_t size;
 };
 
-/* The capturing vertex shader finds its place in the feedback buffers from these, in words. */
-struct gles_feedback_uniforms {
-    int32_t first, count, base[GLES_MAX_FEEDBACK_BUFFERS];
-};
-
 /* Both gpu programs have the same bindings: the samplers, the blocks, the feedback buffers, and the default
  * block if that is a storage buffer. */
 struct gles_executable {
@@ -39,10 +34,7 @@ struct gles_executable {
     uint8_t *uniforms; /* the default block as shaders read it */
     uint32_t uniforms_size;
     enum gles_uniform_storage uniform_storage;
-    int32_t depth_range_offset; /* of near, far and diff in `uniforms`, which the draw writes; or -1 */
-    int32_t line_grid_offset;   /* of the vec4 that glsl/spirv/lines.c describes, likewise */
-    int32_t rows_offset;        /* of the scale and bias from the target's y to GL's, likewise */
-    int32_t feedback_offset;    /* of a struct gles_feedback_uniforms, likewise */
+    uint32_t driver_bytes; /* at the end of struct glsl_driver_block, that it reads */
 
     uint32_t inputs;                           /* mask of the attribute locations that are read */
     uint32_t signed_inputs, unsigned_inputs;   /* those among them that are integers */

@@ -17,22 +17,17 @@ static const struct glsl_program *find_code(struct gles_context *ctx, GLuint nam
     return program ? code_of(program) : NULL;
 }
 
-static bool check_index(struct gles_context *ctx, GLuint index, struct glsl_span span, GLsizei capacity)
+static bool check_index(struct gles_context *ctx, const struct glsl_program *code,
+                        enum glsl_interface interface, GLuint index, GLsizei capacity)
 {
-    return (index < span.count && capacity >= 0) || gles_error(ctx, GL_INVALID_VALUE);
+    return (index < code->resources[interface].count && capacity >= 0) || gles_error(ctx, GL_INVALID_VALUE);
 }
 
-_Static_assert(!offsetof(struct glsl_port, name) && !offsetof(struct glsl_uniform, name) &&
-                   !offsetof(struct glsl_block, name),
-               "every item starts with its name");
-
-static GLint longest_name(const struct glsl_program *code, struct glsl_span span, size_t item_size)
+static GLint longest_name(const struct glsl_program *code, enum glsl_interface interface)
 {
     GLint longest = 0;
-    for (uint32_t i = 0; i < span.count; i++) {
-        uint32_t name;
-        memcpy(&name, (const char *)code + span.offset + i * item_size, sizeof(name));
-        GLint size = gles_string_size(glsl_string(code, name));
+    GLSL_EACH(struct glsl_resource, resource, code, resources[interface]) {
+        GLint size = gles_string_size(glsl_string(code, resource->name));
         longest = MAX(longest, size);
     }
     return longest;
@@ -42,15 +37,15 @@ static bool get_es3_parameter(const struct gles_program *program, GLenum paramet
 {
     const struct glsl_program *code = code_of(program);
     if (parameter == GL_ACTIVE_UNIFORM_BLOCKS)
-        *value = (GLint)code->blocks.count;
+        *value = (GLint)code->resources[GLSL_UNIFORM_BLOCKS].count;
     else if (parameter == GL_ACTIVE_UNIFORM_BLOCK_MAX_NAME_LENGTH)
-        *value = longest_name(code, code->blocks, sizeof(struct glsl_block));
+        *value = longest_name(code, GLSL_UNIFORM_BLOCKS);
     else if (parameter == GL_TRANSFORM_FEEDBACK_BUFFER_MODE)
         *value = code->feedback_separate ? GL_SEPARATE_ATTRIBS : GL_INTERLEAVED_ATTRIBS;
     else if (parameter == GL_TRANSFORM_FEEDBACK_VARYINGS)
-        *value = (GLint)code->captures.count;
+        *value = (GLint)code->resources[GLSL_CAPTURES].count;
     else if (parameter == GL_TRANSFORM_FEEDBACK_VARYING_MAX_LENGTH)
-        *value = longest_name(code, code->captures, sizeof(struct glsl_port));
+        *value = longest_name(code, GLSL_CAPTURES);
     else if (parameter == GL_PROGRAM_BINARY_RETRIEVABLE_HINT)
         *value = program->binary_retrievable;
     else
@@ -79,13 +74,13 @@ void gles_GetProgramiv(struct gles_context *ctx, GLuint name, GLenum parameter, 
     else if (parameter == GL_ATTACHED_SHADERS)
         *value = !!program->shaders[GLSL_VERTEX] + !!program->shaders[GLSL_FRAGMENT];
     else if (parameter == GL_ACTIVE_ATTRIBUTES)
-        *value = (GLint)code->attributes.count;
+        *value = (GLint)code->resources[GLSL_INPUTS].count;
     else if (parameter == GL_ACTIVE_ATTRIBUTE_MAX_LENGTH)
-        *value = longest_name(code, code->attributes, sizeof(struct glsl_port));
+        *value = longest_name(code, GLSL_INPUTS);
     else if (parameter == GL_ACTIVE_UNIFORMS)
-        *value = (GLint)code->uniforms.count;
+        *value = (GLint)code->resources[GLSL_UNIFORMS].count;
     else if (parameter == GL_ACTIVE_UNIFORM_MAX_LENGTH)
-        *value = longest_name(code, code->uniforms, sizeof(struct glsl_uniform));
+        *value = longest_name(code, GLSL_UNIFORMS);
     else if (parameter == GL_PROGRAM_BINARY_LENGTH)
         *value = program->link_status ? (GLint)glsl_binary_size(code) : 0;
     else if (!gles_is_es3(ctx) || !get_es3_parameter(program, parameter, value))
@@ -115,7 +110,7 @@ void gles_GetAttachedShaders(struct gles_context *ctx, GLuint name, GLsizei capa
         *count = written;
 }
 
-/* ---- Attributes, outputs and captured varyings ---- */
+/* ---- Any resource ---- */
 
 struct description {
     GLsizei capacity, *length;
@@ -124,53 +119,58 @@ struct description {
     GLchar *name;
 };
 
-static void describe(struct description out, const char *name, uint32_t size, GLenum type)
+static void describe(struct gles_context *ctx, GLuint program, enum glsl_interface interface, GLuint index,
+                     struct description out)
 {
-    gles_copy_string(name, out.capacity, out.length, out.name);
+    const struct glsl_program *code = find_code(ctx, program);
+    if (!code || !check_index(ctx, code, interface, index, out.capacity))
+        return;
+    const struct glsl_resource *resource = &glsl_resources(code, interface)[index];
+    gles_copy_string(glsl_string(code, resource->name), out.capacity, out.length, out.name);
     if (out.size)
-        *out.size = (GLint)size;
+        *out.size = (GLint)resource->size;
     if (out.type)
-        *out.type = type;
-}
-
-static void describe_port(struct gles_context *ctx, const struct glsl_program *code, struct glsl_span span,
-                          GLuint index, struct description out)
-{
-    if (check_index(ctx, index, span, out.capacity)) {
-        const struct glsl_port *port = glsl_ports(code, span) + index;
-        describe(out, glsl_string(code, port->name), port->size, port->type);
-    }
+        *out.type = resource->type;
 }
 
 void gles_GetActiveAttrib(struct gles_context *ctx, GLuint program, GLuint index, GLsizei capacity,
                           GLsizei *length, GLint *size, GLenum *type, GLchar *name)
 {
-    const struct glsl_program *code = find_code(ctx, program);
-    if (code)
-        describe_port(ctx, code, code->attributes, index,
-                      (struct description){capacity, length, size, type, name});
+    describe(ctx, program, GLSL_INPUTS, index, (struct description){capacity, length, size, type, name});
 }
 
 void gles_GetTransformFeedbackVarying(struct gles_context *ctx, GLuint program, GLuint index,
                                       GLsizei capacity, GLsizei *length, GLsizei *size, GLenum *type,
                                       GLchar *name)
 {
-    const struct glsl_program *code = find_code(ctx, program);
-    if (code)
-        describe_port(ctx, code, code->captures, index,
-                      (struct description){capacity, length, size, type, name});
+    describe(ctx, program, GLSL_CAPTURES, index, (struct description){capacity, length, size, type, name});
 }
 
-static GLint locate_port(const struct glsl_program *code, struct glsl_span span, const char *name)
+void gles_GetActiveUniform(struct gles_context *ctx, GLuint program, GLuint index, GLsizei capacity,
+                           GLsizei *length, GLint *size, GLenum *type, GLchar *name)
+{
+    describe(ctx, program, GLSL_UNIFORMS, index, (struct description){capacity, length, size, type, name});
+}
+
+void gles_GetActiveUniformBlockName(struct gles_context *ctx, GLuint program, GLuint index, GLsizei capacity,
+                                    GLsizei *length, GLchar *name)
+{
+    describe(ctx, program, GLSL_UNIFORM_BLOCKS, index,
+             (struct description){capacity, length, NULL, NULL, name});
+}
+
+/* ---- Attributes and outputs ---- */
+
+static GLint locate_port(const struct glsl_program *code, enum glsl_interface interface, const char *name)
 {
     size_t length, port_length;
     int32_t element = glsl_split_subscript(name, &length);
-    for (const struct glsl_port *port = glsl_ports(code, span), *end = port + span.count; port < end;
-         port++) {
+    GLSL_EACH(struct glsl_resource, port, code, resources[interface]) {
         const char *port_name = glsl_string(code, port->name);
-        bool is_array = glsl_split_subscript(port_name, &port_length) >= 0;
+        glsl_split_subscript(port_name, &port_length);
         if (length == port_length && memcmp(name, port_name, length) == 0)
-            return element < (is_array ? (int32_t)port->size : 0) ? port->location + MAX(element, 0) : -1;
+            return element < (port->is_array ? (int32_t)port->size : 0) ? port->location + MAX(element, 0)
+                                                                        : -1;
     }
     return -1;
 }
@@ -178,36 +178,25 @@ static GLint locate_port(const struct glsl_program *code, struct glsl_span span,
 GLint gles_GetAttribLocation(struct gles_context *ctx, GLuint program, const GLchar *name)
 {
     const struct gles_linked *linked = gles_find_linked(ctx, program);
-    return linked && name ? locate_port(linked->code, linked->code->attributes, name) : -1;
+    return linked && name ? locate_port(linked->code, GLSL_INPUTS, name) : -1;
 }
 
 GLint gles_GetFragDataLocation(struct gles_context *ctx, GLuint program, const GLchar *name)
 {
     const struct gles_linked *linked = gles_find_linked(ctx, program);
-    return linked && name ? locate_port(linked->code, linked->code->outputs, name) : -1;
+    return linked && name ? locate_port(linked->code, GLSL_OUTPUTS, name) : -1;
 }
 
 /* ---- Uniforms ---- */
 
-void gles_GetActiveUniform(struct gles_context *ctx, GLuint program, GLuint index, GLsizei capacity,
-                           GLsizei *length, GLint *size, GLenum *type, GLchar *name)
-{
-    const struct glsl_program *code = find_code(ctx, program);
-    if (code && check_index(ctx, index, code->uniforms, capacity)) {
-        const struct glsl_uniform *uniform = GLSL_ITEMS(code, struct glsl_uniform, uniforms) + index;
-        describe((struct description){capacity, length, size, type, name}, glsl_string(code, uniform->name),
-                 uniform->size, uniform->type);
-    }
-}
-
-static const struct glsl_uniform *find_element(const struct gles_linked *linked, const char *name,
-                                               int32_t *element)
+static const struct glsl_resource *find_element(const struct gles_linked *linked, const char *name,
+                                                int32_t *element)
 {
     if (!linked || !name)
         return NULL;
     size_t length;
     int32_t subscript = glsl_split_subscript(name, &length);
-    const struct glsl_uniform *uniform = gles_linked_uniform(linked, name, length);
+    const struct glsl_resource *uniform = gles_linked_uniform(linked, name, length);
     *element = MAX(subscript, 0);
     return uniform && subscript < (uniform->is_array ? (int32_t)uniform->size : 0) ? uniform : NULL;
 }
@@ -215,7 +204,7 @@ static const struct glsl_uniform *find_element(const struct gles_linked *linked,
 GLint gles_GetUniformLocation(struct gles_context *ctx, GLuint program, const GLchar *name)
 {
     int32_t element;
-    const struct glsl_uniform *uniform = find_element(gles_find_linked(ctx, program), name, &element);
+    const struct glsl_resource *uniform = find_element(gles_find_linked(ctx, program), name, &element);
     return uniform && uniform->location >= 0 ? uniform->location + element : -1;
 }
 
@@ -227,12 +216,11 @@ void gles_GetUniformIndices(struct gles_context *ctx, GLuint name, GLsizei count
         gles_error(ctx, GL_INVALID_VALUE);
     for (GLsizei i = 0; program && i < count; i++) {
         int32_t element;
-        const struct glsl_uniform *uniform =
+        const struct glsl_resource *uniform =
             find_element(program->link_status ? program->linked : NULL, names[i], &element);
-        indices[i] =
-            uniform && !element
-                ? (GLuint)(uniform - GLSL_ITEMS(program->linked->code, struct glsl_uniform, uniforms))
-                : GL_INVALID_INDEX;
+        indices[i] = uniform && !element
+                         ? (GLuint)(uniform - glsl_resources(program->linked->code, GLSL_UNIFORMS))
+                         : GL_INVALID_INDEX;
     }
 }
 
@@ -242,11 +230,11 @@ void gles_GetActiveUniformsiv(struct gles_context *ctx, GLuint program, GLsizei 
     const struct glsl_program *code = find_code(ctx, program);
     bool valid = code && (count >= 0 || gles_error(ctx, GL_INVALID_VALUE));
     for (GLsizei i = 0; valid && i < count; i++)
-        valid = check_index(ctx, indices[i], code->uniforms, 0);
+        valid = check_index(ctx, code, GLSL_UNIFORMS, indices[i], 0);
     if (valid && (parameter < GL_UNIFORM_TYPE || parameter > GL_UNIFORM_IS_ROW_MAJOR))
         valid = gles_error(ctx, GL_INVALID_ENUM);
     for (GLsizei i = 0; valid && i < count; i++) {
-        const struct glsl_uniform *uniform = GLSL_ITEMS(code, struct glsl_uniform, uniforms) + indices[i];
+        const struct glsl_resource *uniform = glsl_resources(code, GLSL_UNIFORMS) + indices[i];
         bool in_block = uniform->block >= 0;
         const GLint all[] = {
             [GL_UNIFORM_TYPE - GL_UNIFORM_TYPE] = (GLint)uniform->type,
@@ -270,27 +258,19 @@ GLuint gles_GetUniformBlockIndex(struct gles_context *ctx, GLuint program, const
     if (!code || !name)
         return GL_INVALID_INDEX;
     size_t length = strlen(name);
-    for (GLuint i = 0; i < code->blocks.count; i++) {
-        const char *own = glsl_string(code, GLSL_ITEMS(code, struct glsl_block, blocks)[i].name);
+    for (GLuint i = 0; i < code->resources[GLSL_UNIFORM_BLOCKS].count; i++) {
+        const char *own = glsl_string(code, glsl_resources(code, GLSL_UNIFORM_BLOCKS)[i].name);
         if (strncmp(own, name, length) == 0 && (!own[length] || strcmp(own + length, "[0]") == 0))
             return i;
     }
     return GL_INVALID_INDEX;
 }
 
-void gles_GetActiveUniformBlockName(struct gles_context *ctx, GLuint program, GLuint index, GLsizei capacity,
-                                    GLsizei *length, GLchar *name)
-{
-    const struct glsl_program *code = find_code(ctx, program);
-    if (code && check_index(ctx, index, code->blocks, capacity))
-        gles_copy_string(glsl_string(code, GLSL_ITEMS(code, struct glsl_block, blocks)[index].name), capacity,
-                         length, name);
-}
-
 static struct gles_linked *find_block_owner(struct gles_context *ctx, GLuint name, GLuint index)
 {
     const struct gles_program *program = gles_find_program(ctx, name);
-    return program && check_index(ctx, index, code_of(program)->blocks, 0) ? program->linked : NULL;
+    return program && check_index(ctx, code_of(program), GLSL_UNIFORM_BLOCKS, index, 0) ? program->linked
+                                                                                        : NULL;
 }
 
 void gles_GetActiveUniformBlockiv(struct gles_context *ctx, GLuint program, GLuint index, GLenum parameter,
@@ -299,7 +279,7 @@ void gles_GetActiveUniformBlockiv(struct gles_context *ctx, GLuint program, GLui
     const struct gles_linked *linked = find_block_owner(ctx, program, index);
     if (!linked)
         return;
-    const struct glsl_block *block = GLSL_ITEMS(linked->code, struct glsl_block, blocks) + index;
+    const struct glsl_resource *block = glsl_resources(linked->code, GLSL_UNIFORM_BLOCKS) + index;
     if (parameter == GL_UNIFORM_BLOCK_BINDING) {
         *values = (GLint)linked->block_bindings[index];
     } else if (parameter == GL_UNIFORM_BLOCK_DATA_SIZE) {
@@ -307,10 +287,10 @@ void gles_GetActiveUniformBlockiv(struct gles_context *ctx, GLuint program, GLui
     } else if (parameter == GL_UNIFORM_BLOCK_NAME_LENGTH) {
         *values = gles_string_size(glsl_string(linked->code, block->name));
     } else if (parameter == GL_UNIFORM_BLOCK_ACTIVE_UNIFORMS) {
-        *values = (GLint)block->uniform_count;
+        *values = (GLint)block->member_count;
     } else if (parameter == GL_UNIFORM_BLOCK_ACTIVE_UNIFORM_INDICES) {
-        for (uint32_t i = 0; i < block->uniform_count; i++)
-            values[i] = (GLint)(block->first_uniform + i);
+        for (uint32_t i = 0; i < block->member_count; i++)
+            values[i] = (GLint)(block->first_member + i);
     } else if (parameter == GL_UNIFORM_BLOCK_REFERENCED_BY_VERTEX_SHADER) {
         *values = (block->stages & BIT(GLSL_VERTEX)) != 0;
     } else if (parameter == GL_UNIFORM_BLOCK_REFERENCED_BY_FRAGMENT_SHADER) {

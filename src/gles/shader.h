@@ -73,7 +73,7 @@ struct gles_linked *gles_find_linked(struct gles_context *ctx, GLuint name);
 struct gles_linked *gles_linked_create(struct gpu_device *device, const struct glsl_program *code);
 void gles_linked_destroy(struct gles_linked *linked);
 /* `name` is `length` bytes, and leaves out an array's last subscript. */
-const struct glsl_uniform *gles_linked_uniform(const struct gles_linked *linked, const char *name,
-                                               size_t length);
+const struct glsl_resource *gles_linked_uniform(const struct gles_linked *linked, const char *name,
+                                                size_t length);
 /* Works out `samplers_conflict`. */
 void gles_check_sampler_units(struct gles_executable *executable);

@@ -89,7 +89,6 @@ static struct es1_variant *create_variant(struct gles_context *ctx, const struct
         gpu_unref(program);
         return NULL;
     }
-    bool reads_rows = key->modes & ES1_POINTS || key->capabilities & ES1_LINE_SMOOTH;
     *variant = (struct es1_variant){
         .key = *key,
         .arrays = useful_arrays(key),
@@ -97,10 +96,7 @@ static struct es1_variant *create_variant(struct gles_context *ctx, const struct
                        .uniforms = (uint8_t *)&ctx->es1->uniforms,
                        .uniforms_size = uniforms_size(key),
                        .uniform_storage = GLES_UNIFORMS_BUFFER,
-                       .depth_range_offset = -1,
-                       .line_grid_offset = -1,
-                       .rows_offset = reads_rows ? (int32_t)offsetof(struct es1_uniforms, rows) : -1,
-                       .feedback_offset = -1,
+                       .driver_bytes = GLSL_DRIVER_BYTES(rows),
                        .inputs = info.inputs,
                        .flat_varyings = key->modes & ES1_FLAT,
                        .samplers = variant->slots,

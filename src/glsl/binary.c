@@ -13,10 +13,10 @@ static bool span_fits(const struct glsl_program *program, struct glsl_span span,
 
 static bool spans_fit(const struct glsl_program *program)
 {
-    bool fit = span_fits(program, program->uniforms, sizeof(struct glsl_uniform)) &&
-               span_fits(program, program->blocks, sizeof(struct glsl_block)) &&
-               span_fits(program, program->bindings, sizeof(struct glsl_binding)) &&
+    bool fit = span_fits(program, program->bindings, sizeof(struct glsl_binding)) &&
                span_fits(program, program->strings, 1);
+    for (int i = 0; i < GLSL_INTERFACE_COUNT; i++)
+        fit &= span_fits(program, program->resources[i], sizeof(struct glsl_resource));
     for (int i = 0; i < GLSL_MODULE_COUNT; i++) {
         bool needed = i == GLSL_MODULE_FEEDBACK ? program->feedback_buffer_count : DRAWING_STAGES & BIT(i);
         fit &= span_fits(program, program->modules[i], 4) && (program->modules[i].count != 0) == needed;
@@ -24,15 +24,17 @@ static bool spans_fit(const struct glsl_program *program)
     return fit && program->strings.count && !*glsl_string(program, program->strings.count - 1);
 }
 
-static bool ports_are_sound(const struct glsl_program *program, struct glsl_span span)
+static bool resources_are_sound(const struct glsl_program *program)
 {
-    if (!span_fits(program, span, sizeof(struct glsl_port)))
-        return false;
-    const struct glsl_port *ports = glsl_ports(program, span);
-    for (const struct glsl_port *port = ports; port < ports + span.count; port++) {
-        if (port->name >= program->strings.count || port->location >= GLSL_MAX_ATTRIBUTES ||
-            port->size > GLSL_MAX_DEFAULT_BLOCK_BYTES)
-            return false;
+    for (int i = 0; i < GLSL_INTERFACE_COUNT; i++) {
+        GLSL_EACH(struct glsl_resource, resource, program, resources[i]) {
+            if (resource->name >= program->strings.count ||
+                resource->size - 1 >= GLSL_MAX_DEFAULT_BLOCK_BYTES ||
+                (i != GLSL_UNIFORMS && resource->location >= GLSL_MAX_ATTRIBUTES) ||
+                (uint64_t)resource->first_member + resource->member_count >
+                    program->resources[GLSL_UNIFORMS].count)
+                return false;
+        }
     }
     return true;
 }
@@ -42,14 +44,13 @@ static bool in_default_block(const struct glsl_program *program, int64_t offset,
     return offset >= 0 && offset % 4 == 0 && (uint64_t)offset + size <= program->default_bytes;
 }
 
-static bool has_storage(const struct glsl_program *program, const struct glsl_uniform *uniform,
+static bool has_storage(const struct glsl_program *program, const struct glsl_resource *uniform,
                         const struct glsl_basic_type *type)
 {
     if (type->target)
         return (uint64_t)uniform->offset + uniform->size <= program->sampler_count;
     uint32_t element_bytes = 16u * (type->columns - 1) + 4u * type->rows;
-    return uniform->size <= GLSL_MAX_DEFAULT_BLOCK_BYTES &&
-           (uniform->size == 1 || uniform->array_stride == 16u * type->columns) &&
+    return (uniform->size == 1 || uniform->array_stride == 16u * type->columns) &&
            in_default_block(program, uniform->offset,
                             (uint64_t)(uniform->size - 1) * uniform->array_stride + element_bytes);
 }
@@ -57,9 +58,9 @@ static bool has_storage(const struct glsl_program *program, const struct glsl_un
 static bool uniforms_are_sound(const struct glsl_program *program)
 {
     uint64_t locations = 0;
-    GLSL_EACH(struct glsl_uniform, uniform, program, uniforms) {
+    GLSL_EACH(struct glsl_resource, uniform, program, resources[GLSL_UNIFORMS]) {
         const struct glsl_basic_type *type = glsl_find_type(uniform->type);
-        if (!type || !uniform->size || uniform->name >= program->strings.count)
+        if (!type)
             return false;
         if (uniform->location < 0)
             continue;
@@ -67,17 +68,12 @@ static bool uniforms_are_sound(const struct glsl_program *program)
             return false;
         locations += uniform->size;
     }
-    GLSL_EACH(struct glsl_block, block, program, blocks) {
-        if (block->name >= program->strings.count ||
-            (uint64_t)block->first_uniform + block->uniform_count > program->uniforms.count)
-            return false;
-    }
     return locations == program->location_count && locations <= GLSL_MAX_DEFAULT_BLOCK_BYTES;
 }
 
 static bool bindings_are_sound(const struct glsl_program *program)
 {
-    const struct glsl_uniform *uniforms = GLSL_ITEMS(program, struct glsl_uniform, uniforms);
+    const struct glsl_resource *uniforms = glsl_resources(program, GLSL_UNIFORMS);
     uint32_t counts[GLSL_BINDING_DEFAULT + 1] = {0}, kind = 0;
     GLSL_EACH(struct glsl_binding, binding, program, bindings) {
         if (binding->kind < kind || binding->kind > GLSL_BINDING_DEFAULT || !binding->stages ||
@@ -85,10 +81,10 @@ static bool bindings_are_sound(const struct glsl_program *program)
             return false;
         kind = binding->kind;
         counts[kind]++;
-        if (kind == GLSL_BINDING_SAMPLER && (binding->index >= program->uniforms.count ||
+        if (kind == GLSL_BINDING_SAMPLER && (binding->index >= program->resources[GLSL_UNIFORMS].count ||
                                              !glsl_find_type(uniforms[binding->index].type)->target))
             return false;
-        if (kind == GLSL_BINDING_BLOCK && binding->index >= program->blocks.count)
+        if (kind == GLSL_BINDING_BLOCK && binding->index >= program->resources[GLSL_UNIFORM_BLOCKS].count)
             return false;
     }
     return counts[GLSL_BINDING_SAMPLER] == program->sampler_count &&
@@ -97,11 +93,6 @@ static bool bindings_are_sound(const struct glsl_program *program)
            program->block_binding_count <= GLSL_MAX_BLOCKS &&
            counts[GLSL_BINDING_FEEDBACK] == program->feedback_buffer_count &&
            counts[GLSL_BINDING_DEFAULT] == (program->default_block == GLSL_DEFAULT_STORAGE);
-}
-
-static bool floats_fit(const struct glsl_program *program, int32_t offset, uint32_t count)
-{
-    return offset == -1 || in_default_block(program, offset, count * sizeof(float));
 }
 
 static bool header_is_sound(const struct glsl_program *program)
@@ -115,21 +106,17 @@ static bool header_is_sound(const struct glsl_program *program)
         program->input_mask >> GLSL_MAX_ATTRIBUTES || program->output_mask >> GLSL_MAX_DRAW_BUFFERS)
         return false;
     for (uint32_t i = 0; i < program->feedback_buffer_count; i++) {
-        if (program->feedback_stride_words[i] - 1 >= 4 * GLSL_MAX_VARYING_LOCATIONS ||
-            !in_default_block(program, program->feedback_offset, sizeof(struct glsl_feedback_parameters)))
+        if (program->feedback_stride_words[i] - 1 >= 4 * GLSL_MAX_VARYING_LOCATIONS)
             return false;
     }
-    return floats_fit(program, program->line_grid_offset, 4) &&
-           floats_fit(program, program->rows_offset, 2) &&
-           floats_fit(program, program->depth_range_offset, 3);
+    return program->driver_bytes <= sizeof(struct glsl_driver_block) && program->driver_bytes % 4 == 0;
 }
 
 bool glsl_program_is_sound(const struct glsl_program *program, size_t size)
 {
     return size >= sizeof(*program) && size == program->bytes && header_is_sound(program) &&
-           spans_fit(program) && ports_are_sound(program, program->attributes) &&
-           ports_are_sound(program, program->outputs) && ports_are_sound(program, program->captures) &&
-           uniforms_are_sound(program) && bindings_are_sound(program);
+           spans_fit(program) && resources_are_sound(program) && uniforms_are_sound(program) &&
+           bindings_are_sound(program);
 }
 
 struct digest glsl_options_key(const struct glsl_options *options)

@@ -41,8 +41,7 @@ enum {
     GLSL_MAX_PUSH_BYTES = 128,
     GLSL_LINES_CONSTANT = 64, /* the specialization constant that turns line trimming on */
     GLSL_MAX_UNIFORM_BUFFER_BYTES = 16384,
-    /* Room for both stages' components, each padded to a vector, and for the driver's own values. */
-    GLSL_MAX_DEFAULT_BLOCK_BYTES = 131072 + 256,
+    GLSL_MAX_DEFAULT_BLOCK_BYTES = 131072, /* room for both stages' components, each padded to a vector */
 };
 
 /* What the context offers. It has no padding, so it can be hashed. */
@@ -85,30 +84,31 @@ struct glsl_span {
     uint32_t offset, count;
 };
 
-/* A vertex input, a fragment output or a captured varying. */
-struct glsl_port {
-    uint32_t name; /* for glsl_string */
-    uint32_t type;
-    uint32_t size;    /* array elements, or 1 */
-    int32_t location; /* -1 for built-in variables and captured varyings */
+enum glsl_interface {
+    GLSL_INPUTS,  /* of the first stage */
+    GLSL_OUTPUTS, /* of the fragment stage */
+    GLSL_CAPTURES,
+    GLSL_UNIFORMS,
+    GLSL_UNIFORM_BLOCKS,
+    GLSL_INTERFACE_COUNT
 };
 
-struct glsl_uniform {
-    uint32_t name; /* an array's ends in "[0]" */
+/* Anything that GL lists of a program. What does not apply to its interface is 0, or -1 where that is signed.
+ */
+struct glsl_resource {
+    uint32_t name; /* for glsl_string; an array's ends in "[0]" */
     uint32_t type;
-    uint32_t size;
-    int32_t location; /* of the first element; -1 in a uniform block and for built-in state */
-    int32_t block;    /* -1 in the default block */
-    uint32_t offset;  /* bytes into its block; for a sampler, its first binding */
+    uint32_t size, is_array; /* its elements, or 1 */
+    uint32_t stages;         /* that use it; a block that none uses has no binding */
+    int32_t location;        /* of the first element; -1 in a block and for built-in variables */
+
+    /* A uniform */
+    int32_t block;   /* -1 in the default block */
+    uint32_t offset; /* bytes into its block; for a sampler, its first binding */
     uint32_t array_stride, matrix_stride, row_major;
-    uint32_t is_array;
-};
 
-struct glsl_block {
-    uint32_t name;
-    uint32_t bytes;
-    uint32_t stages; /* that use it; a block that none uses has no binding */
-    uint32_t first_uniform, uniform_count;
+    /* A block */
+    uint32_t bytes, first_member, member_count;
 };
 
 enum glsl_binding_kind {
@@ -135,26 +135,36 @@ enum glsl_default_block {
 /* A stage's module has the stage's number. After them comes the vertex shader that also captures varyings. */
 enum { GLSL_MODULE_FEEDBACK = GLSL_STAGE_COUNT, GLSL_MODULE_COUNT };
 
-/* What a draw that captures varyings puts in the default block. */
 struct glsl_feedback_parameters {
     int32_t first, count, base[GLSL_MAX_FEEDBACK_BUFFERS];
 };
 
+/* What the draw path tells shaders. It lies at the end of the push constants, at the same offsets for every
+ * program, and the commoner members come last, so that most programs need only its last few bytes. */
+struct glsl_driver_block {
+    struct glsl_feedback_parameters feedback; /* see spirv/feedback.c */
+    _Alignas(16) float depth_range[3];        /* near, far and diff */
+    _Alignas(16) float line_grid[4];          /* see spirv/lines.c */
+    float unused[2];
+    float rows[2]; /* the scale, 1 or -1, and the bias that lead from the target's y to GL's */
+};
+
+/* How many of the block's last bytes reach back to the member. */
+#define GLSL_DRIVER_BYTES(member) \
+    (sizeof(struct glsl_driver_block) - offsetof(struct glsl_driver_block, member))
+
 /* One allocation of `bytes` bytes with no pointer in it: copy it with memcpy, release it with free. */
 struct glsl_program {
     uint32_t bytes;
-    struct glsl_span modules[GLSL_MODULE_COUNT];    /* words; empty for those that it lacks */
-    struct glsl_span attributes, outputs, captures; /* struct glsl_port */
-    struct glsl_span uniforms, blocks, bindings;
+    struct glsl_span modules[GLSL_MODULE_COUNT]; /* words; empty for those that it lacks */
+    struct glsl_span resources[GLSL_INTERFACE_COUNT];
+    struct glsl_span bindings;
     struct glsl_span strings;
     uint32_t location_count;
     uint32_t sampler_count, block_binding_count, feedback_buffer_count; /* bindings of each kind */
 
     uint32_t default_block, default_bytes;
-    int32_t depth_range_offset; /* of near, far and diff, or -1 */
-    int32_t feedback_offset;    /* of struct glsl_feedback_parameters, or -1 */
-    int32_t line_grid_offset;   /* of the vec4 that spirv/lines.c needs, or -1 */
-    int32_t rows_offset;        /* of the scale and bias from the target's y to GL's, or -1 */
+    uint32_t driver_bytes; /* at the end of struct glsl_driver_block, that it reads */
     uint32_t feedback_separate;
     uint32_t feedback_stride_words[GLSL_MAX_FEEDBACK_BUFFERS];
 
@@ -172,9 +182,10 @@ struct glsl_program {
     for (const type *item = GLSL_ITEMS(program, type, span), *item##_end = item + (program)->span.count; \
          item < item##_end; item++)
 
-static inline const struct glsl_port *glsl_ports(const struct glsl_program *program, struct glsl_span span)
+static inline const struct glsl_resource *glsl_resources(const struct glsl_program *program,
+                                                         enum glsl_interface interface)
 {
-    return (const struct glsl_port *)(const void *)((const char *)program + span.offset);
+    return GLSL_ITEMS(program, struct glsl_resource, resources[interface]);
 }
 
 static inline const char *glsl_string(const struct glsl_program *program, uint32_t name)

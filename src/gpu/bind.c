@@ -152,6 +152,11 @@ void gpu_set_push_constants(struct gpu_stream *stream, const void *data, uint32_
     append_copy(stream, GPU_OP_PUSH_CONSTANTS, data, size);
 }
 
+void gpu_set_last_push_constants(struct gpu_stream *stream, const void *data, uint32_t size)
+{
+    append_copy(stream, GPU_OP_LAST_PUSH_CONSTANTS, data, size);
+}
+
 static void bind_buffer(struct gpu_stream *stream, enum gpu_op op, struct gpu_span span, uint32_t detail)
 {
     struct gpu_buffer_command *command = gpu_append(stream, op, sizeof(*command));

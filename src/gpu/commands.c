@@ -169,6 +169,10 @@ void gpu_replay(struct gpu_stream *stream, VkCommandBuffer buffer, struct gpu_re
         case GPU_OP_PUSH_CONSTANTS:
             vk->vkCmdPushConstants(buffer, layout->handle, GPU_PUSH_STAGES, 0, command->size, payload);
             break;
+        case GPU_OP_LAST_PUSH_CONSTANTS:
+            vk->vkCmdPushConstants(buffer, layout->handle, GPU_PUSH_STAGES, GPU_MAX_PUSH_SIZE - command->size,
+                                   command->size, payload);
+            break;
         case GPU_OP_VERTEX_BUFFER:
             vk->vkCmdBindVertexBuffers(buffer, binding->detail, 1, &binding->buffer, &binding->offset);
             break;

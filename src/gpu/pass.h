@@ -51,7 +51,9 @@ bool gpu_set_pipeline(struct gpu_stream *stream, struct gpu_program *program,
 /* One for each binding of the program that was set last. */
 bool gpu_set_descriptors(struct gpu_stream *stream, const union gpu_descriptor *descriptors);
 bool gpu_set_uniforms(struct gpu_stream *stream, const void *data, uint32_t size);
+/* The one writes at the start of the range, and the other up to its end. */
 void gpu_set_push_constants(struct gpu_stream *stream, const void *data, uint32_t size);
+void gpu_set_last_push_constants(struct gpu_stream *stream, const void *data, uint32_t size);
 void gpu_set_vertex_buffer(struct gpu_stream *stream, uint32_t input, struct gpu_span span);
 void gpu_set_index_buffer(struct gpu_stream *stream, struct gpu_span span, VkIndexType type);
 void gpu_set_viewport(struct gpu_stream *stream, const VkViewport *viewport, const VkRect2D *scissor);

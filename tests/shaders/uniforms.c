@@ -180,3 +180,25 @@ ES2_TEST(samplers_of_two_types_on_one_unit_do_not_validate_or_draw)
     assert_true(program_value(program, GL_VALIDATE_STATUS));
     assert_draws(program, BLACK);
 }
+
+/* The first program's uniforms fill the push constants, whose end holds what the driver tells the second. */
+ES2_TEST(the_drivers_values_survive_another_programs_uniforms)
+{
+    GLuint full = use_fragment_shader(GLSL100(
+        uniform mat4 a, b; void main() { gl_FragColor = a[3] + b[3]; }));
+    GLuint program = use_fragment_shader(GLSL100(uniform float scale; void main() {
+        gl_FragColor = vec4(gl_DepthRange.near * scale, gl_FragCoord.y > 1.0, 0, 1);
+    }));
+    glUniform1f(UNIFORM("scale"), 1);
+    for (int i = 0; i < 2; i++) {
+        glUseProgram(full);
+        draw_quad();
+        glUseProgram(program);
+        draw_quad();
+    }
+    assert_pixel(5, 5, GREEN);
+    draw_quad();
+    glDepthRangef(1, 1);
+    draw_quad();
+    assert_pixel(5, 5, RED | GREEN);
+}

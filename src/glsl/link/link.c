@@ -6,13 +6,33 @@
 
 #include <stdlib.h>
 
-uint32_t link_add_string(struct linker *linker, const char *text)
+static uint32_t add_string(struct linker *linker, const char *text)
 {
     uint32_t offset = linker->strings.count;
     if (offset > LIMIT_SOURCE_BYTES)
         job_fail(linker->job, LIMIT_MESSAGE, "interface size", LIMIT_SOURCE_BYTES);
     text_append(linker->job, &linker->strings, text, strlen(text) + 1);
     return offset;
+}
+
+struct glsl_resource *link_add_resource(struct linker *linker, enum glsl_interface interface,
+                                        const char *name, const struct type *type, uint32_t stages)
+{
+    resource_list *list = &linker->resources[interface];
+    if (list->count == LIMIT_INTERFACE_FIELDS)
+        job_fail(linker->job, LIMIT_MESSAGE, "interface size", LIMIT_INTERFACE_FIELDS);
+    bool is_array = type && type->kind == KIND_ARRAY;
+    struct glsl_resource resource = {
+        .name = add_string(linker, is_array ? job_format(linker->job, "%s[0]", name) : name),
+        .type = type ? innermost_type(type)->gl.type : 0,
+        .size = is_array ? type->length : 1,
+        .is_array = is_array,
+        .stages = stages,
+        .location = -1,
+        .block = -1,
+    };
+    LIST_PUSH(linker->job, list, resource);
+    return &list->items[list->count - 1];
 }
 
 void link_check_count(struct linker *linker, uint64_t count, uint32_t limit, const char *what)
@@ -93,25 +113,18 @@ static void add_shaders(struct linker *linker)
 static struct glsl_program *pack(struct linker *linker, const word_list *modules)
 {
     struct glsl_program *header = &linker->program;
-#define PART(span, list)                                                 \
-    {                                                                    \
-        &header->span, (list).items, (list).count, sizeof(*(list).items) \
-    }
+#define PART(span, list) ((struct part){&header->span, (list).items, (list).count, sizeof(*(list).items)})
     struct part {
         struct glsl_span *span;
         const void *items;
         uint32_t count, item_size;
-    } parts[] = {
-        [GLSL_MODULE_COUNT] = PART(attributes, linker->attributes),
-        PART(outputs, linker->outputs),
-        PART(captures, linker->captures),
-        PART(uniforms, linker->uniforms),
-        PART(blocks, linker->blocks),
-        PART(bindings, linker->bindings),
-        PART(strings, linker->strings),
-    };
+    } parts[GLSL_MODULE_COUNT + GLSL_INTERFACE_COUNT + 2], *next = parts;
     for (int i = 0; i < GLSL_MODULE_COUNT; i++)
-        parts[i] = (struct part)PART(modules[i], modules[i]);
+        *next++ = PART(modules[i], modules[i]);
+    for (int i = 0; i < GLSL_INTERFACE_COUNT; i++)
+        *next++ = PART(resources[i], linker->resources[i]);
+    *next++ = PART(bindings, linker->bindings);
+    *next = PART(strings, linker->strings);
 #undef PART
     header->bytes = sizeof(*header);
     for (size_t i = 0; i < COUNT_OF(parts); i++) {
@@ -140,7 +153,7 @@ static void link_program(struct job *job, void *data)
     struct link_call *call = data;
     struct linker *linker = &call->linker;
     linker->job = job;
-    link_add_string(linker, "");
+    add_string(linker, "");
     add_shaders(linker);
     if (linker->shaders[GLSL_VERTEX])
         link_attributes(linker);

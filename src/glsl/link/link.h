@@ -6,23 +6,16 @@
 
 #include <string.h>
 
-typedef LIST_OF(struct glsl_port) port_list;
-
-/* A variable of the default block. */
+/* A variable of the default block, or a member of struct glsl_driver_block. */
 struct linked_uniform {
     const struct variable *variable;
     uint32_t index; /* among those that take room */
     uint32_t stages;
     uint32_t offset, first_binding;
+    bool pushed; /* it is in the push constants */
 };
 
-/* What the draw path puts in the default block, beside gl_DepthRange. */
-enum driver_value {
-    DRIVER_FEEDBACK,  /* struct glsl_feedback_parameters */
-    DRIVER_LINE_GRID, /* see spirv/lines.c */
-    DRIVER_ROWS,      /* the scale, 1 or -1, and the bias that lead from the target's y to GL's */
-    DRIVER_VALUE_COUNT
-};
+enum driver_value { DRIVER_FEEDBACK, DRIVER_DEPTH_RANGE, DRIVER_LINE_GRID, DRIVER_ROWS, DRIVER_VALUE_COUNT };
 
 /* A uniform block, or an array of them. */
 struct linked_block {
@@ -60,6 +53,8 @@ struct linked_capture {
     uint32_t buffer, offset_words;
 };
 
+typedef LIST_OF(struct glsl_resource) resource_list;
+
 struct linker {
     struct job *job;
     const struct glsl_options *options;
@@ -69,7 +64,7 @@ struct linker {
     struct names variables[GLSL_STAGE_COUNT]; /* of struct variable, but for blocks */
 
     struct boundary *after[GLSL_STAGE_COUNT], *before[GLSL_STAGE_COUNT]; /* or NULL */
-    LIST_OF(struct linked_uniform *) default_uniforms;                   /* those that take room, by offset */
+    LIST_OF(struct linked_uniform *) placed_uniforms;                    /* those that take room */
     struct names uniforms_by_name, blocks_by_name;
     struct linked_uniform *driver_values[DRIVER_VALUE_COUNT]; /* NULL for those that it does not need */
     LIST_OF(struct linked_attribute) inputs;
@@ -77,9 +72,7 @@ struct linker {
 
     /* The parts of the result. */
     struct glsl_program program;
-    port_list attributes, outputs, captures;
-    LIST_OF(struct glsl_uniform) uniforms;
-    LIST_OF(struct glsl_block) blocks;
+    resource_list resources[GLSL_INTERFACE_COUNT];
     LIST_OF(struct glsl_binding) bindings;
     struct text strings;
 };
@@ -104,7 +97,10 @@ static inline const struct variable *link_find(const struct linker *linker, enum
     return names_get(&linker->variables[stage], name, strlen(name));
 }
 
-uint32_t link_add_string(struct linker *linker, const char *text);
+/* `type` is a basic one, a sampler or an array of them, or NULL for a block. The caller fills in the rest,
+ * before it adds another. */
+struct glsl_resource *link_add_resource(struct linker *linker, enum glsl_interface interface,
+                                        const char *name, const struct type *type, uint32_t stages);
 /* Fails if a resource that the context limits is overused. */
 void link_check_count(struct linker *linker, uint64_t count, uint32_t limit, const char *what);
 
@@ -118,6 +114,8 @@ void link_varyings(struct linker *linker, struct boundary *boundary);
 void link_outputs(struct linker *linker);
 void link_captures(struct linker *linker);
 void link_uniforms(struct linker *linker);
+/* Part of the last: places the values that the draw path gives, and sets `driver_bytes`. */
+void link_driver_values(struct linker *linker);
 
 /* The locations that a fragment output is written to. */
 uint32_t link_output_locations(const struct linker *linker, const struct variable *output);

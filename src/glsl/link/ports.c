@@ -1,13 +1,6 @@
 /* Gives locations to attributes and fragment outputs, and places to captured varyings. */
 #include "glsl/link/link.h"
 
-static void add_port(struct linker *linker, port_list *list, const char *name, const struct type *type,
-                     uint32_t size, int32_t location)
-{
-    struct glsl_port port = {link_add_string(linker, name), type->gl.type, size, location};
-    LIST_PUSH(linker->job, list, port);
-}
-
 /* ---- Attributes ---- */
 
 static int32_t requested_location(const struct linker *linker, const struct variable *variable)
@@ -41,7 +34,7 @@ void link_attributes(struct linker *linker)
             continue;
         if (variable->builtin) {
             linker->program.reads_vertex_id |= variable->builtin == BUILTIN_VERTEX_ID;
-            add_port(linker, &linker->attributes, variable->name, variable->type, 1, -1);
+            link_add_resource(linker, GLSL_INPUTS, variable->name, variable->type, BIT(GLSL_VERTEX));
             continue;
         }
         struct linked_attribute input = {variable, requested_location(linker, variable)};
@@ -61,8 +54,8 @@ void link_attributes(struct linker *linker)
         }
     }
     LIST_EACH(input, &linker->inputs)
-        add_port(linker, &linker->attributes, input->variable->name, input->variable->type, 1,
-                 input->location);
+        link_add_resource(linker, GLSL_INPUTS, input->variable->name, input->variable->type, BIT(GLSL_VERTEX))
+            ->location = input->location;
 }
 
 /* ---- Fragment outputs ---- */
@@ -88,12 +81,10 @@ void link_outputs(struct linker *linker)
         const struct type *type = innermost_type(output->type);
         if (!output->builtin) {
             int32_t location = MAX(output->location, 0);
-            uint32_t size = element_count(output->type);
-            if ((uint32_t)location + size > linker->options->max_draw_buffers)
+            if ((uint32_t)location + element_count(output->type) > linker->options->max_draw_buffers)
                 job_fail(linker->job, "there is no room for output '%s'", output->name);
-            const char *name =
-                type != output->type ? job_format(linker->job, "%s[0]", output->name) : output->name;
-            add_port(linker, &linker->outputs, name, type, size, location);
+            link_add_resource(linker, GLSL_OUTPUTS, output->name, output->type, BIT(GLSL_FRAGMENT))
+                ->location = location;
         }
         uint32_t mask = link_output_locations(linker, output);
         if (program->output_mask & mask)
@@ -175,7 +166,7 @@ void link_captures(struct linker *linker)
                          separate ? options->max_separate_components : options->max_interleaved_components,
                          "captured components");
         LIST_PUSH(linker->job, &linker->captured, capture);
-        add_port(linker, &linker->captures, request->captures[i], capture.type,
-                 capture.vector_count / capture.type->columns, -1);
+        link_add_resource(linker, GLSL_CAPTURES, request->captures[i], capture.type, BIT(GLSL_VERTEX))->size =
+            capture.vector_count / capture.type->columns;
     }
 }

@@ -1,6 +1,5 @@
 /* Merges the uniforms and uniform blocks of the stages, lays out the default block and numbers the bindings.
  */
-#include "glsl/bounds.h"
 #include "glsl/link/link.h"
 
 typedef LIST_OF(struct linked_uniform *) uniform_list;
@@ -15,12 +14,6 @@ struct listing {
     bool builtin;
 };
 
-static void check_interface_size(struct linker *linker)
-{
-    if (linker->uniforms.count + linker->blocks.count > LIMIT_INTERFACE_FIELDS)
-        job_fail(linker->job, LIMIT_MESSAGE, "interface size", LIMIT_INTERFACE_FIELDS);
-}
-
 static void add_binding(struct linker *linker, enum glsl_binding_kind kind, uint32_t stages, uint32_t index)
 {
     LIST_PUSH(linker->job, &linker->bindings, (struct glsl_binding){kind, stages, index});
@@ -33,29 +26,22 @@ static void list_leaf(struct listing *listing, const struct type *type, uint32_t
     if (names_get(listing->taken, name->items, name->count))
         job_fail(linker->job, "two uniforms are named '%s'", name->items);
     names_put_copy(linker->job, listing->taken, name->items, name->count, linker);
-    bool is_array = type->kind == KIND_ARRAY;
-    if (is_array)
-        text_append(linker->job, name, "[0]", 3);
 
+    uint32_t index = linker->resources[GLSL_UNIFORMS].count;
+    struct glsl_resource *uniform =
+        link_add_resource(linker, GLSL_UNIFORMS, name->items, type, listing->stages);
     const struct type *element = innermost_type(type);
-    bool located = listing->block < 0 && !listing->builtin;
-    struct glsl_uniform uniform = {
-        .name = link_add_string(linker, name->items),
-        .type = element->gl.type,
-        .size = element_count(type),
-        .location = located ? (int32_t)linker->program.location_count : -1,
-        .block = listing->block,
-        .offset = type->samplers ? linker->bindings.count : offset,
-        .array_stride = is_array ? type_layout(element, row_major).stride : 0,
-        .matrix_stride = is_matrix(element) ? 16 : 0,
-        .row_major = row_major && is_matrix(element),
-        .is_array = is_array,
-    };
-    linker->program.location_count += located ? uniform.size : 0;
+    uniform->block = listing->block;
+    uniform->offset = type->samplers ? linker->bindings.count : offset;
+    uniform->array_stride = uniform->is_array ? type_layout(element, row_major).stride : 0;
+    uniform->matrix_stride = is_matrix(element) ? 16 : 0;
+    uniform->row_major = row_major && is_matrix(element);
+    if (listing->block < 0 && !listing->builtin) {
+        uniform->location = (int32_t)linker->program.location_count;
+        linker->program.location_count += uniform->size;
+    }
     for (uint32_t i = 0; i < type->samplers; i++)
-        add_binding(linker, GLSL_BINDING_SAMPLER, listing->stages, linker->uniforms.count);
-    LIST_PUSH(linker->job, &linker->uniforms, uniform);
-    check_interface_size(linker);
+        add_binding(linker, GLSL_BINDING_SAMPLER, listing->stages, index);
 }
 
 /* GL lists each member of a structure, and each element of an array unless that is of a basic type. */
@@ -134,55 +120,18 @@ static void merge_uniforms(struct linker *linker, uniform_list *list)
                      "samplers");
 }
 
-/* Mirrors struct glsl_feedback_parameters with no array, which would rule push constants out. */
-static const struct type *feedback_type(struct job *job)
-{
-    static const char *const names[] = {"first", "count", "base0", "base1", "base2", "base3"};
-    struct member *members = NEW(job, struct member, COUNT_OF(names));
-    for (size_t i = 0; i < COUNT_OF(names); i++)
-        members[i] = (struct member){.name = names[i], .type = TYPE(INT)};
-    struct type *type = NEW(job, struct type, 1);
-    type->name = "Feedback";
-    finish_struct(type, members, COUNT_OF(names));
-    return type;
-}
-
-static void add_driver_value(struct linker *linker, uniform_list *list, enum driver_value which,
-                             enum glsl_stage stage, const char *name, const struct type *type)
-{
-    struct variable *variable = NEW(linker->job, struct variable, 1);
-    *variable = (struct variable){.name = name, .type = type, .storage = STORAGE_UNIFORM};
-    linker->driver_values[which] = add_uniform(linker, list, variable, stage);
-}
-
-/* A program that uses up the varyings keeps the device's own lines. */
-static void add_driver_values(struct linker *linker, uniform_list *list)
-{
-    const struct glsl_options *options = linker->options;
-    const struct glsl_shader *fragment = linker->shaders[GLSL_FRAGMENT];
-    const struct boundary *last = linker->before[GLSL_FRAGMENT];
-    if (linker->captured.count)
-        add_driver_value(linker, list, DRIVER_FEEDBACK, GLSL_VERTEX, "gl_Feedback",
-                         feedback_type(linker->job));
-    if (options->trim_lines && last && last->room_for_vector &&
-        last->free_location < options->max_varying_vectors)
-        add_driver_value(linker, list, DRIVER_LINE_GRID, last->from->stage, "gl_LineGrid", TYPE(VEC4));
-    if (fragment && (fragment->derives_y || uses_builtin(fragment, BUILTIN_FRAG_COORD) ||
-                     uses_builtin(fragment, BUILTIN_POINT_COORD)))
-        add_driver_value(linker, list, DRIVER_ROWS, GLSL_FRAGMENT, "gl_Rows", TYPE(VEC2));
-}
-
-static int32_t offset_of(const struct linked_uniform *uniform)
-{
-    return uniform ? (int32_t)uniform->offset : -1;
-}
-
 static bool has_stored_array(const struct type *type)
 {
     bool found = type->kind == KIND_ARRAY;
     for (uint32_t i = 0; !found && i < type->length; i++)
         found = has_stored_array(type->members[i].type);
     return found && type->scalars;
+}
+
+static void add_placed(struct linker *linker, struct linked_uniform *uniform)
+{
+    uniform->index = linker->placed_uniforms.count;
+    LIST_PUSH(linker->job, &linker->placed_uniforms, uniform);
 }
 
 /* The most strictly aligned come first, which leaves the fewest gaps. An array rules push constants out,
@@ -196,42 +145,38 @@ static void lay_out_default_block(struct linker *linker, const uniform_list *lis
         LIST_EACH(item, list) {
             struct linked_uniform *uniform = *item;
             struct layout layout = type_layout(uniform->variable->type, false);
-            if (!layout.bytes || layout.alignment != alignment)
+            if (uniform->variable->builtin || !layout.bytes || layout.alignment != alignment)
                 continue;
             uniform->offset = (uint32_t)align_up(bytes, alignment);
-            uniform->index = linker->default_uniforms.count;
             bytes = uniform->offset + layout.bytes;
             arrays |= has_stored_array(uniform->variable->type);
             link_check_count(linker, bytes, GLSL_MAX_DEFAULT_BLOCK_BYTES, "bytes of uniforms");
-            LIST_PUSH(linker->job, &linker->default_uniforms, uniform);
+            add_placed(linker, uniform);
         }
     }
     program->default_bytes = (uint32_t)align_up(bytes, 16);
+    bool pushed = program->default_bytes + program->driver_bytes <= GLSL_MAX_PUSH_BYTES && !arrays;
     if (bytes)
-        program->default_block =
-            bytes <= GLSL_MAX_PUSH_BYTES && !arrays ? GLSL_DEFAULT_PUSH : GLSL_DEFAULT_UNIFORM;
+        program->default_block = pushed ? GLSL_DEFAULT_PUSH : GLSL_DEFAULT_UNIFORM;
+    LIST_EACH(item, &linker->placed_uniforms)
+        (*item)->pushed = pushed;
 }
 
 static void link_default_block(struct linker *linker, struct names *taken)
 {
-    struct glsl_program *program = &linker->program;
     uniform_list list = {0};
     merge_uniforms(linker, &list);
-    uint32_t declared = list.count;
-    add_driver_values(linker, &list);
+    link_driver_values(linker);
     lay_out_default_block(linker, &list);
-    list.count = declared;
+    for (int i = 0; i < DRIVER_VALUE_COUNT; i++) {
+        if (linker->driver_values[i])
+            add_placed(linker, linker->driver_values[i]);
+    }
 
-    program->feedback_offset = offset_of(linker->driver_values[DRIVER_FEEDBACK]);
-    program->line_grid_offset = offset_of(linker->driver_values[DRIVER_LINE_GRID]);
-    program->rows_offset = offset_of(linker->driver_values[DRIVER_ROWS]);
-    program->depth_range_offset = -1;
     struct listing listing = {.linker = linker, .taken = taken, .block = -1};
     LIST_EACH(item, &list) {
         struct linked_uniform *uniform = *item;
         const struct variable *variable = uniform->variable;
-        if (variable->builtin == BUILTIN_DEPTH_RANGE)
-            program->depth_range_offset = (int32_t)uniform->offset;
         uniform->first_binding = linker->bindings.count;
         listing.stages = uniform->stages;
         listing.builtin = variable->builtin;
@@ -239,7 +184,7 @@ static void link_default_block(struct linker *linker, struct names *taken)
         text_append(linker->job, &listing.name, variable->name, strlen(variable->name));
         list_parts(&listing, variable->type, uniform->offset, false);
     }
-    program->sampler_count = linker->bindings.count;
+    linker->program.sampler_count = linker->bindings.count;
 }
 
 /* ---- Uniform blocks ---- */
@@ -258,23 +203,26 @@ static void list_block(struct linker *linker, struct linked_block *linked, struc
     const struct type *type = innermost_type(variable->type);
     uint32_t bytes = type_layout(type, false).bytes;
     link_check_count(linker, bytes, linker->options->max_block_bytes, "bytes in a uniform block");
-    linked->first_index = linker->blocks.count;
-    struct glsl_block block = {.bytes = bytes, .first_uniform = linker->uniforms.count};
-    struct listing listing = {.linker = linker, .taken = taken, .block = (int32_t)linked->first_index};
+    linked->first_index = linker->resources[GLSL_UNIFORM_BLOCKS].count;
+    uint32_t first_member = linker->resources[GLSL_UNIFORMS].count;
+    struct listing listing = {.linker = linker,
+                              .taken = taken,
+                              .block = (int32_t)linked->first_index,
+                              .stages = stages_using(linked, UINT32_MAX)};
     if (variable->has_instance_name)
         text_print(linker->job, &listing.name, "%s", variable->name);
     list_parts(&listing, type, 0, false);
-    block.uniform_count = linker->uniforms.count - block.first_uniform;
 
     for (uint32_t element = 0; element < element_count(variable->type); element++) {
         const char *name = type != variable->type ? job_format(linker->job, "%s[%u]", variable->name, element)
                                                   : variable->name;
-        block.name = link_add_string(linker, name);
-        block.stages = stages_using(linked, BIT(element % 32));
-        if (block.stages)
-            add_binding(linker, GLSL_BINDING_BLOCK, block.stages, linker->blocks.count);
-        LIST_PUSH(linker->job, &linker->blocks, block);
-        check_interface_size(linker);
+        struct glsl_resource *block = link_add_resource(linker, GLSL_UNIFORM_BLOCKS, name, NULL,
+                                                        stages_using(linked, BIT(element % 32)));
+        block->bytes = bytes;
+        block->first_member = first_member;
+        block->member_count = linker->resources[GLSL_UNIFORMS].count - first_member;
+        if (block->stages)
+            add_binding(linker, GLSL_BINDING_BLOCK, block->stages, linked->first_index + element);
     }
 }
 
@@ -313,7 +261,7 @@ static uint32_t count_blocks(struct linker *linker)
     uint32_t most = 0, all = 0;
     FOR_EACH_BIT(stage, linker->stages) {
         uint32_t count = 0;
-        LIST_EACH(block, &linker->blocks)
+        LIST_EACH(block, &linker->resources[GLSL_UNIFORM_BLOCKS])
             count += block->stages >> stage & 1;
         link_check_count(linker, count, options->max_blocks[stage], "uniform blocks");
         most = MAX(most, count);

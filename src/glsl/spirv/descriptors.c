@@ -60,26 +60,18 @@ static uint32_t stored_type(struct writer *writer, const struct type *type, bool
     return id;
 }
 
-SpvStorageClass default_block_storage(const struct writer *writer)
-{
-    uint32_t kind = writer->linker->program.default_block;
-    if (kind == GLSL_DEFAULT_PUSH)
-        return SpvStorageClassPushConstant;
-    return kind == GLSL_DEFAULT_STORAGE ? SpvStorageClassStorageBuffer : SpvStorageClassUniform;
-}
-
-/* A stage declares only the members that it uses. */
-static void declare_default_block(struct writer *writer)
+/* Vulkan allows one block of push constants, so the driver's values share it with a default block that is
+ * pushed. A stage declares only the members that it uses. */
+static struct uniforms_block declare_uniforms(struct writer *writer, bool pushed)
 {
     const struct linker *linker = writer->linker;
-    struct member *members = NEW(writer->job, struct member, linker->default_uniforms.count);
-    struct type type = {.name = "Uniforms", .members = members};
-    writer->default_slots = NEW(writer->job, uint32_t, linker->default_uniforms.count);
-    LIST_EACH(item, &linker->default_uniforms) {
+    struct member *members = NEW(writer->job, struct member, linker->placed_uniforms.count);
+    struct type type = {.name = pushed ? "Pushed" : "Uniforms", .members = members};
+    LIST_EACH(item, &linker->placed_uniforms) {
         const struct linked_uniform *uniform = *item;
-        if (!(uniform->stages & BIT(writer->shader->stage)))
+        if (uniform->pushed != pushed || !(uniform->stages & BIT(writer->shader->stage)))
             continue;
-        writer->default_slots[uniform->index] = type.length;
+        writer->uniform_slots[uniform->index] = type.length;
         members[type.length] = (struct member){.name = uniform->variable->name,
                                                .type = uniform->variable->type,
                                                .offsets = {uniform->offset},
@@ -88,23 +80,28 @@ static void declare_default_block(struct writer *writer)
     }
     uint32_t id = stored_struct(writer, &type, false);
     DECORATE(writer, id, SpvDecorationBlock);
-    SpvStorageClass storage = default_block_storage(writer);
-    writer->default_block = module_variable(&writer->module, storage, id, "uniforms");
-    if (storage == SpvStorageClassUniform)
-        bind(writer, writer->default_block, 0, 0);
-    if (storage == SpvStorageClassStorageBuffer) {
-        bind(writer, writer->default_block, 1, linker->bindings.count - 1);
+    struct uniforms_block block = {.storage = SpvStorageClassPushConstant};
+    if (!pushed)
+        block.storage = linker->program.default_block == GLSL_DEFAULT_STORAGE ? SpvStorageClassStorageBuffer
+                                                                              : SpvStorageClassUniform;
+    block.variable = module_variable(&writer->module, block.storage, id, pushed ? "pushed" : "uniforms");
+    if (block.storage == SpvStorageClassUniform)
+        bind(writer, block.variable, 0, 0);
+    if (block.storage == SpvStorageClassStorageBuffer) {
+        bind(writer, block.variable, 1, linker->bindings.count - 1);
         for (uint32_t i = 0; i < type.length; i++)
             DECORATE_MEMBER(writer, id, i, SpvDecorationNonWritable);
     }
+    return block;
 }
 
-uint32_t default_block_slot(struct writer *writer, const struct linked_uniform *uniform)
+struct uniforms_block block_of_uniform(struct writer *writer, const struct linked_uniform *uniform)
 {
     assert(uniform->stages & BIT(writer->shader->stage));
-    if (!writer->default_block)
-        declare_default_block(writer);
-    return writer->default_slots[uniform->index];
+    struct uniforms_block *block = &writer->uniforms_blocks[uniform->pushed];
+    if (!block->variable)
+        *block = declare_uniforms(writer, uniform->pushed);
+    return *block;
 }
 
 uint32_t block_variable(struct writer *writer, const struct variable *block, uint32_t element)
@@ -152,10 +149,11 @@ void number_samplers(struct writer *writer)
     }
 }
 
-static const struct glsl_uniform *sampler_uniform(const struct writer *writer, uint32_t number)
+static const struct glsl_resource *sampler_uniform(const struct writer *writer, uint32_t number)
 {
     const struct linker *linker = writer->linker;
-    return &linker->uniforms.items[linker->bindings.items[writer->sampler_bindings[number]].index];
+    return &linker->resources[GLSL_UNIFORMS]
+                .items[linker->bindings.items[writer->sampler_bindings[number]].index];
 }
 
 bool sampler_has_type(const struct writer *writer, uint32_t number, const struct type *sampler)

@@ -31,19 +31,19 @@ static void narrow_samplers(struct place *place)
 }
 
 /* `type` is the one that this stage's shader has for it. */
-static struct place default_block_place(struct writer *writer, const struct linked_uniform *uniform,
-                                        const struct type *type, enum precision precision)
+static struct place uniform_place(struct writer *writer, const struct linked_uniform *uniform,
+                                  const struct type *type, enum precision precision)
 {
-    struct place place = {
-        .type = type, .precision = precision, .storage = default_block_storage(writer), .in_block = true};
+    struct place place = {.type = type, .precision = precision, .in_block = true};
     if (type->samplers) {
         place.first_sampler = writer->sampler_numbers[uniform->first_binding];
         narrow_samplers(&place);
     }
     if (type->scalars) {
-        uint32_t slot = default_block_slot(writer, uniform);
-        extend_chain(&place, writer->default_block);
-        extend_chain(&place, int_id(writer, slot));
+        struct uniforms_block block = block_of_uniform(writer, uniform);
+        place.storage = block.storage;
+        extend_chain(&place, block.variable);
+        extend_chain(&place, int_id(writer, writer->uniform_slots[uniform->index]));
     }
     return place;
 }
@@ -51,7 +51,7 @@ static struct place default_block_place(struct writer *writer, const struct link
 struct place driver_place(struct writer *writer, enum driver_value which)
 {
     const struct linked_uniform *uniform = writer->linker->driver_values[which];
-    return default_block_place(writer, uniform, uniform->variable->type, PRECISION_HIGH);
+    return uniform_place(writer, uniform, uniform->variable->type, PRECISION_HIGH);
 }
 
 static struct place block_place(struct writer *writer, const struct variable *block, uint32_t element)
@@ -88,7 +88,7 @@ struct place variable_place(struct writer *writer, const struct variable *variab
         if (!state->uniform)
             state->uniform =
                 names_get(&writer->linker->uniforms_by_name, variable->name, strlen(variable->name));
-        return default_block_place(writer, state->uniform, variable->type, variable->precision);
+        return uniform_place(writer, state->uniform, variable->type, variable->precision);
     }
     bool is_local = variable->storage <= STORAGE_PARAMETER && !state->is_private;
     SpvStorageClass storage = is_local ? SpvStorageClassFunction : SpvStorageClassPrivate;

@@ -35,6 +35,7 @@ word_list write_module(const struct linker *linker, enum glsl_stage stage, bool 
         .shader = shader,
         .capturing = capturing,
         .variables = NEW(job, struct variable_state, shader->variable_count),
+        .uniform_slots = NEW(job, uint32_t, linker->placed_uniforms.count),
         .function_ids = NEW(job, uint32_t, shader->function_count),
     };
     struct module *module = &writer.module;

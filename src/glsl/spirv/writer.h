@@ -35,6 +35,11 @@ struct target {
     bool reached;
 };
 
+struct uniforms_block {
+    uint32_t variable;
+    SpvStorageClass storage;
+};
+
 struct writer {
     struct module module;
     struct job *job;
@@ -54,7 +59,9 @@ struct writer {
     word_list interface;
 
     /* Descriptors are declared when they are first used. */
-    uint32_t default_block, *default_slots, binding_ids[GLSL_MAX_BINDINGS];
+    struct uniforms_block uniforms_blocks[2]; /* by whether it is pushed */
+    uint32_t *uniform_slots;                  /* by the uniforms' indices: their members in those blocks */
+    uint32_t binding_ids[GLSL_MAX_BINDINGS];
     uint8_t sampler_bindings[GLSL_MAX_STAGE_SAMPLERS], sampler_numbers[GLSL_MAX_SAMPLERS];
 
     uint32_t label; /* of the open block; 0 after a jump, where no code can be reached */
@@ -93,9 +100,8 @@ const char *plain_name(const char *name);
 /* ---- descriptors.c ---- */
 
 void number_samplers(struct writer *writer);
-SpvStorageClass default_block_storage(const struct writer *writer);
-/* Declares the default block, and returns the uniform's member in it. */
-uint32_t default_block_slot(struct writer *writer, const struct linked_uniform *uniform);
+/* Also fills in its member of `uniform_slots`. */
+struct uniforms_block block_of_uniform(struct writer *writer, const struct linked_uniform *uniform);
 uint32_t block_variable(struct writer *writer, const struct variable *block, uint32_t element);
 uint32_t image_type_id(struct writer *writer, const struct type *sampler);
 bool sampler_has_type(const struct writer *writer, uint32_t number, const struct type *sampler);

@@ -1,0 +1,59 @@
+/* Which members of struct glsl_driver_block a program reads. */
+#include "glsl/link/link.h"
+
+/* Mirrors struct glsl_feedback_parameters, with a name for each word. */
+static const struct type *feedback_type(struct job *job)
+{
+    static const char *const names[] = {"first", "count", "base0", "base1", "base2", "base3"};
+    struct member *members = NEW(job, struct member, COUNT_OF(names));
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        members[i] = (struct member){.name = names[i], .type = TYPE(INT)};
+    struct type *type = NEW(job, struct type, 1);
+    type->name = "Feedback";
+    finish_struct(type, members, COUNT_OF(names));
+    return type;
+}
+
+static void place(struct linker *linker, enum driver_value which, struct linked_uniform *uniform)
+{
+    static const uint8_t reaches[DRIVER_VALUE_COUNT] = {
+        [DRIVER_FEEDBACK] = GLSL_DRIVER_BYTES(feedback),
+        [DRIVER_DEPTH_RANGE] = GLSL_DRIVER_BYTES(depth_range),
+        [DRIVER_LINE_GRID] = GLSL_DRIVER_BYTES(line_grid),
+        [DRIVER_ROWS] = GLSL_DRIVER_BYTES(rows),
+    };
+    uniform->pushed = true;
+    uniform->offset = GLSL_MAX_PUSH_BYTES - reaches[which];
+    linker->program.driver_bytes = MAX(linker->program.driver_bytes, reaches[which]);
+    linker->driver_values[which] = uniform;
+}
+
+static void add(struct linker *linker, enum driver_value which, enum glsl_stage stage, const char *name,
+                const struct type *type)
+{
+    struct variable *variable = NEW(linker->job, struct variable, 1);
+    *variable = (struct variable){.name = name, .type = type, .storage = STORAGE_UNIFORM};
+    struct linked_uniform *uniform = NEW(linker->job, struct linked_uniform, 1);
+    *uniform = (struct linked_uniform){.variable = variable, .stages = BIT(stage)};
+    place(linker, which, uniform);
+}
+
+void link_driver_values(struct linker *linker)
+{
+    const struct glsl_options *options = linker->options;
+    const struct glsl_shader *fragment = linker->shaders[GLSL_FRAGMENT];
+    const struct boundary *last = linker->before[GLSL_FRAGMENT];
+    struct linked_uniform *depth_range =
+        names_get(&linker->uniforms_by_name, "gl_DepthRange", strlen("gl_DepthRange"));
+    if (depth_range)
+        place(linker, DRIVER_DEPTH_RANGE, depth_range);
+    if (linker->captured.count)
+        add(linker, DRIVER_FEEDBACK, GLSL_VERTEX, "gl_Feedback", feedback_type(linker->job));
+    /* A program that uses up the varyings keeps the device's own lines. */
+    if (options->trim_lines && last && last->room_for_vector &&
+        last->free_location < options->max_varying_vectors)
+        add(linker, DRIVER_LINE_GRID, last->from->stage, "gl_LineGrid", TYPE(VEC4));
+    if (fragment && (fragment->derives_y || uses_builtin(fragment, BUILTIN_FRAG_COORD) ||
+                     uses_builtin(fragment, BUILTIN_POINT_COORD)))
+        add(linker, DRIVER_ROWS, GLSL_FRAGMENT, "gl_Rows", TYPE(VEC2));
+}
