@@ -1,6 +1,6 @@
 # Sources that the build writes: the GL entry points and the SPIR-V of the built-in shaders.
 
-file(GLOB lists CONFIGURE_DEPENDS src/gles/extensions.def src/gles1/overrides.def)
+file(GLOB lists CONFIGURE_DEPENDS src/gles/core/extensions.def src/gles1/overrides.def)
 file(GLOB es1_sources CONFIGURE_DEPENDS src/gles1/*.c)
 set(es1_flag "")
 if(NOT es1_sources)

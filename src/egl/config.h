@@ -2,7 +2,7 @@
 #pragma once
 
 #include "egl/thread.h"
-#include "gles/host.h"
+#include "gles/window_system.h"
 
 #define EGL_MAX_CONFIGS 96
 

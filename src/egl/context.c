@@ -2,7 +2,7 @@
 #include "egl/context.h"
 
 #include "egl/surface.h"
-#include "gles1/host.h"
+#include "gles1/window_system.h"
 #include "util/log.h"
 
 struct context_request {

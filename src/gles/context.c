@@ -1,21 +1,16 @@
-/* The life of a context and its share group; errors, flushes and resets. */
-#include "gles/debug.h"
-#include "gles/device.h"
+/* The life of a context and its share group, and flushes. */
+#include "gles/buffer/feedback.h"
+#include "gles/buffer/vertex_array.h"
+#include "gles/core/debug.h"
+#include "gles/core/device.h"
 #include "gles/entry_points.h"
-#include "gles/feedback.h"
-#include "gles/host.h"
-#include "gles/images.h"
-#include "gles/query.h"
+#include "gles/image/interface.h"
+#include "gles/query/query.h"
 #include "gles/state.h"
-#include "gles/vertex_array.h"
+#include "gles/window_system.h"
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
-#include <sys/mman.h>
-#include <unistd.h>
-
-THREAD_LOCAL struct gles_context *gles_current;
 
 struct gles_context *gles_context_create(struct gpu_device *device, const struct gles_context_info *info)
 {
@@ -143,14 +138,6 @@ void gles_context_set_alone(struct gles_context *ctx, bool alone)
     gles_leave(ctx);
 }
 
-bool gles_wait(struct gles_context *ctx, uint64_t serial, uint64_t timeout)
-{
-    gles_leave(ctx);
-    bool passed = gpu_wait(ctx->device, serial, timeout);
-    gles_enter(ctx);
-    return passed;
-}
-
 void gles_Flush(struct gles_context *ctx)
 {
     gpu_flush(&ctx->stream);
@@ -160,87 +147,4 @@ void gles_Flush(struct gles_context *ctx)
 void gles_Finish(struct gles_context *ctx)
 {
     gles_wait(ctx, gpu_flush(&ctx->stream), GPU_WAIT_FOREVER);
-}
-
-static const char *error_name(GLenum error)
-{
-    static const char *const names[] = {
-        "GL_INVALID_ENUM",
-        "GL_INVALID_VALUE",
-        "GL_INVALID_OPERATION",
-        "GL_STACK_OVERFLOW",
-        "GL_STACK_UNDERFLOW",
-        "GL_OUT_OF_MEMORY",
-        "GL_INVALID_FRAMEBUFFER_OPERATION",
-        "GL_CONTEXT_LOST",
-    };
-    return names[error - GL_INVALID_ENUM];
-}
-
-bool gles_error(struct gles_context *ctx, GLenum error)
-{
-    if (ctx->error == GL_NO_ERROR)
-        ctx->error = error;
-    ctx->ran_out |= error == GL_OUT_OF_MEMORY;
-    if (ctx->debug)
-        gles_debug_message(ctx, GL_DEBUG_SOURCE_API, GL_DEBUG_TYPE_ERROR, GL_DEBUG_SEVERITY_HIGH, error,
-                           error_name(error));
-    return false;
-}
-
-bool gles_is_mapped(const void *pointer)
-{
-    uintptr_t page = (uintptr_t)pointer & -(uintptr_t)sysconf(_SC_PAGESIZE);
-    return mincore((void *)page, 1, &(unsigned char){0}) == 0;
-}
-
-void gles_refuse(struct gles_context *ctx)
-{
-    gles_error(ctx, ctx->callable == GLES_LOST ? GL_CONTEXT_LOST : GL_INVALID_OPERATION);
-}
-
-/* A program learns of a reset only by asking, and from then on its calls are refused. */
-static void notice_reset(struct gles_context *ctx)
-{
-    if (ctx->device->lost && ctx->notify_reset && gles_has(ctx, KHR_robustness) &&
-        ctx->callable != GLES_LOST) {
-        ctx->callable = GLES_LOST;
-        ctx->stream.failed = false;
-        ctx->error = GL_NO_ERROR;
-        gles_refuse(ctx);
-    }
-}
-
-GLenum gles_GetError(struct gles_context *ctx)
-{
-    notice_reset(ctx);
-    if (UNLIKELY(ctx->stream.failed) && ctx->error == GL_NO_ERROR) {
-        ctx->stream.failed = false;
-        gles_error(ctx, GL_OUT_OF_MEMORY);
-    }
-    GLenum error = ctx->error;
-    ctx->error = GL_NO_ERROR;
-    return error;
-}
-
-/* Vulkan does not say whose fault a lost device was. */
-GLenum gles_GetGraphicsResetStatus(struct gles_context *ctx)
-{
-    notice_reset(ctx);
-    if (ctx->callable != GLES_LOST || ctx->reset_reported)
-        return GL_NO_ERROR;
-    ctx->reset_reported = true;
-    return GL_UNKNOWN_CONTEXT_RESET;
-}
-
-void gles_copy_string(const char *text, GLsizei capacity, GLsizei *length, GLchar *out)
-{
-    size_t copied = 0;
-    if (out && capacity > 0) {
-        copied = text ? strnlen(text, (size_t)capacity - 1) : 0;
-        memcpy(out, text ? text : "", copied);
-        out[copied] = '\0';
-    }
-    if (length)
-        *length = (GLsizei)copied;
 }

@@ -1,14 +1,13 @@
 #include "gles/get.h"
-#include "gles/debug.h"
-#include "gles/device.h"
+#include "gles/buffer/feedback.h"
+#include "gles/buffer/vertex_array.h"
+#include "gles/core/debug.h"
+#include "gles/core/device.h"
 #include "gles/entry_points.h"
-#include "gles/feedback.h"
-#include "gles/images.h"
-#include "gles/query.h"
+#include "gles/image/interface.h"
+#include "gles/query/query.h"
 #include "gles/state.h"
-#include "gles/vertex_array.h"
 
-#include <math.h>
 #include <string.h>
 
 /* Advice only: a larger draw costs no more for each vertex. */
@@ -83,43 +82,6 @@ bool gles_find_state(struct gles_context *ctx, GLenum name, struct gles_value *v
     return gles_find_image_state(ctx, name, value) || gles_find_debug_state(ctx, name, value);
 }
 
-static bool holds_floats(const struct gles_value *value)
-{
-    return value->type == GLES_VALUE_FLOAT || value->type == GLES_VALUE_NORMALIZED;
-}
-
-static GLint64 integer_at(const struct gles_value *value, uint32_t index)
-{
-    if (!holds_floats(value))
-        return value->integers[index];
-    double real = value->floats[index];
-    if (isnan(real))
-        return 0;
-    if (value->type == GLES_VALUE_NORMALIZED)
-        return llround(CLAMP(real, -1, 1) * INT32_MAX);
-    return real >= 0x1p63 ? INT64_MAX : llround(MAX(real, -0x1p63));
-}
-
-void gles_value_to_booleans(const struct gles_value *value, GLboolean *out)
-{
-    for (uint32_t i = 0; i < value->count; i++)
-        out[i] = holds_floats(value) ? value->floats[i] != 0 : value->integers[i] != 0;
-}
-
-void gles_value_to_integers(const struct gles_value *value, GLint *out)
-{
-    for (uint32_t i = 0; i < value->count; i++) {
-        GLint64 integer = integer_at(value, i);
-        out[i] = (GLint)(value->type == GLES_VALUE_MASK ? integer : CLAMP(integer, INT32_MIN, INT32_MAX));
-    }
-}
-
-void gles_value_to_floats(const struct gles_value *value, GLfloat *out)
-{
-    for (uint32_t i = 0; i < value->count; i++)
-        out[i] = holds_floats(value) ? value->floats[i] : (GLfloat)value->integers[i];
-}
-
 static bool get_state(struct gles_context *ctx, GLenum name, struct gles_value *value)
 {
     return gles_find_state(ctx, name, value) || gles_error(ctx, GL_INVALID_ENUM);
@@ -142,10 +104,8 @@ void gles_GetIntegerv(struct gles_context *ctx, GLenum name, GLint *out)
 void gles_GetInteger64v(struct gles_context *ctx, GLenum name, GLint64 *out)
 {
     struct gles_value value;
-    if (!get_state(ctx, name, &value))
-        return;
-    for (uint32_t i = 0; i < value.count; i++)
-        out[i] = integer_at(&value, i);
+    if (get_state(ctx, name, &value))
+        gles_value_to_long_integers(&value, out);
 }
 
 void gles_GetFloatv(struct gles_context *ctx, GLenum name, GLfloat *out)

@@ -1,9 +1,9 @@
 /* KHR_debug's object labels. */
-#include "gles/buffer.h"
-#include "gles/debug.h"
+#include "gles/buffer/buffer.h"
+#include "gles/core/debug.h"
 #include "gles/entry_points.h"
-#include "gles/framebuffer.h"
-#include "gles/shader.h"
+#include "gles/image/framebuffer.h"
+#include "gles/program/program.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -59,7 +59,8 @@ static void name_image(const struct gles_image *image, const char *label)
         gpu_name_image(image->slice.image, label);
 }
 
-void gles_name_storage(struct gles_object *object)
+/* Gives the label to the Vulkan objects behind the object. */
+static void name_storage(struct gles_object *object)
 {
     if (!object->label)
         return;
@@ -84,7 +85,7 @@ static void set_label(struct gles_context *ctx, struct gles_object *object, GLsi
     }
     free(object->label);
     object->label = label;
-    gles_name_storage(object);
+    name_storage(object);
 }
 
 static void get_label(struct gles_context *ctx, const struct gles_object *object, GLsizei capacity,

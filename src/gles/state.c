@@ -1,6 +1,6 @@
 /* The setters of fixed-function state. */
 #include "gles/state.h"
-#include "gles/debug.h"
+#include "gles/core/debug.h"
 #include "gles/entry_points.h"
 #include "gles/get.h"
 

@@ -1,7 +1,7 @@
 /* The fixed-function state that ES 1.1 to 3.0 have in common, and the Vulkan enums that it is kept as. */
 #pragma once
 
-#include "gles/context.h"
+#include "gles/core/context.h"
 
 void gles_state_init(struct gles_context *ctx);
 

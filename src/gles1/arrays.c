@@ -1,5 +1,5 @@
 /* Vertex arrays and current values, which are kept as generic attributes. */
-#include "gles/vertex_array.h"
+#include "gles/buffer/vertex_array.h"
 #include "gles1/state.h"
 
 #include <string.h>

@@ -1,8 +1,8 @@
 /* An ES 1.1 context, and its part in each draw. */
-#include "gles/images.h"
-#include "gles/vertex_array.h"
-#include "gles1/host.h"
+#include "gles/buffer/vertex_array.h"
+#include "gles/image/interface.h"
 #include "gles1/state.h"
+#include "gles1/window_system.h"
 #include "gpu/blit.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 /* OES_draw_texture: an ordinary draw of one rectangle, with the state that it ignores set aside. */
-#include "gles/images.h"
-#include "gles/vertex_array.h"
+#include "gles/buffer/vertex_array.h"
+#include "gles/image/interface.h"
 #include "gles1/state.h"
 
 #include <string.h>

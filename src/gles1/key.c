@@ -1,7 +1,7 @@
 /* Boils the state down to the shaders' specialization constants. State that has no effect on a draw is left
  * out, so that it makes no new variant. */
-#include "gles/images.h"
-#include "gles/texture.h"
+#include "gles/image/interface.h"
+#include "gles/image/texture.h"
 #include "gles1/state.h"
 
 #define COMBINER(function, a, b, c) ((function) << ES1_FUNCTION_SHIFT | (a) | (b) << 5 | (c) << 10)

@@ -1,8 +1,8 @@
 /* The fixed-function state of an ES 1.1 context, which owns it. Guarded by the share group's lock. */
 #pragma once
 
+#include "gles/core/executable.h"
 #include "gles/get.h"
-#include "gles/program.h"
 #include "gles1/entry_points.h"
 
 typedef float vec2[2], vec3[3], vec4[4], mat4[16];

@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "glsl/task.h"
+#include "glsl/compile_queue.h"
 #include "util/seal.h"
 
 /* NULL unless dumps are asked for. */

@@ -2,21 +2,10 @@
  * leaves by longjmp from any depth. A job is used by one thread at a time. */
 #pragma once
 
-#include "util/macros.h"
+#include "util/arena.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
-
-/* Zeroed memory that is released all at once. A zeroed arena is empty. */
-struct arena {
-    struct arena_chunk *chunks;
-    char *next;
-    size_t left;
-};
-
-/* NULL when memory runs out. */
-void *arena_allocate(struct arena *arena, size_t size);
-void arena_free(struct arena *arena);
 
 #define LIST_OF(type)             \
     struct {                      \

@@ -1,5 +1,5 @@
 #include "gpu/buffer.h"
-#include "gpu/parts.h"
+#include "gpu/setup.h"
 
 #include <stdlib.h>
 

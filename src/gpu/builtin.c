@@ -1,6 +1,6 @@
 #include "gpu/builtin.h"
 #include "gpu/batch.h"
-#include "gpu/parts.h"
+#include "gpu/setup.h"
 
 #include "shaders/blit_depth.frag.h"
 #include "shaders/blit_depth_samples.frag.h"

@@ -1,5 +1,5 @@
 /* Works out what a device can do beyond Vulkan 1.1, less what VKEGL_DISABLE names, and opens it with that. */
-#include "gpu/parts.h"
+#include "gpu/setup.h"
 #include "util/env.h"
 #include "util/log.h"
 

@@ -1,4 +1,4 @@
-#include "gpu/parts.h"
+#include "gpu/setup.h"
 #include "util/log.h"
 
 #include <stdlib.h>

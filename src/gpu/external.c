@@ -1,6 +1,6 @@
 #include "gpu/external.h"
 
-#include "gpu/parts.h"
+#include "gpu/setup.h"
 
 #include <string.h>
 

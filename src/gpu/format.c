@@ -1,5 +1,5 @@
 /* What a device can do with each VkFormat. */
-#include "gpu/parts.h"
+#include "gpu/setup.h"
 
 #define RANGE(first, last)                  \
     {                                       \

@@ -1,5 +1,5 @@
 #include "gpu/framebuffer.h"
-#include "gpu/parts.h"
+#include "gpu/setup.h"
 
 #include <stdlib.h>
 #include <string.h>

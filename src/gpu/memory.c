@@ -1,5 +1,5 @@
 #include "gpu/memory.h"
-#include "gpu/parts.h"
+#include "gpu/setup.h"
 #include "util/array.h"
 
 #include <stdlib.h>

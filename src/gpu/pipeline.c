@@ -1,6 +1,6 @@
 #include "gpu/pipeline.h"
 #include "gpu/layout.h"
-#include "gpu/parts.h"
+#include "gpu/setup.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* The driver's pipeline cache, kept on disk for each executable. Many programs exit without terminating EGL,
  * so it is saved a little after it has grown, as well as at the end. */
-#include "gpu/parts.h"
+#include "gpu/setup.h"
 #include "util/cache.h"
 #include "util/work.h"
 

@@ -1,5 +1,5 @@
-#include "gpu/parts.h"
 #include "gpu/resource.h"
+#include "gpu/setup.h"
 #include "util/array.h"
 
 #include <stdlib.h>

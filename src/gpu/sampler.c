@@ -1,5 +1,5 @@
 #include "gpu/sampler.h"
-#include "gpu/parts.h"
+#include "gpu/setup.h"
 #include "util/map.h"
 
 #include <stdlib.h>

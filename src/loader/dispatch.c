@@ -1,7 +1,7 @@
 /* The public form of each GL function, which finds and locks the current context, and lookup by name. */
 #include "loader/dispatch.h"
 
-#include "gles/debug.h"
+#include "gles/core/debug.h"
 #include "util/macros.h"
 
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "loader/survey.h"
 
-#include "gles/host.h"
+#include "gles/window_system.h"
 #include "util/env.h"
 
 static const char *type_name(VkPhysicalDeviceType type)

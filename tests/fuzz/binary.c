@@ -1,9 +1,9 @@
 /* A program binary, as it is and with its seal made good. One that loads must be safe to query and to give
  * values to. No Vulkan device takes part. */
 #include "fuzz/fuzz.h"
+#include "gles/buffer/feedback.h"
 #include "gles/entry_points.h"
-#include "gles/feedback.h"
-#include "gles/shader.h"
+#include "gles/program/program.h"
 
 struct gpu_program *__wrap_gpu_program_create(struct gpu_device *device, const struct gpu_program_info *info);
 

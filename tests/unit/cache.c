@@ -1,7 +1,7 @@
 /* The disk cache. A process reads its settings once, so each use of it runs in a child. */
 #include "util/cache.h"
-#include "glsl/task.h"
-#include "gpu/parts.h"
+#include "glsl/compile_queue.h"
+#include "gpu/setup.h"
 #include "support/compiler_options.h"
 #include "support/runner.h"
 

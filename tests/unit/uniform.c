@@ -1,6 +1,6 @@
 /* What glUniform asks of the next draw, which no pixel shows. */
 #include "gles/entry_points.h"
-#include "gles/shader.h"
+#include "gles/program/program.h"
 #include "support/runner.h"
 
 static struct gles_context ctx;

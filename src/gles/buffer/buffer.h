@@ -1,0 +1,55 @@
+/* Buffer objects. */
+#pragma once
+
+#include "gles/core/context.h"
+
+struct gles_buffer {
+    struct gles_object object;
+    struct gpu_buffer *storage; /* NULL while the size is 0; replaced when a busy buffer is written */
+    GLsizeiptr size;
+    GLintptr defined_start, defined_end; /* bytes outside these have never been written */
+    GLenum usage;
+    uint32_t dirty_bits; /* what must be worked out again when `storage` changes */
+
+    void *map_pointer; /* NULL unless mapped */
+    GLintptr map_offset;
+    GLsizeiptr map_length;
+    GLbitfield map_access;
+    bool map_staged; /* `map_pointer` is heap memory, copied in when it is flushed */
+};
+
+void gles_buffers_deinit(struct gles_context *ctx);
+
+/* NULL, with the error set, if the target is not one or has no buffer. */
+struct gles_buffer *gles_bound_buffer(struct gles_context *ctx, GLenum target);
+/* Ends a mapping, if there is one, and drops what was staged. */
+void gles_buffer_unmap(struct gles_context *ctx, struct gles_buffer *buffer);
+
+/* Whether the range, of numbers that may be anything, lies within the first `total` bytes. */
+static inline bool gles_range_inside(GLintptr offset, GLsizeiptr size, GLsizeiptr total)
+{
+    return offset >= 0 && size >= 0 && size <= total && offset <= total - size;
+}
+
+/* The contents for the CPU to read. Waits if the GPU is still writing them, and may flush. */
+static inline const uint8_t *gles_buffer_read(struct gles_context *ctx, struct gles_buffer *buffer)
+{
+    if (!buffer->storage)
+        return NULL;
+    gpu_buffer_settle(&ctx->stream, buffer->storage);
+    return buffer->storage->data;
+}
+
+/* Replaces a range inside the buffer, without waiting. May flush. */
+void gles_buffer_write(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset, GLsizeiptr size,
+                       const void *data);
+/* Call this before telling the GPU to write a range of `storage`. */
+void gles_buffer_define(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset,
+                        GLsizeiptr size);
+
+/* How many bytes of its buffer an indexed binding covers now. */
+static inline GLsizeiptr gles_range_size(const struct gles_buffer_range *range)
+{
+    GLsizeiptr left = range->buffer ? MAX(range->buffer->size - range->offset, 0) : 0;
+    return range->size ? MIN(range->size, left) : left;
+}

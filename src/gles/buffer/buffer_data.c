@@ -1,0 +1,324 @@
+/* The contents of buffers. A write never waits for the GPU: it goes straight to bytes that no recorded work
+ * needs, or to new storage, or through a copy that takes its place in the order of the work. */
+#include "gles/buffer/buffer.h"
+#include "gles/entry_points.h"
+#include "gpu/transfer.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define MAX_BUFFER_SIZE INT32_MAX
+/* How much the CPU will copy to keep contents readable without a stall, and to keep a pass whole. */
+#define CHEAP_COPY (32 << 10)
+#define PASS_SAVING_COPY (256 << 10)
+
+#define INVALIDATE_BITS (GL_MAP_INVALIDATE_RANGE_BIT | GL_MAP_INVALIDATE_BUFFER_BIT)
+#define ACCESS_BITS                                                                     \
+    (GL_MAP_READ_BIT | GL_MAP_WRITE_BIT | INVALIDATE_BITS | GL_MAP_FLUSH_EXPLICIT_BIT | \
+     GL_MAP_UNSYNCHRONIZED_BIT)
+
+static bool is_defined(const struct gles_buffer *buffer, GLintptr offset, GLsizeiptr size)
+{
+    return offset < buffer->defined_end && offset + size > buffer->defined_start;
+}
+
+static bool covers_contents(const struct gles_buffer *buffer, GLintptr offset, GLsizeiptr size)
+{
+    return offset <= buffer->defined_start && offset + size >= buffer->defined_end;
+}
+
+void gles_buffer_define(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset,
+                        GLsizeiptr size)
+{
+    (void)ctx;
+    if (!size)
+        return;
+    buffer->defined_start = buffer->defined_end ? MIN(buffer->defined_start, offset) : offset;
+    buffer->defined_end = MAX(buffer->defined_end, offset + size);
+}
+
+static bool is_busy(struct gles_buffer *buffer)
+{
+    if (gpu_busy(&buffer->storage->resource))
+        return true;
+    buffer->storage->gpu_written = false;
+    return false;
+}
+
+/* Takes over the reference to the storage, which may be NULL. */
+static void set_storage(struct gles_context *ctx, struct gles_buffer *buffer, struct gpu_buffer *storage)
+{
+    gpu_unref(buffer->storage);
+    buffer->storage = storage;
+    if (storage && buffer->object.label)
+        gpu_name_buffer(storage, buffer->object.label);
+    gles_dirty_all(ctx, buffer->dirty_bits);
+}
+
+/* Moves to new storage, with or without the contents. False, with nothing changed, when memory runs out. */
+static bool rename_buffer(struct gles_context *ctx, struct gles_buffer *buffer, bool keep)
+{
+    /* What is renamed once will be again, and the CPU reads host memory fastest. */
+    enum gpu_memory_use use = keep ? GPU_MEMORY_HOST : buffer->storage->use;
+    struct gpu_buffer *storage = gpu_buffer_create(ctx->device, buffer->size, use);
+    if (!storage)
+        return false;
+    if (keep)
+        memcpy(storage->data + buffer->defined_start, buffer->storage->data + buffer->defined_start,
+               buffer->defined_end - buffer->defined_start);
+    else
+        buffer->defined_start = buffer->defined_end = 0;
+    set_storage(ctx, buffer, storage);
+    return true;
+}
+
+/* Tries to let the CPU write a range of `storage` at once. With `replace`, its bytes need not be kept. */
+static bool make_writable(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset,
+                          GLsizeiptr size, bool replace)
+{
+    if (!is_defined(buffer, offset, size) || !is_busy(buffer))
+        return true;
+    if (replace && covers_contents(buffer, offset, size) &&
+        (buffer->size <= PASS_SAVING_COPY || size >= buffer->size / 4))
+        return rename_buffer(ctx, buffer, false);
+    bool worth_copying = buffer->size <= CHEAP_COPY || (buffer->size <= PASS_SAVING_COPY &&
+                                                        gpu_pass_uses_buffer(&ctx->stream, buffer->storage));
+    return worth_copying && !buffer->storage->gpu_written && rename_buffer(ctx, buffer, true);
+}
+
+void gles_buffer_write(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset, GLsizeiptr size,
+                       const void *data)
+{
+    if (!size)
+        return;
+    void *to = make_writable(ctx, buffer, offset, size, true)
+                   ? buffer->storage->data + offset
+                   : gpu_patch_buffer(&ctx->stream, (struct gpu_span){buffer->storage, offset}, size);
+    if (!to) {
+        gles_error(ctx, GL_OUT_OF_MEMORY);
+        return;
+    }
+    memcpy(to, data, size);
+    gles_buffer_define(ctx, buffer, offset, size);
+}
+
+static bool is_usage(const struct gles_context *ctx, GLenum usage)
+{
+    switch (usage) {
+    case GL_STATIC_DRAW:
+    case GL_DYNAMIC_DRAW:
+        return true;
+    case GL_STREAM_DRAW:
+        return ctx->api >= GLES_API_ES2;
+    case GL_STATIC_READ:
+    case GL_STATIC_COPY:
+    case GL_DYNAMIC_READ:
+    case GL_DYNAMIC_COPY:
+    case GL_STREAM_READ:
+    case GL_STREAM_COPY:
+        return gles_is_es3(ctx);
+    default:
+        return false;
+    }
+}
+
+/* Leaves the buffer with storage that the CPU may write all of, and no contents. */
+static bool allocate(struct gles_context *ctx, struct gles_buffer *buffer, GLsizeiptr size, GLenum usage)
+{
+    bool reusable =
+        size == buffer->size && usage == buffer->usage && (!buffer->defined_end || !is_busy(buffer));
+    if (!reusable) {
+        bool for_gpu = usage == GL_STATIC_DRAW || usage == GL_STATIC_COPY || usage == GL_DYNAMIC_COPY ||
+                       usage == GL_STREAM_COPY;
+        struct gpu_buffer *storage = NULL;
+        if (size && size <= MAX_BUFFER_SIZE)
+            storage = gpu_buffer_create(ctx->device, size, for_gpu ? GPU_MEMORY_STATIC : GPU_MEMORY_HOST);
+        if (size && !storage)
+            return gles_error(ctx, GL_OUT_OF_MEMORY);
+        set_storage(ctx, buffer, storage);
+    }
+    gles_buffer_unmap(ctx, buffer);
+    buffer->size = size;
+    buffer->usage = usage;
+    buffer->defined_start = buffer->defined_end = 0;
+    return true;
+}
+
+void gles_BufferData(struct gles_context *ctx, GLenum target, GLsizeiptr size, const void *data, GLenum usage)
+{
+    if (!is_usage(ctx, usage) || size < 0) {
+        gles_error(ctx, is_usage(ctx, usage) ? GL_INVALID_VALUE : GL_INVALID_ENUM);
+        return;
+    }
+    struct gles_buffer *buffer = gles_bound_buffer(ctx, target);
+    if (buffer && allocate(ctx, buffer, size, usage) && data)
+        gles_buffer_write(ctx, buffer, 0, size, data);
+}
+
+void gles_BufferSubData(struct gles_context *ctx, GLenum target, GLintptr offset, GLsizeiptr size,
+                        const void *data)
+{
+    struct gles_buffer *buffer = gles_bound_buffer(ctx, target);
+    if (!buffer)
+        return;
+    if (!gles_range_inside(offset, size, buffer->size))
+        gles_error(ctx, GL_INVALID_VALUE);
+    else if (buffer->map_pointer)
+        gles_error(ctx, GL_INVALID_OPERATION);
+    else if (data)
+        gles_buffer_write(ctx, buffer, offset, size, data);
+}
+
+static void copy(struct gles_context *ctx, struct gles_buffer *from, GLintptr from_offset,
+                 struct gles_buffer *to, GLintptr to_offset, GLsizeiptr size)
+{
+    if (size <= CHEAP_COPY && !from->storage->gpu_written) {
+        struct gpu_buffer *source = gpu_ref(from->storage); /* the write may rename it */
+        gles_buffer_write(ctx, to, to_offset, size, source->data + from_offset);
+        gpu_unref(source);
+    } else {
+        gles_buffer_define(ctx, to, to_offset, size);
+        gpu_copy_buffer(&ctx->stream, (struct gpu_span){from->storage, from_offset},
+                        (struct gpu_span){to->storage, to_offset}, size);
+    }
+}
+
+void gles_CopyBufferSubData(struct gles_context *ctx, GLenum read_target, GLenum write_target,
+                            GLintptr read_offset, GLintptr write_offset, GLsizeiptr size)
+{
+    struct gles_buffer *from = gles_bound_buffer(ctx, read_target);
+    struct gles_buffer *to = from ? gles_bound_buffer(ctx, write_target) : NULL;
+    if (!to)
+        return;
+    if (!gles_range_inside(read_offset, size, from->size) ||
+        !gles_range_inside(write_offset, size, to->size) ||
+        (from == to && read_offset < write_offset + size && write_offset < read_offset + size))
+        gles_error(ctx, GL_INVALID_VALUE);
+    else if (from->map_pointer || to->map_pointer)
+        gles_error(ctx, GL_INVALID_OPERATION);
+    else if (size)
+        copy(ctx, from, read_offset, to, write_offset, size);
+}
+
+/* Whether a mapping can point into the storage itself, which is made ready for that. */
+static bool map_in_place(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset,
+                         GLsizeiptr length, GLbitfield access)
+{
+    if (access & GL_MAP_INVALIDATE_BUFFER_BIT) {
+        if (buffer->defined_end && is_busy(buffer))
+            return rename_buffer(ctx, buffer, false);
+        buffer->defined_start = buffer->defined_end = 0;
+        return true;
+    }
+    if (access & GL_MAP_UNSYNCHRONIZED_BIT)
+        return true;
+
+    bool replace = access & GL_MAP_INVALIDATE_RANGE_BIT;
+    if (!replace && buffer->storage->gpu_written && is_defined(buffer, offset, length) && is_busy(buffer)) {
+        gpu_notice(&ctx->stream, "mapping a buffer waited for the GPU to write it");
+        gpu_buffer_settle(&ctx->stream, buffer->storage);
+    }
+    return !(access & GL_MAP_WRITE_BIT) || make_writable(ctx, buffer, offset, length, replace);
+}
+
+static void *map(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset, GLsizeiptr length,
+                 GLbitfield access)
+{
+    bool staged = !map_in_place(ctx, buffer, offset, length, access);
+    void *pointer = staged ? malloc(length) : buffer->storage->data + offset;
+    if (!pointer) {
+        gles_error(ctx, GL_OUT_OF_MEMORY);
+        return NULL;
+    }
+    if (staged && !(access & INVALIDATE_BITS))
+        memcpy(pointer, buffer->storage->data + offset, length);
+    buffer->map_pointer = pointer;
+    buffer->map_offset = offset;
+    buffer->map_length = length;
+    buffer->map_access = access;
+    buffer->map_staged = staged;
+    gles_dirty_all(ctx, buffer->dirty_bits);
+    return pointer;
+}
+
+static bool is_access(GLbitfield access)
+{
+    if (access & GL_MAP_READ_BIT && access & (INVALIDATE_BITS | GL_MAP_UNSYNCHRONIZED_BIT))
+        return false;
+    return access & GL_MAP_WRITE_BIT || access == GL_MAP_READ_BIT;
+}
+
+void *gles_MapBufferRange(struct gles_context *ctx, GLenum target, GLintptr offset, GLsizeiptr length,
+                          GLbitfield access)
+{
+    struct gles_buffer *buffer = gles_bound_buffer(ctx, target);
+    if (!buffer)
+        return NULL;
+    if (!gles_range_inside(offset, length, buffer->size) || access & ~ACCESS_BITS)
+        gles_error(ctx, GL_INVALID_VALUE);
+    else if (!length || buffer->map_pointer || !is_access(access))
+        gles_error(ctx, GL_INVALID_OPERATION);
+    else
+        return map(ctx, buffer, offset, length, access);
+    return NULL;
+}
+
+void *gles_MapBuffer(struct gles_context *ctx, GLenum target, GLenum access)
+{
+    if (access != GL_WRITE_ONLY_OES) {
+        gles_error(ctx, GL_INVALID_ENUM);
+        return NULL;
+    }
+    const struct gles_buffer *buffer = gles_bound_buffer(ctx, target);
+    return buffer ? gles_MapBufferRange(ctx, target, 0, buffer->size, GL_MAP_WRITE_BIT) : NULL;
+}
+
+/* The range is relative to the mapping. */
+static void flush_mapped(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset,
+                         GLsizeiptr length)
+{
+    if (buffer->map_staged)
+        gles_buffer_write(ctx, buffer, buffer->map_offset + offset, length,
+                          (char *)buffer->map_pointer + offset);
+    else
+        gles_buffer_define(ctx, buffer, buffer->map_offset + offset, length);
+}
+
+void gles_FlushMappedBufferRange(struct gles_context *ctx, GLenum target, GLintptr offset, GLsizeiptr length)
+{
+    struct gles_buffer *buffer = gles_bound_buffer(ctx, target);
+    if (!buffer)
+        return;
+    if (!(buffer->map_access & GL_MAP_FLUSH_EXPLICIT_BIT))
+        gles_error(ctx, GL_INVALID_OPERATION);
+    else if (!gles_range_inside(offset, length, buffer->map_length))
+        gles_error(ctx, GL_INVALID_VALUE);
+    else
+        flush_mapped(ctx, buffer, offset, length);
+}
+
+void gles_buffer_unmap(struct gles_context *ctx, struct gles_buffer *buffer)
+{
+    if (!buffer->map_pointer)
+        return;
+    if (buffer->map_staged)
+        free(buffer->map_pointer);
+    buffer->map_pointer = NULL;
+    buffer->map_offset = buffer->map_length = 0;
+    buffer->map_access = 0;
+    buffer->map_staged = false;
+    gles_dirty_all(ctx, buffer->dirty_bits);
+}
+
+GLboolean gles_UnmapBuffer(struct gles_context *ctx, GLenum target)
+{
+    struct gles_buffer *buffer = gles_bound_buffer(ctx, target);
+    if (!buffer)
+        return GL_FALSE;
+    if (!buffer->map_pointer)
+        return gles_error(ctx, GL_INVALID_OPERATION);
+    if ((buffer->map_access & (GL_MAP_WRITE_BIT | GL_MAP_FLUSH_EXPLICIT_BIT)) == GL_MAP_WRITE_BIT)
+        flush_mapped(ctx, buffer, 0, buffer->map_length);
+    gles_buffer_unmap(ctx, buffer);
+    return GL_TRUE;
+}

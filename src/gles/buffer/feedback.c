@@ -1,0 +1,153 @@
+#include "gles/buffer/feedback.h"
+#include "gles/buffer/buffer.h"
+#include "gles/core/executable.h"
+#include "gles/entry_points.h"
+
+#include <stdlib.h>
+
+static void destroy_feedback(struct gles_context *ctx, struct gles_object *object)
+{
+    struct gles_feedback *feedback = (struct gles_feedback *)object;
+    for (int i = 0; i < GLES_MAX_FEEDBACK_BUFFERS; i++)
+        gles_unref(ctx, feedback->ranges[i].buffer);
+    gles_unref(ctx, feedback->program);
+    free(feedback);
+}
+
+static struct gles_feedback *create_feedback(struct gles_context *ctx, GLuint name)
+{
+    return gles_object_create(ctx, name ? &ctx->feedbacks : NULL, name, GL_TRANSFORM_FEEDBACK,
+                              sizeof(struct gles_feedback), destroy_feedback);
+}
+
+bool gles_feedback_init(struct gles_context *ctx)
+{
+    ctx->default_feedback = create_feedback(ctx, 0);
+    ctx->feedback = gles_ref(ctx->default_feedback);
+    return ctx->feedback != NULL;
+}
+
+void gles_feedback_deinit(struct gles_context *ctx)
+{
+    GLES_REBIND(ctx, ctx->feedback, NULL);
+    GLES_REBIND(ctx, ctx->default_feedback, NULL);
+    gles_names_free(ctx, &ctx->feedbacks);
+}
+
+static bool context_uses(const struct gles_context *ctx, const struct gles_program *program)
+{
+    const struct map *objects = &ctx->feedbacks.objects;
+    for (uint32_t i = 0; i < objects->capacity; i++) {
+        const void *object = objects->slots[i].value;
+        if (object && object != &gles_reserved_name &&
+            ((const struct gles_feedback *)object)->program == program)
+            return true;
+    }
+    return ctx->default_feedback && ctx->default_feedback->program == program;
+}
+
+bool gles_feedback_uses(const struct gles_context *ctx, const struct gles_program *program)
+{
+    for (const struct gles_context *other = ctx->share->contexts; other; other = other->next) {
+        if (context_uses(other, program))
+            return true;
+    }
+    return false;
+}
+
+void gles_GenTransformFeedbacks(struct gles_context *ctx, GLsizei count, GLuint *names)
+{
+    gles_generate_names(ctx, &ctx->feedbacks, count, names);
+}
+
+static void bind_feedback(struct gles_context *ctx, struct gles_feedback *feedback)
+{
+    if (feedback && feedback != ctx->feedback) {
+        GLES_REBIND(ctx, ctx->feedback, feedback);
+        gles_dirty(ctx, GLES_DIRTY_FEEDBACK);
+    }
+}
+
+void gles_BindTransformFeedback(struct gles_context *ctx, GLenum target, GLuint name)
+{
+    struct gles_feedback *feedback = name ? gles_lookup(&ctx->feedbacks, name) : ctx->default_feedback;
+    if (target != GL_TRANSFORM_FEEDBACK)
+        gles_error(ctx, GL_INVALID_ENUM);
+    else if (gles_capturing(ctx) || (name && !gles_name_in_use(&ctx->feedbacks, name)))
+        gles_error(ctx, GL_INVALID_OPERATION);
+    else
+        bind_feedback(ctx, feedback ? feedback : create_feedback(ctx, name));
+}
+
+static void unbind_feedback(struct gles_context *ctx, void *feedback)
+{
+    if (feedback == ctx->feedback)
+        bind_feedback(ctx, ctx->default_feedback);
+}
+
+void gles_DeleteTransformFeedbacks(struct gles_context *ctx, GLsizei count, const GLuint *names)
+{
+    for (GLsizei i = 0; i < count; i++) {
+        const struct gles_feedback *feedback = gles_lookup(&ctx->feedbacks, names[i]);
+        if (feedback && feedback->active) {
+            gles_error(ctx, GL_INVALID_OPERATION);
+            return;
+        }
+    }
+    gles_delete_names(ctx, &ctx->feedbacks, count, names, unbind_feedback);
+}
+
+GLboolean gles_IsTransformFeedback(struct gles_context *ctx, GLuint name)
+{
+    return gles_lookup(&ctx->feedbacks, name) != NULL;
+}
+
+static bool can_begin(const struct gles_context *ctx)
+{
+    const struct gles_executable *executable = ctx->executable;
+    if (ctx->feedback->active || !executable || !executable->feedback_buffer_count)
+        return false;
+    for (uint32_t i = 0; i < executable->feedback_buffer_count; i++) {
+        if (!ctx->feedback->ranges[i].buffer)
+            return false;
+    }
+    return true;
+}
+
+/* Goes to the state if `allowed`, and else sets the error. */
+static bool change_state(struct gles_context *ctx, bool allowed, bool active, bool paused)
+{
+    if (!allowed)
+        return gles_error(ctx, GL_INVALID_OPERATION);
+    ctx->feedback->active = active;
+    ctx->feedback->paused = paused;
+    gles_dirty(ctx, GLES_DIRTY_FEEDBACK);
+    return true;
+}
+
+void gles_BeginTransformFeedback(struct gles_context *ctx, GLenum mode)
+{
+    if (mode != GL_POINTS && mode != GL_LINES && mode != GL_TRIANGLES) {
+        gles_error(ctx, GL_INVALID_ENUM);
+    } else if (change_state(ctx, can_begin(ctx), true, false)) {
+        ctx->feedback->mode = mode;
+        ctx->feedback->vertices = 0;
+        ctx->feedback->program = gles_ref(ctx->program);
+    }
+}
+
+void gles_PauseTransformFeedback(struct gles_context *ctx)
+{
+    change_state(ctx, gles_capturing(ctx), true, true);
+}
+
+void gles_ResumeTransformFeedback(struct gles_context *ctx)
+{
+    change_state(ctx, ctx->feedback->paused && ctx->feedback->program == ctx->program, true, false);
+}
+
+void gles_EndTransformFeedback(struct gles_context *ctx)
+{
+    if (change_state(ctx, ctx->feedback->active, false, false))
+        GLES_REBIND(ctx, ctx->feedback->program, NULL);
+}

@@ -1,0 +1,26 @@
+/* Transform feedback objects. */
+#pragma once
+
+#include "gles/core/context.h"
+
+struct gles_feedback {
+    struct gles_object object;
+    struct gles_buffer_range ranges[GLES_MAX_FEEDBACK_BUFFERS];
+    bool active, paused;
+    /* While it is active: */
+    GLenum mode;
+    struct gles_program *program; /* holds a reference */
+    uint64_t vertices;            /* captured so far */
+};
+
+bool gles_feedback_init(struct gles_context *ctx);
+void gles_feedback_deinit(struct gles_context *ctx);
+
+static inline bool gles_capturing(const struct gles_context *ctx)
+{
+    return ctx->feedback->active && !ctx->feedback->paused;
+}
+
+/* Whether an active transform feedback object, paused or not, of any context in the group uses the program.
+ */
+bool gles_feedback_uses(const struct gles_context *ctx, const struct gles_program *program);

@@ -1,0 +1,261 @@
+/* A GL context and its share group.
+ *
+ * The share group's lock guards the group, its objects and all of its contexts, streams included. Every entry
+ * point runs under it, so all that takes a context expects it to be held unless it says otherwise. No thread
+ * holds two such locks, and none takes an EGL display's lock while it holds one. */
+#pragma once
+
+#include "gles/core/object.h"
+#include "glsl/glsl.h"
+#include "gpu/pass.h"
+
+#define GLES_MAX_ATTRIBUTES GPU_MAX_VERTEX_INPUTS
+#define GLES_MAX_DRAW_BUFFERS GPU_MAX_COLOR_TARGETS
+#define GLES_MAX_TEXTURE_UNITS 64
+#define GLES_MAX_UNIFORM_BUFFERS 24
+#define GLES_MAX_FEEDBACK_BUFFERS 4
+#define GLES_MAX_INTERLEAVED_COMPONENTS 64
+#define GLES_MAX_SEPARATE_COMPONENTS 64
+#define GLES_PROGRAM_BINARY_FORMAT 0x564b /* not a registered enum: programs only hand it back */
+
+enum gles_api { GLES_API_ES1 = 1, GLES_API_ES2 = 2, GLES_API_ES3 = 4 };
+#define GLES_LOST 8
+
+enum gles_extension {
+#define EXTENSION(name, apis, condition) GLES_##name,
+#define DISTINCT(function)
+#include "gles/core/extensions.def"
+#undef EXTENSION
+#undef DISTINCT
+    GLES_EXTENSION_COUNT,
+};
+
+/* What the next draw must work out again. They live in `stream.dirty`, beside the stream's own bits. */
+enum gles_dirty {
+    GLES_DIRTY_FRAMEBUFFER = BIT(GPU_DIRTY_FIRST_FREE), /* the binding, attachments or their storage */
+    GLES_DIRTY_PROGRAM = GLES_DIRTY_FRAMEBUFFER << 1,   /* `executable` */
+    GLES_DIRTY_UNIFORMS = GLES_DIRTY_PROGRAM << 1,      /* the executable's default block */
+    GLES_DIRTY_TEXTURES = GLES_DIRTY_UNIFORMS << 1,     /* bindings, parameters, storage, samplers' units */
+    GLES_DIRTY_BLOCKS = GLES_DIRTY_TEXTURES << 1,       /* uniform buffers and blocks' bindings */
+    GLES_DIRTY_ARRAYS = GLES_DIRTY_BLOCKS << 1,         /* vertex arrays and current values */
+    GLES_DIRTY_PIPELINE = GLES_DIRTY_ARRAYS << 1,
+    GLES_DIRTY_VIEWPORT = GLES_DIRTY_PIPELINE << 1, /* and the scissor */
+    GLES_DIRTY_DYNAMIC = GLES_DIRTY_VIEWPORT << 1,
+    GLES_DIRTY_FEEDBACK = GLES_DIRTY_DYNAMIC << 1,
+    GLES_DIRTY_FIXED_FUNCTION = GLES_DIRTY_FEEDBACK << 1,
+    GLES_DIRTY_EACH_DRAW = GLES_DIRTY_FIXED_FUNCTION
+                           << 1, /* the state needs work on the CPU for every draw */
+    GLES_DIRTY_ALL = (GLES_DIRTY_EACH_DRAW << 1) - 1,
+};
+
+enum gles_texture_target {
+    GLES_TEXTURE_2D,
+    GLES_TEXTURE_CUBE,
+    GLES_TEXTURE_3D,
+    GLES_TEXTURE_2D_ARRAY,
+    GLES_TEXTURE_EXTERNAL,
+    GLES_TEXTURE_TARGET_COUNT,
+};
+
+/* The element array binding belongs to the vertex array object. */
+enum gles_buffer_target {
+    GLES_BUFFER_ARRAY,
+    GLES_BUFFER_COPY_READ,
+    GLES_BUFFER_COPY_WRITE,
+    GLES_BUFFER_PIXEL_PACK,
+    GLES_BUFFER_PIXEL_UNPACK,
+    GLES_BUFFER_UNIFORM,
+    GLES_BUFFER_FEEDBACK,
+    GLES_BUFFER_TARGET_COUNT,
+};
+
+struct gles_limits {
+    GLint texture_size, cube_map_size, texture_3d_size, array_layers, renderbuffer_size, viewport_size[2];
+    GLint draw_buffers, samples, subpixel_bits;
+    GLint stage_texture_units, texture_units;
+    GLint uniform_vectors, uniform_components; /* of one stage's default block */
+    GLint varying_vectors, varying_components, vertex_output_components, fragment_input_components;
+    GLint stage_uniform_blocks, uniform_blocks, uniform_block_size, uniform_buffer_alignment;
+    GLint min_texel_offset, max_texel_offset;
+    GLint64 combined_uniform_components, element_index;
+    GLfloat point_size[2], line_width[2], anisotropy, lod_bias;
+};
+
+struct gles_share {
+    struct lock lock;
+    struct gles_context *contexts; /* linked by `next`; the group goes with the last of them */
+    struct gles_names buffers, textures, samplers, renderbuffers, syncs;
+    struct gles_names programs; /* and shaders */
+    uint64_t storage_stamp;     /* counts changes to the storage of images that may be attached */
+};
+
+struct gles_pixel_store {
+    GLint alignment, row_length, image_height, skip_pixels, skip_rows, skip_images;
+};
+
+struct gles_texture_unit {
+    struct gles_texture *textures[GLES_TEXTURE_TARGET_COUNT]; /* never NULL: name 0 is an object too */
+    struct gles_sampler *sampler;
+};
+
+struct gles_buffer_range {
+    struct gles_buffer *buffer;
+    GLintptr offset;
+    GLsizeiptr size; /* 0 for the whole buffer */
+};
+
+/* What shaders read from an attribute whose array is off. */
+struct gles_current_value {
+    VkClearColorValue value;
+    enum gpu_numeric type;
+};
+
+/* What setters store as the program gave it. The rest is Vulkan-ready, in `pipeline`. */
+struct gles_state {
+    GLint viewport[4], scissor[4];
+    GLfloat depth_range[2], clear_color[4], clear_depth, blend_color[4];
+    GLfloat line_width, polygon_offset_factor, polygon_offset_units, sample_coverage_value;
+    GLint clear_stencil, stencil_reference[2];
+    GLuint stencil_value_mask[2], stencil_write_mask[2];
+    GLenum cull_face_mode, front_face, mipmap_hint, derivative_hint;
+    uint8_t cull_face, depth_test, stencil_test, scissor_test, dither, sample_coverage,
+        sample_coverage_invert;
+    uint8_t primitive_restart, rasterizer_discard, multisample, depth_write, alpha_to_coverage;
+};
+
+/* What the last draw worked out, valid while the dirty bits say so. It holds no references. */
+struct gles_draw_cache {
+    const struct gles_target *target;
+    union gpu_descriptor descriptors[GPU_MAX_BINDINGS];
+    struct glsl_feedback_parameters capture; /* of a draw that captures varyings */
+    GLenum mode;                             /* that `pipeline` is set up for */
+    GLenum index_type; /* of the element buffer as the pass has it bound; if it has not, index_count is 0 */
+    uint32_t index_shift, index_count;
+    /* Masks of the inputs: read from their buffers, copied for each vertex or instance, and with one value.
+     */
+    uint32_t direct_inputs, vertex_copies, instance_copies, constant_inputs;
+    uint32_t converted_inputs; /* the copies that become 32-bit components */
+    uint32_t record_size;      /* of one vertex's copies together */
+    bool textures_volatile, as_list;
+};
+
+/* How ES 1.1 takes part in a draw. */
+struct gles_fixed_function {
+    /* Runs before a draw when the mode has changed, or any of GLES_DIRTY_FIXED_FUNCTION, _TEXTURES, _ARRAYS
+     * and _FRAMEBUFFER is set; `draw.target` is valid. It sets `executable` and its uniforms, with their
+     * dirty bits. It may record transfers, and set GLES_DIRTY_FIXED_FUNCTION to run before the next draw too.
+     * False drops the draw. */
+    bool (*prepare)(struct gles_context *ctx, GLenum mode);
+    void (*destroy)(struct gles_context *ctx);
+};
+
+/* Each pointer to a GL object here holds a reference. */
+struct gles_context {
+    struct gles_share *share;
+    enum gles_api api;
+    uint32_t callable; /* whose functions may be called: `api`, or GLES_LOST once a reset has been noticed */
+    GLenum error;
+    bool debug_pending; /* messages are waiting for the callback */
+    bool ran_out;       /* GL_OUT_OF_MEMORY has been set at some time */
+    struct gpu_stream stream;
+    struct gles_draw_cache draw;
+    struct gpu_pipeline_state pipeline;
+    struct gles_state state;
+
+    struct gles_program *program;
+    struct gles_executable *executable; /* what draws run, or NULL; kept alive by `program` or by ES 1.1 */
+    GLuint compiler_threads;
+
+    struct gles_vertex_array *vertex_array, *default_vertex_array;
+    struct gles_current_value current_values[GLES_MAX_ATTRIBUTES];
+    struct gles_buffer *buffers[GLES_BUFFER_TARGET_COUNT];
+    struct gles_buffer_range uniform_buffers[GLES_MAX_UNIFORM_BUFFERS];
+    struct gles_feedback *feedback, *default_feedback;
+    struct gles_query *occlusion_query, *feedback_query, *timer_query;
+
+    uint32_t active_unit;
+    struct gles_texture_unit units[GLES_MAX_TEXTURE_UNITS];
+    struct gles_texture *default_textures[GLES_TEXTURE_TARGET_COUNT];
+    struct gles_placeholders *placeholders; /* what incomplete textures are sampled as */
+    struct gles_pixel_store pack, unpack;
+
+    struct gles_renderbuffer *renderbuffer;
+    struct gles_framebuffer *draw_framebuffer, *read_framebuffer; /* never NULL: name 0 is an object too */
+    struct gles_framebuffer *default_framebuffer;
+    struct gles_drawable *draw_drawable, *read_drawable; /* NULL when current without a surface */
+    bool had_drawable;
+
+    struct gles_names vertex_arrays, framebuffers, feedbacks, queries;
+
+    struct gpu_device *device;
+    struct gles_limits limits;
+    bool extensions[GLES_EXTENSION_COUNT];
+    char *extension_string, renderer[VK_MAX_PHYSICAL_DEVICE_NAME_SIZE + 16];
+    struct gles_debug *debug;
+    bool alone; /* see gles_context_set_alone */
+    bool debug_context, robust_access, notify_reset, reset_reported;
+    const struct gles_image_source *image_source;
+    const struct gles_fixed_function *fixed_function; /* NULL but in ES 1.1 */
+    struct gles1_state *es1;
+    struct gles_context *next;
+};
+
+#define GLES_NO_MODE 0xffffffffu
+#define gles_has(ctx, name) ((ctx)->extensions[GLES_##name])
+
+extern THREAD_LOCAL struct gles_context *gles_current;
+
+static inline void gles_enter(struct gles_context *ctx)
+{
+    lock_acquire(&ctx->share->lock);
+}
+
+static inline void gles_leave(struct gles_context *ctx)
+{
+    lock_release(&ctx->share->lock);
+}
+
+static inline bool gles_is_es3(const struct gles_context *ctx)
+{
+    return ctx->api >= GLES_API_ES3;
+}
+
+/* Records an error, and reports it through KHR_debug. Returns false, for `return gles_error(...)`. */
+bool gles_error(struct gles_context *ctx, GLenum error) __attribute__((cold));
+/* The error for a function that is not `callable`. */
+void gles_refuse(struct gles_context *ctx) __attribute__((cold));
+
+bool gles_is_mapped(const void *pointer) __attribute__((cold));
+
+/* An offset into `buffer`, or else an address or NULL. Once memory has run out, the program may be giving
+ * offsets into a buffer that could not be bound. */
+static inline const void *gles_checked_pointer(const struct gles_context *ctx,
+                                               const struct gles_buffer *buffer, const void *pointer)
+{
+    return LIKELY(!ctx->ran_out) || buffer || gles_is_mapped(pointer) ? pointer : NULL;
+}
+
+static inline void gles_dirty(struct gles_context *ctx, uint32_t bits)
+{
+    ctx->stream.dirty |= bits;
+}
+
+/* For a change to a shared object, which any context of the group may have bound. */
+static inline void gles_dirty_all(struct gles_context *ctx, uint32_t bits)
+{
+    for (struct gles_context *other = ctx->share->contexts; other; other = other->next)
+        gles_dirty(other, bits);
+}
+
+/* A flush whose only purpose is that other streams' work comes later. */
+static inline void gles_flush_for_others(struct gles_context *ctx)
+{
+    if (!ctx->alone)
+        gpu_flush(&ctx->stream);
+}
+
+/* As gpu_wait, for the current context. It lets go of the lock meanwhile, so any object may have gone. */
+bool gles_wait(struct gles_context *ctx, uint64_t serial, uint64_t timeout);
+
+/* Copies a string out as glGet*InfoLog and its kind do. `text` and `length` may be NULL. */
+void gles_copy_string(const char *text, GLsizei capacity, GLsizei *length, GLchar *out);

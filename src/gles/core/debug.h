@@ -1,0 +1,36 @@
+/* KHR_debug's messages. */
+#pragma once
+
+#include "gles/core/context.h"
+
+#define GLES_MAX_DEBUG_MESSAGE_LENGTH 1024
+#define GLES_MAX_DEBUG_LOGGED_MESSAGES 64
+#define GLES_MAX_DEBUG_GROUP_DEPTH 64
+#define GLES_MAX_LABEL_LENGTH 256
+
+struct gles_value;
+
+bool gles_debug_init(struct gles_context *ctx);
+void gles_debug_deinit(struct gles_context *ctx);
+
+/* A message of our own. It also goes to the log. */
+void gles_debug_message(struct gles_context *ctx, GLenum source, GLenum type, GLenum severity, GLuint id,
+                        const char *text);
+/* GL_DEBUG_OUTPUT or GL_DEBUG_OUTPUT_SYNCHRONOUS. */
+void gles_debug_enable(struct gles_context *ctx, GLenum capability, bool enable);
+/* Those two and the counters of the message log and the group stack. False for any other name. */
+bool gles_find_debug_state(struct gles_context *ctx, GLenum name, struct gles_value *value);
+/* Works out a negative length. False, with the error set, unless the text is shorter than the limit. */
+bool gles_debug_text_length(struct gles_context *ctx, const char *text, GLsizei *length, GLsizei limit);
+
+void gles_debug_leave(struct gles_context *ctx) __attribute__((cold));
+
+/* gles_leave at the end of a GL call. The program's callback gets the call's messages here, with no lock
+ * held, so it may call GL and EGL. */
+static inline void gles_end_call(struct gles_context *ctx)
+{
+    if (UNLIKELY(ctx->debug_pending))
+        gles_debug_leave(ctx);
+    else
+        gles_leave(ctx);
+}

@@ -1,0 +1,54 @@
+/* What a draw needs of a linked program. Guarded by the share group's lock. */
+#pragma once
+
+#include "gles/core/context.h"
+
+enum gles_sampler_kind { GLES_SAMPLER_FLOAT, GLES_SAMPLER_INT, GLES_SAMPLER_UINT, GLES_SAMPLER_SHADOW };
+
+enum gles_uniform_storage {
+    GLES_UNIFORMS_NONE,
+    GLES_UNIFORMS_PUSH,
+    GLES_UNIFORMS_BUFFER,
+    GLES_UNIFORMS_STORAGE_BUFFER, /* the last binding */
+};
+
+struct gles_sampler_slot {
+    uint8_t unit;   /* the uniform's value */
+    uint8_t target; /* enum gles_texture_target */
+    uint8_t kind;   /* enum gles_sampler_kind */
+    /* If set, it is sampled in place of the unit's texture. Whoever sets it keeps it alive. */
+    const union gpu_descriptor *override;
+};
+
+struct gles_block_slot {
+    uint32_t binding; /* glUniformBlockBinding's */
+    uint32_t size;
+};
+
+/* Both gpu programs have the same bindings: the samplers, the blocks, the feedback buffers, and the default
+ * block if that is a storage buffer. */
+struct gles_executable {
+    struct gpu_program *program;
+    struct gpu_program *capturing; /* with transform feedback's stores; NULL if nothing is captured */
+
+    uint8_t *uniforms; /* the default block as shaders read it */
+    uint32_t uniforms_size;
+    enum gles_uniform_storage uniform_storage;
+    uint32_t driver_bytes; /* at the end of struct glsl_driver_block, that it reads */
+
+    uint32_t inputs;                           /* mask of the attribute locations that are read */
+    uint32_t signed_inputs, unsigned_inputs;   /* those among them that are integers */
+    uint32_t signed_outputs, unsigned_outputs; /* likewise, of the fragment outputs */
+    bool flat_varyings, vertex_id, lacks_point_size;
+
+    struct gles_sampler_slot *samplers;
+    uint32_t sampler_count;
+    bool samplers_conflict; /* two of different types have the same unit */
+    struct gles_block_slot *blocks;
+    uint32_t block_count;
+    uint32_t feedback_buffer_count;
+    uint32_t feedback_strides[GLES_MAX_FEEDBACK_BUFFERS]; /* bytes a vertex */
+};
+
+/* Lets go of the context's current program. */
+void gles_programs_deinit(struct gles_context *ctx);

@@ -1,0 +1,124 @@
+/* Which extensions a context has, and the strings that describe it. */
+#include "gles/core/device.h"
+#include "gles/entry_points.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define FILTERED (VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT)
+#define BLENDED (VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BLEND_BIT)
+
+enum { ES1 = GLES_API_ES1, ES2 = GLES_API_ES2 | GLES_API_ES3, ES3 = GLES_API_ES3 };
+
+static const char *const names[] = {
+#define EXTENSION(name, apis, condition) "GL_" #name,
+#define DISTINCT(function)
+#include "gles/core/extensions.def"
+#undef EXTENSION
+};
+
+static bool range_has(const struct gpu_device *device, VkFormat first, VkFormat last,
+                      VkFormatFeatureFlags features)
+{
+    bool all = true;
+    for (VkFormat format = first; format <= last; format++)
+        all &= gpu_format_has(device, format, features);
+    return all;
+}
+
+static bool all_have(const struct gpu_device *device, const VkFormat formats[3],
+                     VkFormatFeatureFlags features)
+{
+    return gpu_format_has(device, formats[0], features) && gpu_format_has(device, formats[1], features) &&
+           gpu_format_has(device, formats[2], features);
+}
+
+static void choose_extensions(struct gles_context *ctx)
+{
+    static const VkFormat floats[] = {VK_FORMAT_R32_SFLOAT, VK_FORMAT_R32G32_SFLOAT,
+                                      VK_FORMAT_R32G32B32A32_SFLOAT};
+    static const VkFormat unorms[] = {VK_FORMAT_R16_UNORM, VK_FORMAT_R16G16_UNORM,
+                                      VK_FORMAT_R16G16B16A16_UNORM};
+    static const VkFormat snorms[] = {VK_FORMAT_R16_SNORM, VK_FORMAT_R16G16_SNORM,
+                                      VK_FORMAT_R16G16B16A16_SNORM};
+    const struct gpu_device *device = ctx->device;
+
+    const bool always = true;
+    const bool anisotropy = device->has.anisotropy;
+    const bool astc =
+        range_has(device, VK_FORMAT_ASTC_4x4_UNORM_BLOCK, VK_FORMAT_ASTC_12x12_SRGB_BLOCK, FILTERED);
+    const bool border_color = device->has.border_color;
+    const bool draw_buffers = ctx->limits.draw_buffers > 1;
+    const bool float_blend = all_have(device, floats, BLENDED);
+    const bool float_linear = all_have(device, floats, FILTERED);
+    const bool float_targets = all_have(device, floats, VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT);
+    const bool norm16 = all_have(device, unorms, FILTERED | BLENDED) && all_have(device, snorms, FILTERED);
+    const bool s3tc = range_has(device, VK_FORMAT_BC1_RGB_UNORM_BLOCK, VK_FORMAT_BC3_SRGB_BLOCK, FILTERED);
+    const bool timestamps = device->has.timestamps;
+
+#define EXTENSION(name, apis, condition) ctx->extensions[GLES_##name] = (ctx->api & (apis)) && (condition);
+#include "gles/core/extensions.def"
+#undef EXTENSION
+}
+
+bool gles_extensions_init(struct gles_context *ctx)
+{
+    choose_extensions(ctx);
+    size_t size = 1;
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        size += strlen(names[i]) + 1;
+    char *end = ctx->extension_string = calloc(1, size);
+    for (size_t i = 0; end && i < COUNT_OF(names); i++) {
+        if (ctx->extensions[i])
+            end = stpcpy(stpcpy(end, end == ctx->extension_string ? "" : " "), names[i]);
+    }
+    return end != NULL;
+}
+
+uint32_t gles_extension_count(const struct gles_context *ctx)
+{
+    uint32_t count = 0;
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        count += ctx->extensions[i];
+    return count;
+}
+
+static const char *find_string(const struct gles_context *ctx, GLenum name)
+{
+    switch (name) {
+    case GL_VENDOR:
+        return "vkegl";
+    case GL_RENDERER:
+        return ctx->renderer;
+    case GL_EXTENSIONS:
+        return ctx->extension_string;
+    case GL_VERSION:
+        if (ctx->api == GLES_API_ES1)
+            return "OpenGL ES-CM 1.1 vkegl " VKEGL_VERSION;
+        return gles_is_es3(ctx) ? "OpenGL ES 3.0 vkegl " VKEGL_VERSION : "OpenGL ES 2.0 vkegl " VKEGL_VERSION;
+    case GL_SHADING_LANGUAGE_VERSION:
+        if (ctx->api == GLES_API_ES1)
+            return NULL;
+        return gles_is_es3(ctx) ? "OpenGL ES GLSL ES 3.00" : "OpenGL ES GLSL ES 1.00";
+    default:
+        return NULL;
+    }
+}
+
+const GLubyte *gles_GetString(struct gles_context *ctx, GLenum name)
+{
+    const char *text = find_string(ctx, name);
+    if (!text)
+        gles_error(ctx, GL_INVALID_ENUM);
+    return (const GLubyte *)text;
+}
+
+const GLubyte *gles_GetStringi(struct gles_context *ctx, GLenum name, GLuint index)
+{
+    for (size_t i = 0; name == GL_EXTENSIONS && i < COUNT_OF(names); i++) {
+        if (ctx->extensions[i] && index-- == 0)
+            return (const GLubyte *)names[i];
+    }
+    gles_error(ctx, name == GL_EXTENSIONS ? GL_INVALID_VALUE : GL_INVALID_ENUM);
+    return NULL;
+}

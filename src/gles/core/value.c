@@ -1,0 +1,46 @@
+#include "gles/core/value.h"
+
+#include <math.h>
+
+static bool holds_floats(const struct gles_value *value)
+{
+    return value->type == GLES_VALUE_FLOAT || value->type == GLES_VALUE_NORMALIZED;
+}
+
+static GLint64 integer_at(const struct gles_value *value, uint32_t index)
+{
+    if (!holds_floats(value))
+        return value->integers[index];
+    double real = value->floats[index];
+    if (isnan(real))
+        return 0;
+    if (value->type == GLES_VALUE_NORMALIZED)
+        return llround(CLAMP(real, -1, 1) * INT32_MAX);
+    return real >= 0x1p63 ? INT64_MAX : llround(MAX(real, -0x1p63));
+}
+
+void gles_value_to_booleans(const struct gles_value *value, GLboolean *out)
+{
+    for (uint32_t i = 0; i < value->count; i++)
+        out[i] = holds_floats(value) ? value->floats[i] != 0 : value->integers[i] != 0;
+}
+
+void gles_value_to_integers(const struct gles_value *value, GLint *out)
+{
+    for (uint32_t i = 0; i < value->count; i++) {
+        GLint64 integer = integer_at(value, i);
+        out[i] = (GLint)(value->type == GLES_VALUE_MASK ? integer : CLAMP(integer, INT32_MIN, INT32_MAX));
+    }
+}
+
+void gles_value_to_floats(const struct gles_value *value, GLfloat *out)
+{
+    for (uint32_t i = 0; i < value->count; i++)
+        out[i] = holds_floats(value) ? value->floats[i] : (GLfloat)value->integers[i];
+}
+
+void gles_value_to_long_integers(const struct gles_value *value, GLint64 *out)
+{
+    for (uint32_t i = 0; i < value->count; i++)
+        out[i] = integer_at(value, i);
+}

@@ -1,0 +1,101 @@
+#include "gles/draw/draw.h"
+#include "gles/entry_points.h"
+
+#include <string.h>
+
+#define RGB (VK_COLOR_COMPONENT_R_BIT | VK_COLOR_COMPONENT_G_BIT | VK_COLOR_COMPONENT_B_BIT)
+
+/* Clears those of the parts that there are, but no colour buffer of another numeric type than the value's. */
+static void clear_parts(struct gles_context *ctx, struct gpu_clear *clear, enum gpu_numeric numeric)
+{
+    const struct gles_target *target = gles_describe_target(ctx);
+    if (!target || ctx->state.rasterizer_discard)
+        return;
+    clear->area = gles_scissored_area(ctx, target);
+    if (!clear->area.extent.width || !clear->area.extent.height)
+        return;
+    uint32_t fitting = numeric == GPU_SINT   ? target->signed_colors
+                       : numeric == GPU_UINT ? target->unsigned_colors
+                                             : ~(uint32_t)(target->signed_colors | target->unsigned_colors);
+    clear->parts &=
+        target->parts & (fitting | ~GPU_PART_COLORS) & ~(ctx->state.depth_write ? 0 : GPU_PART_DEPTH);
+    clear->stencil_mask = ctx->state.stencil_write_mask[0];
+    clear->color_mask = ctx->pipeline.blend.write_mask;
+    /* An alpha that means nothing may as well be written, and then no draw is needed. */
+    if (clear->color_mask == RGB && !(clear->parts & GPU_PART_COLORS & ~target->opaque))
+        clear->color_mask |= VK_COLOR_COMPONENT_A_BIT;
+    if (UNLIKELY(target->gpu.resolve))
+        gles_refill_samples(ctx, clear->parts & BIT(0) &&
+                                     clear->color_mask == (RGB | VK_COLOR_COMPONENT_A_BIT) &&
+                                     clear->area.extent.width == target->gpu.width &&
+                                     clear->area.extent.height == target->gpu.height);
+    gpu_clear(&ctx->stream, &target->gpu, clear);
+}
+
+void gles_Clear(struct gles_context *ctx, GLbitfield mask)
+{
+    if (mask & ~(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT)) {
+        gles_error(ctx, GL_INVALID_VALUE);
+        return;
+    }
+    struct gpu_clear clear = {.parts = (mask & GL_COLOR_BUFFER_BIT ? GPU_PART_COLORS : 0) |
+                                       (mask & GL_DEPTH_BUFFER_BIT ? GPU_PART_DEPTH : 0) |
+                                       (mask & GL_STENCIL_BUFFER_BIT ? GPU_PART_STENCIL : 0),
+                              .depth = ctx->state.clear_depth,
+                              .stencil = ctx->state.clear_stencil};
+    memcpy(&clear.color, ctx->state.clear_color, sizeof(clear.color));
+    clear_parts(ctx, &clear, GPU_FLOAT);
+}
+
+static void clear_color_buffer(struct gles_context *ctx, GLenum buffer, GLint index, const void *value,
+                               enum gpu_numeric numeric)
+{
+    if (buffer != GL_COLOR) {
+        gles_error(ctx, GL_INVALID_ENUM);
+    } else if (index < 0 || index >= ctx->limits.draw_buffers) {
+        gles_error(ctx, GL_INVALID_VALUE);
+    } else {
+        struct gpu_clear clear = {.parts = BIT(index)};
+        memcpy(&clear.color, value, sizeof(clear.color));
+        clear_parts(ctx, &clear, numeric);
+    }
+}
+
+static void clear_depth_stencil(struct gles_context *ctx, uint32_t parts, GLint index, GLfloat depth,
+                                GLint stencil)
+{
+    if (index)
+        gles_error(ctx, GL_INVALID_VALUE);
+    else
+        clear_parts(ctx, &(struct gpu_clear){.parts = parts, .depth = CLAMP(depth, 0, 1), .stencil = stencil},
+                    GPU_FLOAT);
+}
+
+void gles_ClearBufferfv(struct gles_context *ctx, GLenum buffer, GLint index, const GLfloat *value)
+{
+    if (buffer == GL_DEPTH)
+        clear_depth_stencil(ctx, GPU_PART_DEPTH, index, *value, 0);
+    else
+        clear_color_buffer(ctx, buffer, index, value, GPU_FLOAT);
+}
+
+void gles_ClearBufferiv(struct gles_context *ctx, GLenum buffer, GLint index, const GLint *value)
+{
+    if (buffer == GL_STENCIL)
+        clear_depth_stencil(ctx, GPU_PART_STENCIL, index, 0, *value);
+    else
+        clear_color_buffer(ctx, buffer, index, value, GPU_SINT);
+}
+
+void gles_ClearBufferuiv(struct gles_context *ctx, GLenum buffer, GLint index, const GLuint *value)
+{
+    clear_color_buffer(ctx, buffer, index, value, GPU_UINT);
+}
+
+void gles_ClearBufferfi(struct gles_context *ctx, GLenum buffer, GLint index, GLfloat depth, GLint stencil)
+{
+    if (buffer == GL_DEPTH_STENCIL)
+        clear_depth_stencil(ctx, GPU_PART_DEPTH | GPU_PART_STENCIL, index, depth, stencil);
+    else
+        gles_error(ctx, GL_INVALID_ENUM);
+}

@@ -1,0 +1,345 @@
+/* The draw calls. One that finds nothing changed appends one command; any other takes the long way. */
+#include "gles/draw/draw.h"
+#include "gles/buffer/feedback.h"
+#include "gles/entry_points.h"
+#include "gpu/transfer.h"
+
+#define RESOURCE_BITS (GLES_DIRTY_UNIFORMS | GLES_DIRTY_TEXTURES | GLES_DIRTY_BLOCKS | GLES_DIRTY_FEEDBACK)
+
+/* Of a list, less any that complete no primitive. */
+static uint32_t captured_vertices(const struct gles_draw *draw)
+{
+    return draw->count - draw->count % (draw->mode == GL_TRIANGLES ? 3 : draw->mode == GL_LINES ? 2 : 1);
+}
+
+static bool can_capture(const struct gles_context *ctx, const struct gles_draw *draw)
+{
+    return !draw->type && draw->mode == ctx->feedback->mode && ctx->executable &&
+           ctx->executable->capturing &&
+           gles_feedback_fits(ctx, (uint64_t)captured_vertices(draw) * draw->instances);
+}
+
+static bool reads_mapped_buffer(const struct gles_context *ctx, const struct gles_draw *draw)
+{
+    const struct gles_vertex_array *array = ctx->vertex_array;
+    FOR_EACH_BIT(i, ctx->stream.dirty & GLES_DIRTY_ARRAYS ? array->enabled : 0) {
+        if (array->attributes[i].buffer && array->attributes[i].buffer->map_pointer)
+            return true;
+    }
+    return draw->type && array->elements && array->elements->map_pointer;
+}
+
+static bool update_target(struct gles_context *ctx)
+{
+    if (ctx->stream.dirty & (GLES_DIRTY_FRAMEBUFFER | GPU_DIRTY_PASS))
+        ctx->draw.target = gles_draw_target(ctx);
+    return ctx->draw.target != NULL;
+}
+
+static bool can_run(const struct gles_executable *executable, GLenum mode)
+{
+    return !executable->samplers_conflict && !(mode == GL_POINTS && executable->lacks_point_size);
+}
+
+static bool check_state(struct gles_context *ctx, const struct gles_draw *draw)
+{
+    if (!update_target(ctx))
+        return false;
+    if ((gles_capturing(ctx) && !can_capture(ctx, draw)) || reads_mapped_buffer(ctx, draw) ||
+        (ctx->executable && !can_run(ctx->executable, draw->mode)))
+        return gles_error(ctx, GL_INVALID_OPERATION);
+    return true;
+}
+
+/* Returns the bits to leave set after the draw, or -1 to drop it. */
+static int64_t run_fixed_function(struct gles_context *ctx, GLenum mode)
+{
+    const uint32_t bits =
+        GLES_DIRTY_FIXED_FUNCTION | GLES_DIRTY_TEXTURES | GLES_DIRTY_ARRAYS | GLES_DIRTY_FRAMEBUFFER;
+    if (mode == ctx->draw.mode && !(ctx->stream.dirty & bits))
+        return 0;
+    ctx->stream.dirty &= ~GLES_DIRTY_FIXED_FUNCTION;
+    bool ready = ctx->fixed_function->prepare(ctx, mode);
+    uint32_t again = ctx->stream.dirty & GLES_DIRTY_FIXED_FUNCTION;
+    gles_dirty(ctx, GLES_DIRTY_FIXED_FUNCTION);
+    return ready ? (int64_t)again : -1;
+}
+
+static bool update_textures(struct gles_context *ctx)
+{
+    struct gles_draw_cache *cache = &ctx->draw;
+    enum gles_sampling sampling =
+        gles_resolve_samplers(ctx, ctx->executable, cache->target, cache->descriptors);
+    cache->textures_volatile = sampling == GLES_SAMPLING_VOLATILE;
+    gles_dirty(ctx, GLES_DIRTY_TEXTURES);
+    return sampling != GLES_SAMPLING_FAILED && update_target(ctx);
+}
+
+/* Does all that may flush, copy or wait. False if there is nothing to draw. */
+static bool plan(struct gles_context *ctx, struct gles_draw *draw)
+{
+    struct gles_draw_cache *cache = &ctx->draw;
+    uint32_t dirty = ctx->stream.dirty;
+    if (!ctx->executable || !cache->target->gpu.width)
+        return false;
+    if (dirty & (GLES_DIRTY_TEXTURES | GLES_DIRTY_FRAMEBUFFER | GLES_DIRTY_PROGRAM) ||
+        cache->textures_volatile) {
+        if (!ctx->executable->sampler_count)
+            cache->textures_volatile = false;
+        else if (!update_textures(ctx))
+            return false;
+    }
+    if (dirty & (GLES_DIRTY_ARRAYS | GLES_DIRTY_PROGRAM))
+        gles_plan_inputs(ctx);
+    if (draw->mode != cache->mode || dirty & (GLES_DIRTY_PIPELINE | GLES_DIRTY_PROGRAM)) {
+        cache->mode = draw->mode;
+        cache->as_list = gles_needs_list(ctx, draw->mode);
+        gles_dirty(ctx, GLES_DIRTY_PIPELINE);
+    }
+    if (cache->vertex_copies | cache->instance_copies)
+        gles_settle_inputs(ctx);
+    return gles_plan_indices(ctx, draw);
+}
+
+/* Stores must not overtake earlier draws that read the same buffers. */
+static void end_pass_before_capture(struct gles_context *ctx)
+{
+    for (uint32_t i = 0; i < ctx->executable->feedback_buffer_count; i++) {
+        if (gpu_pass_uses_buffer(&ctx->stream, ctx->feedback->ranges[i].buffer->storage))
+            gpu_end_pass(&ctx->stream);
+    }
+}
+
+static bool record(struct gles_context *ctx, struct gles_draw *draw, bool capturing)
+{
+    struct gpu_stream *stream = &ctx->stream;
+    if (stream->dirty & (GLES_DIRTY_FRAMEBUFFER | GPU_DIRTY_PASS) &&
+        !gpu_begin_drawing(stream, &ctx->draw.target->gpu))
+        return false;
+    uint32_t dirty = stream->dirty & GPU_DIRTY_PASS ? GLES_DIRTY_ALL : stream->dirty;
+    if (dirty & GLES_DIRTY_FRAMEBUFFER)
+        dirty |= GLES_DIRTY_PIPELINE | GLES_DIRTY_VIEWPORT | GLES_DIRTY_DYNAMIC;
+    if (dirty & (GLES_DIRTY_PROGRAM | GLES_DIRTY_FEEDBACK) || capturing)
+        dirty |= GLES_DIRTY_PIPELINE | RESOURCE_BITS;
+    if (dirty & GLES_DIRTY_ARRAYS)
+        ctx->draw.index_count = 0;
+
+    if (dirty & GLES_DIRTY_PIPELINE && !gles_bind_pipeline(ctx, capturing))
+        return false;
+    if (dirty & GLES_DIRTY_VIEWPORT)
+        gles_bind_viewport(ctx);
+    if (dirty & GLES_DIRTY_DYNAMIC)
+        gles_bind_dynamic_state(ctx);
+    int64_t shift = draw->base_vertex;
+    if (!gles_bind_inputs(ctx, draw, dirty, &shift))
+        return false;
+    if (capturing)
+        gles_feedback_prepare(ctx, (uint32_t)(draw->first + shift), draw->count, draw->instances,
+                              ctx->draw.descriptors);
+    if (dirty & (RESOURCE_BITS | GLES_DIRTY_VIEWPORT | GLES_DIRTY_DYNAMIC) &&
+        !gles_bind_resources(ctx, dirty, capturing))
+        return false;
+    if (!draw->type && !draw->rewritten) {
+        gpu_draw(stream, (uint32_t)(draw->first + shift), draw->count, draw->instances);
+        return true;
+    }
+    if (!gles_bind_indices(ctx, draw))
+        return false;
+    gpu_draw_indexed(stream, draw->first, draw->count, (int32_t)shift, draw->instances);
+    return true;
+}
+
+static void draw_checked(struct gles_context *ctx, struct gles_draw *draw)
+{
+    struct gpu_stream *stream = &ctx->stream;
+    const struct gles_draw_cache *cache = &ctx->draw;
+    if (UNLIKELY(stream->dirty & GPU_DIRTY_HEAVY))
+        gpu_checkpoint(stream);
+    if (!check_state(ctx, draw))
+        return;
+    bool capturing = gles_capturing(ctx);
+    if (capturing)
+        draw->count = captured_vertices(draw);
+    if (!draw->count || !draw->instances)
+        return;
+    int64_t kept = ctx->fixed_function ? run_fixed_function(ctx, draw->mode) : 0;
+    uint64_t vertices = (uint64_t)draw->count * draw->instances;
+    if (kept < 0 || !plan(ctx, draw))
+        return;
+    if (capturing)
+        end_pass_before_capture(ctx);
+    if (!record(ctx, draw, capturing)) {
+        gpu_end_pass(stream);
+        return;
+    }
+    if (cache->vertex_copies | cache->instance_copies || cache->textures_volatile || cache->as_list ||
+        capturing)
+        kept |= GLES_DIRTY_EACH_DRAW;
+    stream->dirty = (stream->dirty & GPU_DIRTY_HEAVY) | (uint32_t)kept;
+    if (capturing) {
+        gles_feedback_advance(ctx, vertices);
+        gpu_end_pass(stream);
+    }
+}
+
+static bool is_index_type(GLenum type)
+{
+    return type == GL_UNSIGNED_SHORT || type == GL_UNSIGNED_INT || type == GL_UNSIGNED_BYTE;
+}
+
+static NOINLINE void draw_arrays_slowly(struct gles_context *ctx, GLenum mode, GLint first, GLsizei count,
+                                        GLsizei instances)
+{
+    if (mode > GL_TRIANGLE_FAN)
+        gles_error(ctx, GL_INVALID_ENUM);
+    else if ((first | count | instances) < 0)
+        gles_error(ctx, GL_INVALID_VALUE);
+    else
+        draw_checked(
+            ctx, &(struct gles_draw){.mode = mode, .first = first, .count = count, .instances = instances});
+}
+
+static NOINLINE void draw_elements_slowly(struct gles_context *ctx, GLenum mode, GLsizei count, GLenum type,
+                                          const void *indices, GLsizei instances, GLint base_vertex)
+{
+    if (mode > GL_TRIANGLE_FAN || !is_index_type(type))
+        gles_error(ctx, GL_INVALID_ENUM);
+    else if ((count | instances) < 0)
+        gles_error(ctx, GL_INVALID_VALUE);
+    else
+        draw_checked(ctx, &(struct gles_draw){mode, type, indices, .count = count, .instances = instances,
+                                              .base_vertex = base_vertex});
+}
+
+/* Catches up if only uniforms and textures have changed, as between most draws. */
+static NOINLINE bool refresh_resources(struct gles_context *ctx)
+{
+    const uint32_t light = GLES_DIRTY_UNIFORMS | GLES_DIRTY_TEXTURES;
+    uint32_t dirty = ctx->stream.dirty;
+    if (dirty & ~light)
+        return false;
+    if (dirty & GLES_DIRTY_TEXTURES &&
+        (ctx->fixed_function || ctx->executable->samplers_conflict ||
+         gles_resolve_samplers(ctx, ctx->executable, ctx->draw.target, ctx->draw.descriptors) !=
+             GLES_SAMPLING_STABLE ||
+         ctx->stream.dirty & ~light))
+        return false;
+    if (!gles_bind_resources(ctx, dirty, false))
+        return false;
+    ctx->stream.dirty &= ~light;
+    return true;
+}
+
+static inline bool is_ready(struct gles_context *ctx, GLenum mode)
+{
+    return LIKELY(mode == ctx->draw.mode) && (LIKELY(!ctx->stream.dirty) || refresh_resources(ctx));
+}
+
+static inline void draw_arrays(struct gles_context *ctx, GLenum mode, GLint first, GLsizei count,
+                               GLsizei instances)
+{
+    if (LIKELY((first | count | instances) >= 0 && is_ready(ctx, mode)))
+        gpu_draw(&ctx->stream, first, count, instances);
+    else
+        draw_arrays_slowly(ctx, mode, first, count, instances);
+}
+
+static inline void draw_elements(struct gles_context *ctx, GLenum mode, GLsizei count, GLenum type,
+                                 const void *indices, GLsizei instances, GLint base_vertex)
+{
+    const struct gles_draw_cache *cache = &ctx->draw;
+    uintptr_t first = (uintptr_t)indices >> cache->index_shift;
+    if (LIKELY(type == cache->index_type && first << cache->index_shift == (uintptr_t)indices &&
+               first < cache->index_count && (uint32_t)count <= cache->index_count - first &&
+               instances >= 0 && is_ready(ctx, mode)))
+        gpu_draw_indexed(&ctx->stream, (uint32_t)first, count, base_vertex, instances);
+    else
+        draw_elements_slowly(ctx, mode, count, type, indices, instances, base_vertex);
+}
+
+void gles_DrawArrays(struct gles_context *ctx, GLenum mode, GLint first, GLsizei count)
+{
+    draw_arrays(ctx, mode, first, count, 1);
+}
+
+void gles_DrawArraysInstanced(struct gles_context *ctx, GLenum mode, GLint first, GLsizei count,
+                              GLsizei instances)
+{
+    draw_arrays(ctx, mode, first, count, instances);
+}
+
+void gles_DrawElements(struct gles_context *ctx, GLenum mode, GLsizei count, GLenum type, const void *indices)
+{
+    draw_elements(ctx, mode, count, type, indices, 1, 0);
+}
+
+void gles_DrawElementsInstancedBaseVertex(struct gles_context *ctx, GLenum mode, GLsizei count, GLenum type,
+                                          const void *indices, GLsizei instances, GLint base_vertex)
+{
+    draw_elements(ctx, mode, count, type, indices, instances, base_vertex);
+}
+
+void gles_DrawElementsInstanced(struct gles_context *ctx, GLenum mode, GLsizei count, GLenum type,
+                                const void *indices, GLsizei instances)
+{
+    gles_DrawElementsInstancedBaseVertex(ctx, mode, count, type, indices, instances, 0);
+}
+
+void gles_DrawElementsBaseVertex(struct gles_context *ctx, GLenum mode, GLsizei count, GLenum type,
+                                 const void *indices, GLint base_vertex)
+{
+    gles_DrawElementsInstancedBaseVertex(ctx, mode, count, type, indices, 1, base_vertex);
+}
+
+/* Programs get the range wrong, and are forgiven by other drivers, so it is not relied on. */
+void gles_DrawRangeElementsBaseVertex(struct gles_context *ctx, GLenum mode, GLuint start, GLuint end,
+                                      GLsizei count, GLenum type, const void *indices, GLint base_vertex)
+{
+    if (end < start)
+        gles_error(ctx, GL_INVALID_VALUE);
+    else
+        gles_DrawElementsBaseVertex(ctx, mode, count, type, indices, base_vertex);
+}
+
+void gles_DrawRangeElements(struct gles_context *ctx, GLenum mode, GLuint start, GLuint end, GLsizei count,
+                            GLenum type, const void *indices)
+{
+    gles_DrawRangeElementsBaseVertex(ctx, mode, start, end, count, type, indices, 0);
+}
+
+static bool check_multi_draw(struct gles_context *ctx, GLenum mode, GLenum type, const GLint *firsts,
+                             const GLsizei *counts, GLsizei draws)
+{
+    GLint signs = draws;
+    for (GLsizei i = 0; i < draws; i++)
+        signs |= counts[i] | (firsts ? firsts[i] : 0);
+    if (mode > GL_TRIANGLE_FAN || !is_index_type(type))
+        return gles_error(ctx, GL_INVALID_ENUM);
+    return signs >= 0 || gles_error(ctx, GL_INVALID_VALUE);
+}
+
+void gles_MultiDrawArrays(struct gles_context *ctx, GLenum mode, const GLint *firsts, const GLsizei *counts,
+                          GLsizei draws)
+{
+    if (!check_multi_draw(ctx, mode, GL_UNSIGNED_INT, firsts, counts, draws))
+        return;
+    for (GLsizei i = 0; i < draws; i++)
+        gles_DrawArrays(ctx, mode, firsts[i], counts[i]);
+}
+
+void gles_MultiDrawElementsBaseVertex(struct gles_context *ctx, GLenum mode, const GLsizei *counts,
+                                      GLenum type, const void *const *indices, GLsizei draws,
+                                      const GLint *base_vertices)
+{
+    if (!check_multi_draw(ctx, mode, type, NULL, counts, draws))
+        return;
+    for (GLsizei i = 0; i < draws; i++)
+        gles_DrawElementsBaseVertex(ctx, mode, counts[i], type, indices[i],
+                                    base_vertices ? base_vertices[i] : 0);
+}
+
+void gles_MultiDrawElements(struct gles_context *ctx, GLenum mode, const GLsizei *counts, GLenum type,
+                            const void *const *indices, GLsizei draws)
+{
+    gles_MultiDrawElementsBaseVertex(ctx, mode, counts, type, indices, draws, NULL);
+}

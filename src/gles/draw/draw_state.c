@@ -1,0 +1,192 @@
+/* Turns the context's state into the commands that a draw needs ahead of it. */
+#include "gles/draw/draw.h"
+
+#include <math.h>
+#include <string.h>
+
+static const struct {
+    uint8_t direct, list;
+} topologies[] = {
+    [GL_POINTS] = {VK_PRIMITIVE_TOPOLOGY_POINT_LIST, VK_PRIMITIVE_TOPOLOGY_POINT_LIST},
+    [GL_LINES] = {VK_PRIMITIVE_TOPOLOGY_LINE_LIST, VK_PRIMITIVE_TOPOLOGY_LINE_LIST},
+    [GL_LINE_LOOP] = {.list = VK_PRIMITIVE_TOPOLOGY_LINE_LIST},
+    [GL_LINE_STRIP] = {VK_PRIMITIVE_TOPOLOGY_LINE_STRIP, VK_PRIMITIVE_TOPOLOGY_LINE_LIST},
+    [GL_TRIANGLES] = {VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST, VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST},
+    [GL_TRIANGLE_STRIP] = {VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP, VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST},
+    [GL_TRIANGLE_FAN] = {VK_PRIMITIVE_TOPOLOGY_TRIANGLE_FAN, VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST},
+};
+
+static uint32_t masked_samples(const struct gles_state *state, uint32_t samples)
+{
+    uint32_t covered = BIT((uint32_t)lroundf(state->sample_coverage_value * (float)samples)) - 1;
+    return (state->sample_coverage_invert ? covered : ~covered) & (BIT(samples) - 1);
+}
+
+bool gles_bind_pipeline(struct gles_context *ctx, bool capturing)
+{
+    const struct gles_draw_cache *cache = &ctx->draw;
+    const struct gles_target *target = cache->target;
+    const struct gles_state *state = &ctx->state;
+    const struct gles_executable *executable = ctx->executable;
+    struct gpu_pipeline_state *pipeline = &ctx->pipeline;
+    /* A pass with nothing to draw to has one sample. */
+    bool multisampled = target->samples > 1 && target->parts && state->multisample;
+    pipeline->raster.topology =
+        cache->as_list ? topologies[cache->mode].list : topologies[cache->mode].direct;
+    /* To Vulkan, an image in GL's row order is upside down. */
+    pipeline->raster.front_face = (state->front_face == GL_CCW) == target->top_down
+                                      ? VK_FRONT_FACE_COUNTER_CLOCKWISE
+                                      : VK_FRONT_FACE_CLOCKWISE;
+    pipeline->raster.depth_test = state->depth_test && target->parts & GPU_PART_DEPTH;
+    pipeline->raster.depth_write = pipeline->raster.depth_test && state->depth_write;
+    pipeline->raster.stencil_test = state->stencil_test && target->parts & GPU_PART_STENCIL;
+    pipeline->primitive_restart = state->primitive_restart && !cache->as_list &&
+                                  (ctx->device->has.list_restart || !gles_is_list(cache->mode));
+    pipeline->alpha_to_coverage =
+        multisampled && state->alpha_to_coverage && executable->program->outputs & 1;
+    pipeline->masked_samples =
+        multisampled && state->sample_coverage ? masked_samples(state, target->samples) : 0;
+    pipeline->opaque_targets = pipeline->blend.enable ? target->opaque : 0;
+    pipeline->unwritten_targets = (executable->signed_outputs ^ target->signed_colors) |
+                                  (executable->unsigned_outputs ^ target->unsigned_colors);
+    return gpu_set_pipeline(&ctx->stream, capturing ? executable->capturing : executable->program, pipeline);
+}
+
+void gles_bind_viewport(struct gles_context *ctx)
+{
+    const struct gles_target *target = ctx->draw.target;
+    const GLint *box = ctx->state.viewport;
+    const float *bounds = ctx->device->limits->viewportBoundsRange;
+    VkViewport viewport = {(float)box[0],
+                           (float)box[1],
+                           (float)box[2],
+                           (float)box[3],
+                           ctx->state.depth_range[0],
+                           ctx->state.depth_range[1]};
+    if (target->top_down) {
+        viewport.y = (float)target->gpu.height - viewport.y;
+        viewport.height = -viewport.height;
+    }
+    /* Discarding by the scissor needs no pipeline of its own, and leaves the other dynamic state valid. */
+    VkRect2D scissor = ctx->state.rasterizer_discard ? (VkRect2D){0} : gles_scissored_area(ctx, target);
+    /* Vulkan allows neither an empty viewport nor one far outside any target. */
+    float first_row = viewport.y + MIN(viewport.height, 0);
+    if (!box[2] || !box[3] || MIN(viewport.x, first_row) < bounds[0] ||
+        MAX(viewport.x + viewport.width, first_row + (float)box[3]) > bounds[1]) {
+        viewport = (VkViewport){.width = 1, .height = 1};
+        scissor = (VkRect2D){0};
+    }
+    gpu_set_viewport(&ctx->stream, &viewport, &scissor);
+}
+
+void gles_bind_dynamic_state(struct gles_context *ctx)
+{
+    const struct gles_state *state = &ctx->state;
+    float width = ctx->draw.target->samples > 1 ? state->line_width : roundf(state->line_width);
+    struct gpu_dynamic_state dynamic = {.line_width = CLAMP(width, 1, ctx->limits.line_width[1]),
+                                        .depth_bias_constant = state->polygon_offset_units,
+                                        .depth_bias_slope = state->polygon_offset_factor};
+    memcpy(dynamic.blend_constants, state->blend_color, sizeof(dynamic.blend_constants));
+    for (int face = 0; face < 2; face++) {
+        dynamic.stencil[face].compare_mask = state->stencil_value_mask[face];
+        dynamic.stencil[face].write_mask = state->stencil_write_mask[face];
+        dynamic.stencil[face].reference = CLAMP(state->stencil_reference[face], 0, UINT8_MAX);
+    }
+    gpu_set_dynamic(&ctx->stream, &dynamic);
+}
+
+/* Points a descriptor at scratch memory that holds `data`, or zeros. */
+static bool describe_copy(struct gles_context *ctx, const void *data, uint32_t size,
+                          union gpu_descriptor *out)
+{
+    const VkPhysicalDeviceLimits *limits = ctx->device->limits;
+    VkDeviceSize alignment =
+        MAX(MAX(limits->minUniformBufferOffsetAlignment, limits->minStorageBufferOffsetAlignment), 16);
+    void *to = gpu_scratch(&ctx->stream, size, (uint32_t)alignment, &out->buffer.span);
+    out->buffer.size = size;
+    return to && (data ? memcpy(to, data, size) : memset(to, 0, size));
+}
+
+/* GL leaves reads from a block that has no buffer undefined; here they give zeros. */
+static bool describe_blocks(struct gles_context *ctx, union gpu_descriptor *out)
+{
+    const struct gles_executable *executable = ctx->executable;
+    for (uint32_t i = 0; i < executable->block_count; i++) {
+        const struct gles_buffer_range *range = &ctx->uniform_buffers[executable->blocks[i].binding];
+        GLsizeiptr size = MAX(executable->blocks[i].size, 16u), available = gles_range_size(range);
+        if (available) {
+            out[i].buffer.span = (struct gpu_span){range->buffer->storage, range->offset};
+            out[i].buffer.size = MIN(size, available);
+        } else if (!describe_copy(ctx, NULL, (uint32_t)size, &out[i])) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static NOINLINE bool describe_buffers(struct gles_context *ctx, uint32_t dirty, bool capturing)
+{
+    const struct gles_executable *executable = ctx->executable;
+    union gpu_descriptor *blocks = ctx->draw.descriptors + executable->sampler_count;
+    union gpu_descriptor *feedback = blocks + executable->block_count;
+    bool described = !(dirty & GLES_DIRTY_BLOCKS) || describe_blocks(ctx, blocks);
+    for (uint32_t i = 0; !capturing && dirty & GLES_DIRTY_FEEDBACK && i < executable->feedback_buffer_count;
+         i++)
+        described = described && describe_copy(ctx, NULL, 16, &feedback[i]);
+    return described;
+}
+
+static NOINLINE void bind_driver_block(struct gles_context *ctx, uint32_t bytes)
+{
+    const struct gles_state *state = &ctx->state;
+    const struct gles_target *target = ctx->draw.target;
+    const GLfloat *range = state->depth_range;
+    struct glsl_driver_block block = {
+        .feedback = ctx->draw.capture,
+        .depth_range = {range[0], range[1], range[1] - range[0]},
+        .rows = {target->top_down ? -1 : 1, target->top_down ? (float)target->gpu.height : 0},
+    };
+    /* Only a line one pixel wide is trimmed. */
+    for (int i = 0; i < 2 && state->line_width < 1.5f; i++) {
+        block.line_grid[i] = (float)state->viewport[2 + i] / 2;
+        block.line_grid[2 + i] = block.line_grid[i] - 0.5f;
+    }
+    gpu_set_last_push_constants(&ctx->stream, (const char *)(&block + 1) - bytes, bytes);
+}
+
+static bool bind_uniforms(struct gles_context *ctx, uint32_t *dirty)
+{
+    const struct gles_executable *executable = ctx->executable;
+    switch (executable->uniform_storage) {
+    case GLES_UNIFORMS_PUSH:
+        gpu_set_push_constants(&ctx->stream, executable->uniforms, executable->uniforms_size);
+        return true;
+    case GLES_UNIFORMS_BUFFER:
+        return gpu_set_uniforms(&ctx->stream, executable->uniforms, executable->uniforms_size);
+    case GLES_UNIFORMS_STORAGE_BUFFER:
+        *dirty |= GLES_DIRTY_TEXTURES;
+        return describe_copy(ctx, executable->uniforms, executable->uniforms_size,
+                             &ctx->draw.descriptors[executable->sampler_count + executable->block_count +
+                                                    executable->feedback_buffer_count]);
+    default:
+        return true;
+    }
+}
+
+bool gles_bind_resources(struct gles_context *ctx, uint32_t dirty, bool capturing)
+{
+    const struct gles_executable *executable = ctx->executable;
+    const uint32_t buffer_bits = GLES_DIRTY_BLOCKS | GLES_DIRTY_FEEDBACK;
+    /* Another program's default block may have overwritten it. */
+    const uint32_t driver_bits = GLES_DIRTY_PROGRAM | GLES_DIRTY_VIEWPORT | GLES_DIRTY_DYNAMIC;
+    if ((dirty & driver_bits || capturing) && executable->driver_bytes)
+        bind_driver_block(ctx, executable->driver_bytes);
+    if (dirty & GLES_DIRTY_UNIFORMS && !bind_uniforms(ctx, &dirty))
+        return false;
+    if (!(dirty & (GLES_DIRTY_TEXTURES | buffer_bits)))
+        return true;
+    if (dirty & buffer_bits && executable->block_count | executable->feedback_buffer_count &&
+        !describe_buffers(ctx, dirty, capturing))
+        return false;
+    return gpu_set_descriptors(&ctx->stream, ctx->draw.descriptors);
+}

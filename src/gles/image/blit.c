@@ -1,0 +1,107 @@
+/* glBlitFramebuffer. */
+#include "gpu/blit.h"
+
+#include "gles/entry_points.h"
+#include "gles/image/framebuffer.h"
+
+#include <string.h>
+
+#define ALL_BUFFERS (GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT)
+
+struct pair {
+    struct gles_plane from, to;
+};
+
+/* False if either side has nothing at the destination's point. */
+static bool find_pair(const struct gles_context *ctx, uint32_t point, struct pair *pair)
+{
+    pair->from = gles_plane_to_read(gles_read_binding(ctx),
+                                    point < GLES_DEPTH ? ctx->read_framebuffer->read_point : point);
+    pair->to = gles_plane_at(gles_draw_binding(ctx), point);
+    return pair->from.format && pair->to.format;
+}
+
+static bool has_explicit_samples(struct gles_plane plane)
+{
+    return plane.samples && !plane.implicit;
+}
+
+static bool can_blit(const struct pair *pair, bool linear)
+{
+    const struct gles_format *from = pair->from.format, *to = pair->to.format;
+    if (gpu_slice_equal(pair->from.slice, pair->to.slice))
+        return false;
+    if (!gles_is_color(from) || has_explicit_samples(pair->from))
+        return from == to;
+    if (gles_is_integer(from) || gles_is_integer(to))
+        return !linear && gles_format_layout(from).encoding == gles_format_layout(to).encoding;
+    return true;
+}
+
+static bool check(struct gles_context *ctx, const struct gpu_blit *blit, uint32_t points)
+{
+    struct gles_binding read = gles_read_binding(ctx), draw = gles_draw_binding(ctx);
+    if (blit->linear && (points & ~GPU_PART_COLORS))
+        return gles_error(ctx, GL_INVALID_OPERATION);
+    if (!gles_check_complete(ctx, read) || !gles_check_complete(ctx, draw))
+        return false;
+    bool possible =
+        !has_explicit_samples(gles_first_plane(draw)) &&
+        (!has_explicit_samples(gles_first_plane(read)) || !memcmp(&blit->from, &blit->to, sizeof(blit->to)));
+    FOR_EACH_BIT(point, points) {
+        struct pair pair;
+        possible &= !find_pair(ctx, point, &pair) || can_blit(&pair, blit->linear);
+    }
+    return possible || gles_error(ctx, GL_INVALID_OPERATION);
+}
+
+static void blit_point(struct gles_context *ctx, struct gpu_blit blit, uint32_t point,
+                       VkImageAspectFlags aspects)
+{
+    struct pair pair;
+    if (!aspects || !find_pair(ctx, point, &pair) || !pair.from.width || !pair.from.height)
+        return;
+    blit.source = pair.from.slice;
+    blit.destination = pair.to.slice;
+    blit.from = gles_stored_corners(&pair.from, blit.from);
+    blit.to = gles_stored_corners(&pair.to, blit.to);
+    blit.aspects = aspects;
+    if (pair.from.format->base == GL_RGB && gles_has_alpha(pair.to.format))
+        blit.swizzle[3] = VK_COMPONENT_SWIZZLE_ONE;
+    gpu_blit(&ctx->stream, &blit);
+}
+
+void gles_BlitFramebuffer(struct gles_context *ctx, GLint from_x0, GLint from_y0, GLint from_x1,
+                          GLint from_y1, GLint to_x0, GLint to_y0, GLint to_x1, GLint to_y1, GLbitfield mask,
+                          GLenum filter)
+{
+    VkRect2D area;
+    struct gpu_blit blit = {.from = {from_x0, from_y0, from_x1, from_y1},
+                            .to = {to_x0, to_y0, to_x1, to_y1},
+                            .scissor = &area,
+                            .linear = filter == GL_LINEAR};
+    uint32_t points = (mask & GL_COLOR_BUFFER_BIT ? ctx->draw_framebuffer->draw_points : 0) |
+                      (mask & GL_DEPTH_BUFFER_BIT ? BIT(GLES_DEPTH) : 0) |
+                      (mask & GL_STENCIL_BUFFER_BIT ? BIT(GLES_STENCIL) : 0);
+    if (filter != GL_NEAREST && filter != GL_LINEAR) {
+        gles_error(ctx, GL_INVALID_ENUM);
+        return;
+    }
+    if (mask & ~ALL_BUFFERS) {
+        gles_error(ctx, GL_INVALID_VALUE);
+        return;
+    }
+    const struct gles_target *target = check(ctx, &blit, points) ? gles_describe_target(ctx) : NULL;
+    if (!target)
+        return;
+    area = gles_scissored_area(ctx, target);
+
+    FOR_EACH_BIT(point, points & GPU_PART_COLORS)
+        blit_point(ctx, blit, point, VK_IMAGE_ASPECT_COLOR_BIT);
+    /* Where there are both depth and stencil they are one image. */
+    struct pair pair;
+    bool depth = (points & BIT(GLES_DEPTH)) && find_pair(ctx, GLES_DEPTH, &pair);
+    bool stencil = (points & BIT(GLES_STENCIL)) && find_pair(ctx, GLES_STENCIL, &pair);
+    blit_point(ctx, blit, depth ? GLES_DEPTH : GLES_STENCIL,
+               (depth ? VK_IMAGE_ASPECT_DEPTH_BIT : 0) | (stencil ? VK_IMAGE_ASPECT_STENCIL_BIT : 0));
+}

@@ -1,0 +1,223 @@
+/* The buffers of a surface. One with no pixels still has images, of one texel. */
+#include "gles/image/framebuffer.h"
+#include "gles/image/sharing.h"
+
+#include <stdlib.h>
+
+/* EGL leaves a frame undefined after its swap, but programs that draw only a few, read them or draw over them
+ * often count on it. */
+#define COPIED_REPAINTS 8u
+
+static bool can_draw(const struct gpu_device *device, GLenum name, uint32_t samples)
+{
+    const struct gles_format *format = gles_format_named(name);
+    return format && (gpu_format_samples(device, gles_storage_format(device, format)) & MAX(samples, 1));
+}
+
+bool gles_drawable_supported(const struct gpu_device *device, const struct gles_drawable_info *info)
+{
+    return can_draw(device, info->color, info->samples) &&
+           (!info->depth_stencil || can_draw(device, info->depth_stencil, info->samples));
+}
+
+struct buffers {
+    struct gpu_image *color, *multisampled, *depth_stencil;
+};
+
+static void drop(struct buffers buffers)
+{
+    gpu_unref(buffers.color);
+    gpu_unref(buffers.multisampled);
+    gpu_unref(buffers.depth_stencil);
+}
+
+static VkFormat color_storage(const struct gles_drawable *drawable)
+{
+    VkFormat usual = gles_storage_format(drawable->device, drawable->color_format);
+    VkFormat shown = drawable->info.shown_format;
+    bool reordered = (usual == VK_FORMAT_R8G8B8A8_UNORM && shown == VK_FORMAT_B8G8R8A8_UNORM) ||
+                     (usual == VK_FORMAT_R8G8B8A8_SRGB && shown == VK_FORMAT_B8G8R8A8_SRGB);
+    return reordered && gpu_format_samples(drawable->device, shown) & MAX(drawable->info.samples, 1) ? shown
+                                                                                                     : usual;
+}
+
+static bool allocate(const struct gles_drawable *drawable, uint32_t width, uint32_t height,
+                     struct buffers *out)
+{
+    struct gpu_device *device = drawable->device;
+    struct gpu_image_info info = {.format = color_storage(drawable),
+                                  .width = MAX(width, 1),
+                                  .height = MAX(height, 1),
+                                  .levels = drawable->info.mipmapped ? 1 + log2_floor(width | height) : 1};
+    *out = (struct buffers){.color = gpu_image_create(device, &info)};
+    bool made = out->color;
+    info.levels = 1;
+    info.samples = drawable->info.samples;
+    if (made && info.samples) {
+        out->multisampled = gpu_image_create(device, &info);
+        made = out->multisampled;
+    }
+    if (made && drawable->depth_stencil_format) {
+        info.format = gles_storage_format(device, drawable->depth_stencil_format);
+        out->depth_stencil = gpu_image_create(device, &info);
+        made = out->depth_stencil;
+    }
+    if (!made)
+        drop(*out);
+    return made;
+}
+
+static void replace(struct gles_drawable *drawable, struct buffers buffers)
+{
+    drop((struct buffers){drawable->color, drawable->multisampled, drawable->depth_stencil});
+    drawable->color = buffers.color;
+    drawable->multisampled = buffers.multisampled;
+    drawable->depth_stencil = buffers.depth_stencil;
+}
+
+struct gles_drawable *gles_drawable_create(struct gpu_device *device, const struct gles_drawable_info *info)
+{
+    struct gles_drawable *drawable = calloc(1, sizeof(*drawable));
+    if (!drawable)
+        return NULL;
+    drawable->references = 1;
+    drawable->device = device;
+    drawable->info = *info;
+    drawable->color_format = gles_format_named(info->color);
+    drawable->depth_stencil_format = gles_format_named(info->depth_stencil);
+    struct buffers buffers;
+    if (!allocate(drawable, info->width, info->height, &buffers)) {
+        free(drawable);
+        return NULL;
+    }
+    replace(drawable, buffers);
+    return drawable;
+}
+
+void gles_drawable_unref(struct gles_drawable *drawable)
+{
+    if (--drawable->references)
+        return;
+    replace(drawable, (struct buffers){0});
+    free(drawable);
+}
+
+static void lock_user(struct gles_context *current)
+{
+    if (current)
+        gles_enter(current);
+}
+
+static void unlock_user(struct gles_context *current)
+{
+    if (current)
+        gles_leave(current);
+}
+
+static void note_change(struct gles_drawable *drawable, struct gles_context *current)
+{
+    drawable->samples_stale = true;
+    drawable->target.parts = 0;
+    if (current)
+        gles_framebuffer_changed(current, current->default_framebuffer);
+}
+
+void gles_drawable_set_level(struct gles_drawable *drawable, struct gles_context *current, int32_t level)
+{
+    uint32_t clamped = CLAMP(level, 0, (int32_t)drawable->color->info.levels - 1);
+    if (clamped == drawable->level)
+        return;
+    lock_user(current);
+    drawable->level = clamped;
+    note_change(drawable, current);
+    unlock_user(current);
+}
+
+VkExtent2D gles_drawable_size(const struct gles_drawable *drawable, struct gles_context *current)
+{
+    lock_user(current);
+    VkExtent2D size = {drawable->info.width, drawable->info.height};
+    unlock_user(current);
+    return size;
+}
+
+/* The bottom left corner stays in place. */
+static void keep_colors(struct gpu_stream *stream, const struct gles_drawable *drawable, struct gpu_image *to)
+{
+    struct gpu_image *from = drawable->color;
+    struct gpu_box box = {{.image = from},
+                          .width = MIN(from->info.width, to->info.width),
+                          .height = MIN(from->info.height, to->info.height),
+                          .depth = 1};
+    bool top_down = drawable->info.top_down;
+    box.y = top_down ? from->info.height - box.height : 0;
+    gpu_copy_image(stream, &box, (struct gpu_slice){.image = to}, 0,
+                   top_down ? to->info.height - box.height : 0);
+}
+
+static bool resize(struct gles_drawable *drawable, struct gles_context *current, VkExtent2D size)
+{
+    if (size.width == drawable->info.width && size.height == drawable->info.height)
+        return true;
+    struct buffers buffers;
+    if (!allocate(drawable, size.width, size.height, &buffers))
+        return false;
+    if (current) {
+        keep_colors(&current->stream, drawable, buffers.color);
+    } else {
+        struct gpu_stream stream = {0};
+        gpu_stream_init(&stream, drawable->device);
+        keep_colors(&stream, drawable, buffers.color);
+        gpu_stream_deinit(&stream);
+    }
+    replace(drawable, buffers);
+    drawable->info.width = size.width;
+    drawable->info.height = size.height;
+    drawable->holds_frame = false;
+    note_change(drawable, current);
+    return true;
+}
+
+bool gles_drawable_resize(struct gles_drawable *drawable, struct gles_context *current, VkExtent2D size)
+{
+    lock_user(current);
+    bool done = resize(drawable, current, size);
+    unlock_user(current);
+    return done;
+}
+
+void gles_drawable_follow(struct gles_context *ctx, struct gles_drawable *drawable)
+{
+    VkExtent2D size;
+    drawable->size_due = false;
+    if (drawable->measure(drawable->window, &size))
+        resize(drawable, ctx, size);
+}
+
+bool gles_frame_can_move(struct gles_context *ctx)
+{
+    struct gles_drawable *drawable = ctx->draw_drawable;
+    gles_enter(ctx);
+    bool repainted = gpu_pass_repaints(&ctx->stream, drawable->color);
+    gles_leave(ctx);
+    drawable->repaints = repainted ? MIN(drawable->repaints, COPIED_REPAINTS) + 1 : 0;
+    return drawable->repaints > COPIED_REPAINTS;
+}
+
+bool gles_end_frame(struct gles_context *ctx, bool preserve, struct gpu_image *instead)
+{
+    struct gles_drawable *drawable = ctx->draw_drawable;
+    struct gpu_stream *stream = &ctx->stream;
+    gles_enter(ctx);
+    const struct gpu_view *view = stream->pass.open ? stream->pass.target.depth_stencil : NULL;
+    if (!preserve && view && view->image == drawable->depth_stencil)
+        gpu_discard(stream, view, GPU_PART_DEPTH | GPU_PART_STENCIL);
+    /* Another thread may have flushed the context since gles_frame_can_move. */
+    bool moved = instead && gpu_pass_repaints(stream, drawable->color) && gpu_end_pass_in(stream, instead);
+    gpu_flush(stream);
+    drawable->size_due = true;
+    drawable->holds_frame = !moved;
+    gles_dirty(ctx, GLES_DIRTY_FRAMEBUFFER);
+    gles_leave(ctx);
+    return moved;
+}

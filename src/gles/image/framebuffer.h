@@ -1,0 +1,119 @@
+/* Renderbuffers, and the framebuffers that they, textures and drawables make up. Guarded by the share group's
+ * lock. */
+#pragma once
+
+#include "gles/image/interface.h"
+#include "gles/image/texture.h"
+#include "gpu/blit.h"
+
+struct gles_renderbuffer {
+    struct gles_object object;
+    struct gles_image image;
+    GLenum internal_format;
+    uint32_t samples;               /* 0 for one */
+    bool implicit;                  /* of EXT_multisampled_render_to_texture: reads resolve it */
+    struct gles_siblings *siblings; /* or NULL */
+};
+
+/* Attachment points. The colour ones count from 0, so that BIT(point) is a GPU_PART_*. */
+enum { GLES_DEPTH = GLES_MAX_DRAW_BUFFERS, GLES_STENCIL, GLES_POINT_COUNT, GLES_NO_POINT = GLES_POINT_COUNT };
+
+struct gles_attachment {
+    struct gles_object *object; /* a texture or renderbuffer, with a reference; or NULL */
+    uint32_t level, layer;      /* the layer of a cube map is its face */
+    uint32_t samples;           /* that a texture is drawn to with; 0 for one */
+};
+
+struct gles_framebuffer {
+    struct gles_object object;
+    uint64_t stamp; /* the share group's `storage_stamp` + 1 while the next three hold */
+    GLenum status;
+    uint32_t width, height;
+    struct gles_target target;      /* worked out when `parts` is 0 */
+    struct gpu_image *multisampled; /* what is drawn to for a texture with samples, or NULL */
+    uint32_t draw_points;           /* mask of the colour points that are drawn to */
+    uint32_t read_point;
+    struct gles_attachment attachments[GLES_POINT_COUNT];
+};
+
+/* A bound framebuffer. The default one has different images as the one drawn to and the one read. */
+struct gles_binding {
+    struct gles_framebuffer *framebuffer;
+    struct gles_drawable *drawable; /* only for the default one, and if there is a surface */
+};
+
+/* What is at an attachment point. It holds no reference. */
+struct gles_plane {
+    struct gpu_slice slice; /* resolved, where there is such an image; no image if there are no texels */
+    const struct gles_format *format; /* NULL if nothing is there */
+    uint32_t width, height;
+    uint32_t samples; /* 0 for one */
+    bool implicit;    /* it has samples, but is read and copied as if it had none */
+    bool unsized;
+    bool top_down; /* the slice's first row is GL's last */
+};
+
+/* Where a rectangle in GL's coordinates lies in the plane's slice. */
+static inline struct gpu_corners gles_stored_corners(const struct gles_plane *plane,
+                                                     struct gpu_corners corners)
+{
+    if (plane->top_down) {
+        corners.y0 = plane->height - corners.y0;
+        corners.y1 = plane->height - corners.y1;
+    }
+    return corners;
+}
+
+/* framebuffer.c */
+
+struct gles_binding gles_draw_binding(const struct gles_context *ctx);
+struct gles_binding gles_read_binding(const struct gles_context *ctx);
+/* `framebuffer` is NULL, with the error set, unless the target is one. */
+struct gles_binding gles_find_binding(struct gles_context *ctx, GLenum target);
+struct gles_framebuffer *gles_framebuffer_create(struct gles_context *ctx, GLuint name);
+/* The mask of points that a framebuffer object's attachment names; 0, with the error set, if none. */
+uint32_t gles_attachment_points(struct gles_context *ctx, GLenum attachment);
+/* Takes a texture or renderbuffer out of the bound framebuffers. */
+void gles_detach(struct gles_context *ctx, const struct gles_object *object);
+void gles_framebuffer_changed(struct gles_context *ctx, struct gles_framebuffer *framebuffer);
+/* Call it when an image that may be attached has changed its storage. */
+void gles_attachments_changed(struct gles_context *ctx);
+
+/* drawable.c: gives a drawable whose size is due its window's. If that fails it keeps the old one. */
+void gles_drawable_follow(struct gles_context *ctx, struct gles_drawable *drawable);
+
+/* target.c */
+
+/* Takes GLES_NO_POINT too. */
+struct gles_plane gles_plane_at(struct gles_binding binding, uint32_t point);
+/* The same, for a call that takes pixels from it. */
+struct gles_plane gles_plane_to_read(struct gles_binding binding, uint32_t point);
+/* Of any plane that has a format. */
+struct gles_plane gles_first_plane(struct gles_binding binding);
+GLenum gles_framebuffer_status(struct gles_context *ctx, struct gles_binding binding);
+/* False, with the error set, unless it is complete. */
+bool gles_check_complete(struct gles_context *ctx, struct gles_binding binding);
+
+/* renderbuffer.c */
+
+/* The format that renderbuffers of that name have, or NULL. */
+const struct gles_format *gles_renderbuffer_format(const struct gles_context *ctx, GLenum name);
+/* The least count that the format has at or above `samples`; 0 for 0, and if it has none. */
+uint32_t gles_choose_samples(const struct gles_context *ctx, const struct gles_format *format,
+                             uint32_t samples);
+/* NULL, with the error set, if the target is not one or has no renderbuffer. */
+struct gles_renderbuffer *gles_bound_renderbuffer(struct gles_context *ctx, GLenum target);
+/* Gives it storage of one sample, and takes over the share in `siblings`. */
+void gles_renderbuffer_set(struct gles_context *ctx, struct gles_renderbuffer *renderbuffer,
+                           const struct gles_image *image, struct gles_siblings *siblings);
+
+/* read.c */
+
+/* The colour buffer that is read. False, with the error set, if there is none or it cannot be. */
+bool gles_read_plane(struct gles_context *ctx, struct gles_plane *plane);
+/* Finds the part of a rectangle that lies in the plane, in GL's coordinates. False if there is none. */
+bool gles_clip_to_plane(const struct gles_plane *plane, GLint x, GLint y, GLsizei width, GLsizei height,
+                        struct gpu_box *box);
+/* The implementation's choice of format and type for reading the plane. */
+void gles_preferred_read(const struct gles_context *ctx, const struct gles_plane *plane, GLenum *format,
+                         GLenum *type);

@@ -1,0 +1,58 @@
+/* What the context, draws, clears and state queries need of textures and framebuffers. */
+#pragma once
+
+#include "gles/core/executable.h"
+
+/* Sets up the texture units, pixel stores and default framebuffer. The second also undoes a first that
+ * failed, and frees the context's own `framebuffers`. */
+bool gles_images_init(struct gles_context *ctx);
+void gles_images_deinit(struct gles_context *ctx);
+
+/* Makes the drawables those of framebuffer 0, keeping references. NULL lets go of them. */
+void gles_set_drawables(struct gles_context *ctx, struct gles_drawable *draw, struct gles_drawable *read);
+
+/* A complete framebuffer, ready to draw to. Valid until GLES_DIRTY_FRAMEBUFFER is next set. */
+struct gles_target {
+    struct gpu_target gpu; /* color[N] is draw buffer N; the width is 0 for a surface with no pixels */
+    uint32_t parts;        /* those that GL sees: an image that stands in for a format may have more */
+    uint32_t samples;      /* 1 or more */
+    /* Masks of colour targets: with no alpha in their GL format, of integers, and with values not clamped. */
+    uint8_t opaque, signed_colors, unsigned_colors, float_colors;
+    uint8_t depth_bits;
+    bool top_down; /* its first row is GL's last */
+    uint32_t written_count;
+    struct gpu_slice written[GLES_MAX_DRAW_BUFFERS + 2]; /* what a texture must not be sampled from */
+};
+
+/* The draw framebuffer; NULL, with the error set, if it is incomplete or memory runs out. Cheap when nothing
+ * has changed. Called before each pass is begun; it may record transfers (to refill implicit multisample
+ * storage). */
+const struct gles_target *gles_draw_target(struct gles_context *ctx);
+/* The same in two steps, for a caller that may be about to overwrite all of colour target 0. The second is
+ * for a target that has pixels and a `resolve`. */
+const struct gles_target *gles_describe_target(struct gles_context *ctx);
+void gles_refill_samples(struct gles_context *ctx, bool overwritten);
+
+/* The part of the target that the scissor test leaves, as it is stored; it may be empty. */
+VkRect2D gles_scissored_area(const struct gles_context *ctx, const struct gles_target *target);
+
+enum gles_sampling {
+    GLES_SAMPLING_FAILED,   /* the error is set */
+    GLES_SAMPLING_STABLE,   /* valid until GLES_DIRTY_TEXTURES or GLES_DIRTY_FRAMEBUFFER is next set */
+    GLES_SAMPLING_VOLATILE, /* one is a copy that can go stale unseen: ask again for the next draw */
+};
+
+/* Fills in what each of the executable's samplers reads when drawing to the target: a placeholder of its kind
+ * for an incomplete texture, a copy for a level that the target draws to. May record transfers, and may move
+ * a texture to new storage, which sets GLES_DIRTY_FRAMEBUFFER. */
+enum gles_sampling gles_resolve_samplers(struct gles_context *ctx, const struct gles_executable *executable,
+                                         const struct gles_target *target, union gpu_descriptor *descriptors);
+
+/* Whether a texture would be sampled as itself with its own parameters. */
+bool gles_texture_complete(struct gles_context *ctx, struct gles_texture *texture);
+
+struct gles_value;
+/* The state that depends on formats or on the bound framebuffers: GL_RED_BITS to GL_STENCIL_BITS, GL_SAMPLES,
+ * GL_SAMPLE_BUFFERS, GL_READ_BUFFER, GL_DRAW_BUFFERi, GL_IMPLEMENTATION_COLOR_READ_* and the compressed
+ * formats. False for any other name. */
+bool gles_find_image_state(struct gles_context *ctx, GLenum name, struct gles_value *value);

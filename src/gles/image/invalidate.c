@@ -1,0 +1,75 @@
+/* The calls that say which contents of a framebuffer are no longer wanted. */
+#include "gles/entry_points.h"
+#include "gles/image/framebuffer.h"
+
+static uint32_t default_points(struct gles_context *ctx, GLenum attachment)
+{
+    static const uint32_t points[] = {BIT(0), BIT(GLES_DEPTH), BIT(GLES_STENCIL)}; /* from GL_COLOR on */
+    return attachment - GL_COLOR < COUNT_OF(points) ? points[attachment - GL_COLOR]
+                                                    : gles_error(ctx, GL_INVALID_ENUM);
+}
+
+static void discard(struct gles_context *ctx, struct gles_binding binding, uint32_t point)
+{
+    struct gles_plane plane = gles_plane_at(binding, point);
+    struct gpu_view *view = plane.format ? gpu_attachment_view(plane.slice) : NULL;
+    const struct gpu_pass *pass = &ctx->stream.pass;
+    if (!view)
+        return;
+    if (point < GLES_DEPTH) {
+        gpu_discard(&ctx->stream, pass->open && pass->target.resolve == view ? pass->target.color[0] : view,
+                    GPU_PART_COLORS);
+        return;
+    }
+    /* An aspect that only stands in goes with the real one. */
+    bool packed = gles_has_depth(plane.format) && gles_has_stencil(plane.format);
+    gpu_discard(&ctx->stream, view, packed ? BIT(point) : GPU_PART_DEPTH | GPU_PART_STENCIL);
+}
+
+static void invalidate(struct gles_context *ctx, GLenum target, GLsizei count, const GLenum *attachments,
+                       GLint x, GLint y, GLsizei width, GLsizei height)
+{
+    struct gles_binding binding = gles_find_binding(ctx, target);
+    if (!binding.framebuffer)
+        return;
+    if (count < 0 || width < 0 || height < 0) {
+        gles_error(ctx, GL_INVALID_VALUE);
+        return;
+    }
+    uint32_t points = 0;
+    for (GLsizei i = 0; i < count; i++) {
+        uint32_t named = binding.framebuffer->object.name ? gles_attachment_points(ctx, attachments[i])
+                                                          : default_points(ctx, attachments[i]);
+        if (!named)
+            return;
+        points |= named;
+    }
+    if (gles_framebuffer_status(ctx, binding) != GL_FRAMEBUFFER_COMPLETE)
+        return;
+    FOR_EACH_BIT(point, points) {
+        struct gles_plane plane = gles_plane_at(binding, point);
+        struct gpu_box box;
+        if (gles_clip_to_plane(&plane, x, y, width, height, &box) && box.width == plane.width &&
+            box.height == plane.height)
+            discard(ctx, binding, point);
+    }
+}
+
+void gles_InvalidateSubFramebuffer(struct gles_context *ctx, GLenum target, GLsizei count,
+                                   const GLenum *attachments, GLint x, GLint y, GLsizei width, GLsizei height)
+{
+    invalidate(ctx, target, count, attachments, x, y, width, height);
+}
+
+void gles_InvalidateFramebuffer(struct gles_context *ctx, GLenum target, GLsizei count,
+                                const GLenum *attachments)
+{
+    invalidate(ctx, target, count, attachments, 0, 0, INT32_MAX, INT32_MAX);
+}
+
+void gles_DiscardFramebufferEXT(struct gles_context *ctx, GLenum target, GLsizei count,
+                                const GLenum *attachments)
+{
+    invalidate(ctx, target == GL_FRAMEBUFFER ? target : GL_NONE, count, attachments, 0, 0, INT32_MAX,
+               INT32_MAX);
+}

@@ -1,0 +1,203 @@
+/* What programs can ask about renderbuffers, framebuffers and formats. */
+#include "gles/core/value.h"
+#include "gles/entry_points.h"
+#include "gles/image/framebuffer.h"
+
+#define CHANNEL_COUNT \
+    6 /* red, green, blue, alpha, depth and stencil: GL numbers their queries in that order */
+
+static GLint channel_bits(const struct gles_context *ctx, const struct gles_format *format,
+                          struct gpu_slice slice, uint32_t channel)
+{
+    if (!format)
+        return 0;
+    return gles_channel_bits(
+        format, slice.image ? slice.image->info.format : gles_storage_format(ctx->device, format), channel);
+}
+
+void gles_GetRenderbufferParameteriv(struct gles_context *ctx, GLenum target, GLenum name, GLint *out)
+{
+    const struct gles_renderbuffer *renderbuffer = gles_bound_renderbuffer(ctx, target);
+    if (!renderbuffer)
+        return;
+    const struct gles_image *image = &renderbuffer->image;
+    if (name == GL_RENDERBUFFER_WIDTH)
+        *out = (GLint)image->width;
+    else if (name == GL_RENDERBUFFER_HEIGHT)
+        *out = (GLint)image->height;
+    else if (name == GL_RENDERBUFFER_INTERNAL_FORMAT)
+        *out = (GLint)renderbuffer->internal_format;
+    else if (name == GL_RENDERBUFFER_SAMPLES && gles_has(ctx, EXT_multisampled_render_to_texture))
+        *out = (GLint)renderbuffer->samples;
+    else if (name - GL_RENDERBUFFER_RED_SIZE < CHANNEL_COUNT)
+        *out = channel_bits(ctx, image->format, image->slice, name - GL_RENDERBUFFER_RED_SIZE);
+    else
+        gles_error(ctx, GL_INVALID_ENUM);
+}
+
+void gles_GetInternalformativ(struct gles_context *ctx, GLenum target, GLenum internal_format, GLenum name,
+                              GLsizei capacity, GLint *out)
+{
+    /* The unsized colour formats count as renderable here. */
+    bool unsized = internal_format == GL_RGB || internal_format == GL_RGBA;
+    const struct gles_format *format = unsized ? gles_unsized_format(internal_format, GL_UNSIGNED_BYTE)
+                                               : gles_renderbuffer_format(ctx, internal_format);
+    if (target != GL_RENDERBUFFER || !format || (name != GL_SAMPLES && name != GL_NUM_SAMPLE_COUNTS)) {
+        gles_error(ctx, GL_INVALID_ENUM);
+        return;
+    }
+    uint32_t counts = gles_format_samples(ctx, format);
+    if (capacity < 0)
+        gles_error(ctx, GL_INVALID_VALUE);
+    else if (capacity && name == GL_NUM_SAMPLE_COUNTS)
+        *out = __builtin_popcount(counts);
+    for (GLsizei i = 0; name == GL_SAMPLES && i < capacity && counts; i++) {
+        out[i] = (GLint)BIT(log2_floor(counts));
+        counts -= out[i];
+    }
+}
+
+static GLenum component_type(const struct gles_format *format, uint32_t point)
+{
+    static const GLenum types[] = {[GLES_UNORM] = GL_UNSIGNED_NORMALIZED,
+                                   [GLES_SNORM] = GL_SIGNED_NORMALIZED,
+                                   [GLES_UINT] = GL_UNSIGNED_INT,
+                                   [GLES_SINT] = GL_INT,
+                                   [GLES_FLOAT] = GL_FLOAT,
+                                   [GLES_SHARED_EXPONENT] = GL_FLOAT};
+    if (!format)
+        return GL_NONE;
+    return point == GLES_STENCIL || !format->types[0] ? GL_UNSIGNED_INT
+                                                      : types[gles_format_layout(format).encoding];
+}
+
+static bool find_texture_parameter(const struct gles_context *ctx, const struct gles_attachment *attachment,
+                                   GLenum name, GLint *out)
+{
+    bool cube = ((struct gles_texture *)attachment->object)->target == GLES_TEXTURE_CUBE;
+    if (name == GL_FRAMEBUFFER_ATTACHMENT_TEXTURE_LEVEL)
+        *out = (GLint)attachment->level;
+    else if (name == GL_FRAMEBUFFER_ATTACHMENT_TEXTURE_CUBE_MAP_FACE)
+        *out = cube ? (GLint)(GL_TEXTURE_CUBE_MAP_POSITIVE_X + attachment->layer) : 0;
+    else if (name == GL_FRAMEBUFFER_ATTACHMENT_TEXTURE_LAYER && gles_has(ctx, OES_texture_3D))
+        *out = cube ? 0 : (GLint)attachment->layer;
+    else if (name == GL_FRAMEBUFFER_ATTACHMENT_TEXTURE_SAMPLES_EXT &&
+             gles_has(ctx, EXT_multisampled_render_to_texture))
+        *out = (GLint)attachment->samples;
+    else
+        return false;
+    return true;
+}
+
+static bool find_plane_parameter(const struct gles_context *ctx, const struct gles_plane *plane,
+                                 uint32_t point, GLenum name, GLint *out)
+{
+    if (name - GL_FRAMEBUFFER_ATTACHMENT_RED_SIZE < CHANNEL_COUNT && gles_is_es3(ctx))
+        *out = channel_bits(ctx, plane->format, plane->slice, name - GL_FRAMEBUFFER_ATTACHMENT_RED_SIZE);
+    else if (name == GL_FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE && gles_has(ctx, EXT_color_buffer_half_float))
+        *out = (GLint)component_type(plane->format, point);
+    else if (name == GL_FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING && gles_has(ctx, EXT_sRGB))
+        *out = plane->format && plane->format->srgb ? GL_SRGB : GL_LINEAR;
+    else
+        return false;
+    return true;
+}
+
+static uint32_t queried_points(struct gles_context *ctx, const struct gles_framebuffer *framebuffer,
+                               GLenum attachment)
+{
+    uint32_t of_default = attachment == GL_BACK      ? BIT(0)
+                          : attachment == GL_DEPTH   ? BIT(GLES_DEPTH)
+                          : attachment == GL_STENCIL ? BIT(GLES_STENCIL)
+                                                     : 0;
+    bool named = framebuffer->object.name;
+    if (of_default && gles_is_es3(ctx))
+        return named ? gles_error(ctx, GL_INVALID_OPERATION) : of_default;
+    uint32_t points = gles_attachment_points(ctx, attachment);
+    if (!points)
+        return 0;
+    const struct gles_attachment *attachments = framebuffer->attachments;
+    bool split =
+        (points & (points - 1)) && attachments[GLES_DEPTH].object != attachments[GLES_STENCIL].object;
+    return !named || split ? gles_error(ctx, GL_INVALID_OPERATION) : points;
+}
+
+void gles_GetFramebufferAttachmentParameteriv(struct gles_context *ctx, GLenum target, GLenum which,
+                                              GLenum name, GLint *out)
+{
+    struct gles_binding binding = gles_find_binding(ctx, target);
+    uint32_t points = binding.framebuffer ? queried_points(ctx, binding.framebuffer, which) : 0;
+    if (!points)
+        return;
+    uint32_t point = __builtin_ctz(points);
+    const struct gles_attachment *attachment = &binding.framebuffer->attachments[point];
+    struct gles_plane plane = gles_plane_at(binding, point);
+    GLenum type = attachment->object ? attachment->object->kind
+                  : plane.format     ? GL_FRAMEBUFFER_DEFAULT
+                                     : GL_NONE;
+
+    if (name == GL_FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE)
+        *out = (GLint)type;
+    else if (name == GL_FRAMEBUFFER_ATTACHMENT_OBJECT_NAME &&
+             (attachment->object || (!type && gles_is_es3(ctx))))
+        *out = (GLint)gles_name_of(attachment->object);
+    else if (gles_is_es3(ctx) &&
+             (!type || (name == GL_FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE && points != BIT(point))))
+        gles_error(ctx, GL_INVALID_OPERATION);
+    else if (!type || !(find_plane_parameter(ctx, &plane, point, name, out) ||
+                        (type == GL_TEXTURE && find_texture_parameter(ctx, attachment, name, out))))
+        gles_error(ctx, GL_INVALID_ENUM);
+}
+
+static GLenum buffer_name(const struct gles_framebuffer *framebuffer, uint32_t point)
+{
+    return point == GLES_NO_POINT     ? GL_NONE
+           : framebuffer->object.name ? GL_COLOR_ATTACHMENT0 + point
+                                      : GL_BACK;
+}
+
+static void find_read_format(struct gles_context *ctx, GLenum name, struct gles_value *value)
+{
+    struct gles_binding binding = gles_read_binding(ctx);
+    bool complete = gles_framebuffer_status(ctx, binding) == GL_FRAMEBUFFER_COMPLETE;
+    struct gles_plane plane = gles_plane_at(binding, binding.framebuffer->read_point);
+    if (!complete || !plane.format) {
+        value->count = 0;
+        gles_error(ctx, GL_INVALID_OPERATION);
+        return;
+    }
+    GLenum format, type;
+    gles_preferred_read(ctx, &plane, &format, &type);
+    value->integers[0] = name == GL_IMPLEMENTATION_COLOR_READ_FORMAT ? format : type;
+}
+
+bool gles_find_image_state(struct gles_context *ctx, GLenum name, struct gles_value *value)
+{
+    struct gles_binding draw = gles_draw_binding(ctx);
+    uint32_t channel = name - GL_RED_BITS, buffer = name - GL_DRAW_BUFFER0;
+    GLint64 *out = value->integers;
+    value->type = GLES_VALUE_INTEGER;
+    value->count = 1;
+    if (channel < CHANNEL_COUNT) {
+        struct gles_plane plane = gles_plane_at(draw, channel < 4 ? 0 : GLES_DEPTH + channel - 4);
+        *out = channel_bits(ctx, plane.format, plane.slice, channel);
+    } else if (name == GL_SAMPLES || name == GL_SAMPLE_BUFFERS) {
+        uint32_t samples = gles_first_plane(draw).samples;
+        *out = name == GL_SAMPLES ? samples : samples > 0;
+    } else if (buffer < (uint32_t)ctx->limits.draw_buffers && gles_has(ctx, EXT_draw_buffers)) {
+        *out = buffer_name(draw.framebuffer,
+                           draw.framebuffer->draw_points & BIT(buffer) ? buffer : GLES_NO_POINT);
+    } else if (name == GL_READ_BUFFER && gles_is_es3(ctx)) {
+        *out = buffer_name(ctx->read_framebuffer, ctx->read_framebuffer->read_point);
+    } else if (name == GL_IMPLEMENTATION_COLOR_READ_FORMAT || name == GL_IMPLEMENTATION_COLOR_READ_TYPE) {
+        find_read_format(ctx, name, value);
+    } else if (name == GL_COMPRESSED_TEXTURE_FORMATS) {
+        value->count = gles_compressed_formats(ctx, out);
+    } else if (name == GL_NUM_COMPRESSED_TEXTURE_FORMATS) {
+        GLint64 count = gles_compressed_formats(ctx, out);
+        *out = count;
+    } else {
+        return false;
+    }
+    return true;
+}

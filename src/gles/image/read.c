@@ -1,0 +1,234 @@
+/* glReadPixels. */
+#include "gles/buffer/buffer.h"
+#include "gles/entry_points.h"
+#include "gles/image/framebuffer.h"
+#include "gpu/blit.h"
+
+#include <stdlib.h>
+
+bool gles_read_plane(struct gles_context *ctx, struct gles_plane *plane)
+{
+    struct gles_binding binding = gles_read_binding(ctx);
+    if (!gles_check_complete(ctx, binding))
+        return false;
+    *plane = gles_plane_to_read(binding, binding.framebuffer->read_point);
+    if (!plane->format || (plane->samples && !plane->implicit && !binding.drawable))
+        return gles_error(ctx, GL_INVALID_OPERATION);
+    return true;
+}
+
+bool gles_clip_to_plane(const struct gles_plane *plane, GLint x, GLint y, GLsizei width, GLsizei height,
+                        struct gpu_box *box)
+{
+    int64_t left = MAX(x, 0), right = MIN((int64_t)x + width, plane->width);
+    int64_t bottom = MAX(y, 0), top = MIN((int64_t)y + height, plane->height);
+    *box = (struct gpu_box){plane->slice, left, bottom, right - left, top - bottom, 1};
+    return left < right && bottom < top;
+}
+
+/* The pair that GL promises for every format of the kind. */
+static void standard_read(const struct gles_format *source, GLenum *format, GLenum *type)
+{
+    static const GLenum types[] = {[GLES_UNORM] = GL_UNSIGNED_BYTE,
+                                   [GLES_UINT] = GL_UNSIGNED_INT,
+                                   [GLES_SINT] = GL_INT,
+                                   [GLES_FLOAT] = GL_FLOAT};
+    *format = gles_is_integer(source) ? GL_RGBA_INTEGER : GL_RGBA;
+    *type = types[gles_format_layout(source).encoding];
+}
+
+static struct gles_layout stored_layout(struct gpu_slice slice)
+{
+    return gles_image_layout(slice.image->info.format, VK_IMAGE_ASPECT_COLOR_BIT);
+}
+
+/* It is the pair that needs no conversion, if there is one. */
+void gles_preferred_read(const struct gles_context *ctx, const struct gles_plane *plane, GLenum *format,
+                         GLenum *type)
+{
+    *format = plane->format->base;
+    *type = plane->format->types[0];
+    if (!gles_same_layout(gles_format_layout(plane->format), stored_layout(plane->slice)))
+        standard_read(plane->format, format, type);
+    if (*type == GL_HALF_FLOAT && !gles_is_es3(ctx))
+        *type = GL_HALF_FLOAT_OES;
+}
+
+static bool can_read_as(const struct gles_context *ctx, const struct gles_plane *plane, GLenum format,
+                        GLenum type)
+{
+    GLenum other_format, other_type;
+    standard_read(plane->format, &other_format, &other_type);
+    if (format == other_format && type == other_type)
+        return true;
+    if (format == GL_RGBA && type == plane->format->types[0] &&
+        (type == GL_HALF_FLOAT || type == GL_UNSIGNED_SHORT))
+        return true;
+    if (format == GL_BGRA_EXT && other_type == GL_UNSIGNED_BYTE)
+        return type == GL_UNSIGNED_BYTE || type == GL_UNSIGNED_SHORT_4_4_4_4_REV_EXT ||
+               type == GL_UNSIGNED_SHORT_1_5_5_5_REV_EXT;
+    gles_preferred_read(ctx, plane, &other_format, &other_type);
+    return format == other_format && type == (other_type == GL_HALF_FLOAT_OES ? GL_HALF_FLOAT : other_type);
+}
+
+/* Resolves and converts the box into a new image in GL's row order, which the box is then of. The caller
+ * drops its reference. */
+static struct gpu_image *stage(struct gles_context *ctx, const struct gles_plane *source, VkFormat format,
+                               struct gpu_box *box)
+{
+    struct gpu_image *image = gpu_image_create(
+        ctx->device, &(struct gpu_image_info){.format = format, .width = box->width, .height = box->height});
+    if (!image) {
+        gles_error(ctx, GL_OUT_OF_MEMORY);
+        return NULL;
+    }
+    struct gpu_blit blit = {box->slice,
+                            {.image = image},
+                            gles_stored_corners(source, gpu_box_corners(box)),
+                            {0, 0, box->width, box->height},
+                            .aspects = VK_IMAGE_ASPECT_COLOR_BIT};
+    if (source->format->base == GL_RGB)
+        blit.swizzle[3] = VK_COMPONENT_SWIZZLE_ONE;
+    gpu_blit(&ctx->stream, &blit);
+    *box = (struct gpu_box){{.image = image}, 0, 0, box->width, box->height, 1};
+    return image;
+}
+
+/* The stored layout, less a channel that only stands in. */
+static struct gles_layout visible_layout(const struct gles_format *source, struct gpu_slice slice)
+{
+    struct gles_layout layout = stored_layout(slice);
+    if (!gles_has_alpha(source))
+        layout.bits[3] = layout.shift[3] = 0;
+    return layout;
+}
+
+/* False if the GPU cannot write the pixels as they are asked for. */
+static bool read_on_gpu(struct gles_context *ctx, const struct gles_plane *source, struct gpu_box box,
+                        const struct gles_transfer *transfer)
+{
+    struct gpu_buffer_layout layout;
+    if (!gles_transfer_in_buffer(transfer, &box, &layout))
+        return false;
+    struct gpu_image *staged = NULL;
+    if (box.slice.image->info.samples > 1 || source->top_down ||
+        !gles_same_layout(visible_layout(source->format, box.slice), transfer->pixels.layout)) {
+        VkFormat format = gles_layout_format(transfer->pixels.layout, source->format->srgb);
+        if (!gpu_format_has(ctx->device, format, VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT))
+            return false;
+        staged = stage(ctx, source, format, &box);
+        if (!staged)
+            return true;
+    }
+    gles_buffer_define(ctx, transfer->buffer, (GLintptr)transfer->offset, (GLsizeiptr)transfer->size);
+    layout.span.buffer = transfer->buffer->storage;
+    gpu_copy_to_buffer(&ctx->stream, &box, &layout);
+    gpu_unref(staged);
+    return true;
+}
+
+static void convert_flipped(struct gles_pixels from, struct gles_pixels to, uint32_t width, uint32_t height)
+{
+    uint8_t *first = to.data;
+    for (size_t y = height; y--; from.data += from.row_pitch) {
+        to.data = first + y * to.row_pitch;
+        gles_convert_pixels(&from, &to, width, 1, 1);
+    }
+}
+
+static void download(struct gles_context *ctx, const struct gles_plane *source, struct gpu_box box,
+                     const struct gles_pixels *to)
+{
+    struct gpu_image *staged = NULL;
+    if (box.slice.image->info.samples > 1) {
+        staged = stage(ctx, source, box.slice.image->info.format, &box);
+        if (!staged)
+            return;
+    }
+    bool top_down = source->top_down && !staged;
+    if (top_down)
+        box.y = source->height - box.y - box.height;
+    struct gles_pixels from = {.layout = visible_layout(source->format, box.slice)};
+    from.row_pitch = (size_t)box.width * from.layout.size;
+    from.data =
+        (uint8_t *)gpu_download(&ctx->stream, &box, VK_IMAGE_ASPECT_COLOR_BIT, from.row_pitch * box.height);
+    if (!from.data)
+        ctx->stream.failed = true;
+    else if (top_down)
+        convert_flipped(from, *to, box.width, box.height);
+    else
+        gles_convert_pixels(&from, to, box.width, box.height, 1);
+    gpu_unref(staged);
+}
+
+static void read_through_cpu(struct gles_context *ctx, const struct gles_plane *source, struct gpu_box box,
+                             const struct gles_transfer *transfer)
+{
+    size_t row = (size_t)box.width * transfer->pixels.layout.size;
+    struct gles_pixels tight = {calloc(box.height, row), transfer->pixels.layout, row, 0};
+    if (!tight.data) {
+        gles_error(ctx, GL_OUT_OF_MEMORY);
+        return;
+    }
+    gpu_notice(&ctx->stream, "a read into a pixel buffer waits, because the GPU cannot write that layout");
+    download(ctx, source, box, &tight);
+    for (size_t y = 0; y < box.height; y++)
+        gles_buffer_write(ctx, transfer->buffer,
+                          (GLintptr)(transfer->offset + y * transfer->pixels.row_pitch), (GLsizeiptr)row,
+                          tight.data + y * row);
+    free(tight.data);
+}
+
+/* Leaves the transfer with the pixels of the box, which is a part of the rectangle from (x, y). */
+static void narrow(struct gles_transfer *transfer, const struct gpu_box *box, GLint x, GLint y)
+{
+    size_t texel = transfer->pixels.layout.size, pitch = transfer->pixels.row_pitch;
+    size_t skipped = (size_t)((int64_t)box->y - y) * pitch + (size_t)((int64_t)box->x - x) * texel;
+    transfer->offset += skipped;
+    transfer->size = (box->height - 1) * pitch + box->width * texel;
+    if (transfer->pixels.data)
+        transfer->pixels.data += skipped;
+}
+
+static void read_pixels(struct gles_context *ctx, GLint x, GLint y, GLsizei width, GLsizei height,
+                        GLenum format, GLenum type, size_t capacity, void *pixels)
+{
+    struct gles_plane plane;
+    struct gles_transfer transfer;
+    struct gpu_box box;
+    if (width < 0 || height < 0) {
+        gles_error(ctx, GL_INVALID_VALUE);
+        return;
+    }
+    if (!gles_check_pixel_enums(ctx, format, &type) || !gles_read_plane(ctx, &plane))
+        return;
+    if (!can_read_as(ctx, &plane, format, type)) {
+        gles_error(ctx, GL_INVALID_OPERATION);
+        return;
+    }
+    if (!gles_locate_pixels(ctx, GLES_BUFFER_PIXEL_PACK, format, type, width, height, -1, pixels, &transfer))
+        return;
+    if (!transfer.buffer && transfer.offset + transfer.size > capacity) {
+        gles_error(ctx, GL_INVALID_OPERATION);
+        return;
+    }
+    if (!gles_clip_to_plane(&plane, x, y, width, height, &box))
+        return;
+    narrow(&transfer, &box, x, y);
+    if (transfer.pixels.data)
+        download(ctx, &plane, box, &transfer.pixels);
+    else if (transfer.buffer && !read_on_gpu(ctx, &plane, box, &transfer))
+        read_through_cpu(ctx, &plane, box, &transfer);
+}
+
+void gles_ReadPixels(struct gles_context *ctx, GLint x, GLint y, GLsizei width, GLsizei height, GLenum format,
+                     GLenum type, void *pixels)
+{
+    read_pixels(ctx, x, y, width, height, format, type, SIZE_MAX, pixels);
+}
+
+void gles_ReadnPixels(struct gles_context *ctx, GLint x, GLint y, GLsizei width, GLsizei height,
+                      GLenum format, GLenum type, GLsizei capacity, void *pixels)
+{
+    read_pixels(ctx, x, y, width, height, format, type, MAX(capacity, 0), pixels);
+}

@@ -1,0 +1,254 @@
+/* What a draw's samplers read. */
+#include "gles/image/framebuffer.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct gles_placeholders {
+    union gpu_descriptor descriptors[GLES_TEXTURE_TARGET_COUNT]
+                                    [GLES_SAMPLER_SHADOW + 1]; /* hold references */
+};
+
+static const VkImageViewType view_types[GLES_TEXTURE_TARGET_COUNT] = {
+    [GLES_TEXTURE_2D] = VK_IMAGE_VIEW_TYPE_2D,       [GLES_TEXTURE_CUBE] = VK_IMAGE_VIEW_TYPE_CUBE,
+    [GLES_TEXTURE_3D] = VK_IMAGE_VIEW_TYPE_3D,       [GLES_TEXTURE_2D_ARRAY] = VK_IMAGE_VIEW_TYPE_2D_ARRAY,
+    [GLES_TEXTURE_EXTERNAL] = VK_IMAGE_VIEW_TYPE_2D,
+};
+
+/* One texel of (0, 0, 0, 1); a shadow comparison with it always fails. */
+static bool make_placeholder(struct gles_context *ctx, enum gles_texture_target target,
+                             enum gles_sampler_kind kind, union gpu_descriptor *out)
+{
+    static const struct {
+        VkFormat format;
+        uint8_t size, texel[4];
+    } kinds[] = {
+        [GLES_SAMPLER_FLOAT] = {VK_FORMAT_R8G8B8A8_UNORM, 4, {0, 0, 0, 255}},
+        [GLES_SAMPLER_INT] = {VK_FORMAT_R8G8B8A8_SINT, 4, {0, 0, 0, 1}},
+        [GLES_SAMPLER_UINT] = {VK_FORMAT_R8G8B8A8_UINT, 4, {0, 0, 0, 1}},
+        [GLES_SAMPLER_SHADOW] = {VK_FORMAT_D16_UNORM, 2, {0}},
+    };
+    uint32_t layers = target == GLES_TEXTURE_CUBE ? 6 : 1, size = kinds[kind].size;
+    enum gpu_image_type type = layers == 6                 ? GPU_IMAGE_CUBE
+                               : target == GLES_TEXTURE_3D ? GPU_IMAGE_3D
+                                                           : GPU_IMAGE_2D;
+    struct gpu_image *image = gpu_image_create(
+        ctx->device, &(struct gpu_image_info){type, kinds[kind].format, 1, 1, .depth = layers});
+    if (!image)
+        return false;
+    struct gpu_view *view = gpu_image_view(
+        image, &(struct gpu_view_info){view_types[target], image->aspects, .levels = 1, .layers = layers});
+    struct gpu_sampler_info info = {.compare = kind == GLES_SAMPLER_SHADOW ? 1 + VK_COMPARE_OP_NEVER : 0,
+                                    .anisotropy = 1};
+    struct gpu_sampler *sampler = view ? gpu_sampler_get(ctx->device, &info) : NULL;
+    struct gpu_box box = {{.image = image}, .width = 1, .height = 1, .depth = layers};
+    uint8_t *texels = sampler ? gpu_upload(&ctx->stream, &box, image->aspects, layers * size) : NULL;
+    if (!texels) {
+        gpu_unref(sampler);
+        gpu_unref(image);
+        return false;
+    }
+    for (uint32_t i = 0; i < layers; i++)
+        memcpy(texels + i * size, kinds[kind].texel, size);
+    *out = (union gpu_descriptor){.texture = {view, sampler}};
+    return true;
+}
+
+static bool use_placeholder(struct gles_context *ctx, const struct gles_sampler_slot *slot,
+                            union gpu_descriptor *out)
+{
+    if (!ctx->placeholders)
+        ctx->placeholders = calloc(1, sizeof(*ctx->placeholders));
+    if (!ctx->placeholders)
+        return gles_error(ctx, GL_OUT_OF_MEMORY);
+    union gpu_descriptor *placeholder = &ctx->placeholders->descriptors[slot->target][slot->kind];
+    if (!placeholder->texture.view && !make_placeholder(ctx, slot->target, slot->kind, placeholder))
+        return gles_error(ctx, GL_OUT_OF_MEMORY);
+    *out = *placeholder;
+    return true;
+}
+
+void gles_placeholders_free(struct gles_context *ctx)
+{
+    for (int target = 0; ctx->placeholders && target < GLES_TEXTURE_TARGET_COUNT; target++) {
+        for (int kind = 0; kind <= GLES_SAMPLER_SHADOW; kind++) {
+            const union gpu_descriptor *placeholder = &ctx->placeholders->descriptors[target][kind];
+            if (placeholder->texture.view) {
+                gpu_unref(placeholder->texture.view->image);
+                gpu_unref(placeholder->texture.sampler);
+            }
+        }
+    }
+    free(ctx->placeholders);
+    ctx->placeholders = NULL;
+}
+
+static bool can_filter(const struct gles_context *ctx, const struct gles_image *image,
+                       const struct gles_sampler_state *state)
+{
+    if (state->mag_filter == GL_NEAREST &&
+        (state->min_filter == GL_NEAREST || state->min_filter == GL_NEAREST_MIPMAP_NEAREST))
+        return true;
+    if (gles_has_depth(image->format))
+        return state->compare_mode != GL_NONE || image->unsized || !gles_is_es3(ctx);
+    return gles_meets(ctx, image->format->filters);
+}
+
+static bool is_complete(const struct gles_context *ctx, struct gles_texture *texture,
+                        const struct gles_sampler_state *state)
+{
+    uint32_t base = gles_base_level(texture);
+    const struct gles_image *image = gles_base_image(texture);
+    if (!image->slice.image || !can_filter(ctx, image, state))
+        return false;
+    if (texture->immutable)
+        return true;
+    if (texture->base_level != (GLint)base)
+        return false;
+    if (!gles_uses_mipmaps(state) || texture->target == GLES_TEXTURE_EXTERNAL)
+        return gles_levels_consistent(texture, base, base);
+    return texture->base_level <= texture->max_level &&
+           gles_levels_consistent(texture, base, gles_last_level(texture, image));
+}
+
+bool gles_texture_complete(struct gles_context *ctx, struct gles_texture *texture)
+{
+    return texture->sampled.key == texture->sampler.stamp + GLES_SAMPLER_FLOAT ||
+           is_complete(ctx, texture, &texture->sampler);
+}
+
+/* Whether depths are compared is up to the shader: GL leaves the result open where the parameters disagree.
+ */
+static bool suits(const struct gles_format *format, enum gles_sampler_kind kind)
+{
+    if (!gles_is_integer(format))
+        return kind == GLES_SAMPLER_FLOAT || (kind == GLES_SAMPLER_SHADOW && gles_has_depth(format));
+    return kind == (gles_format_layout(format).encoding == GLES_SINT ? GLES_SAMPLER_INT : GLES_SAMPLER_UINT);
+}
+
+/* Layouts are kept by level, so it makes no odds which layer is drawn to. */
+static bool draws_to(const struct gles_target *target, const struct gpu_image *image, uint32_t level,
+                     uint32_t levels)
+{
+    for (uint32_t i = 0; i < target->written_count; i++) {
+        if (target->written[i].image == image && target->written[i].level - level < levels)
+            return true;
+    }
+    return false;
+}
+
+static struct gpu_view *view_of(struct gles_texture *texture, struct gpu_slice slice, uint32_t levels)
+{
+    const struct gles_image *base = gles_base_image(texture);
+    bool depth = gles_has_depth(base->format);
+    struct gpu_view_info info = {
+        .type = view_types[texture->target],
+        .aspects = depth ? VK_IMAGE_ASPECT_DEPTH_BIT : VK_IMAGE_ASPECT_COLOR_BIT,
+        .level = slice.level,
+        .levels = levels,
+        .layer = slice.layer,
+        .layers = texture->target == GLES_TEXTURE_2D_ARRAY ? base->depth : gles_face_count(texture)};
+    /* OES_depth_texture reads depth as luminance. */
+    uint8_t stored[4];
+    gles_format_swizzle(depth && base->unsized ? gles_format_named(GL_LUMINANCE8_EXT) : base->format, stored);
+    for (int c = 0; c < 4; c++) {
+        GLint source = texture->swizzle[c];
+        int swizzle = source == GL_ZERO  ? VK_COMPONENT_SWIZZLE_ZERO
+                      : source == GL_ONE ? VK_COMPONENT_SWIZZLE_ONE
+                                         : stored[source - GL_RED];
+        info.swizzle[c] = swizzle == VK_COMPONENT_SWIZZLE_R + c ? VK_COMPONENT_SWIZZLE_IDENTITY : swizzle;
+    }
+    return gpu_image_view(slice.image, &info);
+}
+
+/* Shaders can ask for the size of a level that the filter does not use, so such levels are in the view too if
+ * that costs nothing. */
+static uint32_t last_viewed_level(struct gles_texture *texture, const struct gles_sampler_state *state,
+                                  const struct gles_target *target)
+{
+    const struct gles_image *image = gles_base_image(texture);
+    uint32_t base = gles_base_level(texture), last = gles_last_level(texture, image);
+    if (gles_uses_mipmaps(state) && texture->target != GLES_TEXTURE_EXTERNAL)
+        return last;
+    bool at_hand = image->slice.level + last - base < image->slice.image->info.levels &&
+                   gles_levels_consistent(texture, base, last) && gles_levels_together(texture, base, last) &&
+                   !draws_to(target, image->slice.image, image->slice.level, last - base + 1);
+    return at_hand ? last : base;
+}
+
+enum outcome { FAILED, IN_PLACE, COPIED, MOVED };
+
+static NOINLINE enum outcome resolve(struct gles_context *ctx, const struct gles_sampler_slot *slot,
+                                     struct gles_texture *texture, struct gles_sampler_state *state,
+                                     const struct gles_target *target, union gpu_descriptor *out)
+{
+    const struct gles_image *image = gles_base_image(texture);
+    if (!is_complete(ctx, texture, state) || !suits(image->format, slot->kind))
+        return use_placeholder(ctx, slot, out) ? IN_PLACE : FAILED;
+
+    uint32_t base = gles_base_level(texture), last = last_viewed_level(texture, state, target);
+    bool together = gles_levels_together(texture, base, last);
+    if (!together && !gles_texture_gather(ctx, texture, base, last))
+        return FAILED;
+    if (!together && gles_levels_together(texture, base, last))
+        return MOVED;
+
+    struct gpu_slice slice = image->slice;
+    bool lone_slice = slice.image->info.type == GPU_IMAGE_3D && texture->target != GLES_TEXTURE_3D;
+    bool copied = !together || draws_to(target, slice.image, slice.level, last - base + 1) ||
+                  (lone_slice && !ctx->device->has.view_2d_of_3d);
+    if (copied) {
+        if (!gles_texture_copy(ctx, texture, base, last))
+            return FAILED;
+        slice = (struct gpu_slice){.image = texture->copy.image};
+    }
+    out->texture.view = view_of(texture, slice, last - base + 1);
+    out->texture.sampler = gles_gpu_sampler(ctx, state, image, slot->kind == GLES_SAMPLER_SHADOW);
+    if (!out->texture.view || !out->texture.sampler) {
+        gles_error(ctx, GL_OUT_OF_MEMORY);
+        return FAILED;
+    }
+    if (copied)
+        return COPIED;
+    texture->sampled.key = state->stamp + slot->kind;
+    texture->sampled.view = out->texture.view;
+    texture->sampled.sampler = out->texture.sampler;
+    return IN_PLACE;
+}
+
+enum gles_sampling gles_resolve_samplers(struct gles_context *ctx, const struct gles_executable *executable,
+                                         const struct gles_target *target, union gpu_descriptor *descriptors)
+{
+    enum gles_sampling result = GLES_SAMPLING_STABLE;
+    for (uint32_t next = 0; next < executable->sampler_count;) {
+        const struct gles_sampler_slot *slot = &executable->samplers[next];
+        union gpu_descriptor *out = &descriptors[next++];
+        if (UNLIKELY(slot->override)) {
+            *out = *slot->override;
+            continue;
+        }
+        const struct gles_texture_unit *unit = &ctx->units[slot->unit];
+        struct gles_texture *texture = unit->textures[slot->target];
+        struct gles_sampler_state *state = unit->sampler ? &unit->sampler->state : &texture->sampler;
+        struct gpu_view *view = texture->sampled.view;
+        if (LIKELY(texture->sampled.key == state->stamp + slot->kind) &&
+            !(texture->aliased && draws_to(target, view->image, view->info.level, view->info.levels))) {
+            out->texture.view = view;
+            out->texture.sampler = texture->sampled.sampler;
+            continue;
+        }
+        enum outcome outcome = resolve(ctx, slot, texture, state, target, out);
+        if (outcome == FAILED)
+            return GLES_SAMPLING_FAILED;
+        if (outcome == COPIED)
+            result = GLES_SAMPLING_VOLATILE;
+        if (outcome == MOVED) {
+            /* The target and the earlier samplers may have views of where the levels were. */
+            target = gles_draw_target(ctx);
+            if (!target)
+                return GLES_SAMPLING_FAILED;
+            next = 0;
+        }
+    }
+    return result;
+}

@@ -1,0 +1,280 @@
+/* Whether a framebuffer is complete, and what a pass on it draws to. */
+#include "gles/image/framebuffer.h"
+#include "gles/image/sharing.h"
+#include "gpu/blit.h"
+
+#include <string.h>
+
+static struct gles_plane drawable_plane(const struct gles_drawable *drawable, uint32_t point)
+{
+    const struct gles_drawable_info *info = &drawable->info;
+    const struct gles_format *other = drawable->depth_stencil_format;
+    struct gles_plane plane = {.width = info->width ? mip_size(info->width, drawable->level) : 0,
+                               .height = info->height ? mip_size(info->height, drawable->level) : 0,
+                               .samples = info->samples,
+                               .top_down = info->top_down};
+    if (point == 0) {
+        plane.format = drawable->color_format;
+        plane.slice = (struct gpu_slice){drawable->color, drawable->level, 0};
+    } else if (other && ((point == GLES_DEPTH && gles_has_depth(other)) ||
+                         (point == GLES_STENCIL && gles_has_stencil(other)))) {
+        plane.format = other;
+        plane.slice.image = drawable->depth_stencil;
+    }
+    return plane;
+}
+
+static struct gles_plane image_plane(const struct gles_image *image, uint32_t layer)
+{
+    struct gles_plane plane = {image->slice, image->format, image->width, image->height,
+                               .unsized = image->unsized};
+    plane.slice.layer += layer;
+    if (layer >= image->depth)
+        plane.slice.image = NULL;
+    return plane;
+}
+
+struct gles_plane gles_plane_at(struct gles_binding binding, uint32_t point)
+{
+    if (binding.drawable)
+        return drawable_plane(binding.drawable, point);
+    const struct gles_attachment *attachment = &binding.framebuffer->attachments[point];
+    if (point == GLES_NO_POINT || !attachment->object)
+        return (struct gles_plane){0};
+
+    struct gles_plane plane;
+    if (attachment->object->kind == GL_RENDERBUFFER) {
+        const struct gles_renderbuffer *renderbuffer = (struct gles_renderbuffer *)attachment->object;
+        plane = image_plane(&renderbuffer->image, 0);
+        plane.samples = renderbuffer->samples;
+        plane.implicit = renderbuffer->implicit;
+    } else {
+        struct gles_texture *texture = (struct gles_texture *)attachment->object;
+        uint32_t face = texture->target == GLES_TEXTURE_CUBE ? attachment->layer : 0;
+        plane = image_plane(gles_texture_image(texture, face, attachment->level), attachment->layer - face);
+        plane.samples = attachment->samples;
+        plane.implicit = attachment->samples;
+    }
+    return plane;
+}
+
+struct gles_plane gles_plane_to_read(struct gles_binding binding, uint32_t point)
+{
+    if (binding.drawable && point == 0)
+        binding.drawable->repaints = 0;
+    return gles_plane_at(binding, point);
+}
+
+struct gles_plane gles_first_plane(struct gles_binding binding)
+{
+    struct gles_plane plane = {0};
+    for (uint32_t point = 0; point < GLES_POINT_COUNT && !plane.format; point++)
+        plane = gles_plane_at(binding, point);
+    return plane;
+}
+
+static bool can_attach(const struct gles_context *ctx, const struct gles_plane *plane, uint32_t point)
+{
+    const struct gles_format *format = plane->format;
+    if (!plane->slice.image || !gles_meets(ctx, format->renders) ||
+        (plane->unsized && gles_renders_only_sized(format)))
+        return false;
+    if (plane->implicit && !(gles_format_samples(ctx, format) & plane->samples))
+        return false;
+    return point == GLES_DEPTH     ? gles_has_depth(format)
+           : point == GLES_STENCIL ? gles_has_stencil(format)
+                                   : gles_is_color(format);
+}
+
+/* Also works out the size. */
+static GLenum check(const struct gles_context *ctx, struct gles_binding binding)
+{
+    struct gles_framebuffer *framebuffer = binding.framebuffer;
+    struct gles_plane first = gles_first_plane(binding);
+    GLenum status = GL_FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT;
+    bool sizes_differ = false, samples_differ = false, usable = true;
+    framebuffer->width = first.width;
+    framebuffer->height = first.height;
+    for (uint32_t point = 0; point < GLES_POINT_COUNT; point++) {
+        if (!framebuffer->attachments[point].object)
+            continue;
+        struct gles_plane plane = gles_plane_at(binding, point);
+        if (!can_attach(ctx, &plane, point))
+            return GL_FRAMEBUFFER_INCOMPLETE_ATTACHMENT;
+        status = GL_FRAMEBUFFER_COMPLETE;
+        sizes_differ |= plane.width != first.width || plane.height != first.height;
+        samples_differ |= plane.samples != first.samples || plane.implicit != first.implicit;
+        usable &= (plane.slice.image->usage &
+                   (VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT)) != 0;
+        framebuffer->width = MIN(framebuffer->width, plane.width);
+        framebuffer->height = MIN(framebuffer->height, plane.height);
+    }
+    if (sizes_differ && !gles_is_es3(ctx))
+        return GL_FRAMEBUFFER_INCOMPLETE_DIMENSIONS;
+    if (samples_differ)
+        return GL_FRAMEBUFFER_INCOMPLETE_MULTISAMPLE;
+    struct gpu_slice depth = gles_plane_at(binding, GLES_DEPTH).slice;
+    struct gpu_slice stencil = gles_plane_at(binding, GLES_STENCIL).slice;
+    return !usable || (depth.image && stencil.image && !gpu_slice_equal(depth, stencil))
+               ? GL_FRAMEBUFFER_UNSUPPORTED
+               : status;
+}
+
+GLenum gles_framebuffer_status(struct gles_context *ctx, struct gles_binding binding)
+{
+    struct gles_framebuffer *framebuffer = binding.framebuffer;
+    bool named = framebuffer->object.name;
+    if (UNLIKELY(binding.drawable && binding.drawable->size_due))
+        gles_drawable_follow(ctx, binding.drawable);
+    if (framebuffer->stamp != ctx->share->storage_stamp + 1) {
+        framebuffer->stamp = ctx->share->storage_stamp + 1;
+        framebuffer->target.parts = 0;
+        if (named) {
+            framebuffer->status = check(ctx, binding);
+        } else if (ctx->draw_drawable) {
+            struct gles_plane plane = drawable_plane(ctx->draw_drawable, 0);
+            framebuffer->width = plane.height ? plane.width : 0;
+            framebuffer->height = plane.width ? plane.height : 0;
+        }
+    }
+    return named              ? framebuffer->status
+           : binding.drawable ? GL_FRAMEBUFFER_COMPLETE
+                              : GL_FRAMEBUFFER_UNDEFINED;
+}
+
+bool gles_check_complete(struct gles_context *ctx, struct gles_binding binding)
+{
+    return gles_framebuffer_status(ctx, binding) == GL_FRAMEBUFFER_COMPLETE ||
+           gles_error(ctx, GL_INVALID_FRAMEBUFFER_OPERATION);
+}
+
+/* The image that is drawn to in place of a plane that holds its resolved colours; NULL if memory runs out. */
+static struct gpu_image *multisampled_for(struct gles_context *ctx, struct gles_binding binding,
+                                          const struct gles_plane *plane)
+{
+    /* It has the level's size, because SwiftShader resolves a larger one into the wrong level. */
+    struct gpu_image **image =
+        binding.drawable ? &binding.drawable->multisampled : &binding.framebuffer->multisampled;
+    struct gpu_image_info info = {
+        GPU_IMAGE_2D,  plane->slice.image->info.format, MAX(plane->width, 1), MAX(plane->height, 1), 1, 1,
+        plane->samples};
+    if (!*image || memcmp(&(*image)->info, &info, sizeof(info)) != 0) {
+        gpu_unref(*image);
+        *image = gpu_image_create(ctx->device, &info);
+    }
+    return *image;
+}
+
+static bool is_written(const struct gles_target *target, struct gpu_slice slice)
+{
+    for (uint32_t i = 0; i < target->written_count; i++) {
+        if (gpu_slice_equal(target->written[i], slice))
+            return true;
+    }
+    return false;
+}
+
+static bool add_color(struct gles_context *ctx, struct gles_binding binding, struct gles_target *target,
+                      uint32_t point, const struct gles_plane *plane, struct gpu_view *view)
+{
+    if (plane->samples > plane->slice.image->info.samples) {
+        struct gpu_image *multisampled = multisampled_for(ctx, binding, plane);
+        target->gpu.resolve = view;
+        view = multisampled ? gpu_attachment_view((struct gpu_slice){.image = multisampled}) : NULL;
+    }
+    target->gpu.color[point] = view;
+    enum gles_encoding encoding = gles_format_layout(plane->format).encoding;
+    target->opaque |= !gles_has_alpha(plane->format) << point;
+    target->signed_colors |= (encoding == GLES_SINT) << point;
+    target->unsigned_colors |= (encoding == GLES_UINT) << point;
+    target->float_colors |= (encoding == GLES_FLOAT) << point;
+    return view;
+}
+
+static bool build_target(struct gles_context *ctx, struct gles_binding binding, struct gles_target *target)
+{
+    struct gles_framebuffer *framebuffer = binding.framebuffer;
+    memset(target, 0, sizeof(*target));
+    target->gpu.width = framebuffer->width;
+    target->gpu.height = framebuffer->height;
+    target->top_down = binding.drawable && binding.drawable->info.top_down;
+    target->samples = MAX(gles_first_plane(binding).samples, 1);
+    FOR_EACH_BIT(point, framebuffer->draw_points | BIT(GLES_DEPTH) | BIT(GLES_STENCIL)) {
+        struct gles_plane plane = gles_plane_at(binding, point);
+        /* GL does not say which draw buffer wins where two are one image, and Vulkan forbids that. */
+        if (!plane.format || (point < GLES_DEPTH && is_written(target, plane.slice)))
+            continue;
+        struct gpu_view *view = gpu_attachment_view(plane.slice);
+        if (!view || (point < GLES_DEPTH && !add_color(ctx, binding, target, point, &plane, view))) {
+            target->parts = 0;
+            return gles_error(ctx, GL_OUT_OF_MEMORY);
+        }
+        if (point >= GLES_DEPTH)
+            target->gpu.depth_stencil = view;
+        if (point == GLES_DEPTH)
+            target->depth_bits = plane.format->depth_bits;
+        target->parts |= BIT(point);
+        target->written[target->written_count++] = plane.slice;
+    }
+    return true;
+}
+
+/* A surface keeps its own, so that switching between surfaces works nothing out again. */
+static struct gles_target *target_of(struct gles_binding binding)
+{
+    return binding.drawable && binding.framebuffer->draw_points ? &binding.drawable->target
+                                                                : &binding.framebuffer->target;
+}
+
+/* A texture may have been written in many ways since the last pass on it. A drawable's samples go stale only
+ * when its level or size changes. */
+void gles_refill_samples(struct gles_context *ctx, bool overwritten)
+{
+    struct gles_binding binding = gles_draw_binding(ctx);
+    const struct gpu_target *target = &target_of(binding)->gpu;
+    const struct gpu_pass *pass = &ctx->stream.pass;
+    if (binding.drawable ? !binding.drawable->samples_stale
+                         : pass->open && !memcmp(&pass->target, target, sizeof(*target)))
+        return;
+    if (binding.drawable)
+        binding.drawable->samples_stale = false;
+    if (overwritten)
+        return;
+    struct gpu_corners all = {0, 0, target->width, target->height};
+    gpu_blit(&ctx->stream, &(struct gpu_blit){gles_plane_at(binding, 0).slice,
+                                              {.image = target->color[0]->image},
+                                              all,
+                                              all,
+                                              .aspects = VK_IMAGE_ASPECT_COLOR_BIT});
+}
+
+const struct gles_target *gles_describe_target(struct gles_context *ctx)
+{
+    struct gles_binding binding = gles_draw_binding(ctx);
+    struct gles_target *target = target_of(binding);
+    if (LIKELY(binding.drawable && target == &binding.drawable->target && target->parts &&
+               !binding.drawable->size_due))
+        return target;
+    return gles_check_complete(ctx, binding) && (target->parts || build_target(ctx, binding, target)) ? target
+                                                                                                      : NULL;
+}
+
+const struct gles_target *gles_draw_target(struct gles_context *ctx)
+{
+    const struct gles_target *target = gles_describe_target(ctx);
+    if (target && UNLIKELY(target->gpu.resolve) && target->gpu.width)
+        gles_refill_samples(ctx, false);
+    return target;
+}
+
+VkRect2D gles_scissored_area(const struct gles_context *ctx, const struct gles_target *target)
+{
+    const GLint *box = ctx->state.scissor;
+    int64_t width = target->gpu.width, height = target->gpu.height;
+    if (!ctx->state.scissor_test)
+        return (VkRect2D){.extent = {width, height}};
+    int64_t x = CLAMP(box[0], 0, width), y = CLAMP(box[1], 0, height);
+    int64_t right = CLAMP((int64_t)box[0] + box[2], x, width),
+            top = CLAMP((int64_t)box[1] + box[3], y, height);
+    return (VkRect2D){{(int32_t)x, (int32_t)(target->top_down ? height - top : y)}, {right - x, top - y}};
+}

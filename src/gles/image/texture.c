@@ -1,0 +1,141 @@
+/* Texture names and bindings. */
+#include "gles/image/texture.h"
+
+#include "gles/entry_points.h"
+#include "gles/image/framebuffer.h"
+
+#include <stdlib.h>
+
+static const struct {
+    uint16_t name, need;
+} targets[GLES_TEXTURE_TARGET_COUNT] = {
+    [GLES_TEXTURE_2D] = {GL_TEXTURE_2D, GLES_ALWAYS},
+    [GLES_TEXTURE_CUBE] = {GL_TEXTURE_CUBE_MAP, GLES_ALWAYS},
+    [GLES_TEXTURE_3D] = {GL_TEXTURE_3D, GLES_OES_texture_3D},
+    [GLES_TEXTURE_2D_ARRAY] = {GL_TEXTURE_2D_ARRAY, GLES_ES3},
+    [GLES_TEXTURE_EXTERNAL] = {GL_TEXTURE_EXTERNAL_OES, GLES_OES_EGL_image_external},
+};
+
+struct gles_texture *gles_bound_texture(struct gles_context *ctx, GLenum target)
+{
+    struct gles_texture **bound = ctx->units[ctx->active_unit].textures;
+    if (LIKELY(target == GL_TEXTURE_2D))
+        return bound[GLES_TEXTURE_2D];
+    for (size_t i = 0; i < COUNT_OF(targets); i++) {
+        if (targets[i].name == target && gles_meets(ctx, targets[i].need))
+            return bound[i];
+    }
+    gles_error(ctx, GL_INVALID_ENUM);
+    return NULL;
+}
+
+struct gles_texture *gles_image_texture(struct gles_context *ctx, GLenum target, uint32_t dimensions)
+{
+    if (dimensions == 2 && gles_is_cube_face(target))
+        return gles_bound_texture(ctx, GL_TEXTURE_CUBE_MAP);
+    bool fits =
+        dimensions == 2 ? target == GL_TEXTURE_2D : target == GL_TEXTURE_3D || target == GL_TEXTURE_2D_ARRAY;
+    return gles_bound_texture(ctx, fits ? target : GL_NONE);
+}
+
+uint32_t gles_texture_size_limit(const struct gles_context *ctx, enum gles_texture_target target)
+{
+    return target == GLES_TEXTURE_CUBE ? ctx->limits.cube_map_size
+           : target == GLES_TEXTURE_3D ? ctx->limits.texture_3d_size
+                                       : ctx->limits.texture_size;
+}
+
+bool gles_check_level(struct gles_context *ctx, enum gles_texture_target target, GLint level)
+{
+    return (uint32_t)level <= log2_floor(gles_texture_size_limit(ctx, target)) ||
+           gles_error(ctx, GL_INVALID_VALUE);
+}
+
+static void destroy_texture(struct gles_context *ctx, struct gles_object *object)
+{
+    struct gles_texture *texture = (struct gles_texture *)object;
+    gles_texture_empty(ctx, texture);
+    gles_sampler_state_deinit(&texture->sampler);
+    free(texture->shared.items);
+    free(texture);
+}
+
+struct gles_texture *gles_texture_create(struct gles_context *ctx, GLuint name,
+                                         enum gles_texture_target target)
+{
+    size_t images = (target == GLES_TEXTURE_CUBE ? 6 : 1) * GPU_MAX_LEVELS;
+    struct gles_texture *texture =
+        gles_object_create(ctx, name ? &ctx->share->textures : NULL, name, GL_TEXTURE,
+                           sizeof(*texture) + images * sizeof(struct gles_image), destroy_texture);
+    if (!texture)
+        return NULL;
+    texture->target = target;
+    texture->max_level = 1000;
+    texture->required_units = 1;
+    for (int c = 0; c < 4; c++)
+        texture->swizzle[c] = GL_RED + c;
+    gles_sampler_state_init(&texture->sampler);
+    if (target == GLES_TEXTURE_EXTERNAL) {
+        texture->sampler.min_filter = GL_LINEAR;
+        for (int i = 0; i < 3; i++)
+            texture->sampler.wrap[i] = GL_CLAMP_TO_EDGE;
+    }
+    return texture;
+}
+
+void gles_ActiveTexture(struct gles_context *ctx, GLenum unit)
+{
+    if (unit - GL_TEXTURE0 < (GLenum)ctx->limits.texture_units)
+        ctx->active_unit = unit - GL_TEXTURE0;
+    else
+        gles_error(ctx, GL_INVALID_ENUM);
+}
+
+void gles_BindTexture(struct gles_context *ctx, GLenum target, GLuint name)
+{
+    struct gles_texture *bound = gles_bound_texture(ctx, target);
+    if (UNLIKELY(!bound))
+        return;
+    struct gles_texture *texture =
+        name ? gles_lookup(&ctx->share->textures, name) : ctx->default_textures[bound->target];
+    if (UNLIKELY(!texture))
+        texture = gles_texture_create(ctx, name, bound->target);
+    if (!texture || texture == bound)
+        return;
+    if (UNLIKELY(texture->target != bound->target)) {
+        gles_error(ctx, GL_INVALID_OPERATION);
+        return;
+    }
+    GLES_REBIND(ctx, ctx->units[ctx->active_unit].textures[texture->target], texture);
+    gles_dirty(ctx, GLES_DIRTY_TEXTURES);
+}
+
+void gles_GenTextures(struct gles_context *ctx, GLsizei count, GLuint *names)
+{
+    gles_generate_names(ctx, &ctx->share->textures, count, names);
+}
+
+static void unbind_texture(struct gles_context *ctx, void *object)
+{
+    struct gles_texture *texture = object;
+    gles_texture_release(ctx, texture);
+    if (texture->attached)
+        gles_detach(ctx, &texture->object);
+    for (uint32_t unit = 0; unit < GLES_MAX_TEXTURE_UNITS && texture->object.references > 1; unit++) {
+        if (ctx->units[unit].textures[texture->target] == texture) {
+            GLES_REBIND(ctx, ctx->units[unit].textures[texture->target],
+                        ctx->default_textures[texture->target]);
+            gles_dirty(ctx, GLES_DIRTY_TEXTURES);
+        }
+    }
+}
+
+void gles_DeleteTextures(struct gles_context *ctx, GLsizei count, const GLuint *names)
+{
+    gles_delete_names(ctx, &ctx->share->textures, count, names, unbind_texture);
+}
+
+GLboolean gles_IsTexture(struct gles_context *ctx, GLuint name)
+{
+    return gles_lookup(&ctx->share->textures, name) != NULL;
+}

@@ -1,0 +1,182 @@
+/* Texture objects. Guarded by the share group's lock.
+ *
+ * Each face and level is a slice of some gpu image. Normally all lie in `chain`, which is guessed from the
+ * first level that is defined. One that does not fit is held in an image of its own, and the levels are
+ * gathered when they are sampled together. A level that is shared with a pbuffer or an EGL image is never
+ * moved: where it cannot be sampled in place, `copy` is sampled instead. */
+#pragma once
+
+#include "gles/image/sampler.h"
+#include "gles/pixels/format.h"
+
+/* One face and level of a texture, or the storage of a renderbuffer. */
+struct gles_image {
+    struct gpu_slice slice;           /* holds a reference; the image is NULL if there are no texels */
+    const struct gles_format *format; /* NULL until it is specified */
+    uint32_t width, height, depth;
+    bool unsized; /* it was specified with an unsized format */
+};
+
+/* Counts the EGL images, textures and renderbuffers that alias one slice. Any thread may drop its share. */
+struct gles_siblings {
+    atomic_uint count;
+};
+
+struct gles_shared_slice {
+    const struct gles_image *image;
+    uint32_t layer;
+    struct gles_siblings *siblings;
+};
+
+struct gles_texture {
+    struct gles_object object;
+    /* What it was last sampled as. The key is the sampler state's stamp plus the enum gles_sampler_kind, or
+     * 0. */
+    struct {
+        uint64_t key;
+        struct gpu_view *view;
+        struct gpu_sampler *sampler;
+    } sampled;
+    bool aliased; /* it has been attached or shared, so draws may write to it */
+    bool attached;
+    struct gles_sampler_state sampler;
+
+    enum gles_texture_target target;
+    GLint base_level, max_level, swizzle[4];
+    GLint immutable, immutable_levels;
+    GLint generate_mipmap, crop[4]; /* of ES 1.1 */
+    GLint required_units;
+
+    struct gpu_image *chain; /* or NULL */
+    uint32_t chain_level;    /* the texture's level that is the chain's first */
+    struct {
+        struct gpu_image *image;
+        uint32_t levels, version; /* how many are filled, and from which version of their images */
+    } copy;
+
+    struct gles_drawable *drawable; /* the pbuffer that is bound to it, or NULL */
+    ARRAY_OF(struct gles_shared_slice) shared;
+    struct gles_image images[]; /* GPU_MAX_LEVELS for each face */
+};
+
+static inline uint32_t gles_face_count(const struct gles_texture *texture)
+{
+    return texture->target == GLES_TEXTURE_CUBE ? 6 : 1;
+}
+
+static inline struct gles_image *gles_texture_image(struct gles_texture *texture, uint32_t face,
+                                                    uint32_t level)
+{
+    return &texture->images[face * GPU_MAX_LEVELS + level];
+}
+
+static inline uint32_t gles_base_level(const struct gles_texture *texture)
+{
+    return MIN(texture->base_level, (texture->immutable ? texture->immutable_levels : GPU_MAX_LEVELS) - 1);
+}
+
+static inline struct gles_image *gles_base_image(struct gles_texture *texture)
+{
+    return &texture->images[gles_base_level(texture)];
+}
+
+static inline bool gles_is_cube_face(GLenum target)
+{
+    return target - GL_TEXTURE_CUBE_MAP_POSITIVE_X < 6;
+}
+
+static inline uint32_t gles_face_of(GLenum target)
+{
+    return gles_is_cube_face(target) ? target - GL_TEXTURE_CUBE_MAP_POSITIVE_X : 0;
+}
+
+/* texture.c */
+
+/* The texture that is bound to a target of glBindTexture; NULL, with the error set, for any other enum. */
+struct gles_texture *gles_bound_texture(struct gles_context *ctx, GLenum target);
+/* Likewise for the target of a 2D or 3D call that names one image. */
+struct gles_texture *gles_image_texture(struct gles_context *ctx, GLenum target, uint32_t dimensions);
+struct gles_texture *gles_texture_create(struct gles_context *ctx, GLuint name,
+                                         enum gles_texture_target target);
+/* The largest width and height. */
+uint32_t gles_texture_size_limit(const struct gles_context *ctx, enum gles_texture_target target);
+/* False, with the error set, unless textures of that target can have the level. */
+bool gles_check_level(struct gles_context *ctx, enum gles_texture_target target, GLint level);
+
+/* texture_storage.c. What returns false has run out of memory, and has set the error. */
+
+void gles_image_set(struct gles_image *image, const struct gles_image *value);
+/* The size and format of the level that is `steps` below an image. It has no slice. */
+struct gles_image gles_mip_image(const struct gles_texture *texture, const struct gles_image *image,
+                                 uint32_t steps);
+/* The number of levels from an image down to one texel. */
+uint32_t gles_mip_count(const struct gles_texture *texture, const struct gles_image *image);
+/* The last level that mipmapping would use. */
+uint32_t gles_last_level(const struct gles_texture *texture, const struct gles_image *base_image);
+/* Whether on all faces the levels have texels, one format and the sizes that the first implies. */
+bool gles_levels_consistent(struct gles_texture *texture, uint32_t first, uint32_t last);
+/* Whether consistent levels can be seen through one view. */
+bool gles_levels_together(struct gles_texture *texture, uint32_t first, uint32_t last);
+
+/* Call these after changing the texture's images, or a parameter outside its sampler state. */
+void gles_texture_parameter_changed(struct gles_context *ctx, struct gles_texture *texture);
+void gles_texture_changed(struct gles_context *ctx, struct gles_texture *texture);
+/* Leaves it with no image, pbuffer or sibling. */
+void gles_texture_empty(struct gles_context *ctx, struct gles_texture *texture);
+/* Gives a face and level the shape, with undefined texels. Releases a pbuffer and orphans siblings. */
+bool gles_texture_define(struct gles_context *ctx, struct gles_texture *texture, uint32_t face,
+                         uint32_t level, const struct gles_image *shape);
+bool gles_texture_define_all(struct gles_context *ctx, struct gles_texture *texture, uint32_t levels,
+                             const struct gles_image *shape);
+/* Call it before overwriting all of an image. Where that would split the open pass, and the texture has no
+ * other texels, it takes new storage. */
+void gles_texture_renew(struct gles_context *ctx, struct gles_texture *texture, struct gles_image *image);
+/* Brings consistent levels together, unless one of them is shared. */
+bool gles_texture_gather(struct gles_context *ctx, struct gles_texture *texture, uint32_t first,
+                         uint32_t last);
+/* Brings `copy` up to date with consistent levels. */
+bool gles_texture_copy(struct gles_context *ctx, struct gles_texture *texture, uint32_t first, uint32_t last);
+/* Defines and fills the levels after the base, on faces whose base images have texels and are alike. */
+void gles_texture_generate(struct gles_context *ctx, struct gles_texture *texture, uint32_t face,
+                           uint32_t faces);
+
+/* texture_image.c */
+
+/* False, with the error set, unless the size is one that the level can have. */
+bool gles_check_image_size(struct gles_context *ctx, const struct gles_texture *texture, GLint level,
+                           GLsizei width, GLsizei height, GLsizei depth, GLint border);
+
+/* False, with the error set, unless the texture's target and state allow it an image of the format. */
+bool gles_check_specifiable(struct gles_context *ctx, const struct gles_texture *texture,
+                            const struct gles_format *format);
+
+struct gles_region {
+    GLint x, y, z;
+    GLsizei width, height, depth;
+};
+
+/* The image that a glTexSubImage call or its kind writes; NULL, with the error set, unless it is specified
+ * and holds the region. */
+struct gles_image *gles_sub_image(struct gles_context *ctx, struct gles_texture *texture, GLenum target,
+                                  GLint level, const struct gles_region *region);
+/* Call it after writing texels: it generates mipmaps if the texture asks for that. */
+void gles_texture_written(struct gles_context *ctx, struct gles_texture *texture, GLenum target, GLint level);
+
+/* upload.c: writes pixels, if there are any, to a region inside the image. */
+void gles_upload(struct gles_context *ctx, const struct gles_image *image, const struct gles_region *region,
+                 const struct gles_transfer *transfer);
+
+/* pbuffer_texture.c: gives the colour buffer back to the pbuffer, if one is bound, and empties the texture.
+ */
+void gles_texture_release(struct gles_context *ctx, struct gles_texture *texture);
+
+/* egl_image.c: accepts NULL. */
+void gles_siblings_drop(struct gles_siblings *siblings);
+
+static inline bool gles_has_siblings(const struct gles_siblings *siblings)
+{
+    return siblings && siblings->count > 1;
+}
+
+/* sampling.c */
+void gles_placeholders_free(struct gles_context *ctx);

@@ -1,0 +1,336 @@
+/* The calls that specify a texture's images from pixels, or from its other levels. */
+#include "gles/entry_points.h"
+#include "gles/image/texture.h"
+
+bool gles_check_image_size(struct gles_context *ctx, const struct gles_texture *texture, GLint level,
+                           GLsizei width, GLsizei height, GLsizei depth, GLint border)
+{
+    if (!gles_check_level(ctx, texture->target, level))
+        return false;
+    uint32_t limit = gles_texture_size_limit(ctx, texture->target) >> level;
+    uint32_t depth_limit =
+        texture->target == GLES_TEXTURE_2D_ARRAY ? (uint32_t)ctx->limits.array_layers : limit;
+    if ((uint32_t)width > limit || (uint32_t)height > limit || (uint32_t)depth > depth_limit || border ||
+        (texture->target == GLES_TEXTURE_CUBE && width != height))
+        return gles_error(ctx, GL_INVALID_VALUE);
+    return true;
+}
+
+static bool inside(GLint offset, GLsizei size, uint32_t limit)
+{
+    return (int64_t)offset + size <= limit;
+}
+
+struct gles_image *gles_sub_image(struct gles_context *ctx, struct gles_texture *texture, GLenum target,
+                                  GLint level, const struct gles_region *region)
+{
+    if (!gles_check_level(ctx, texture->target, level))
+        return NULL;
+    struct gles_image *image = gles_texture_image(texture, gles_face_of(target), level);
+    if ((region->x | region->y | region->z | region->width | region->height | region->depth) < 0)
+        gles_error(ctx, GL_INVALID_VALUE);
+    else if (!image->format)
+        gles_error(ctx, GL_INVALID_OPERATION);
+    else if (!inside(region->x, region->width, image->width) ||
+             !inside(region->y, region->height, image->height) ||
+             !inside(region->z, region->depth, image->depth))
+        gles_error(ctx, GL_INVALID_VALUE);
+    else
+        return image;
+    return NULL;
+}
+
+static bool can_generate(const struct gles_context *ctx, const struct gles_image *image)
+{
+    const struct gles_format *format = image->format;
+    if (!gles_is_color(format) || format->block_size || !gles_meets(ctx, format->filters))
+        return false;
+    if (format->srgb)
+        return gles_is_es3(ctx) && gles_has_alpha(format);
+    return image->unsized || !gles_is_es3(ctx) || gles_is_luminance_or_alpha(format) ||
+           gles_meets(ctx, format->renders);
+}
+
+void gles_texture_written(struct gles_context *ctx, struct gles_texture *texture, GLenum target, GLint level)
+{
+    const struct gles_image *image = gles_texture_image(texture, gles_face_of(target), level);
+    if (UNLIKELY(texture->generate_mipmap) && level == texture->base_level && image->slice.image &&
+        can_generate(ctx, image))
+        gles_texture_generate(ctx, texture, gles_face_of(target), 1);
+}
+
+void gles_GenerateMipmap(struct gles_context *ctx, GLenum target)
+{
+    struct gles_texture *texture =
+        gles_bound_texture(ctx, target == GL_TEXTURE_EXTERNAL_OES ? GL_NONE : target);
+    if (!texture)
+        return;
+    uint32_t base = gles_base_level(texture);
+    const struct gles_image *image = gles_base_image(texture);
+    bool usable = gles_levels_consistent(texture, base, base);
+    if (!image->format || !can_generate(ctx, image) || (texture->target == GLES_TEXTURE_CUBE && !usable))
+        gles_error(ctx, GL_INVALID_OPERATION);
+    else if (usable)
+        gles_texture_generate(ctx, texture, 0, gles_face_count(texture));
+}
+
+static bool takes(const struct gles_format *format, GLenum client_format, GLenum type)
+{
+    return format->base == client_format && !format->block_size &&
+           (type == format->types[0] || type == format->types[1] || type == format->types[2]);
+}
+
+bool gles_check_specifiable(struct gles_context *ctx, const struct gles_texture *texture,
+                            const struct gles_format *format)
+{
+    bool volume = texture->target == GLES_TEXTURE_3D,
+         layered = volume || texture->target == GLES_TEXTURE_2D_ARRAY;
+    if (texture->immutable || (volume && (gles_has_depth(format) || format->block_size)) ||
+        (layered && format->name == GL_ETC1_RGB8_OES))
+        return gles_error(ctx, GL_INVALID_OPERATION);
+    return true;
+}
+
+/* The formats that only EXT_texture_storage has a sized name for. */
+static bool is_for_storage_only(const struct gles_format *format)
+{
+    return gles_is_luminance_or_alpha(format) || format->name == GL_RGB10_EXT;
+}
+
+static bool choose_format(struct gles_context *ctx, GLenum internal_format, GLenum format, GLenum type,
+                          struct gles_image *shape)
+{
+    shape->unsized = gles_is_unsized_format(internal_format);
+    if (shape->unsized) {
+        shape->format = internal_format == format ? gles_unsized_format(format, type) : NULL;
+        if (!shape->format)
+            gles_error(ctx, GL_INVALID_OPERATION);
+        return shape->format;
+    }
+    shape->format = gles_is_es3(ctx) ? gles_find_format(ctx, internal_format) : NULL;
+    if (!shape->format || !shape->format->types[0] || is_for_storage_only(shape->format)) {
+        gles_error(ctx, GL_INVALID_VALUE);
+        return false;
+    }
+    return takes(shape->format, format, type) || gles_error(ctx, GL_INVALID_OPERATION);
+}
+
+static void upload(struct gles_context *ctx, struct gles_texture *texture, GLenum target, GLint level,
+                   const struct gles_region *region, const struct gles_transfer *transfer)
+{
+    struct gles_image *image = gles_texture_image(texture, gles_face_of(target), level);
+    if ((transfer->buffer || transfer->pixels.data) && (uint32_t)region->width == image->width &&
+        (uint32_t)region->height == image->height && (uint32_t)region->depth == image->depth)
+        gles_texture_renew(ctx, texture, image);
+    gles_upload(ctx, image, region, transfer);
+    gles_texture_written(ctx, texture, target, level);
+}
+
+static void define_and_upload(struct gles_context *ctx, struct gles_texture *texture, GLenum target,
+                              GLint level, const struct gles_image *shape,
+                              const struct gles_transfer *transfer)
+{
+    if (!gles_texture_define(ctx, texture, gles_face_of(target), level, shape))
+        return;
+    struct gles_region all = {0, 0, 0, (GLsizei)shape->width, (GLsizei)shape->height, (GLsizei)shape->depth};
+    upload(ctx, texture, target, level, &all, transfer);
+}
+
+static void tex_image(struct gles_context *ctx, uint32_t dimensions, GLenum target, GLint level,
+                      GLenum internal_format, GLsizei width, GLsizei height, GLsizei depth, GLint border,
+                      GLenum format, GLenum type, const void *pixels)
+{
+    struct gles_texture *texture = gles_image_texture(ctx, target, dimensions);
+    struct gles_image shape = {.width = width, .height = height, .depth = depth};
+    struct gles_transfer transfer;
+    if (texture && gles_check_pixel_enums(ctx, format, &type) &&
+        gles_check_image_size(ctx, texture, level, width, height, depth, border) &&
+        choose_format(ctx, internal_format, format, type, &shape) &&
+        gles_check_specifiable(ctx, texture, shape.format) &&
+        gles_locate_pixels(ctx, GLES_BUFFER_PIXEL_UNPACK, format, type, width, height,
+                           dimensions == 3 ? depth : -1, pixels, &transfer))
+        define_and_upload(ctx, texture, target, level, &shape, &transfer);
+}
+
+void gles_TexImage2D(struct gles_context *ctx, GLenum target, GLint level, GLint internal_format,
+                     GLsizei width, GLsizei height, GLint border, GLenum format, GLenum type,
+                     const void *pixels)
+{
+    tex_image(ctx, 2, target, level, internal_format, width, height, 1, border, format, type, pixels);
+}
+
+void gles_TexImage3D(struct gles_context *ctx, GLenum target, GLint level, GLint internal_format,
+                     GLsizei width, GLsizei height, GLsizei depth, GLint border, GLenum format, GLenum type,
+                     const void *pixels)
+{
+    tex_image(ctx, 3, target, level, internal_format, width, height, depth, border, format, type, pixels);
+}
+
+void gles_TexImage3DOES(struct gles_context *ctx, GLenum target, GLint level, GLenum internal_format,
+                        GLsizei width, GLsizei height, GLsizei depth, GLint border, GLenum format,
+                        GLenum type, const void *pixels)
+{
+    tex_image(ctx, 3, target, level, internal_format, width, height, depth, border, format, type, pixels);
+}
+
+/* An image of an unsized format takes every type that the format has. */
+static bool check_takes(struct gles_context *ctx, const struct gles_image *image, GLenum format, GLenum type)
+{
+    const struct gles_format *own = image->format, *given = gles_unsized_format(format, type);
+    return takes(own, format, type) || given == own ||
+           (image->unsized && given && given->base == own->base && given->srgb == own->srgb) ||
+           gles_error(ctx, GL_INVALID_OPERATION);
+}
+
+static void tex_sub_image(struct gles_context *ctx, uint32_t dimensions, GLenum target, GLint level,
+                          const struct gles_region *region, GLenum format, GLenum type, const void *pixels)
+{
+    struct gles_texture *texture = gles_image_texture(ctx, target, dimensions);
+    if (!texture || !gles_check_pixel_enums(ctx, format, &type))
+        return;
+    const struct gles_image *image = gles_sub_image(ctx, texture, target, level, region);
+    struct gles_transfer transfer;
+    if (image && check_takes(ctx, image, format, type) &&
+        gles_locate_pixels(ctx, GLES_BUFFER_PIXEL_UNPACK, format, type, region->width, region->height,
+                           dimensions == 3 ? region->depth : -1, pixels, &transfer))
+        upload(ctx, texture, target, level, region, &transfer);
+}
+
+void gles_TexSubImage2D(struct gles_context *ctx, GLenum target, GLint level, GLint x, GLint y, GLsizei width,
+                        GLsizei height, GLenum format, GLenum type, const void *pixels)
+{
+    tex_sub_image(ctx, 2, target, level, &(struct gles_region){x, y, 0, width, height, 1}, format, type,
+                  pixels);
+}
+
+void gles_TexSubImage3D(struct gles_context *ctx, GLenum target, GLint level, GLint x, GLint y, GLint z,
+                        GLsizei width, GLsizei height, GLsizei depth, GLenum format, GLenum type,
+                        const void *pixels)
+{
+    tex_sub_image(ctx, 3, target, level, &(struct gles_region){x, y, z, width, height, depth}, format, type,
+                  pixels);
+}
+
+static const struct gles_format *find_compressed(struct gles_context *ctx, GLenum name)
+{
+    const struct gles_format *format = gles_find_format(ctx, name);
+    if (format && format->block_size)
+        return format;
+    gles_error(ctx, GL_INVALID_ENUM);
+    return NULL;
+}
+
+static bool check_compressed_size(struct gles_context *ctx, const struct gles_format *format, uint32_t width,
+                                  uint32_t height, uint32_t depth, GLsizei size)
+{
+    int64_t blocks =
+        (int64_t)divide_up(width, format->block_width) * divide_up(height, format->block_height) * depth;
+    return blocks * format->block_size == size || gles_error(ctx, GL_INVALID_VALUE);
+}
+
+static void compressed_image(struct gles_context *ctx, uint32_t dimensions, GLenum target, GLint level,
+                             GLenum name, GLsizei width, GLsizei height, GLsizei depth, GLint border,
+                             GLsizei size, const void *data)
+{
+    struct gles_texture *texture = gles_image_texture(ctx, target, dimensions);
+    const struct gles_format *format = texture ? find_compressed(ctx, name) : NULL;
+    struct gles_image shape = {.format = format, .width = width, .height = height, .depth = depth};
+    struct gles_transfer transfer;
+    if (format && gles_check_image_size(ctx, texture, level, width, height, depth, border) &&
+        gles_check_specifiable(ctx, texture, format) &&
+        check_compressed_size(ctx, format, width, height, depth, size) &&
+        gles_locate_compressed(ctx, size, data, &transfer))
+        define_and_upload(ctx, texture, target, level, &shape, &transfer);
+}
+
+void gles_CompressedTexImage2D(struct gles_context *ctx, GLenum target, GLint level, GLenum format,
+                               GLsizei width, GLsizei height, GLint border, GLsizei size, const void *data)
+{
+    compressed_image(ctx, 2, target, level, format, width, height, 1, border, size, data);
+}
+
+void gles_CompressedTexImage3D(struct gles_context *ctx, GLenum target, GLint level, GLenum format,
+                               GLsizei width, GLsizei height, GLsizei depth, GLint border, GLsizei size,
+                               const void *data)
+{
+    compressed_image(ctx, 3, target, level, format, width, height, depth, border, size, data);
+}
+
+static bool covers_blocks(uint32_t offset, uint32_t size, uint32_t block, uint32_t limit)
+{
+    return offset % block == 0 && (size % block == 0 || offset + size == limit);
+}
+
+static void compressed_sub_image(struct gles_context *ctx, uint32_t dimensions, GLenum target, GLint level,
+                                 const struct gles_region *region, GLenum name, GLsizei size,
+                                 const void *data)
+{
+    struct gles_texture *texture = gles_image_texture(ctx, target, dimensions);
+    const struct gles_format *format = texture ? find_compressed(ctx, name) : NULL;
+    if (format && texture->target == GLES_TEXTURE_3D) {
+        gles_error(ctx, GL_INVALID_OPERATION);
+        return;
+    }
+    const struct gles_image *image = format ? gles_sub_image(ctx, texture, target, level, region) : NULL;
+    struct gles_transfer transfer;
+    if (!image)
+        return;
+    if (image->format != format || name == GL_ETC1_RGB8_OES ||
+        !covers_blocks(region->x, region->width, format->block_width, image->width) ||
+        !covers_blocks(region->y, region->height, format->block_height, image->height))
+        gles_error(ctx, GL_INVALID_OPERATION);
+    else if (check_compressed_size(ctx, format, region->width, region->height, region->depth, size) &&
+             gles_locate_compressed(ctx, size, data, &transfer))
+        upload(ctx, texture, target, level, region, &transfer);
+}
+
+void gles_CompressedTexSubImage2D(struct gles_context *ctx, GLenum target, GLint level, GLint x, GLint y,
+                                  GLsizei width, GLsizei height, GLenum format, GLsizei size,
+                                  const void *data)
+{
+    compressed_sub_image(ctx, 2, target, level, &(struct gles_region){x, y, 0, width, height, 1}, format,
+                         size, data);
+}
+
+void gles_CompressedTexSubImage3D(struct gles_context *ctx, GLenum target, GLint level, GLint x, GLint y,
+                                  GLint z, GLsizei width, GLsizei height, GLsizei depth, GLenum format,
+                                  GLsizei size, const void *data)
+{
+    compressed_sub_image(ctx, 3, target, level, &(struct gles_region){x, y, z, width, height, depth}, format,
+                         size, data);
+}
+
+static void tex_storage(struct gles_context *ctx, struct gles_texture *texture, GLsizei levels, GLenum name,
+                        GLsizei width, GLsizei height, GLsizei depth)
+{
+    const struct gles_format *format = gles_find_format(ctx, name);
+    struct gles_image shape = {.format = format, .width = width, .height = height, .depth = depth};
+    if (!texture)
+        return;
+    if (!format || !format->types[0]) {
+        gles_error(ctx, GL_INVALID_ENUM);
+    } else if (levels < 1 || width < 1 || height < 1 || depth < 1) {
+        gles_error(ctx, GL_INVALID_VALUE);
+    } else if (!gles_check_image_size(ctx, texture, 0, width, height, depth, 0)) {
+        return;
+    } else if (!texture->object.name || (uint32_t)levels > gles_mip_count(texture, &shape)) {
+        gles_error(ctx, GL_INVALID_OPERATION);
+    } else if (gles_check_specifiable(ctx, texture, format) &&
+               gles_texture_define_all(ctx, texture, levels, &shape)) {
+        texture->immutable = true;
+        texture->immutable_levels = levels;
+    }
+}
+
+void gles_TexStorage2D(struct gles_context *ctx, GLenum target, GLsizei levels, GLenum format, GLsizei width,
+                       GLsizei height)
+{
+    bool flat = target == GL_TEXTURE_2D || target == GL_TEXTURE_CUBE_MAP;
+    tex_storage(ctx, gles_bound_texture(ctx, flat ? target : GL_NONE), levels, format, width, height, 1);
+}
+
+void gles_TexStorage3D(struct gles_context *ctx, GLenum target, GLsizei levels, GLenum format, GLsizei width,
+                       GLsizei height, GLsizei depth)
+{
+    tex_storage(ctx, gles_image_texture(ctx, target, 3), levels, format, width, height, depth);
+}

@@ -1,0 +1,444 @@
+/* Where a texture's levels lie, and moving them. */
+#include "gles/image/framebuffer.h"
+#include "gles/image/sharing.h"
+#include "gpu/blit.h"
+
+#define FOR_EACH_IMAGE(texture, index)                                                                     \
+    for (uint32_t index = 0, index##_end = gles_face_count(texture) * GPU_MAX_LEVELS; index < index##_end; \
+         index++)
+
+void gles_image_set(struct gles_image *image, const struct gles_image *value)
+{
+    struct gpu_image *previous = image->slice.image;
+    *image = *value;
+    gpu_ref(image->slice.image);
+    if (previous)
+        gpu_unref(previous);
+}
+
+struct gles_image gles_mip_image(const struct gles_texture *texture, const struct gles_image *image,
+                                 uint32_t steps)
+{
+    return (struct gles_image){.format = image->format,
+                               .width = mip_size(image->width, steps),
+                               .height = mip_size(image->height, steps),
+                               .depth =
+                                   mip_size(image->depth, texture->target == GLES_TEXTURE_3D ? steps : 0),
+                               .unsized = image->unsized};
+}
+
+uint32_t gles_mip_count(const struct gles_texture *texture, const struct gles_image *image)
+{
+    return 1 +
+           log2_floor(image->width | image->height | (texture->target == GLES_TEXTURE_3D ? image->depth : 0));
+}
+
+uint32_t gles_last_level(const struct gles_texture *texture, const struct gles_image *base_image)
+{
+    uint32_t base = gles_base_level(texture);
+    uint32_t last = MIN(base + gles_mip_count(texture, base_image) - 1, (uint32_t)texture->max_level);
+    uint32_t levels = texture->immutable ? texture->immutable_levels : GPU_MAX_LEVELS;
+    return CLAMP(last, base, levels - 1);
+}
+
+static bool same_size(const struct gles_image *a, const struct gles_image *b)
+{
+    return a->width == b->width && a->height == b->height && a->depth == b->depth;
+}
+
+static bool is_mip_of(const struct gles_texture *texture, const struct gles_image *image,
+                      const struct gles_image *first, uint32_t steps)
+{
+    struct gles_image expected = gles_mip_image(texture, first, steps);
+    return first->slice.image && image->format == first->format && same_size(image, &expected);
+}
+
+bool gles_levels_consistent(struct gles_texture *texture, uint32_t first, uint32_t last)
+{
+    for (uint32_t face = 0; face < gles_face_count(texture); face++) {
+        for (uint32_t level = first; level <= last; level++) {
+            if (!is_mip_of(texture, gles_texture_image(texture, face, level), &texture->images[first],
+                           level - first))
+                return false;
+        }
+    }
+    return true;
+}
+
+bool gles_levels_together(struct gles_texture *texture, uint32_t first, uint32_t last)
+{
+    struct gpu_slice start = texture->images[first].slice;
+    for (uint32_t face = 0; face < gles_face_count(texture); face++) {
+        for (uint32_t level = first; level <= last; level++) {
+            struct gpu_slice expected = {start.image, start.level + level - first, start.layer + face};
+            if (!gpu_slice_equal(gles_texture_image(texture, face, level)->slice, expected))
+                return false;
+        }
+    }
+    return true;
+}
+
+void gles_texture_parameter_changed(struct gles_context *ctx, struct gles_texture *texture)
+{
+    texture->sampled.key = 0;
+    if (texture->copy.image) {
+        gpu_unref(texture->copy.image);
+        texture->copy.image = NULL;
+    }
+    gles_dirty_all(ctx, GLES_DIRTY_TEXTURES);
+}
+
+void gles_texture_changed(struct gles_context *ctx, struct gles_texture *texture)
+{
+    gles_texture_parameter_changed(ctx, texture);
+    if (texture->attached)
+        gles_attachments_changed(ctx);
+}
+
+static void drop_chain(struct gles_texture *texture)
+{
+    gpu_unref(texture->chain);
+    texture->chain = NULL;
+}
+
+void gles_texture_empty(struct gles_context *ctx, struct gles_texture *texture)
+{
+    gles_texture_release(ctx, texture);
+    while (texture->shared.count)
+        gles_siblings_drop(texture->shared.items[--texture->shared.count].siblings);
+    FOR_EACH_IMAGE(texture, i) {
+        if (texture->images[i].format)
+            gles_image_set(&texture->images[i], &(struct gles_image){0});
+    }
+    drop_chain(texture);
+    gles_texture_changed(ctx, texture);
+}
+
+static VkFormat storage_format(const struct gles_context *ctx, const struct gles_image *image)
+{
+    return image->slice.image ? image->slice.image->info.format
+                              : gles_storage_format(ctx->device, image->format);
+}
+
+/* An image whose first level is like `first`, with room for all faces or for one. */
+static struct gpu_image *create_image(struct gles_context *ctx, const struct gles_texture *texture,
+                                      const struct gles_image *first, uint32_t levels, bool all_faces)
+{
+    bool cube = all_faces && texture->target == GLES_TEXTURE_CUBE;
+    struct gpu_image_info info = {.type = cube                                 ? GPU_IMAGE_CUBE
+                                          : texture->target == GLES_TEXTURE_3D ? GPU_IMAGE_3D
+                                                                               : GPU_IMAGE_2D,
+                                  .format = storage_format(ctx, first),
+                                  .width = first->width,
+                                  .height = first->height,
+                                  .depth = cube ? 6 : first->depth,
+                                  .levels = levels};
+    struct gpu_image *image = gpu_image_create(ctx->device, &info);
+    if (!image)
+        gles_error(ctx, GL_OUT_OF_MEMORY);
+    else if (texture->object.label)
+        gpu_name_image(image, texture->object.label);
+    return image;
+}
+
+/* The place in the chain for an image of that shape; its `image` is NULL if the chain has none. */
+static struct gpu_slice chain_slot(const struct gles_context *ctx, const struct gles_texture *texture,
+                                   uint32_t face, uint32_t level, const struct gles_image *shape)
+{
+    const struct gpu_image *chain = texture->chain;
+    if (!chain || level - texture->chain_level >= chain->info.levels ||
+        chain->info.format != storage_format(ctx, shape))
+        return (struct gpu_slice){0};
+    struct gles_image first = {.width = chain->info.width,
+                               .height = chain->info.height,
+                               .depth = chain->info.depth / gles_face_count(texture)};
+    struct gles_image slot = gles_mip_image(texture, &first, level - texture->chain_level);
+    return (struct gpu_slice){same_size(&slot, shape) ? texture->chain : NULL, level - texture->chain_level,
+                              face};
+}
+
+static bool start_chain(struct gles_context *ctx, struct gles_texture *texture, uint32_t level,
+                        const struct gles_image *first, uint32_t levels)
+{
+    struct gpu_image *chain = create_image(ctx, texture, first, MIN(levels, GPU_MAX_LEVELS - level), true);
+    if (!chain)
+        return false;
+    drop_chain(texture);
+    texture->chain = chain;
+    texture->chain_level = level;
+    return true;
+}
+
+/* Makes the chain one that holds a level's image and the levels after it, up to `last`. */
+static bool ensure_chain(struct gles_context *ctx, struct gles_texture *texture, uint32_t level,
+                         const struct gles_image *image, uint32_t last)
+{
+    if (chain_slot(ctx, texture, 0, level, image).image &&
+        last - texture->chain_level < texture->chain->info.levels)
+        return true;
+    return start_chain(ctx, texture, level, image, gles_mip_count(texture, image));
+}
+
+static void copy_texels(struct gles_context *ctx, const struct gles_image *from, struct gpu_slice to)
+{
+    if (from->slice.image->info.format == to.image->info.format) {
+        struct gpu_box box = {from->slice, .width = from->width, .height = from->height,
+                              .depth = from->depth};
+        gpu_copy_image(&ctx->stream, &box, to, 0, 0);
+        return;
+    }
+    /* A colour buffer from elsewhere may be stored otherwise than our own levels of its format. */
+    struct gpu_corners all = {0, 0, from->width, from->height};
+    gpu_blit(&ctx->stream,
+             &(struct gpu_blit){from->slice, to, all, all, .aspects = VK_IMAGE_ASPECT_COLOR_BIT});
+}
+
+static void move(struct gles_context *ctx, struct gles_image *image, struct gpu_slice to)
+{
+    struct gles_image moved = *image;
+    moved.slice = to;
+    gpu_notice(&ctx->stream, "a texture level is copied to new storage");
+    copy_texels(ctx, image, to);
+    gles_image_set(image, &moved);
+}
+
+static bool is_shared(const struct gles_texture *texture, const struct gles_image *image)
+{
+    for (size_t i = 0; i < texture->shared.count; i++) {
+        if (texture->shared.items[i].image == image && gles_has_siblings(texture->shared.items[i].siblings))
+            return true;
+    }
+    return texture->drawable && image->slice.image == texture->drawable->color;
+}
+
+/* Moves every level that the chain has a place for into it, but for shared ones. */
+static void fill_chain(struct gles_context *ctx, struct gles_texture *texture)
+{
+    FOR_EACH_IMAGE(texture, i) {
+        struct gles_image *image = &texture->images[i];
+        if (!image->slice.image || image->slice.image == texture->chain || is_shared(texture, image))
+            continue;
+        struct gles_image shape = gles_mip_image(texture, image, 0);
+        uint32_t face = i / GPU_MAX_LEVELS, level = i % GPU_MAX_LEVELS;
+        struct gpu_slice slot = chain_slot(ctx, texture, face, level, image);
+        if (!slot.image)
+            slot = chain_slot(ctx, texture, face, level, &shape);
+        if (slot.image)
+            move(ctx, image, slot);
+    }
+}
+
+/* Stops sharing. Shared levels keep their texels in storage of their own, but for `doomed`. */
+static bool orphan(struct gles_context *ctx, struct gles_texture *texture, const struct gles_image *doomed)
+{
+    for (; texture->shared.count; texture->shared.count--) {
+        const struct gles_shared_slice *shared = &texture->shared.items[texture->shared.count - 1];
+        struct gles_image *image = &texture->images[shared->image - texture->images];
+        if (gles_has_siblings(shared->siblings)) {
+            drop_chain(texture);
+            if (image != doomed) {
+                struct gpu_image *own = create_image(ctx, texture, image, 1, false);
+                if (!own)
+                    return false;
+                move(ctx, image, (struct gpu_slice){.image = own});
+                gpu_unref(own);
+                gles_texture_changed(ctx, texture);
+            }
+        }
+        gles_siblings_drop(shared->siblings);
+    }
+    return true;
+}
+
+/* The level 0 that a level most likely belongs to; its width is 0 if there is no telling. */
+static struct gles_image guess_first(const struct gles_texture *texture, uint32_t level,
+                                     const struct gles_image *shape)
+{
+    struct gles_image first = *shape;
+    first.width <<= shape->width > 1 ? level : 0;
+    first.height <<= shape->height > 1 ? level : 0;
+    first.depth <<= shape->depth > 1 && texture->target == GLES_TEXTURE_3D ? level : 0;
+    if (gles_mip_count(texture, &first) <= level)
+        first.width = 0;
+    return first;
+}
+
+/* Starts a new chain for a level that the present one has no place for, unless the level looks like a misfit.
+ */
+static bool guess_chain(struct gles_context *ctx, struct gles_texture *texture, uint32_t level,
+                        const struct gles_image *shape)
+{
+    uint32_t base = gles_base_level(texture);
+    const struct gles_image *base_image = &texture->images[base];
+    if (level > base && level - base < gles_mip_count(texture, base_image) &&
+        is_mip_of(texture, shape, base_image, level - base))
+        return start_chain(ctx, texture, base, base_image, gles_mip_count(texture, base_image));
+    if (texture->chain && level != base)
+        return true;
+    struct gles_image first = guess_first(texture, level, shape);
+    bool mipmapped =
+        level || texture->generate_mipmap || (gles_uses_mipmaps(&texture->sampler) && texture->max_level);
+    return !first.width ||
+           start_chain(ctx, texture, 0, &first, mipmapped ? gles_mip_count(texture, &first) : 1);
+}
+
+bool gles_texture_define(struct gles_context *ctx, struct gles_texture *texture, uint32_t face,
+                         uint32_t level, const struct gles_image *shape)
+{
+    struct gles_image *image = gles_texture_image(texture, face, level), defined = *shape;
+    gles_texture_release(ctx, texture);
+    if (!orphan(ctx, texture, image))
+        return false;
+
+    const struct gpu_image *old_chain = texture->chain;
+    struct gpu_image *aside = NULL;
+    if (shape->width && shape->height && shape->depth) {
+        if (!chain_slot(ctx, texture, face, level, shape).image && !guess_chain(ctx, texture, level, shape))
+            return false;
+        defined.slice = chain_slot(ctx, texture, face, level, shape);
+        if (!defined.slice.image) {
+            aside = create_image(ctx, texture, shape, 1, false);
+            if (!aside)
+                return false;
+            defined.slice = (struct gpu_slice){.image = aside};
+        }
+    }
+    if (gpu_slice_equal(image->slice, defined.slice) && image->format == shape->format &&
+        image->unsized == shape->unsized && same_size(image, shape))
+        return true;
+    gles_image_set(image, &defined);
+    gpu_unref(aside);
+    if (texture->chain != old_chain)
+        fill_chain(ctx, texture);
+    gles_texture_changed(ctx, texture);
+    return true;
+}
+
+/* Points levels at the chain, which has a place for them; their texels are undefined. */
+static void define_in_chain(struct gles_texture *texture, uint32_t face, uint32_t level,
+                            struct gles_image shape)
+{
+    shape.slice = (struct gpu_slice){texture->chain, level - texture->chain_level, face};
+    gles_image_set(gles_texture_image(texture, face, level), &shape);
+}
+
+bool gles_texture_define_all(struct gles_context *ctx, struct gles_texture *texture, uint32_t levels,
+                             const struct gles_image *shape)
+{
+    struct gpu_image *chain = create_image(ctx, texture, shape, levels, true);
+    if (!chain)
+        return false;
+    gles_texture_empty(ctx, texture);
+    texture->chain = chain;
+    texture->chain_level = 0;
+    for (uint32_t face = 0; face < gles_face_count(texture); face++) {
+        for (uint32_t level = 0; level < levels; level++)
+            define_in_chain(texture, face, level, gles_mip_image(texture, shape, level));
+    }
+    return true;
+}
+
+void gles_texture_renew(struct gles_context *ctx, struct gles_texture *texture, struct gles_image *image)
+{
+    /* Beyond this size, filling memory that no cache holds costs more than a second pass. */
+    enum { MAX_TEXELS = 256 * 256 };
+    struct gpu_image *old = image->slice.image;
+    if (!old || old != texture->chain || texture->aliased ||
+        (uint64_t)old->info.width * old->info.height * old->info.depth > MAX_TEXELS ||
+        !gpu_pass_uses_image(&ctx->stream, old))
+        return;
+    FOR_EACH_IMAGE(texture, i) {
+        if (texture->images[i].slice.image == old && &texture->images[i] != image)
+            return;
+    }
+    struct gles_image renewed = *image;
+    renewed.slice.image = gpu_image_create(ctx->device, &old->info);
+    if (!renewed.slice.image)
+        return;
+    if (texture->object.label)
+        gpu_name_image(renewed.slice.image, texture->object.label);
+    gles_image_set(image, &renewed);
+    drop_chain(texture);
+    texture->chain = renewed.slice.image;
+    gles_texture_changed(ctx, texture);
+}
+
+bool gles_texture_gather(struct gles_context *ctx, struct gles_texture *texture, uint32_t first,
+                         uint32_t last)
+{
+    for (uint32_t face = 0; face < gles_face_count(texture); face++) {
+        for (uint32_t level = first; level <= last; level++) {
+            if (is_shared(texture, gles_texture_image(texture, face, level)))
+                return true;
+        }
+    }
+    struct gles_image shape = gles_mip_image(texture, &texture->images[first], 0);
+    if (!ensure_chain(ctx, texture, first, &shape, last))
+        return false;
+    fill_chain(ctx, texture);
+    gles_texture_changed(ctx, texture);
+    return true;
+}
+
+bool gles_texture_copy(struct gles_context *ctx, struct gles_texture *texture, uint32_t first, uint32_t last)
+{
+    const struct gles_image *base = &texture->images[first];
+    if (!texture->copy.image) {
+        texture->copy.image = create_image(ctx, texture, base, gles_mip_count(texture, base), true);
+        texture->copy.levels = 0;
+        if (!texture->copy.image)
+            return false;
+    }
+    /* The copy ends an open pass that writes the levels, so each later draw to them changes the version. */
+    uint32_t levels = MAX(last - first + 1, texture->copy.levels), version = 0;
+    for (uint32_t face = 0; face < gles_face_count(texture); face++) {
+        for (uint32_t i = 0; i < levels; i++)
+            version += gles_texture_image(texture, face, first + i)->slice.image->version;
+    }
+    if (levels == texture->copy.levels && version == texture->copy.version)
+        return true;
+    gpu_notice(&ctx->stream, "a texture is sampled through a copy");
+    for (uint32_t face = 0; face < gles_face_count(texture); face++) {
+        for (uint32_t i = 0; i < levels; i++)
+            copy_texels(ctx, gles_texture_image(texture, face, first + i),
+                        (struct gpu_slice){texture->copy.image, i, face});
+    }
+    texture->copy.levels = levels;
+    texture->copy.version = version;
+    return true;
+}
+
+/* Respecifies the levels after the base in the chain, and puts the base's texels there too. */
+static bool define_mipmaps(struct gles_context *ctx, struct gles_texture *texture, uint32_t first_face,
+                           uint32_t faces, uint32_t base, uint32_t last)
+{
+    const struct gles_image *first = gles_texture_image(texture, first_face, base);
+    if (!orphan(ctx, texture, NULL) || !ensure_chain(ctx, texture, base, first, last))
+        return false;
+    for (uint32_t face = first_face; face < first_face + faces; face++) {
+        for (uint32_t level = base + 1; level <= last; level++)
+            define_in_chain(texture, face, level, gles_mip_image(texture, first, level - base));
+    }
+    fill_chain(ctx, texture);
+    if (first->slice.image != texture->chain) /* a pbuffer with one level stays bound */
+        copy_texels(ctx, first, (struct gpu_slice){texture->chain, base - texture->chain_level, 0});
+    gles_texture_changed(ctx, texture);
+    return true;
+}
+
+void gles_texture_generate(struct gles_context *ctx, struct gles_texture *texture, uint32_t face,
+                           uint32_t faces)
+{
+    uint32_t base = gles_base_level(texture);
+    const struct gles_image *first = gles_texture_image(texture, face, base);
+    uint32_t last = gles_last_level(texture, first);
+    if (last == base)
+        return;
+    struct gpu_slice start = first->slice;
+    if (!gles_levels_consistent(texture, base, last) || !gles_levels_together(texture, base, last)) {
+        if (!define_mipmaps(ctx, texture, face, faces, base, last))
+            return;
+        start = (struct gpu_slice){texture->chain, base - texture->chain_level, face};
+    }
+    gpu_generate_mipmaps(&ctx->stream, start, last - base, faces * first->depth);
+}

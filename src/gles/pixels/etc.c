@@ -1,0 +1,185 @@
+/* Decodes ETC2 and EAC for devices that lack them. ETC1 is a subset of ETC2. A block is a big-endian 64-bit
+ * word whose texels run down the columns; decoded texels run along the rows. */
+#include "gles/pixels/format.h"
+
+#include <stdlib.h>
+
+static uint64_t load_block(const uint8_t *bytes)
+{
+    uint64_t block = 0;
+    for (int i = 0; i < 8; i++)
+        block = block << 8 | bytes[i];
+    return block;
+}
+
+static int field(uint64_t block, int high, int low)
+{
+    return (int)(block >> low & (BIT(high - low + 1) - 1));
+}
+
+static int extend(int value, int bits)
+{
+    return value << (8 - bits) | value >> (2 * bits - 8);
+}
+
+static uint32_t shifted_color(const int color[3], int offset)
+{
+    uint32_t texel = 0xff000000;
+    for (int c = 0; c < 3; c++)
+        texel |= (uint32_t)CLAMP(color[c] + offset, 0, 255) << 8 * c;
+    return texel;
+}
+
+static const int distances[8] = {3, 6, 11, 16, 23, 32, 41, 64};
+
+static void t_palette(uint64_t block, uint32_t palette[4])
+{
+    int first[3] = {field(block, 60, 59) << 2 | field(block, 57, 56), field(block, 55, 52),
+                    field(block, 51, 48)};
+    int second[3], distance = distances[field(block, 35, 34) << 1 | field(block, 32, 32)];
+    for (int c = 0; c < 3; c++) {
+        first[c] = extend(first[c], 4);
+        second[c] = extend(field(block, 47 - 4 * c, 44 - 4 * c), 4);
+    }
+    palette[0] = shifted_color(first, 0);
+    for (int i = 1; i < 4; i++)
+        palette[i] = shifted_color(second, (2 - i) * distance);
+}
+
+static void h_palette(uint64_t block, uint32_t palette[4])
+{
+    int colors[2][3] = {{field(block, 62, 59), field(block, 58, 56) << 1 | field(block, 52, 52),
+                         field(block, 51, 51) << 3 | field(block, 49, 47)}};
+    bool ordered = (colors[0][0] << 8 | colors[0][1] << 4 | colors[0][2]) >= field(block, 46, 35);
+    int distance = distances[field(block, 34, 34) << 2 | field(block, 32, 32) << 1 | ordered];
+    for (int c = 0; c < 3; c++) {
+        colors[0][c] = extend(colors[0][c], 4);
+        colors[1][c] = extend(field(block, 46 - 4 * c, 43 - 4 * c), 4);
+    }
+    for (int i = 0; i < 4; i++)
+        palette[i] = shifted_color(colors[i / 2], i % 2 ? -distance : distance);
+}
+
+static void decode_planar(uint64_t block, uint32_t texels[16])
+{
+    const int origin[3] = {
+        extend(field(block, 62, 57), 6), extend(field(block, 56, 56) << 6 | field(block, 54, 49), 7),
+        extend(field(block, 48, 48) << 5 | field(block, 44, 43) << 3 | field(block, 41, 39), 6)};
+    const int across[3] = {extend(field(block, 38, 34) << 1 | field(block, 32, 32), 6),
+                           extend(field(block, 31, 25), 7), extend(field(block, 24, 19), 6)};
+    const int down[3] = {extend(field(block, 18, 13), 6), extend(field(block, 12, 6), 7),
+                         extend(field(block, 5, 0), 6)};
+    for (int i = 0; i < 16; i++) {
+        int color[3];
+        for (int c = 0; c < 3; c++)
+            color[c] =
+                (i % 4 * (across[c] - origin[c]) + i / 4 * (down[c] - origin[c]) + 4 * origin[c] + 2) / 4;
+        texels[i] = shifted_color(color, 0);
+    }
+}
+
+static void decode_color(uint64_t block, bool punchthrough, uint32_t texels[16])
+{
+    static const int modifiers[8][2] = {{2, 8},   {5, 17},  {9, 29},   {13, 42},
+                                        {18, 60}, {24, 80}, {33, 106}, {47, 183}};
+    bool differential = punchthrough || field(block, 33, 33), holes = punchthrough && !field(block, 33, 33);
+    int colors[2][3], overflow = -1; /* a channel whose difference overflows picks one of ETC2's modes */
+    for (int c = 2; c >= 0; c--) {
+        int byte = field(block, 63 - 8 * c, 56 - 8 * c), sum = (byte >> 3) + (byte & 3) - (byte & 4);
+        if (differential && (sum < 0 || sum > 31))
+            overflow = c;
+        colors[0][c] = differential ? extend(byte >> 3, 5) : extend(byte >> 4, 4);
+        colors[1][c] = differential ? extend(sum & 31, 5) : extend(byte & 15, 4);
+    }
+    if (overflow == 2) {
+        decode_planar(block, texels);
+        return;
+    }
+
+    uint32_t palettes[2][4]; /* one for each half of the block */
+    for (int half = 0; half < 2; half++) {
+        const int *modifier = modifiers[field(block, 39 - 3 * half, 37 - 3 * half)];
+        const int offsets[4] = {holes ? 0 : modifier[0], modifier[1], -modifier[0], -modifier[1]};
+        for (int i = 0; i < 4; i++)
+            palettes[half][i] = shifted_color(colors[half], offsets[i]);
+        if (overflow >= 0)
+            (overflow ? h_palette : t_palette)(block, palettes[half]);
+        if (holes)
+            palettes[half][2] = 0;
+    }
+    for (int i = 0; i < 16; i++) {
+        int x = i / 4, y = i % 4, index = field(block, 16 + i, 16 + i) << 1 | field(block, i, i);
+        texels[4 * y + x] = palettes[(field(block, 32, 32) ? y : x) / 2][index];
+    }
+}
+
+static int eac_modifier(uint64_t block, int texel)
+{
+    static const uint8_t positive[16][4] = {{2, 5, 8, 14}, {2, 6, 9, 12}, {1, 4, 7, 12}, {1, 3, 5, 12},
+                                            {2, 5, 7, 11}, {2, 6, 8, 10}, {3, 6, 7, 10}, {2, 4, 7, 10},
+                                            {1, 5, 7, 9},  {1, 4, 7, 9},  {1, 3, 7, 9},  {1, 4, 6, 9},
+                                            {2, 3, 6, 9},  {0, 1, 2, 9},  {3, 5, 7, 8},  {2, 4, 6, 8}};
+    int position = texel % 4 * 4 + texel / 4, index = field(block, 47 - 3 * position, 45 - 3 * position);
+    int modifier = positive[field(block, 51, 48)][index & 3];
+    return index & 4 ? modifier : -modifier - 1;
+}
+
+static void decode_alpha(uint64_t block, uint32_t texels[16])
+{
+    for (int i = 0; i < 16; i++) {
+        int alpha = field(block, 63, 56) + eac_modifier(block, i) * field(block, 55, 52);
+        texels[i] = (texels[i] & 0xffffff) | (uint32_t)CLAMP(alpha, 0, 255) << 24;
+    }
+}
+
+/* Widens 11 bits to 16, which it puts at `shift`. */
+static void decode_channel(uint64_t block, bool is_signed, int shift, uint32_t texels[16])
+{
+    int base = field(block, 63, 56), scale = MAX(8 * field(block, 55, 52), 1);
+    base = is_signed ? 8 * MAX(base - (base & 128) * 2, -127) : 8 * base + 4;
+    for (int i = 0; i < 16; i++) {
+        int value = base + eac_modifier(block, i) * scale;
+        int size = is_signed ? MIN(abs(value), 1023) : CLAMP(value, 0, 2047);
+        int wide = size << 5 | size >> (is_signed ? 5 : 6);
+        texels[i] |= (uint32_t)(uint16_t)(value < 0 ? -wide : wide) << shift;
+    }
+}
+
+static void decode_block(const struct gles_format *format, const uint8_t *bytes, uint32_t texels[16])
+{
+    bool two_words = format->block_size == 16;
+    if (format->types[0] != GL_UNSIGNED_BYTE) {
+        for (int c = 0; c <= two_words; c++)
+            decode_channel(load_block(bytes + 8 * c), format->types[0] == GL_SHORT, 16 * c, texels);
+    } else if (two_words) {
+        decode_color(load_block(bytes + 8), false, texels);
+        decode_alpha(load_block(bytes), texels);
+    } else {
+        decode_color(load_block(bytes), format->base == GL_RGBA, texels);
+    }
+}
+
+void gles_decode_etc(const struct gles_format *format, const uint8_t *blocks, const struct gles_pixels *to,
+                     uint32_t width, uint32_t height)
+{
+    enum { RUN = 16 }; /* blocks that are decoded side by side and then converted together */
+    uint32_t rows[4][4 * RUN];
+    GLenum type = format->types[0];
+    struct gles_pixels from = {.data = (uint8_t *)rows,
+                               .layout = gles_client_layout(type == GL_UNSIGNED_BYTE ? GL_RGBA : GL_RG, type),
+                               .row_pitch = sizeof(rows[0])};
+    struct gles_pixels place = *to;
+    for (size_t y = 0; y < height; y += 4) {
+        for (size_t x = 0; x < width; x += 4 * RUN) {
+            uint32_t run = MIN(width - x, 4 * RUN);
+            for (uint32_t column = 0; column < run; column += 4, blocks += format->block_size) {
+                uint32_t texels[16] = {0};
+                decode_block(format, blocks, texels);
+                for (int i = 0; i < 16; i++)
+                    rows[i / 4][column + i % 4] = texels[i];
+            }
+            place.data = to->data + y * to->row_pitch + x * to->layout.size;
+            gles_convert_pixels(&from, &place, run, MIN(height - y, 4), 1);
+        }
+    }
+}

@@ -1,0 +1,92 @@
+/* GL's internal formats, and how each is stored. All of it is constant. */
+#pragma once
+
+#include "gles/pixels/pixels.h"
+
+/* What a context must have for something: an enum gles_extension, or one of these. */
+enum { GLES_ALWAYS = GLES_EXTENSION_COUNT, GLES_NEVER, GLES_ES3 };
+
+static inline bool gles_meets(const struct gles_context *ctx, uint32_t need)
+{
+    return need < GLES_EXTENSION_COUNT ? ctx->extensions[need]
+                                       : need == GLES_ALWAYS || (need == GLES_ES3 && gles_is_es3(ctx));
+}
+
+struct gles_format {
+    uint16_t name;
+    /* The client format and types that a texture of it takes; the first type has the format's own precision.
+     * For a compressed format they describe its decoded texels. */
+    uint16_t base, types[3];
+    uint8_t exists, renders, filters; /* what a context needs for each */
+    uint8_t storage[3];               /* the VkFormats that can hold it, best first */
+    bool srgb;
+    uint8_t depth_bits;
+    uint8_t block_width, block_height, block_size; /* 0 unless it is compressed */
+};
+
+/* By sized or compressed name, or NULL. The second finds only what the context has. */
+const struct gles_format *gles_format_named(GLenum name);
+const struct gles_format *gles_find_format(const struct gles_context *ctx, GLenum name);
+/* What an unsized internal format becomes with that type, or NULL. */
+const struct gles_format *gles_unsized_format(GLenum format, GLenum type);
+bool gles_is_unsized_format(GLenum format);
+/* The colour format that an image from outside GL is seen as, or NULL. */
+const struct gles_format *gles_format_stored_as(VkFormat storage);
+/* Lists the compressed formats that the context has, and returns their number. */
+uint32_t gles_compressed_formats(const struct gles_context *ctx, GLint64 *names);
+
+VkFormat gles_storage_format(const struct gpu_device *device, const struct gles_format *format);
+/* The mask of sample counts above 1. */
+VkSampleCountFlags gles_format_samples(const struct gles_context *ctx, const struct gles_format *format);
+/* Where GL's red, green, blue and alpha are in the stored texel, as VkComponentSwizzle. */
+void gles_format_swizzle(const struct gles_format *format, uint8_t swizzle[4]);
+
+static inline struct gles_layout gles_format_layout(const struct gles_format *format)
+{
+    return gles_client_layout(format->base, format->types[0]);
+}
+
+static inline bool gles_has_depth(const struct gles_format *format)
+{
+    return format->depth_bits;
+}
+
+static inline bool gles_has_stencil(const struct gles_format *format)
+{
+    return format->base == GL_DEPTH_STENCIL || format->base == GL_STENCIL_INDEX;
+}
+
+static inline bool gles_is_color(const struct gles_format *format)
+{
+    return !gles_has_depth(format) && !gles_has_stencil(format);
+}
+
+static inline bool gles_has_alpha(const struct gles_format *format)
+{
+    return format->base == GL_RGBA || format->base == GL_RGBA_INTEGER || format->base == GL_BGRA_EXT ||
+           format->base == GL_LUMINANCE_ALPHA || format->base == GL_ALPHA;
+}
+
+static inline bool gles_is_integer(const struct gles_format *format)
+{
+    return format->base == GL_RED_INTEGER || format->base == GL_RG_INTEGER ||
+           format->base == GL_RGB_INTEGER || format->base == GL_RGBA_INTEGER;
+}
+
+static inline bool gles_is_luminance_or_alpha(const struct gles_format *format)
+{
+    return format->base == GL_LUMINANCE || format->base == GL_LUMINANCE_ALPHA || format->base == GL_ALPHA;
+}
+
+/* The extensions that let unsized GL_RGBA become these do not let it be drawn to. */
+static inline bool gles_renders_only_sized(const struct gles_format *format)
+{
+    return format->name == GL_RGBA32F || format->name == GL_RGB10_A2;
+}
+
+/* The size of red, green, blue, alpha, depth or stencil, counted from 0, in an image of the format. */
+GLint gles_channel_bits(const struct gles_format *format, VkFormat storage, uint32_t channel);
+
+/* etc.c: decodes one image of ETC1, ETC2 or EAC blocks. */
+void gles_decode_etc(const struct gles_format *format, const uint8_t *blocks, const struct gles_pixels *to,
+                     uint32_t width, uint32_t height);

@@ -1,0 +1,277 @@
+/* Shader objects, and the names that they share with programs. */
+#include "gles/entry_points.h"
+#include "gles/program/program.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+void *gles_deletable_create(struct gles_context *ctx, GLenum kind, size_t size,
+                            void (*destroy)(struct gles_context *, struct gles_object *))
+{
+    struct gles_names *names = &ctx->share->programs;
+    GLuint name;
+    if (!gles_generate_names(ctx, names, 1, &name))
+        return NULL;
+    void *object = gles_object_create(ctx, names, name, kind, size, destroy);
+    if (!object)
+        map_remove(&names->objects, name);
+    return object;
+}
+
+void *gles_deletable_find(struct gles_context *ctx, GLuint name, GLenum kind)
+{
+    struct gles_object *object = gles_lookup(&ctx->share->programs, name);
+    if (object && object->kind == kind)
+        return object;
+    gles_error(ctx, object ? GL_INVALID_OPERATION : GL_INVALID_VALUE);
+    return NULL;
+}
+
+void gles_deletable_delete(struct gles_context *ctx, GLuint name, GLenum kind)
+{
+    struct gles_deletable *deletable = name ? gles_deletable_find(ctx, name, kind) : NULL;
+    if (deletable && !deletable->deleted) {
+        deletable->deleted = true;
+        gles_unref(ctx, deletable);
+    }
+}
+
+bool gles_deletable_is(struct gles_context *ctx, GLuint name, GLenum kind)
+{
+    const struct gles_object *object = gles_lookup(&ctx->share->programs, name);
+    return object && object->kind == kind;
+}
+
+struct glsl_options gles_compiler_options(const struct gles_context *ctx)
+{
+    const struct gles_limits *limits = &ctx->limits;
+    const VkPhysicalDeviceLimits *vk = ctx->device->limits;
+#define OFFER(name) (gles_has(ctx, name) ? BIT(GLSL_##name) : 0)
+    return (struct glsl_options){
+        .max_version = gles_is_es3(ctx) ? 300 : 100,
+        .extensions = OFFER(OES_standard_derivatives) | OFFER(OES_texture_3D) |
+                      OFFER(OES_EGL_image_external) | OFFER(OES_EGL_image_external_essl3) |
+                      OFFER(EXT_draw_buffers) | OFFER(EXT_frag_depth) | OFFER(EXT_shader_texture_lod) |
+                      OFFER(EXT_shadow_samplers) | OFFER(EXT_shader_non_constant_global_initializers),
+        .max_attributes = GLES_MAX_ATTRIBUTES,
+        .max_draw_buffers = limits->draw_buffers,
+        .max_varying_vectors = limits->varying_vectors,
+        .max_uniform_vectors = {limits->uniform_vectors, limits->uniform_vectors},
+        .max_samplers = {limits->stage_texture_units, limits->stage_texture_units},
+        .max_combined_samplers = limits->texture_units,
+        .max_blocks = {limits->stage_uniform_blocks, limits->stage_uniform_blocks},
+        .max_combined_blocks = limits->uniform_blocks,
+        .max_block_bytes = limits->uniform_block_size,
+        .max_interleaved_components = GLES_MAX_INTERLEAVED_COMPONENTS,
+        .max_separate_components = GLES_MAX_SEPARATE_COMPONENTS,
+        .min_texel_offset = limits->min_texel_offset,
+        .max_texel_offset = limits->max_texel_offset,
+        .min_point_size = limits->point_size[0],
+        .max_point_size = limits->point_size[1],
+        .trim_lines = gpu_lines_are_rectangles(ctx->device),
+        .device_outputs = {[GLSL_VERTEX] = vk->maxVertexOutputComponents},
+        .device_inputs = {[GLSL_FRAGMENT] = vk->maxFragmentInputComponents},
+        .device_uniform_buffers = vk->maxPerStageDescriptorUniformBuffers,
+        .device_fragment_resources = vk->maxFragmentCombinedOutputResources,
+        .device_storage_buffers = vk->maxPerStageDescriptorStorageBuffers,
+    };
+#undef OFFER
+}
+
+bool gles_task_wait(struct gles_context *ctx, struct glsl_task *task)
+{
+    if (!task || glsl_task_done(task))
+        return false;
+    glsl_task_ref(task);
+    gles_leave(ctx);
+    glsl_task_wait(task);
+    glsl_task_unref(task);
+    gles_enter(ctx);
+    return true;
+}
+
+GLint gles_string_size(const char *text)
+{
+    return text && *text ? (GLint)strlen(text) + 1 : 0;
+}
+
+static void destroy_shader(struct gles_context *ctx, struct gles_object *object)
+{
+    struct gles_shader *shader = (struct gles_shader *)object;
+    map_remove(&ctx->share->programs.objects, object->name);
+    glsl_task_unref(shader->compile);
+    free(shader->source);
+    free(shader);
+}
+
+GLuint gles_CreateShader(struct gles_context *ctx, GLenum type)
+{
+    if (type != GL_VERTEX_SHADER && type != GL_FRAGMENT_SHADER)
+        return gles_error(ctx, GL_INVALID_ENUM);
+    struct gles_shader *shader = gles_deletable_create(ctx, GL_SHADER, sizeof(*shader), destroy_shader);
+    if (shader)
+        shader->stage = type == GL_VERTEX_SHADER ? GLSL_VERTEX : GLSL_FRAGMENT;
+    return gles_name_of(shader);
+}
+
+void gles_DeleteShader(struct gles_context *ctx, GLuint name)
+{
+    gles_deletable_delete(ctx, name, GL_SHADER);
+}
+
+GLboolean gles_IsShader(struct gles_context *ctx, GLuint name)
+{
+    return gles_deletable_is(ctx, name, GL_SHADER);
+}
+
+static size_t string_length(const GLchar *const *strings, const GLint *lengths, GLsizei index)
+{
+    if (!strings[index])
+        return 0;
+    return lengths && lengths[index] >= 0 ? (size_t)lengths[index] : strlen(strings[index]);
+}
+
+void gles_ShaderSource(struct gles_context *ctx, GLuint name, GLsizei count, const GLchar *const *strings,
+                       const GLint *lengths)
+{
+    if (count < 0 || (count && !strings)) {
+        gles_error(ctx, GL_INVALID_VALUE);
+        return;
+    }
+    struct gles_shader *shader = gles_deletable_find(ctx, name, GL_SHADER);
+    if (!shader)
+        return;
+    uint64_t total = 0;
+    for (GLsizei i = 0; i < count; i++)
+        total += string_length(strings, lengths, i);
+    char *source = total < INT32_MAX ? malloc(total + 1) : NULL, *end = source;
+    if (!source) {
+        gles_error(ctx, GL_OUT_OF_MEMORY);
+        return;
+    }
+    for (GLsizei i = 0; i < count; i++) {
+        size_t length = string_length(strings, lengths, i);
+        if (length)
+            memcpy(end, strings[i], length);
+        end += length;
+    }
+    *end = 0;
+    free(shader->source);
+    shader->source = source;
+    shader->length = total;
+}
+
+void gles_CompileShader(struct gles_context *ctx, GLuint name)
+{
+    struct gles_shader *shader = gles_deletable_find(ctx, name, GL_SHADER);
+    if (!shader)
+        return;
+    struct glsl_options options = gles_compiler_options(ctx);
+    glsl_task_unref(shader->compile);
+    shader->compile = NULL;
+    if (!shader->source)
+        return;
+    shader->compile = glsl_start_compile(&options, shader->stage, shader->source, shader->length);
+    if (!shader->compile)
+        gles_error(ctx, GL_OUT_OF_MEMORY);
+    if (!ctx->compiler_threads)
+        gles_task_wait(ctx, shader->compile);
+}
+
+/* NULL, with the error set, unless the name is a shader's. */
+static const struct glsl_result *find_result(struct gles_context *ctx, GLuint name)
+{
+    static const struct glsl_result not_compiled;
+    struct gles_shader *shader;
+    do
+        shader = gles_deletable_find(ctx, name, GL_SHADER);
+    while (shader && gles_task_wait(ctx, shader->compile));
+    if (!shader || !shader->compile)
+        return shader ? &not_compiled : NULL;
+    const struct glsl_result *result = glsl_task_wait(shader->compile);
+    if (result->succeeded || result->log)
+        return result;
+    glsl_task_unref(shader->compile);
+    shader->compile = NULL;
+    gles_error(ctx, GL_OUT_OF_MEMORY);
+    return &not_compiled;
+}
+
+void gles_GetShaderiv(struct gles_context *ctx, GLuint name, GLenum parameter, GLint *value)
+{
+    if (parameter == GL_COMPILE_STATUS || parameter == GL_INFO_LOG_LENGTH) {
+        const struct glsl_result *result = find_result(ctx, name);
+        if (result)
+            *value = parameter == GL_COMPILE_STATUS ? result->succeeded : gles_string_size(result->log);
+        return;
+    }
+    const struct gles_shader *shader = gles_deletable_find(ctx, name, GL_SHADER);
+    if (!shader)
+        return;
+    if (parameter == GL_SHADER_TYPE)
+        *value = shader->stage == GLSL_VERTEX ? GL_VERTEX_SHADER : GL_FRAGMENT_SHADER;
+    else if (parameter == GL_DELETE_STATUS)
+        *value = shader->base.deleted;
+    else if (parameter == GL_SHADER_SOURCE_LENGTH)
+        *value = shader->source ? (GLint)strlen(shader->source) + 1 : 0;
+    else if (parameter == GL_COMPLETION_STATUS_KHR)
+        *value = !shader->compile || glsl_task_done(shader->compile);
+    else
+        gles_error(ctx, GL_INVALID_ENUM);
+}
+
+void gles_GetShaderInfoLog(struct gles_context *ctx, GLuint name, GLsizei capacity, GLsizei *length,
+                           GLchar *log)
+{
+    const struct glsl_result *result = find_result(ctx, name);
+    if (result && (capacity >= 0 || gles_error(ctx, GL_INVALID_VALUE)))
+        gles_copy_string(result->log, capacity, length, log);
+}
+
+void gles_GetShaderSource(struct gles_context *ctx, GLuint name, GLsizei capacity, GLsizei *length,
+                          GLchar *source)
+{
+    const struct gles_shader *shader = gles_deletable_find(ctx, name, GL_SHADER);
+    if (shader && (capacity >= 0 || gles_error(ctx, GL_INVALID_VALUE)))
+        gles_copy_string(shader->source, capacity, length, source);
+}
+
+/* Low and medium precision become RelaxedPrecision, which a device may compute in 16 bits. */
+void gles_GetShaderPrecisionFormat(struct gles_context *ctx, GLenum shader_type, GLenum precision_type,
+                                   GLint *range, GLint *precision)
+{
+    static const struct {
+        GLint range[2], precision;
+    } formats[] = {
+        [GL_LOW_FLOAT - GL_LOW_FLOAT] = {{15, 15}, 10},    [GL_MEDIUM_FLOAT - GL_LOW_FLOAT] = {{15, 15}, 10},
+        [GL_HIGH_FLOAT - GL_LOW_FLOAT] = {{127, 127}, 23}, [GL_LOW_INT - GL_LOW_FLOAT] = {{15, 14}, 0},
+        [GL_MEDIUM_INT - GL_LOW_FLOAT] = {{15, 14}, 0},    [GL_HIGH_INT - GL_LOW_FLOAT] = {{31, 30}, 0},
+    };
+    GLenum index = precision_type - GL_LOW_FLOAT;
+    if ((shader_type != GL_VERTEX_SHADER && shader_type != GL_FRAGMENT_SHADER) ||
+        index >= COUNT_OF(formats)) {
+        gles_error(ctx, GL_INVALID_ENUM);
+        return;
+    }
+    memcpy(range, formats[index].range, sizeof(formats[index].range));
+    *precision = formats[index].precision;
+}
+
+/* There is no shader binary format. */
+void gles_ShaderBinary(struct gles_context *ctx, GLsizei count, const GLuint *shaders, GLenum format,
+                       const void *binary, GLsizei length)
+{
+    (void)shaders, (void)format, (void)binary;
+    gles_error(ctx, count < 0 || length < 0 ? GL_INVALID_VALUE : GL_INVALID_ENUM);
+}
+
+void gles_ReleaseShaderCompiler(struct gles_context *ctx)
+{
+    (void)ctx;
+    glsl_forget_compiles();
+}
+
+void gles_MaxShaderCompilerThreads(struct gles_context *ctx, GLuint count)
+{
+    ctx->compiler_threads = count;
+}

@@ -1,0 +1,113 @@
+/* Fence syncs. One is a serial of the device's queue, and its handle is a name, so a stale one is harmless.
+ */
+#include "gles/core/context.h"
+#include "gles/entry_points.h"
+
+#include <stdlib.h>
+
+struct gles_sync {
+    struct gles_object object;
+    uint64_t serial;
+};
+
+static void destroy_sync(struct gles_context *ctx, struct gles_object *object)
+{
+    (void)ctx;
+    free(object);
+}
+
+static struct gles_sync *find_sync(struct gles_context *ctx, GLsync handle)
+{
+    GLuint name = (GLuint)(uintptr_t)handle;
+    return name == (uintptr_t)handle ? gles_lookup(&ctx->share->syncs, name) : NULL;
+}
+
+GLsync gles_FenceSync(struct gles_context *ctx, GLenum condition, GLbitfield flags)
+{
+    if (condition != GL_SYNC_GPU_COMMANDS_COMPLETE || flags) {
+        gles_error(ctx, condition != GL_SYNC_GPU_COMMANDS_COMPLETE ? GL_INVALID_ENUM : GL_INVALID_VALUE);
+        return NULL;
+    }
+    struct gles_names *names = &ctx->share->syncs;
+    GLuint name;
+    if (!gles_generate_names(ctx, names, 1, &name))
+        return NULL;
+    struct gles_sync *sync = gles_object_create(ctx, names, name, GL_SYNC_FENCE, sizeof(*sync), destroy_sync);
+    if (!sync) {
+        gles_delete_names(ctx, names, 1, &name, NULL);
+        return NULL;
+    }
+    sync->serial = gpu_flush(&ctx->stream);
+    return (GLsync)(uintptr_t)name;
+}
+
+GLboolean gles_IsSync(struct gles_context *ctx, GLsync handle)
+{
+    return find_sync(ctx, handle) != NULL;
+}
+
+void gles_DeleteSync(struct gles_context *ctx, GLsync handle)
+{
+    const struct gles_sync *sync = find_sync(ctx, handle);
+    if (sync)
+        gles_delete_names(ctx, &ctx->share->syncs, 1, &(GLuint){sync->object.name}, NULL);
+    else if (handle)
+        gles_error(ctx, GL_INVALID_VALUE);
+}
+
+GLenum gles_ClientWaitSync(struct gles_context *ctx, GLsync handle, GLbitfield flags, GLuint64 timeout)
+{
+    const struct gles_sync *sync = find_sync(ctx, handle);
+    if (!sync || flags & ~GL_SYNC_FLUSH_COMMANDS_BIT) {
+        gles_error(ctx, GL_INVALID_VALUE);
+        return GL_WAIT_FAILED;
+    }
+    if (gpu_wait(ctx->device, sync->serial, 0))
+        return GL_ALREADY_SIGNALED;
+    return timeout && gles_wait(ctx, sync->serial, timeout) ? GL_CONDITION_SATISFIED : GL_TIMEOUT_EXPIRED;
+}
+
+/* The fence has its place in the device's one queue, so all later work already comes after it. */
+void gles_WaitSync(struct gles_context *ctx, GLsync handle, GLbitfield flags, GLuint64 timeout)
+{
+    if (!find_sync(ctx, handle) || flags || timeout != GL_TIMEOUT_IGNORED)
+        gles_error(ctx, GL_INVALID_VALUE);
+}
+
+void gles_GetSynciv(struct gles_context *ctx, GLsync handle, GLenum name, GLsizei capacity, GLsizei *length,
+                    GLint *out)
+{
+    if (ctx->callable == GLES_LOST) {
+        gles_refuse(ctx);
+        if (name == GL_SYNC_STATUS && out)
+            *out = GL_SIGNALED;
+        return;
+    }
+    const struct gles_sync *sync = find_sync(ctx, handle);
+    if (!sync || capacity < 0) {
+        gles_error(ctx, GL_INVALID_VALUE);
+        return;
+    }
+    GLint value;
+    switch (name) {
+    case GL_OBJECT_TYPE:
+        value = GL_SYNC_FENCE;
+        break;
+    case GL_SYNC_CONDITION:
+        value = GL_SYNC_GPU_COMMANDS_COMPLETE;
+        break;
+    case GL_SYNC_FLAGS:
+        value = 0;
+        break;
+    case GL_SYNC_STATUS:
+        value = gpu_wait(ctx->device, sync->serial, 0) ? GL_SIGNALED : GL_UNSIGNALED;
+        break;
+    default:
+        gles_error(ctx, GL_INVALID_ENUM);
+        return;
+    }
+    if (capacity)
+        *out = value;
+    if (length)
+        *length = capacity > 0;
+}
