@@ -6,7 +6,7 @@ set(es1_flag "")
 if(NOT es1_sources)
     set(es1_flag --without-es1)
 endif()
-set(generated gles/entry_points.h gles1/entry_points.h loader/gl_functions.def)
+set(generated gles/entry_points.h gles/enum_names.def gles1/entry_points.h loader/gl_functions.def)
 list(TRANSFORM generated PREPEND ${VKEGL_GENERATED_DIR}/)
 add_custom_command(
     OUTPUT ${generated}

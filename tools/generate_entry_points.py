@@ -3,10 +3,12 @@
 
 gles/entry_points.h and gles1/entry_points.h declare the implementations. loader/gl_functions.def has one row
 for each public function, which the loader expands into wrappers, tables and exported symbols.
+gles/enum_names.def has a name for each enum, for the reasons of errors.
 
-The lists hold three kinds of row:
+The lists hold four kinds of row:
   EXTENSION(OES_mapbuffer, ES1 | ES2, condition)  an extension and its APIs; ES2 covers 3.0 too
   DISTINCT(TexImage3DOES)                         a function that keeps its vendor suffix
+  UNSUFFIXED(KHR_debug)                           an extension whose functions also go by their core names
   OVERRIDE(Enable)                                a shared function that ES 1.1 implements for itself
 """
 
@@ -32,6 +34,7 @@ VENDOR_SUFFIX = re.compile(r"(OES|EXT|KHR|ANGLE|APPLE|NV|AMD|ARM|IMG|QCOM|OVR|ME
 DESKTOP_ONLY = re.compile(r"1DEXT$|TextureStorage")
 # KHR_robustness: what still answers once a context is lost.
 AFTER_RESET = re.compile(r"gles_Get(Error|GraphicsResetStatus|Synciv|QueryObjectuiv)$")
+NAME_LISTS = ["DISTINCT", "OVERRIDE", "UNSUFFIXED"]
 BANNER = "/* Written by tools/generate_entry_points.py. */\n"
 
 
@@ -53,6 +56,7 @@ class Lists:
     extensions: dict[str, set[str]]
     distinct: set[str]
     overrides: set[str]
+    unsuffixed: set[str]
 
     def stem(self, function: Function) -> str:
         name = function.name.removeprefix("gl")
@@ -69,7 +73,8 @@ def read_lists(paths: list[Path]) -> Lists:
     extensions: dict[str, set[str]] = {}
     for name, apis, *_ in rows("EXTENSION"):
         extensions.setdefault(name, set()).update(re.findall(r"ES[123]", apis.replace("ES2", "ES2 ES3")))
-    return Lists(extensions, {row[0] for row in rows("DISTINCT")}, {row[0] for row in rows("OVERRIDE")})
+    distinct, overrides, unsuffixed = ({row[0] for row in rows(it)} for it in NAME_LISTS)
+    return Lists(extensions, distinct, overrides, unsuffixed)
 
 
 def read_function(command: ElementTree.Element) -> Function:
@@ -110,6 +115,8 @@ def select_functions(registry: ElementTree.Element, lists: Lists) -> list[Functi
                 for name in required_names(node, api):
                     if not DESKTOP_ONLY.search(name):
                         add(name, {api})
+                    if extension in lists.unsuffixed:
+                        add(VENDOR_SUFFIX.sub("", name), {api})
     return list(functions.values())
 
 
@@ -129,6 +136,24 @@ def function_row(function: Function, targets: dict[str, str]) -> str:
         return f"GL_PROCEDURE({', '.join(cells)})\n"
     refused = "-1" if function.result == "GLint" and function.name.endswith("Location") else "0"
     return f"GL_FUNCTION({', '.join(cells)}, {refused})\n"
+
+
+def enum_rows(registry: ElementTree.Element, lists: Lists) -> str:
+    """Of the names that share a value, ES's comes first, then an extension's of ours, then desktop GL's.
+    Small values and bits have too many meanings to be named."""
+    values = {node.get("name", ""): int(node.get("value", "0"), 0)
+              for group in registry.findall("enums") if group.get("type") != "bitmask"
+              for node in group.findall("enum")}
+    paths = ["feature[@api='gles2']", "feature[@api='gles1']"]
+    paths += [f"extensions/extension[@name='GL_{name}']" for name in lists.extensions]
+    paths += ["feature[@api='gl']"]
+    names: dict[int, str] = {}
+    for path in paths:
+        for node in registry.findall(f"{path}/require/enum"):
+            name = node.get("name", "")
+            if 0x200 <= values.get(name, 0) <= 0xFFFF:
+                names.setdefault(values[name], name.removeprefix("GL_"))
+    return "".join(f'ENUM({value:#x}, "{name}")\n' for value, name in sorted(names.items()))
 
 
 def header(includes: list[str], prefix: str, functions: dict[str, Function]) -> str:
@@ -175,8 +200,9 @@ def main() -> None:
     options = parser.parse_args()
 
     lists = read_lists(options.lists)
-    functions = select_functions(ElementTree.parse(options.registry).getroot(), lists)
-    for name, text in generate(functions, lists, not options.without_es1).items():
+    registry = ElementTree.parse(options.registry).getroot()
+    files = generate(select_functions(registry, lists), lists, not options.without_es1)
+    for name, text in {**files, "gles/enum_names.def": enum_rows(registry, lists)}.items():
         path = options.output / name
         path.parent.mkdir(parents=True, exist_ok=True)
         # An untouched file spares the build everything that includes it.

@@ -84,7 +84,7 @@ bool gles_find_state(struct gles_context *ctx, GLenum name, struct gles_value *v
 
 static bool get_state(struct gles_context *ctx, GLenum name, struct gles_value *value)
 {
-    return gles_find_state(ctx, name, value) || gles_error(ctx, GL_INVALID_ENUM);
+    return gles_find_state(ctx, name, value) || gles_bad_enum(ctx, "name of a state", name);
 }
 
 void gles_GetBooleanv(struct gles_context *ctx, GLenum name, GLboolean *out)
@@ -131,7 +131,8 @@ static bool get_indexed_state(struct gles_context *ctx, GLenum name, GLuint inde
         if (name != targets[i].binding && name != targets[i].start && name != targets[i].size)
             continue;
         if (index >= targets[i].count)
-            return gles_error(ctx, GL_INVALID_VALUE);
+            return gles_error(ctx, GL_INVALID_VALUE, "the index, %u, is not below %u", index,
+                              targets[i].count);
         const struct gles_buffer_range *range = &targets[i].ranges[index];
         if (name == targets[i].binding)
             *out = gles_name_of(range->buffer);
@@ -139,7 +140,7 @@ static bool get_indexed_state(struct gles_context *ctx, GLenum name, GLuint inde
             *out = name == targets[i].start ? range->offset : range->size;
         return true;
     }
-    return gles_error(ctx, GL_INVALID_ENUM);
+    return gles_bad_enum(ctx, "name of an indexed state", name);
 }
 
 void gles_GetIntegeri_v(struct gles_context *ctx, GLenum name, GLuint index, GLint *out)

@@ -40,7 +40,10 @@ static struct gles_object *find_named(struct gles_context *ctx, GLenum kind, GLu
     struct gles_object *object = names ? gles_lookup(names, name) : NULL;
     if (object && object->kind == kind)
         return object;
-    gles_error(ctx, names ? GL_INVALID_VALUE : GL_INVALID_ENUM);
+    if (names)
+        gles_error(ctx, GL_INVALID_VALUE, "no %s has the name %u", GLES_NAME(kind), name);
+    else
+        gles_bad_enum(ctx, "kind of object", kind);
     return NULL;
 }
 
@@ -49,7 +52,7 @@ static struct gles_object *find_sync(struct gles_context *ctx, const void *sync)
     GLuint name = (GLuint)(uintptr_t)sync;
     struct gles_object *object = name == (uintptr_t)sync ? gles_lookup(&ctx->share->syncs, name) : NULL;
     if (!object)
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "%p is not a sync object", sync);
     return object;
 }
 
@@ -80,7 +83,7 @@ static void set_label(struct gles_context *ctx, struct gles_object *object, GLsi
         return;
     char *label = text ? strndup(text, length) : NULL;
     if (text && !label) {
-        gles_error(ctx, GL_OUT_OF_MEMORY);
+        gles_out_of_memory(ctx);
         return;
     }
     free(object->label);
@@ -94,7 +97,7 @@ static void get_label(struct gles_context *ctx, const struct gles_object *object
     if (!object)
         return;
     if (capacity < 0)
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_negative(ctx, "buffer's size", capacity);
     else if (out)
         gles_copy_string(object->label, capacity, length, out);
     else if (length)

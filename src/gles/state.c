@@ -173,7 +173,7 @@ static void set_capability(struct gles_context *ctx, GLenum name, bool enable)
     else if (is_debug_capability(name))
         gles_debug_enable(ctx, name, enable);
     else
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "capability", name);
     if (flag && name == GL_CULL_FACE)
         update_culling(ctx);
 }
@@ -197,7 +197,7 @@ GLboolean gles_IsEnabled(struct gles_context *ctx, GLenum name)
     struct gles_value value;
     if (is_debug_capability(name) && gles_find_debug_state(ctx, name, &value))
         return value.integers[0] != 0;
-    return gles_error(ctx, GL_INVALID_ENUM);
+    return gles_bad_enum(ctx, "capability", name);
 }
 
 void gles_Hint(struct gles_context *ctx, GLenum target, GLenum mode)
@@ -208,14 +208,14 @@ void gles_Hint(struct gles_context *ctx, GLenum target, GLenum mode)
     else if (known_mode && target == GL_FRAGMENT_SHADER_DERIVATIVE_HINT && ctx->api != GLES_API_ES1)
         ctx->state.derivative_hint = mode;
     else
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, known_mode ? "target" : "mode", known_mode ? target : mode);
 }
 
 void gles_Viewport(struct gles_context *ctx, GLint x, GLint y, GLsizei width, GLsizei height)
 {
     const GLint *largest = ctx->limits.viewport_size;
     if (width < 0 || height < 0)
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "the size, %d x %d, is negative", width, height);
     else
         SET(ctx, GLES_DIRTY_VIEWPORT, ctx->state.viewport[0], x, y, MIN(width, largest[0]),
             MIN(height, largest[1]));
@@ -224,7 +224,7 @@ void gles_Viewport(struct gles_context *ctx, GLint x, GLint y, GLsizei width, GL
 void gles_Scissor(struct gles_context *ctx, GLint x, GLint y, GLsizei width, GLsizei height)
 {
     if (width < 0 || height < 0)
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "the size, %d x %d, is negative", width, height);
     else
         SET(ctx, GLES_DIRTY_VIEWPORT, ctx->state.scissor[0], x, y, width, height);
 }
@@ -239,13 +239,13 @@ void gles_LineWidth(struct gles_context *ctx, GLfloat width)
     if (width > 0)
         SET(ctx, GLES_DIRTY_DYNAMIC, ctx->state.line_width, width);
     else
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "the width, %g, is not above 0", width);
 }
 
 void gles_CullFace(struct gles_context *ctx, GLenum mode)
 {
     if (!faces(mode)) {
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "face", mode);
         return;
     }
     ctx->state.cull_face_mode = mode;
@@ -255,7 +255,7 @@ void gles_CullFace(struct gles_context *ctx, GLenum mode)
 void gles_FrontFace(struct gles_context *ctx, GLenum mode)
 {
     if (mode != GL_CW && mode != GL_CCW)
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "winding", mode);
     else
         SET(ctx, GLES_DIRTY_PIPELINE, ctx->state.front_face, mode);
 }
@@ -276,7 +276,7 @@ void gles_StencilFuncSeparate(struct gles_context *ctx, GLenum face, GLenum func
                               GLuint mask)
 {
     if (!faces(face) || !is_comparison(function)) {
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, faces(face) ? "comparison" : "face", faces(face) ? function : face);
         return;
     }
     FOR_EACH_BIT(side, faces(face)) {
@@ -296,7 +296,8 @@ void gles_StencilOpSeparate(struct gles_context *ctx, GLenum face, GLenum fail, 
 {
     int on_fail = stencil_op(fail), on_depth_fail = stencil_op(depth_fail), on_pass = stencil_op(pass);
     if (!faces(face) || (on_fail | on_depth_fail | on_pass) < 0) {
-        gles_error(ctx, GL_INVALID_ENUM);
+        GLenum refused = on_fail < 0 ? fail : on_depth_fail < 0 ? depth_fail : pass;
+        gles_bad_enum(ctx, faces(face) ? "stencil operation" : "face", faces(face) ? refused : face);
         return;
     }
     FOR_EACH_BIT(side, faces(face)) {
@@ -313,7 +314,7 @@ void gles_StencilOp(struct gles_context *ctx, GLenum fail, GLenum depth_fail, GL
 void gles_StencilMaskSeparate(struct gles_context *ctx, GLenum face, GLuint mask)
 {
     if (!faces(face))
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "face", face);
     FOR_EACH_BIT(side, faces(face))
         SET(ctx, GLES_DIRTY_DYNAMIC, ctx->state.stencil_write_mask[side], mask);
 }
@@ -328,7 +329,7 @@ void gles_DepthFunc(struct gles_context *ctx, GLenum function)
     if (is_comparison(function))
         SET(ctx, GLES_DIRTY_PIPELINE, ctx->pipeline.raster.depth_compare, function - GL_NEVER);
     else
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "comparison", function);
 }
 
 void gles_DepthMask(struct gles_context *ctx, GLboolean write)
@@ -340,7 +341,7 @@ void gles_BlendEquationSeparate(struct gles_context *ctx, GLenum color, GLenum a
 {
     int color_op = blend_op(color), alpha_op = blend_op(alpha);
     if ((color_op | alpha_op) < 0) {
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "blend equation", color_op < 0 ? color : alpha);
         return;
     }
     SET(ctx, GLES_DIRTY_PIPELINE, ctx->pipeline.blend.color_op, color_op);
@@ -362,9 +363,12 @@ void gles_BlendFuncSeparate(struct gles_context *ctx, GLenum source_color, GLenu
 {
     const int factors[] = {blend_factor(source_color), destination_factor(ctx, destination_color),
                            blend_factor(source_alpha), destination_factor(ctx, destination_alpha)};
-    if ((factors[0] | factors[1] | factors[2] | factors[3]) < 0) {
-        gles_error(ctx, GL_INVALID_ENUM);
-        return;
+    const GLenum given[] = {source_color, destination_color, source_alpha, destination_alpha};
+    for (size_t i = 0; i < COUNT_OF(factors); i++) {
+        if (factors[i] < 0) {
+            gles_bad_enum(ctx, i % 2 ? "destination factor" : "source factor", given[i]);
+            return;
+        }
     }
     struct gpu_blend_state *blend = &ctx->pipeline.blend;
     SET(ctx, GLES_DIRTY_PIPELINE, blend->source_color, factors[0]);

@@ -36,9 +36,11 @@ static void set_array(struct gles_context *ctx, uint32_t index, GLint size, GLen
 {
     const struct array *array = &arrays[index];
     if (type < GL_BYTE || type > GL_FIXED || !(array->types & TYPE(type)))
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "type for this array", type);
     else if (size < array->min_size || size > array->max_size || stride < 0)
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE,
+                   "the size, %d, is not from %d to %d, or the stride, %d, is negative", size,
+                   array->min_size, array->max_size, stride);
     else
         gles_set_attribute(ctx, input_of(index, ctx->es1->client_unit), size, type,
                            array->normalized && !(TYPE(type) & REALS), false, stride, pointer);
@@ -94,7 +96,7 @@ static void enable_array(struct gles_context *ctx, GLenum capability, bool enabl
 {
     int input = es1_array_input(ctx->es1, capability);
     if (input < 0) {
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "array", capability);
     } else if (enable != !!(ctx->es1->arrays & BIT(input))) {
         ctx->es1->arrays ^= BIT(input);
         gles_dirty(ctx, GLES_DIRTY_FIXED_FUNCTION);
@@ -113,7 +115,7 @@ void gles1_DisableClientState(struct gles_context *ctx, GLenum array)
 
 static bool check_unit(struct gles_context *ctx, GLenum texture)
 {
-    return texture - GL_TEXTURE0 < ES1_UNITS || gles_error(ctx, GL_INVALID_ENUM);
+    return texture - GL_TEXTURE0 < ES1_UNITS || gles_bad_enum(ctx, "texture unit", texture);
 }
 
 void gles1_ClientActiveTexture(struct gles_context *ctx, GLenum texture)
@@ -158,7 +160,7 @@ void gles1_PointSize(struct gles_context *ctx, GLfloat size)
     if (size > 0)
         gles_VertexAttrib4f(ctx, ES1_POINT_SIZE, size, 0, 0, 1);
     else
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "the size, %g, is not above 0", size);
 }
 
 bool es1_find_array_state(struct gles_context *ctx, GLenum name, struct gles_value *value)

@@ -38,7 +38,7 @@ static bool allocate_destination(struct gles_context *ctx, VkFormat format, uint
         destination->texture.view = gpu_attachment_view((struct gpu_slice){.image = image});
     if (!destination->texture.view)
         gpu_unref(image);
-    return destination->texture.view || gles_error(ctx, GL_OUT_OF_MEMORY);
+    return destination->texture.view || gles_out_of_memory(ctx);
 }
 
 /* Without the logic_op capability, each draw reads a copy of the colour buffer. */

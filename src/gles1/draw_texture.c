@@ -41,7 +41,7 @@ static void draw_rectangle(struct gles_context *ctx, float x, float y, float z, 
 void gles1_DrawTexf(struct gles_context *ctx, GLfloat x, GLfloat y, GLfloat z, GLfloat width, GLfloat height)
 {
     if (!(width > 0 && height > 0)) {
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "the size, %g x %g, is not above 0", width, height);
         return;
     }
     const struct gles_target *target = gles_draw_target(ctx);

@@ -93,7 +93,8 @@ void gles1_BlendFuncSeparate(struct gles_context *ctx, GLenum source_color, GLen
                              GLenum source_alpha, GLenum destination_alpha)
 {
     if (MAX(MAX(source_color, destination_color), MAX(source_alpha, destination_alpha)) >= GL_CONSTANT_COLOR)
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "blend factor",
+                      MAX(MAX(source_color, destination_color), MAX(source_alpha, destination_alpha)));
     else
         gles_BlendFuncSeparate(ctx, source_color, destination_color, source_alpha, destination_alpha);
 }

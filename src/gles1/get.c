@@ -118,7 +118,7 @@ static bool find_state(struct gles_context *ctx, GLenum name, struct gles_value 
         return es1_integer_value(value, GL_TEXTURE0 + ctx->es1->client_unit);
     return es1_find_matrix_state(ctx, name, value) || es1_find_capability(ctx, name, value) ||
            es1_find_array_state(ctx, name, value) || es1_find_parameter(ctx, name, value) ||
-           find_shared(ctx, name, value) || gles_error(ctx, GL_INVALID_ENUM);
+           find_shared(ctx, name, value) || gles_bad_enum(ctx, "name of a state", name);
 }
 
 void gles1_GetBooleanv(struct gles_context *ctx, GLenum name, GLboolean *out)

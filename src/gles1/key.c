@@ -14,8 +14,10 @@ bool es1_unit_texture(struct gles_context *ctx, uint32_t unit, struct es1_textur
         if (!(ctx->es1->units[unit].enabled & BIT(by_priority[i])))
             continue;
         struct gles_texture *texture = ctx->units[unit].textures[by_priority[i]];
-        if (!gles_texture_complete(ctx, texture))
-            return false;
+        const char *fault = gles_why_incomplete(ctx, texture);
+        if (fault)
+            return gles_warn(ctx, "texture %u is incomplete, so unit %u is off: %s", gles_name_of(texture),
+                             unit, fault);
         const struct gles_image *image = gles_base_image(texture);
         *out = (struct es1_texture){.target = by_priority[i],
                                     .width = image->width,

@@ -51,7 +51,7 @@ void gles1_PushMatrix(struct gles_context *ctx)
 {
     struct es1_stack *stack = &ctx->es1->stacks[current_stack(ctx)];
     if (stack->top == ES1_STACK_DEPTH - 1) {
-        gles_error(ctx, GL_STACK_OVERFLOW);
+        gles_error(ctx, GL_STACK_OVERFLOW, "the stack holds %d matrices already", ES1_STACK_DEPTH);
         return;
     }
     memcpy(stack->matrices[stack->top + 1], stack->matrices[stack->top], sizeof(mat4));
@@ -62,7 +62,7 @@ void gles1_PopMatrix(struct gles_context *ctx)
 {
     struct es1_stack *stack = &ctx->es1->stacks[current_stack(ctx)];
     if (stack->top == 0) {
-        gles_error(ctx, GL_STACK_UNDERFLOW);
+        gles_error(ctx, GL_STACK_UNDERFLOW, "the stack holds only the current matrix");
         return;
     }
     stack->top--;
@@ -117,7 +117,7 @@ void gles1_Frustumf(struct gles_context *ctx, GLfloat left, GLfloat right, GLflo
 {
     float width = right - left, height = top - bottom, depth = far - near;
     if (width == 0 || height == 0 || depth == 0 || near <= 0 || far <= 0)
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "the volume is empty, or near or far is not above 0");
     else
         gles1_MultMatrixf(ctx, (mat4){[0] = 2 * near / width,
                                       [5] = 2 * near / height,
@@ -133,7 +133,7 @@ void gles1_Orthof(struct gles_context *ctx, GLfloat left, GLfloat right, GLfloat
 {
     float width = right - left, height = top - bottom, depth = far - near;
     if (width == 0 || height == 0 || depth == 0)
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "the volume is empty");
     else
         gles1_MultMatrixf(ctx, (mat4){[0] = 2 / width,
                                       [5] = 2 / height,
@@ -208,7 +208,7 @@ static float *find_plane(struct gles_context *ctx, GLenum name)
 {
     if (name - GL_CLIP_PLANE0 < ES1_PLANES)
         return ctx->es1->uniforms.planes[name - GL_CLIP_PLANE0];
-    gles_error(ctx, GL_INVALID_ENUM);
+    gles_bad_enum(ctx, "clip plane", name);
     return NULL;
 }
 

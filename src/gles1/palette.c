@@ -57,7 +57,7 @@ static void upload(struct gles_context *ctx, GLenum target, const struct palette
 {
     uint8_t *texels = image->data ? malloc(texel_count(image, 0) * image->entry->size + 1) : NULL;
     if (image->data && !texels) {
-        gles_error(ctx, GL_OUT_OF_MEMORY);
+        gles_out_of_memory(ctx);
         return;
     }
     GLint alignment = ctx->unpack.alignment;
@@ -94,9 +94,10 @@ void gles1_CompressedTexImage2D(struct gles_context *ctx, GLenum target, GLint l
                                    data};
     if (longest > (uint32_t)ctx->limits.texture_size || level > 0 || level < -(GLint)log2_floor(longest) ||
         (size_t)size != level_offset(&image, image.levels))
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE,
+                   "the size of the image, its level or the size of its data is wrong for a paletted format");
     else if (border)
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_error(ctx, GL_INVALID_OPERATION, "the border is %d, and must be 0", border);
     else
         upload(ctx, target, &image);
 }
@@ -106,7 +107,7 @@ void gles1_CompressedTexSubImage2D(struct gles_context *ctx, GLenum target, GLin
                                    const void *data)
 {
     if (is_paletted(format))
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_error(ctx, GL_INVALID_OPERATION, "a paletted level can be replaced only whole");
     else
         gles_CompressedTexSubImage2D(ctx, target, level, x, y, width, height, format, size, data);
 }

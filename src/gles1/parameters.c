@@ -199,12 +199,15 @@ static bool set(struct gles_context *ctx, struct place place, GLenum name, enum 
 
     const struct parameter *parameter = find(place.family, name);
     if (!parameter || (parameter->count > 1 && !vector))
-        return gles_error(ctx, GL_INVALID_ENUM);
+        return gles_error(ctx, GL_INVALID_ENUM,
+                          "%s is not a parameter of that target, or needs the call that takes a vector",
+                          GLES_NAME(name));
     vec4 values = {0};
     for (uint32_t i = 0; i < parameter->count; i++)
         values[i] = convert(parameter->kind, type, given, i);
     if (!allowed(parameter, values[0]))
-        return gles_error(ctx, parameter->kind == ENUM ? GL_INVALID_ENUM : GL_INVALID_VALUE);
+        return gles_error(ctx, parameter->kind == ENUM ? GL_INVALID_ENUM : GL_INVALID_VALUE,
+                          "%g is not a value that %s takes", values[0], GLES_NAME(name));
 
     if (name == GL_POSITION || name == GL_SPOT_DIRECTION)
         es1_to_eye(ctx->es1, values, parameter->count);
@@ -232,7 +235,7 @@ static void get(struct gles_context *ctx, struct place place, GLenum name, enum 
 {
     const struct parameter *parameter = find(place.family, name);
     if (!parameter) {
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "parameter of that target", name);
         return;
     }
     struct gles_value value;

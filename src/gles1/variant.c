@@ -139,7 +139,7 @@ bool es1_select_variant(struct gles_context *ctx, const struct es1_key *key)
         variant = create_variant(ctx, key);
         if (!variant || !map_put(&es1->variants, hash, variant)) {
             destroy_variant(variant);
-            return gles_error(ctx, GL_OUT_OF_MEMORY);
+            return gles_out_of_memory(ctx);
         }
     }
     es1->variant = variant;

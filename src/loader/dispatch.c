@@ -12,25 +12,25 @@
         statement;                      \
     else
 
-#define WITH_CURRENT_CONTEXT(calls)          \
+#define WITH_CURRENT_CONTEXT(name, calls)    \
     struct gles_context *ctx = gles_current; \
     if (LIKELY(ctx)) {                       \
         gles_enter(ctx);                     \
         calls gles_refuse(ctx);              \
-        gles_end_call(ctx);                  \
+        gles_end_call(ctx, #name);           \
     }
 
 #define GL_PROCEDURE(library, type, name, parameters, arguments, calls) \
     static void public_##name parameters                                \
     {                                                                   \
-        WITH_CURRENT_CONTEXT(calls)                                     \
+        WITH_CURRENT_CONTEXT(name, calls)                               \
     }
 
 #define GL_FUNCTION(library, type, name, parameters, arguments, calls, refused) \
     static type public_##name parameters                                        \
     {                                                                           \
         type result = refused;                                                  \
-        WITH_CURRENT_CONTEXT(calls)                                             \
+        WITH_CURRENT_CONTEXT(name, calls)                                       \
         return result;                                                          \
     }
 

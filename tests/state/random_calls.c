@@ -425,6 +425,31 @@ static void build_programs(void)
     glLinkProgram(run.programs[3]);
 }
 
+/* What the debug output said of the first error since `heard` was emptied. */
+static char heard[1024];
+
+static void GL_APIENTRY hear(GLenum source, GLenum type, GLuint id, GLenum severity, GLsizei length,
+                             const GLchar *text, const void *user)
+{
+    (void)source, (void)id, (void)severity, (void)user;
+    if (type == GL_DEBUG_TYPE_ERROR && !*heard)
+        snprintf(heard, sizeof(heard), "%.*s", length, text);
+}
+
+/* It reads "NAME: REASON (ERROR)". `call` is NULL for a step of several calls. */
+static void assert_explained(const char *call, GLenum error)
+{
+    char name[64] = "", reason[512] = "";
+    const char *words = strchr(heard, ' '), *ending = strrchr(heard, '(');
+    if (words && ending > words) {
+        snprintf(name, sizeof(name), "%.*s", (int)strcspn(heard, ":"), heard);
+        snprintf(reason, sizeof(reason), "%.*s", (int)(ending - words - 1), words + 1);
+    }
+    bool named = strncmp(name, "gl", 2) == 0 && (!call || strstr(call, name));
+    if (!named || strlen(reason) < 10 || !strchr(reason, ' '))
+        FAIL("%s set error 0x%x, and the debug output says \"%s\"", call ? call : "a step", error, heard);
+}
+
 static void start_run(void)
 {
     /* Mostly small numbers, so that indices often name real vertices. */
@@ -434,6 +459,8 @@ static void start_run(void)
     build_programs();
     for (int i = 0; i < 2; i++) {
         switch_context();
+        glEnable(GL_DEBUG_OUTPUT);
+        PROC(glDebugMessageCallbackKHR)(hear, NULL);
         for (int kind = 0; kind < KIND_COUNT; kind++)
             kinds[kind].generate(NAME_COUNT, run.generated[run.current][kind]);
     }
@@ -455,10 +482,13 @@ static void make_random_calls(int length)
         /* A refused call is mostly tried again with other arguments, or the strict ones would seldom run. */
         if (!error || ONE_IN(5))
             pick = random_int(0, TOTAL_WEIGHT - 1);
+        *heard = 0;
         const char *call = make_call(pick);
         error = glGetError();
-        if (error)
+        if (error) {
             announce("    was refused");
+            assert_explained(call, error);
+        }
         take_snapshot(&after);
         refused += error != GL_NO_ERROR;
         if (error && call && memcmp(&before, &after, sizeof(before)) != 0)

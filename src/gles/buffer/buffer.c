@@ -23,7 +23,7 @@ static struct gles_buffer **find_binding(struct gles_context *ctx, GLenum target
         if (targets[i] == target && (i == GLES_BUFFER_ARRAY || gles_is_es3(ctx)))
             return &ctx->buffers[i];
     }
-    gles_error(ctx, GL_INVALID_ENUM);
+    gles_bad_enum(ctx, "target", target);
     return NULL;
 }
 
@@ -31,7 +31,7 @@ struct gles_buffer *gles_bound_buffer(struct gles_context *ctx, GLenum target)
 {
     struct gles_buffer **binding = find_binding(ctx, target);
     if (binding && !*binding)
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_error(ctx, GL_INVALID_OPERATION, "no buffer is bound to %s", GLES_NAME(target));
     return binding ? *binding : NULL;
 }
 
@@ -131,14 +131,20 @@ void gles_BindBuffer(struct gles_context *ctx, GLenum target, GLuint name)
 static bool check_range_binding(struct gles_context *ctx, GLenum target, GLuint index, GLintptr offset,
                                 GLsizeiptr size)
 {
-    if (target == GL_UNIFORM_BUFFER)
-        return (index < GLES_MAX_UNIFORM_BUFFERS && !(offset & (ctx->limits.uniform_buffer_alignment - 1))) ||
-               gles_error(ctx, GL_INVALID_VALUE);
-    if (target != GL_TRANSFORM_FEEDBACK_BUFFER)
-        return gles_error(ctx, GL_INVALID_ENUM);
-    if (index >= GLES_MAX_FEEDBACK_BUFFERS || offset % 4 || size % 4)
-        return gles_error(ctx, GL_INVALID_VALUE);
-    return !ctx->feedback->active || gles_error(ctx, GL_INVALID_OPERATION);
+    bool uniform = target == GL_UNIFORM_BUFFER;
+    GLuint count = uniform ? GLES_MAX_UNIFORM_BUFFERS : GLES_MAX_FEEDBACK_BUFFERS;
+    GLint alignment = uniform ? ctx->limits.uniform_buffer_alignment : 4;
+    if (!uniform && target != GL_TRANSFORM_FEEDBACK_BUFFER)
+        return gles_bad_enum(ctx, "indexed target", target);
+    if (index >= count)
+        return gles_error(ctx, GL_INVALID_VALUE, "the index, %u, is not below %u", index, count);
+    if (offset & (alignment - 1))
+        return gles_error(ctx, GL_INVALID_VALUE, "the offset, %lld, is not a multiple of %d",
+                          (long long)offset, alignment);
+    if (!uniform && size % 4)
+        return gles_error(ctx, GL_INVALID_VALUE, "the size, %lld, is not a multiple of 4", (long long)size);
+    return uniform || !ctx->feedback->active ||
+           gles_error(ctx, GL_INVALID_OPERATION, "transform feedback is active");
 }
 
 static void bind_range(struct gles_context *ctx, GLenum target, GLuint index, GLuint name, GLintptr offset,
@@ -172,7 +178,8 @@ void gles_BindBufferRange(struct gles_context *ctx, GLenum target, GLuint index,
 {
     bool known = target == GL_UNIFORM_BUFFER || target == GL_TRANSFORM_FEEDBACK_BUFFER;
     if (known && name && (offset < 0 || size <= 0))
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "the offset, %lld, is negative, or the size, %lld, is not above 0",
+                   (long long)offset, (long long)size);
     else
         bind_range(ctx, target, index, name, name ? offset : 0, name ? size : 0);
 }
@@ -197,11 +204,11 @@ static bool get_parameter(struct gles_context *ctx, GLenum target, GLenum name, 
         if (rows[i][0] != name)
             continue;
         if (!*binding)
-            return gles_error(ctx, GL_INVALID_OPERATION);
+            return gles_error(ctx, GL_INVALID_OPERATION, "no buffer is bound to %s", GLES_NAME(target));
         *out = rows[i][1];
         return true;
     }
-    return gles_error(ctx, GL_INVALID_ENUM);
+    return gles_bad_enum(ctx, "parameter", name);
 }
 
 void gles_GetBufferParameteriv(struct gles_context *ctx, GLenum target, GLenum name, GLint *out)
@@ -219,7 +226,7 @@ void gles_GetBufferParameteri64v(struct gles_context *ctx, GLenum target, GLenum
 void gles_GetBufferPointerv(struct gles_context *ctx, GLenum target, GLenum name, void **out)
 {
     if (name != GL_BUFFER_MAP_POINTER) {
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "parameter", name);
         return;
     }
     const struct gles_buffer *buffer = gles_bound_buffer(ctx, target);

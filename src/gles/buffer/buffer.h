@@ -25,12 +25,6 @@ struct gles_buffer *gles_bound_buffer(struct gles_context *ctx, GLenum target);
 /* Ends a mapping, if there is one, and drops what was staged. */
 void gles_buffer_unmap(struct gles_context *ctx, struct gles_buffer *buffer);
 
-/* Whether the range, of numbers that may be anything, lies within the first `total` bytes. */
-static inline bool gles_range_inside(GLintptr offset, GLsizeiptr size, GLsizeiptr total)
-{
-    return offset >= 0 && size >= 0 && size <= total && offset <= total - size;
-}
-
 /* The contents for the CPU to read. Waits if the GPU is still writing them, and may flush. */
 static inline const uint8_t *gles_buffer_read(struct gles_context *ctx, struct gles_buffer *buffer)
 {

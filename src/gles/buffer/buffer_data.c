@@ -95,7 +95,7 @@ void gles_buffer_write(struct gles_context *ctx, struct gles_buffer *buffer, GLi
                    ? buffer->storage->data + offset
                    : gpu_patch_buffer(&ctx->stream, (struct gpu_span){buffer->storage, offset}, size);
     if (!to) {
-        gles_error(ctx, GL_OUT_OF_MEMORY);
+        gles_out_of_memory(ctx);
         return;
     }
     memcpy(to, data, size);
@@ -134,7 +134,7 @@ static bool allocate(struct gles_context *ctx, struct gles_buffer *buffer, GLsiz
         if (size && size <= MAX_BUFFER_SIZE)
             storage = gpu_buffer_create(ctx->device, size, for_gpu ? GPU_MEMORY_STATIC : GPU_MEMORY_HOST);
         if (size && !storage)
-            return gles_error(ctx, GL_OUT_OF_MEMORY);
+            return gles_error(ctx, GL_OUT_OF_MEMORY, "there is no memory for %lld bytes", (long long)size);
         set_storage(ctx, buffer, storage);
     }
     gles_buffer_unmap(ctx, buffer);
@@ -144,12 +144,26 @@ static bool allocate(struct gles_context *ctx, struct gles_buffer *buffer, GLsiz
     return true;
 }
 
+/* The numbers may be anything. `whole` names what the range must lie in. */
+static bool check_range(struct gles_context *ctx, GLintptr offset, GLsizeiptr size, GLsizeiptr total,
+                        const char *whole)
+{
+    return (offset >= 0 && size >= 0 && size <= total && offset <= total - size) ||
+           gles_error(ctx, GL_INVALID_VALUE, "%lld bytes at offset %lld do not lie within the %lld of the %s",
+                      (long long)size, (long long)offset, (long long)total, whole);
+}
+
+static bool check_unmapped(struct gles_context *ctx, const struct gles_buffer *buffer)
+{
+    return !buffer->map_pointer ||
+           gles_error(ctx, GL_INVALID_OPERATION, "buffer %u is mapped", gles_name_of(buffer));
+}
+
 void gles_BufferData(struct gles_context *ctx, GLenum target, GLsizeiptr size, const void *data, GLenum usage)
 {
-    if (!is_usage(ctx, usage) || size < 0) {
-        gles_error(ctx, is_usage(ctx, usage) ? GL_INVALID_VALUE : GL_INVALID_ENUM);
+    if (!(is_usage(ctx, usage) || gles_bad_enum(ctx, "usage", usage)) ||
+        !(size >= 0 || gles_negative(ctx, "size", size)))
         return;
-    }
     struct gles_buffer *buffer = gles_bound_buffer(ctx, target);
     if (buffer && allocate(ctx, buffer, size, usage) && data)
         gles_buffer_write(ctx, buffer, 0, size, data);
@@ -159,13 +173,8 @@ void gles_BufferSubData(struct gles_context *ctx, GLenum target, GLintptr offset
                         const void *data)
 {
     struct gles_buffer *buffer = gles_bound_buffer(ctx, target);
-    if (!buffer)
-        return;
-    if (!gles_range_inside(offset, size, buffer->size))
-        gles_error(ctx, GL_INVALID_VALUE);
-    else if (buffer->map_pointer)
-        gles_error(ctx, GL_INVALID_OPERATION);
-    else if (data)
+    if (buffer && check_range(ctx, offset, size, buffer->size, "buffer") && check_unmapped(ctx, buffer) &&
+        data)
         gles_buffer_write(ctx, buffer, offset, size, data);
 }
 
@@ -188,15 +197,12 @@ void gles_CopyBufferSubData(struct gles_context *ctx, GLenum read_target, GLenum
 {
     struct gles_buffer *from = gles_bound_buffer(ctx, read_target);
     struct gles_buffer *to = from ? gles_bound_buffer(ctx, write_target) : NULL;
-    if (!to)
+    if (!to || !check_range(ctx, read_offset, size, from->size, "source") ||
+        !check_range(ctx, write_offset, size, to->size, "destination"))
         return;
-    if (!gles_range_inside(read_offset, size, from->size) ||
-        !gles_range_inside(write_offset, size, to->size) ||
-        (from == to && read_offset < write_offset + size && write_offset < read_offset + size))
-        gles_error(ctx, GL_INVALID_VALUE);
-    else if (from->map_pointer || to->map_pointer)
-        gles_error(ctx, GL_INVALID_OPERATION);
-    else if (size)
+    if (from == to && read_offset < write_offset + size && write_offset < read_offset + size)
+        gles_error(ctx, GL_INVALID_VALUE, "the two ranges overlap in one buffer");
+    else if (check_unmapped(ctx, from) && check_unmapped(ctx, to) && size)
         copy(ctx, from, read_offset, to, write_offset, size);
 }
 
@@ -227,7 +233,7 @@ static void *map(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr 
     bool staged = !map_in_place(ctx, buffer, offset, length, access);
     void *pointer = staged ? malloc(length) : buffer->storage->data + offset;
     if (!pointer) {
-        gles_error(ctx, GL_OUT_OF_MEMORY);
+        gles_out_of_memory(ctx);
         return NULL;
     }
     if (staged && !(access & INVALIDATE_BITS))
@@ -252,13 +258,16 @@ void *gles_MapBufferRange(struct gles_context *ctx, GLenum target, GLintptr offs
                           GLbitfield access)
 {
     struct gles_buffer *buffer = gles_bound_buffer(ctx, target);
-    if (!buffer)
+    if (!buffer || !check_range(ctx, offset, length, buffer->size, "buffer"))
         return NULL;
-    if (!gles_range_inside(offset, length, buffer->size) || access & ~ACCESS_BITS)
-        gles_error(ctx, GL_INVALID_VALUE);
-    else if (!length || buffer->map_pointer || !is_access(access))
-        gles_error(ctx, GL_INVALID_OPERATION);
-    else
+    if (access & ~ACCESS_BITS)
+        gles_error(ctx, GL_INVALID_VALUE, "the access has the unknown bits 0x%x", access & ~ACCESS_BITS);
+    else if (!length)
+        gles_error(ctx, GL_INVALID_OPERATION, "the length is 0");
+    else if (!is_access(access))
+        gles_error(ctx, GL_INVALID_OPERATION,
+                   "the access, 0x%x, neither reads nor writes, or has bits that only a write may", access);
+    else if (check_unmapped(ctx, buffer))
         return map(ctx, buffer, offset, length, access);
     return NULL;
 }
@@ -266,7 +275,7 @@ void *gles_MapBufferRange(struct gles_context *ctx, GLenum target, GLintptr offs
 void *gles_MapBuffer(struct gles_context *ctx, GLenum target, GLenum access)
 {
     if (access != GL_WRITE_ONLY_OES) {
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "access", access);
         return NULL;
     }
     const struct gles_buffer *buffer = gles_bound_buffer(ctx, target);
@@ -290,10 +299,9 @@ void gles_FlushMappedBufferRange(struct gles_context *ctx, GLenum target, GLintp
     if (!buffer)
         return;
     if (!(buffer->map_access & GL_MAP_FLUSH_EXPLICIT_BIT))
-        gles_error(ctx, GL_INVALID_OPERATION);
-    else if (!gles_range_inside(offset, length, buffer->map_length))
-        gles_error(ctx, GL_INVALID_VALUE);
-    else
+        gles_error(ctx, GL_INVALID_OPERATION, "buffer %u is not mapped with GL_MAP_FLUSH_EXPLICIT_BIT",
+                   gles_name_of(buffer));
+    else if (check_range(ctx, offset, length, buffer->map_length, "mapping"))
         flush_mapped(ctx, buffer, offset, length);
 }
 
@@ -316,7 +324,7 @@ GLboolean gles_UnmapBuffer(struct gles_context *ctx, GLenum target)
     if (!buffer)
         return GL_FALSE;
     if (!buffer->map_pointer)
-        return gles_error(ctx, GL_INVALID_OPERATION);
+        return gles_error(ctx, GL_INVALID_OPERATION, "buffer %u is not mapped", gles_name_of(buffer));
     if ((buffer->map_access & (GL_MAP_WRITE_BIT | GL_MAP_FLUSH_EXPLICIT_BIT)) == GL_MAP_WRITE_BIT)
         flush_mapped(ctx, buffer, 0, buffer->map_length);
     gles_buffer_unmap(ctx, buffer);

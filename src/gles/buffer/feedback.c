@@ -72,9 +72,12 @@ void gles_BindTransformFeedback(struct gles_context *ctx, GLenum target, GLuint 
 {
     struct gles_feedback *feedback = name ? gles_lookup(&ctx->feedbacks, name) : ctx->default_feedback;
     if (target != GL_TRANSFORM_FEEDBACK)
-        gles_error(ctx, GL_INVALID_ENUM);
-    else if (gles_capturing(ctx) || (name && !gles_name_in_use(&ctx->feedbacks, name)))
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_bad_enum(ctx, "target", target);
+    else if (gles_capturing(ctx))
+        gles_error(ctx, GL_INVALID_OPERATION, "transform feedback is active and not paused");
+    else if (name && !gles_name_in_use(&ctx->feedbacks, name))
+        gles_error(ctx, GL_INVALID_OPERATION, "%u is not a name from glGenTransformFeedbacks in this context",
+                   name);
     else
         bind_feedback(ctx, feedback ? feedback : create_feedback(ctx, name));
 }
@@ -90,7 +93,7 @@ void gles_DeleteTransformFeedbacks(struct gles_context *ctx, GLsizei count, cons
     for (GLsizei i = 0; i < count; i++) {
         const struct gles_feedback *feedback = gles_lookup(&ctx->feedbacks, names[i]);
         if (feedback && feedback->active) {
-            gles_error(ctx, GL_INVALID_OPERATION);
+            gles_error(ctx, GL_INVALID_OPERATION, "transform feedback object %u is active", names[i]);
             return;
         }
     }
@@ -102,23 +105,26 @@ GLboolean gles_IsTransformFeedback(struct gles_context *ctx, GLuint name)
     return gles_lookup(&ctx->feedbacks, name) != NULL;
 }
 
-static bool can_begin(const struct gles_context *ctx)
+/* The reason, or NULL. */
+static const char *why_not_begin(const struct gles_context *ctx)
 {
     const struct gles_executable *executable = ctx->executable;
-    if (ctx->feedback->active || !executable || !executable->feedback_buffer_count)
-        return false;
+    if (ctx->feedback->active)
+        return "transform feedback is active already";
+    if (!executable || !executable->feedback_buffer_count)
+        return "no program is in use that was linked with varyings to capture";
     for (uint32_t i = 0; i < executable->feedback_buffer_count; i++) {
         if (!ctx->feedback->ranges[i].buffer)
-            return false;
+            return "a GL_TRANSFORM_FEEDBACK_BUFFER binding that the program writes to has no buffer";
     }
-    return true;
+    return NULL;
 }
 
-/* Goes to the state if `allowed`, and else sets the error. */
-static bool change_state(struct gles_context *ctx, bool allowed, bool active, bool paused)
+/* Goes to the state, unless there is a `refusal`. */
+static bool change_state(struct gles_context *ctx, const char *refusal, bool active, bool paused)
 {
-    if (!allowed)
-        return gles_error(ctx, GL_INVALID_OPERATION);
+    if (refusal)
+        return gles_error(ctx, GL_INVALID_OPERATION, "%s", refusal);
     ctx->feedback->active = active;
     ctx->feedback->paused = paused;
     gles_dirty(ctx, GLES_DIRTY_FEEDBACK);
@@ -128,8 +134,8 @@ static bool change_state(struct gles_context *ctx, bool allowed, bool active, bo
 void gles_BeginTransformFeedback(struct gles_context *ctx, GLenum mode)
 {
     if (mode != GL_POINTS && mode != GL_LINES && mode != GL_TRIANGLES) {
-        gles_error(ctx, GL_INVALID_ENUM);
-    } else if (change_state(ctx, can_begin(ctx), true, false)) {
+        gles_bad_enum(ctx, "mode", mode);
+    } else if (change_state(ctx, why_not_begin(ctx), true, false)) {
         ctx->feedback->mode = mode;
         ctx->feedback->vertices = 0;
         ctx->feedback->program = gles_ref(ctx->program);
@@ -138,16 +144,19 @@ void gles_BeginTransformFeedback(struct gles_context *ctx, GLenum mode)
 
 void gles_PauseTransformFeedback(struct gles_context *ctx)
 {
-    change_state(ctx, gles_capturing(ctx), true, true);
+    change_state(ctx, gles_capturing(ctx) ? NULL : "transform feedback is not active, or is paused already",
+                 true, true);
 }
 
 void gles_ResumeTransformFeedback(struct gles_context *ctx)
 {
-    change_state(ctx, ctx->feedback->paused && ctx->feedback->program == ctx->program, true, false);
+    const char *refusal =
+        ctx->feedback->program == ctx->program ? NULL : "the program that it began with is not in use";
+    change_state(ctx, ctx->feedback->paused ? refusal : "transform feedback is not paused", true, false);
 }
 
 void gles_EndTransformFeedback(struct gles_context *ctx)
 {
-    if (change_state(ctx, ctx->feedback->active, false, false))
+    if (change_state(ctx, ctx->feedback->active ? NULL : "transform feedback is not active", false, false))
         GLES_REBIND(ctx, ctx->feedback->program, NULL);
 }

@@ -117,7 +117,8 @@ void gles_BindVertexArray(struct gles_context *ctx, GLuint name)
     struct gles_vertex_array *array =
         name ? gles_lookup(&ctx->vertex_arrays, name) : ctx->default_vertex_array;
     if (!array && !gles_name_in_use(&ctx->vertex_arrays, name))
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_error(ctx, GL_INVALID_OPERATION, "%u is not a name from glGenVertexArrays in this context",
+                   name);
     else if (!array)
         array = create_vertex_array(ctx, name);
     if (array && array != ctx->vertex_array) {
@@ -146,7 +147,7 @@ static bool check_index(struct gles_context *ctx, GLuint index)
 {
     if (LIKELY(index < GLES_MAX_ATTRIBUTES))
         return true;
-    gles_error(ctx, GL_INVALID_VALUE);
+    gles_error(ctx, GL_INVALID_VALUE, "the index, %u, is not below %d", index, GLES_MAX_ATTRIBUTES);
     return false;
 }
 
@@ -174,13 +175,19 @@ static void set_pointer(struct gles_context *ctx, GLuint index, GLint components
 {
     const struct vertex_type *type = find_type(type_name);
     bool client_array = pointer && !ctx->buffers[GLES_BUFFER_ARRAY];
-    if (index >= GLES_MAX_ATTRIBUTES || components < 1 || components > 4 || stride < 0)
-        gles_error(ctx, GL_INVALID_VALUE);
+    if (!check_index(ctx, index))
+        return;
+    if (components < 1 || components > 4)
+        gles_error(ctx, GL_INVALID_VALUE, "the size, %d, is not 1, 2, 3 or 4", components);
+    else if (stride < 0)
+        gles_negative(ctx, "stride", stride);
     else if (!type || (type->es3 && !gles_is_es3(ctx)) || (integer && !type->formats[READ_INTEGER][0]))
-        gles_error(ctx, GL_INVALID_ENUM);
-    else if ((type->packed && components != 4) ||
-             (client_array && ctx->vertex_array != ctx->default_vertex_array))
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_bad_enum(ctx, "type", type_name);
+    else if (type->packed && components != 4)
+        gles_error(ctx, GL_INVALID_OPERATION, "%s needs a size of 4", GLES_NAME(type_name));
+    else if (client_array && ctx->vertex_array != ctx->default_vertex_array)
+        gles_error(ctx, GL_INVALID_OPERATION,
+                   "no buffer is bound to GL_ARRAY_BUFFER, and only vertex array 0 takes client arrays");
     else
         gles_set_attribute(ctx, index, components, type_name, normalized, integer, stride, pointer);
 }
@@ -342,7 +349,7 @@ static bool get_attribute(struct gles_context *ctx, GLuint index, GLenum name, b
             return true;
         }
     }
-    return gles_error(ctx, GL_INVALID_ENUM);
+    return gles_bad_enum(ctx, "parameter", name);
 }
 
 void gles_GetVertexAttribfv(struct gles_context *ctx, GLuint index, GLenum name, GLfloat *out)
@@ -374,7 +381,7 @@ void gles_GetVertexAttribIuiv(struct gles_context *ctx, GLuint index, GLenum nam
 void gles_GetVertexAttribPointerv(struct gles_context *ctx, GLuint index, GLenum name, void **out)
 {
     if (name != GL_VERTEX_ATTRIB_ARRAY_POINTER)
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "parameter", name);
     else if (check_index(ctx, index))
         *out = (void *)ctx->vertex_array->attributes[index].pointer;
 }

@@ -5,6 +5,7 @@
  * holds two such locks, and none takes an EGL display's lock while it holds one. */
 #pragma once
 
+#include "gles/core/error.h"
 #include "gles/core/object.h"
 #include "glsl/glsl.h"
 #include "gpu/pass.h"
@@ -24,9 +25,11 @@ enum gles_api { GLES_API_ES1 = 1, GLES_API_ES2 = 2, GLES_API_ES3 = 4 };
 enum gles_extension {
 #define EXTENSION(name, apis, condition) GLES_##name,
 #define DISTINCT(function)
+#define UNSUFFIXED(extension)
 #include "gles/core/extensions.def"
 #undef EXTENSION
 #undef DISTINCT
+#undef UNSUFFIXED
     GLES_EXTENSION_COUNT,
 };
 
@@ -155,7 +158,7 @@ struct gles_context {
     enum gles_api api;
     uint32_t callable; /* whose functions may be called: `api`, or GLES_LOST once a reset has been noticed */
     GLenum error;
-    bool debug_pending; /* messages are waiting for the callback */
+    bool debug_pending; /* reasons or messages are waiting for the end of the call */
     bool ran_out;       /* GL_OUT_OF_MEMORY has been set at some time */
     struct gpu_stream stream;
     struct gles_draw_cache draw;
@@ -192,7 +195,8 @@ struct gles_context {
     bool extensions[GLES_EXTENSION_COUNT];
     char *extension_string, renderer[VK_MAX_PHYSICAL_DEVICE_NAME_SIZE + 16];
     struct gles_debug *debug;
-    bool alone; /* see gles_context_set_alone */
+    struct gles_reasons *reasons; /* NULL until one is heard */
+    bool alone;                   /* see gles_context_set_alone */
     bool debug_context, robust_access, notify_reset, reset_reported;
     const struct gles_image_source *image_source;
     const struct gles_fixed_function *fixed_function; /* NULL but in ES 1.1 */
@@ -219,11 +223,6 @@ static inline bool gles_is_es3(const struct gles_context *ctx)
 {
     return ctx->api >= GLES_API_ES3;
 }
-
-/* Records an error, and reports it through KHR_debug. Returns false, for `return gles_error(...)`. */
-bool gles_error(struct gles_context *ctx, GLenum error) __attribute__((cold));
-/* The error for a function that is not `callable`. */
-void gles_refuse(struct gles_context *ctx) __attribute__((cold));
 
 bool gles_is_mapped(const void *pointer) __attribute__((cold));
 

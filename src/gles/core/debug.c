@@ -61,9 +61,9 @@ static void free_group(struct group *group)
 
 static void notice(struct gpu_stream *stream, const char *text)
 {
-    gles_debug_message(CONTAINER_OF(stream, struct gles_context, stream), GL_DEBUG_SOURCE_API,
-                       GL_DEBUG_TYPE_PERFORMANCE, GL_DEBUG_SEVERITY_LOW,
-                       (GLuint)hash_bytes(text, strlen(text)), text);
+    log_message(LOG_DEBUG, "%s", text);
+    gles_debug_post(CONTAINER_OF(stream, struct gles_context, stream), GL_DEBUG_TYPE_PERFORMANCE,
+                    GL_DEBUG_SEVERITY_LOW, (GLuint)hash_bytes(text, strlen(text)), text);
 }
 
 bool gles_debug_init(struct gles_context *ctx)
@@ -77,6 +77,7 @@ bool gles_debug_init(struct gles_context *ctx)
 void gles_debug_deinit(struct gles_context *ctx)
 {
     struct gles_debug *debug = ctx->debug;
+    gles_reasons_free(ctx);
     if (!debug)
         return;
     drop_messages(&debug->log, debug->log.count);
@@ -154,19 +155,23 @@ static void post(struct gles_context *ctx, const struct rule *kind, const char *
         queue->count < COUNT_OF(queue->items) ? create_message(kind, text, length) : NULL;
     if (message)
         queue->items[queue->count++] = message;
-    ctx->debug_pending = debug->pending.count > 0;
+    ctx->debug_pending |= debug->pending.count > 0;
 }
 
-void gles_debug_message(struct gles_context *ctx, GLenum source, GLenum type, GLenum severity, GLuint id,
-                        const char *text)
+bool gles_debug_is_on(const struct gles_context *ctx)
 {
-    log_message(type == GL_DEBUG_TYPE_ERROR ? LOG_WARN : LOG_DEBUG, "%s", text);
-    post(ctx, &(struct rule){source, type, severity, id, .has_id = true}, text,
+    return ctx->debug && ctx->debug->output;
+}
+
+void gles_debug_post(struct gles_context *ctx, GLenum type, GLenum severity, GLuint id, const char *text)
+{
+    post(ctx, &(struct rule){GL_DEBUG_SOURCE_API, type, severity, id, .has_id = true}, text,
          strnlen(text, GLES_MAX_DEBUG_MESSAGE_LENGTH - 1));
 }
 
-void gles_debug_leave(struct gles_context *ctx)
+void gles_debug_leave(struct gles_context *ctx, const char *call)
 {
+    gles_deliver_reasons(ctx, call);
     struct message_queue queue = ctx->debug->pending;
     GLDEBUGPROCKHR callback = in_callback ? NULL : ctx->debug->callback;
     const void *user = ctx->debug->user;
@@ -198,7 +203,7 @@ void gles_GetPointerv(struct gles_context *ctx, GLenum name, void **out)
     else if (name == GL_DEBUG_CALLBACK_USER_PARAM)
         *out = (void *)ctx->debug->user;
     else
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "pointer's name", name);
 }
 
 static bool is_application(GLenum source)
@@ -236,13 +241,16 @@ void gles_DebugMessageControl(struct gles_context *ctx, GLenum source, GLenum ty
     struct group *group = &ctx->debug->groups[ctx->debug->top];
     if ((source != GL_DONT_CARE && (source < GL_DEBUG_SOURCE_API || source > GL_DEBUG_SOURCE_OTHER)) ||
         (type != GL_DONT_CARE && !is_type(type)) || (severity != GL_DONT_CARE && !is_severity(severity))) {
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_error(ctx, GL_INVALID_ENUM,
+                   "one of the source %s, the type %s and the severity %s is not valid here",
+                   GLES_NAME(source), GLES_NAME(type), GLES_NAME(severity));
     } else if (count < 0) {
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_negative(ctx, "count", count);
     } else if (count && (source == GL_DONT_CARE || type == GL_DONT_CARE || severity != GL_DONT_CARE)) {
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_error(ctx, GL_INVALID_OPERATION,
+                   "with ids, the source and the type must be given, and the severity must be GL_DONT_CARE");
     } else if (!ARRAY_RESERVE(&group->rules, MAX(count, 1))) {
-        gles_error(ctx, GL_OUT_OF_MEMORY);
+        gles_out_of_memory(ctx);
     } else {
         for (GLsizei i = 0; i < MAX(count, 1); i++)
             add_rule(group, &(struct rule){source, type, severity, count ? ids[i] : 0, count > 0, enabled});
@@ -253,7 +261,8 @@ bool gles_debug_text_length(struct gles_context *ctx, const char *text, GLsizei 
 {
     if (text && *length < 0)
         *length = (GLsizei)strnlen(text, limit);
-    return (text && *length < limit) || gles_error(ctx, GL_INVALID_VALUE);
+    return (text && *length < limit) ||
+           gles_error(ctx, GL_INVALID_VALUE, "the text is NULL, or not shorter than %d bytes", limit);
 }
 
 static void label_commands(struct gles_context *ctx, enum gpu_label kind, const char *text, GLsizei length)
@@ -269,7 +278,9 @@ void gles_DebugMessageInsert(struct gles_context *ctx, GLenum source, GLenum typ
                              GLsizei length, const GLchar *text)
 {
     if (!is_application(source) || !is_type(type) || !is_severity(severity)) {
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_error(ctx, GL_INVALID_ENUM,
+                   "one of the source %s, the type %s and the severity %s is not valid here",
+                   GLES_NAME(source), GLES_NAME(type), GLES_NAME(severity));
     } else if (gles_debug_text_length(ctx, text, &length, GLES_MAX_DEBUG_MESSAGE_LENGTH)) {
         post(ctx, &(struct rule){source, type, severity, id, .has_id = true}, text, length);
         label_commands(ctx, GPU_LABEL_INSERT, text, length);
@@ -280,7 +291,7 @@ GLuint gles_GetDebugMessageLog(struct gles_context *ctx, GLuint count, GLsizei c
                                GLenum *types, GLuint *ids, GLenum *severities, GLsizei *lengths, GLchar *text)
 {
     if (text && capacity < 0)
-        return gles_error(ctx, GL_INVALID_VALUE);
+        return gles_negative(ctx, "buffer's size", capacity);
     struct message_queue *log = &ctx->debug->log;
     GLuint i = 0;
     for (; i < MIN(count, log->count); i++) {
@@ -315,7 +326,7 @@ static void push_group(struct gles_context *ctx, const struct rule *kind, const 
     group->message = create_message(kind, text, length);
     if (!group->message || !ARRAY_RESERVE(&group->rules, parent->rules.count)) {
         free_group(group);
-        gles_error(ctx, GL_OUT_OF_MEMORY);
+        gles_out_of_memory(ctx);
         return;
     }
     for (; group->rules.count < parent->rules.count; group->rules.count++)
@@ -330,9 +341,9 @@ void gles_PushDebugGroup(struct gles_context *ctx, GLenum source, GLuint id, GLs
 {
     struct rule kind = group_kind(source, GL_DEBUG_TYPE_PUSH_GROUP, id);
     if (!is_application(source))
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "source", source);
     else if (ctx->debug->top == GLES_MAX_DEBUG_GROUP_DEPTH - 1)
-        gles_error(ctx, GL_STACK_OVERFLOW);
+        gles_error(ctx, GL_STACK_OVERFLOW, "%d groups are open already", GLES_MAX_DEBUG_GROUP_DEPTH);
     else if (gles_debug_text_length(ctx, text, &length, GLES_MAX_DEBUG_MESSAGE_LENGTH))
         push_group(ctx, &kind, text, length);
 }
@@ -340,7 +351,7 @@ void gles_PushDebugGroup(struct gles_context *ctx, GLenum source, GLuint id, GLs
 void gles_PopDebugGroup(struct gles_context *ctx)
 {
     if (ctx->debug->top == 0) {
-        gles_error(ctx, GL_STACK_UNDERFLOW);
+        gles_error(ctx, GL_STACK_UNDERFLOW, "no group is open");
         return;
     }
     struct group *group = &ctx->debug->groups[ctx->debug->top--];

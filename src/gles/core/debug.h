@@ -13,9 +13,9 @@ struct gles_value;
 bool gles_debug_init(struct gles_context *ctx);
 void gles_debug_deinit(struct gles_context *ctx);
 
-/* A message of our own. It also goes to the log. */
-void gles_debug_message(struct gles_context *ctx, GLenum source, GLenum type, GLenum severity, GLuint id,
-                        const char *text);
+bool gles_debug_is_on(const struct gles_context *ctx);
+/* A message of our own. */
+void gles_debug_post(struct gles_context *ctx, GLenum type, GLenum severity, GLuint id, const char *text);
 /* GL_DEBUG_OUTPUT or GL_DEBUG_OUTPUT_SYNCHRONOUS. */
 void gles_debug_enable(struct gles_context *ctx, GLenum capability, bool enable);
 /* Those two and the counters of the message log and the group stack. False for any other name. */
@@ -23,14 +23,18 @@ bool gles_find_debug_state(struct gles_context *ctx, GLenum name, struct gles_va
 /* Works out a negative length. False, with the error set, unless the text is shorter than the limit. */
 bool gles_debug_text_length(struct gles_context *ctx, const char *text, GLsizei *length, GLsizei limit);
 
-void gles_debug_leave(struct gles_context *ctx) __attribute__((cold));
+/* reasons.c */
+void gles_deliver_reasons(struct gles_context *ctx, const char *call);
+void gles_reasons_free(struct gles_context *ctx);
+
+void gles_debug_leave(struct gles_context *ctx, const char *call) __attribute__((cold));
 
 /* gles_leave at the end of a GL call. The program's callback gets the call's messages here, with no lock
  * held, so it may call GL and EGL. */
-static inline void gles_end_call(struct gles_context *ctx)
+static inline void gles_end_call(struct gles_context *ctx, const char *call)
 {
     if (UNLIKELY(ctx->debug_pending))
-        gles_debug_leave(ctx);
+        gles_debug_leave(ctx, call);
     else
         gles_leave(ctx);
 }

@@ -2,35 +2,32 @@
 #include "gles/core/debug.h"
 #include "gles/entry_points.h"
 
-static const char *error_name(GLenum error)
-{
-    static const char *const names[] = {
-        "GL_INVALID_ENUM",
-        "GL_INVALID_VALUE",
-        "GL_INVALID_OPERATION",
-        "GL_STACK_OVERFLOW",
-        "GL_STACK_UNDERFLOW",
-        "GL_OUT_OF_MEMORY",
-        "GL_INVALID_FRAMEBUFFER_OPERATION",
-        "GL_CONTEXT_LOST",
-    };
-    return names[error - GL_INVALID_ENUM];
-}
-
-bool gles_error(struct gles_context *ctx, GLenum error)
+bool gles_set_error(struct gles_context *ctx, GLenum error)
 {
     if (ctx->error == GL_NO_ERROR)
         ctx->error = error;
     ctx->ran_out |= error == GL_OUT_OF_MEMORY;
-    if (ctx->debug)
-        gles_debug_message(ctx, GL_DEBUG_SOURCE_API, GL_DEBUG_TYPE_ERROR, GL_DEBUG_SEVERITY_HIGH, error,
-                           error_name(error));
-    return false;
+    return gles_is_heard(ctx);
+}
+
+static const char *version_of(const struct gles_context *ctx)
+{
+    return ctx->api == GLES_API_ES1 ? "ES 1.1" : ctx->api == GLES_API_ES2 ? "ES 2.0" : "ES 3.0";
+}
+
+bool gles_report_enum(struct gles_context *ctx, const char *what, GLenum value)
+{
+    return gles_error(ctx, GL_INVALID_ENUM, "%s is not a valid %s in %s", GLES_NAME(value), what,
+                      version_of(ctx));
 }
 
 void gles_refuse(struct gles_context *ctx)
 {
-    gles_error(ctx, ctx->callable == GLES_LOST ? GL_CONTEXT_LOST : GL_INVALID_OPERATION);
+    if (ctx->callable == GLES_LOST)
+        gles_error(ctx, GL_CONTEXT_LOST, "the Vulkan device is lost; make a new display and context");
+    else
+        gles_error(ctx, GL_INVALID_OPERATION, "this context is of %s, which lacks the function",
+                   version_of(ctx));
 }
 
 /* A program learns of a reset only by asking, and from then on its calls are refused. */
@@ -50,7 +47,9 @@ GLenum gles_GetError(struct gles_context *ctx)
     notice_reset(ctx);
     if (UNLIKELY(ctx->stream.failed) && ctx->error == GL_NO_ERROR) {
         ctx->stream.failed = false;
-        gles_error(ctx, GL_OUT_OF_MEMORY);
+        gles_error(ctx, GL_OUT_OF_MEMORY, "an earlier call's work was dropped, because %s",
+                   ctx->device->lost ? "the Vulkan device is lost"
+                                     : "memory ran out or the driver refused it");
     }
     GLenum error = ctx->error;
     ctx->error = GL_NO_ERROR;

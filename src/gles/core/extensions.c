@@ -13,6 +13,7 @@ enum { ES1 = GLES_API_ES1, ES2 = GLES_API_ES2 | GLES_API_ES3, ES3 = GLES_API_ES3
 static const char *const names[] = {
 #define EXTENSION(name, apis, condition) "GL_" #name,
 #define DISTINCT(function)
+#define UNSUFFIXED(extension)
 #include "gles/core/extensions.def"
 #undef EXTENSION
 };
@@ -109,7 +110,7 @@ const GLubyte *gles_GetString(struct gles_context *ctx, GLenum name)
 {
     const char *text = find_string(ctx, name);
     if (!text)
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "string's name", name);
     return (const GLubyte *)text;
 }
 
@@ -119,6 +120,9 @@ const GLubyte *gles_GetStringi(struct gles_context *ctx, GLenum name, GLuint ind
         if (ctx->extensions[i] && index-- == 0)
             return (const GLubyte *)names[i];
     }
-    gles_error(ctx, name == GL_EXTENSIONS ? GL_INVALID_VALUE : GL_INVALID_ENUM);
+    if (name == GL_EXTENSIONS)
+        gles_error(ctx, GL_INVALID_VALUE, "the index is not below GL_NUM_EXTENSIONS");
+    else
+        gles_bad_enum(ctx, "string's name", name);
     return NULL;
 }

@@ -15,7 +15,7 @@ static GLuint next_name(struct gles_names *names)
 bool gles_generate_names(struct gles_context *ctx, struct gles_names *names, GLsizei count, GLuint *out)
 {
     if (count < 0)
-        return gles_error(ctx, GL_INVALID_VALUE);
+        return gles_negative(ctx, "count", count);
     for (GLsizei i = 0; i < count; i++) {
         GLuint name = next_name(names);
         if (!map_put(&names->objects, name, &gles_reserved_name)) {
@@ -23,7 +23,7 @@ bool gles_generate_names(struct gles_context *ctx, struct gles_names *names, GLs
                 map_remove(&names->objects, out[j]);
                 out[j] = 0;
             }
-            return gles_error(ctx, GL_OUT_OF_MEMORY);
+            return gles_out_of_memory(ctx);
         }
         out[i] = name;
     }
@@ -34,7 +34,7 @@ void gles_delete_names(struct gles_context *ctx, struct gles_names *names, GLsiz
                        void (*unbind)(struct gles_context *ctx, void *object))
 {
     if (count < 0)
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_negative(ctx, "count", count);
     for (GLsizei i = 0; i < count; i++) {
         void *object = gles_lookup(names, list[i]);
         if (object && unbind)
@@ -62,7 +62,7 @@ void *gles_object_create(struct gles_context *ctx, struct gles_names *names, GLu
     struct gles_object *object = calloc(1, size);
     if (!object || (names && !map_put(&names->objects, name, object))) {
         free(object);
-        gles_error(ctx, GL_OUT_OF_MEMORY);
+        gles_out_of_memory(ctx);
         return NULL;
     }
     *object = (struct gles_object){.destroy = destroy, .references = 1, .name = name, .kind = kind};

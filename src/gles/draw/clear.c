@@ -35,7 +35,7 @@ static void clear_parts(struct gles_context *ctx, struct gpu_clear *clear, enum 
 void gles_Clear(struct gles_context *ctx, GLbitfield mask)
 {
     if (mask & ~(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT)) {
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "the mask, 0x%x, has bits that name no buffer", mask);
         return;
     }
     struct gpu_clear clear = {.parts = (mask & GL_COLOR_BUFFER_BIT ? GPU_PART_COLORS : 0) |
@@ -51,9 +51,10 @@ static void clear_color_buffer(struct gles_context *ctx, GLenum buffer, GLint in
                                enum gpu_numeric numeric)
 {
     if (buffer != GL_COLOR) {
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "buffer for this type of value", buffer);
     } else if (index < 0 || index >= ctx->limits.draw_buffers) {
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "the draw buffer, %d, is not from 0 to %d", index,
+                   ctx->limits.draw_buffers - 1);
     } else {
         struct gpu_clear clear = {.parts = BIT(index)};
         memcpy(&clear.color, value, sizeof(clear.color));
@@ -65,7 +66,8 @@ static void clear_depth_stencil(struct gles_context *ctx, uint32_t parts, GLint 
                                 GLint stencil)
 {
     if (index)
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "the draw buffer is %d, and must be 0 for depth and stencil",
+                   index);
     else
         clear_parts(ctx, &(struct gpu_clear){.parts = parts, .depth = CLAMP(depth, 0, 1), .stencil = stencil},
                     GPU_FLOAT);
@@ -97,5 +99,5 @@ void gles_ClearBufferfi(struct gles_context *ctx, GLenum buffer, GLint index, GL
     if (buffer == GL_DEPTH_STENCIL)
         clear_depth_stencil(ctx, GPU_PART_DEPTH | GPU_PART_STENCIL, index, depth, stencil);
     else
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "buffer", buffer);
 }

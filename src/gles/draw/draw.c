@@ -4,6 +4,7 @@
 #include "gles/entry_points.h"
 #include "gpu/transfer.h"
 
+#define BAD_MODE "mode %u is none of GL_POINTS to GL_TRIANGLE_FAN; ES has no quads or polygons"
 #define RESOURCE_BITS (GLES_DIRTY_UNIFORMS | GLES_DIRTY_TEXTURES | GLES_DIRTY_BLOCKS | GLES_DIRTY_FEEDBACK)
 
 /* Of a list, less any that complete no primitive. */
@@ -12,11 +13,18 @@ static uint32_t captured_vertices(const struct gles_draw *draw)
     return draw->count - draw->count % (draw->mode == GL_TRIANGLES ? 3 : draw->mode == GL_LINES ? 2 : 1);
 }
 
-static bool can_capture(const struct gles_context *ctx, const struct gles_draw *draw)
+static bool check_capture(struct gles_context *ctx, const struct gles_draw *draw)
 {
-    return !draw->type && draw->mode == ctx->feedback->mode && ctx->executable &&
-           ctx->executable->capturing &&
-           gles_feedback_fits(ctx, (uint64_t)captured_vertices(draw) * draw->instances);
+    const char *refusal = NULL;
+    if (draw->type)
+        refusal = "ES 3.0 cannot capture a draw that has indices";
+    else if (draw->mode != ctx->feedback->mode)
+        refusal = "the mode is not the one that it began with";
+    else if (!ctx->executable || !ctx->executable->capturing)
+        refusal = "the program captures nothing";
+    else if (!gles_feedback_fits(ctx, (uint64_t)captured_vertices(draw) * draw->instances))
+        refusal = "a buffer that it writes to is too small, mapped or gone";
+    return !refusal || gles_error(ctx, GL_INVALID_OPERATION, "transform feedback is active, and %s", refusal);
 }
 
 static bool reads_mapped_buffer(const struct gles_context *ctx, const struct gles_draw *draw)
@@ -36,19 +44,29 @@ static bool update_target(struct gles_context *ctx)
     return ctx->draw.target != NULL;
 }
 
-static bool can_run(const struct gles_executable *executable, GLenum mode)
+static bool check_executable(struct gles_context *ctx, GLenum mode)
 {
-    return !executable->samplers_conflict && !(mode == GL_POINTS && executable->lacks_point_size);
+    const struct gles_executable *executable = ctx->executable;
+    if (!executable && !ctx->fixed_function)
+        gles_warn(ctx, "no program is in use, so nothing is drawn");
+    if (executable && executable->samplers_conflict)
+        return gles_error(
+            ctx, GL_INVALID_OPERATION,
+            "samplers of two types read one texture unit; each starts at unit 0, until glUniform1i sets it");
+    if (executable && mode == GL_POINTS && executable->lacks_point_size)
+        return gles_error(ctx, GL_INVALID_OPERATION,
+                          "the program's varyings leave this device no room for a point size");
+    return true;
 }
 
 static bool check_state(struct gles_context *ctx, const struct gles_draw *draw)
 {
-    if (!update_target(ctx))
+    if (!update_target(ctx) || (gles_capturing(ctx) && !check_capture(ctx, draw)))
         return false;
-    if ((gles_capturing(ctx) && !can_capture(ctx, draw)) || reads_mapped_buffer(ctx, draw) ||
-        (ctx->executable && !can_run(ctx->executable, draw->mode)))
-        return gles_error(ctx, GL_INVALID_OPERATION);
-    return true;
+    if (reads_mapped_buffer(ctx, draw))
+        return gles_error(ctx, GL_INVALID_OPERATION,
+                          "a buffer that holds vertices or indices of the draw is mapped");
+    return check_executable(ctx, draw->mode);
 }
 
 /* Returns the bits to leave set after the draw, or -1 to drop it. */
@@ -191,21 +209,31 @@ static NOINLINE void draw_arrays_slowly(struct gles_context *ctx, GLenum mode, G
                                         GLsizei instances)
 {
     if (mode > GL_TRIANGLE_FAN)
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_error(ctx, GL_INVALID_ENUM, BAD_MODE, mode);
     else if ((first | count | instances) < 0)
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE,
+                   "the first vertex (%d), the count (%d) or the number of instances (%d) is negative", first,
+                   count, instances);
     else
         draw_checked(
             ctx, &(struct gles_draw){.mode = mode, .first = first, .count = count, .instances = instances});
 }
 
+static bool check_enums(struct gles_context *ctx, GLenum mode, GLenum type)
+{
+    if (mode > GL_TRIANGLE_FAN)
+        return gles_error(ctx, GL_INVALID_ENUM, BAD_MODE, mode);
+    return is_index_type(type) || gles_bad_enum(ctx, "type of index", type);
+}
+
 static NOINLINE void draw_elements_slowly(struct gles_context *ctx, GLenum mode, GLsizei count, GLenum type,
                                           const void *indices, GLsizei instances, GLint base_vertex)
 {
-    if (mode > GL_TRIANGLE_FAN || !is_index_type(type))
-        gles_error(ctx, GL_INVALID_ENUM);
-    else if ((count | instances) < 0)
-        gles_error(ctx, GL_INVALID_VALUE);
+    if (!check_enums(ctx, mode, type))
+        return;
+    if ((count | instances) < 0)
+        gles_error(ctx, GL_INVALID_VALUE, "the count (%d) or the number of instances (%d) is negative", count,
+                   instances);
     else
         draw_checked(ctx, &(struct gles_draw){mode, type, indices, .count = count, .instances = instances,
                                               .base_vertex = base_vertex});
@@ -296,7 +324,7 @@ void gles_DrawRangeElementsBaseVertex(struct gles_context *ctx, GLenum mode, GLu
                                       GLsizei count, GLenum type, const void *indices, GLint base_vertex)
 {
     if (end < start)
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "the end, %u, is before the start, %u", end, start);
     else
         gles_DrawElementsBaseVertex(ctx, mode, count, type, indices, base_vertex);
 }
@@ -313,9 +341,10 @@ static bool check_multi_draw(struct gles_context *ctx, GLenum mode, GLenum type,
     GLint signs = draws;
     for (GLsizei i = 0; i < draws; i++)
         signs |= counts[i] | (firsts ? firsts[i] : 0);
-    if (mode > GL_TRIANGLE_FAN || !is_index_type(type))
-        return gles_error(ctx, GL_INVALID_ENUM);
-    return signs >= 0 || gles_error(ctx, GL_INVALID_VALUE);
+    if (!check_enums(ctx, mode, type))
+        return false;
+    return signs >= 0 || gles_error(ctx, GL_INVALID_VALUE,
+                                    "the number of draws, or a first vertex or count of one, is negative");
 }
 
 void gles_MultiDrawArrays(struct gles_context *ctx, GLenum mode, const GLint *firsts, const GLsizei *counts,

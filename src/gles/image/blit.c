@@ -26,33 +26,39 @@ static bool has_explicit_samples(struct gles_plane plane)
     return plane.samples && !plane.implicit;
 }
 
-static bool can_blit(const struct pair *pair, bool linear)
+static bool check_pair(struct gles_context *ctx, const struct pair *pair, bool linear)
 {
     const struct gles_format *from = pair->from.format, *to = pair->to.format;
+    const char *rule = NULL;
     if (gpu_slice_equal(pair->from.slice, pair->to.slice))
-        return false;
-    if (!gles_is_color(from) || has_explicit_samples(pair->from))
-        return from == to;
-    if (gles_is_integer(from) || gles_is_integer(to))
-        return !linear && gles_format_layout(from).encoding == gles_format_layout(to).encoding;
-    return true;
+        rule = "the two are one image";
+    else if (!gles_is_color(from) || has_explicit_samples(pair->from))
+        rule = from == to ? NULL : "depth, stencil and samples need the same format on both sides";
+    else if ((gles_is_integer(from) || gles_is_integer(to)) &&
+             (linear || gles_format_layout(from).encoding != gles_format_layout(to).encoding))
+        rule = "integers need GL_NEAREST, and the same kind on both sides";
+    return !rule || gles_error(ctx, GL_INVALID_OPERATION, "%s cannot be blitted to %s: %s",
+                               GLES_NAME(from->name), GLES_NAME(to->name), rule);
 }
 
 static bool check(struct gles_context *ctx, const struct gpu_blit *blit, uint32_t points)
 {
     struct gles_binding read = gles_read_binding(ctx), draw = gles_draw_binding(ctx);
     if (blit->linear && (points & ~GPU_PART_COLORS))
-        return gles_error(ctx, GL_INVALID_OPERATION);
+        return gles_error(ctx, GL_INVALID_OPERATION, "depth and stencil need GL_NEAREST");
     if (!gles_check_complete(ctx, read) || !gles_check_complete(ctx, draw))
         return false;
-    bool possible =
-        !has_explicit_samples(gles_first_plane(draw)) &&
-        (!has_explicit_samples(gles_first_plane(read)) || !memcmp(&blit->from, &blit->to, sizeof(blit->to)));
+    if (has_explicit_samples(gles_first_plane(draw)))
+        return gles_error(ctx, GL_INVALID_OPERATION, "the draw framebuffer has samples");
+    if (has_explicit_samples(gles_first_plane(read)) && memcmp(&blit->from, &blit->to, sizeof(blit->to)) != 0)
+        return gles_error(ctx, GL_INVALID_OPERATION,
+                          "the read framebuffer has samples, so the two rectangles must be the same");
     FOR_EACH_BIT(point, points) {
         struct pair pair;
-        possible &= !find_pair(ctx, point, &pair) || can_blit(&pair, blit->linear);
+        if (find_pair(ctx, point, &pair) && !check_pair(ctx, &pair, blit->linear))
+            return false;
     }
-    return possible || gles_error(ctx, GL_INVALID_OPERATION);
+    return true;
 }
 
 static void blit_point(struct gles_context *ctx, struct gpu_blit blit, uint32_t point,
@@ -84,11 +90,11 @@ void gles_BlitFramebuffer(struct gles_context *ctx, GLint from_x0, GLint from_y0
                       (mask & GL_DEPTH_BUFFER_BIT ? BIT(GLES_DEPTH) : 0) |
                       (mask & GL_STENCIL_BUFFER_BIT ? BIT(GLES_STENCIL) : 0);
     if (filter != GL_NEAREST && filter != GL_LINEAR) {
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "filter", filter);
         return;
     }
     if (mask & ~ALL_BUFFERS) {
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "the mask, 0x%x, has bits that name no buffer", mask);
         return;
     }
     const struct gles_target *target = check(ctx, &blit, points) ? gles_describe_target(ctx) : NULL;

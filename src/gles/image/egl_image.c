@@ -79,7 +79,7 @@ static enum gles_share_result check_level(struct gles_context *ctx, struct gles_
                                           int64_t level)
 {
     uint32_t levels = specified_levels(texture);
-    if (!levels || (!gles_texture_complete(ctx, texture) && (level != 0 || levels != BIT(0))))
+    if (!levels || (gles_why_incomplete(ctx, texture) && (level != 0 || levels != BIT(0))))
         return GLES_SHARE_BAD_PARAMETER;
     if (level < 0 || level >= GPU_MAX_LEVELS || !(levels & BIT(level)))
         return GLES_SHARE_BAD_MATCH;
@@ -144,7 +144,7 @@ static bool find_image(struct gles_context *ctx, GLeglImageOES handle, struct gl
 {
     struct gles_shared_image shared;
     if (!ctx->image_source || !ctx->image_source->find(ctx->image_source, handle, &shared)) {
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "%p is not an EGL image of this context's display", handle);
         return false;
     }
     const struct gles_format *format = shared.format;
@@ -157,17 +157,20 @@ static bool find_image(struct gles_context *ctx, GLeglImageOES handle, struct gl
 
 void gles_EGLImageTargetTexture2D(struct gles_context *ctx, GLenum target, GLeglImageOES handle)
 {
-    struct gles_texture *texture = gles_bound_texture(
-        ctx, target == GL_TEXTURE_2D || target == GL_TEXTURE_EXTERNAL_OES ? target : GL_NONE);
+    struct gles_texture *texture =
+        gles_bound_texture_if(ctx, target, target == GL_TEXTURE_2D || target == GL_TEXTURE_EXTERNAL_OES);
     struct gles_image image = {0};
     struct gles_siblings *siblings = NULL;
     if (!texture || !find_image(ctx, handle, &image, &siblings))
         return;
-    if (texture->immutable || !image.format->types[0] || !gles_meets(ctx, image.format->exists) ||
-        !(image.slice.image->usage & VK_IMAGE_USAGE_SAMPLED_BIT)) {
-        gles_error(ctx, GL_INVALID_OPERATION);
+    if (texture->immutable) {
+        gles_error(ctx, GL_INVALID_OPERATION, "texture %u is immutable", gles_name_of(texture));
+    } else if (!image.format->types[0] || !gles_meets(ctx, image.format->exists) ||
+               !(image.slice.image->usage & VK_IMAGE_USAGE_SAMPLED_BIT)) {
+        gles_error(ctx, GL_INVALID_OPERATION, "this context cannot sample the image, of %s",
+                   GLES_NAME(image.format->name));
     } else if (!ARRAY_RESERVE(&texture->shared, 1)) {
-        gles_error(ctx, GL_OUT_OF_MEMORY);
+        gles_out_of_memory(ctx);
     } else {
         gles_texture_empty(ctx, texture);
         gles_image_set(&texture->images[0], &image);
@@ -191,7 +194,8 @@ void gles_EGLImageTargetRenderbufferStorage(struct gles_context *ctx, GLenum tar
     if (gles_renderbuffer_format(ctx, image.format->name)) {
         gles_renderbuffer_set(ctx, renderbuffer, &image, siblings);
     } else {
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_error(ctx, GL_INVALID_OPERATION, "this context cannot draw to the image's %s",
+                   GLES_NAME(image.format->name));
         gles_siblings_drop(siblings);
     }
     gpu_unref(image.slice.image);

@@ -25,7 +25,7 @@ struct gles_binding gles_find_binding(struct gles_context *ctx, GLenum target)
         return gles_draw_binding(ctx);
     if (target == GL_READ_FRAMEBUFFER && gles_is_es3(ctx))
         return gles_read_binding(ctx);
-    gles_error(ctx, GL_INVALID_ENUM);
+    gles_bad_enum(ctx, "target", target);
     return (struct gles_binding){0};
 }
 
@@ -109,7 +109,10 @@ void gles_DeleteFramebuffers(struct gles_context *ctx, GLsizei count, const GLui
 GLenum gles_CheckFramebufferStatus(struct gles_context *ctx, GLenum target)
 {
     struct gles_binding binding = gles_find_binding(ctx, target);
-    return binding.framebuffer ? gles_framebuffer_status(ctx, binding) : 0;
+    GLenum status = binding.framebuffer ? gles_framebuffer_status(ctx, binding) : 0;
+    if (status && status != GL_FRAMEBUFFER_COMPLETE && gles_is_heard(ctx))
+        gles_explain_incomplete(ctx, binding, GL_NO_ERROR);
+    return status;
 }
 
 static uint32_t color_point_count(const struct gles_context *ctx)
@@ -128,8 +131,10 @@ uint32_t gles_attachment_points(struct gles_context *ctx, GLenum attachment)
         return BIT(GLES_STENCIL);
     if (attachment == GL_DEPTH_STENCIL_ATTACHMENT && gles_is_es3(ctx))
         return BIT(GLES_DEPTH) | BIT(GLES_STENCIL);
-    return gles_error(ctx, color < COLOR_ATTACHMENT_ENUMS && gles_is_es3(ctx) ? GL_INVALID_OPERATION
-                                                                              : GL_INVALID_ENUM);
+    return gles_error(
+        ctx, color < COLOR_ATTACHMENT_ENUMS && gles_is_es3(ctx) ? GL_INVALID_OPERATION : GL_INVALID_ENUM,
+        "%s is not an attachment here; the context has %u for colours", GLES_NAME(attachment),
+        color_point_count(ctx));
 }
 
 /* Where a call attaches something; `points` is 0 if it has failed. */
@@ -147,7 +152,7 @@ static struct place find_place(struct gles_context *ctx, GLenum target, GLenum a
 static void attach(struct gles_context *ctx, struct place place, struct gles_attachment wanted)
 {
     if (!place.framebuffer->object.name) {
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_error(ctx, GL_INVALID_OPERATION, "framebuffer 0 is bound, and takes no attachment");
         return;
     }
     FOR_EACH_BIT(point, place.points) {
@@ -184,9 +189,10 @@ void gles_FramebufferRenderbuffer(struct gles_context *ctx, GLenum target, GLenu
     if (!place.points)
         return;
     if (renderbuffer_target != GL_RENDERBUFFER && (name || gles_is_es3(ctx)))
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "renderbuffer target", renderbuffer_target);
     else if (name && !renderbuffer)
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_error(ctx, GL_INVALID_OPERATION,
+                   "no renderbuffer has the name %u; a name needs glBindRenderbuffer first", name);
     else
         attach(ctx, place, (struct gles_attachment){.object = renderbuffer});
 }
@@ -206,11 +212,14 @@ static void attach_texture(struct gles_context *ctx, struct place place, uint32_
     if (!name) {
         attach(ctx, place, (struct gles_attachment){0});
     } else if (!targets) {
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_error(ctx, GL_INVALID_ENUM,
+                   "the texture target names no image; a cube map's is one of its faces");
     } else if (!texture || !(targets & BIT(texture->target))) {
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_error(ctx, GL_INVALID_OPERATION, "texture %u %s", name,
+                   texture ? "is of another target" : "does not exist; a name needs glBindTexture first");
     } else if ((uint32_t)layer >= layer_limit(ctx, texture->target)) {
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "the layer, %d, is not from 0 to %u", layer,
+                   layer_limit(ctx, texture->target) - 1);
     } else if (gles_check_level(ctx, texture->target, level)) {
         texture->attached = texture->aliased = true;
         attach(ctx, place, (struct gles_attachment){&texture->object, level, layer, samples});
@@ -245,13 +254,18 @@ static bool can_have_samples(struct gles_context *ctx, GLuint name, GLenum targe
 void gles_FramebufferTexture2DMultisample(struct gles_context *ctx, GLenum target, GLenum attachment,
                                           GLenum texture_target, GLuint name, GLint level, GLsizei samples)
 {
-    struct place place = find_place(ctx, target, attachment == GL_COLOR_ATTACHMENT0 ? attachment : GL_NONE);
+    if (attachment != GL_COLOR_ATTACHMENT0) {
+        gles_bad_enum(ctx, "attachment for a texture with samples", attachment);
+        return;
+    }
+    struct place place = find_place(ctx, target, attachment);
     if (!place.points)
         return;
     if ((uint32_t)samples > (uint32_t)ctx->limits.samples)
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "%d samples are not from 0 to GL_MAX_SAMPLES", samples);
     else if (!can_have_samples(ctx, name, texture_target, level, samples))
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_error(ctx, GL_INVALID_OPERATION, "the format of texture %u cannot have %d samples", name,
+                   samples);
     else /* The limit is the one count that every format with samples has. */
         attach_texture(ctx, place, flat_targets(texture_target), name, level,
                        (GLint)gles_face_of(texture_target), samples ? ctx->limits.samples : 0);
@@ -279,8 +293,9 @@ static bool find_color_point(struct gles_context *ctx, const struct gles_framebu
     *point = buffer == GL_NONE ? GLES_NO_POINT : buffer == GL_BACK ? 0 : color;
     if (buffer == GL_NONE || (framebuffer->object.name ? color < color_point_count(ctx) : buffer == GL_BACK))
         return true;
-    return gles_error(ctx, buffer == GL_BACK || color < COLOR_ATTACHMENT_ENUMS ? GL_INVALID_OPERATION
-                                                                               : GL_INVALID_ENUM);
+    return gles_error(
+        ctx, buffer == GL_BACK || color < COLOR_ATTACHMENT_ENUMS ? GL_INVALID_OPERATION : GL_INVALID_ENUM,
+        "%s is not a colour buffer of framebuffer %u", GLES_NAME(buffer), framebuffer->object.name);
 }
 
 void gles_ReadBuffer(struct gles_context *ctx, GLenum buffer)
@@ -294,7 +309,8 @@ void gles_DrawBuffers(struct gles_context *ctx, GLsizei count, const GLenum *buf
 {
     struct gles_framebuffer *framebuffer = ctx->draw_framebuffer;
     if ((uint32_t)count > color_point_count(ctx)) {
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "the count, %d, is not from 0 to %u", count,
+                   color_point_count(ctx));
         return;
     }
     uint32_t points = 0;
@@ -306,7 +322,8 @@ void gles_DrawBuffers(struct gles_context *ctx, GLsizei count, const GLenum *buf
         points |= BIT(point) & GPU_PART_COLORS;
     }
     if (!in_place) {
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_error(ctx, GL_INVALID_OPERATION,
+                   "entry N must be GL_COLOR_ATTACHMENTN or GL_NONE, and framebuffer 0 takes one entry");
     } else if (points != framebuffer->draw_points) {
         framebuffer->draw_points = points;
         gles_framebuffer_changed(ctx, framebuffer);

@@ -26,8 +26,10 @@ struct gles_attachment {
 
 struct gles_framebuffer {
     struct gles_object object;
-    uint64_t stamp; /* the share group's `storage_stamp` + 1 while the next three hold */
+    uint64_t stamp; /* the share group's `storage_stamp` + 1 while the next five hold */
     GLenum status;
+    const char *fault;    /* why it is not complete */
+    uint32_t fault_point; /* what that is said of, or GLES_NO_POINT */
     uint32_t width, height;
     struct gles_target target;      /* worked out when `parts` is 0 */
     struct gpu_image *multisampled; /* what is drawn to for a texture with samples, or NULL */
@@ -91,6 +93,8 @@ struct gles_plane gles_plane_to_read(struct gles_binding binding, uint32_t point
 /* Of any plane that has a format. */
 struct gles_plane gles_first_plane(struct gles_binding binding);
 GLenum gles_framebuffer_status(struct gles_context *ctx, struct gles_binding binding);
+/* As gles_explain, for one whose status was just found not to be complete. */
+void gles_explain_incomplete(struct gles_context *ctx, struct gles_binding binding, GLenum error);
 /* False, with the error set, unless it is complete. */
 bool gles_check_complete(struct gles_context *ctx, struct gles_binding binding);
 

@@ -48,8 +48,8 @@ enum gles_sampling {
 enum gles_sampling gles_resolve_samplers(struct gles_context *ctx, const struct gles_executable *executable,
                                          const struct gles_target *target, union gpu_descriptor *descriptors);
 
-/* Whether a texture would be sampled as itself with its own parameters. */
-bool gles_texture_complete(struct gles_context *ctx, struct gles_texture *texture);
+/* NULL if a texture would be sampled as itself with its own parameters, and else the reason. */
+const char *gles_why_incomplete(struct gles_context *ctx, struct gles_texture *texture);
 
 struct gles_value;
 /* The state that depends on formats or on the bound framebuffers: GL_RED_BITS to GL_STENCIL_BITS, GL_SAMPLES,

@@ -5,8 +5,9 @@
 static uint32_t default_points(struct gles_context *ctx, GLenum attachment)
 {
     static const uint32_t points[] = {BIT(0), BIT(GLES_DEPTH), BIT(GLES_STENCIL)}; /* from GL_COLOR on */
-    return attachment - GL_COLOR < COUNT_OF(points) ? points[attachment - GL_COLOR]
-                                                    : gles_error(ctx, GL_INVALID_ENUM);
+    return attachment - GL_COLOR < COUNT_OF(points)
+               ? points[attachment - GL_COLOR]
+               : gles_bad_enum(ctx, "attachment of framebuffer 0", attachment);
 }
 
 static void discard(struct gles_context *ctx, struct gles_binding binding, uint32_t point)
@@ -33,7 +34,8 @@ static void invalidate(struct gles_context *ctx, GLenum target, GLsizei count, c
     if (!binding.framebuffer)
         return;
     if (count < 0 || width < 0 || height < 0) {
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "the count (%d) or the size (%d x %d) is negative", count, width,
+                   height);
         return;
     }
     uint32_t points = 0;
@@ -70,6 +72,6 @@ void gles_InvalidateFramebuffer(struct gles_context *ctx, GLenum target, GLsizei
 void gles_DiscardFramebufferEXT(struct gles_context *ctx, GLenum target, GLsizei count,
                                 const GLenum *attachments)
 {
-    invalidate(ctx, target == GL_FRAMEBUFFER ? target : GL_NONE, count, attachments, 0, 0, INT32_MAX,
-               INT32_MAX);
+    if (target == GL_FRAMEBUFFER || gles_bad_enum(ctx, "target", target))
+        invalidate(ctx, target, count, attachments, 0, 0, INT32_MAX, INT32_MAX);
 }

@@ -32,7 +32,7 @@ void gles_GetRenderbufferParameteriv(struct gles_context *ctx, GLenum target, GL
     else if (name - GL_RENDERBUFFER_RED_SIZE < CHANNEL_COUNT)
         *out = channel_bits(ctx, image->format, image->slice, name - GL_RENDERBUFFER_RED_SIZE);
     else
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "parameter", name);
 }
 
 void gles_GetInternalformativ(struct gles_context *ctx, GLenum target, GLenum internal_format, GLenum name,
@@ -42,13 +42,13 @@ void gles_GetInternalformativ(struct gles_context *ctx, GLenum target, GLenum in
     bool unsized = internal_format == GL_RGB || internal_format == GL_RGBA;
     const struct gles_format *format = unsized ? gles_unsized_format(internal_format, GL_UNSIGNED_BYTE)
                                                : gles_renderbuffer_format(ctx, internal_format);
-    if (target != GL_RENDERBUFFER || !format || (name != GL_SAMPLES && name != GL_NUM_SAMPLE_COUNTS)) {
-        gles_error(ctx, GL_INVALID_ENUM);
+    if (!(target == GL_RENDERBUFFER || gles_bad_enum(ctx, "target", target)) ||
+        !(format || gles_bad_enum(ctx, "format to draw to", internal_format)) ||
+        !(name == GL_SAMPLES || name == GL_NUM_SAMPLE_COUNTS || gles_bad_enum(ctx, "parameter", name)))
         return;
-    }
     uint32_t counts = gles_format_samples(ctx, format);
     if (capacity < 0)
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_negative(ctx, "buffer's size", capacity);
     else if (capacity && name == GL_NUM_SAMPLE_COUNTS)
         *out = __builtin_popcount(counts);
     for (GLsizei i = 0; name == GL_SAMPLES && i < capacity && counts; i++) {
@@ -112,14 +112,18 @@ static uint32_t queried_points(struct gles_context *ctx, const struct gles_frame
                                                      : 0;
     bool named = framebuffer->object.name;
     if (of_default && gles_is_es3(ctx))
-        return named ? gles_error(ctx, GL_INVALID_OPERATION) : of_default;
+        return named
+                   ? gles_error(ctx, GL_INVALID_OPERATION, "only framebuffer 0 has %s", GLES_NAME(attachment))
+                   : of_default;
     uint32_t points = gles_attachment_points(ctx, attachment);
     if (!points)
         return 0;
     const struct gles_attachment *attachments = framebuffer->attachments;
     bool split =
         (points & (points - 1)) && attachments[GLES_DEPTH].object != attachments[GLES_STENCIL].object;
-    return !named || split ? gles_error(ctx, GL_INVALID_OPERATION) : points;
+    if (!named)
+        return gles_error(ctx, GL_INVALID_OPERATION, "framebuffer 0 has no such attachment");
+    return split ? gles_error(ctx, GL_INVALID_OPERATION, "depth and stencil are different objects") : points;
 }
 
 void gles_GetFramebufferAttachmentParameteriv(struct gles_context *ctx, GLenum target, GLenum which,
@@ -143,10 +147,11 @@ void gles_GetFramebufferAttachmentParameteriv(struct gles_context *ctx, GLenum t
         *out = (GLint)gles_name_of(attachment->object);
     else if (gles_is_es3(ctx) &&
              (!type || (name == GL_FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE && points != BIT(point))))
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_error(ctx, GL_INVALID_OPERATION, "%s",
+                   type ? "depth and stencil have no one type" : "nothing is attached there");
     else if (!type || !(find_plane_parameter(ctx, &plane, point, name, out) ||
                         (type == GL_TEXTURE && find_texture_parameter(ctx, attachment, name, out))))
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "parameter of what is attached there", name);
 }
 
 static GLenum buffer_name(const struct gles_framebuffer *framebuffer, uint32_t point)
@@ -163,7 +168,8 @@ static void find_read_format(struct gles_context *ctx, GLenum name, struct gles_
     struct gles_plane plane = gles_plane_at(binding, binding.framebuffer->read_point);
     if (!complete || !plane.format) {
         value->count = 0;
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_error(ctx, GL_INVALID_OPERATION, "the read framebuffer %s",
+                   complete ? "has no read buffer" : "is incomplete");
         return;
     }
     GLenum format, type;

@@ -13,7 +13,10 @@ bool gles_read_plane(struct gles_context *ctx, struct gles_plane *plane)
         return false;
     *plane = gles_plane_to_read(binding, binding.framebuffer->read_point);
     if (!plane->format || (plane->samples && !plane->implicit && !binding.drawable))
-        return gles_error(ctx, GL_INVALID_OPERATION);
+        return gles_error(ctx, GL_INVALID_OPERATION, "%s",
+                          plane->format
+                              ? "the read buffer has samples; resolve it with glBlitFramebuffer first"
+                              : "the read framebuffer has no read buffer");
     return true;
 }
 
@@ -79,7 +82,7 @@ static struct gpu_image *stage(struct gles_context *ctx, const struct gles_plane
     struct gpu_image *image = gpu_image_create(
         ctx->device, &(struct gpu_image_info){.format = format, .width = box->width, .height = box->height});
     if (!image) {
-        gles_error(ctx, GL_OUT_OF_MEMORY);
+        gles_out_of_memory(ctx);
         return NULL;
     }
     struct gpu_blit blit = {box->slice,
@@ -167,7 +170,7 @@ static void read_through_cpu(struct gles_context *ctx, const struct gles_plane *
     size_t row = (size_t)box.width * transfer->pixels.layout.size;
     struct gles_pixels tight = {calloc(box.height, row), transfer->pixels.layout, row, 0};
     if (!tight.data) {
-        gles_error(ctx, GL_OUT_OF_MEMORY);
+        gles_out_of_memory(ctx);
         return;
     }
     gpu_notice(&ctx->stream, "a read into a pixel buffer waits, because the GPU cannot write that layout");
@@ -197,19 +200,23 @@ static void read_pixels(struct gles_context *ctx, GLint x, GLint y, GLsizei widt
     struct gles_transfer transfer;
     struct gpu_box box;
     if (width < 0 || height < 0) {
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "the size, %d x %d, is negative", width, height);
         return;
     }
     if (!gles_check_pixel_enums(ctx, format, &type) || !gles_read_plane(ctx, &plane))
         return;
     if (!can_read_as(ctx, &plane, format, type)) {
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_error(ctx, GL_INVALID_OPERATION,
+                   "%s cannot be read as %s with %s; GL_IMPLEMENTATION_COLOR_READ_FORMAT and _TYPE give a "
+                   "pair that works",
+                   GLES_NAME(plane.format->name), GLES_NAME(format), GLES_NAME(type));
         return;
     }
     if (!gles_locate_pixels(ctx, GLES_BUFFER_PIXEL_PACK, format, type, width, height, -1, pixels, &transfer))
         return;
     if (!transfer.buffer && transfer.offset + transfer.size > capacity) {
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_error(ctx, GL_INVALID_OPERATION, "%zu bytes cannot hold the %zu of the pixels", capacity,
+                   transfer.offset + transfer.size);
         return;
     }
     if (!gles_clip_to_plane(&plane, x, y, width, height, &box))

@@ -44,7 +44,7 @@ void gles_BindRenderbuffer(struct gles_context *ctx, GLenum target, GLuint name)
     struct gles_names *names = &ctx->share->renderbuffers;
     struct gles_renderbuffer *renderbuffer = gles_lookup(names, name);
     if (target != GL_RENDERBUFFER) {
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "target", target);
         return;
     }
     if (name && !renderbuffer) {
@@ -73,7 +73,10 @@ struct gles_renderbuffer *gles_bound_renderbuffer(struct gles_context *ctx, GLen
 {
     if (target == GL_RENDERBUFFER && ctx->renderbuffer)
         return ctx->renderbuffer;
-    gles_error(ctx, target == GL_RENDERBUFFER ? GL_INVALID_OPERATION : GL_INVALID_ENUM);
+    if (target == GL_RENDERBUFFER)
+        gles_error(ctx, GL_INVALID_OPERATION, "no renderbuffer is bound");
+    else
+        gles_bad_enum(ctx, "target", target);
     return NULL;
 }
 
@@ -99,7 +102,7 @@ static bool allocate(struct gles_context *ctx, struct gles_renderbuffer *renderb
                                                   .height = image.height,
                                                   .samples = samples});
         if (!image.slice.image)
-            return gles_error(ctx, GL_OUT_OF_MEMORY);
+            return gles_out_of_memory(ctx);
         if (renderbuffer->object.label)
             gpu_name_image(image.slice.image, renderbuffer->object.label);
     }
@@ -115,14 +118,18 @@ static void specify(struct gles_context *ctx, GLenum target, GLsizei samples, bo
     uint32_t limit = ctx->limits.renderbuffer_size,
              chosen = format ? gles_choose_samples(ctx, format, samples) : 0;
     struct gles_image image = {.format = format, .width = width, .height = height, .depth = 1};
-    if (target != GL_RENDERBUFFER || !format) {
-        gles_error(ctx, GL_INVALID_ENUM);
-    } else if (image.width > limit || image.height > limit || samples < 0 ||
-               (implicit && samples > ctx->limits.samples)) {
-        gles_error(ctx, GL_INVALID_VALUE);
-    } else if (!ctx->renderbuffer || (samples && !chosen)) {
-        gles_error(ctx, GL_INVALID_OPERATION);
-    } else {
+    if (target != GL_RENDERBUFFER) {
+        gles_bad_enum(ctx, "target", target);
+    } else if (!format) {
+        gles_bad_enum(ctx, "sized format to draw to", name);
+    } else if (image.width > limit || image.height > limit) {
+        gles_error(ctx, GL_INVALID_VALUE, "the size, %d x %d, is not from 0 to %u each way", width, height,
+                   limit);
+    } else if (samples < 0 || (implicit && samples > ctx->limits.samples)) {
+        gles_error(ctx, GL_INVALID_VALUE, "%d samples are not from 0 to GL_MAX_SAMPLES", samples);
+    } else if (samples && !chosen) {
+        gles_error(ctx, GL_INVALID_OPERATION, "%s cannot have %d samples", GLES_NAME(name), samples);
+    } else if (gles_bound_renderbuffer(ctx, target)) {
         /* Such renderbuffers go with textures, which always get the limit. */
         chosen = implicit && chosen ? (uint32_t)ctx->limits.samples : chosen;
         if (!allocate(ctx, ctx->renderbuffer, image, chosen))

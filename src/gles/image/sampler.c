@@ -137,7 +137,7 @@ struct gles_sampler *gles_find_sampler(struct gles_context *ctx, GLuint name)
     if (sampler)
         return sampler;
     if (!gles_name_in_use(names, name)) {
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_error(ctx, GL_INVALID_OPERATION, "%u is not a name from glGenSamplers", name);
         return NULL;
     }
     sampler = gles_object_create(ctx, names, name, GL_SAMPLER, sizeof(*sampler), destroy_sampler);
@@ -183,7 +183,7 @@ GLboolean gles_IsSampler(struct gles_context *ctx, GLuint name)
 void gles_BindSampler(struct gles_context *ctx, GLuint unit, GLuint name)
 {
     if (unit >= (GLuint)ctx->limits.texture_units) {
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "the unit, %u, is not below %d", unit, ctx->limits.texture_units);
         return;
     }
     struct gles_sampler *sampler = name ? gles_find_sampler(ctx, name) : NULL;

@@ -60,10 +60,10 @@ static bool use_placeholder(struct gles_context *ctx, const struct gles_sampler_
     if (!ctx->placeholders)
         ctx->placeholders = calloc(1, sizeof(*ctx->placeholders));
     if (!ctx->placeholders)
-        return gles_error(ctx, GL_OUT_OF_MEMORY);
+        return gles_out_of_memory(ctx);
     union gpu_descriptor *placeholder = &ctx->placeholders->descriptors[slot->target][slot->kind];
     if (!placeholder->texture.view && !make_placeholder(ctx, slot->target, slot->kind, placeholder))
-        return gles_error(ctx, GL_OUT_OF_MEMORY);
+        return gles_out_of_memory(ctx);
     *out = *placeholder;
     return true;
 }
@@ -94,27 +94,34 @@ static bool can_filter(const struct gles_context *ctx, const struct gles_image *
     return gles_meets(ctx, image->format->filters);
 }
 
-static bool is_complete(const struct gles_context *ctx, struct gles_texture *texture,
-                        const struct gles_sampler_state *state)
+/* The reason, or NULL. */
+static const char *why_incomplete(const struct gles_context *ctx, struct gles_texture *texture,
+                                  const struct gles_sampler_state *state)
 {
     uint32_t base = gles_base_level(texture);
     const struct gles_image *image = gles_base_image(texture);
-    if (!image->slice.image || !can_filter(ctx, image, state))
-        return false;
+    if (!image->slice.image || (!texture->immutable && texture->base_level != (GLint)base))
+        return "its base level has no texels";
+    if (!can_filter(ctx, image, state))
+        return "its format cannot be filtered, so it needs GL_NEAREST filters";
     if (texture->immutable)
-        return true;
-    if (texture->base_level != (GLint)base)
-        return false;
+        return NULL;
+    if (!gles_levels_consistent(texture, base, base))
+        return "its six faces are not all of one size and format";
     if (!gles_uses_mipmaps(state) || texture->target == GLES_TEXTURE_EXTERNAL)
-        return gles_levels_consistent(texture, base, base);
-    return texture->base_level <= texture->max_level &&
-           gles_levels_consistent(texture, base, gles_last_level(texture, image));
+        return NULL;
+    if (texture->base_level > texture->max_level)
+        return "its base level is above its maximum level";
+    if (!gles_levels_consistent(texture, base, gles_last_level(texture, image)))
+        return "its minification filter needs mipmaps, and they are missing or do not fit; set "
+               "GL_TEXTURE_MIN_FILTER to GL_LINEAR, or call glGenerateMipmap";
+    return NULL;
 }
 
-bool gles_texture_complete(struct gles_context *ctx, struct gles_texture *texture)
+const char *gles_why_incomplete(struct gles_context *ctx, struct gles_texture *texture)
 {
-    return texture->sampled.key == texture->sampler.stamp + GLES_SAMPLER_FLOAT ||
-           is_complete(ctx, texture, &texture->sampler);
+    bool known = texture->sampled.key == texture->sampler.stamp + GLES_SAMPLER_FLOAT;
+    return known ? NULL : why_incomplete(ctx, texture, &texture->sampler);
 }
 
 /* Whether depths are compared is up to the shader: GL leaves the result open where the parameters disagree.
@@ -183,8 +190,16 @@ static NOINLINE enum outcome resolve(struct gles_context *ctx, const struct gles
                                      const struct gles_target *target, union gpu_descriptor *out)
 {
     const struct gles_image *image = gles_base_image(texture);
-    if (!is_complete(ctx, texture, state) || !suits(image->format, slot->kind))
+    const char *fault = why_incomplete(ctx, texture, state);
+    if (!fault && !suits(image->format, slot->kind))
+        fault = "its format does not suit the type of the shader's sampler";
+    if (fault) {
+        /* ES 1.1's shaders have samplers for the units that are off too, and never read them. */
+        if (!ctx->fixed_function)
+            gles_warn(ctx, "texture %u, on unit %u, is incomplete and reads as black: %s",
+                      gles_name_of(texture), slot->unit, fault);
         return use_placeholder(ctx, slot, out) ? IN_PLACE : FAILED;
+    }
 
     uint32_t base = gles_base_level(texture), last = last_viewed_level(texture, state, target);
     bool together = gles_levels_together(texture, base, last);
@@ -205,7 +220,7 @@ static NOINLINE enum outcome resolve(struct gles_context *ctx, const struct gles
     out->texture.view = view_of(texture, slice, last - base + 1);
     out->texture.sampler = gles_gpu_sampler(ctx, state, image, slot->kind == GLES_SAMPLER_SHADOW);
     if (!out->texture.view || !out->texture.sampler) {
-        gles_error(ctx, GL_OUT_OF_MEMORY);
+        gles_out_of_memory(ctx);
         return FAILED;
     }
     if (copied)

@@ -73,17 +73,32 @@ struct gles_plane gles_first_plane(struct gles_binding binding)
     return plane;
 }
 
-static bool can_attach(const struct gles_context *ctx, const struct gles_plane *plane, uint32_t point)
+/* The reason, or NULL. */
+static const char *why_not_attach(const struct gles_context *ctx, const struct gles_plane *plane,
+                                  uint32_t point)
 {
     const struct gles_format *format = plane->format;
-    if (!plane->slice.image || !gles_meets(ctx, format->renders) ||
-        (plane->unsized && gles_renders_only_sized(format)))
-        return false;
+    if (!plane->slice.image)
+        return format && plane->width && plane->height ? "is a layer that its texture lacks"
+                                                       : "has no storage, or a size of 0";
+    if (!gles_meets(ctx, format->renders))
+        return "has a format that this context cannot draw to";
+    if (plane->unsized && gles_renders_only_sized(format))
+        return "needs a sized internal format to be drawn to";
     if (plane->implicit && !(gles_format_samples(ctx, format) & plane->samples))
-        return false;
-    return point == GLES_DEPTH     ? gles_has_depth(format)
-           : point == GLES_STENCIL ? gles_has_stencil(format)
-                                   : gles_is_color(format);
+        return "has a format that cannot have those samples";
+    bool suits = point == GLES_DEPTH     ? gles_has_depth(format)
+                 : point == GLES_STENCIL ? gles_has_stencil(format)
+                                         : gles_is_color(format);
+    return suits ? NULL : "has a format that is not for that attachment";
+}
+
+static GLenum find_fault(struct gles_framebuffer *framebuffer, GLenum status, uint32_t point,
+                         const char *fault)
+{
+    framebuffer->fault = fault;
+    framebuffer->fault_point = point;
+    return status;
 }
 
 /* Also works out the size. */
@@ -91,33 +106,43 @@ static GLenum check(const struct gles_context *ctx, struct gles_binding binding)
 {
     struct gles_framebuffer *framebuffer = binding.framebuffer;
     struct gles_plane first = gles_first_plane(binding);
-    GLenum status = GL_FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT;
-    bool sizes_differ = false, samples_differ = false, usable = true;
+    uint32_t other_sizes = 0, other_samples = 0, unusable = 0; /* masks of points */
     framebuffer->width = first.width;
     framebuffer->height = first.height;
     for (uint32_t point = 0; point < GLES_POINT_COUNT; point++) {
         if (!framebuffer->attachments[point].object)
             continue;
         struct gles_plane plane = gles_plane_at(binding, point);
-        if (!can_attach(ctx, &plane, point))
-            return GL_FRAMEBUFFER_INCOMPLETE_ATTACHMENT;
-        status = GL_FRAMEBUFFER_COMPLETE;
-        sizes_differ |= plane.width != first.width || plane.height != first.height;
-        samples_differ |= plane.samples != first.samples || plane.implicit != first.implicit;
-        usable &= (plane.slice.image->usage &
-                   (VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT)) != 0;
+        const char *fault = why_not_attach(ctx, &plane, point);
+        if (fault)
+            return find_fault(framebuffer, GL_FRAMEBUFFER_INCOMPLETE_ATTACHMENT, point, fault);
+        other_sizes |= (plane.width != first.width || plane.height != first.height) << point;
+        other_samples |= (plane.samples != first.samples || plane.implicit != first.implicit) << point;
+        unusable |= !(plane.slice.image->usage &
+                      (VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT))
+                    << point;
         framebuffer->width = MIN(framebuffer->width, plane.width);
         framebuffer->height = MIN(framebuffer->height, plane.height);
     }
-    if (sizes_differ && !gles_is_es3(ctx))
-        return GL_FRAMEBUFFER_INCOMPLETE_DIMENSIONS;
-    if (samples_differ)
-        return GL_FRAMEBUFFER_INCOMPLETE_MULTISAMPLE;
+    if (!first.format)
+        return find_fault(framebuffer, GL_FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT, GLES_NO_POINT,
+                          "nothing is attached");
+    if (other_sizes && !gles_is_es3(ctx))
+        return find_fault(framebuffer, GL_FRAMEBUFFER_INCOMPLETE_DIMENSIONS, log2_floor(other_sizes),
+                          "differs in size from the first attachment");
+    if (other_samples)
+        return find_fault(framebuffer, GL_FRAMEBUFFER_INCOMPLETE_MULTISAMPLE, log2_floor(other_samples),
+                          "differs in its samples from the first attachment");
+    if (unusable)
+        return find_fault(framebuffer, GL_FRAMEBUFFER_UNSUPPORTED, log2_floor(unusable),
+                          "is an image that the Vulkan device cannot draw to");
     struct gpu_slice depth = gles_plane_at(binding, GLES_DEPTH).slice;
     struct gpu_slice stencil = gles_plane_at(binding, GLES_STENCIL).slice;
-    return !usable || (depth.image && stencil.image && !gpu_slice_equal(depth, stencil))
-               ? GL_FRAMEBUFFER_UNSUPPORTED
-               : status;
+    if (depth.image && stencil.image && !gpu_slice_equal(depth, stencil))
+        return find_fault(
+            framebuffer, GL_FRAMEBUFFER_UNSUPPORTED, GLES_STENCIL,
+            "is not the depth attachment's image; attach one GL_DEPTH24_STENCIL8 image as both");
+    return GL_FRAMEBUFFER_COMPLETE;
 }
 
 GLenum gles_framebuffer_status(struct gles_context *ctx, struct gles_binding binding)
@@ -142,10 +167,35 @@ GLenum gles_framebuffer_status(struct gles_context *ctx, struct gles_binding bin
                               : GL_FRAMEBUFFER_UNDEFINED;
 }
 
+void gles_explain_incomplete(struct gles_context *ctx, struct gles_binding binding, GLenum error)
+{
+    const struct gles_framebuffer *framebuffer = binding.framebuffer;
+    GLuint name = framebuffer->object.name;
+    uint32_t point = framebuffer->fault_point;
+    if (!name) {
+        gles_explain(ctx, error, "framebuffer 0 is incomplete: the context is current without a surface");
+    } else if (point == GLES_NO_POINT) {
+        gles_explain(ctx, error, "framebuffer %u is incomplete: %s", name, framebuffer->fault);
+    } else {
+        const struct gles_object *object = framebuffer->attachments[point].object;
+        const struct gles_format *format = gles_plane_at(binding, point).format;
+        struct gles_spelling spelling = gles_spell_enum(format ? format->name : GL_NONE);
+        GLenum attachment = point == GLES_DEPTH     ? GL_DEPTH_ATTACHMENT
+                            : point == GLES_STENCIL ? GL_STENCIL_ATTACHMENT
+                                                    : GL_COLOR_ATTACHMENT0 + point;
+        gles_explain(ctx, error, "framebuffer %u is incomplete: %s (%s %u, %s) %s", name,
+                     GLES_NAME(attachment), object->kind == GL_TEXTURE ? "texture" : "renderbuffer",
+                     object->name, format ? spelling.text : "no format", framebuffer->fault);
+    }
+}
+
 bool gles_check_complete(struct gles_context *ctx, struct gles_binding binding)
 {
-    return gles_framebuffer_status(ctx, binding) == GL_FRAMEBUFFER_COMPLETE ||
-           gles_error(ctx, GL_INVALID_FRAMEBUFFER_OPERATION);
+    if (LIKELY(gles_framebuffer_status(ctx, binding) == GL_FRAMEBUFFER_COMPLETE))
+        return true;
+    if (gles_set_error(ctx, GL_INVALID_FRAMEBUFFER_OPERATION))
+        gles_explain_incomplete(ctx, binding, GL_INVALID_FRAMEBUFFER_OPERATION);
+    return false;
 }
 
 /* The image that is drawn to in place of a plane that holds its resolved colours; NULL if memory runs out. */
@@ -207,7 +257,7 @@ static bool build_target(struct gles_context *ctx, struct gles_binding binding, 
         struct gpu_view *view = gpu_attachment_view(plane.slice);
         if (!view || (point < GLES_DEPTH && !add_color(ctx, binding, target, point, &plane, view))) {
             target->parts = 0;
-            return gles_error(ctx, GL_OUT_OF_MEMORY);
+            return gles_out_of_memory(ctx);
         }
         if (point >= GLES_DEPTH)
             target->gpu.depth_stencil = view;

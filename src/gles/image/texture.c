@@ -25,8 +25,14 @@ struct gles_texture *gles_bound_texture(struct gles_context *ctx, GLenum target)
         if (targets[i].name == target && gles_meets(ctx, targets[i].need))
             return bound[i];
     }
-    gles_error(ctx, GL_INVALID_ENUM);
+    gles_bad_enum(ctx, "target", target);
     return NULL;
+}
+
+struct gles_texture *gles_bound_texture_if(struct gles_context *ctx, GLenum target, bool allowed)
+{
+    return allowed || gles_bad_enum(ctx, "target of this call", target) ? gles_bound_texture(ctx, target)
+                                                                        : NULL;
 }
 
 struct gles_texture *gles_image_texture(struct gles_context *ctx, GLenum target, uint32_t dimensions)
@@ -35,7 +41,7 @@ struct gles_texture *gles_image_texture(struct gles_context *ctx, GLenum target,
         return gles_bound_texture(ctx, GL_TEXTURE_CUBE_MAP);
     bool fits =
         dimensions == 2 ? target == GL_TEXTURE_2D : target == GL_TEXTURE_3D || target == GL_TEXTURE_2D_ARRAY;
-    return gles_bound_texture(ctx, fits ? target : GL_NONE);
+    return gles_bound_texture_if(ctx, target, fits);
 }
 
 uint32_t gles_texture_size_limit(const struct gles_context *ctx, enum gles_texture_target target)
@@ -48,7 +54,8 @@ uint32_t gles_texture_size_limit(const struct gles_context *ctx, enum gles_textu
 bool gles_check_level(struct gles_context *ctx, enum gles_texture_target target, GLint level)
 {
     return (uint32_t)level <= log2_floor(gles_texture_size_limit(ctx, target)) ||
-           gles_error(ctx, GL_INVALID_VALUE);
+           gles_error(ctx, GL_INVALID_VALUE, "the level, %d, is not from 0 to %u", level,
+                      log2_floor(gles_texture_size_limit(ctx, target)));
 }
 
 static void destroy_texture(struct gles_context *ctx, struct gles_object *object)
@@ -88,7 +95,8 @@ void gles_ActiveTexture(struct gles_context *ctx, GLenum unit)
     if (unit - GL_TEXTURE0 < (GLenum)ctx->limits.texture_units)
         ctx->active_unit = unit - GL_TEXTURE0;
     else
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_error(ctx, GL_INVALID_ENUM, "%s is not GL_TEXTURE0 plus a unit below %d", GLES_NAME(unit),
+                   ctx->limits.texture_units);
 }
 
 void gles_BindTexture(struct gles_context *ctx, GLenum target, GLuint name)
@@ -103,7 +111,8 @@ void gles_BindTexture(struct gles_context *ctx, GLenum target, GLuint name)
     if (!texture || texture == bound)
         return;
     if (UNLIKELY(texture->target != bound->target)) {
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_error(ctx, GL_INVALID_OPERATION, "texture %u was first bound to %s", name,
+                   GLES_NAME(targets[texture->target].name));
         return;
     }
     GLES_REBIND(ctx, ctx->units[ctx->active_unit].textures[texture->target], texture);

@@ -94,6 +94,8 @@ static inline uint32_t gles_face_of(GLenum target)
 
 /* The texture that is bound to a target of glBindTexture; NULL, with the error set, for any other enum. */
 struct gles_texture *gles_bound_texture(struct gles_context *ctx, GLenum target);
+/* Likewise, for a call that takes only some of those. */
+struct gles_texture *gles_bound_texture_if(struct gles_context *ctx, GLenum target, bool allowed);
 /* Likewise for the target of a 2D or 3D call that names one image. */
 struct gles_texture *gles_image_texture(struct gles_context *ctx, GLenum target, uint32_t dimensions);
 struct gles_texture *gles_texture_create(struct gles_context *ctx, GLuint name,

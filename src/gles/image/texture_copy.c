@@ -16,7 +16,9 @@ static bool check_copyable(struct gles_context *ctx, const struct gles_plane *so
                            const struct gles_format *format, bool exact)
 {
     if (!gles_is_color(format) || format->block_size)
-        return gles_error(ctx, GL_INVALID_OPERATION);
+        return gles_error(ctx, GL_INVALID_OPERATION,
+                          "pixels cannot be copied into %s, which is not a plain colour format",
+                          GLES_NAME(format->name));
     struct gles_layout from = gles_format_layout(source->format), to = gles_format_layout(format);
     struct gles_layout stored =
         gles_image_layout(source->slice.image->info.format, VK_IMAGE_ASPECT_COLOR_BIT);
@@ -26,7 +28,9 @@ static bool check_copyable(struct gles_context *ctx, const struct gles_plane *so
         fits &= from.bits[channel] &&
                 (!exact || to.bits[c] == from.bits[channel] || to.bits[c] == stored.bits[channel]);
     }
-    return fits || gles_error(ctx, GL_INVALID_OPERATION);
+    return fits || gles_error(ctx, GL_INVALID_OPERATION,
+                              "the read buffer's %s lacks a channel of %s, or differs in type, sRGB or bits",
+                              GLES_NAME(source->format->name), GLES_NAME(format->name));
 }
 
 /* Copies the rectangle from (x, y) that has the region's size. */
@@ -55,9 +59,10 @@ static bool check_internal_format(struct gles_context *ctx, GLenum name)
     const struct gles_format *format =
         gles_is_unsized_format(name) ? gles_unsized_format(name, GL_UNSIGNED_BYTE) : sized;
     if (name == GL_DEPTH_COMPONENT || name == GL_DEPTH_STENCIL)
-        return gles_error(ctx, gles_has(ctx, OES_depth_texture) ? GL_INVALID_OPERATION : GL_INVALID_ENUM);
+        return gles_error(ctx, gles_has(ctx, OES_depth_texture) ? GL_INVALID_OPERATION : GL_INVALID_ENUM,
+                          "pixels cannot be copied into %s", GLES_NAME(name));
     return (format && gles_meets(ctx, format->exists) && !format->block_size) ||
-           gles_error(ctx, GL_INVALID_ENUM);
+           gles_bad_enum(ctx, "internal format", name);
 }
 
 /* An unsized format takes its precision from the source, and has at least bytes. */
@@ -71,7 +76,8 @@ static bool choose_format(struct gles_context *ctx, const struct gles_plane *sou
     shape->unsized = gles_is_unsized_format(name);
     shape->format = shape->unsized ? gles_unsized_format(name, type) : gles_format_named(name);
     if (!shape->format || (shape->unsized && layout.encoding == GLES_UNORM && layout.bits[0] > 8))
-        return gles_error(ctx, GL_INVALID_OPERATION);
+        return gles_error(ctx, GL_INVALID_OPERATION, "the read buffer's %s cannot be copied into %s",
+                          GLES_NAME(source->format->name), GLES_NAME(name));
     return check_copyable(ctx, source, shape->format, !shape->unsized);
 }
 

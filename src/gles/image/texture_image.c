@@ -10,10 +10,16 @@ bool gles_check_image_size(struct gles_context *ctx, const struct gles_texture *
     uint32_t limit = gles_texture_size_limit(ctx, texture->target) >> level;
     uint32_t depth_limit =
         texture->target == GLES_TEXTURE_2D_ARRAY ? (uint32_t)ctx->limits.array_layers : limit;
-    if ((uint32_t)width > limit || (uint32_t)height > limit || (uint32_t)depth > depth_limit || border ||
-        (texture->target == GLES_TEXTURE_CUBE && width != height))
-        return gles_error(ctx, GL_INVALID_VALUE);
-    return true;
+    if ((uint32_t)width > limit || (uint32_t)height > limit)
+        return gles_error(ctx, GL_INVALID_VALUE, "the size, %d x %d, is not from 0 to %u each way", width,
+                          height, limit);
+    if ((uint32_t)depth > depth_limit)
+        return gles_error(ctx, GL_INVALID_VALUE, "the depth, %d, is not from 0 to %u", depth, depth_limit);
+    if (border)
+        return gles_error(ctx, GL_INVALID_VALUE, "the border is %d, and must be 0", border);
+    return texture->target != GLES_TEXTURE_CUBE || width == height ||
+           gles_error(ctx, GL_INVALID_VALUE, "a cube map's face must be square, and is %d x %d", width,
+                      height);
 }
 
 static bool inside(GLint offset, GLsizei size, uint32_t limit)
@@ -28,13 +34,16 @@ struct gles_image *gles_sub_image(struct gles_context *ctx, struct gles_texture 
         return NULL;
     struct gles_image *image = gles_texture_image(texture, gles_face_of(target), level);
     if ((region->x | region->y | region->z | region->width | region->height | region->depth) < 0)
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "an offset or a size is negative");
     else if (!image->format)
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_error(ctx, GL_INVALID_OPERATION, "texture %u has no level %d yet", gles_name_of(texture), level);
     else if (!inside(region->x, region->width, image->width) ||
              !inside(region->y, region->height, image->height) ||
              !inside(region->z, region->depth, image->depth))
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE,
+                   "%d x %d x %d texels at (%d, %d, %d) do not lie within the level's %u x %u x %u",
+                   region->width, region->height, region->depth, region->x, region->y, region->z,
+                   image->width, image->height, image->depth);
     else
         return image;
     return NULL;
@@ -61,15 +70,19 @@ void gles_texture_written(struct gles_context *ctx, struct gles_texture *texture
 
 void gles_GenerateMipmap(struct gles_context *ctx, GLenum target)
 {
-    struct gles_texture *texture =
-        gles_bound_texture(ctx, target == GL_TEXTURE_EXTERNAL_OES ? GL_NONE : target);
+    struct gles_texture *texture = gles_bound_texture_if(ctx, target, target != GL_TEXTURE_EXTERNAL_OES);
     if (!texture)
         return;
     uint32_t base = gles_base_level(texture);
     const struct gles_image *image = gles_base_image(texture);
     bool usable = gles_levels_consistent(texture, base, base);
-    if (!image->format || !can_generate(ctx, image) || (texture->target == GLES_TEXTURE_CUBE && !usable))
-        gles_error(ctx, GL_INVALID_OPERATION);
+    if (!image->format)
+        gles_error(ctx, GL_INVALID_OPERATION, "texture %u has no base level", gles_name_of(texture));
+    else if (!can_generate(ctx, image))
+        gles_error(ctx, GL_INVALID_OPERATION, "this context cannot both filter and draw to %s",
+                   GLES_NAME(image->format->name));
+    else if (texture->target == GLES_TEXTURE_CUBE && !usable)
+        gles_error(ctx, GL_INVALID_OPERATION, "the cube map's six faces are not all of one size and format");
     else if (usable)
         gles_texture_generate(ctx, texture, 0, gles_face_count(texture));
 }
@@ -85,9 +98,13 @@ bool gles_check_specifiable(struct gles_context *ctx, const struct gles_texture 
 {
     bool volume = texture->target == GLES_TEXTURE_3D,
          layered = volume || texture->target == GLES_TEXTURE_2D_ARRAY;
-    if (texture->immutable || (volume && (gles_has_depth(format) || format->block_size)) ||
+    if (texture->immutable)
+        return gles_error(ctx, GL_INVALID_OPERATION,
+                          "texture %u is immutable; glTexSubImage changes its texels", gles_name_of(texture));
+    if ((volume && (gles_has_depth(format) || format->block_size)) ||
         (layered && format->name == GL_ETC1_RGB8_OES))
-        return gles_error(ctx, GL_INVALID_OPERATION);
+        return gles_error(ctx, GL_INVALID_OPERATION, "a %s texture cannot be of %s",
+                          volume ? "3D" : "layered", GLES_NAME(format->name));
     return true;
 }
 
@@ -104,15 +121,21 @@ static bool choose_format(struct gles_context *ctx, GLenum internal_format, GLen
     if (shape->unsized) {
         shape->format = internal_format == format ? gles_unsized_format(format, type) : NULL;
         if (!shape->format)
-            gles_error(ctx, GL_INVALID_OPERATION);
+            gles_error(ctx, GL_INVALID_OPERATION,
+                       "the internal format %s does not go with the format %s and the type %s",
+                       GLES_NAME(internal_format), GLES_NAME(format), GLES_NAME(type));
         return shape->format;
     }
     shape->format = gles_is_es3(ctx) ? gles_find_format(ctx, internal_format) : NULL;
     if (!shape->format || !shape->format->types[0] || is_for_storage_only(shape->format)) {
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "%s is not an internal format that this context takes here",
+                   GLES_NAME(internal_format));
         return false;
     }
-    return takes(shape->format, format, type) || gles_error(ctx, GL_INVALID_OPERATION);
+    return takes(shape->format, format, type) ||
+           gles_error(ctx, GL_INVALID_OPERATION,
+                      "the internal format %s does not go with the format %s and the type %s",
+                      GLES_NAME(internal_format), GLES_NAME(format), GLES_NAME(type));
 }
 
 static void upload(struct gles_context *ctx, struct gles_texture *texture, GLenum target, GLint level,
@@ -179,7 +202,9 @@ static bool check_takes(struct gles_context *ctx, const struct gles_image *image
     const struct gles_format *own = image->format, *given = gles_unsized_format(format, type);
     return takes(own, format, type) || given == own ||
            (image->unsized && given && given->base == own->base && given->srgb == own->srgb) ||
-           gles_error(ctx, GL_INVALID_OPERATION);
+           gles_error(ctx, GL_INVALID_OPERATION,
+                      "the level's %s does not take the format %s with the type %s", GLES_NAME(own->name),
+                      GLES_NAME(format), GLES_NAME(type));
 }
 
 static void tex_sub_image(struct gles_context *ctx, uint32_t dimensions, GLenum target, GLint level,
@@ -216,7 +241,7 @@ static const struct gles_format *find_compressed(struct gles_context *ctx, GLenu
     const struct gles_format *format = gles_find_format(ctx, name);
     if (format && format->block_size)
         return format;
-    gles_error(ctx, GL_INVALID_ENUM);
+    gles_bad_enum(ctx, "compressed format on this device", name);
     return NULL;
 }
 
@@ -225,7 +250,9 @@ static bool check_compressed_size(struct gles_context *ctx, const struct gles_fo
 {
     int64_t blocks =
         (int64_t)divide_up(width, format->block_width) * divide_up(height, format->block_height) * depth;
-    return blocks * format->block_size == size || gles_error(ctx, GL_INVALID_VALUE);
+    return blocks * format->block_size == size ||
+           gles_error(ctx, GL_INVALID_VALUE, "the size is %d bytes, and must be %lld", size,
+                      (long long)blocks * format->block_size);
 }
 
 static void compressed_image(struct gles_context *ctx, uint32_t dimensions, GLenum target, GLint level,
@@ -268,17 +295,21 @@ static void compressed_sub_image(struct gles_context *ctx, uint32_t dimensions, 
     struct gles_texture *texture = gles_image_texture(ctx, target, dimensions);
     const struct gles_format *format = texture ? find_compressed(ctx, name) : NULL;
     if (format && texture->target == GLES_TEXTURE_3D) {
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_error(ctx, GL_INVALID_OPERATION, "a 3D texture cannot be compressed");
         return;
     }
     const struct gles_image *image = format ? gles_sub_image(ctx, texture, target, level, region) : NULL;
     struct gles_transfer transfer;
     if (!image)
         return;
-    if (image->format != format || name == GL_ETC1_RGB8_OES ||
-        !covers_blocks(region->x, region->width, format->block_width, image->width) ||
-        !covers_blocks(region->y, region->height, format->block_height, image->height))
-        gles_error(ctx, GL_INVALID_OPERATION);
+    if (image->format != format)
+        gles_error(ctx, GL_INVALID_OPERATION, "the level's format is %s", GLES_NAME(image->format->name));
+    else if (name == GL_ETC1_RGB8_OES)
+        gles_error(ctx, GL_INVALID_OPERATION, "an ETC1 level can be replaced only whole");
+    else if (!covers_blocks(region->x, region->width, format->block_width, image->width) ||
+             !covers_blocks(region->y, region->height, format->block_height, image->height))
+        gles_error(ctx, GL_INVALID_OPERATION, "the region cuts blocks of %d x %d texels", format->block_width,
+                   format->block_height);
     else if (check_compressed_size(ctx, format, region->width, region->height, region->depth, size) &&
              gles_locate_compressed(ctx, size, data, &transfer))
         upload(ctx, texture, target, level, region, &transfer);
@@ -308,13 +339,18 @@ static void tex_storage(struct gles_context *ctx, struct gles_texture *texture, 
     if (!texture)
         return;
     if (!format || !format->types[0]) {
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "sized internal format", name);
     } else if (levels < 1 || width < 1 || height < 1 || depth < 1) {
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE,
+                   "the levels (%d) and the size (%d x %d x %d) must each be at least 1", levels, width,
+                   height, depth);
     } else if (!gles_check_image_size(ctx, texture, 0, width, height, depth, 0)) {
         return;
-    } else if (!texture->object.name || (uint32_t)levels > gles_mip_count(texture, &shape)) {
-        gles_error(ctx, GL_INVALID_OPERATION);
+    } else if (!texture->object.name) {
+        gles_error(ctx, GL_INVALID_OPERATION, "no texture is bound to the target");
+    } else if ((uint32_t)levels > gles_mip_count(texture, &shape)) {
+        gles_error(ctx, GL_INVALID_OPERATION, "that size has only %u levels, not %d",
+                   gles_mip_count(texture, &shape), levels);
     } else if (gles_check_specifiable(ctx, texture, format) &&
                gles_texture_define_all(ctx, texture, levels, &shape)) {
         texture->immutable = true;
@@ -326,7 +362,7 @@ void gles_TexStorage2D(struct gles_context *ctx, GLenum target, GLsizei levels, 
                        GLsizei height)
 {
     bool flat = target == GL_TEXTURE_2D || target == GL_TEXTURE_CUBE_MAP;
-    tex_storage(ctx, gles_bound_texture(ctx, flat ? target : GL_NONE), levels, format, width, height, 1);
+    tex_storage(ctx, gles_bound_texture_if(ctx, target, flat), levels, format, width, height, 1);
 }
 
 void gles_TexStorage3D(struct gles_context *ctx, GLenum target, GLsizei levels, GLenum format, GLsizei width,

@@ -102,7 +102,7 @@ static const struct parameter *find(struct gles_context *ctx, struct owner owner
                                    : gles_meets(ctx, p->need)))
             return p;
     }
-    gles_error(ctx, GL_INVALID_ENUM);
+    gles_bad_enum(ctx, "parameter", name);
     return NULL;
 }
 
@@ -141,18 +141,20 @@ static bool is_choice(const struct gles_context *ctx, const struct parameter *pa
     return false;
 }
 
-static GLenum check_value(const struct gles_context *ctx, const struct parameter *parameter,
-                          struct owner owner, const VkClearColorValue *value)
+static bool check_value(struct gles_context *ctx, const struct parameter *parameter, struct owner owner,
+                        const VkClearColorValue *value)
 {
-    if (parameter->kind == ENUM && !is_choice(ctx, parameter, owner, value->int32[0]))
-        return GL_INVALID_ENUM;
-    if (parameter->kind == LEVEL && value->int32[0] < 0)
-        return GL_INVALID_VALUE;
+    GLint number = value->int32[0];
+    if (parameter->kind == ENUM && !is_choice(ctx, parameter, owner, number))
+        return gles_error(ctx, GL_INVALID_ENUM, "%s is not a value of %s here", GLES_NAME(number),
+                          GLES_NAME(parameter->name));
+    if (parameter->kind == LEVEL && number < 0)
+        return gles_negative(ctx, "level", number);
     if (parameter->name == GL_TEXTURE_MAX_ANISOTROPY_EXT && !(value->float32[0] >= 1))
-        return GL_INVALID_VALUE;
-    if (parameter->name == GL_TEXTURE_BASE_LEVEL && is_external(owner) && value->int32[0])
-        return GL_INVALID_OPERATION;
-    return GL_NO_ERROR;
+        return gles_error(ctx, GL_INVALID_VALUE, "the anisotropy, %g, is below 1", value->float32[0]);
+    if (parameter->name == GL_TEXTURE_BASE_LEVEL && is_external(owner) && number)
+        return gles_error(ctx, GL_INVALID_OPERATION, "an external texture has only level 0");
+    return true;
 }
 
 /* The call gives at most `available` values. */
@@ -164,7 +166,8 @@ static void set(struct gles_context *ctx, struct owner owner, GLenum name, enum 
         return;
     uint32_t count = count_of(parameter);
     if (parameter->kind == READ_ONLY || count > available) {
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_error(ctx, GL_INVALID_ENUM, "%s %s", GLES_NAME(name),
+                   parameter->kind == READ_ONLY ? "cannot be set" : "needs the call that takes a vector");
         return;
     }
     VkClearColorValue value = {0};
@@ -178,11 +181,8 @@ static void set(struct gles_context *ctx, struct owner owner, GLenum name, enum 
             value.float32[i] = (float)(parameter->kind == COLOR ? fmax(value.int32[i] / (double)INT32_MAX, -1)
                                                                 : value.int32[i]);
     }
-    GLenum error = check_value(ctx, parameter, owner, &value);
     void *place = place_of(parameter, owner);
-    if (error) {
-        gles_error(ctx, error);
-    } else if (memcmp(place, &value, count * sizeof(GLint)) != 0) {
+    if (check_value(ctx, parameter, owner, &value) && memcmp(place, &value, count * sizeof(GLint)) != 0) {
         memcpy(place, &value, count * sizeof(GLint));
         if (parameter->of_sampler)
             gles_sampler_state_changed(ctx, owner.state);

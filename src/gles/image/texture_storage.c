@@ -135,7 +135,7 @@ static struct gpu_image *create_image(struct gles_context *ctx, const struct gle
                                   .levels = levels};
     struct gpu_image *image = gpu_image_create(ctx->device, &info);
     if (!image)
-        gles_error(ctx, GL_OUT_OF_MEMORY);
+        gles_out_of_memory(ctx);
     else if (texture->object.label)
         gpu_name_image(image, texture->object.label);
     return image;

@@ -16,7 +16,7 @@ static struct gles_pixels stage(struct gles_context *ctx, const struct gpu_box *
     uint64_t size = (uint64_t)staged.row_pitch * box->height * box->depth;
     staged.data = size <= PTRDIFF_MAX ? gpu_upload(&ctx->stream, box, aspect, (size_t)size) : NULL;
     if (!staged.data)
-        gles_error(ctx, GL_OUT_OF_MEMORY);
+        gles_out_of_memory(ctx);
     return staged;
 }
 
@@ -41,7 +41,7 @@ static void upload_blocks(struct gles_context *ctx, const struct gles_format *fo
         if (staged)
             memcpy(staged, blocks, size);
         else
-            gles_error(ctx, GL_OUT_OF_MEMORY);
+            gles_out_of_memory(ctx);
         return;
     }
     struct gles_pixels to = stage(ctx, box, VK_IMAGE_ASPECT_COLOR_BIT);

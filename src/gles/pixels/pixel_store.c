@@ -59,8 +59,10 @@ static bool offers(const struct gles_context *ctx, const struct gated_enum *list
 
 bool gles_check_pixel_enums(struct gles_context *ctx, GLenum format, GLenum *type)
 {
-    if (!offers(ctx, client_formats, format) || !offers(ctx, client_types, *type))
-        return gles_error(ctx, GL_INVALID_ENUM);
+    if (!offers(ctx, client_formats, format))
+        return gles_bad_enum(ctx, "pixel format", format);
+    if (!offers(ctx, client_types, *type))
+        return gles_bad_enum(ctx, "pixel type", *type);
     if (*type == GL_HALF_FLOAT_OES)
         *type = GL_HALF_FLOAT;
     return true;
@@ -89,9 +91,9 @@ void gles_PixelStorei(struct gles_context *ctx, GLenum name, GLint value)
         i++;
     bool alignment = name == GL_PACK_ALIGNMENT || name == GL_UNPACK_ALIGNMENT;
     if (i == COUNT_OF(parameters) || !gles_meets(ctx, parameters[i].need))
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "parameter", name);
     else if (value < 0 || (alignment && value != 1 && value != 2 && value != 4 && value != 8))
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "%s cannot be %d", GLES_NAME(name), value);
     else
         *(GLint *)(void *)((char *)ctx + parameters[i].offset) = value;
 }
@@ -112,9 +114,12 @@ static bool place(struct gles_context *ctx, struct gles_buffer *buffer, const vo
     /* Without pixels the size is no error here, even if it is beyond a 32-bit program's memory. */
     uint64_t client_limit = pointer ? PTRDIFF_MAX : UINT64_MAX;
     uint64_t base = buffer ? (uintptr_t)pointer : 0, limit = buffer ? (uint64_t)buffer->size : client_limit;
-    if ((buffer && buffer->map_pointer) || (end > start && multiply_add(base, 1, end) > limit) ||
-        end == UINT64_MAX)
-        return gles_error(ctx, GL_INVALID_OPERATION);
+    if (buffer && buffer->map_pointer)
+        return gles_error(ctx, GL_INVALID_OPERATION, "the pixel buffer, %u, is mapped", gles_name_of(buffer));
+    if ((end > start && multiply_add(base, 1, end) > limit) || end == UINT64_MAX)
+        return gles_error(ctx, GL_INVALID_OPERATION, "the pixels end at byte %llu, past the end of %s",
+                          (unsigned long long)multiply_add(base, 1, end),
+                          buffer ? "the pixel buffer that is bound" : "memory");
     transfer->buffer = buffer;
     transfer->offset = base + start;
     transfer->size = end - start;
@@ -129,7 +134,9 @@ bool gles_locate_pixels(struct gles_context *ctx, enum gles_buffer_target target
     const struct gles_pixel_store *store = target == GLES_BUFFER_PIXEL_PACK ? &ctx->pack : &ctx->unpack;
     struct gles_buffer *buffer = ctx->buffers[target];
     if (buffer && (uintptr_t)pointer % MIN(gles_client_layout(GL_RED, type).size, 4))
-        return gles_error(ctx, GL_INVALID_OPERATION);
+        return gles_error(ctx, GL_INVALID_OPERATION,
+                          "a pixel buffer is bound, and the offset is not a multiple of the size of %s",
+                          GLES_NAME(type));
 
     struct gles_layout layout = gles_client_layout(format, type);
     bool layered = depth >= 0;

@@ -54,7 +54,8 @@ static void set_attached(struct gles_context *ctx, GLuint program_name, GLuint s
         return;
     struct gles_shader **slot = &program->shaders[shader->stage];
     if (*slot != (attach ? NULL : shader))
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_error(ctx, GL_INVALID_OPERATION, "program %u %s", program_name,
+                   attach ? "has a shader of that type already" : "does not have that shader");
     else
         GLES_REBIND(ctx, *slot, attach ? shader : NULL);
 }
@@ -90,11 +91,12 @@ void gles_BindAttribLocation(struct gles_context *ctx, GLuint name, GLuint locat
     if (!program)
         return;
     if (location >= GLES_MAX_ATTRIBUTES || !attribute)
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "the location, %u, is not below %d, or the name is NULL", location,
+                   GLES_MAX_ATTRIBUTES);
     else if (strncmp(attribute, "gl_", 3) == 0)
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_error(ctx, GL_INVALID_OPERATION, "'%s' starts with 'gl_'", attribute);
     else if (!bind_attribute(program, location, attribute))
-        gles_error(ctx, GL_OUT_OF_MEMORY);
+        gles_out_of_memory(ctx);
 }
 
 static bool set_captures(struct gles_program *program, size_t count, const GLchar *const *names,
@@ -125,11 +127,13 @@ void gles_TransformFeedbackVaryings(struct gles_context *ctx, GLuint name, GLsiz
     if (!program)
         return;
     if (!separate && mode != GL_INTERLEAVED_ATTRIBS)
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "mode", mode);
     else if (count < 0 || (separate && count > GLES_MAX_FEEDBACK_BUFFERS) || (count && !varyings))
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE,
+                   "the count, %d, is negative or too many for separate buffers, or the names are NULL",
+                   count);
     else if (!set_captures(program, (size_t)count, varyings, separate))
-        gles_error(ctx, GL_OUT_OF_MEMORY);
+        gles_out_of_memory(ctx);
 }
 
 void gles_ProgramParameteri(struct gles_context *ctx, GLuint name, GLenum parameter, GLint value)
@@ -138,9 +142,9 @@ void gles_ProgramParameteri(struct gles_context *ctx, GLuint name, GLenum parame
     if (!program)
         return;
     if (parameter != GL_PROGRAM_BINARY_RETRIEVABLE_HINT)
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "parameter", parameter);
     else if (value != GL_FALSE && value != GL_TRUE)
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "the value, %d, is not GL_TRUE or GL_FALSE", value);
     else
         program->binary_retrievable = value;
 }
@@ -165,7 +169,7 @@ static void conclude_link(struct gles_context *ctx, struct gles_program *program
 {
     struct gles_linked *linked = code ? gles_linked_create(ctx->device, code) : NULL;
     if (!linked && (code || !log))
-        gles_error(ctx, GL_OUT_OF_MEMORY);
+        gles_out_of_memory(ctx);
     set_log(program, log);
     glsl_task_unref(program->pending_link);
     program->pending_link = NULL;
@@ -203,15 +207,21 @@ struct gles_program *gles_find_program(struct gles_context *ctx, GLuint name)
 struct gles_linked *gles_find_linked(struct gles_context *ctx, GLuint name)
 {
     struct gles_program *program = gles_find_program(ctx, name);
-    return program && (program->link_status || gles_error(ctx, GL_INVALID_OPERATION)) ? program->linked
-                                                                                      : NULL;
+    return program && (program->link_status ||
+                       gles_error(ctx, GL_INVALID_OPERATION,
+                                  "program %u is not linked; its info log may say why", name))
+               ? program->linked
+               : NULL;
 }
 
 static struct gles_program *find_linkable(struct gles_context *ctx, GLuint name)
 {
     struct gles_program *program = gles_deletable_find(ctx, name, GL_PROGRAM);
-    return program && (!gles_feedback_uses(ctx, program) || gles_error(ctx, GL_INVALID_OPERATION)) ? program
-                                                                                                   : NULL;
+    return program &&
+                   (!gles_feedback_uses(ctx, program) ||
+                    gles_error(ctx, GL_INVALID_OPERATION, "active transform feedback uses program %u", name))
+               ? program
+               : NULL;
 }
 
 static bool is_current_anywhere(const struct gles_context *ctx, const struct gles_program *program)
@@ -260,7 +270,7 @@ void gles_ProgramBinary(struct gles_context *ctx, GLuint name, GLenum format, co
     if (!program)
         return;
     if (format != GLES_PROGRAM_BINARY_FORMAT) {
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "format of program binary", format);
         return;
     }
     struct glsl_options options = gles_compiler_options(ctx);
@@ -279,7 +289,8 @@ void gles_GetProgramBinary(struct gles_context *ctx, GLuint name, GLsizei capaci
         return;
     GLsizei size = (GLsizei)glsl_binary_size(linked->code);
     if (capacity < size) {
-        gles_error(ctx, capacity < 0 ? GL_INVALID_VALUE : GL_INVALID_OPERATION);
+        gles_error(ctx, capacity < 0 ? GL_INVALID_VALUE : GL_INVALID_OPERATION,
+                   "%d bytes cannot hold the binary's %d", capacity, size);
         return;
     }
     struct glsl_options options = gles_compiler_options(ctx);
@@ -297,8 +308,10 @@ void gles_UseProgram(struct gles_context *ctx, GLuint name)
     struct gles_program *program = name ? gles_find_program(ctx, name) : NULL;
     if (name && !program)
         return;
-    if (gles_capturing(ctx) || (program && !program->link_status)) {
-        gles_error(ctx, GL_INVALID_OPERATION);
+    if (gles_capturing(ctx)) {
+        gles_error(ctx, GL_INVALID_OPERATION, "transform feedback is active and not paused");
+    } else if (program && !program->link_status) {
+        gles_error(ctx, GL_INVALID_OPERATION, "program %u is not linked; its info log may say why", name);
     } else if (program != ctx->program) {
         set_executable(ctx, program);
         GLES_REBIND(ctx, ctx->program, program);

@@ -20,7 +20,11 @@ static const struct glsl_program *find_code(struct gles_context *ctx, GLuint nam
 static bool check_index(struct gles_context *ctx, const struct glsl_program *code,
                         enum glsl_interface interface, GLuint index, GLsizei capacity)
 {
-    return (index < code->resources[interface].count && capacity >= 0) || gles_error(ctx, GL_INVALID_VALUE);
+    uint32_t count = code->resources[interface].count;
+    if (index >= count)
+        return gles_error(ctx, GL_INVALID_VALUE, "the index, %u, is not below the %u that the program has",
+                          index, count);
+    return capacity >= 0 || gles_negative(ctx, "buffer's size", capacity);
 }
 
 static GLint longest_name(const struct glsl_program *code, enum glsl_interface interface)
@@ -84,14 +88,14 @@ void gles_GetProgramiv(struct gles_context *ctx, GLuint name, GLenum parameter, 
     else if (parameter == GL_PROGRAM_BINARY_LENGTH)
         *value = program->link_status ? (GLint)glsl_binary_size(code) : 0;
     else if (!gles_is_es3(ctx) || !get_es3_parameter(program, parameter, value))
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "parameter", parameter);
 }
 
 void gles_GetProgramInfoLog(struct gles_context *ctx, GLuint name, GLsizei capacity, GLsizei *length,
                             GLchar *log)
 {
     const struct gles_program *program = gles_find_program(ctx, name);
-    if (program && (capacity >= 0 || gles_error(ctx, GL_INVALID_VALUE)))
+    if (program && (capacity >= 0 || gles_negative(ctx, "buffer's size", capacity)))
         gles_copy_string(program->log, capacity, length, log);
 }
 
@@ -99,7 +103,7 @@ void gles_GetAttachedShaders(struct gles_context *ctx, GLuint name, GLsizei capa
                              GLuint *shaders)
 {
     const struct gles_program *program = gles_deletable_find(ctx, name, GL_PROGRAM);
-    if (!program || (capacity < 0 && !gles_error(ctx, GL_INVALID_VALUE)))
+    if (!program || (capacity < 0 && !gles_negative(ctx, "count", capacity)))
         return;
     GLsizei written = 0;
     for (int i = 0; i < GLSL_STAGE_COUNT && written < capacity && shaders; i++) {
@@ -213,7 +217,7 @@ void gles_GetUniformIndices(struct gles_context *ctx, GLuint name, GLsizei count
 {
     const struct gles_program *program = gles_find_program(ctx, name);
     if (program && count < 0)
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_negative(ctx, "count", count);
     for (GLsizei i = 0; program && i < count; i++) {
         int32_t element;
         const struct glsl_resource *uniform =
@@ -228,11 +232,11 @@ void gles_GetActiveUniformsiv(struct gles_context *ctx, GLuint program, GLsizei 
                               GLenum parameter, GLint *values)
 {
     const struct glsl_program *code = find_code(ctx, program);
-    bool valid = code && (count >= 0 || gles_error(ctx, GL_INVALID_VALUE));
+    bool valid = code && (count >= 0 || gles_negative(ctx, "count", count));
     for (GLsizei i = 0; valid && i < count; i++)
         valid = check_index(ctx, code, GLSL_UNIFORMS, indices[i], 0);
     if (valid && (parameter < GL_UNIFORM_TYPE || parameter > GL_UNIFORM_IS_ROW_MAJOR))
-        valid = gles_error(ctx, GL_INVALID_ENUM);
+        valid = gles_bad_enum(ctx, "parameter", parameter);
     for (GLsizei i = 0; valid && i < count; i++) {
         const struct glsl_resource *uniform = glsl_resources(code, GLSL_UNIFORMS) + indices[i];
         bool in_block = uniform->block >= 0;
@@ -296,14 +300,17 @@ void gles_GetActiveUniformBlockiv(struct gles_context *ctx, GLuint program, GLui
     } else if (parameter == GL_UNIFORM_BLOCK_REFERENCED_BY_FRAGMENT_SHADER) {
         *values = (block->stages & BIT(GLSL_FRAGMENT)) != 0;
     } else {
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "parameter", parameter);
     }
 }
 
 void gles_UniformBlockBinding(struct gles_context *ctx, GLuint program, GLuint index, GLuint binding)
 {
     struct gles_linked *linked = find_block_owner(ctx, program, index);
-    if (!linked || (binding >= GLES_MAX_UNIFORM_BUFFERS && !gles_error(ctx, GL_INVALID_VALUE)) ||
+    if (!linked ||
+        (binding >= GLES_MAX_UNIFORM_BUFFERS &&
+         !gles_error(ctx, GL_INVALID_VALUE, "the binding, %u, is not below %d", binding,
+                     GLES_MAX_UNIFORM_BUFFERS)) ||
         linked->block_bindings[index] == binding)
         return;
     linked->block_bindings[index] = binding;

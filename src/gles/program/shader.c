@@ -23,7 +23,8 @@ void *gles_deletable_find(struct gles_context *ctx, GLuint name, GLenum kind)
     struct gles_object *object = gles_lookup(&ctx->share->programs, name);
     if (object && object->kind == kind)
         return object;
-    gles_error(ctx, object ? GL_INVALID_OPERATION : GL_INVALID_VALUE);
+    gles_error(ctx, object ? GL_INVALID_OPERATION : GL_INVALID_VALUE, "%u is not the name of a %s", name,
+               kind == GL_SHADER ? "shader" : "program");
     return NULL;
 }
 
@@ -107,7 +108,7 @@ static void destroy_shader(struct gles_context *ctx, struct gles_object *object)
 GLuint gles_CreateShader(struct gles_context *ctx, GLenum type)
 {
     if (type != GL_VERTEX_SHADER && type != GL_FRAGMENT_SHADER)
-        return gles_error(ctx, GL_INVALID_ENUM);
+        return gles_bad_enum(ctx, "type of shader", type);
     struct gles_shader *shader = gles_deletable_create(ctx, GL_SHADER, sizeof(*shader), destroy_shader);
     if (shader)
         shader->stage = type == GL_VERTEX_SHADER ? GLSL_VERTEX : GLSL_FRAGMENT;
@@ -135,7 +136,7 @@ void gles_ShaderSource(struct gles_context *ctx, GLuint name, GLsizei count, con
                        const GLint *lengths)
 {
     if (count < 0 || (count && !strings)) {
-        gles_error(ctx, GL_INVALID_VALUE);
+        gles_error(ctx, GL_INVALID_VALUE, "the count, %d, is negative, or the strings are NULL", count);
         return;
     }
     struct gles_shader *shader = gles_deletable_find(ctx, name, GL_SHADER);
@@ -146,7 +147,7 @@ void gles_ShaderSource(struct gles_context *ctx, GLuint name, GLsizei count, con
         total += string_length(strings, lengths, i);
     char *source = total < INT32_MAX ? malloc(total + 1) : NULL, *end = source;
     if (!source) {
-        gles_error(ctx, GL_OUT_OF_MEMORY);
+        gles_out_of_memory(ctx);
         return;
     }
     for (GLsizei i = 0; i < count; i++) {
@@ -173,7 +174,7 @@ void gles_CompileShader(struct gles_context *ctx, GLuint name)
         return;
     shader->compile = glsl_start_compile(&options, shader->stage, shader->source, shader->length);
     if (!shader->compile)
-        gles_error(ctx, GL_OUT_OF_MEMORY);
+        gles_out_of_memory(ctx);
     if (!ctx->compiler_threads)
         gles_task_wait(ctx, shader->compile);
 }
@@ -193,7 +194,7 @@ static const struct glsl_result *find_result(struct gles_context *ctx, GLuint na
         return result;
     glsl_task_unref(shader->compile);
     shader->compile = NULL;
-    gles_error(ctx, GL_OUT_OF_MEMORY);
+    gles_out_of_memory(ctx);
     return &not_compiled;
 }
 
@@ -217,14 +218,14 @@ void gles_GetShaderiv(struct gles_context *ctx, GLuint name, GLenum parameter, G
     else if (parameter == GL_COMPLETION_STATUS_KHR)
         *value = !shader->compile || glsl_task_done(shader->compile);
     else
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "parameter", parameter);
 }
 
 void gles_GetShaderInfoLog(struct gles_context *ctx, GLuint name, GLsizei capacity, GLsizei *length,
                            GLchar *log)
 {
     const struct glsl_result *result = find_result(ctx, name);
-    if (result && (capacity >= 0 || gles_error(ctx, GL_INVALID_VALUE)))
+    if (result && (capacity >= 0 || gles_negative(ctx, "buffer's size", capacity)))
         gles_copy_string(result->log, capacity, length, log);
 }
 
@@ -232,7 +233,7 @@ void gles_GetShaderSource(struct gles_context *ctx, GLuint name, GLsizei capacit
                           GLchar *source)
 {
     const struct gles_shader *shader = gles_deletable_find(ctx, name, GL_SHADER);
-    if (shader && (capacity >= 0 || gles_error(ctx, GL_INVALID_VALUE)))
+    if (shader && (capacity >= 0 || gles_negative(ctx, "buffer's size", capacity)))
         gles_copy_string(shader->source, capacity, length, source);
 }
 
@@ -248,9 +249,12 @@ void gles_GetShaderPrecisionFormat(struct gles_context *ctx, GLenum shader_type,
         [GL_MEDIUM_INT - GL_LOW_FLOAT] = {{15, 14}, 0},    [GL_HIGH_INT - GL_LOW_FLOAT] = {{31, 30}, 0},
     };
     GLenum index = precision_type - GL_LOW_FLOAT;
-    if ((shader_type != GL_VERTEX_SHADER && shader_type != GL_FRAGMENT_SHADER) ||
-        index >= COUNT_OF(formats)) {
-        gles_error(ctx, GL_INVALID_ENUM);
+    if (shader_type != GL_VERTEX_SHADER && shader_type != GL_FRAGMENT_SHADER) {
+        gles_bad_enum(ctx, "type of shader", shader_type);
+        return;
+    }
+    if (index >= COUNT_OF(formats)) {
+        gles_bad_enum(ctx, "precision", precision_type);
         return;
     }
     memcpy(range, formats[index].range, sizeof(formats[index].range));
@@ -262,7 +266,8 @@ void gles_ShaderBinary(struct gles_context *ctx, GLsizei count, const GLuint *sh
                        const void *binary, GLsizei length)
 {
     (void)shaders, (void)format, (void)binary;
-    gles_error(ctx, count < 0 || length < 0 ? GL_INVALID_VALUE : GL_INVALID_ENUM);
+    gles_error(ctx, count < 0 || length < 0 ? GL_INVALID_VALUE : GL_INVALID_ENUM,
+               "there is no format of shader binary");
 }
 
 void gles_ReleaseShaderCompiler(struct gles_context *ctx)

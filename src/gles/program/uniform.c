@@ -67,7 +67,10 @@ static void set_sampler_units(struct gles_context *ctx, uint32_t first, size_t c
     bool changed = false;
     for (size_t i = 0; i < count; i++) {
         if ((GLuint)units[i] >= (GLuint)ctx->limits.texture_units) {
-            gles_error(ctx, GL_INVALID_VALUE);
+            gles_error(
+                ctx, GL_INVALID_VALUE,
+                "%d is not a texture unit below %d; a sampler takes no GL_TEXTURE0 and no texture's name",
+                units[i], ctx->limits.texture_units);
             return;
         }
         changed |= slots[i].unit != units[i];
@@ -85,18 +88,36 @@ static const struct gles_linked *current_linked(const struct gles_context *ctx)
     return (const struct gles_linked *)ctx->executable;
 }
 
+static const char *name_at(const struct gles_linked *linked, GLint location)
+{
+    GLSL_EACH(struct glsl_resource, uniform, linked->code, resources[GLSL_UNIFORMS]) {
+        if (uniform->location >= 0 && (uint32_t)(location - uniform->location) < uniform->size)
+            return glsl_string(linked->code, uniform->name);
+    }
+    return "";
+}
+
 /* NULL for the location -1, and after an error. */
 static const struct gles_location *check_location(struct gles_context *ctx, GLint index, GLsizei count,
                                                   bool transpose)
 {
     const struct gles_linked *linked = current_linked(ctx);
-    if (count < 0 || (transpose && !gles_is_es3(ctx)))
-        gles_error(ctx, GL_INVALID_VALUE);
-    else if (linked && (GLuint)index < linked->location_count &&
-             (count <= 1 || linked->locations[index].is_array))
+    if (count < 0)
+        gles_negative(ctx, "count", count);
+    else if (transpose && !gles_is_es3(ctx))
+        gles_error(ctx, GL_INVALID_VALUE, "ES 2.0 cannot transpose");
+    else if (!linked)
+        gles_error(ctx, GL_INVALID_OPERATION, "no program is in use");
+    else if (index == -1)
+        return NULL;
+    else if ((GLuint)index >= linked->location_count)
+        gles_error(ctx, GL_INVALID_OPERATION, "program %u, which is in use, has no location %d",
+                   gles_name_of(ctx->program), index);
+    else if (count > 1 && !linked->locations[index].is_array)
+        gles_error(ctx, GL_INVALID_OPERATION, "the count is %d, but '%s' is not an array", count,
+                   name_at(linked, index));
+    else
         return &linked->locations[index];
-    else if (!linked || index != -1)
-        gles_error(ctx, GL_INVALID_OPERATION);
     return NULL;
 }
 
@@ -120,7 +141,9 @@ static NOINLINE void set_any(struct gles_context *ctx, GLint index, GLsizei coun
     else if (shape.columns == 1 && location->type == GL_BOOL + shape.rows - 1)
         changed = store_booleans(to, values, elements, shape);
     else
-        changed = gles_error(ctx, GL_INVALID_OPERATION);
+        changed =
+            gles_error(ctx, GL_INVALID_OPERATION, "'%s' is a %s, and the call gives a %s",
+                       name_at(current_linked(ctx), index), GLES_NAME(location->type), GLES_NAME(shape.type));
     if (changed)
         gles_dirty_all(ctx, GLES_DIRTY_UNIFORMS);
 }
@@ -202,8 +225,13 @@ static void get(struct gles_context *ctx, GLuint program, GLint index, GLsizei c
     const struct gles_location *location =
         (GLuint)index < linked->location_count ? &linked->locations[index] : NULL;
     const struct glsl_basic_type *type = location ? glsl_find_type(location->type) : NULL;
-    if (!type || capacity < type->columns * type->rows * WORD) {
-        gles_error(ctx, GL_INVALID_OPERATION);
+    if (!type) {
+        gles_error(ctx, GL_INVALID_OPERATION, "program %u has no location %d", program, index);
+        return;
+    }
+    if (capacity < type->columns * type->rows * WORD) {
+        gles_error(ctx, GL_INVALID_OPERATION, "%d bytes cannot hold a %s", capacity,
+                   GLES_NAME(location->type));
         return;
     }
     for (size_t i = 0; i < (size_t)type->columns * type->rows; i++) {

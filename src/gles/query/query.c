@@ -32,14 +32,24 @@ static void destroy_query(struct gles_context *ctx, struct gles_object *object)
     free(object);
 }
 
+static bool check_startable(struct gles_context *ctx, GLenum target, GLuint name,
+                            const struct gles_query *query)
+{
+    if (!gles_name_in_use(&ctx->queries, name))
+        return gles_error(ctx, GL_INVALID_OPERATION, "%u is not a name from glGenQueries in this context",
+                          name);
+    if (query && query->active)
+        return gles_error(ctx, GL_INVALID_OPERATION, "query %u is active already", name);
+    return !query || query->target == target ||
+           gles_error(ctx, GL_INVALID_OPERATION, "query %u is one of %s", name, GLES_NAME(query->target));
+}
+
 /* The query of that name, made if need be, for a new run. NULL, with the error set, if it cannot have one. */
 static struct gles_query *restart(struct gles_context *ctx, GLenum target, GLuint name)
 {
     struct gles_query *query = gles_lookup(&ctx->queries, name);
-    if (!gles_name_in_use(&ctx->queries, name) || (query && (query->active || query->target != target))) {
-        gles_error(ctx, GL_INVALID_OPERATION);
+    if (!check_startable(ctx, target, name, query))
         return NULL;
-    }
     if (!query)
         query = gles_object_create(ctx, &ctx->queries, name, GL_QUERY, sizeof(*query), destroy_query);
     if (!query)
@@ -55,7 +65,7 @@ static struct gles_query *restart(struct gles_context *ctx, GLenum target, GLuin
     query->gpu = gpu_query_begin(&ctx->stream, type, query->gpu);
     query->pending = query->gpu != NULL;
     if (!query->gpu)
-        gles_error(ctx, GL_OUT_OF_MEMORY);
+        gles_out_of_memory(ctx);
     return query->gpu ? query : NULL;
 }
 
@@ -84,7 +94,7 @@ uint64_t gles_timestamp(struct gles_context *ctx)
     if (query)
         gpu_query_result(&ctx->stream, query, true, &time);
     else
-        gles_error(ctx, GL_OUT_OF_MEMORY);
+        gles_out_of_memory(ctx);
     gpu_unref(query);
     return time;
 }
@@ -108,8 +118,12 @@ GLboolean gles_IsQuery(struct gles_context *ctx, GLuint name)
 void gles_BeginQuery(struct gles_context *ctx, GLenum target, GLuint name)
 {
     struct gles_query **slot = find_slot(ctx, target);
-    if (!slot || *slot) {
-        gles_error(ctx, slot ? GL_INVALID_OPERATION : GL_INVALID_ENUM);
+    if (!slot) {
+        gles_bad_enum(ctx, "target", target);
+        return;
+    }
+    if (*slot) {
+        gles_error(ctx, GL_INVALID_OPERATION, "query %u is still active on that target", gles_name_of(*slot));
         return;
     }
     *slot = gles_ref(restart(ctx, target, name));
@@ -121,9 +135,9 @@ void gles_EndQuery(struct gles_context *ctx, GLenum target)
 {
     struct gles_query **slot = find_slot(ctx, target);
     if (!slot)
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "target", target);
     else if (!*slot || (*slot)->target != target)
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_error(ctx, GL_INVALID_OPERATION, "no query is active on %s", GLES_NAME(target));
     else
         end_query(ctx, slot);
 }
@@ -131,9 +145,9 @@ void gles_EndQuery(struct gles_context *ctx, GLenum target)
 void gles_QueryCounter(struct gles_context *ctx, GLuint name, GLenum target)
 {
     if (!has_timers(ctx))
-        gles_error(ctx, GL_INVALID_OPERATION);
+        gles_error(ctx, GL_INVALID_OPERATION, "the context lacks GL_EXT_disjoint_timer_query");
     else if (target != GL_TIMESTAMP_EXT)
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "target", target);
     else
         restart(ctx, target, name);
 }
@@ -147,7 +161,7 @@ void gles_GetQueryiv(struct gles_context *ctx, GLenum target, GLenum name, GLint
     else if (timer && name == GL_QUERY_COUNTER_BITS_EXT)
         *out = (GLint)ctx->device->timestamp_bits;
     else
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, slot || timer ? "parameter" : "target", slot || timer ? name : target);
 }
 
 /* A lost device gives no result, and nobody may be left waiting for one. */
@@ -169,9 +183,10 @@ static bool get_result(struct gles_context *ctx, GLuint name, GLenum parameter, 
     }
     struct gles_query *query = gles_lookup(&ctx->queries, name);
     if (parameter != GL_QUERY_RESULT && parameter != GL_QUERY_RESULT_AVAILABLE)
-        return gles_error(ctx, GL_INVALID_ENUM);
+        return gles_bad_enum(ctx, "parameter", parameter);
     if (!query || query->active)
-        return gles_error(ctx, GL_INVALID_OPERATION);
+        return gles_error(ctx, GL_INVALID_OPERATION, "query %u %s", name,
+                          query ? "is still active" : "has never been begun");
     fetch_result(ctx, query, parameter == GL_QUERY_RESULT);
     *out = parameter == GL_QUERY_RESULT ? query->result : !query->pending;
     return true;

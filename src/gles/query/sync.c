@@ -22,12 +22,20 @@ static struct gles_sync *find_sync(struct gles_context *ctx, GLsync handle)
     return name == (uintptr_t)handle ? gles_lookup(&ctx->share->syncs, name) : NULL;
 }
 
+/* NULL, with the error set, if there is none. */
+static const struct gles_sync *need_sync(struct gles_context *ctx, GLsync handle)
+{
+    const struct gles_sync *sync = find_sync(ctx, handle);
+    if (!sync)
+        gles_error(ctx, GL_INVALID_VALUE, "%p is not a sync object", (void *)handle);
+    return sync;
+}
+
 GLsync gles_FenceSync(struct gles_context *ctx, GLenum condition, GLbitfield flags)
 {
-    if (condition != GL_SYNC_GPU_COMMANDS_COMPLETE || flags) {
-        gles_error(ctx, condition != GL_SYNC_GPU_COMMANDS_COMPLETE ? GL_INVALID_ENUM : GL_INVALID_VALUE);
+    if (!(condition == GL_SYNC_GPU_COMMANDS_COMPLETE || gles_bad_enum(ctx, "condition", condition)) ||
+        !(!flags || gles_error(ctx, GL_INVALID_VALUE, "the flags are 0x%x, and must be 0", flags)))
         return NULL;
-    }
     struct gles_names *names = &ctx->share->syncs;
     GLuint name;
     if (!gles_generate_names(ctx, names, 1, &name))
@@ -48,18 +56,18 @@ GLboolean gles_IsSync(struct gles_context *ctx, GLsync handle)
 
 void gles_DeleteSync(struct gles_context *ctx, GLsync handle)
 {
-    const struct gles_sync *sync = find_sync(ctx, handle);
+    const struct gles_sync *sync = handle ? need_sync(ctx, handle) : NULL;
     if (sync)
         gles_delete_names(ctx, &ctx->share->syncs, 1, &(GLuint){sync->object.name}, NULL);
-    else if (handle)
-        gles_error(ctx, GL_INVALID_VALUE);
 }
 
 GLenum gles_ClientWaitSync(struct gles_context *ctx, GLsync handle, GLbitfield flags, GLuint64 timeout)
 {
-    const struct gles_sync *sync = find_sync(ctx, handle);
-    if (!sync || flags & ~GL_SYNC_FLUSH_COMMANDS_BIT) {
-        gles_error(ctx, GL_INVALID_VALUE);
+    const struct gles_sync *sync = need_sync(ctx, handle);
+    if (!sync)
+        return GL_WAIT_FAILED;
+    if (flags & ~GL_SYNC_FLUSH_COMMANDS_BIT) {
+        gles_error(ctx, GL_INVALID_VALUE, "the flags, 0x%x, have unknown bits", flags);
         return GL_WAIT_FAILED;
     }
     if (gpu_wait(ctx->device, sync->serial, 0))
@@ -70,8 +78,8 @@ GLenum gles_ClientWaitSync(struct gles_context *ctx, GLsync handle, GLbitfield f
 /* The fence has its place in the device's one queue, so all later work already comes after it. */
 void gles_WaitSync(struct gles_context *ctx, GLsync handle, GLbitfield flags, GLuint64 timeout)
 {
-    if (!find_sync(ctx, handle) || flags || timeout != GL_TIMEOUT_IGNORED)
-        gles_error(ctx, GL_INVALID_VALUE);
+    if (need_sync(ctx, handle) && (flags || timeout != GL_TIMEOUT_IGNORED))
+        gles_error(ctx, GL_INVALID_VALUE, "the flags must be 0, and the timeout GL_TIMEOUT_IGNORED");
 }
 
 void gles_GetSynciv(struct gles_context *ctx, GLsync handle, GLenum name, GLsizei capacity, GLsizei *length,
@@ -83,11 +91,9 @@ void gles_GetSynciv(struct gles_context *ctx, GLsync handle, GLenum name, GLsize
             *out = GL_SIGNALED;
         return;
     }
-    const struct gles_sync *sync = find_sync(ctx, handle);
-    if (!sync || capacity < 0) {
-        gles_error(ctx, GL_INVALID_VALUE);
+    const struct gles_sync *sync = need_sync(ctx, handle);
+    if (!sync || (capacity < 0 && !gles_negative(ctx, "buffer's size", capacity)))
         return;
-    }
     GLint value;
     switch (name) {
     case GL_OBJECT_TYPE:
@@ -103,7 +109,7 @@ void gles_GetSynciv(struct gles_context *ctx, GLsync handle, GLenum name, GLsize
         value = gpu_wait(ctx->device, sync->serial, 0) ? GL_SIGNALED : GL_UNSIGNALED;
         break;
     default:
-        gles_error(ctx, GL_INVALID_ENUM);
+        gles_bad_enum(ctx, "parameter", name);
         return;
     }
     if (capacity)
