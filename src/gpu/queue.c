@@ -18,7 +18,7 @@ struct gpu_queue {
     struct lock lock; /* guards all; the atomics may be read without it */
     VkQueue handle;
     uint64_t flushed, collected;
-    _Atomic uint64_t submitted, passed;
+    ATOMIC_U64 submitted, passed;
     ARRAY_OF(VkCommandBuffer) pending;
     struct submission *oldest, *newest, *spare;
     struct gpu_resource *garbage;

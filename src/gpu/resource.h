@@ -9,10 +9,11 @@
 struct gpu_resource {
     struct gpu_device *device;
     void (*destroy)(struct gpu_resource *resource);
-    _Atomic uint64_t holds;    /* 1 for each reference, and GPU_BATCH_HOLD for each open batch that uses it */
+    /* 1 for each reference, and GPU_BATCH_HOLD for each open batch that uses it */
+    ATOMIC_U64 holds;
     atomic_uint use_hint;      /* where the last of those batches lists it */
     uint32_t weight;           /* roughly the bytes that it takes, if they are many */
-    _Atomic uint64_t serial;   /* the last flushed batch that uses it */
+    ATOMIC_U64 serial;         /* the last flushed batch that uses it */
     struct gpu_resource *next; /* for whichever list holds it once nothing refers to it */
 };
 

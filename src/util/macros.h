@@ -23,6 +23,9 @@
 #define THREAD_LOCAL _Thread_local
 #endif
 
+/* For a field. On i386 GCC before 11 aligns it to 4 bytes, and later ones print a note that they differ. */
+#define ATOMIC_U64 _Alignas(8) _Atomic uint64_t
+
 /* Runs the statement once for each set bit of a 32-bit mask, lowest first. */
 #define FOR_EACH_BIT(index, mask)                                                 \
     for (uint32_t index##_left = (mask), index = 0;                               \

@@ -32,8 +32,8 @@ static inline bool fault_is_due(struct fault *fault)
 struct test_layer {
     struct vulkan_counts counts;
     atomic_long live_objects;
-    atomic_ullong live_bytes; /* of device memory */
-    struct fault call_fault;  /* A call runs out of memory. */
+    _Alignas(8) atomic_ullong live_bytes; /* of device memory */
+    struct fault call_fault;              /* A call runs out of memory. */
     _Atomic(const char *) failed_call;
     struct fault loss; /* A submission or wait sets `lost`, which holds until the next device is created. */
     atomic_bool lost;
