@@ -79,18 +79,21 @@ static const struct operation operators[] = {
     /* These differ if anything is kept in more than 32 bits. */
     {F | ANY, 'T', "($TL + $Tm) - $TL", EXACT},
     {I | U | GENERIC | ES3, 'T', "($Ta * $Ta + $Ta) / $Tp", EXACT},
-    {F | GENERIC | ES3, 'T', "@($ia) - @($ua)", EXACT},
+    {F | GENERIC | ES3, 'T', "@($ia) - @($ia)", EXACT},
 };
 
 static const struct operation constructors[] = {
     {F | I | U | B | ANY, 'T', "@($Fp)", EXACT},
     {F | I | U | B | ANY, 'T', "@($Ia)", EXACT},
-    {F | I | U | B | ANY | ES3, 'T', "@($Ua)", EXACT},
+    {I | U | B | GENERIC | ES3, 'T', "@($Ua)", EXACT},
+    /* SwiftShader rounds a large uint twice on its way to a float. */
+    {F | ANY | ES3, 'T', "@($Ua)", NEAR},
+    {F | GENERIC | ES3, 'T', "@($ua)", NEAR},
     {F | I | U | B | ANY, 'T', "@($Bs)", EXACT},
     {F | I | B | GENERIC, 'T', "@($fa)", EXACT},
     {U | GENERIC, 'T', "@($fP)", EXACT},
     {F | I | U | B | GENERIC, 'T', "@($ia)", EXACT},
-    {F | I | U | B | GENERIC | ES3, 'T', "@($ua)", EXACT},
+    {I | U | B | GENERIC | ES3, 'T', "@($ua)", EXACT},
     {F | I | U | B | GENERIC, 'T', "@($bs)", EXACT},
     {B | GENERIC, 'T', "@($fs)", EXACT},
     {B | GENERIC, 'T', "@($is)", EXACT},

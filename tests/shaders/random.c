@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-enum { DEFAULT_COUNT = 6 };
+enum { DEFAULT_COUNT = 12 };
 
 /* Uniforms. A value follows from the uniform's name or offset alone, because implementations differ in which
  * uniforms are active and in their order. */

@@ -127,6 +127,9 @@ ES3_TEST(variables_that_are_never_set_read_zero)
         {false, "",
          "int sum = 0, i = zero; while (i++ < 3) { int a[2]; sum += a[1]; a[1] = 9; } holds = sum == 0;"},
         {false, "", "int sum = 0; for (int i; i < 3; i++) for (int j; j < 2; j++) sum++; holds = sum == 6;"},
+        {false, "struct S { int i; vec2 v[40]; }; S global; void clear(out S s) {}",
+         "float sum = 0.0; for (int i = zero; i < 2; i++) { S s, t; t.v[39] = vec2(1); clear(t);"
+         "sum += s.v[zero + 39].y + t.v[39].x + global.v[zero].x; s.v[39] = vec2(1); } holds = sum == 0.0;"},
         {false, "int next() { int n; return ++n; }", "next(); holds = next() == 1;"},
         {false, "struct S { bool b; mat2 m; }; float f; S s; int a[4]; void set() { a[zero] = 1; }",
          "set(); holds = f == 0.0 && s == S(false, mat2(0)) && a[zero + 3] == 0;"},
