@@ -49,9 +49,10 @@ static bool read_pbuffer_attribute(struct egl_surface *surface, EGLAttrib name, 
         return set_choice(&surface->texture_target, value, EGL_NO_TEXTURE, EGL_TEXTURE_2D);
     case EGL_TEXTURE_FORMAT:
         surface->texture_format = (EGLint)value;
-        return value == EGL_NO_TEXTURE || value == EGL_TEXTURE_RGB ||
-               (value == EGL_TEXTURE_RGBA && surface->config.bind_rgba) ||
-               egl_error(EGL_BAD_ATTRIBUTE, "the config cannot be bound to a texture of that format");
+        /* RGBA needs no EGL_BIND_TO_TEXTURE_RGBA: EGL names no error for that, and programs ask for it with
+         * the first config that they get, which has no alpha. The texture's alpha is then 1. */
+        return value == EGL_NO_TEXTURE || value == EGL_TEXTURE_RGB || value == EGL_TEXTURE_RGBA ||
+               egl_error(EGL_BAD_ATTRIBUTE, "EGL_TEXTURE_FORMAT has no such value");
     default:
         return egl_bad_attribute();
     }

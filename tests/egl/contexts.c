@@ -156,6 +156,7 @@ EGL_TEST(bad_pbuffers_are_refused)
     assert_egl_fails(try_pbuffer(EGL_TEXTURE_FORMAT, EGL_TEXTURE_RGB), EGL_BAD_MATCH);
     assert_egl_fails(try_pbuffer(EGL_TEXTURE_TARGET, EGL_TEXTURE_2D), EGL_BAD_MATCH);
     assert_egl_fails(try_pbuffer(EGL_RENDER_BUFFER, EGL_BACK_BUFFER), EGL_BAD_ATTRIBUTE);
+    assert_egl_fails(try_pbuffer(EGL_TEXTURE_FORMAT, EGL_TEXTURE_2D), EGL_BAD_ATTRIBUTE);
 
     EGLSurface largest = create_pbuffer(INT32_MAX, 1, ATTRIBS(EGL_LARGEST_PBUFFER, EGL_TRUE));
     assert_int_equal(surface_value(largest, EGL_WIDTH), config_value(fixture.config, EGL_MAX_PBUFFER_WIDTH));

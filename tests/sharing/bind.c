@@ -41,7 +41,7 @@ EVERY_ES_TEST(the_texture_format_decides_alpha)
     assert_texture(SIZE, RED);
 }
 
-SHARING_TEST(3, every_config_binds_as_it_says)
+SHARING_TEST(3, every_config_binds_in_both_formats)
 {
     EGLConfig configs[128];
     EGLint count = 0;
@@ -54,16 +54,32 @@ SHARING_TEST(3, every_config_binds_as_it_says)
         bool bindable =
             config_value(fixture.config, i % 2 ? EGL_BIND_TO_TEXTURE_RGBA : EGL_BIND_TO_TEXTURE_RGB);
         assert_int_equal(bindable, format == EGL_TEXTURE_RGB || alpha);
-        if (!bindable) {
-            const EGLint *attribs = ATTRIBS(EGL_TEXTURE_FORMAT, format, EGL_TEXTURE_TARGET, EGL_TEXTURE_2D);
-            assert_egl_fails(eglCreatePbufferSurface(fixture.display, fixture.config, attribs),
-                             EGL_BAD_ATTRIBUTE);
-            continue;
-        }
         create_filled(format, 0xffff0000);
         bind_surface(pbuffer);
-        assert_texture(SIZE, format == EGL_TEXTURE_RGB ? YELLOW : 0xffff0000);
+        assert_texture(SIZE, format == EGL_TEXTURE_RGBA && alpha ? 0xffff0000 : YELLOW);
     }
+}
+
+EVERY_ES_TEST(the_first_config_binds_as_rgba_with_alpha_1)
+{
+    fixture.config = choose_config(ATTRIBS(EGL_SURFACE_TYPE, EGL_PBUFFER_BIT));
+    assert_int_equal(config_value(fixture.config, EGL_ALPHA_SIZE), 0);
+    pbuffer = create_bindable(SIZE, EGL_TEXTURE_RGBA, true);
+    assert_int_equal(surface_value(pbuffer, EGL_TEXTURE_FORMAT), EGL_TEXTURE_RGBA);
+    fill_surface(pbuffer, 0, HALF_RED);
+    fill_surface(pbuffer, 1, 0x00ff0000);
+    new_texture(GL_TEXTURE_2D);
+    use_mipmaps(GL_TEXTURE_2D, true);
+    bind_surface(pbuffer);
+    assert_texture(SIZE, RED);
+    assert_texture(SIZE / 2, GREEN);
+}
+
+SHARING_TEST(3, asking_for_a_config_that_binds_as_rgba_gives_one_with_alpha)
+{
+    EGLConfig config =
+        choose_config(ATTRIBS(EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_BIND_TO_TEXTURE_RGBA, EGL_TRUE));
+    assert_int_not_equal(config_value(config, EGL_ALPHA_SIZE), 0);
 }
 
 EVERY_ES_TEST(a_multisampled_pbuffer_is_bound_resolved)
