@@ -274,8 +274,13 @@ void gles_FramebufferTexture2DMultisample(struct gles_context *ctx, GLenum targe
 void gles_FramebufferTexture3D(struct gles_context *ctx, GLenum target, GLenum attachment,
                                GLenum texture_target, GLuint name, GLint level, GLint slice)
 {
-    attach_texture(ctx, find_place(ctx, target, attachment),
-                   texture_target == GL_TEXTURE_3D ? BIT(GLES_TEXTURE_3D) : 0, name, level, slice, 0);
+    struct place place = find_place(ctx, target, attachment);
+    /* Not GL_INVALID_ENUM, as in the 2D call: OES_texture_3D takes its errors from EXT_framebuffer_object. */
+    if (place.points && name && texture_target != GL_TEXTURE_3D)
+        gles_error(ctx, GL_INVALID_OPERATION, "the texture target is %s, not GL_TEXTURE_3D",
+                   GLES_NAME(texture_target));
+    else
+        attach_texture(ctx, place, BIT(GLES_TEXTURE_3D), name, level, slice, 0);
 }
 
 void gles_FramebufferTextureLayer(struct gles_context *ctx, GLenum target, GLenum attachment, GLuint name,

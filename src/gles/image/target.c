@@ -93,6 +93,25 @@ static const char *why_not_attach(const struct gles_context *ctx, const struct g
     return suits ? NULL : "has a format that is not for that attachment";
 }
 
+/* The reason, or NULL. From ES 3.0 on, a mutable texture must be mipmap complete unless its base level is the
+ * one attached. ES 3.0 also wants that level to lie between the base and max levels. That is not asked for,
+ * as Mesa does not: programs narrow that range to the level that they sample, while they draw to the next. */
+static const char *why_not_level(const struct gles_context *ctx, const struct gles_attachment *attachment)
+{
+    if (!gles_is_es3(ctx) || attachment->object->kind == GL_RENDERBUFFER)
+        return NULL;
+    struct gles_texture *texture = (struct gles_texture *)attachment->object;
+    if (texture->immutable || (GLint)attachment->level == texture->base_level)
+        return NULL;
+    uint32_t last = gles_last_level(texture, gles_base_image(texture));
+    bool complete = texture->base_level <= MIN(texture->max_level, GPU_MAX_LEVELS - 1) &&
+                    gles_levels_consistent(texture, gles_base_level(texture), last);
+    return complete
+               ? NULL
+               : "is not the base level of its texture, which is not mipmap complete; define every level "
+                 "and face, or lower GL_TEXTURE_MAX_LEVEL";
+}
+
 static GLenum find_fault(struct gles_framebuffer *framebuffer, GLenum status, uint32_t point,
                          const char *fault)
 {
@@ -114,6 +133,8 @@ static GLenum check(const struct gles_context *ctx, struct gles_binding binding)
             continue;
         struct gles_plane plane = gles_plane_at(binding, point);
         const char *fault = why_not_attach(ctx, &plane, point);
+        if (!fault)
+            fault = why_not_level(ctx, &framebuffer->attachments[point]);
         if (fault)
             return find_fault(framebuffer, GL_FRAMEBUFFER_INCOMPLETE_ATTACHMENT, point, fault);
         other_sizes |= (plane.width != first.width || plane.height != first.height) << point;

@@ -186,6 +186,8 @@ static void set(struct gles_context *ctx, struct owner owner, GLenum name, enum 
         memcpy(place, &value, count * sizeof(GLint));
         if (parameter->of_sampler)
             gles_sampler_state_changed(ctx, owner.state);
+        else if ((name == GL_TEXTURE_BASE_LEVEL || name == GL_TEXTURE_MAX_LEVEL) && !owner.texture->immutable)
+            gles_texture_changed(ctx, owner.texture); /* a framebuffer's completeness depends on them */
         else
             gles_texture_parameter_changed(ctx, owner.texture);
     }
