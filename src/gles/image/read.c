@@ -53,6 +53,8 @@ void gles_preferred_read(const struct gles_context *ctx, const struct gles_plane
     *type = plane->format->types[0];
     if (!gles_same_layout(gles_format_layout(plane->format), stored_layout(plane->slice)))
         standard_read(plane->format, format, type);
+    if (plane->format->name == GL_RGB16F) /* it is stored as RGBA16F, so only its alpha needs converting */
+        *type = GL_HALF_FLOAT;
     if (*type == GL_HALF_FLOAT && !gles_is_es3(ctx))
         *type = GL_HALF_FLOAT_OES;
 }
@@ -64,9 +66,8 @@ static bool can_read_as(const struct gles_context *ctx, const struct gles_plane 
     standard_read(plane->format, &other_format, &other_type);
     if (format == other_format && type == other_type)
         return true;
-    if (format == GL_RGBA && type == plane->format->types[0] &&
-        (type == GL_HALF_FLOAT || type == GL_UNSIGNED_SHORT))
-        return true;
+    if (format == GL_RGBA && type == GL_UNSIGNED_SHORT) /* of EXT_texture_norm16 */
+        return plane->format->types[0] == type && !gles_is_integer(plane->format);
     if (format == GL_BGRA_EXT && other_type == GL_UNSIGNED_BYTE)
         return type == GL_UNSIGNED_BYTE || type == GL_UNSIGNED_SHORT_4_4_4_4_REV_EXT ||
                type == GL_UNSIGNED_SHORT_1_5_5_5_REV_EXT;

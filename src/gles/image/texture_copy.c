@@ -74,6 +74,12 @@ static bool choose_format(struct gles_context *ctx, const struct gles_plane *sou
                   : layout.bits[0] == 32        ? GL_FLOAT
                                                 : GL_HALF_FLOAT;
     shape->unsized = gles_is_unsized_format(name);
+    /* ES 3.0 makes only fixed-point formats of unsized ones. EXT_color_buffer_half_float allows the copy in
+     * ES 2.0, and so from the unsized float textures that it brings to ES 3.0. */
+    if (shape->unsized && layout.encoding == GLES_FLOAT && gles_is_es3(ctx) && !source->unsized)
+        return gles_error(ctx, GL_INVALID_OPERATION,
+                          "the read buffer's %s is copied only into a sized float format, which %s is not",
+                          GLES_NAME(source->format->name), GLES_NAME(name));
     shape->format = shape->unsized ? gles_unsized_format(name, type) : gles_format_named(name);
     if (!shape->format || (shape->unsized && layout.encoding == GLES_UNORM && layout.bits[0] > 8))
         return gles_error(ctx, GL_INVALID_OPERATION, "the read buffer's %s cannot be copied into %s",

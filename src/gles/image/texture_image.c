@@ -138,6 +138,16 @@ static bool choose_format(struct gles_context *ctx, GLenum internal_format, GLen
                       GLES_NAME(internal_format), GLES_NAME(format), GLES_NAME(type));
 }
 
+/* The two half-float types hold the same bits, but only OES_texture_half_float's goes with unsized formats.
+ */
+static bool check_half_float(struct gles_context *ctx, const struct gles_image *shape, GLenum given_type)
+{
+    return !shape->unsized || given_type != GL_HALF_FLOAT ||
+           gles_error(ctx, GL_INVALID_OPERATION,
+                      "an unsized internal format takes the type GL_HALF_FLOAT_OES; GL_HALF_FLOAT needs a "
+                      "sized one");
+}
+
 static void upload(struct gles_context *ctx, struct gles_texture *texture, GLenum target, GLint level,
                    const struct gles_region *region, const struct gles_transfer *transfer)
 {
@@ -166,10 +176,11 @@ static void tex_image(struct gles_context *ctx, uint32_t dimensions, GLenum targ
     struct gles_texture *texture = gles_image_texture(ctx, target, dimensions);
     struct gles_image shape = {.width = width, .height = height, .depth = depth};
     struct gles_transfer transfer;
+    GLenum given_type = type;
     if (texture && gles_check_pixel_enums(ctx, format, &type) &&
         gles_check_image_size(ctx, texture, level, width, height, depth, border) &&
         choose_format(ctx, internal_format, format, type, &shape) &&
-        gles_check_specifiable(ctx, texture, shape.format) &&
+        check_half_float(ctx, &shape, given_type) && gles_check_specifiable(ctx, texture, shape.format) &&
         gles_locate_pixels(ctx, GLES_BUFFER_PIXEL_UNPACK, format, type, width, height,
                            dimensions == 3 ? depth : -1, pixels, &transfer))
         define_and_upload(ctx, texture, target, level, &shape, &transfer);
