@@ -177,6 +177,28 @@ ES2_TEST(programs_compile_in_the_background_from_what_they_were_given)
     assert_draws(programs[20], RGBA(20, 20, 20, 20));
 }
 
+static void assert_compiler_threads(GLuint count)
+{
+    GLint narrow = 0;
+    GLint64 wide = 0;
+    GLfloat real = 0;
+    glGetIntegerv(GL_MAX_SHADER_COMPILER_THREADS_KHR, &narrow);
+    glGetInteger64v(GL_MAX_SHADER_COMPILER_THREADS_KHR, &wide);
+    glGetFloatv(GL_MAX_SHADER_COMPILER_THREADS_KHR, &real);
+    assert_int_equal(narrow, (GLint)count);
+    assert_int_equal(wide, (GLint)count);
+    assert_float_equal(real, (GLint)count, 0);
+}
+
+ES3_TEST(the_count_of_compiler_threads_reads_back_alike_in_every_type)
+{
+    assert_compiler_threads(UINT32_MAX);
+    PROC(glMaxShaderCompilerThreadsKHR)(3);
+    assert_compiler_threads(3);
+    PROC(glMaxShaderCompilerThreadsKHR)(UINT32_MAX);
+    assert_compiler_threads(UINT32_MAX);
+}
+
 ES2_TEST(with_no_compiler_threads_work_is_complete_at_once)
 {
     GLint count = -1;
