@@ -6,6 +6,12 @@ import shutil
 from commands import BUILD, SOURCE, CommandTest
 
 TOOLS = SOURCE / "tools"
+GLCTS = "external/openglcts/modules/glcts"
+# Passes the one case that it is given, with its own arguments as the detail.
+MOCK_CTS = """#!/bin/sh
+echo "Test case '$(cat cases.txt)'.."
+echo "  Pass ($*)"
+"""
 
 
 class Scripts(CommandTest):
@@ -42,6 +48,23 @@ class Scripts(CommandTest):
         self.touch(folder / "vk_swiftshader_icd.json")
         found = self.run_command(TOOLS / "locate", "chromium", VKEGL_TEST_CHROMIUM=folder)
         self.assertEqual(found, f"{folder}\n")
+
+    def test_cts_run_finds_each_module_where_a_cts_build_has_it(self):
+        for name in "libEGL.so", "libGLESv2.so":
+            self.touch(name)
+        self.touch("CMakeCache.txt").write_text(f"CMAKE_HOME_DIRECTORY:INTERNAL={self.folder / 'source'}\n")
+        for module, program, must_pass, size in (
+            ("gles3", "modules/gles3/deqp-gles3", "aosp_mustpass/main/gles3-master.txt", 256),
+            ("khr-gles2", GLCTS, "khronos_mustpass/main/gles2-khr-master.txt", 64),
+            ("khr-gles3", GLCTS, "khronos_mustpass/main/gles3-khr-main.txt", 64),
+        ):
+            self.touch(f"source/external/openglcts/data/mustpass/gles/{must_pass}").write_text(module)
+            self.touch(program).write_text(MOCK_CTS)
+            (self.folder / program).chmod(0o755)
+            self.run_command(TOOLS / "cts-run", module, "--cts", self.folder, "--lib", self.folder,
+                             "-o", self.folder / "out")
+            results = (self.folder / "out/results.tsv").read_text()
+            self.assertRegex(results, rf"^{module}\tPass\t0\t.* --deqp-surface-width={size} .*\n$")
 
     def test_the_settings_of_cts_run_find_a_hazard_between_submissions(self):
         variables = runpy.run_path(str(TOOLS / "cts-run"))["validation_variables"]()
