@@ -5,6 +5,7 @@ option(VKEGL_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(VKEGL_BUILD_TOOLS "Build the tools and the examples" ${PROJECT_IS_TOP_LEVEL})
 option(VKEGL_APK_NAMES "Name the libraries as an APK needs: libEGL_vkegl.so and so on" ${ANDROID})
 option(VKEGL_WERROR "Treat warnings as errors" OFF)
+option(VKEGL_ASSERTIONS "Check invariants, and abort if one fails; for development only" OFF)
 option(VKEGL_LTO "Use link-time optimisation where the toolchain has it" OFF)
 set(VKEGL_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize=")
 

@@ -23,6 +23,9 @@ add_link_options(LINKER:--gc-sections LINKER:--as-needed LINKER:--enable-new-dta
 # Program binaries and the disk cache tell builds apart by it.
 add_link_options(LINKER:--build-id)
 
+if(VKEGL_ASSERTIONS)
+    add_compile_definitions(VKEGL_ASSERTIONS)
+endif()
 if(VKEGL_WERROR)
     add_compile_options(-Werror)
 endif()

@@ -74,6 +74,11 @@ static bool read_request(EGLDisplay dpy, const struct egl_session *session, EGLC
     return choose_api(session, request);
 }
 
+static void drain_context(struct egl_object *object)
+{
+    gles_context_drain(((struct egl_context *)object)->gl);
+}
+
 static void deinit_context(struct egl_object *object)
 {
     struct egl_context *context = (struct egl_context *)object;
@@ -121,6 +126,7 @@ static EGLContext create_context(EGLDisplay dpy, EGLConfig config_handle, EGLCon
     context->gl = context->api == GLES_API_ES1 ? gles1_context_create(session->device, &request.info)
                                                : gles_context_create(session->device, &request.info);
     if (context->gl) {
+        context->object.drain = drain_context;
         join_session(session, context->gl);
         log_message(LOG_INFO, "new context: OpenGL ES %d on %s", client_version(context),
                     session->device->adapter->properties.deviceName);
@@ -293,9 +299,9 @@ static EGLBoolean wait_for_client(void)
 {
     const struct egl_context *context = egl_thread.context;
     if (context && check_current_surface()) {
-        pthread_mutex_unlock(&egl_mutex);
+        egl_unlock();
         gpu_wait(context->object.session->device, gles_context_flush(context->gl), GPU_WAIT_FOREVER);
-        pthread_mutex_lock(&egl_mutex);
+        egl_lock();
     }
     return egl_leave();
 }

@@ -7,15 +7,29 @@
 static char names[GPU_MAX_ADAPTERS][VK_MAX_PHYSICAL_DEVICE_NAME_SIZE];
 static uint32_t device_count;
 
-static void list_devices(void)
+static void name_devices(const struct gpu_instance *instance)
 {
-    struct gpu_failure failure;
-    struct gpu_instance *instance = device_count ? NULL : gpu_instance_acquire(&failure);
-    if (!instance)
+    if (device_count)
         return;
     for (; device_count < instance->adapter_count; device_count++)
         memcpy(names[device_count], instance->adapters[device_count].properties.deviceName, sizeof(names[0]));
-    gpu_instance_release(instance);
+}
+
+/* Lets go of the lock meanwhile. A driver that asks while it is being started learns of no device. */
+static void list_devices(void)
+{
+    if (device_count || egl_thread.in_driver)
+        return;
+    struct gpu_failure failure;
+    struct egl_thread saved = egl_enter_driver();
+    struct gpu_instance *instance = gpu_instance_acquire(&failure);
+    if (instance) {
+        egl_lock();
+        name_devices(instance);
+        egl_unlock();
+        gpu_instance_release(instance);
+    }
+    egl_leave_driver(&saved);
 }
 
 int egl_device_index(EGLDeviceEXT device)
@@ -72,7 +86,7 @@ EGLBoolean vkegl_eglQueryDisplayAttribEXT(EGLDisplay dpy, EGLint attribute, EGLA
     egl_enter();
     const struct egl_session *session = egl_find_session(dpy);
     if (session && (attribute == EGL_DEVICE_EXT || egl_bad_attribute()) && egl_check_output(value)) {
-        list_devices();
+        name_devices(session->device->instance);
         *value = (EGLAttrib)names[session->device->adapter - session->device->instance->adapters];
     }
     return egl_leave();

@@ -164,9 +164,17 @@ void egl_session_unref(struct egl_session *session)
 {
     if (--session->references)
         return;
+    session->next_ended = egl_thread.ended_sessions;
+    egl_thread.ended_sessions = session;
+}
+
+void egl_session_destroy(struct egl_session *session)
+{
     if (session->device) {
+        struct egl_thread saved = egl_enter_driver();
         gpu_stream_deinit(&session->stream);
         gpu_device_destroy(session->device);
+        egl_leave_driver(&saved);
     }
     if (session->native)
         session->native->platform->disconnect(session->native);
@@ -200,10 +208,12 @@ static bool start_session(struct egl_session *session, struct gpu_failure *failu
         if (!session->native)
             log_message(LOG_INFO, "the default display has no windows: %s", failure->text);
     }
+    struct egl_thread saved = egl_enter_driver();
     session->device = open_device(key->adapter, failure);
+    egl_leave_driver(&saved);
     if (!session->device)
         return false;
-    gpu_stream_init(&session->stream, session->device);
+    gpu_stream_init(&session->stream, session->device, &session->stream_lock);
     session->highest_api = gles_highest_api(session->device, NULL);
     session->image_source.find = egl_image_find_for_gl;
     return true;
@@ -223,7 +233,10 @@ static bool initialize(struct egl_display *display, struct gpu_failure *failure)
 {
     if (display->session && !display->session->device->lost)
         return true;
+    if (egl_thread.in_driver)
+        return egl_error(EGL_NOT_INITIALIZED, "the call comes from the Vulkan driver that vkegl is starting");
     terminate(display);
+    egl_destroy_ended();
 
     struct egl_session *session = calloc(1, sizeof(*session));
     if (!session)
@@ -233,6 +246,10 @@ static bool initialize(struct egl_display *display, struct gpu_failure *failure)
     if (!start_session(session, failure)) {
         egl_session_unref(session);
         return egl_error(EGL_NOT_INITIALIZED, failure->text);
+    }
+    if (display->session) { /* another thread was quicker */
+        egl_session_unref(session);
+        return true;
     }
     display->session = session;
     display->config_count = egl_list_configs(session, display->configs);

@@ -15,7 +15,9 @@ struct egl_session {
     struct gles_image_source image_source;
     uint32_t context_count;
     struct gles_context *alone; /* the one context, while nothing else has recorded work beside it */
+    struct lock stream_lock;    /* taken after EGL's, and never with a share group's */
     struct gpu_stream stream;   /* for work that belongs to no context */
+    struct egl_session *next_ended;
 };
 
 /* What tells one display from another. */
@@ -43,6 +45,8 @@ struct egl_display *egl_find_display(EGLDisplay dpy);
 struct egl_session *egl_find_session(EGLDisplay dpy);
 
 void egl_session_unref(struct egl_session *session);
+/* For egl_destroy_ended. */
+void egl_session_destroy(struct egl_session *session);
 
 static inline bool egl_check_device(const struct egl_session *session)
 {

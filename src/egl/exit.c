@@ -13,19 +13,20 @@
 int __cxa_thread_atexit_impl(void (*destructor)(void *), void *object, void *library) __attribute__((weak));
 extern void *__dso_handle __attribute__((visibility("hidden")));
 
-static void settle(struct egl_session *session)
+static void wait_for_session(struct egl_session *session)
 {
     if (!session)
         return;
     session->references++;
-    pthread_mutex_unlock(&egl_mutex);
-    gpu_settle(session->device, PATIENCE_SECONDS * UINT64_C(1000000000));
-    pthread_mutex_lock(&egl_mutex);
+    egl_unlock();
+    gpu_wait_at_exit(session->device, PATIENCE_SECONDS * UINT64_C(1000000000));
+    egl_lock();
     egl_session_unref(session);
+    egl_destroy_ended();
 }
 
 /* The child of a fork has none of the driver's threads, and a signal handler may exit with the lock held. */
-static void settle_all(void *process)
+static void wait_for_all(void *process)
 {
     struct timespec deadline;
     clock_gettime(CLOCK_REALTIME, &deadline);
@@ -33,10 +34,11 @@ static void settle_all(void *process)
     if ((intptr_t)process != getpid() || egl_thread.locked_queue ||
         pthread_mutex_timedlock(&egl_mutex, &deadline) != 0)
         return;
-    settle(egl_thread.context ? egl_thread.context->object.session : NULL);
+    lock_count(1);
+    wait_for_session(egl_thread.context ? egl_thread.context->object.session : NULL);
     for (const struct egl_display *display = egl_displays; display; display = display->next)
-        settle(display->session);
-    pthread_mutex_unlock(&egl_mutex);
+        wait_for_session(display->session);
+    egl_unlock();
 }
 
 static void release_thread(void *thread)
@@ -47,17 +49,17 @@ static void release_thread(void *thread)
 
 static pid_t handlers_process; /* guarded by egl_mutex until `exit` */
 
-static void settle_in_handler(void)
+static void wait_in_handler(void)
 {
-    settle_all((void *)(intptr_t)handlers_process);
+    wait_for_all((void *)(intptr_t)handlers_process);
 }
 
 /* Without thread destructors, a handler still runs before those of a driver that was loaded earlier. */
-static bool settle_at_exit(void)
+static bool wait_at_exit(void)
 {
     if (__cxa_thread_atexit_impl)
-        return __cxa_thread_atexit_impl(settle_all, (void *)(intptr_t)getpid(), &__dso_handle) == 0;
-    if (!handlers_process && atexit(settle_in_handler) != 0)
+        return __cxa_thread_atexit_impl(wait_for_all, (void *)(intptr_t)getpid(), &__dso_handle) == 0;
+    if (!handlers_process && atexit(wait_in_handler) != 0)
         return false;
     handlers_process = getpid();
     return true;
@@ -67,8 +69,8 @@ bool egl_watch_thread(void)
 {
     static pthread_key_t key;
     static bool have_key;
-    static THREAD_LOCAL bool settles;
-    settles = settles || settle_at_exit();
+    static THREAD_LOCAL bool waits;
+    waits = waits || wait_at_exit();
     have_key = have_key || pthread_key_create(&key, release_thread) == 0;
     return (have_key && pthread_setspecific(key, &egl_thread) == 0) || egl_out_of_memory();
 }

@@ -158,10 +158,22 @@ static EGLBoolean hand_over(EGLDisplay dpy, void *handle, VkImageLayout layout, 
         gles_context_flush(egl_thread.context->gl);
     if (object.drawing)
         gles_context_flush(object.drawing);
-    bool done = (to_program ? gpu_image_lend : gpu_image_reclaim)(&object.session->stream, object.slice.image,
-                                                                  layout, semaphore);
-    if (egl_check_device(object.session) && !done)
+
+    /* A semaphore needs the VkQueue, which a present may be using. */
+    struct egl_session *session = object.session;
+    struct gpu_image *image = gpu_ref(object.slice.image);
+    session->references++;
+    egl_unlock();
+    lock_acquire(&session->stream_lock);
+    bool done = (to_program ? gpu_image_lend : gpu_image_reclaim)(&session->stream, image, layout, semaphore);
+    if (session->stream.behind)
+        gpu_catch_up(&session->stream);
+    lock_release(&session->stream_lock);
+    gpu_unref(image);
+    egl_lock();
+    if (egl_check_device(session) && !done)
         egl_out_of_memory();
+    egl_session_unref(session);
     return egl_leave();
 }
 

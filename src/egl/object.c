@@ -97,11 +97,32 @@ void *egl_ref(void *object)
 void egl_unref(void *pointer)
 {
     struct egl_object *object = pointer;
+    ASSERT(!object || object->references);
     if (!object || --object->references)
         return;
-    object->deinit(object);
-    egl_session_unref(object->session);
-    free(object);
+    object->next = egl_thread.ended_objects;
+    egl_thread.ended_objects = object;
+}
+
+void egl_destroy_ended(void)
+{
+    while (egl_thread.ended_objects) {
+        struct egl_object *object = egl_thread.ended_objects;
+        egl_thread.ended_objects = object->next;
+        if (object->drain) {
+            egl_unlock();
+            object->drain(object);
+            egl_lock();
+        }
+        object->deinit(object);
+        egl_session_unref(object->session);
+        free(object);
+    }
+    while (egl_thread.ended_sessions) {
+        struct egl_session *session = egl_thread.ended_sessions;
+        egl_thread.ended_sessions = session->next_ended;
+        egl_session_destroy(session);
+    }
 }
 
 void *egl_lookup(void *handle, EGLenum type)

@@ -11,7 +11,10 @@ struct egl_object {
     uint32_t references;
     bool withdrawn; /* its handle has ended */
     EGLLabelKHR label;
-    void (*deinit)(struct egl_object *object); /* also of an object that is only partly set up */
+    /* These end it, also if it is only partly set up. The first may be NULL. It runs without the lock, and
+     * does the waiting. */
+    void (*drain)(struct egl_object *object);
+    void (*deinit)(struct egl_object *object);
     struct egl_object *next;
 };
 
@@ -28,6 +31,9 @@ void egl_withdraw_all(const struct egl_session *session);
 /* These take any object, or NULL. egl_ref returns its argument. */
 void *egl_ref(void *object);
 void egl_unref(void *object);
+/* Destroys the objects and sessions that this thread has dropped the last reference to. Lets go of the lock
+ * meanwhile. */
+void egl_destroy_ended(void);
 
 /* The object of any display that has the handle and the type, or NULL. Sets no error. */
 void *egl_lookup(void *handle, EGLenum type);

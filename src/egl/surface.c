@@ -3,6 +3,11 @@
 
 static struct egl_surface *window_surfaces;
 
+static void drain_window(struct egl_object *object)
+{
+    window_drain(((struct egl_surface *)object)->window);
+}
+
 static void deinit_surface(struct egl_object *object)
 {
     struct egl_surface *surface = (struct egl_surface *)object;
@@ -181,6 +186,7 @@ static bool set_up_window(struct egl_surface *surface, uintptr_t native, bool by
     };
     if (!egl_check_window(surface, window_create(session->native, session->device, &info, &surface->window)))
         return false;
+    surface->object.drain = drain_window;
     surface->native_window = native;
     surface->next_window = window_surfaces;
     window_surfaces = surface;

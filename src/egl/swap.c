@@ -12,13 +12,31 @@ bool egl_check_window(const struct egl_surface *surface, enum present_result res
     return result != PRESENT_NO_MEMORY || egl_out_of_memory();
 }
 
+/* A surface that is current nowhere is copied in the session's stream. */
+static bool resize(struct egl_surface *surface, VkExtent2D size)
+{
+    struct egl_session *session = surface->object.session;
+    struct gles_drawable *drawable = surface->drawable;
+    if (surface->context)
+        return gles_drawable_resize(drawable, surface->context->gl, size);
+    if (size.width == drawable->info.width && size.height == drawable->info.height)
+        return true;
+    if (session->alone)
+        gles_context_flush(session->alone); /* it put that off when it let go of the surface */
+    lock_acquire(&session->stream_lock);
+    bool done = gles_drawable_resize_idle(drawable, &session->stream, size);
+    gpu_flush(&session->stream);
+    lock_release(&session->stream_lock);
+    return done;
+}
+
 bool egl_follow_window(struct egl_surface *surface)
 {
     VkExtent2D size;
     if (!surface->window || (surface->context && surface->context != egl_thread.context))
         return true;
     return egl_check_window(surface, window_size(surface->window, &size)) &&
-           (gles_drawable_resize(surface->drawable, egl_surface_user(surface), size) || egl_out_of_memory());
+           (resize(surface, size) || egl_out_of_memory());
 }
 
 /* The surface is current in this thread, which keeps it alive and its size fixed without the lock. */
@@ -30,7 +48,7 @@ static enum present_result present(struct egl_surface *surface)
     bool preserve = surface->swap_behavior == EGL_BUFFER_PRESERVED, paced = surface->swap_interval > 0;
     bool keep = preserve || surface->age_ever_queried;
 
-    pthread_mutex_unlock(&egl_mutex);
+    egl_unlock();
     bool direct = gles_frame_can_move(ctx) && !keep && window_can_lend(surface->window, frame);
     if (!direct) {
         /* The GPU draws the frame while this thread waits for the window system. */
@@ -45,7 +63,7 @@ static enum present_result present(struct egl_surface *surface)
         result = window_show(surface->window, frame, moved);
     else
         gpu_submit(drawable->device);
-    pthread_mutex_lock(&egl_mutex);
+    egl_lock();
     return result;
 }
 

@@ -79,9 +79,9 @@ EGLBoolean vkegl_eglDestroySyncKHR(EGLDisplay dpy, EGLSyncKHR sync)
 
 static bool wait_for_fence(const struct egl_sync *sync, EGLTime timeout)
 {
-    pthread_mutex_unlock(&egl_mutex);
+    egl_unlock();
     bool passed = gpu_wait(sync->object.session->device, sync->serial, timeout);
-    pthread_mutex_lock(&egl_mutex);
+    egl_lock();
     return passed;
 }
 

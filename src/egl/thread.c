@@ -27,6 +27,20 @@ pthread_cond_t *egl_changes(void)
     return &condition;
 }
 
+struct egl_thread egl_enter_driver(void)
+{
+    struct egl_thread saved = egl_thread;
+    egl_thread = (struct egl_thread){.error = EGL_SUCCESS, .in_driver = true};
+    egl_unlock();
+    return saved;
+}
+
+void egl_leave_driver(const struct egl_thread *saved)
+{
+    egl_lock();
+    egl_thread = *saved;
+}
+
 void egl_forget_queue(void)
 {
     if (egl_thread.locked_queue)
@@ -37,22 +51,23 @@ void egl_forget_queue(void)
 void egl_begin(const char *command)
 {
     if (egl_thread.locked_queue)
-        gpu_queue_unlock(egl_thread.locked_queue->device);
+        gpu_queue_return(egl_thread.locked_queue->device);
     egl_thread.error = EGL_SUCCESS;
     egl_thread.command = command;
     egl_thread.object_label = NULL;
-    pthread_mutex_lock(&egl_mutex);
+    egl_lock();
 }
 
 EGLBoolean egl_leave(void)
 {
+    egl_destroy_ended();
     EGLint error = egl_thread.error;
     bool critical = error == EGL_BAD_ALLOC || error == EGL_CONTEXT_LOST;
     EGLint type = critical ? EGL_DEBUG_MSG_CRITICAL_KHR : EGL_DEBUG_MSG_ERROR_KHR;
     EGLDEBUGPROCKHR callback = debug_types & MESSAGE_BIT(type) ? debug_callback : NULL;
-    pthread_mutex_unlock(&egl_mutex);
+    egl_unlock();
     if (egl_thread.locked_queue)
-        gpu_queue_lock(egl_thread.locked_queue->device);
+        gpu_queue_borrow(egl_thread.locked_queue->device);
     if (error == EGL_SUCCESS)
         return EGL_TRUE;
 

@@ -2,11 +2,12 @@
  *
  * One lock guards all displays and their objects. An entry point takes it by egl_enter and gives it back by
  * egl_leave; all else in this folder expects it to be held unless it says otherwise. It is dropped around
- * whatever waits for a window or a sync. It is taken before a share group's lock, never after. */
+ * whatever waits for the GPU, a window or a sync, and while a driver starts or stops. It is taken before a
+ * share group's lock, never after. */
 #pragma once
 
 #include "egl/functions.h"
-#include "util/macros.h"
+#include "util/lock.h"
 
 #include <pthread.h>
 
@@ -15,6 +16,10 @@ struct egl_thread {
     struct egl_context *context;      /* holds a reference */
     struct egl_session *locked_queue; /* whose Vulkan queue the program has locked; holds a reference */
     EGLLabelKHR label;
+    /* What lost its last reference in the call in progress; egl_leave destroys it. */
+    struct egl_object *ended_objects;
+    struct egl_session *ended_sessions;
+    bool in_driver; /* a call from now on comes from a Vulkan driver that is starting or stopping */
     /* For the debug message of the call in progress. */
     const char *command, *message;
     EGLLabelKHR object_label;
@@ -22,6 +27,23 @@ struct egl_thread {
 
 extern THREAD_LOCAL struct egl_thread egl_thread;
 extern pthread_mutex_t egl_mutex;
+
+static inline void egl_lock(void)
+{
+    pthread_mutex_lock(&egl_mutex);
+    lock_count(1);
+}
+
+static inline void egl_unlock(void)
+{
+    lock_count(-1);
+    pthread_mutex_unlock(&egl_mutex);
+}
+
+/* As those two, round starting or stopping a Vulkan driver. Some drivers call libEGL then, so the thread's
+ * state is put aside meanwhile: such a call finds nothing current, and leaves no error. */
+struct egl_thread egl_enter_driver(void);
+void egl_leave_driver(const struct egl_thread *saved);
 
 /* On the monotonic clock. Signalled when a sync is, and when a handle ends. */
 pthread_cond_t *egl_changes(void);

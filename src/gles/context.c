@@ -31,7 +31,7 @@ struct gles_context *gles_context_create(struct gpu_device *device, const struct
     ctx->draw.mode = GLES_NO_MODE;
     ctx->compiler_threads = UINT32_MAX;
     snprintf(ctx->renderer, sizeof(ctx->renderer), "vkegl (%s)", device->adapter->properties.deviceName);
-    gpu_stream_init(&ctx->stream, device);
+    gpu_stream_init(&ctx->stream, device, &ctx->share->lock);
     gles_dirty(ctx, GLES_DIRTY_ALL);
     gles_limits_init(ctx);
     gles_state_init(ctx);
@@ -59,12 +59,18 @@ static void free_shared_objects(struct gles_context *ctx)
     gles_names_free(ctx, &share->syncs);
 }
 
+void gles_context_drain(struct gles_context *ctx)
+{
+    gles_enter(ctx);
+    gles_queries_deinit(ctx);
+    gpu_finish(&ctx->stream);
+    gles_leave(ctx);
+}
+
 void gles_context_destroy(struct gles_context *ctx)
 {
     struct gles_share *share = ctx->share;
     gles_enter(ctx);
-    gles_queries_deinit(ctx);
-    gpu_flush(&ctx->stream);
     if (ctx->fixed_function)
         ctx->fixed_function->destroy(ctx);
     gles_feedback_deinit(ctx);
@@ -141,10 +147,10 @@ void gles_context_set_alone(struct gles_context *ctx, bool alone)
 void gles_Flush(struct gles_context *ctx)
 {
     gpu_flush(&ctx->stream);
-    gpu_submit(ctx->device);
+    gpu_catch_up(&ctx->stream);
 }
 
 void gles_Finish(struct gles_context *ctx)
 {
-    gles_wait(ctx, gpu_flush(&ctx->stream), GPU_WAIT_FOREVER);
+    gpu_finish(&ctx->stream);
 }

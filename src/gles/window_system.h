@@ -16,7 +16,8 @@ struct gles_context_info {
 
 /* For ES 1.1 call gles1_context_create instead. NULL when memory runs out. */
 struct gles_context *gles_context_create(struct gpu_device *device, const struct gles_context_info *info);
-/* It is current nowhere. Waits for its work. */
+/* For a context that is current nowhere. The first waits for its work, and need not be serialized. */
+void gles_context_drain(struct gles_context *ctx);
 void gles_context_destroy(struct gles_context *ctx);
 
 /* Makes a context, or none, current in this thread. Flushes the one that was, which lets go of its drawables.

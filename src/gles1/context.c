@@ -108,7 +108,12 @@ static bool prepare(struct gles_context *ctx, GLenum mode)
         es1_update_matrices(es1);
     struct es1_key key;
     es1_make_key(ctx, mode, &key);
-    if (!es1_select_variant(ctx, &key) || (key.capabilities & ES1_LOGIC_OP && !copy_destination(ctx)))
+    uint32_t unlocks = ctx->stream.unlocks;
+    if (!es1_select_variant(ctx, &key))
+        return false;
+    if (ctx->stream.unlocks != unlocks)
+        return true; /* the target may be stale, and the draw starts again */
+    if (key.capabilities & ES1_LOGIC_OP && !copy_destination(ctx))
         return false;
 
     if (es1->stale_normal_matrix && es1_reads_normals(&key))

@@ -44,7 +44,7 @@ void gles1_DrawTexf(struct gles_context *ctx, GLfloat x, GLfloat y, GLfloat z, G
         gles_error(ctx, GL_INVALID_VALUE, "the size, %g x %g, is not above 0", width, height);
         return;
     }
-    const struct gles_target *target = gles_draw_target(ctx);
+    const struct gles_target *target = gles_describe_target(ctx);
     if (!target || !target->gpu.width)
         return;
 

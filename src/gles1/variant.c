@@ -83,7 +83,9 @@ static struct es1_variant *create_variant(struct gles_context *ctx, const struct
         .constants = constants,
         .constant_count = COUNT_OF(constants),
     };
+    gpu_unlock(&ctx->stream);
     struct gpu_program *program = gpu_program_create(ctx->device, &info);
+    gpu_relock(&ctx->stream);
     struct es1_variant *variant = program ? malloc(sizeof(*variant)) : NULL;
     if (!variant) {
         gpu_unref(program);

@@ -109,6 +109,7 @@ void gpu_after_buffer_write(struct gpu_stream *stream, VkPipelineStageFlags stag
 
 static uint32_t level_mask(uint32_t level, uint32_t levels)
 {
+    ASSERT(levels && level + levels <= GPU_MAX_LEVELS);
     return (BIT(levels) - 1) << level;
 }
 
@@ -117,6 +118,7 @@ static bool change_access(struct gpu_stream *stream, struct gpu_use *use, uint32
                           enum gpu_access access)
 {
     struct gpu_image *image = (struct gpu_image *)use->resource;
+    ASSERT(levels < BIT(image->info.levels));
     if (!gpu_batch(stream) || !ARRAY_RESERVE(&stream->barriers, GPU_MAX_LEVELS))
         return gpu_stream_fail(stream);
     FOR_EACH_BIT(level, levels) {

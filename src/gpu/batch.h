@@ -47,6 +47,9 @@ static inline struct gpu_use *gpu_pass_use(struct gpu_stream *stream, struct gpu
     return use;
 }
 
+/* As gpu_use, for a buffer that the batch writes. */
+bool gpu_note_write(struct gpu_stream *stream, struct gpu_buffer *buffer);
+
 /* Barriers. */
 
 VkImageLayout gpu_access_layout(enum gpu_access access);

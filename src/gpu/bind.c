@@ -34,10 +34,25 @@ static void reduce_to_key(const struct gpu_device *device, struct gpu_pipeline_s
         memset(key->raster.stencil, 0, sizeof(key->raster.stencil));
 }
 
-bool gpu_set_pipeline(struct gpu_stream *stream, struct gpu_program *program,
-                      const struct gpu_pipeline_state *state)
+static NOINLINE enum gpu_outcome compile(struct gpu_stream *stream, struct gpu_program *program,
+                                         const struct gpu_pipeline_state *key)
+{
+    const struct gpu_target_format *format = stream->pass.framebuffer->format;
+    uint32_t unlocks = stream->unlocks;
+    gpu_ref(program);
+    gpu_unlock(stream);
+    bool made = gpu_pipeline_make(program, key, format);
+    gpu_unref(program);
+    gpu_relock(stream);
+    stream->failed |= !made;
+    return !made ? GPU_FAILED : stream->unlocks != unlocks ? GPU_AGAIN : GPU_DONE;
+}
+
+enum gpu_outcome gpu_set_pipeline(struct gpu_stream *stream, struct gpu_program *program,
+                                  const struct gpu_pipeline_state *state)
 {
     struct gpu_pass *pass = &stream->pass;
+    ASSERT(pass->open);
     if (stream->device->has.dynamic_state &&
         (!pass->pipeline || memcmp(&pass->raster, &state->raster, sizeof(pass->raster)) != 0)) {
         pass->raster = state->raster;
@@ -46,17 +61,23 @@ bool gpu_set_pipeline(struct gpu_stream *stream, struct gpu_program *program,
     struct gpu_pipeline_state key = *state;
     key.target_format = pass->framebuffer->format->id;
     reduce_to_key(stream->device, &key);
-    const struct gpu_pipeline *pipeline = gpu_pipeline_get(program, &key, pass->framebuffer->format);
-    if (pipeline == pass->pipeline && pipeline)
-        return true;
-    if (UNLIKELY(!pipeline || !gpu_use(stream, &program->resource)))
-        return gpu_stream_fail(stream);
+    const struct gpu_pipeline *pipeline = gpu_pipeline_find(program, &key);
+    if (UNLIKELY(!pipeline)) {
+        enum gpu_outcome outcome = compile(stream, program, &key);
+        if (outcome != GPU_DONE)
+            return outcome;
+        pipeline = gpu_pipeline_find(program, &key);
+    }
+    if (pipeline == pass->pipeline)
+        return GPU_DONE;
+    if (UNLIKELY(!gpu_use(stream, &program->resource)))
+        return GPU_FAILED;
     append_copy(stream, GPU_OP_PIPELINE, &(struct gpu_pipeline_command){pipeline->handle, program->layout},
                 sizeof(struct gpu_pipeline_command));
     pass->pipeline = pipeline;
     pass->layout = program->layout;
     pass->has_work = true;
-    return true;
+    return GPU_DONE;
 }
 
 static bool next_descriptor_pool(struct gpu_device *device, struct gpu_batch *batch)
@@ -123,6 +144,7 @@ static bool use_descriptor(struct gpu_stream *stream, struct gpu_binding binding
 bool gpu_set_descriptors(struct gpu_stream *stream, const union gpu_descriptor *descriptors)
 {
     const struct gpu_layout *layout = stream->pass.layout;
+    ASSERT(stream->pass.open && layout);
     uint32_t count = layout->binding_count;
     if (!count)
         return true;

@@ -100,8 +100,9 @@ static struct gpu_image *stage_source(struct gpu_stream *stream, const struct gp
     return source->image;
 }
 
-static bool draw_aspect(struct gpu_stream *stream, const struct gpu_blit *blit, struct gpu_slice source,
-                        VkImageAspectFlags aspect, const struct axis axes[2])
+static bool draw_aspect(struct gpu_stream *stream, const struct gpu_target *target,
+                        const struct gpu_blit *blit, struct gpu_slice source, VkImageAspectFlags aspect,
+                        const struct axis axes[2])
 {
     VkFormat format = source.image->info.format;
     bool color = aspect == VK_IMAGE_ASPECT_COLOR_BIT, samples = source.image->info.samples > 1;
@@ -132,22 +133,22 @@ static bool draw_aspect(struct gpu_stream *stream, const struct gpu_blit *blit, 
     if (aspect == VK_IMAGE_ASPECT_STENCIL_BIT) {
         /* A shader cannot write stencil values, so each bit is set by a draw that discards where it is clear.
          */
-        gpu_draw_builtin(stream,
+        gpu_draw_builtin(stream, target,
                          &(struct gpu_builtin_draw){GPU_CLEAR_STENCIL, draw.area, .stencil_mask = UINT8_MAX});
         draw.program = GPU_BLIT_STENCIL + samples;
         draw.stencil = UINT8_MAX;
         for (constants.stencil_bit = 1; constants.stencil_bit <= UINT8_MAX; constants.stencil_bit <<= 1) {
             draw.stencil_mask = constants.stencil_bit;
-            gpu_draw_builtin(stream, &draw);
+            gpu_draw_builtin(stream, target, &draw);
         }
     } else {
-        if (color && !stream->pass.has_work && gpu_covers(&stream->pass.target, draw.area))
+        if (color && !stream->pass.has_work && gpu_covers(target, draw.area))
             stream->pass.not_loaded |= BIT(0);
         draw.program =
             color ? GPU_BLIT_FLOAT + gpu_format_numeric(format) : GPU_BLIT_DEPTH + (uint32_t)samples;
         draw.color_mask = color ? 0xf : 0;
         draw.writes_depth = !color;
-        gpu_draw_builtin(stream, &draw);
+        gpu_draw_builtin(stream, target, &draw);
     }
     gpu_unref(texture.texture.sampler);
     return true;
@@ -169,18 +170,20 @@ void gpu_blit(struct gpu_stream *stream, const struct gpu_blit *blit)
         return;
     }
     gpu_checkpoint(stream);
+    gpu_ref(blit->source.image);
+    gpu_ref(blit->destination.image);
     struct gpu_slice source = blit->source;
     struct gpu_image *staged = stage_source(stream, blit, &source);
     struct gpu_view *view = gpu_attachment_view(blit->destination);
     bool done = source.image && view &&
                 gpu_try_access(stream, source.image, source.level, 1, GPU_ACCESS_SAMPLE_FRAGMENT);
-    if (done) {
-        struct gpu_target target = gpu_lone_target(view);
-        done = gpu_begin_pass(stream, &target);
-    }
+    struct gpu_target target = done ? gpu_lone_target(view) : (struct gpu_target){0};
+    done = done && gpu_begin_pass(stream, &target);
     FOR_EACH_BIT(bit, blit->aspects)
-        done = done && draw_aspect(stream, blit, source, BIT(bit), axes);
+        done = done && draw_aspect(stream, &target, blit, source, BIT(bit), axes);
     if (!done)
         gpu_stream_fail(stream);
     gpu_unref(staged);
+    gpu_unref(blit->source.image);
+    gpu_unref(blit->destination.image);
 }

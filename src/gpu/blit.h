@@ -1,5 +1,5 @@
 /* A copy between two 2D slices that scales, mirrors, converts and resolves. Like any transfer it may flush
- * first. It picks the cheapest way that is exact: a copy, a resolve or a draw. */
+ * first. It picks the cheapest way that is exact: a copy, a resolve or a draw. A draw may unlock. */
 #pragma once
 
 #include "gpu/transfer.h"

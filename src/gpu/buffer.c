@@ -119,7 +119,7 @@ struct gpu_buffer *gpu_buffer_create(struct gpu_device *device, VkDeviceSize siz
         return NULL;
     gpu_resource_init(&buffer->resource, device, recycle_buffer);
     buffer->resource.weight = (uint32_t)size + BOOKKEEPING_BYTES;
-    buffer->gpu_written = false;
+    buffer->written = 0;
     return buffer;
 }
 

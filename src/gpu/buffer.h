@@ -12,11 +12,18 @@ struct gpu_buffer {
     VkDeviceSize size; /* at least what was asked for */
     enum gpu_memory_use use;
     struct gpu_allocation allocation;
-    /* The GPU has been told to write it, so `data` is stale until gpu_buffer_settle. Guarded by whatever
-     * guards the object that the buffer stores. */
-    bool gpu_written;
+    /* The GPU's writes: how many open batches have one, and the last flushed batch that has. Guarded by the
+     * lock of the streams that use the buffer. */
+    uint32_t open_writes;
+    uint64_t written;
     bool named; /* for debuggers, so it is not handed out again */
 };
+
+/* Whether `data` lacks something that the GPU has been told to write. */
+static inline bool gpu_buffer_is_stale(const struct gpu_buffer *buffer)
+{
+    return buffer->open_writes || (buffer->written && !gpu_passed(buffer->resource.device, buffer->written));
+}
 
 /* A place in a buffer. It holds no reference. */
 struct gpu_span {

@@ -40,8 +40,7 @@ static const struct {
 };
 
 struct gpu_builtins {
-    struct lock lock;
-    struct gpu_program *programs[GPU_BUILTIN_COUNT];
+    _Atomic(struct gpu_program *) programs[GPU_BUILTIN_COUNT]; /* each is set once */
 };
 
 bool gpu_builtins_init(struct gpu_device *device)
@@ -57,22 +56,38 @@ void gpu_builtins_deinit(struct gpu_device *device)
     free(device->builtins);
 }
 
-static struct gpu_program *get_program(struct gpu_device *device, enum gpu_builtin which)
+/* May unlock. */
+static struct gpu_program *get_program(struct gpu_stream *stream, enum gpu_builtin which)
 {
-    struct gpu_builtins *builtins = device->builtins;
+    _Atomic(struct gpu_program *) *place = &stream->device->builtins->programs[which];
+    if (*place)
+        return *place;
     struct gpu_program_info info = {.code = {CODE(cover_vert), sources[which].code},
                                     .bindings = &(struct gpu_binding){GPU_BINDING_TEXTURE, BIT(GPU_FRAGMENT)},
                                     .binding_count = sources[which].textures,
                                     .outputs = sources[which].outputs};
-    lock_acquire(&builtins->lock);
-    if (!builtins->programs[which])
-        builtins->programs[which] = gpu_program_create(device, &info);
-    struct gpu_program *program = builtins->programs[which];
-    lock_release(&builtins->lock);
-    return program;
+    gpu_unlock(stream);
+    struct gpu_program *program = gpu_program_create(stream->device, &info), *none = NULL;
+    if (!atomic_compare_exchange_strong(place, &none, program))
+        gpu_unref(program);
+    gpu_relock(stream);
+    return *place;
 }
 
-void gpu_draw_builtin(struct gpu_stream *stream, const struct gpu_builtin_draw *draw)
+static bool set_pipeline(struct gpu_stream *stream, const struct gpu_target *target, enum gpu_builtin which,
+                         const struct gpu_pipeline_state *state)
+{
+    struct gpu_program *program = get_program(stream, which);
+    enum gpu_outcome outcome = program ? GPU_AGAIN : GPU_FAILED;
+    while (outcome == GPU_AGAIN && gpu_begin_pass(stream, target)) {
+        gpu_pause_query(stream);
+        outcome = gpu_set_pipeline(stream, program, state);
+    }
+    return outcome == GPU_DONE;
+}
+
+void gpu_draw_builtin(struct gpu_stream *stream, const struct gpu_target *target,
+                      const struct gpu_builtin_draw *draw)
 {
     const struct gpu_stencil_ops replace = {.pass = VK_STENCIL_OP_REPLACE, .compare = VK_COMPARE_OP_ALWAYS};
     struct gpu_pipeline_state state = {
@@ -95,11 +110,8 @@ void gpu_draw_builtin(struct gpu_stream *stream, const struct gpu_builtin_draw *
                            0,
                            1};
 
-    gpu_pause_query(stream);
     stream->dirty |= GPU_DIRTY_PASS;
-    struct gpu_program *program = get_program(stream->device, draw->program);
-    if (!program || !gpu_set_pipeline(stream, program, &state) ||
-        !gpu_set_descriptors(stream, draw->texture)) {
+    if (!set_pipeline(stream, target, draw->program, &state) || !gpu_set_descriptors(stream, draw->texture)) {
         gpu_stream_fail(stream);
         return;
     }

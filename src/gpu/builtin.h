@@ -29,8 +29,10 @@ struct gpu_builtin_draw {
     uint32_t constants_size;
 };
 
-/* Covers an area of the open pass. No query counts it, and it sets GPU_DIRTY_PASS. */
-void gpu_draw_builtin(struct gpu_stream *stream, const struct gpu_builtin_draw *draw);
+/* Covers an area of the target, in the open pass if that is the target's. No query counts it, and it sets
+ * GPU_DIRTY_PASS. May unlock, so the caller holds references to the images. */
+void gpu_draw_builtin(struct gpu_stream *stream, const struct gpu_target *target,
+                      const struct gpu_builtin_draw *draw);
 
 /* A target of one view, as large as its level. */
 static inline struct gpu_target gpu_lone_target(struct gpu_view *view)

@@ -1,6 +1,7 @@
 /* A clear is a load operation if it can be, else a command, and a draw if it is masked. */
 #include "gpu/batch.h"
 #include "gpu/builtin.h"
+#include "gpu/framebuffer.h"
 
 #define ALL_CHANNELS 0xf
 
@@ -44,14 +45,34 @@ static void clear_color_by_draw(struct gpu_stream *stream, const struct gpu_targ
 {
     struct gpu_view *view = target->color[index];
     struct gpu_target lone = gpu_lone_target(view);
-    if (!gpu_begin_pass(stream, index ? &lone : target))
-        return;
-    gpu_draw_builtin(stream, &(struct gpu_builtin_draw){
-                                 .program = GPU_CLEAR_FLOAT + gpu_format_numeric(view->image->info.format),
-                                 .area = clear->area,
-                                 .color_mask = clear->color_mask,
-                                 .constants = &clear->color,
-                                 .constants_size = sizeof(clear->color)});
+    gpu_draw_builtin(
+        stream, index ? &lone : target,
+        &(struct gpu_builtin_draw){.program = GPU_CLEAR_FLOAT + gpu_format_numeric(view->image->info.format),
+                                   .area = clear->area,
+                                   .color_mask = clear->color_mask,
+                                   .constants = &clear->color,
+                                   .constants_size = sizeof(clear->color)});
+}
+
+/* The target is a copy, since the caller's may change while this is unlocked. */
+static void clear_by_draws(struct gpu_stream *stream, struct gpu_target target, const struct gpu_clear *clear,
+                           uint32_t parts)
+{
+    struct gpu_image *held[GPU_SLOT_COUNT];
+    for (uint32_t slot = 0; slot < GPU_SLOT_COUNT; slot++) {
+        const struct gpu_view *view = gpu_target_view(&target, slot);
+        held[slot] = view ? gpu_ref(view->image) : NULL;
+    }
+    if (parts & GPU_PART_STENCIL)
+        gpu_draw_builtin(stream, &target,
+                         &(struct gpu_builtin_draw){.program = GPU_CLEAR_STENCIL,
+                                                    .area = clear->area,
+                                                    .stencil_mask = clear->stencil_mask,
+                                                    .stencil = clear->stencil});
+    FOR_EACH_BIT(i, parts & GPU_PART_COLORS)
+        clear_color_by_draw(stream, &target, i, clear);
+    for (uint32_t slot = 0; slot < GPU_SLOT_COUNT; slot++)
+        gpu_unref(held[slot]);
 }
 
 void gpu_clear(struct gpu_stream *stream, const struct gpu_target *target, const struct gpu_clear *clear)
@@ -67,11 +88,6 @@ void gpu_clear(struct gpu_stream *stream, const struct gpu_target *target, const
         clear_on_load(&stream->pass, clear, parts & ~masked);
     else if (parts & ~masked)
         clear_by_command(stream, clear, parts & ~masked);
-    if (masked & GPU_PART_STENCIL)
-        gpu_draw_builtin(stream, &(struct gpu_builtin_draw){.program = GPU_CLEAR_STENCIL,
-                                                            .area = clear->area,
-                                                            .stencil_mask = clear->stencil_mask,
-                                                            .stencil = clear->stencil});
-    FOR_EACH_BIT(i, masked & GPU_PART_COLORS)
-        clear_color_by_draw(stream, target, i, clear);
+    if (masked)
+        clear_by_draws(stream, *target, clear, masked);
 }

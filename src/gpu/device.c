@@ -1,3 +1,4 @@
+#include "gpu/queue.h"
 #include "gpu/setup.h"
 #include "util/log.h"
 

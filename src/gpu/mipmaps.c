@@ -1,3 +1,4 @@
+/* Copies that filter or convert, by vkCmdBlitImage where the formats have it. */
 #include "gpu/batch.h"
 #include "gpu/blit.h"
 
@@ -8,21 +9,48 @@ static VkOffset3D size_of(const struct gpu_image *image, uint32_t level)
                         info->type == GPU_IMAGE_3D ? (int32_t)mip_size(info->depth, level) : 1};
 }
 
+/* The two boxes' sizes are in `blit`. */
+static void blit_by_command(struct gpu_stream *stream, const struct gpu_box *from, const struct gpu_box *to,
+                            VkImageBlit blit, VkFilter filter)
+{
+    struct gpu_image *source = from->slice.image, *destination = to->slice.image;
+    if (!gpu_try_access(stream, source, from->slice.level, 1, GPU_ACCESS_COPY_SOURCE) ||
+        !gpu_try_access(stream, destination, to->slice.level, 1, GPU_ACCESS_COPY_DESTINATION))
+        return;
+    blit.srcSubresource = gpu_box_layers(from, source->aspects);
+    blit.dstSubresource = gpu_box_layers(to, source->aspects);
+    stream->device->vk.vkCmdBlitImage(gpu_record(stream), source->handle,
+                                      VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL, destination->handle,
+                                      VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL, 1, &blit, filter);
+}
+
+void gpu_convert_image(struct gpu_stream *stream, const struct gpu_box *from, struct gpu_slice to)
+{
+    const struct gpu_image *source = from->slice.image;
+    if (source->info.type != GPU_IMAGE_3D &&
+        gpu_format_has(stream->device, source->info.format, VK_FORMAT_FEATURE_BLIT_SRC_BIT) &&
+        gpu_format_has(stream->device, to.image->info.format, VK_FORMAT_FEATURE_BLIT_DST_BIT)) {
+        VkOffset3D size = {(int32_t)from->width, (int32_t)from->height, 1};
+        gpu_checkpoint(stream);
+        blit_by_command(stream, from, &(struct gpu_box){to, .depth = 1},
+                        (VkImageBlit){.srcOffsets[1] = size, .dstOffsets[1] = size}, VK_FILTER_NEAREST);
+        return;
+    }
+    /* Vulkan gives the command to every format that it requires to be drawable, so this is rare. */
+    struct gpu_corners all = gpu_box_corners(from);
+    bool stayed = stream->stays_locked;
+    stream->stays_locked = true;
+    gpu_blit(stream, &(struct gpu_blit){from->slice, to, all, all, .aspects = VK_IMAGE_ASPECT_COLOR_BIT});
+    stream->stays_locked = stayed;
+}
+
 static void shrink_by_command(struct gpu_stream *stream, struct gpu_slice from, uint32_t layers, bool linear)
 {
-    struct gpu_image *image = from.image;
-    if (!gpu_try_access(stream, image, from.level, 1, GPU_ACCESS_COPY_SOURCE) ||
-        !gpu_try_access(stream, image, from.level + 1, 1, GPU_ACCESS_COPY_DESTINATION))
-        return;
-    VkImageBlit blit = {.srcSubresource =
-                            gpu_box_layers(&(struct gpu_box){from, .depth = layers}, image->aspects),
-                        .srcOffsets[1] = size_of(image, from.level),
-                        .dstOffsets[1] = size_of(image, from.level + 1)};
-    blit.dstSubresource = blit.srcSubresource;
-    blit.dstSubresource.mipLevel++;
-    stream->device->vk.vkCmdBlitImage(gpu_record(stream), image->handle, VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL,
-                                      image->handle, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL, 1, &blit,
-                                      linear ? VK_FILTER_LINEAR : VK_FILTER_NEAREST);
+    struct gpu_slice to = {from.image, from.level + 1, from.layer};
+    blit_by_command(stream, &(struct gpu_box){from, .depth = layers}, &(struct gpu_box){to, .depth = layers},
+                    (VkImageBlit){.srcOffsets[1] = size_of(from.image, from.level),
+                                  .dstOffsets[1] = size_of(from.image, to.level)},
+                    linear ? VK_FILTER_LINEAR : VK_FILTER_NEAREST);
 }
 
 /* Of a 3D image, every other slice is taken. */
@@ -44,7 +72,7 @@ static void shrink_by_drawing(struct gpu_stream *stream, struct gpu_slice from, 
 
 void gpu_generate_mipmaps(struct gpu_stream *stream, struct gpu_slice base, uint32_t count, uint32_t layers)
 {
-    const struct gpu_image *image = base.image;
+    struct gpu_image *image = gpu_ref(base.image);
     VkFormat format = image->info.format;
     bool linear = image->aspects == VK_IMAGE_ASPECT_COLOR_BIT &&
                   gpu_format_has(stream->device, format, VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT);
@@ -56,4 +84,5 @@ void gpu_generate_mipmaps(struct gpu_stream *stream, struct gpu_slice base, uint
         else if (image->usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT)
             shrink_by_drawing(stream, base, layers);
     }
+    gpu_unref(image);
 }

@@ -12,6 +12,7 @@ bool gpu_begin_pass(struct gpu_stream *stream, const struct gpu_target *target)
         pass->not_stored = 0;
         return true;
     }
+    ASSERT(target->width && target->height && (!target->resolve || target->color[0]));
     gpu_end_pass(stream);
     struct gpu_framebuffer *framebuffer = gpu_framebuffer_get(stream, target);
     if (!framebuffer || !gpu_batch(stream))
@@ -128,5 +129,5 @@ void gpu_declare_store(struct gpu_stream *stream, struct gpu_buffer *buffer)
 {
     gpu_before_buffer_write(stream, VK_PIPELINE_STAGE_VERTEX_SHADER_BIT);
     stream->pass.writes_buffers = true;
-    buffer->gpu_written = true;
+    stream->pass.broken |= !gpu_note_write(stream, buffer);
 }

@@ -29,7 +29,7 @@ struct gpu_clear {
     uint8_t color_mask; /* VkColorComponentFlags */
 };
 
-/* Becomes a load operation where it can. May flush first. */
+/* Becomes a load operation where it can. May flush first, and may unlock. */
 void gpu_clear(struct gpu_stream *stream, const struct gpu_target *target, const struct gpu_clear *clear);
 
 /* The rest needs an open pass, and neither ends it nor flushes. A draw needs each kind of state that its
@@ -46,8 +46,14 @@ union gpu_descriptor {
     } buffer;
 };
 
-bool gpu_set_pipeline(struct gpu_stream *stream, struct gpu_program *program,
-                      const struct gpu_pipeline_state *state);
+enum gpu_outcome {
+    GPU_FAILED,
+    GPU_DONE,
+    GPU_AGAIN, /* it unlocked instead, to make what it needs: begin the pass again, and repeat the call */
+};
+
+enum gpu_outcome gpu_set_pipeline(struct gpu_stream *stream, struct gpu_program *program,
+                                  const struct gpu_pipeline_state *state);
 /* One for each binding of the program that was set last. */
 bool gpu_set_descriptors(struct gpu_stream *stream, const union gpu_descriptor *descriptors);
 bool gpu_set_uniforms(struct gpu_stream *stream, const void *data, uint32_t size);

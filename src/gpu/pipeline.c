@@ -232,40 +232,54 @@ static bool create_pipeline(const struct gpu_program *program, const struct gpu_
     return made;
 }
 
-static NOINLINE struct gpu_pipeline *add_pipeline(struct gpu_program *program,
-                                                  const struct gpu_pipeline_state *key,
-                                                  const struct gpu_target_format *format, uint64_t hash)
+/* Under the program's lock. */
+static struct gpu_pipeline *look_up(struct gpu_program *program, const struct gpu_pipeline_state *key,
+                                    uint64_t hash)
 {
-    struct gpu_device *device = program->resource.device;
-    struct gpu_pipeline *pipeline = malloc(sizeof(*pipeline));
-    if (pipeline && create_pipeline(program, key, format, &pipeline->handle)) {
-        gpu_pipeline_cache_grew(device);
-        pipeline->key = *key;
-        pipeline->next = map_get(&program->pipelines, hash);
-        if (map_put(&program->pipelines, hash, pipeline))
-            return pipeline;
-        device->vk.vkDestroyPipeline(device->handle, pipeline->handle, NULL);
-    }
-    free(pipeline);
-    return NULL;
+    struct gpu_pipeline *pipeline = map_get(&program->pipelines, hash);
+    while (pipeline && memcmp(&pipeline->key, key, sizeof(*key)) != 0)
+        pipeline = pipeline->next;
+    return pipeline;
 }
 
-struct gpu_pipeline *gpu_pipeline_get(struct gpu_program *program, const struct gpu_pipeline_state *key,
-                                      const struct gpu_target_format *format)
+const struct gpu_pipeline *gpu_pipeline_find(struct gpu_program *program,
+                                             const struct gpu_pipeline_state *key)
 {
     struct gpu_pipeline *pipeline = atomic_load_explicit(&program->last_pipeline, memory_order_acquire);
     if (LIKELY(pipeline && memcmp(&pipeline->key, key, sizeof(*key)) == 0))
         return pipeline;
     uint64_t hash = hash_bytes(key, sizeof(*key));
     lock_acquire(&program->lock);
-    pipeline = map_get(&program->pipelines, hash);
-    while (pipeline && memcmp(&pipeline->key, key, sizeof(*key)) != 0)
-        pipeline = pipeline->next;
-    if (!pipeline)
-        pipeline = add_pipeline(program, key, format, hash);
-    atomic_store_explicit(&program->last_pipeline, pipeline, memory_order_release);
+    pipeline = look_up(program, key, hash);
     lock_release(&program->lock);
+    atomic_store_explicit(&program->last_pipeline, pipeline, memory_order_release);
     return pipeline;
+}
+
+/* Two threads that want the same pipeline at once both compile it, so that neither waits for the other. */
+bool gpu_pipeline_make(struct gpu_program *program, const struct gpu_pipeline_state *key,
+                       const struct gpu_target_format *format)
+{
+    ASSERT(!locks_held);
+    struct gpu_device *device = program->resource.device;
+    struct gpu_pipeline *pipeline = malloc(sizeof(*pipeline));
+    if (!pipeline || !create_pipeline(program, key, format, &pipeline->handle)) {
+        free(pipeline);
+        return false;
+    }
+    gpu_pipeline_cache_grew(device);
+    pipeline->key = *key;
+    uint64_t hash = hash_bytes(key, sizeof(*key));
+    lock_acquire(&program->lock);
+    bool known = look_up(program, key, hash);
+    pipeline->next = map_get(&program->pipelines, hash);
+    bool added = !known && map_put(&program->pipelines, hash, pipeline);
+    lock_release(&program->lock);
+    if (!added) {
+        device->vk.vkDestroyPipeline(device->handle, pipeline->handle, NULL);
+        free(pipeline);
+    }
+    return known || added;
 }
 
 void gpu_pipelines_free(struct gpu_program *program)

@@ -9,9 +9,12 @@ struct gpu_pipeline {
     struct gpu_pipeline *next; /* with the same hash */
 };
 
-/* Thread safe. NULL when memory runs out. */
-struct gpu_pipeline *gpu_pipeline_get(struct gpu_program *program, const struct gpu_pipeline_state *key,
-                                      const struct gpu_target_format *format);
+/* Both are thread safe. The first is NULL until the second has succeeded, which runs the driver's compiler
+ * and is called with no lock held. */
+const struct gpu_pipeline *gpu_pipeline_find(struct gpu_program *program,
+                                             const struct gpu_pipeline_state *key);
+bool gpu_pipeline_make(struct gpu_program *program, const struct gpu_pipeline_state *key,
+                       const struct gpu_target_format *format);
 void gpu_pipelines_free(struct gpu_program *program);
 
 /* A module of the fragment shader less the outputs at a mask of locations. */

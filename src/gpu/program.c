@@ -16,6 +16,7 @@ static void destroy_program(struct gpu_resource *resource)
 
 struct gpu_program *gpu_program_create(struct gpu_device *device, const struct gpu_program_info *info)
 {
+    ASSERT(!locks_held && info->binding_count <= GPU_MAX_BINDINGS);
     struct gpu_code fragment = info->code[GPU_FRAGMENT];
     struct gpu_program *program =
         calloc(1, sizeof(*program) + info->constant_count * sizeof(uint32_t) + fragment.size);

@@ -52,7 +52,7 @@ struct gpu_program {
     uint32_t constants[];
 };
 
-/* Keeps nothing that `info` points to. */
+/* Keeps nothing that `info` points to. Some drivers compile here, so the caller holds no lock. */
 struct gpu_program *gpu_program_create(struct gpu_device *device, const struct gpu_program_info *info);
 
 /* The fields below hold Vulkan's enums and booleans. The structs have no padding and are compared as bytes.

@@ -122,7 +122,7 @@ bool gpu_query_result(struct gpu_stream *stream, struct gpu_query *query, bool w
     struct gpu_device *device = stream->device;
     if (gpu_in_open_batch(&query->resource))
         gpu_flush(stream);
-    if (!gpu_wait(device, query->resource.serial, wait ? GPU_WAIT_FOREVER : 0) || device->lost)
+    if (!gpu_stream_wait(stream, query->resource.serial, wait ? GPU_WAIT_FOREVER : 0) || device->lost)
         return false;
     uint64_t total = 0;
     for (uint32_t i = 0; i < query->slots_used; i++) {

@@ -11,5 +11,5 @@ struct gpu_query *gpu_query_begin(struct gpu_stream *stream, enum gpu_query_type
                                   struct gpu_query *reuse);
 void gpu_query_end(struct gpu_stream *stream, struct gpu_query *query);
 /* Samples (0 only if none passed) or nanoseconds. False if it is not there yet; asking makes sure that it
- * will be. */
+ * will be. May unlock. */
 bool gpu_query_result(struct gpu_stream *stream, struct gpu_query *query, bool wait, uint64_t *result);

@@ -15,14 +15,29 @@ struct submission {
 };
 
 struct gpu_queue {
-    struct lock lock; /* guards all; the atomics may be read without it */
+    /* Held by whoever uses `handle` directly, for as long as that takes. It is taken before `lock`. */
+    struct lock borrower;
+    struct lock lock; /* guards the rest; the atomics may be read without it */
     VkQueue handle;
+    bool borrowed;   /* so nothing is submitted */
+    bool submit_due; /* a submit was asked for meanwhile */
     uint64_t flushed, collected;
     ATOMIC_U64 submitted, passed;
     ARRAY_OF(VkCommandBuffer) pending;
     struct submission *oldest, *newest, *spare;
     struct gpu_resource *garbage;
 };
+
+/* Returns with the lock held again and the VkQueue free. */
+static void wait_for_handle(struct gpu_queue *queue)
+{
+    while (queue->borrowed) {
+        lock_release(&queue->lock);
+        lock_acquire(&queue->borrower);
+        lock_release(&queue->borrower);
+        lock_acquire(&queue->lock);
+    }
+}
 
 static void let_go(struct gpu_queue *queue, struct submission *submission)
 {
@@ -36,6 +51,7 @@ static void let_go(struct gpu_queue *queue, struct submission *submission)
 static void give_up(struct gpu_device *device)
 {
     struct gpu_queue *queue = device->queue;
+    ASSERT(!queue->borrowed);
     device->lost = true;
     if (queue->oldest)
         gpu_check(device, device->vk.vkQueueWaitIdle(queue->handle), "vkQueueWaitIdle");
@@ -60,7 +76,7 @@ static void retire(struct gpu_device *device)
         queue->oldest = submission->next;
         let_go(queue, submission);
     }
-    if (device->lost)
+    if (device->lost && !queue->borrowed)
         give_up(device);
 }
 
@@ -170,6 +186,11 @@ static bool try_submit(struct gpu_device *device, VkSemaphore wait, VkSemaphore 
 static bool submit(struct gpu_device *device, VkSemaphore wait, VkSemaphore signal)
 {
     struct gpu_queue *queue = device->queue;
+    queue->submit_due = queue->borrowed;
+    if (queue->borrowed) {
+        ASSERT(!wait && !signal);
+        return true;
+    }
     if (queue->submitted == queue->flushed || try_submit(device, wait, signal))
         return true;
     if (!device->lost && gpu_check(device, device->vk.vkQueueWaitIdle(queue->handle), "vkQueueWaitIdle")) {
@@ -183,21 +204,32 @@ static bool submit(struct gpu_device *device, VkSemaphore wait, VkSemaphore sign
 
 void gpu_submit(struct gpu_device *device)
 {
-    gpu_queue_lock(device);
+    lock_acquire(&device->queue->lock);
+    submit(device, VK_NULL_HANDLE, VK_NULL_HANDLE);
     collect_and_unlock(device);
     gpu_pipeline_cache_tend(device);
 }
 
-VkQueue gpu_queue_lock(struct gpu_device *device)
+VkQueue gpu_queue_borrow(struct gpu_device *device)
 {
-    lock_acquire(&device->queue->lock);
+    struct gpu_queue *queue = device->queue;
+    lock_acquire(&queue->borrower);
+    lock_acquire(&queue->lock);
     submit(device, VK_NULL_HANDLE, VK_NULL_HANDLE);
-    return device->queue->handle;
+    queue->borrowed = true;
+    lock_release(&queue->lock);
+    return queue->handle;
 }
 
-void gpu_queue_unlock(struct gpu_device *device)
+void gpu_queue_return(struct gpu_device *device)
 {
-    lock_release(&device->queue->lock);
+    struct gpu_queue *queue = device->queue;
+    lock_acquire(&queue->lock);
+    queue->borrowed = false;
+    if (queue->submit_due)
+        submit(device, VK_NULL_HANDLE, VK_NULL_HANDLE);
+    lock_release(&queue->lock);
+    lock_release(&queue->borrower);
 }
 
 struct lock *gpu_order_lock(struct gpu_device *device)
@@ -205,11 +237,14 @@ struct lock *gpu_order_lock(struct gpu_device *device)
     return &device->queue->lock;
 }
 
-bool gpu_enqueue_begin(struct gpu_device *device, bool alone)
+bool gpu_enqueue_begin(struct gpu_device *device, VkSemaphore wait, VkSemaphore signal)
 {
     struct gpu_queue *queue = device->queue;
     lock_acquire(&queue->lock);
-    if (alone)
+    if (wait || signal)
+        wait_for_handle(queue);
+    /* Earlier batches must not wait for the semaphore too. */
+    if (wait)
         submit(device, VK_NULL_HANDLE, VK_NULL_HANDLE);
     if (!device->lost && ARRAY_RESERVE(&queue->pending, 2))
         return true;
@@ -220,6 +255,7 @@ bool gpu_enqueue_begin(struct gpu_device *device, bool alone)
 uint64_t gpu_enqueue(struct gpu_device *device, const VkCommandBuffer *commands, uint32_t count)
 {
     struct gpu_queue *queue = device->queue;
+    ASSERT(lock_is_held(&queue->lock) && count <= 2);
     for (uint32_t i = 0; i < count; i++)
         queue->pending.items[queue->pending.count++] = commands[i];
     return ++queue->flushed;
@@ -253,16 +289,23 @@ bool gpu_wait(struct gpu_device *device, uint64_t serial, uint64_t timeout)
     struct gpu_queue *queue = device->queue;
     if (serial <= queue->passed)
         return true;
+    ASSERT(!timeout || !locks_held);
     lock_acquire(&queue->lock);
+    if (serial > queue->submitted && timeout)
+        wait_for_handle(queue);
     if (serial > queue->submitted)
         submit(device, VK_NULL_HANDLE, VK_NULL_HANDLE);
-    VkResult result = VK_SUCCESS;
+    VkResult result = serial > queue->submitted ? VK_TIMEOUT : VK_SUCCESS;
     for (int failures = 0; result != VK_TIMEOUT && serial > queue->passed && queue->oldest; retire(device)) {
+        if (device->lost) {
+            if (!timeout)
+                break;
+            wait_for_handle(queue); /* giving up needs it */
+            continue;
+        }
         struct submission *submission = queue->oldest;
         while (submission->serial < serial && submission->next)
             submission = submission->next;
-        if (device->lost)
-            continue;
         submission->holders++;
         lock_release(&queue->lock);
         result = device->vk.vkWaitForFences(device->handle, 1, &submission->fence, VK_TRUE, timeout);
@@ -275,23 +318,32 @@ bool gpu_wait(struct gpu_device *device, uint64_t serial, uint64_t timeout)
     return serial <= queue->passed;
 }
 
-void gpu_settle(struct gpu_device *device, uint64_t timeout)
+void gpu_wait_at_exit(struct gpu_device *device, uint64_t timeout)
 {
+    const struct gpu_queue *queue = device->queue;
     const struct timespec pause = {.tv_nsec = 1000000};
-    for (uint64_t waited = 0; device->queue->lock.state != LOCK_FREE; waited += (uint64_t)pause.tv_nsec) {
+    for (uint64_t waited = 0; lock_is_held(&queue->lock) || lock_is_held(&queue->borrower);
+         waited += (uint64_t)pause.tv_nsec) {
         if (waited >= timeout)
             return;
         nanosleep(&pause, NULL);
     }
-    gpu_wait(device, device->queue->submitted, timeout);
+    gpu_wait(device, queue->submitted, timeout);
 }
 
 void gpu_queue_drain(struct gpu_device *device)
 {
-    if (!device->queue)
+    struct gpu_queue *queue = device->queue;
+    if (!queue)
         return;
-    gpu_wait(device, device->queue->flushed, GPU_WAIT_FOREVER);
-    gpu_check(device, device->vk.vkQueueWaitIdle(gpu_queue_lock(device)), "vkQueueWaitIdle");
+    lock_acquire(&queue->lock);
+    uint64_t flushed = queue->flushed;
+    lock_release(&queue->lock);
+    /* Others cannot submit during the second wait, so the first keeps it short. */
+    gpu_wait(device, flushed, GPU_WAIT_FOREVER);
+    gpu_check(device, device->vk.vkQueueWaitIdle(gpu_queue_borrow(device)), "vkQueueWaitIdle");
+    gpu_queue_return(device);
+    lock_acquire(&queue->lock);
     collect_and_unlock(device);
 }
 

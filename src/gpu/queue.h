@@ -6,31 +6,37 @@
 
 #define GPU_WAIT_FOREVER UINT64_MAX
 
-/* Hands all flushed batches to Vulkan. */
+/* Hands all flushed batches to Vulkan. It does not wait for a borrowed VkQueue: the borrower then does it. */
 void gpu_submit(struct gpu_device *device);
 
 /* Whether the serial has passed within the timeout, in nanoseconds. Submits it first if that is still to do.
- * Serial 0 has always passed, and on a lost device so has every other. */
+ * Serial 0 has always passed, and on a lost device so has every other. Unless the timeout is 0, the caller
+ * holds no lock. */
 bool gpu_wait(struct gpu_device *device, uint64_t serial, uint64_t timeout);
 
 /* Waits for what has been submitted. For the end of a process: it gives up if the queue's lock stays taken.
  */
-void gpu_settle(struct gpu_device *device, uint64_t timeout);
+void gpu_wait_at_exit(struct gpu_device *device, uint64_t timeout);
 
 /* Whether the serial is known to have passed. Cheaper than gpu_wait, and submits nothing. */
 bool gpu_passed(struct gpu_device *device, uint64_t serial);
 
-/* For direct use of the VkQueue: presenting and interop. Submits all flushed batches first. */
-VkQueue gpu_queue_lock(struct gpu_device *device);
-void gpu_queue_unlock(struct gpu_device *device);
+/* For direct use of the VkQueue: presenting and interop. Submits all flushed batches first. Meanwhile others
+ * go on recording and flushing. Vulkan allows a queue one user, so they wait only if they need a result, a
+ * semaphore or the VkQueue itself. */
+VkQueue gpu_queue_borrow(struct gpu_device *device);
+void gpu_queue_return(struct gpu_device *device);
+
+/* Waits for all flushed work and for presents, and destroys what was waiting for that. */
+void gpu_queue_drain(struct gpu_device *device);
 
 /* For streams. These three hold the queue's lock from the first to the last, so that a batch is fitted to the
  * state that the one before it left. The first is false, with the lock released, when memory runs out. The
  * second takes at most two command buffers and returns their serial. The last submits at once if it is given
  * a semaphore, and is then false if that failed. */
-bool gpu_enqueue_begin(struct gpu_device *device, bool alone);
+bool gpu_enqueue_begin(struct gpu_device *device, VkSemaphore wait, VkSemaphore signal);
 uint64_t gpu_enqueue(struct gpu_device *device, const VkCommandBuffer *commands, uint32_t count);
 bool gpu_enqueue_end(struct gpu_device *device, VkSemaphore wait, VkSemaphore signal);
 
-/* Guards the images' `access`. Unlike gpu_queue_lock it submits nothing. */
+/* Guards the images' `access`. */
 struct lock *gpu_order_lock(struct gpu_device *device);

@@ -9,8 +9,6 @@ VkResult gpu_open_adapter(struct gpu_device *device);
 void gpu_find_formats(struct gpu_device *device);
 
 bool gpu_queue_init(struct gpu_device *device);
-/* Waits for all work, and destroys what was waiting for that. */
-void gpu_queue_drain(struct gpu_device *device);
 void gpu_queue_deinit(struct gpu_device *device);
 bool gpu_memory_init(struct gpu_device *device);
 void gpu_memory_deinit(struct gpu_device *device);

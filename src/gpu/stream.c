@@ -9,9 +9,39 @@
 #define MAX_BATCHES_IN_FLIGHT 96
 #define USE_WEIGHT 128
 
-void gpu_stream_init(struct gpu_stream *stream, struct gpu_device *device)
+void gpu_stream_init(struct gpu_stream *stream, struct gpu_device *device, struct lock *lock)
 {
-    *stream = (struct gpu_stream){.device = device, .dirty = GPU_DIRTY_PASS, .barrier_group = 1};
+    *stream =
+        (struct gpu_stream){.device = device, .lock = lock, .dirty = GPU_DIRTY_PASS, .barrier_group = 1};
+}
+
+void gpu_unlock(struct gpu_stream *stream)
+{
+    if (stream->lock && stream->stays_locked) {
+        lock_count(-1); /* excused from the assertions */
+    } else if (stream->lock) {
+        stream->unlocks++;
+        lock_release(stream->lock);
+    }
+    ASSERT(!locks_held);
+}
+
+void gpu_relock(struct gpu_stream *stream)
+{
+    if (stream->lock && stream->stays_locked)
+        lock_count(1);
+    else if (stream->lock)
+        lock_acquire(stream->lock);
+}
+
+bool gpu_stream_wait(struct gpu_stream *stream, uint64_t serial, uint64_t timeout)
+{
+    if (gpu_passed(stream->device, serial))
+        return true;
+    gpu_unlock(stream);
+    bool passed = gpu_wait(stream->device, serial, timeout);
+    gpu_relock(stream);
+    return passed;
 }
 
 static void destroy_batch(struct gpu_device *device, struct gpu_batch *batch)
@@ -60,16 +90,17 @@ static bool reset_batch(struct gpu_device *device, struct gpu_batch *batch)
     return reset;
 }
 
-/* Moves the batches that have passed to the spare ones, and waits while too much is in flight. */
+static bool too_much_in_flight(const struct gpu_stream *stream)
+{
+    return stream->batches_in_flight >= MAX_BATCHES_IN_FLIGHT ||
+           stream->weight_in_flight > MAX_WEIGHT_IN_FLIGHT;
+}
+
+/* Moves the batches that have passed to the spare ones. */
 static void retire_batches(struct gpu_stream *stream)
 {
-    while (stream->oldest) {
+    while (stream->oldest && gpu_passed(stream->device, stream->oldest->serial)) {
         struct gpu_batch *batch = stream->oldest;
-        if (stream->batches_in_flight >= MAX_BATCHES_IN_FLIGHT ||
-            stream->weight_in_flight > MAX_WEIGHT_IN_FLIGHT)
-            gpu_wait(stream->device, batch->serial, GPU_WAIT_FOREVER);
-        else if (!gpu_passed(stream->device, batch->serial))
-            break;
         stream->oldest = batch->next;
         stream->batches_in_flight--;
         stream->weight_in_flight -= batch->weight;
@@ -188,8 +219,15 @@ static uint64_t enqueue(struct gpu_stream *stream, struct gpu_batch *batch)
 
 static void close_batch(struct gpu_stream *stream, uint64_t serial)
 {
-    for (size_t i = 0; i < stream->uses.count; i++)
-        gpu_resource_release(stream->uses.items[i].resource, GPU_BATCH_HOLD);
+    for (const struct gpu_use *use = stream->uses.items; use < stream->uses.items + stream->uses.count;
+         use++) {
+        if (use->buffer_written) {
+            struct gpu_buffer *buffer = (struct gpu_buffer *)use->resource;
+            buffer->open_writes--;
+            buffer->written = MAX(buffer->written, serial);
+        }
+        gpu_resource_release(use->resource, GPU_BATCH_HOLD);
+    }
     struct gpu_batch *batch = stream->batch;
     if (serial) {
         batch->serial = stream->serial = serial;
@@ -208,18 +246,20 @@ static void close_batch(struct gpu_stream *stream, uint64_t serial)
     stream->barrier_source = stream->barrier_destination = stream->buffers_written = 0;
     stream->dirty &= ~GPU_DIRTY_HEAVY;
     retire_batches(stream);
+    stream->behind |= too_much_in_flight(stream);
 }
 
 uint64_t gpu_flush_with(struct gpu_stream *stream, VkSemaphore wait, VkSemaphore signal)
 {
     struct gpu_device *device = stream->device;
+    ASSERT(!stream->lock || lock_is_held(stream->lock));
     gpu_end_pass(stream);
     VkCommandBuffer commands = gpu_record(stream);
     uint64_t serial = 0;
     bool submitted = false;
     if (commands)
         gpu_suspend_labels(&stream->labels, commands);
-    if (commands && end_commands(device, commands) && gpu_enqueue_begin(device, wait != VK_NULL_HANDLE)) {
+    if (commands && end_commands(device, commands) && gpu_enqueue_begin(device, wait, signal)) {
         serial = enqueue(stream, stream->batch);
         submitted = gpu_enqueue_end(device, serial ? wait : VK_NULL_HANDLE, serial ? signal : VK_NULL_HANDLE);
     }
@@ -236,27 +276,49 @@ uint64_t gpu_flush(struct gpu_stream *stream)
 
 void gpu_finish(struct gpu_stream *stream)
 {
-    gpu_wait(stream->device, gpu_flush(stream), GPU_WAIT_FOREVER);
+    gpu_stream_wait(stream, gpu_flush(stream), GPU_WAIT_FOREVER);
 }
 
 void gpu_checkpoint(struct gpu_stream *stream)
 {
     if (UNLIKELY(stream->weight > GPU_MAX_BATCH_WEIGHT)) {
         gpu_flush(stream);
-        gpu_submit(stream->device);
+        stream->behind = true;
     }
     stream->dirty &= ~GPU_DIRTY_HEAVY;
 }
 
-void gpu_wait_for(struct gpu_stream *stream, struct gpu_resource *resource)
+void gpu_catch_up(struct gpu_stream *stream)
 {
-    if (gpu_find_use(stream, resource))
+    gpu_unlock(stream);
+    gpu_submit(stream->device);
+    gpu_relock(stream);
+    for (retire_batches(stream); too_much_in_flight(stream); retire_batches(stream))
+        gpu_stream_wait(stream, stream->oldest->serial, GPU_WAIT_FOREVER);
+    stream->behind = false;
+}
+
+bool gpu_note_write(struct gpu_stream *stream, struct gpu_buffer *buffer)
+{
+    struct gpu_use *use = gpu_use(stream, &buffer->resource);
+    if (use && !use->buffer_written) {
+        use->buffer_written = true;
+        buffer->open_writes++;
+    }
+    return use;
+}
+
+uint64_t gpu_flush_writes(struct gpu_stream *stream, struct gpu_buffer *buffer)
+{
+    const struct gpu_use *use = buffer->open_writes ? gpu_find_use(stream, &buffer->resource) : NULL;
+    if (use && use->buffer_written)
         gpu_flush(stream);
-    gpu_wait(stream->device, resource->serial, GPU_WAIT_FOREVER);
+    return gpu_passed(stream->device, buffer->written) ? 0 : buffer->written;
 }
 
 void gpu_stream_deinit(struct gpu_stream *stream)
 {
+    stream->lock = NULL;
     gpu_finish(stream);
     retire_batches(stream);
     while (stream->spare) {

@@ -1,6 +1,10 @@
-/* A stream records one context's work into batches. It has no lock: its owner serializes all calls on it,
- * from any thread. Streams need not know of each other: a batch tracks the images that it uses by itself,
- * and is fitted to their state in the queue when it is flushed.
+/* A stream records one context's work into batches. Streams need not know of each other: a batch tracks the
+ * images that it uses by itself, and is fitted to their state in the queue when it is flushed.
+ *
+ * Its owner's lock, if it has one, is held for all calls on it. One thread records; others may flush it and
+ * set its dirty bits. A call that "may unlock" lets go of that lock while it waits for the GPU or the
+ * driver's compiler. Afterwards the pass and the batch may have ended, and whatever else the lock guards may
+ * have changed; `unlocks` tells whether it did.
  *
  * Recording does not report failure. What cannot be recorded is dropped, and `failed` is set. */
 #pragma once
@@ -24,7 +28,7 @@ struct gpu_use {
     uint16_t levels, pass_levels; /* of an image: those used in the batch, and in that pass */
     uint32_t barrier_group;       /* the last group of barriers that it was in, */
     uint16_t barrier_levels;      /* and with which levels */
-    bool written;
+    bool written, buffer_written; /* of an image, and of a buffer */
     uint8_t first[GPU_MAX_LEVELS], last[GPU_MAX_LEVELS]; /* enum gpu_access */
 };
 
@@ -37,11 +41,15 @@ struct gpu_labels {
 };
 
 struct gpu_stream {
+    bool behind; /* the owner is to call gpu_catch_up as soon as it may unlock */
     struct gpu_commands commands;
     struct gpu_pass pass;
     struct gpu_device *device;
     uint32_t dirty;
     bool failed;
+    struct lock *lock; /* or NULL, if one thread has the stream to itself */
+    uint32_t unlocks;
+    bool stays_locked; /* set by an owner that cannot start again; slow work then keeps the lock */
     /* Told, if set, when work costs more than it looks: a stall, a copy or a split pass. */
     void (*notice)(struct gpu_stream *stream, const char *text);
 
@@ -65,34 +73,35 @@ struct gpu_stream {
     struct gpu_labels labels;
 };
 
-void gpu_stream_init(struct gpu_stream *stream, struct gpu_device *device);
-/* Flushes, and waits for the stream's work. */
+void gpu_stream_init(struct gpu_stream *stream, struct gpu_device *device, struct lock *lock);
+/* Flushes, and waits for the stream's work. Nobody else can reach the stream, so the lock is not held. */
 void gpu_stream_deinit(struct gpu_stream *stream);
 
+/* Slow work goes between these, and touches nothing that the lock guards. */
+void gpu_unlock(struct gpu_stream *stream);
+void gpu_relock(struct gpu_stream *stream);
+/* As gpu_wait. May unlock. */
+bool gpu_stream_wait(struct gpu_stream *stream, uint64_t serial, uint64_t timeout);
+
 /* Gives the recorded work its place in the queue's order, and returns a serial that passes after all of the
- * stream's work. Vulkan may not see it until gpu_submit or gpu_wait. */
+ * stream's work. Vulkan may not see it until gpu_submit or gpu_wait. It never waits. */
 uint64_t gpu_flush(struct gpu_stream *stream);
 /* Flushes and submits a batch that waits for one semaphore and signals another; either may be null.
  * Returns 0 if that failed. */
 uint64_t gpu_flush_with(struct gpu_stream *stream, VkSemaphore wait, VkSemaphore signal);
+/* Flushes and waits. May unlock. */
 void gpu_finish(struct gpu_stream *stream);
 /* Flushes if the batch keeps too much alive, so that memory stays bounded. */
 void gpu_checkpoint(struct gpu_stream *stream);
+/* Submits what a checkpoint flushed, and waits while too much is in flight. May unlock. */
+void gpu_catch_up(struct gpu_stream *stream);
 
 /* Mapped memory for the open batch: valid until the next flush. Never flushes. NULL when memory runs out. */
 void *gpu_scratch(struct gpu_stream *stream, size_t size, uint32_t alignment, struct gpu_span *span);
 
-/* Waits until the GPU has done with a resource, as far as this stream and flushed work go. */
-void gpu_wait_for(struct gpu_stream *stream, struct gpu_resource *resource);
-
-/* Makes `data` hold what the GPU was told to write. */
-static inline void gpu_buffer_settle(struct gpu_stream *stream, struct gpu_buffer *buffer)
-{
-    if (UNLIKELY(buffer->gpu_written)) {
-        gpu_wait_for(stream, &buffer->resource);
-        buffer->gpu_written = false;
-    }
-}
+/* The serial after which a buffer's `data` holds what this stream and flushed work have told the GPU to
+ * write; 0 if it does already. Flushes if need be. */
+uint64_t gpu_flush_writes(struct gpu_stream *stream, struct gpu_buffer *buffer);
 
 /* Readies levels of an image for an access outside a pass. All barriers on images come from here. The open
  * pass is ended only if it uses those levels; otherwise the barrier goes ahead of it. */

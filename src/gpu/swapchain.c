@@ -135,10 +135,7 @@ static void release_images(struct gpu_swapchain *chain)
     struct gpu_device *device = chain->device;
     if (!chain->handle)
         return;
-    gpu_check(device, device->vk.vkQueueWaitIdle(gpu_queue_lock(device)), "vkQueueWaitIdle");
-    gpu_queue_unlock(device);
-    for (uint32_t i = 0; i < FRAMES_IN_FLIGHT; i++)
-        gpu_wait(device, chain->frames[i].serial, GPU_WAIT_FOREVER);
+    gpu_queue_drain(device);
     device->vk.vkDestroySwapchainKHR(device->handle, chain->handle, NULL);
     chain->handle = VK_NULL_HANDLE;
     for (uint32_t i = 0; i < FRAMES_IN_FLIGHT; i++) {
@@ -389,8 +386,8 @@ enum present_result gpu_swapchain_show(struct gpu_swapchain *chain, struct gpu_s
         .pSwapchains = &chain->handle,
         .pImageIndices = &chain->acquired,
     };
-    VkResult result = device->vk.vkQueuePresentKHR(gpu_queue_lock(device), &info);
-    gpu_queue_unlock(device);
+    VkResult result = device->vk.vkQueuePresentKHR(gpu_queue_borrow(device), &info);
+    gpu_queue_return(device);
     chain->stale = result < VK_SUCCESS;
     return translate(device, result, "vkQueuePresentKHR");
 }

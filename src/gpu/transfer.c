@@ -36,6 +36,9 @@ static VkBufferImageCopy describe_copy(const struct gpu_buffer_layout *layout, c
 
 static bool access_box(struct gpu_stream *stream, const struct gpu_box *box, enum gpu_access access)
 {
+    const struct gpu_image_info *info = &box->slice.image->info;
+    ASSERT(box->width && box->x + box->width <= mip_size(info->width, box->slice.level));
+    ASSERT(box->height && box->y + box->height <= mip_size(info->height, box->slice.level));
     return gpu_try_access(stream, box->slice.image, box->slice.level, 1, access);
 }
 
@@ -61,9 +64,8 @@ static bool begin_buffer_write(struct gpu_stream *stream, struct gpu_buffer *buf
         gpu_notice(stream, "writing to a buffer that earlier draws use split their render pass");
         gpu_end_pass(stream);
     }
-    if (!gpu_batch(stream) || !gpu_use(stream, &buffer->resource))
+    if (!gpu_batch(stream) || !gpu_note_write(stream, buffer))
         return false;
-    buffer->gpu_written = true;
     gpu_before_buffer_write(stream, VK_PIPELINE_STAGE_TRANSFER_BIT);
     return true;
 }
@@ -97,6 +99,7 @@ static bool copy_to_buffer(struct gpu_stream *stream, const struct gpu_box *from
 static bool copy_buffer(struct gpu_stream *stream, struct gpu_span from, struct gpu_span to,
                         VkDeviceSize size)
 {
+    ASSERT(from.offset + size <= from.buffer->size && to.offset + size <= to.buffer->size);
     if (!gpu_use(stream, &from.buffer->resource) || !begin_buffer_write(stream, to.buffer))
         return false;
     stream->device->vk.vkCmdCopyBuffer(gpu_record(stream), from.buffer->handle, to.buffer->handle, 1,
@@ -153,8 +156,9 @@ const void *gpu_download(struct gpu_stream *stream, const struct gpu_box *box, V
     if (!buffer ||
         !copy_to_buffer(stream, box, &(struct gpu_buffer_layout){.span.buffer = buffer, .aspect = aspect}))
         return NULL;
-    gpu_finish(stream);
-    return stream->serial != earlier && !stream->device->lost ? buffer->data : NULL;
+    uint64_t serial = gpu_flush(stream);
+    gpu_stream_wait(stream, serial, GPU_WAIT_FOREVER);
+    return serial != earlier && !stream->device->lost ? buffer->data : NULL;
 }
 
 void *gpu_patch_buffer(struct gpu_stream *stream, struct gpu_span to, size_t size)

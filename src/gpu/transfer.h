@@ -22,7 +22,7 @@ struct gpu_buffer_layout {
  * stream. NULL when memory runs out. */
 void *gpu_upload(struct gpu_stream *stream, const struct gpu_box *box, VkImageAspectFlags aspect,
                  size_t size);
-/* Waits, and returns the box's tightly packed texels, valid until the next call on the stream; or NULL. */
+/* Waits, and returns the box's tightly packed texels, valid until the next download; or NULL. May unlock. */
 const void *gpu_download(struct gpu_stream *stream, const struct gpu_box *box, VkImageAspectFlags aspect,
                          size_t size);
 
@@ -50,5 +50,8 @@ void gpu_copy_aspects(struct gpu_stream *stream, const struct gpu_box *from, str
 struct gpu_image *gpu_image_like(struct gpu_stream *stream, const struct gpu_box *box);
 VkImageSubresourceLayers gpu_box_layers(const struct gpu_box *box, VkImageAspectFlags aspects);
 
-/* Fills the `count` levels after the slice's from it, for `layers` layers (all slices of a 3D image). */
+/* Converts the colours of a 2D box into the corner of a slice of another format. It does not unlock. */
+void gpu_convert_image(struct gpu_stream *stream, const struct gpu_box *from, struct gpu_slice to);
+/* Fills the `count` levels after the slice's from it, for `layers` layers (all slices of a 3D image). May
+ * unlock. */
 void gpu_generate_mipmaps(struct gpu_stream *stream, struct gpu_slice base, uint32_t count, uint32_t layers);

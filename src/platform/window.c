@@ -39,7 +39,7 @@ enum present_result window_create(struct platform_display *display, struct gpu_d
     if (!window)
         return PRESENT_NO_MEMORY;
     *window = (struct window){.platform = display->platform, .device = device, .srgb = info->srgb};
-    gpu_stream_init(&window->stream, device);
+    gpu_stream_init(&window->stream, device, NULL);
     enum present_result result =
         window->platform->open_window(display, info->native, info->alpha, &window->native);
     if (result == PRESENT_OK)
@@ -56,11 +56,18 @@ enum present_result window_create(struct platform_display *display, struct gpu_d
     return result;
 }
 
-void window_destroy(struct window *window)
+void window_drain(struct window *window)
 {
-    gpu_stream_deinit(&window->stream);
+    gpu_finish(&window->stream);
     if (window->swapchain)
         gpu_swapchain_destroy(window->swapchain);
+    window->swapchain = NULL;
+}
+
+void window_destroy(struct window *window)
+{
+    window_drain(window);
+    gpu_stream_deinit(&window->stream);
     gpu_unref(window->converted);
     if (window->native)
         window->platform->close_window(window->native);

@@ -1,7 +1,7 @@
 /* A mutex that is free when zeroed and whose uncontended path is inline. It is not recursive. */
 #pragma once
 
-#include "util/macros.h"
+#include "util/assertion.h"
 
 #include <stdatomic.h>
 
@@ -10,6 +10,18 @@ enum { LOCK_FREE, LOCK_HELD, LOCK_CONTENDED };
 struct lock {
     atomic_int state;
 };
+
+/* How many locks the thread holds. Only development builds count, to assert that slow work holds none. */
+extern THREAD_LOCAL int locks_held;
+
+static inline void lock_count(int change)
+{
+#ifdef VKEGL_ASSERTIONS
+    locks_held += change;
+#else
+    (void)change;
+#endif
+}
 
 void lock_wait(struct lock *lock);
 void lock_wake(struct lock *lock);
@@ -20,14 +32,19 @@ static inline void lock_acquire(struct lock *lock)
     if (UNLIKELY(!atomic_compare_exchange_strong_explicit(&lock->state, &expected, LOCK_HELD,
                                                           memory_order_acquire, memory_order_relaxed)))
         lock_wait(lock);
+    lock_count(1);
 }
 
-/* A plain store costs far less than an exchange. It misses a waiter that arrives between the load and the
- * store, so waiters never sleep for long. */
 static inline void lock_release(struct lock *lock)
 {
-    bool contended = atomic_load_explicit(&lock->state, memory_order_relaxed) == LOCK_CONTENDED;
-    atomic_store_explicit(&lock->state, LOCK_FREE, memory_order_release);
-    if (UNLIKELY(contended))
+    ASSERT(lock->state != LOCK_FREE);
+    lock_count(-1);
+    if (UNLIKELY(atomic_exchange_explicit(&lock->state, LOCK_FREE, memory_order_release) == LOCK_CONTENDED))
         lock_wake(lock);
+}
+
+/* By any thread. */
+static inline bool lock_is_held(const struct lock *lock)
+{
+    return lock->state != LOCK_FREE;
 }

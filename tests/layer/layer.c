@@ -1,6 +1,7 @@
 #include "layer/layer.h"
 
 #include "layer/chain.h"
+#include "layer/hold.h"
 #include "layer/surface.h"
 
 #include <dlfcn.h>
@@ -76,10 +77,25 @@ static VkResult planted_result(const void *handle, const char *name)
                                          : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
 
+/* For the calls in calls.def. True if the call is to say that its fence is not signalled. */
+static bool hold_back(const char *name)
+{
+    if (hold_is_on(HOLD_NOTHING))
+        return false;
+    if (strstr(name, "WaitIdle"))
+        hold_here(HOLD_GPU);
+    if (strcmp(name, "vkCreateShaderModule") == 0)
+        hold_here(HOLD_SHADER_MODULE);
+    return hold_is_on(HOLD_GPU) && strcmp(name, "vkGetFenceStatus") == 0;
+}
+
 static VkResult hook_vkWaitForFences(VkDevice device, uint32_t count, const VkFence *fences, VkBool32 all,
                                      uint64_t timeout)
 {
     COUNT(waits);
+    if (!timeout && hold_is_on(HOLD_GPU))
+        return VK_TIMEOUT;
+    hold_here(HOLD_GPU);
     VkResult result = planted_result(device, "vkWaitForFences");
     if (result)
         return result;
@@ -105,12 +121,12 @@ static VkResult hook_vkWaitForFences(VkDevice device, uint32_t count, const VkFe
         COUNT(counter);                                                                    \
         return fails(#name) ? VK_ERROR_OUT_OF_HOST_MEMORY : BELOW(handle, name) arguments; \
     }
-#define SYNC(counter, name, parameters, arguments)                                       \
-    static VkResult hook_##name parameters                                               \
-    {                                                                                    \
-        COUNT(counter);                                                                  \
-        VkResult result = planted_result(handle, #name);                                 \
-        return result ? result : (take_turn(), end_turn(BELOW(handle, name) arguments)); \
+#define SYNC(counter, name, parameters, arguments)                                         \
+    static VkResult hook_##name parameters                                                 \
+    {                                                                                      \
+        COUNT(counter);                                                                    \
+        VkResult result = hold_back(#name) ? VK_NOT_READY : planted_result(handle, #name); \
+        return result ? result : (take_turn(), end_turn(BELOW(handle, name) arguments));   \
     }
 #define MAKE(counter, name, parameters, arguments, output, count)            \
     static VkResult hook_##name parameters                                   \
@@ -124,6 +140,7 @@ static VkResult hook_vkWaitForFences(VkDevice device, uint32_t count, const VkFe
                                         const VkAllocationCallbacks *allocator, Vk##Type *out) \
     {                                                                                          \
         COUNT(made);                                                                           \
+        hold_back("vkCreate" #Type);                                                           \
         VkResult result = fails("vkCreate" #Type)                                              \
                               ? refuse(out, sizeof(*out), 0xa5)                                \
                               : BELOW(device, vkCreate##Type)(device, info, allocator, out);   \
@@ -239,6 +256,7 @@ static void hook_vkDestroyInstance(VkInstance instance, const VkAllocationCallba
 static VkResult hook_vkCreateDevice(VkPhysicalDevice physical, const VkDeviceCreateInfo *info,
                                     const VkAllocationCallbacks *allocator, VkDevice *device)
 {
+    hold_here(HOLD_NEW_DEVICE);
     VkResult result = fails("vkCreateDevice") ? VK_ERROR_OUT_OF_DEVICE_MEMORY
                                               : chain_create_device(physical, info, allocator, device);
     test_layer.live_objects += result == VK_SUCCESS;
@@ -264,6 +282,7 @@ static VkResult hook_vkCreateGraphicsPipelines(VkDevice device, VkPipelineCache 
                                                const VkAllocationCallbacks *allocator, VkPipeline *out)
 {
     COUNT(pipelines);
+    hold_here(HOLD_PIPELINE);
     if (fails("vkCreateGraphicsPipelines"))
         return refuse(out, count * sizeof(*out), 0);
     VkResult result = BELOW(device, vkCreateGraphicsPipelines)(device, cache, count, infos, allocator, out);

@@ -1,5 +1,7 @@
 #include "layer/surface.h"
 
+#include "layer/hold.h"
+
 struct test_surface test_surface;
 
 static VkResult take_result(enum surface_call call)
@@ -70,6 +72,7 @@ static VkResult hook_vkAcquireNextImageKHR(VkDevice device, VkSwapchainKHR swapc
 static VkResult hook_vkQueuePresentKHR(VkQueue queue, const VkPresentInfoKHR *info)
 {
     test_surface.presents++;
+    hold_here(HOLD_PRESENT);
     VkResult result = BELOW(queue, vkQueuePresentKHR)(queue, info), planned = take_result(SURFACE_PRESENT);
     return planned ? planned : result;
 }

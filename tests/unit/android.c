@@ -75,7 +75,7 @@ TEST(frames_reach_the_window_until_it_is_abandoned)
     struct gpu_device *device = gpu_device_create(gpu_default_adapter(instance, &failure), &failure);
     assert_non_null(device);
     struct gpu_stream stream;
-    gpu_stream_init(&stream, device);
+    gpu_stream_init(&stream, device, NULL);
 
     static const uint8_t texels[HEIGHT][WIDTH][4] = {{{1, 2, 3, 4}, {5, 6, 7, 8}},
                                                      {{9, 10, 11, 12}, {13, 14, 15, 16}}};

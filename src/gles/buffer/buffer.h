@@ -15,7 +15,7 @@ struct gles_buffer {
     GLintptr map_offset;
     GLsizeiptr map_length;
     GLbitfield map_access;
-    bool map_staged; /* `map_pointer` is heap memory, copied in when it is flushed */
+    struct gpu_buffer *map_staging; /* if set, `map_pointer` is its memory, copied in when it is flushed */
 };
 
 void gles_buffers_deinit(struct gles_context *ctx);
@@ -25,21 +25,21 @@ struct gles_buffer *gles_bound_buffer(struct gles_context *ctx, GLenum target);
 /* Ends a mapping, if there is one, and drops what was staged. */
 void gles_buffer_unmap(struct gles_context *ctx, struct gles_buffer *buffer);
 
-/* The contents for the CPU to read. Waits if the GPU is still writing them, and may flush. */
-static inline const uint8_t *gles_buffer_read(struct gles_context *ctx, struct gles_buffer *buffer)
+/* A reference to the contents as they are now, for the CPU to read; NULL if the size is 0. May flush, and
+ * unlocks if the GPU is still writing them. */
+struct gpu_buffer *gles_buffer_read(struct gles_context *ctx, struct gles_buffer *buffer);
+
+/* For a range that was checked before the call unlocked. */
+static inline bool gles_buffer_holds(const struct gles_buffer *buffer, GLintptr offset, GLsizeiptr size)
 {
-    if (!buffer->storage)
-        return NULL;
-    gpu_buffer_settle(&ctx->stream, buffer->storage);
-    return buffer->storage->data;
+    return size <= buffer->size - offset;
 }
 
-/* Replaces a range inside the buffer, without waiting. May flush. */
+/* Replaces a range, if the buffer still holds it, without waiting. May flush, and may unlock. */
 void gles_buffer_write(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset, GLsizeiptr size,
                        const void *data);
 /* Call this before telling the GPU to write a range of `storage`. */
-void gles_buffer_define(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset,
-                        GLsizeiptr size);
+void gles_buffer_define(struct gles_buffer *buffer, GLintptr offset, GLsizeiptr size);
 
 /* How many bytes of its buffer an indexed binding covers now. */
 static inline GLsizeiptr gles_range_size(const struct gles_buffer_range *range)

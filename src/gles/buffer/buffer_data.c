@@ -4,13 +4,14 @@
 #include "gles/entry_points.h"
 #include "gpu/transfer.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #define MAX_BUFFER_SIZE INT32_MAX
 /* How much the CPU will copy to keep contents readable without a stall, and to keep a pass whole. */
 #define CHEAP_COPY (32 << 10)
 #define PASS_SAVING_COPY (256 << 10)
+
+_Static_assert(GLES_LONG_COPY >= PASS_SAVING_COPY, "storage that is being filled unlocked is never copied");
 
 #define INVALIDATE_BITS (GL_MAP_INVALIDATE_RANGE_BIT | GL_MAP_INVALIDATE_BUFFER_BIT)
 #define ACCESS_BITS                                                                     \
@@ -27,10 +28,9 @@ static bool covers_contents(const struct gles_buffer *buffer, GLintptr offset, G
     return offset <= buffer->defined_start && offset + size >= buffer->defined_end;
 }
 
-void gles_buffer_define(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset,
-                        GLsizeiptr size)
+void gles_buffer_define(struct gles_buffer *buffer, GLintptr offset, GLsizeiptr size)
 {
-    (void)ctx;
+    ASSERT(gles_buffer_holds(buffer, offset, size));
     if (!size)
         return;
     buffer->defined_start = buffer->defined_end ? MIN(buffer->defined_start, offset) : offset;
@@ -39,10 +39,15 @@ void gles_buffer_define(struct gles_context *ctx, struct gles_buffer *buffer, GL
 
 static bool is_busy(struct gles_buffer *buffer)
 {
-    if (gpu_busy(&buffer->storage->resource))
-        return true;
-    buffer->storage->gpu_written = false;
-    return false;
+    return gpu_busy(&buffer->storage->resource);
+}
+
+struct gpu_buffer *gles_buffer_read(struct gles_context *ctx, struct gles_buffer *buffer)
+{
+    struct gpu_buffer *storage = gpu_ref(buffer->storage);
+    if (storage)
+        gpu_stream_wait(&ctx->stream, gpu_flush_writes(&ctx->stream, storage), GPU_WAIT_FOREVER);
+    return storage;
 }
 
 /* Takes over the reference to the storage, which may be NULL. */
@@ -83,14 +88,48 @@ static bool make_writable(struct gles_context *ctx, struct gles_buffer *buffer, 
         return rename_buffer(ctx, buffer, false);
     bool worth_copying = buffer->size <= CHEAP_COPY || (buffer->size <= PASS_SAVING_COPY &&
                                                         gpu_pass_uses_buffer(&ctx->stream, buffer->storage));
-    return worth_copying && !buffer->storage->gpu_written && rename_buffer(ctx, buffer, true);
+    return worth_copying && !gpu_buffer_is_stale(buffer->storage) && rename_buffer(ctx, buffer, true);
+}
+
+/* The caller holds a reference to whatever has the memory. */
+static void copy_bytes(struct gles_context *ctx, void *to, const void *from, GLsizeiptr size)
+{
+    if (size > GLES_LONG_COPY)
+        gpu_unlock(&ctx->stream);
+    memcpy(to, from, size);
+    if (size > GLES_LONG_COPY)
+        gpu_relock(&ctx->stream);
+}
+
+static NOINLINE void write_unlocked(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset,
+                                    GLsizeiptr size, const void *data)
+{
+    bool in_place = make_writable(ctx, buffer, offset, size, true);
+    struct gpu_buffer *to =
+        in_place ? gpu_ref(buffer->storage) : gpu_buffer_create(ctx->device, size, GPU_MEMORY_HOST);
+    if (!to) {
+        gles_out_of_memory(ctx);
+        return;
+    }
+    gles_buffer_define(buffer, offset, size);
+    copy_bytes(ctx, to->data + (in_place ? offset : 0), data, size);
+    if (!in_place && gles_buffer_holds(buffer, offset, size)) {
+        gles_buffer_define(buffer, offset, size); /* it may have been respecified */
+        gpu_copy_buffer(&ctx->stream, (struct gpu_span){to, 0}, (struct gpu_span){buffer->storage, offset},
+                        size);
+    }
+    gpu_unref(to);
 }
 
 void gles_buffer_write(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset, GLsizeiptr size,
                        const void *data)
 {
-    if (!size)
+    if (!size || !gles_buffer_holds(buffer, offset, size))
         return;
+    if (size > GLES_LONG_COPY) {
+        write_unlocked(ctx, buffer, offset, size, data);
+        return;
+    }
     void *to = make_writable(ctx, buffer, offset, size, true)
                    ? buffer->storage->data + offset
                    : gpu_patch_buffer(&ctx->stream, (struct gpu_span){buffer->storage, offset}, size);
@@ -99,7 +138,7 @@ void gles_buffer_write(struct gles_context *ctx, struct gles_buffer *buffer, GLi
         return;
     }
     memcpy(to, data, size);
-    gles_buffer_define(ctx, buffer, offset, size);
+    gles_buffer_define(buffer, offset, size);
 }
 
 static bool is_usage(const struct gles_context *ctx, GLenum usage)
@@ -181,12 +220,12 @@ void gles_BufferSubData(struct gles_context *ctx, GLenum target, GLintptr offset
 static void copy(struct gles_context *ctx, struct gles_buffer *from, GLintptr from_offset,
                  struct gles_buffer *to, GLintptr to_offset, GLsizeiptr size)
 {
-    if (size <= CHEAP_COPY && !from->storage->gpu_written) {
+    if (size <= CHEAP_COPY && !gpu_buffer_is_stale(from->storage)) {
         struct gpu_buffer *source = gpu_ref(from->storage); /* the write may rename it */
         gles_buffer_write(ctx, to, to_offset, size, source->data + from_offset);
         gpu_unref(source);
     } else {
-        gles_buffer_define(ctx, to, to_offset, size);
+        gles_buffer_define(to, to_offset, size);
         gpu_copy_buffer(&ctx->stream, (struct gpu_span){from->storage, from_offset},
                         (struct gpu_span){to->storage, to_offset}, size);
     }
@@ -219,30 +258,59 @@ static bool map_in_place(struct gles_context *ctx, struct gles_buffer *buffer, G
     if (access & GL_MAP_UNSYNCHRONIZED_BIT)
         return true;
 
-    bool replace = access & GL_MAP_INVALIDATE_RANGE_BIT;
-    if (!replace && buffer->storage->gpu_written && is_defined(buffer, offset, length) && is_busy(buffer)) {
-        gpu_notice(&ctx->stream, "mapping a buffer waited for the GPU to write it");
-        gpu_buffer_settle(&ctx->stream, buffer->storage);
+    return !(access & GL_MAP_WRITE_BIT) ||
+           make_writable(ctx, buffer, offset, length, access & GL_MAP_INVALIDATE_RANGE_BIT);
+}
+
+/* For after unlocking. */
+static bool check_still_mappable(struct gles_context *ctx, const struct gles_buffer *buffer, GLintptr offset,
+                                 GLsizeiptr length)
+{
+    return check_range(ctx, offset, length, buffer->size, "buffer") && check_unmapped(ctx, buffer);
+}
+
+/* NULL, with the error set, if it cannot be had. */
+static struct gpu_buffer *stage_mapping(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset,
+                                        GLsizeiptr length, GLbitfield access)
+{
+    struct gpu_buffer *staging = gpu_buffer_create(ctx->device, length, GPU_MEMORY_HOST);
+    if (!staging) {
+        gles_out_of_memory(ctx);
+        return NULL;
     }
-    return !(access & GL_MAP_WRITE_BIT) || make_writable(ctx, buffer, offset, length, replace);
+    if (!(access & INVALIDATE_BITS)) {
+        struct gpu_buffer *storage = gpu_ref(buffer->storage);
+        copy_bytes(ctx, staging->data, storage->data + offset, length);
+        gpu_unref(storage);
+    }
+    if (check_still_mappable(ctx, buffer, offset, length))
+        return staging;
+    gpu_unref(staging);
+    return NULL;
 }
 
 static void *map(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset, GLsizeiptr length,
                  GLbitfield access)
 {
-    bool staged = !map_in_place(ctx, buffer, offset, length, access);
-    void *pointer = staged ? malloc(length) : buffer->storage->data + offset;
-    if (!pointer) {
-        gles_out_of_memory(ctx);
-        return NULL;
+    if (!(access & (INVALIDATE_BITS | GL_MAP_UNSYNCHRONIZED_BIT)) && is_defined(buffer, offset, length) &&
+        gpu_buffer_is_stale(buffer->storage)) {
+        gpu_notice(&ctx->stream, "mapping a buffer waited for the GPU to write it");
+        gpu_unref(gles_buffer_read(ctx, buffer));
+        if (!check_still_mappable(ctx, buffer, offset, length))
+            return NULL;
     }
-    if (staged && !(access & INVALIDATE_BITS))
-        memcpy(pointer, buffer->storage->data + offset, length);
+    struct gpu_buffer *staging = NULL;
+    if (!map_in_place(ctx, buffer, offset, length, access)) {
+        staging = stage_mapping(ctx, buffer, offset, length, access);
+        if (!staging)
+            return NULL;
+    }
+    void *pointer = staging ? staging->data : buffer->storage->data + offset;
     buffer->map_pointer = pointer;
     buffer->map_offset = offset;
     buffer->map_length = length;
     buffer->map_access = access;
-    buffer->map_staged = staged;
+    buffer->map_staging = staging;
     gles_dirty_all(ctx, buffer->dirty_bits);
     return pointer;
 }
@@ -286,11 +354,12 @@ void *gles_MapBuffer(struct gles_context *ctx, GLenum target, GLenum access)
 static void flush_mapped(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset,
                          GLsizeiptr length)
 {
-    if (buffer->map_staged)
-        gles_buffer_write(ctx, buffer, buffer->map_offset + offset, length,
-                          (char *)buffer->map_pointer + offset);
+    struct gpu_buffer *staging = gpu_ref(buffer->map_staging);
+    if (staging)
+        gles_buffer_write(ctx, buffer, buffer->map_offset + offset, length, staging->data + offset);
     else
-        gles_buffer_define(ctx, buffer, buffer->map_offset + offset, length);
+        gles_buffer_define(buffer, buffer->map_offset + offset, length);
+    gpu_unref(staging);
 }
 
 void gles_FlushMappedBufferRange(struct gles_context *ctx, GLenum target, GLintptr offset, GLsizeiptr length)
@@ -309,12 +378,11 @@ void gles_buffer_unmap(struct gles_context *ctx, struct gles_buffer *buffer)
 {
     if (!buffer->map_pointer)
         return;
-    if (buffer->map_staged)
-        free(buffer->map_pointer);
+    gpu_unref(buffer->map_staging);
     buffer->map_pointer = NULL;
     buffer->map_offset = buffer->map_length = 0;
     buffer->map_access = 0;
-    buffer->map_staged = false;
+    buffer->map_staging = NULL;
     gles_dirty_all(ctx, buffer->dirty_bits);
 }
 

@@ -7,14 +7,6 @@
 
 THREAD_LOCAL struct gles_context *gles_current;
 
-bool gles_wait(struct gles_context *ctx, uint64_t serial, uint64_t timeout)
-{
-    gles_leave(ctx);
-    bool passed = gpu_wait(ctx->device, serial, timeout);
-    gles_enter(ctx);
-    return passed;
-}
-
 bool gles_is_mapped(const void *pointer)
 {
     uintptr_t page = (uintptr_t)pointer & -(uintptr_t)sysconf(_SC_PAGESIZE);

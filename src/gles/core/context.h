@@ -2,7 +2,11 @@
  *
  * The share group's lock guards the group, its objects and all of its contexts, streams included. Every entry
  * point runs under it, so all that takes a context expects it to be held unless it says otherwise. No thread
- * holds two such locks, and none takes an EGL display's lock while it holds one. */
+ * holds two such locks, and none takes EGL's lock while it holds one.
+ *
+ * A call lets go of the lock for whatever is slow (see gpu_unlock). After a function that "may unlock",
+ * objects that the context has bound are still alive, and its own state is as it was. But another thread may
+ * have respecified a buffer or texture, relinked a program, or deleted what is not bound. */
 #pragma once
 
 #include "gles/core/error.h"
@@ -17,6 +21,8 @@
 #define GLES_MAX_FEEDBACK_BUFFERS 4
 #define GLES_MAX_INTERLEAVED_COMPONENTS 64
 #define GLES_MAX_SEPARATE_COMPONENTS 64
+/* More bytes than this are copied or converted without the lock. */
+#define GLES_LONG_COPY (256 << 10)
 #define GLES_PROGRAM_BINARY_FORMAT 0x564b /* not a registered enum: programs only hand it back */
 
 enum gles_api { GLES_API_ES1 = 1, GLES_API_ES2 = 2, GLES_API_ES3 = 4 };
@@ -147,7 +153,7 @@ struct gles_fixed_function {
     /* Runs before a draw when the mode has changed, or any of GLES_DIRTY_FIXED_FUNCTION, _TEXTURES, _ARRAYS
      * and _FRAMEBUFFER is set; `draw.target` is valid. It sets `executable` and its uniforms, with their
      * dirty bits. It may record transfers, and set GLES_DIRTY_FIXED_FUNCTION to run before the next draw too.
-     * False drops the draw. */
+     * It may unlock, and is then run again. False drops the draw. */
     bool (*prepare)(struct gles_context *ctx, GLenum mode);
     void (*destroy)(struct gles_context *ctx);
 };
@@ -242,6 +248,7 @@ static inline void gles_dirty(struct gles_context *ctx, uint32_t bits)
 /* For a change to a shared object, which any context of the group may have bound. */
 static inline void gles_dirty_all(struct gles_context *ctx, uint32_t bits)
 {
+    ASSERT(lock_is_held(&ctx->share->lock));
     for (struct gles_context *other = ctx->share->contexts; other; other = other->next)
         gles_dirty(other, bits);
 }
@@ -252,9 +259,6 @@ static inline void gles_flush_for_others(struct gles_context *ctx)
     if (!ctx->alone)
         gpu_flush(&ctx->stream);
 }
-
-/* As gpu_wait, for the current context. It lets go of the lock meanwhile, so any object may have gone. */
-bool gles_wait(struct gles_context *ctx, uint64_t serial, uint64_t timeout);
 
 /* Copies a string out as glGet*InfoLog and its kind do. `text` and `length` may be NULL. */
 void gles_copy_string(const char *text, GLsizei capacity, GLsizei *length, GLchar *out);

@@ -169,8 +169,10 @@ void gles_debug_post(struct gles_context *ctx, GLenum type, GLenum severity, GLu
          strnlen(text, GLES_MAX_DEBUG_MESSAGE_LENGTH - 1));
 }
 
-void gles_debug_leave(struct gles_context *ctx, const char *call)
+void gles_end_call_slowly(struct gles_context *ctx, const char *call)
 {
+    if (ctx->stream.behind)
+        gpu_catch_up(&ctx->stream);
     gles_deliver_reasons(ctx, call);
     struct message_queue queue = ctx->debug->pending;
     GLDEBUGPROCKHR callback = in_callback ? NULL : ctx->debug->callback;

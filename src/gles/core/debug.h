@@ -27,14 +27,14 @@ bool gles_debug_text_length(struct gles_context *ctx, const char *text, GLsizei 
 void gles_deliver_reasons(struct gles_context *ctx, const char *call);
 void gles_reasons_free(struct gles_context *ctx);
 
-void gles_debug_leave(struct gles_context *ctx, const char *call) __attribute__((cold));
+void gles_end_call_slowly(struct gles_context *ctx, const char *call) __attribute__((cold));
 
-/* gles_leave at the end of a GL call. The program's callback gets the call's messages here, with no lock
- * held, so it may call GL and EGL. */
+/* gles_leave at the end of a GL call. The stream catches up here. Then the program's callback gets the call's
+ * messages, with no lock held, so it may call GL and EGL. */
 static inline void gles_end_call(struct gles_context *ctx, const char *call)
 {
-    if (UNLIKELY(ctx->debug_pending))
-        gles_debug_leave(ctx, call);
+    if (UNLIKELY(ctx->debug_pending | ctx->stream.behind))
+        gles_end_call_slowly(ctx, call);
     else
         gles_leave(ctx);
 }

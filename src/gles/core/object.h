@@ -1,6 +1,7 @@
 /* What all GL objects start with, and the tables that name them. Guarded by the share group's lock. */
 #pragma once
 
+#include "util/assertion.h"
 #include "util/map.h"
 
 #include <GLES3/gl32.h>
@@ -61,6 +62,7 @@ static inline void *gles_ref(void *object)
 
 static inline void gles_unref(struct gles_context *ctx, void *object)
 {
+    ASSERT(!object || ((struct gles_object *)object)->references);
     if (object && --((struct gles_object *)object)->references == 0)
         gles_object_destroy(ctx, object);
 }

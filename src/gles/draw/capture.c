@@ -32,7 +32,7 @@ void gles_feedback_prepare(struct gles_context *ctx, uint32_t first, uint32_t co
         descriptors[i].buffer.span = (struct gpu_span){buffer->storage, start - skipped};
         descriptors[i].buffer.size = MIN(skipped + size, ctx->device->limits->maxStorageBufferRange);
         ctx->draw.capture.base[i] = (int32_t)(skipped / 4);
-        gles_buffer_define(ctx, buffer, (GLintptr)start, (GLsizeiptr)size);
+        gles_buffer_define(buffer, (GLintptr)start, (GLsizeiptr)size);
         gpu_declare_store(&ctx->stream, buffer->storage);
     }
 }

@@ -5,12 +5,10 @@
 
 #define RGB (VK_COLOR_COMPONENT_R_BIT | VK_COLOR_COMPONENT_G_BIT | VK_COLOR_COMPONENT_B_BIT)
 
-/* Clears those of the parts that there are, but no colour buffer of another numeric type than the value's. */
-static void clear_parts(struct gles_context *ctx, struct gpu_clear *clear, enum gpu_numeric numeric)
+static void clear_target(struct gles_context *ctx, const struct gles_target *target, struct gpu_clear *clear,
+                         enum gpu_numeric numeric)
 {
-    const struct gles_target *target = gles_describe_target(ctx);
-    if (!target || ctx->state.rasterizer_discard)
-        return;
+    uint64_t stamp = ctx->share->storage_stamp;
     clear->area = gles_scissored_area(ctx, target);
     if (!clear->area.extent.width || !clear->area.extent.height)
         return;
@@ -29,7 +27,23 @@ static void clear_parts(struct gles_context *ctx, struct gpu_clear *clear, enum 
                                      clear->color_mask == (RGB | VK_COLOR_COMPONENT_A_BIT) &&
                                      clear->area.extent.width == target->gpu.width &&
                                      clear->area.extent.height == target->gpu.height);
-    gpu_clear(&ctx->stream, &target->gpu, clear);
+    if (stamp == ctx->share->storage_stamp)
+        gpu_clear(&ctx->stream, &target->gpu, clear);
+}
+
+/* Clears those of the parts that there are, but no colour buffer of another numeric type than the value's. It
+ * is done again if it unlocked and another thread gave an attachment new storage. */
+static void clear_parts(struct gles_context *ctx, const struct gpu_clear *asked, enum gpu_numeric numeric)
+{
+    uint64_t stamp = 0;
+    do {
+        const struct gles_target *target = gles_describe_target(ctx);
+        if (!target || ctx->state.rasterizer_discard)
+            return;
+        stamp = ctx->share->storage_stamp;
+        struct gpu_clear clear = *asked;
+        clear_target(ctx, target, &clear, numeric);
+    } while (UNLIKELY(stamp != ctx->share->storage_stamp));
 }
 
 void gles_Clear(struct gles_context *ctx, GLbitfield mask)

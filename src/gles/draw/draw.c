@@ -40,8 +40,17 @@ static bool reads_mapped_buffer(const struct gles_context *ctx, const struct gle
 static bool update_target(struct gles_context *ctx)
 {
     if (ctx->stream.dirty & (GLES_DIRTY_FRAMEBUFFER | GPU_DIRTY_PASS))
-        ctx->draw.target = gles_draw_target(ctx);
+        ctx->draw.target = gles_describe_target(ctx);
     return ctx->draw.target != NULL;
+}
+
+/* May unlock. */
+static void refill_samples(struct gles_context *ctx)
+{
+    const struct gpu_target *target = &ctx->draw.target->gpu;
+    if (UNLIKELY(target->resolve) && target->width &&
+        ctx->stream.dirty & (GLES_DIRTY_FRAMEBUFFER | GPU_DIRTY_PASS))
+        gles_refill_samples(ctx, false);
 }
 
 static bool check_executable(struct gles_context *ctx, GLenum mode)
@@ -69,18 +78,19 @@ static bool check_state(struct gles_context *ctx, const struct gles_draw *draw)
     return check_executable(ctx, draw->mode);
 }
 
-/* Returns the bits to leave set after the draw, or -1 to drop it. */
-static int64_t run_fixed_function(struct gles_context *ctx, GLenum mode)
+/* False drops the draw. Adds to `kept` the dirty bits that are to stay set after it. May unlock. */
+static bool run_fixed_function(struct gles_context *ctx, GLenum mode, uint32_t *kept)
 {
     const uint32_t bits =
         GLES_DIRTY_FIXED_FUNCTION | GLES_DIRTY_TEXTURES | GLES_DIRTY_ARRAYS | GLES_DIRTY_FRAMEBUFFER;
     if (mode == ctx->draw.mode && !(ctx->stream.dirty & bits))
-        return 0;
+        return true;
     ctx->stream.dirty &= ~GLES_DIRTY_FIXED_FUNCTION;
     bool ready = ctx->fixed_function->prepare(ctx, mode);
-    uint32_t again = ctx->stream.dirty & GLES_DIRTY_FIXED_FUNCTION;
+    *kept |= ctx->stream.dirty & GLES_DIRTY_FIXED_FUNCTION;
+    /* Like the others, the bit is cleared only once the draw is recorded. */
     gles_dirty(ctx, GLES_DIRTY_FIXED_FUNCTION);
-    return ready ? (int64_t)again : -1;
+    return ready;
 }
 
 static bool update_textures(struct gles_context *ctx)
@@ -93,7 +103,7 @@ static bool update_textures(struct gles_context *ctx)
     return sampling != GLES_SAMPLING_FAILED && update_target(ctx);
 }
 
-/* Does all that may flush, copy or wait. False if there is nothing to draw. */
+/* Works out what the draw reads; that may record transfers and flush. False if there is nothing to draw. */
 static bool plan(struct gles_context *ctx, struct gles_draw *draw)
 {
     struct gles_draw_cache *cache = &ctx->draw;
@@ -114,8 +124,6 @@ static bool plan(struct gles_context *ctx, struct gles_draw *draw)
         cache->as_list = gles_needs_list(ctx, draw->mode);
         gles_dirty(ctx, GLES_DIRTY_PIPELINE);
     }
-    if (cache->vertex_copies | cache->instance_copies)
-        gles_settle_inputs(ctx);
     return gles_plan_indices(ctx, draw);
 }
 
@@ -128,12 +136,13 @@ static void end_pass_before_capture(struct gles_context *ctx)
     }
 }
 
-static bool record(struct gles_context *ctx, struct gles_draw *draw, bool capturing)
+static enum gpu_outcome record(struct gles_context *ctx, struct gles_draw *draw,
+                               const struct gles_copies *copies, bool capturing)
 {
     struct gpu_stream *stream = &ctx->stream;
     if (stream->dirty & (GLES_DIRTY_FRAMEBUFFER | GPU_DIRTY_PASS) &&
         !gpu_begin_drawing(stream, &ctx->draw.target->gpu))
-        return false;
+        return GPU_FAILED;
     uint32_t dirty = stream->dirty & GPU_DIRTY_PASS ? GLES_DIRTY_ALL : stream->dirty;
     if (dirty & GLES_DIRTY_FRAMEBUFFER)
         dirty |= GLES_DIRTY_PIPELINE | GLES_DIRTY_VIEWPORT | GLES_DIRTY_DYNAMIC;
@@ -142,62 +151,108 @@ static bool record(struct gles_context *ctx, struct gles_draw *draw, bool captur
     if (dirty & GLES_DIRTY_ARRAYS)
         ctx->draw.index_count = 0;
 
-    if (dirty & GLES_DIRTY_PIPELINE && !gles_bind_pipeline(ctx, capturing))
-        return false;
+    enum gpu_outcome outcome = dirty & GLES_DIRTY_PIPELINE ? gles_bind_pipeline(ctx, capturing) : GPU_DONE;
+    if (outcome != GPU_DONE)
+        return outcome;
     if (dirty & GLES_DIRTY_VIEWPORT)
         gles_bind_viewport(ctx);
     if (dirty & GLES_DIRTY_DYNAMIC)
         gles_bind_dynamic_state(ctx);
-    int64_t shift = draw->base_vertex;
-    if (!gles_bind_inputs(ctx, draw, dirty, &shift))
-        return false;
+    int64_t shift = draw->base_vertex + (ctx->draw.vertex_copies ? copies->renumbering : 0);
+    if (!gles_bind_inputs(ctx, copies, dirty))
+        return GPU_FAILED;
     if (capturing)
         gles_feedback_prepare(ctx, (uint32_t)(draw->first + shift), draw->count, draw->instances,
                               ctx->draw.descriptors);
     if (dirty & (RESOURCE_BITS | GLES_DIRTY_VIEWPORT | GLES_DIRTY_DYNAMIC) &&
         !gles_bind_resources(ctx, dirty, capturing))
-        return false;
+        return GPU_FAILED;
     if (!draw->type && !draw->rewritten) {
         gpu_draw(stream, (uint32_t)(draw->first + shift), draw->count, draw->instances);
-        return true;
+    } else {
+        gles_bind_indices(ctx, draw, copies);
+        gpu_draw_indexed(stream, draw->first, draw->count, (int32_t)shift, draw->instances);
     }
-    if (!gles_bind_indices(ctx, draw))
-        return false;
-    gpu_draw_indexed(stream, draw->first, draw->count, (int32_t)shift, draw->instances);
-    return true;
+    return GPU_DONE;
 }
 
-static void draw_checked(struct gles_context *ctx, struct gles_draw *draw)
+/* All that comes before recording. GPU_FAILED also stands for a draw that has nothing to draw. */
+static enum gpu_outcome prepare(struct gles_context *ctx, struct gles_draw *draw, struct gles_copies *copies,
+                                uint32_t *kept)
+{
+    const struct gles_draw_cache *cache = &ctx->draw;
+    uint32_t unlocks = ctx->stream.unlocks;
+    if (ctx->fixed_function) {
+        refill_samples(ctx); /* a logic operation reads them */
+        if (ctx->stream.unlocks == unlocks && !run_fixed_function(ctx, draw->mode, kept))
+            return GPU_FAILED;
+        if (ctx->stream.unlocks != unlocks)
+            return GPU_AGAIN;
+    }
+    if (!plan(ctx, draw))
+        return GPU_FAILED;
+    refill_samples(ctx);
+    if (ctx->stream.unlocks != unlocks)
+        return GPU_AGAIN;
+    if (!(cache->vertex_copies | cache->instance_copies) && !draw->rewritten)
+        return GPU_DONE;
+    enum gpu_outcome outcome = gles_make_copies(ctx, draw, copies);
+    return outcome == GPU_DONE && copies->empty ? GPU_FAILED : outcome;
+}
+
+/* False if it unlocked, so that the draw must start again. */
+static bool try_draw(struct gles_context *ctx, struct gles_draw draw, struct gles_copies *copies)
 {
     struct gpu_stream *stream = &ctx->stream;
     const struct gles_draw_cache *cache = &ctx->draw;
-    if (UNLIKELY(stream->dirty & GPU_DIRTY_HEAVY))
-        gpu_checkpoint(stream);
-    if (!check_state(ctx, draw))
-        return;
+    if (!check_state(ctx, &draw))
+        return true;
     bool capturing = gles_capturing(ctx);
     if (capturing)
-        draw->count = captured_vertices(draw);
-    if (!draw->count || !draw->instances)
-        return;
-    int64_t kept = ctx->fixed_function ? run_fixed_function(ctx, draw->mode) : 0;
-    uint64_t vertices = (uint64_t)draw->count * draw->instances;
-    if (kept < 0 || !plan(ctx, draw))
-        return;
+        draw.count = captured_vertices(&draw);
+    if (!draw.count || !draw.instances)
+        return true;
+    uint64_t vertices = (uint64_t)draw.count * draw.instances;
+    uint32_t kept = 0;
+    enum gpu_outcome outcome = prepare(ctx, &draw, copies, &kept);
+    if (outcome != GPU_DONE)
+        return outcome == GPU_FAILED;
     if (capturing)
         end_pass_before_capture(ctx);
-    if (!record(ctx, draw, capturing)) {
+    outcome = record(ctx, &draw, copies, capturing);
+    if (outcome == GPU_FAILED)
         gpu_end_pass(stream);
-        return;
-    }
+    if (outcome != GPU_DONE)
+        return outcome == GPU_FAILED;
     if (cache->vertex_copies | cache->instance_copies || cache->textures_volatile || cache->as_list ||
         capturing)
         kept |= GLES_DIRTY_EACH_DRAW;
-    stream->dirty = (stream->dirty & GPU_DIRTY_HEAVY) | (uint32_t)kept;
+    stream->dirty = (stream->dirty & GPU_DIRTY_HEAVY) | kept;
     if (capturing) {
         gles_feedback_advance(ctx, vertices);
         gpu_end_pass(stream);
     }
+    return true;
+}
+
+static void draw_checked(struct gles_context *ctx, const struct gles_draw *draw)
+{
+    /* More than a draw can need by itself. After these it keeps the lock, or a thread that relinks the
+     * program again and again could hold it up for ever. */
+    enum { UNLOCKED_TRIES = 8 };
+    struct gpu_stream *stream = &ctx->stream;
+    if (UNLIKELY(stream->dirty & GPU_DIRTY_HEAVY)) {
+        gpu_checkpoint(stream);
+        gpu_catch_up(stream); /* not left to the end of the call, which may hold many draws */
+    }
+    struct gles_copies copies;
+    copies.unlocked = false;
+    copies.held_count = 0;
+    for (int tries = 1; !try_draw(ctx, *draw, &copies); tries++)
+        stream->stays_locked = tries >= UNLOCKED_TRIES;
+    stream->stays_locked = false;
+    if (UNLIKELY(copies.unlocked))
+        gles_drop_copies(&copies);
 }
 
 static bool is_index_type(GLenum type)

@@ -10,11 +10,38 @@ struct gles_draw {
     const void *indices; /* or their offset */
     uint32_t first, count, instances;
     int32_t base_vertex;
+    bool rewritten; /* the plan has the CPU write the indices */
+};
 
-    /* Filled in on the way. */
-    const uint8_t *index_data; /* only if the CPU needs to read them */
-    bool rewritten;            /* the indices go through scratch memory */
-    uint32_t lowest, highest;  /* of the vertices; only if some are copied */
+/* Bytes that the CPU reads. */
+struct gles_source {
+    struct gpu_buffer *storage; /* NULL for the program's own memory, whose size is taken on trust */
+    const uint8_t *data;
+    uint64_t size;
+};
+
+enum { GLES_INDEX_SOURCE = GLES_MAX_ATTRIBUTES, GLES_SOURCE_COUNT };
+
+/* What the CPU has written for a draw. Only the first two fields need a value to begin with. */
+struct gles_copies {
+    bool unlocked; /* they were made without the lock, in buffers that `held` has */
+    uint32_t held_count;
+    struct gpu_buffer *held[2 * GLES_SOURCE_COUNT];
+
+    /* All that the copies depend on and that another thread could change. It has no padding. */
+    struct gles_copy_plan {
+        uint32_t count, vertex_copies, instance_copies, converted_inputs;
+        bool keep_numbers; /* of the vertices, because the shader reads them */
+        bool rewritten, as_list, last_first;
+    } plan;
+    struct gles_source sources[GLES_SOURCE_COUNT];
+    uint32_t buffer_sources;  /* mask of those with `storage` */
+    uint32_t lowest, highest; /* of the vertices; only if some are copied */
+
+    bool empty; /* every index restarts the primitive */
+    struct gpu_span inputs[GLES_MAX_ATTRIBUTES], indices;
+    int64_t renumbering; /* what is added to each vertex's number */
+    uint32_t index_count, index_shift;
 };
 
 static inline uint32_t gles_index_shift(GLenum type)
@@ -31,20 +58,38 @@ static inline bool gles_is_list(GLenum mode)
 
 /* Decides how each input is fed, and writes that to `pipeline`. */
 void gles_plan_inputs(struct gles_context *ctx);
-void gles_settle_inputs(struct gles_context *ctx);
+/* Whether flat varyings would come from the wrong vertex. */
+bool gles_needs_reordering(const struct gles_context *ctx, GLenum mode);
 /* Whether primitives of the mode must be spelled out as a list, because Vulkan would not draw them as GL
  * does. */
 bool gles_needs_list(const struct gles_context *ctx, GLenum mode);
-/* Trims the draw to its element buffer and finds its range of vertices. False if nothing is left to draw. */
+/* Trims the draw to its element buffer and decides `rewritten`. False if nothing is left to draw. */
 bool gles_plan_indices(struct gles_context *ctx, struct gles_draw *draw);
+
+/* copies.c. It gives GPU_AGAIN if it unlocked, and keeps its work for the next call with the same draw. */
+enum gpu_outcome gles_make_copies(struct gles_context *ctx, const struct gles_draw *draw,
+                                  struct gles_copies *copies);
+void gles_drop_copies(struct gles_copies *copies);
+
+/* Its steps. They may run without the lock, so they read only `copies` and the context's own state. */
+
+/* NULL when memory runs out. */
+void *gles_copy_room(struct gles_context *ctx, struct gles_copies *copies, uint64_t size,
+                     struct gpu_span *span);
+/* False if the draw has no vertex. */
+bool gles_find_vertex_range(const struct gles_context *ctx, const struct gles_draw *draw,
+                            struct gles_copies *copies);
+uint64_t gles_input_copy_size(const struct gles_context *ctx, const struct gles_draw *draw,
+                              const struct gles_copies *copies);
+bool gles_copy_inputs(struct gles_context *ctx, const struct gles_draw *draw, struct gles_copies *copies);
+bool gles_copy_indices(struct gles_context *ctx, const struct gles_draw *draw, struct gles_copies *copies);
 
 /* These record into the open pass. False means that the draw must be dropped. */
 
-/* Leaves `first`, `count` and `type` as the Vulkan draw needs them. */
-bool gles_bind_indices(struct gles_context *ctx, struct gles_draw *draw);
-/* Adds to `shift` what must be added to each vertex's number. */
-bool gles_bind_inputs(struct gles_context *ctx, const struct gles_draw *draw, uint32_t dirty, int64_t *shift);
-bool gles_bind_pipeline(struct gles_context *ctx, bool capturing);
+/* Leaves `first` and `count` as the Vulkan draw needs them. */
+void gles_bind_indices(struct gles_context *ctx, struct gles_draw *draw, const struct gles_copies *copies);
+bool gles_bind_inputs(struct gles_context *ctx, const struct gles_copies *copies, uint32_t dirty);
+enum gpu_outcome gles_bind_pipeline(struct gles_context *ctx, bool capturing);
 void gles_bind_viewport(struct gles_context *ctx);
 void gles_bind_dynamic_state(struct gles_context *ctx);
 /* Uniforms and descriptors, as far as the dirty bits ask. */

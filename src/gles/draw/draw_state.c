@@ -22,7 +22,7 @@ static uint32_t masked_samples(const struct gles_state *state, uint32_t samples)
     return (state->sample_coverage_invert ? covered : ~covered) & (BIT(samples) - 1);
 }
 
-bool gles_bind_pipeline(struct gles_context *ctx, bool capturing)
+enum gpu_outcome gles_bind_pipeline(struct gles_context *ctx, bool capturing)
 {
     const struct gles_draw_cache *cache = &ctx->draw;
     const struct gles_target *target = cache->target;

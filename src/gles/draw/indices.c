@@ -6,14 +6,14 @@
 static const VkIndexType index_types[] = {VK_INDEX_TYPE_UINT8_EXT, VK_INDEX_TYPE_UINT16,
                                           VK_INDEX_TYPE_UINT32};
 
-static bool needs_reordering(const struct gles_context *ctx, GLenum mode)
+bool gles_needs_reordering(const struct gles_context *ctx, GLenum mode)
 {
     return ctx->executable->flat_varyings && !ctx->device->has.provoking_vertex && mode != GL_POINTS;
 }
 
 bool gles_needs_list(const struct gles_context *ctx, GLenum mode)
 {
-    return mode == GL_LINE_LOOP || needs_reordering(ctx, mode) ||
+    return mode == GL_LINE_LOOP || gles_needs_reordering(ctx, mode) ||
            (ctx->state.primitive_restart && gles_is_list(mode) && !ctx->device->has.list_restart);
 }
 
@@ -38,12 +38,12 @@ static uint64_t restart_index(const struct gles_context *ctx, GLenum type)
                                                 : UINT64_MAX;
 }
 
-static inline void scan(const struct gles_draw *draw, uint32_t shift, uint64_t restart, uint32_t *lowest,
-                        uint32_t *highest)
+static inline void scan(const uint8_t *data, uint32_t count, uint32_t shift, uint64_t restart,
+                        uint32_t *lowest, uint32_t *highest)
 {
     uint32_t low = UINT32_MAX, high = 0;
-    for (uint32_t i = 0; i < draw->count; i++) {
-        uint32_t index = read_index(draw->index_data, shift, i);
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t index = read_index(data, shift, i);
         low = MIN(low, index);
         high = index != restart ? MAX(high, index) : high;
     }
@@ -51,19 +51,26 @@ static inline void scan(const struct gles_draw *draw, uint32_t shift, uint64_t r
     *highest = high;
 }
 
-static bool find_range(const struct gles_context *ctx, struct gles_draw *draw)
+bool gles_find_vertex_range(const struct gles_context *ctx, const struct gles_draw *draw,
+                            struct gles_copies *copies)
 {
+    if (!draw->type) {
+        copies->lowest = draw->first;
+        copies->highest = draw->first + draw->count - 1;
+        return true;
+    }
+    const uint8_t *data = copies->sources[GLES_INDEX_SOURCE].data;
     uint64_t restart = restart_index(ctx, draw->type);
     uint32_t low = 0, high = 0;
     /* Each call is compiled for its own size. */
     if (draw->type == GL_UNSIGNED_SHORT)
-        scan(draw, 1, restart, &low, &high);
+        scan(data, draw->count, 1, restart, &low, &high);
     else if (draw->type == GL_UNSIGNED_INT)
-        scan(draw, 2, restart, &low, &high);
+        scan(data, draw->count, 2, restart, &low, &high);
     else
-        scan(draw, 0, restart, &low, &high);
-    draw->lowest = CLAMP((int64_t)low + draw->base_vertex, 0, UINT32_MAX);
-    draw->highest = CLAMP((int64_t)high + draw->base_vertex, 0, UINT32_MAX);
+        scan(data, draw->count, 0, restart, &low, &high);
+    copies->lowest = CLAMP((int64_t)low + draw->base_vertex, 0, UINT32_MAX);
+    copies->highest = CLAMP((int64_t)high + draw->base_vertex, 0, UINT32_MAX);
     return low <= high;
 }
 
@@ -71,12 +78,11 @@ bool gles_plan_indices(struct gles_context *ctx, struct gles_draw *draw)
 {
     const struct gles_draw_cache *cache = &ctx->draw;
     if (!draw->type) {
-        draw->lowest = draw->first;
-        draw->highest = draw->first + draw->count - 1;
-        draw->rewritten = draw->mode == GL_LINE_LOOP || (cache->as_list && needs_reordering(ctx, draw->mode));
+        draw->rewritten =
+            draw->mode == GL_LINE_LOOP || (cache->as_list && gles_needs_reordering(ctx, draw->mode));
         return true;
     }
-    struct gles_buffer *buffer = ctx->vertex_array->elements;
+    const struct gles_buffer *buffer = ctx->vertex_array->elements;
     uint32_t shift = gles_index_shift(draw->type);
     uintptr_t offset = (uintptr_t)draw->indices;
     if (buffer)
@@ -86,9 +92,7 @@ bool gles_plan_indices(struct gles_context *ctx, struct gles_draw *draw)
         return false;
     draw->rewritten =
         !buffer || cache->as_list || offset & (BIT(shift) - 1) || (!shift && !ctx->device->has.index_uint8);
-    if (draw->rewritten || cache->vertex_copies)
-        draw->index_data = buffer ? gles_buffer_read(ctx, buffer) + offset : draw->indices;
-    return !cache->vertex_copies || find_range(ctx, draw);
+    return true;
 }
 
 struct list {
@@ -109,69 +113,87 @@ static void add_triangle(struct list *list, uint32_t a, uint32_t b, uint32_t c)
     *list->next++ = list->last_first ? b : c;
 }
 
-/* Writes at most three indices for each of the draw's. */
-static void spell_out(const struct gles_draw *draw, uint64_t restart, struct list *list)
+/* How far a run of indices has come, between two restarts. */
+struct run {
+    uint32_t seen, first, before_last, last;
+};
+
+static void add_index(struct list *list, GLenum mode, struct run *run, uint32_t index)
 {
-    uint32_t seen = 0, first = 0, before_last = 0, last = 0;
-    for (uint32_t i = 0; i <= draw->count; i++) {
-        bool ends = i == draw->count;
-        uint32_t index = ends         ? 0
-                         : draw->type ? read_index(draw->index_data, gles_index_shift(draw->type), i)
-                                      : draw->first + i;
-        if (ends || index == restart) {
-            if (draw->mode == GL_LINE_LOOP && seen > 1)
-                add_line(list, last, first);
-            seen = 0;
-            continue;
-        }
-        if (draw->mode == GL_POINTS)
-            *list->next++ = index;
-        else if (draw->mode == GL_LINES ? seen % 2 : draw->mode < GL_TRIANGLES && seen)
-            add_line(list, last, index);
-        else if (draw->mode == GL_TRIANGLES && seen % 3 == 2)
-            add_triangle(list, before_last, last, index);
-        else if (draw->mode == GL_TRIANGLE_STRIP && seen > 1)
-            add_triangle(list, seen % 2 ? last : before_last, seen % 2 ? before_last : last, index);
-        else if (draw->mode == GL_TRIANGLE_FAN && seen > 1)
-            add_triangle(list, first, last, index);
-        first = seen++ ? first : index;
-        before_last = last;
-        last = index;
-    }
+    bool odd = run->seen % 2;
+    if (mode == GL_POINTS)
+        *list->next++ = index;
+    else if (mode == GL_LINES && odd)
+        add_line(list, run->last, index);
+    else if ((mode == GL_LINE_STRIP || mode == GL_LINE_LOOP) && run->seen)
+        add_line(list, run->last, index);
+    else if (mode == GL_TRIANGLES && run->seen % 3 == 2)
+        add_triangle(list, run->before_last, run->last, index);
+    else if (mode == GL_TRIANGLE_STRIP && run->seen > 1) /* every other one is turned, to keep its facing */
+        add_triangle(list, odd ? run->last : run->before_last, odd ? run->before_last : run->last, index);
+    else if (mode == GL_TRIANGLE_FAN && run->seen > 1)
+        add_triangle(list, run->first, run->last, index);
+    *run = (struct run){run->seen + 1, run->seen ? run->first : index, run->last, index};
 }
 
-static bool bind_rewritten(struct gles_context *ctx, struct gles_draw *draw)
+static void end_run(struct list *list, GLenum mode, struct run *run)
 {
-    bool as_list = ctx->draw.as_list, widen = draw->type == GL_UNSIGNED_BYTE && !ctx->device->has.index_uint8;
+    if (mode == GL_LINE_LOOP && run->seen > 1)
+        add_line(list, run->last, run->first);
+    run->seen = 0;
+}
+
+/* Writes at most three indices for each of the draw's. */
+static void spell_out(const struct gles_draw *draw, const uint8_t *data, uint64_t restart, struct list *list)
+{
+    struct run run = {0};
+    for (uint32_t i = 0; i < draw->count; i++) {
+        uint32_t index = data ? read_index(data, gles_index_shift(draw->type), i) : draw->first + i;
+        if (index == restart)
+            end_run(list, draw->mode, &run);
+        else
+            add_index(list, draw->mode, &run, index);
+    }
+    end_run(list, draw->mode, &run);
+}
+
+bool gles_copy_indices(struct gles_context *ctx, const struct gles_draw *draw, struct gles_copies *copies)
+{
+    const uint8_t *data = draw->type ? copies->sources[GLES_INDEX_SOURCE].data : NULL;
+    bool as_list = copies->plan.as_list,
+         widen = draw->type == GL_UNSIGNED_BYTE && !ctx->device->has.index_uint8;
     uint32_t shift = as_list ? 2 : gles_index_shift(draw->type) + widen;
     uint64_t size = (uint64_t)draw->count * (as_list && !gles_is_list(draw->mode) ? 3 : 1) << shift;
     uint64_t restart = restart_index(ctx, draw->type);
-    struct gpu_span span;
-    void *to = gpu_scratch(&ctx->stream, MIN(size, SIZE_MAX), 4, &span);
+    void *to = gles_copy_room(ctx, copies, size, &copies->indices);
     if (!to)
         return false;
-    if (as_list) {
-        struct list list = {to, needs_reordering(ctx, draw->mode)};
-        spell_out(draw, restart, &list);
-        draw->count = (uint32_t)(list.next - (uint32_t *)to);
+    copies->index_shift = shift;
+    copies->index_count = draw->count;
+    if (as_list || !data) {
+        struct list list = {to, copies->plan.last_first};
+        spell_out(draw, data, restart, &list);
+        copies->index_count = (uint32_t)(list.next - (uint32_t *)to);
     } else if (widen) {
         for (uint32_t i = 0; i < draw->count; i++)
-            ((uint16_t *)to)[i] = draw->index_data[i] == restart ? UINT16_MAX : draw->index_data[i];
+            ((uint16_t *)to)[i] = data[i] == restart ? UINT16_MAX : data[i];
     } else {
-        memcpy(to, draw->index_data, size);
+        memcpy(to, data, size);
     }
-    /* Bound from its start, scratch memory need not be bound again for the next draw. */
-    gpu_set_index_buffer(&ctx->stream, (struct gpu_span){span.buffer, 0}, index_types[shift]);
-    draw->first = (uint32_t)(span.offset >> shift);
     return true;
 }
 
-bool gles_bind_indices(struct gles_context *ctx, struct gles_draw *draw)
+void gles_bind_indices(struct gles_context *ctx, struct gles_draw *draw, const struct gles_copies *copies)
 {
     struct gles_draw_cache *cache = &ctx->draw;
     if (draw->rewritten) {
         cache->index_count = 0;
-        return bind_rewritten(ctx, draw);
+        /* Bound from its start, scratch memory need not be bound again for the next draw. */
+        gpu_set_index_buffer(&ctx->stream, (struct gpu_span){copies->indices.buffer, 0},
+                             index_types[copies->index_shift]);
+        draw->first = (uint32_t)(copies->indices.offset >> copies->index_shift);
+        draw->count = copies->index_count;
+        return;
     }
     const struct gles_buffer *buffer = ctx->vertex_array->elements;
     cache->index_type = draw->type;
@@ -180,5 +202,4 @@ bool gles_bind_indices(struct gles_context *ctx, struct gles_draw *draw)
     draw->first = (uint32_t)((uintptr_t)draw->indices >> cache->index_shift);
     gpu_set_index_buffer(&ctx->stream, (struct gpu_span){buffer->storage, 0},
                          index_types[cache->index_shift]);
-    return true;
 }

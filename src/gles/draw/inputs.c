@@ -27,15 +27,13 @@ static enum gpu_numeric array_numeric(const struct gles_attribute *attribute)
     return !attribute->integer ? GPU_FLOAT : attribute->type & 1 ? GPU_UINT : GPU_SINT;
 }
 
-/* How many elements can be read; a client array is taken on trust. */
-static uint64_t element_count(const struct gles_attribute *attribute)
+static uint64_t element_count(const struct gles_attribute *attribute, const struct gles_source *source)
 {
-    if (!attribute->buffer)
-        return attribute->pointer ? UINT64_MAX : 0;
-    uint64_t size = attribute->buffer->size, offset = (uintptr_t)attribute->pointer;
-    return offset > size || size - offset < attribute->element_size
+    if (!source->storage)
+        return UINT64_MAX;
+    return source->size < attribute->element_size
                ? 0
-               : (size - offset - attribute->element_size) / attribute->stride + 1;
+               : (source->size - attribute->element_size) / attribute->stride + 1;
 }
 
 static bool has_elements(const struct gles_attribute *attribute)
@@ -95,14 +93,6 @@ void gles_plan_inputs(struct gles_context *ctx)
     }
 }
 
-void gles_settle_inputs(struct gles_context *ctx)
-{
-    FOR_EACH_BIT(i, ctx->draw.vertex_copies | ctx->draw.instance_copies) {
-        if (ctx->vertex_array->attributes[i].buffer)
-            gles_buffer_read(ctx, ctx->vertex_array->attributes[i].buffer);
-    }
-}
-
 static float half_to_float(uint16_t half)
 {
     uint32_t exponent = half >> 10 & 31, bits = (half & 0x7fffu) << 13 | (exponent == 31 ? 0x7f800000u : 0);
@@ -144,20 +134,16 @@ static inline void copy_strided(uint8_t *to, size_t to_stride, const uint8_t *fr
 }
 
 /* Elements beyond the end of a buffer become zeros. */
-static void copy_elements(const struct gles_context *ctx, uint32_t input, uint64_t first, size_t count,
-                          uint8_t *to, size_t stride)
+static void copy_elements(const struct gles_context *ctx, const struct gles_copies *copies, uint32_t input,
+                          uint64_t first, size_t count, uint8_t *to, size_t stride)
 {
     const struct gles_attribute *attribute = &ctx->vertex_array->attributes[input];
-    const uint8_t *from = attribute->pointer;
-    if (attribute->buffer) {
-        uint64_t total = element_count(attribute), present = total - MIN(first, total);
-        for (; count > present; count--)
-            memset(to + (count - 1) * stride, 0, copy_size(ctx, input));
-        from = attribute->buffer->storage->data + (uintptr_t)attribute->pointer;
-    }
+    uint64_t total = element_count(attribute, &copies->sources[input]), present = total - MIN(first, total);
+    for (; count > present; count--)
+        memset(to + (count - 1) * stride, 0, copy_size(ctx, input));
     if (!count)
         return;
-    from += first * attribute->stride;
+    const uint8_t *from = copies->sources[input].data + first * attribute->stride;
     size_t size = attribute->element_size;
     if (ctx->draw.converted_inputs & BIT(input)) {
         for (size_t i = 0; i < count; i++) {
@@ -179,49 +165,70 @@ static void copy_elements(const struct gles_context *ctx, uint32_t input, uint64
     }
 }
 
-static bool bind_instance_copy(struct gles_context *ctx, uint32_t input, uint32_t instances)
+static bool copy_instances(struct gles_context *ctx, struct gles_copies *copies, uint32_t input,
+                           uint32_t instances)
 {
     uint32_t size = copy_size(ctx, input), divisor = ctx->vertex_array->attributes[input].divisor;
-    struct gpu_span span;
-    uint8_t *to = gpu_scratch(&ctx->stream, MIN((uint64_t)instances * size, SIZE_MAX), 4, &span);
+    uint8_t *to = gles_copy_room(ctx, copies, (uint64_t)instances * size, &copies->inputs[input]);
     if (!to)
         return false;
     if (divisor == 1)
-        copy_elements(ctx, input, 0, instances, to, size);
+        copy_elements(ctx, copies, input, 0, instances, to, size);
     for (size_t i = 0; divisor > 1 && i < instances; i++)
-        copy_elements(ctx, input, i / divisor, 1, to + i * size, size);
-    gpu_set_vertex_buffer(&ctx->stream, input, span);
+        copy_elements(ctx, copies, input, i / divisor, 1, to + i * size, size);
     return true;
 }
 
 /* Copies the draw's range of vertices to interleaved records, and renumbers the vertices to suit, unless the
  * shader could tell. If no input is read in place, they are numbered from the start of the scratch buffer,
  * which then stays bound from one draw to the next. */
-static bool bind_vertex_copies(struct gles_context *ctx, const struct gles_draw *draw, int64_t *renumbering)
+static bool copy_vertices(struct gles_context *ctx, struct gles_copies *copies)
 {
-    const struct gles_draw_cache *cache = &ctx->draw;
     uint64_t available = 0;
-    FOR_EACH_BIT(i, cache->vertex_copies)
-        available = MAX(available, element_count(&ctx->vertex_array->attributes[i]));
-    uint64_t lowest = MIN(draw->lowest, available), count = MIN(draw->highest, available) - lowest + 1;
-    uint32_t record = cache->record_size;
-    bool keep_numbers = ctx->executable->vertex_id, from_start = !keep_numbers && !cache->direct_inputs;
-    uint64_t skipped = keep_numbers ? lowest : 0;
+    FOR_EACH_BIT(i, copies->plan.vertex_copies)
+        available = MAX(available, element_count(&ctx->vertex_array->attributes[i], &copies->sources[i]));
+    uint64_t lowest = MIN(copies->lowest, available), count = MIN(copies->highest, available) - lowest + 1;
+    uint32_t record = ctx->draw.record_size;
+    bool from_start = !copies->plan.keep_numbers && !ctx->draw.direct_inputs;
+    uint64_t skipped = copies->plan.keep_numbers ? lowest : 0;
 
     struct gpu_span span;
-    if (!gpu_scratch(&ctx->stream, MIN((skipped + count + from_start) * record, SIZE_MAX), 4, &span))
+    if (!gles_copy_room(ctx, copies, (skipped + count + from_start) * record, &span))
         return false;
     if (from_start) {
         skipped = divide_up((uint32_t)span.offset, record);
         span.offset = 0;
     }
-    *renumbering = (int64_t)(skipped - lowest);
-    FOR_EACH_BIT(i, cache->vertex_copies) {
-        copy_elements(ctx, i, lowest, count, span.buffer->data + span.offset + skipped * record, record);
-        gpu_set_vertex_buffer(&ctx->stream, i, span);
+    copies->renumbering = (int64_t)(skipped - lowest);
+    FOR_EACH_BIT(i, copies->plan.vertex_copies) {
+        copy_elements(ctx, copies, i, lowest, count, span.buffer->data + span.offset + skipped * record,
+                      record);
+        copies->inputs[i] = span;
         span.offset += copy_size(ctx, i);
     }
     return true;
+}
+
+uint64_t gles_input_copy_size(const struct gles_context *ctx, const struct gles_draw *draw,
+                              const struct gles_copies *copies)
+{
+    uint64_t size = 0;
+    if (copies->plan.vertex_copies) {
+        uint64_t span = copies->highest - (copies->plan.keep_numbers ? 0 : copies->lowest) + UINT64_C(1);
+        size = span * ctx->draw.record_size;
+    }
+    FOR_EACH_BIT(i, copies->plan.instance_copies)
+        size += (uint64_t)draw->instances * copy_size(ctx, i);
+    return size;
+}
+
+bool gles_copy_inputs(struct gles_context *ctx, const struct gles_draw *draw, struct gles_copies *copies)
+{
+    FOR_EACH_BIT(i, copies->plan.instance_copies) {
+        if (!copy_instances(ctx, copies, i, draw->instances))
+            return false;
+    }
+    return !copies->plan.vertex_copies || copy_vertices(ctx, copies);
 }
 
 static bool bind_constants(struct gles_context *ctx)
@@ -238,18 +245,13 @@ static bool bind_constants(struct gles_context *ctx)
     return true;
 }
 
-bool gles_bind_inputs(struct gles_context *ctx, const struct gles_draw *draw, uint32_t dirty, int64_t *shift)
+bool gles_bind_inputs(struct gles_context *ctx, const struct gles_copies *copies, uint32_t dirty)
 {
     const struct gles_draw_cache *cache = &ctx->draw;
     bool changed = dirty & (GLES_DIRTY_ARRAYS | GLES_DIRTY_PROGRAM);
-    int64_t renumbering = 0;
-    if (cache->vertex_copies && !bind_vertex_copies(ctx, draw, &renumbering))
-        return false;
-    *shift += renumbering;
-    FOR_EACH_BIT(i, cache->instance_copies) {
-        if (!bind_instance_copy(ctx, i, draw->instances))
-            return false;
-    }
+    int64_t renumbering = cache->vertex_copies ? copies->renumbering : 0;
+    FOR_EACH_BIT(i, cache->vertex_copies | cache->instance_copies)
+        gpu_set_vertex_buffer(&ctx->stream, i, copies->inputs[i]);
     FOR_EACH_BIT(i, changed || cache->vertex_copies ? cache->direct_inputs : 0) {
         const struct gles_attribute *attribute = &ctx->vertex_array->attributes[i];
         struct gpu_buffer *storage = attribute->buffer->storage;

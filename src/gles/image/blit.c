@@ -77,14 +77,35 @@ static void blit_point(struct gles_context *ctx, struct gpu_blit blit, uint32_t 
     gpu_blit(&ctx->stream, &blit);
 }
 
+/* False if it unlocked and another thread gave an attachment new storage, so that it must start again. */
+static bool try_blit(struct gles_context *ctx, struct gpu_blit blit, uint32_t points)
+{
+    const struct gles_target *target = check(ctx, &blit, points) ? gles_describe_target(ctx) : NULL;
+    if (!target)
+        return true;
+    VkRect2D area = gles_scissored_area(ctx, target);
+    blit.scissor = &area;
+    uint64_t stamp = ctx->share->storage_stamp;
+    FOR_EACH_BIT(point, points & GPU_PART_COLORS) {
+        blit_point(ctx, blit, point, VK_IMAGE_ASPECT_COLOR_BIT);
+        if (stamp != ctx->share->storage_stamp)
+            return false;
+    }
+    /* Where there are both depth and stencil they are one image. */
+    struct pair pair;
+    bool depth = (points & BIT(GLES_DEPTH)) && find_pair(ctx, GLES_DEPTH, &pair);
+    bool stencil = (points & BIT(GLES_STENCIL)) && find_pair(ctx, GLES_STENCIL, &pair);
+    blit_point(ctx, blit, depth ? GLES_DEPTH : GLES_STENCIL,
+               (depth ? VK_IMAGE_ASPECT_DEPTH_BIT : 0) | (stencil ? VK_IMAGE_ASPECT_STENCIL_BIT : 0));
+    return stamp == ctx->share->storage_stamp;
+}
+
 void gles_BlitFramebuffer(struct gles_context *ctx, GLint from_x0, GLint from_y0, GLint from_x1,
                           GLint from_y1, GLint to_x0, GLint to_y0, GLint to_x1, GLint to_y1, GLbitfield mask,
                           GLenum filter)
 {
-    VkRect2D area;
     struct gpu_blit blit = {.from = {from_x0, from_y0, from_x1, from_y1},
                             .to = {to_x0, to_y0, to_x1, to_y1},
-                            .scissor = &area,
                             .linear = filter == GL_LINEAR};
     uint32_t points = (mask & GL_COLOR_BUFFER_BIT ? ctx->draw_framebuffer->draw_points : 0) |
                       (mask & GL_DEPTH_BUFFER_BIT ? BIT(GLES_DEPTH) : 0) |
@@ -97,17 +118,6 @@ void gles_BlitFramebuffer(struct gles_context *ctx, GLint from_x0, GLint from_y0
         gles_error(ctx, GL_INVALID_VALUE, "the mask, 0x%x, has bits that name no buffer", mask);
         return;
     }
-    const struct gles_target *target = check(ctx, &blit, points) ? gles_describe_target(ctx) : NULL;
-    if (!target)
-        return;
-    area = gles_scissored_area(ctx, target);
-
-    FOR_EACH_BIT(point, points & GPU_PART_COLORS)
-        blit_point(ctx, blit, point, VK_IMAGE_ASPECT_COLOR_BIT);
-    /* Where there are both depth and stencil they are one image. */
-    struct pair pair;
-    bool depth = (points & BIT(GLES_DEPTH)) && find_pair(ctx, GLES_DEPTH, &pair);
-    bool stencil = (points & BIT(GLES_STENCIL)) && find_pair(ctx, GLES_STENCIL, &pair);
-    blit_point(ctx, blit, depth ? GLES_DEPTH : GLES_STENCIL,
-               (depth ? VK_IMAGE_ASPECT_DEPTH_BIT : 0) | (stencil ? VK_IMAGE_ASPECT_STENCIL_BIT : 0));
+    while (!try_blit(ctx, blit, points))
+        continue;
 }

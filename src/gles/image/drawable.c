@@ -155,21 +155,15 @@ static void keep_colors(struct gpu_stream *stream, const struct gles_drawable *d
                    top_down ? to->info.height - box.height : 0);
 }
 
-static bool resize(struct gles_drawable *drawable, struct gles_context *current, VkExtent2D size)
+static bool resize(struct gles_drawable *drawable, struct gles_context *current, struct gpu_stream *stream,
+                   VkExtent2D size)
 {
     if (size.width == drawable->info.width && size.height == drawable->info.height)
         return true;
     struct buffers buffers;
     if (!allocate(drawable, size.width, size.height, &buffers))
         return false;
-    if (current) {
-        keep_colors(&current->stream, drawable, buffers.color);
-    } else {
-        struct gpu_stream stream = {0};
-        gpu_stream_init(&stream, drawable->device);
-        keep_colors(&stream, drawable, buffers.color);
-        gpu_stream_deinit(&stream);
-    }
+    keep_colors(stream, drawable, buffers.color);
     replace(drawable, buffers);
     drawable->info.width = size.width;
     drawable->info.height = size.height;
@@ -180,10 +174,15 @@ static bool resize(struct gles_drawable *drawable, struct gles_context *current,
 
 bool gles_drawable_resize(struct gles_drawable *drawable, struct gles_context *current, VkExtent2D size)
 {
-    lock_user(current);
-    bool done = resize(drawable, current, size);
-    unlock_user(current);
+    gles_enter(current);
+    bool done = resize(drawable, current, &current->stream, size);
+    gles_leave(current);
     return done;
+}
+
+bool gles_drawable_resize_idle(struct gles_drawable *drawable, struct gpu_stream *stream, VkExtent2D size)
+{
+    return resize(drawable, NULL, stream, size);
 }
 
 void gles_drawable_follow(struct gles_context *ctx, struct gles_drawable *drawable)
@@ -191,7 +190,7 @@ void gles_drawable_follow(struct gles_context *ctx, struct gles_drawable *drawab
     VkExtent2D size;
     drawable->size_due = false;
     if (drawable->measure(drawable->window, &size))
-        resize(drawable, ctx, size);
+        resize(drawable, ctx, &ctx->stream, size);
 }
 
 bool gles_frame_can_move(struct gles_context *ctx)

@@ -25,12 +25,10 @@ struct gles_target {
 };
 
 /* The draw framebuffer; NULL, with the error set, if it is incomplete or memory runs out. Cheap when nothing
- * has changed. Called before each pass is begun; it may record transfers (to refill implicit multisample
- * storage). */
-const struct gles_target *gles_draw_target(struct gles_context *ctx);
-/* The same in two steps, for a caller that may be about to overwrite all of colour target 0. The second is
- * for a target that has pixels and a `resolve`. */
+ * has changed. */
 const struct gles_target *gles_describe_target(struct gles_context *ctx);
+/* Call it before beginning a pass on a target that has pixels and a `resolve`: it brings the samples up to
+ * date with the resolved colours, unless the caller is about to overwrite them all. May unlock. */
 void gles_refill_samples(struct gles_context *ctx, bool overwritten);
 
 /* The part of the target that the scissor test leaves, as it is stored; it may be empty. */

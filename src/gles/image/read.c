@@ -76,7 +76,7 @@ static bool can_read_as(const struct gles_context *ctx, const struct gles_plane 
 }
 
 /* Resolves and converts the box into a new image in GL's row order, which the box is then of. The caller
- * drops its reference. */
+ * drops its reference. May unlock. */
 static struct gpu_image *stage(struct gles_context *ctx, const struct gles_plane *source, VkFormat format,
                                struct gpu_box *box)
 {
@@ -124,9 +124,11 @@ static bool read_on_gpu(struct gles_context *ctx, const struct gles_plane *sourc
         if (!staged)
             return true;
     }
-    gles_buffer_define(ctx, transfer->buffer, (GLintptr)transfer->offset, (GLsizeiptr)transfer->size);
-    layout.span.buffer = transfer->buffer->storage;
-    gpu_copy_to_buffer(&ctx->stream, &box, &layout);
+    if (gles_buffer_holds(transfer->buffer, (GLintptr)transfer->offset, (GLsizeiptr)transfer->size)) {
+        gles_buffer_define(transfer->buffer, (GLintptr)transfer->offset, (GLsizeiptr)transfer->size);
+        layout.span.buffer = transfer->buffer->storage;
+        gpu_copy_to_buffer(&ctx->stream, &box, &layout);
+    }
     gpu_unref(staged);
     return true;
 }
@@ -156,13 +158,17 @@ static void download(struct gles_context *ctx, const struct gles_plane *source, 
     from.row_pitch = (size_t)box.width * from.layout.size;
     from.data =
         (uint8_t *)gpu_download(&ctx->stream, &box, VK_IMAGE_ASPECT_COLOR_BIT, from.row_pitch * box.height);
-    if (!from.data)
+    gpu_unref(staged);
+    if (!from.data) {
         ctx->stream.failed = true;
-    else if (top_down)
+        return;
+    }
+    gpu_unlock(&ctx->stream);
+    if (top_down)
         convert_flipped(from, *to, box.width, box.height);
     else
         gles_convert_pixels(&from, to, box.width, box.height, 1);
-    gpu_unref(staged);
+    gpu_relock(&ctx->stream);
 }
 
 static void read_through_cpu(struct gles_context *ctx, const struct gles_plane *source, struct gpu_box box,
@@ -176,10 +182,11 @@ static void read_through_cpu(struct gles_context *ctx, const struct gles_plane *
     }
     gpu_notice(&ctx->stream, "a read into a pixel buffer waits, because the GPU cannot write that layout");
     download(ctx, source, box, &tight);
-    for (size_t y = 0; y < box.height; y++)
+    size_t rows_at_once = transfer->pixels.row_pitch == row ? box.height : 1;
+    for (size_t y = 0; y < box.height; y += rows_at_once)
         gles_buffer_write(ctx, transfer->buffer,
-                          (GLintptr)(transfer->offset + y * transfer->pixels.row_pitch), (GLsizeiptr)row,
-                          tight.data + y * row);
+                          (GLintptr)(transfer->offset + y * transfer->pixels.row_pitch),
+                          (GLsizeiptr)(row * rows_at_once), tight.data + y * row);
     free(tight.data);
 }
 

@@ -259,7 +259,7 @@ enum gles_sampling gles_resolve_samplers(struct gles_context *ctx, const struct 
             result = GLES_SAMPLING_VOLATILE;
         if (outcome == MOVED) {
             /* The target and the earlier samplers may have views of where the levels were. */
-            target = gles_draw_target(ctx);
+            target = gles_describe_target(ctx);
             if (!target)
                 return GLES_SAMPLING_FAILED;
             next = 0;

@@ -75,6 +75,8 @@ void gles_drawable_set_level(struct gles_drawable *drawable, struct gles_context
 VkExtent2D gles_drawable_size(const struct gles_drawable *drawable, struct gles_context *current);
 /* Keeps what fits of the colour buffer. False, with nothing changed, when memory runs out. */
 bool gles_drawable_resize(struct gles_drawable *drawable, struct gles_context *current, VkExtent2D size);
+/* The same for a drawable that is current nowhere. The copy is recorded in the stream, whose lock is held. */
+bool gles_drawable_resize_idle(struct gles_drawable *drawable, struct gpu_stream *stream, VkExtent2D size);
 
 /* Call it once as each frame of the context's draw drawable is about to end. Tells whether the frame could go
  * to another image than the drawable's, and the program shows no sign that it would miss it there. */

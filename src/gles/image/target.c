@@ -330,14 +330,6 @@ const struct gles_target *gles_describe_target(struct gles_context *ctx)
                                                                                                       : NULL;
 }
 
-const struct gles_target *gles_draw_target(struct gles_context *ctx)
-{
-    const struct gles_target *target = gles_describe_target(ctx);
-    if (target && UNLIKELY(target->gpu.resolve) && target->gpu.width)
-        gles_refill_samples(ctx, false);
-    return target;
-}
-
 VkRect2D gles_scissored_area(const struct gles_context *ctx, const struct gles_target *target)
 {
     const GLint *box = ctx->state.scissor;

@@ -17,6 +17,11 @@ struct gles_image {
     bool unsized; /* it was specified with an unsized format */
 };
 
+static inline bool gles_same_shape(const struct gles_image *a, const struct gles_image *b)
+{
+    return a->format == b->format && a->width == b->width && a->height == b->height && a->depth == b->depth;
+}
+
 /* Counts the EGL images, textures and renderbuffers that alias one slice. Any thread may drop its share. */
 struct gles_siblings {
     atomic_uint count;
@@ -138,7 +143,8 @@ bool gles_texture_gather(struct gles_context *ctx, struct gles_texture *texture,
                          uint32_t last);
 /* Brings `copy` up to date with consistent levels. */
 bool gles_texture_copy(struct gles_context *ctx, struct gles_texture *texture, uint32_t first, uint32_t last);
-/* Defines and fills the levels after the base, on faces whose base images have texels and are alike. */
+/* Defines and fills the levels after the base, on faces whose base images have texels and are alike. May
+ * unlock. */
 void gles_texture_generate(struct gles_context *ctx, struct gles_texture *texture, uint32_t face,
                            uint32_t faces);
 
@@ -164,7 +170,7 @@ struct gles_image *gles_sub_image(struct gles_context *ctx, struct gles_texture 
 /* Call it after writing texels: it generates mipmaps if the texture asks for that. */
 void gles_texture_written(struct gles_context *ctx, struct gles_texture *texture, GLenum target, GLint level);
 
-/* upload.c: writes pixels, if there are any, to a region inside the image. */
+/* upload.c: writes pixels, if there are any, to a region inside an image of a bound texture. May unlock. */
 void gles_upload(struct gles_context *ctx, const struct gles_image *image, const struct gles_region *region,
                  const struct gles_transfer *transfer);
 

@@ -46,11 +46,19 @@ static void copy(struct gles_context *ctx, const struct gles_plane *source, GLin
                             gles_stored_corners(source, gpu_box_corners(&box)),
                             {to_x, to_y, to_x + box.width, to_y + box.height},
                             .aspects = VK_IMAGE_ASPECT_COLOR_BIT};
-    blit.destination.layer += region->z;
     for (uint32_t c = 0; c < 2; c++)
         blit.swizzle[c] =
             source_channel(image->format, c) == 3 ? VK_COMPONENT_SWIZZLE_A : VK_COMPONENT_SWIZZLE_IDENTITY;
-    gpu_blit(&ctx->stream, &blit);
+    /* The blit may unlock. If another thread then moves the level, the copy follows it. */
+    const struct gles_image shape = *image;
+    struct gpu_slice written;
+    gpu_ref(blit.source.image);
+    do {
+        blit.destination = written = image->slice;
+        blit.destination.layer += region->z;
+        gpu_blit(&ctx->stream, &blit);
+    } while (!gpu_slice_equal(image->slice, written) && gles_same_shape(image, &shape));
+    gpu_unref(blit.source.image);
 }
 
 static bool check_internal_format(struct gles_context *ctx, GLenum name)

@@ -181,16 +181,12 @@ static bool ensure_chain(struct gles_context *ctx, struct gles_texture *texture,
 
 static void copy_texels(struct gles_context *ctx, const struct gles_image *from, struct gpu_slice to)
 {
-    if (from->slice.image->info.format == to.image->info.format) {
-        struct gpu_box box = {from->slice, .width = from->width, .height = from->height,
-                              .depth = from->depth};
-        gpu_copy_image(&ctx->stream, &box, to, 0, 0);
-        return;
-    }
+    struct gpu_box box = {from->slice, .width = from->width, .height = from->height, .depth = from->depth};
     /* A colour buffer from elsewhere may be stored otherwise than our own levels of its format. */
-    struct gpu_corners all = {0, 0, from->width, from->height};
-    gpu_blit(&ctx->stream,
-             &(struct gpu_blit){from->slice, to, all, all, .aspects = VK_IMAGE_ASPECT_COLOR_BIT});
+    if (from->slice.image->info.format == to.image->info.format)
+        gpu_copy_image(&ctx->stream, &box, to, 0, 0);
+    else
+        gpu_convert_image(&ctx->stream, &box, to);
 }
 
 static void move(struct gles_context *ctx, struct gles_image *image, struct gpu_slice to)

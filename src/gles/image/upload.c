@@ -1,52 +1,104 @@
 /* From the program's pixels, or a pixel buffer's, into an image. */
 #include "gles/buffer/buffer.h"
 #include "gles/image/texture.h"
+#include "gpu/transfer.h"
 
 #include <string.h>
 
-/* Room for the box's texels in the image's own layout; `data` is NULL, with the error set, if there is none.
- */
-static struct gles_pixels stage(struct gles_context *ctx, const struct gpu_box *box,
-                                VkImageAspectFlags aspect)
-{
-    struct gles_pixels staged = {.layout = gles_image_layout(box->slice.image->info.format, aspect)};
-    staged.row_pitch = (size_t)box->width * staged.layout.size;
-    staged.image_pitch = staged.row_pitch * box->height;
-    /* Decoded texels may be many times the program's own, and more than a 32-bit size_t holds. */
-    uint64_t size = (uint64_t)staged.row_pitch * box->height * box->depth;
-    staged.data = size <= PTRDIFF_MAX ? gpu_upload(&ctx->stream, box, aspect, (size_t)size) : NULL;
-    if (!staged.data)
-        gles_out_of_memory(ctx);
-    return staged;
-}
-
-static void convert(struct gles_context *ctx, const struct gpu_box *box, VkImageAspectFlags aspect,
-                    const struct gles_pixels *from)
-{
-    struct gles_pixels to = stage(ctx, box, aspect);
-    if (to.data)
-        gles_convert_pixels(from, &to, box->width, box->height, box->depth);
-}
+struct upload {
+    const struct gles_image *image;
+    struct gles_image shape; /* of the image when the call began; it holds no reference */
+    const struct gles_region *region;
+    struct gles_pixels from;
+    size_t size; /* of `from` */
+};
 
 static bool is_compressed(VkFormat format)
 {
     return format >= VK_FORMAT_BC1_RGB_UNORM_BLOCK;
 }
 
-static void upload_blocks(struct gles_context *ctx, const struct gles_format *format,
-                          const struct gpu_box *box, const uint8_t *blocks, size_t size)
+/* Where the region lies now. False if another thread has respecified the image, which then came second. */
+static bool find_box(const struct upload *upload, struct gpu_box *box)
 {
-    if (is_compressed(box->slice.image->info.format)) {
-        void *staged = gpu_upload(&ctx->stream, box, VK_IMAGE_ASPECT_COLOR_BIT, size);
-        if (staged)
-            memcpy(staged, blocks, size);
-        else
-            gles_out_of_memory(ctx);
-        return;
+    const struct gles_region *region = upload->region;
+    *box = (struct gpu_box){upload->image->slice, region->x,      region->y,
+                            region->width,        region->height, region->depth};
+    box->slice.layer += region->z;
+    return gles_same_shape(upload->image, &upload->shape);
+}
+
+/* Needs no lock. */
+static void fill(const struct upload *upload, VkFormat storage, struct gles_pixels to)
+{
+    const struct gles_region *region = upload->region;
+    const struct gles_format *format = upload->shape.format;
+    if (is_compressed(storage)) {
+        memcpy(to.data, upload->from.data, upload->size);
+    } else if (!format->block_size) {
+        gles_convert_pixels(&upload->from, &to, region->width, region->height, region->depth);
+    } else {
+        for (GLsizei layer = 0; layer < region->depth; layer++, to.data += to.image_pitch)
+            gles_decode_etc(format, upload->from.data + layer * (upload->size / region->depth), &to,
+                            region->width, region->height);
     }
-    struct gles_pixels to = stage(ctx, box, VK_IMAGE_ASPECT_COLOR_BIT);
-    for (uint32_t layer = 0; to.data && layer < box->depth; layer++, to.data += to.image_pitch)
-        gles_decode_etc(format, blocks + layer * (size / box->depth), &to, box->width, box->height);
+}
+
+/* Fills a buffer of its own without the lock, and only then records the copy, to wherever the image has got
+ * to. */
+static enum gpu_outcome write_unlocked(struct gles_context *ctx, const struct upload *upload,
+                                       VkImageAspectFlags aspect, struct gles_pixels to, size_t size)
+{
+    VkFormat storage = upload->image->slice.image->info.format;
+    gpu_unlock(&ctx->stream);
+    struct gpu_buffer *staging = gpu_buffer_create(ctx->device, size, GPU_MEMORY_HOST);
+    if (staging) {
+        to.data = staging->data;
+        fill(upload, storage, to);
+    }
+    gpu_relock(&ctx->stream);
+    if (!staging)
+        return GPU_FAILED;
+    struct gpu_box box;
+    bool fits = find_box(upload, &box) && box.slice.image->info.format == storage;
+    if (fits)
+        gpu_copy_to_image(&ctx->stream, &(struct gpu_buffer_layout){.span.buffer = staging, .aspect = aspect},
+                          &box);
+    gpu_unref(staging);
+    return fits ? GPU_DONE : GPU_AGAIN;
+}
+
+static enum gpu_outcome try_write(struct gles_context *ctx, const struct upload *upload,
+                                  VkImageAspectFlags aspect)
+{
+    struct gpu_box box;
+    if (!find_box(upload, &box))
+        return GPU_DONE;
+    VkFormat storage = box.slice.image->info.format;
+    struct gles_pixels to = {0};
+    /* Decoded texels may be many times the program's own, and more than a 32-bit size_t holds. */
+    uint64_t size = upload->size;
+    if (!is_compressed(storage)) {
+        to.layout = gles_image_layout(storage, aspect);
+        to.row_pitch = (size_t)box.width * to.layout.size;
+        to.image_pitch = to.row_pitch * box.height;
+        size = (uint64_t)to.row_pitch * box.height * box.depth;
+    }
+    if (size > GLES_LONG_COPY)
+        return size <= PTRDIFF_MAX ? write_unlocked(ctx, upload, aspect, to, (size_t)size) : GPU_FAILED;
+    to.data = gpu_upload(&ctx->stream, &box, aspect, (size_t)size);
+    if (to.data)
+        fill(upload, storage, to);
+    return to.data ? GPU_DONE : GPU_FAILED;
+}
+
+static void write_aspect(struct gles_context *ctx, const struct upload *upload, VkImageAspectFlags aspect)
+{
+    enum gpu_outcome outcome = GPU_AGAIN;
+    while (outcome == GPU_AGAIN)
+        outcome = try_write(ctx, upload, aspect);
+    if (outcome == GPU_FAILED)
+        gles_out_of_memory(ctx);
 }
 
 static bool copy_from_buffer(struct gles_context *ctx, const struct gles_format *format,
@@ -69,23 +121,20 @@ void gles_upload(struct gles_context *ctx, const struct gles_image *image, const
                  const struct gles_transfer *transfer)
 {
     const struct gles_format *format = image->format;
-    struct gpu_box box = {image->slice, region->x, region->y, region->width, region->height, region->depth};
-    struct gles_pixels from = transfer->pixels;
-    box.slice.layer += region->z;
+    struct upload upload = {image, *image, region, transfer->pixels, transfer->size};
+    struct gpu_box box;
+    find_box(&upload, &box);
     if (!transfer->size || (transfer->buffer && copy_from_buffer(ctx, format, &box, transfer)))
         return;
-    if (transfer->buffer)
-        from.data = (uint8_t *)gles_buffer_read(ctx, transfer->buffer) + transfer->offset;
-    if (!from.data)
-        return;
-
-    if (format->block_size)
-        upload_blocks(ctx, format, &box, from.data, transfer->size);
-    else
-        convert(ctx, &box, gles_has_depth(format) ? VK_IMAGE_ASPECT_DEPTH_BIT : VK_IMAGE_ASPECT_COLOR_BIT,
-                &from);
-    if (gles_has_stencil(format)) {
-        from.layout = gles_client_layout(GL_STENCIL_INDEX, format->types[0]);
-        convert(ctx, &box, VK_IMAGE_ASPECT_STENCIL_BIT, &from);
+    struct gpu_buffer *source = transfer->buffer ? gles_buffer_read(ctx, transfer->buffer) : NULL;
+    if (source)
+        upload.from.data = source->data + transfer->offset;
+    if (upload.from.data)
+        write_aspect(ctx, &upload,
+                     gles_has_depth(format) ? VK_IMAGE_ASPECT_DEPTH_BIT : VK_IMAGE_ASPECT_COLOR_BIT);
+    if (upload.from.data && gles_has_stencil(format)) {
+        upload.from.layout = gles_client_layout(GL_STENCIL_INDEX, format->types[0]);
+        write_aspect(ctx, &upload, VK_IMAGE_ASPECT_STENCIL_BIT);
     }
+    gpu_unref(source);
 }

@@ -163,12 +163,12 @@ static void set_log(struct gles_program *program, const char *log)
     program->log = log ? strdup(log) : NULL;
 }
 
-/* Ends a link, and any that is pending. With neither code nor a log, memory has run out. */
-static void conclude_link(struct gles_context *ctx, struct gles_program *program,
-                          const struct glsl_program *code, const char *log)
+/* Ends a link, and any that is pending. Takes over `linked`. With neither that nor a log, memory has run out.
+ */
+static void conclude_link(struct gles_context *ctx, struct gles_program *program, struct gles_linked *linked,
+                          const char *log)
 {
-    struct gles_linked *linked = code ? gles_linked_create(ctx->device, code) : NULL;
-    if (!linked && (code || !log))
+    if (!linked && !log)
         gles_out_of_memory(ctx);
     set_log(program, log);
     glsl_task_unref(program->pending_link);
@@ -191,16 +191,32 @@ static void conclude_link(struct gles_context *ctx, struct gles_program *program
     }
 }
 
+/* Unlocks, for our compiler and the driver's. Another thread may end the same link first, or start a new one.
+ */
+static void finish_link(struct gles_context *ctx, struct gles_program *program)
+{
+    struct glsl_task *task = program->pending_link;
+    glsl_task_ref(task);
+    gles_ref(program);
+    gpu_unlock(&ctx->stream);
+    const struct glsl_result *result = glsl_task_wait(task);
+    struct gles_linked *linked = result->program ? gles_linked_create(ctx->device, result->program) : NULL;
+    gpu_relock(&ctx->stream);
+    if (program->pending_link == task)
+        conclude_link(ctx, program, linked, result->program && !linked ? NULL : result->log);
+    else
+        gles_linked_destroy(linked);
+    glsl_task_unref(task);
+    gles_unref(ctx, program);
+}
+
 struct gles_program *gles_find_program(struct gles_context *ctx, GLuint name)
 {
     for (;;) {
         struct gles_program *program = gles_deletable_find(ctx, name, GL_PROGRAM);
         if (LIKELY(!program || !program->pending_link))
             return program;
-        if (!gles_task_wait(ctx, program->pending_link)) {
-            const struct glsl_result *result = glsl_task_wait(program->pending_link);
-            conclude_link(ctx, program, result->program, result->log);
-        }
+        finish_link(ctx, program);
     }
 }
 
@@ -275,8 +291,13 @@ void gles_ProgramBinary(struct gles_context *ctx, GLuint name, GLenum format, co
     }
     struct glsl_options options = gles_compiler_options(ctx);
     char *log;
+    gles_ref(program);
+    gpu_unlock(&ctx->stream);
     struct glsl_program *code = glsl_binary_load(&options, binary, binary ? (size_t)MAX(length, 0) : 0, &log);
-    conclude_link(ctx, program, code, log);
+    struct gles_linked *linked = code ? gles_linked_create(ctx->device, code) : NULL;
+    gpu_relock(&ctx->stream);
+    conclude_link(ctx, program, linked, code && !linked ? NULL : log);
+    gles_unref(ctx, program);
     free(code);
     free(log);
 }

@@ -65,11 +65,11 @@ bool gles_task_wait(struct gles_context *ctx, struct glsl_task *task);
 /* The size of a string as queries report it: 0 for none or an empty one. */
 GLint gles_string_size(const char *text);
 
-/* program.c. Both finish a pending link, as gles_task_wait does. The second needs one that succeeded. */
+/* program.c. Both finish a pending link, and so may unlock. The second needs one that succeeded. */
 struct gles_program *gles_find_program(struct gles_context *ctx, GLuint name);
 struct gles_linked *gles_find_linked(struct gles_context *ctx, GLuint name);
 
-/* linked.c. It copies the code, and returns NULL when memory runs out. */
+/* linked.c. It copies the code, and returns NULL when memory runs out. The caller holds no lock. */
 struct gles_linked *gles_linked_create(struct gpu_device *device, const struct glsl_program *code);
 void gles_linked_destroy(struct gles_linked *linked);
 /* `name` is `length` bytes, and leaves out an array's last subscript. */

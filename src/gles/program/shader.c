@@ -84,10 +84,10 @@ bool gles_task_wait(struct gles_context *ctx, struct glsl_task *task)
     if (!task || glsl_task_done(task))
         return false;
     glsl_task_ref(task);
-    gles_leave(ctx);
+    gpu_unlock(&ctx->stream);
     glsl_task_wait(task);
     glsl_task_unref(task);
-    gles_enter(ctx);
+    gpu_relock(&ctx->stream);
     return true;
 }
 

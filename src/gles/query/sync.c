@@ -72,7 +72,8 @@ GLenum gles_ClientWaitSync(struct gles_context *ctx, GLsync handle, GLbitfield f
     }
     if (gpu_wait(ctx->device, sync->serial, 0))
         return GL_ALREADY_SIGNALED;
-    return timeout && gles_wait(ctx, sync->serial, timeout) ? GL_CONDITION_SATISFIED : GL_TIMEOUT_EXPIRED;
+    return timeout && gpu_stream_wait(&ctx->stream, sync->serial, timeout) ? GL_CONDITION_SATISFIED
+                                                                           : GL_TIMEOUT_EXPIRED;
 }
 
 /* The fence has its place in the device's one queue, so all later work already comes after it. */
