@@ -1,6 +1,7 @@
 #include "egl/config.h"
 
 #include "egl/display.h"
+#include "egl/hint.h"
 
 #include <stdlib.h>
 
@@ -187,6 +188,8 @@ static bool read_request(struct egl_attribs list, struct egl_config *request)
             return egl_bad_attribute();
         *field_of(request, attribute) = (EGLint)list.value;
     }
+    if (request->renderable_type != EGL_DONT_CARE && (request->renderable_type & EGL_OPENGL_BIT))
+        egl_hint_desktop_gl("eglChooseConfig with EGL_OPENGL_BIT");
     if (!(request->surface_type & EGL_WINDOW_BIT))
         request->visual_type = EGL_DONT_CARE;
     if (request->transparent_type == EGL_NONE)

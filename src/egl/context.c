@@ -1,6 +1,7 @@
 /* Contexts, and what a thread has current. */
 #include "egl/context.h"
 
+#include "egl/hint.h"
 #include "egl/surface.h"
 #include "gles1/window_system.h"
 #include "util/log.h"
@@ -140,6 +141,8 @@ EGLContext vkegl_eglCreateContext(EGLDisplay dpy, EGLConfig config, EGLContext s
     egl_enter();
     EGLContext context = create_context(dpy, config, share_context, NARROW_ATTRIBS(attrib_list));
     egl_leave();
+    if (context)
+        egl_hint_made_context();
     return context;
 }
 
@@ -147,7 +150,9 @@ EGLBoolean vkegl_eglDestroyContext(EGLDisplay dpy, EGLContext ctx)
 {
     egl_enter();
     egl_withdraw(egl_find(dpy, ctx, EGL_OBJECT_CONTEXT_KHR));
-    return egl_leave();
+    EGLBoolean destroyed = egl_leave();
+    egl_hint_destroyed_context();
+    return destroyed;
 }
 
 static bool query_context(const struct egl_context *context, EGLint attribute, EGLint *value)
@@ -242,6 +247,7 @@ static bool make_current(EGLDisplay dpy, EGLSurface draw_handle, EGLSurface read
         (read != draw && !check_surface(context, read)) || !egl_watch_thread())
         return false;
     switch_to(context, draw, read);
+    egl_hint_made_current();
     return true;
 }
 

@@ -2,6 +2,7 @@
 #include "egl/thread.h"
 
 #include "egl/display.h"
+#include "egl/hint.h"
 #include "util/log.h"
 
 #define MESSAGE_BIT(type) BIT((type)-EGL_DEBUG_MSG_CRITICAL_KHR)
@@ -110,6 +111,8 @@ EGLint vkegl_eglGetError(void)
 
 EGLBoolean vkegl_eglBindAPI(EGLenum api)
 {
+    if (api == EGL_OPENGL_API)
+        egl_hint_desktop_gl("eglBindAPI(EGL_OPENGL_API)");
     egl_enter();
     if (api != EGL_OPENGL_ES_API)
         egl_error(EGL_BAD_PARAMETER, "OpenGL ES is the only API");

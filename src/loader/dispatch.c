@@ -1,6 +1,7 @@
 /* The public form of each GL function, which finds and locks the current context, and lookup by name. */
 #include "loader/dispatch.h"
 
+#include "egl/hint.h"
 #include "gles/core/debug.h"
 #include "util/macros.h"
 
@@ -18,6 +19,8 @@
         gles_enter(ctx);                     \
         calls gles_refuse(ctx);              \
         gles_end_call(ctx, #name);           \
+    } else {                                 \
+        egl_hint_no_context(#name);          \
     }
 
 #define GL_PROCEDURE(library, type, name, parameters, arguments, calls) \
@@ -82,6 +85,7 @@ static loader_function find_function(const char *name)
 static loader_function get_proc_address(const char *name)
 {
     egl_set_error(EGL_SUCCESS);
+    egl_hint_looked_up(name);
     return name ? find_function(name) : NULL;
 }
 
