@@ -3,6 +3,14 @@
 add_executable(probe install/consumer/main.c)
 target_link_libraries(probe PRIVATE EGL GLESv2)
 
+foreach(target steps steps_linked steps_opened)
+    add_executable(${target} tools/programs/steps.c)
+    target_link_libraries(${target} PRIVATE EGL ${CMAKE_DL_LIBS})
+endforeach()
+target_link_libraries(steps PRIVATE GLESv2)
+target_link_libraries(steps_linked PRIVATE GL)
+target_compile_definitions(steps_opened PRIVATE OPENS_LIBGL)
+
 file(GLOB scripts RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS install/*.py tools/*.py)
 foreach(script ${scripts})
     string(REGEX REPLACE "\\.py$" "" name ${script})

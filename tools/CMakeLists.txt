@@ -17,7 +17,7 @@ if(NOT VKEGL_JANSSON_FOUND)
     message(FATAL_ERROR "The tools need Jansson (libjansson-dev); -DVKEGL_BUILD_TOOLS=OFF builds without them.")
 endif()
 
-add_executable(vkegl-run vkegl-run.c)
+add_executable(vkegl-run vkegl-run.c launch/toolkits.c launch/watch.c ../src/util/run_record.c)
 target_link_libraries(vkegl-run PRIVATE vkegl_tool)
 
 add_executable(vkegl-info vkegl-info.c)

@@ -1,4 +1,6 @@
 /* Starts a program with the environment that makes it load vkegl. */
+#include "launch/toolkits.h"
+#include "launch/watch.h"
 #include "support/tool.h"
 #include "support/validation.h"
 
@@ -15,16 +17,17 @@
 static const char usage[] =
     "usage: vkegl-run [OPTION...] PROGRAM [ARGUMENT...]\n"
     "\n"
-    "Runs an EGL and OpenGL ES program on vkegl.\n"
+    "Runs an EGL and OpenGL ES program on vkegl, or says why it did not get there.\n"
     "\n"
     "  -d, --device DEVICE  the Vulkan device, by its number in vkegl-info or part of its name\n"
-    "  -l, --log LEVEL      error (the default), warn, info or debug; 0 for none\n"
+    "  -l, --log LEVEL      error (the default), warn, info or debug; 0 for no log and no advice\n"
     "      --validate       run under the Vulkan validation layer, with synchronization checks;\n"
     "                       stop if the layer does not load\n"
     "      --dump FOLDER    write each shader there as source, SPIR-V and readable GLSL\n"
     "      --disable LIST   use the fallbacks for these capabilities, or for all\n"
     "      --display NAME   the X display (such as :0) or Wayland socket, which must answer\n"
     "      --glvnd          keep the system's libEGL, and make vkegl its only vendor\n"
+    "      --no-toolkits    do not set the variables that send SDL, GTK, Qt and others to EGL and ES\n"
     "      --no-check       do not try the Vulkan driver and the display first\n"
     "  -h, --help\n"
     "  -V, --version\n"
@@ -140,19 +143,14 @@ static void check_machine(char *platform)
 int main(int argc, char **argv)
 {
     static const struct option options[] = {
-        {"device", required_argument, NULL, 'd'},
-        {"log", required_argument, NULL, 'l'},
-        {"validate", no_argument, NULL, 'v'},
-        {"dump", required_argument, NULL, 's'},
-        {"disable", required_argument, NULL, 'x'},
-        {"display", required_argument, NULL, 'w'},
-        {"glvnd", no_argument, NULL, 'g'},
-        {"no-check", no_argument, NULL, 'n'},
-        {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'},
-        {0},
+        {"device", required_argument, NULL, 'd'},  {"log", required_argument, NULL, 'l'},
+        {"validate", no_argument, NULL, 'v'},      {"dump", required_argument, NULL, 's'},
+        {"disable", required_argument, NULL, 'x'}, {"display", required_argument, NULL, 'w'},
+        {"glvnd", no_argument, NULL, 'g'},         {"no-toolkits", no_argument, NULL, 't'},
+        {"no-check", no_argument, NULL, 'n'},      {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},       {0},
     };
-    bool glvnd = false, check = true, validate = false;
+    bool glvnd = false, toolkits = true, check = true, validate = false;
     char *platform = "surfaceless";
     for (int option; (option = getopt_long(argc, argv, "+d:l:hV", options, NULL)) != -1;) {
         switch (option) {
@@ -177,6 +175,9 @@ int main(int argc, char **argv)
         case 'g':
             glvnd = true;
             break;
+        case 't':
+            toolkits = false;
+            break;
         case 'n':
             check = false;
             break;
@@ -187,6 +188,9 @@ int main(int argc, char **argv)
     if (optind == argc)
         quit(EXIT_USAGE, "name a program to run; --help lists the options");
 
+    watch_leave_outer_run();
+    if (toolkits)
+        steer_toolkits();
     if (glvnd)
         select_vendor();
     else
@@ -196,8 +200,12 @@ int main(int argc, char **argv)
     if (check || validate)
         check_machine(check ? platform : NULL);
     setenv("VKEGL_LOG", "error", 0);
+    const char *level = getenv("VKEGL_LOG");
+    if (level && *level && strcmp(level, "0") != 0)
+        watch_start(argv[optind]);
 
     execvp(argv[optind], argv + optind);
+    watch_cancel();
     quit(errno == ENOENT ? EXIT_NOT_FOUND : EXIT_CANNOT_RUN, "cannot run %s: %s", argv[optind],
          errno == ENOENT ? "no such program" : strerror(errno));
 }

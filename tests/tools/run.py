@@ -20,12 +20,12 @@ class Run(CommandTest):
 
     def test_arguments_and_status_are_the_programs_own(self):
         output = self.run_command(RUN, "sh", "-c", 'echo "$@"; exit 42', "sh", "--help", "a b", status=42)
-        self.assertEqual(output, "--help a b\n")
+        self.assertRegex(output, r"\A--help a b\nvkegl-run: sh ended without")
 
     def test_the_library_path_is_extended(self):
         for old, new in ("/opt/game", f"{LIBRARIES}:/opt/game"), ("", str(LIBRARIES)):
             output = self.run_command(RUN, "--no-check", "printenv", "LD_LIBRARY_PATH", LD_LIBRARY_PATH=old)
-            self.assertEqual(output.strip(), new)
+            self.assertEqual(output.splitlines()[0], new)
 
     def test_log_and_disable_reach_the_library(self):
         output = self.run_command(RUN, "--log", "info", "--disable", "index_uint8", PROBE)
