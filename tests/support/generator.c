@@ -198,7 +198,7 @@ static const char *jump(struct generator *g)
     if (g->may_break && !one_in(4))
         return "break;\n";
     /* Most pixels must be drawn, to show anything. */
-    if (g->may_discard && one_in(4))
+    if (!g->in_vertex_stage && one_in(4))
         return "if (pixel.x == pixel.y) discard;\n";
     return return_statement(g);
 }
@@ -222,9 +222,7 @@ static const char *branch(struct generator *g, int depth)
     return text(g, "%selse %s", lines, one_in(4) ? branch(g, depth - 1) : block(g, depth, true));
 }
 
-/* A format takes the counter, a count up to LOOP_ROUNDS, a condition and the body. No loop ends in a test
- * with
- * &&, because lavapipe 22 runs some of those wrongly, whoever wrote the SPIR-V. */
+/* A format takes the counter, a count up to LOOP_ROUNDS, a condition and the body. */
 static const struct loop {
     enum base counter;
     const char *format;
@@ -235,13 +233,15 @@ static const struct loop {
     {FLOAT, "for (float %1$s = 0.5; %1$s < float(%2$s); %1$s += 1.0, %3$s) %4$s"},
     {INT, "{ int %1$s = 0;\nwhile (%1$s++ < %2$s && (%3$s)) %4$s}\n"},
     {INT, "{ int %1$s = %2$s;\nwhile (bool %1$s_left = --%1$s >= 0) if (%3$s) %4$s}\n"},
-    {INT, "{ int %1$s = 0;\ndo if (%3$s) %4$swhile (++%1$s < %2$s); }\n"},
     {INT, "{ int %1$s = %2$s;\nfor (;;) { if (%1$s-- == 0 || (%3$s)) break;\n%4$s} }\n"},
+    /* Only for fragment shaders. In a vertex shader, llvmpipe and lavapipe 22 mix up the values that a loop
+     * carries if its test is at the end. */
+    {INT, "{ int %1$s = 0;\ndo %4$swhile (++%1$s < %2$s && (%3$s)); }\n"},
 };
 
 static const char *loop(struct generator *g, int depth)
 {
-    const struct loop *row = &PICK(loops);
+    const struct loop *row = &loops[random_int(0, (int)COUNT_OF(loops) - 1 - g->in_vertex_stage)];
     const char *counter = new_name(g, "i");
     const char *count = text(g, "1 + %s", random_index(g, LOOP_ROUNDS, 2));
     end_expression(g);
@@ -503,7 +503,7 @@ struct generated_program generate_program(bool es3, bool in_vertex_stage, int si
     } dialects[] = {{"", "attribute", "varying", "varying", "", "gl_FragColor"},
                     {"#version 300 es\n", "in", "out", "in", "out highp vec4 color;\n", "color"}};
     const struct dialect *d = &dialects[es3];
-    struct generator g = {.es3 = es3, .may_discard = !in_vertex_stage, .repeats = 1};
+    struct generator g = {.es3 = es3, .in_vertex_stage = in_vertex_stage, .repeats = 1};
     const char *code = random_code(&g);
     const char *vertex =
         text(&g,

@@ -91,7 +91,7 @@ struct function {
 };
 
 struct generator {
-    bool es3, may_discard;
+    bool es3, in_vertex_stage;
     struct text *texts;
     int name_count;
 
