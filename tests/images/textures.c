@@ -333,9 +333,10 @@ ES3_TEST(a_texture_that_is_drawn_to_is_sampled_through_a_copy)
 {
     GLuint texture = create_texture(SURFACE_SIZE, SURFACE_SIZE, 0x10203040);
     create_framebuffer(texture);
-    watch_notices();
     glEnable(GL_BLEND);
     glBlendFunc(GL_ONE, GL_ONE);
+    draw_texture(create_texture(1, 1, TRANSPARENT)); /* a draw that compiles starts again, copy and all */
+    watch_notices();
     draw_texture(texture);
     draw_quad();
     assert_surface_near(0x4080c0ff, 1);

@@ -30,6 +30,7 @@ TEST(only_a_changed_value_sets_a_dirty_bit)
                                 .api = GLES_API_ES3,
                                 .limits.texture_units = 32,
                                 .executable = &linked.executable};
+    gles_enter(&ctx);
     for (int repeated = 0; repeated < 2; repeated++) {
         gles_Uniform3f(&ctx, 0, 0, 0, 1);
         assert_int_equal(take_dirty_bits(), repeated ? 0 : GLES_DIRTY_UNIFORMS);
