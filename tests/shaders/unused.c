@@ -190,6 +190,33 @@ ES3_TEST(vertex_outputs_start_at_zero)
                  GREEN);
 }
 
+/* These are zeroed by loops. Each round of the outer loop must find its array zero again. */
+ES3_TEST(large_arrays_that_are_never_set_read_zero)
+{
+    use_fragment_shader(GLSL300(
+        uniform int zero; out vec4 color; struct S {
+            float first;
+            vec4 many[40];
+            bool last;
+        };
+        float global[1000]; S structures[3];
+        void fill(out mat2 all[50], int i) { all[i] = mat2(1); } void main() {
+            float sum = global[zero + 999] + structures[zero + 2].many[39].w + float(structures[zero].last);
+            for (int i = zero; i < 2; i++) {
+                float local[500];
+                mat2 matrices[50];
+                sum += local[499 - i] + local[498 + i];
+                local[499 - i] = local[498 + i] = matrices[49 + zero][1][1] = 1.0;
+                fill(matrices, i);
+                sum += matrices[49 + zero][1][1] + matrices[i][0][0] - 1.0;
+            }
+            global[zero + 7] = 1.0;
+            color = vec4(sum, global[7], -sum, 1);
+        }));
+    draw_quad();
+    assert_surface(GREEN);
+}
+
 /* Constants in outputs. SwiftShader has crashed on valid SPIR-V for these. */
 
 ES3_TEST(a_constant_can_be_written_to_any_output)

@@ -1,9 +1,9 @@
 #include "glsl/language/fold.h"
+#include "util/assertion.h"
 
 #include <spirv/unified1/GLSL.std.450.h>
 #include <spirv/unified1/spirv.h>
 
-#include <assert.h>
 #include <math.h>
 
 typedef union scalar scalar;
@@ -166,7 +166,7 @@ static scalar fold_scalar(uint32_t instruction, scalar a, scalar b, scalar c)
     case OP(ConvertFToS): return UINT((uint32_t)truncate_within(a.f, INT32_MIN, INT32_MAX));
     case OP(ConvertFToU): return UINT((uint32_t)truncate_within(a.f, INT32_MIN, UINT32_MAX));
     default:
-        assert((instruction & EXTENDED) && unary_functions[instruction & ~EXTENDED]);
+        ASSERT((instruction & EXTENDED) && unary_functions[instruction & ~EXTENDED]);
         return FLOAT(unary_functions[instruction & ~EXTENDED](a.f));
     }
 }

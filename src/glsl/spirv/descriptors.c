@@ -1,8 +1,6 @@
 /* The variables that descriptors and push constants stand behind: blocks, samplers and feedback buffers. */
 #include "glsl/spirv/writer.h"
 
-#include <assert.h>
-
 static void bind(struct writer *writer, uint32_t variable, uint32_t set, uint32_t binding)
 {
     DECORATE(writer, variable, SpvDecorationDescriptorSet, set);
@@ -97,7 +95,7 @@ static struct uniforms_block declare_uniforms(struct writer *writer, bool pushed
 
 struct uniforms_block block_of_uniform(struct writer *writer, const struct linked_uniform *uniform)
 {
-    assert(uniform->stages & BIT(writer->shader->stage));
+    ASSERT(uniform->stages & BIT(writer->shader->stage));
     struct uniforms_block *block = &writer->uniforms_blocks[uniform->pushed];
     if (!block->variable)
         *block = declare_uniforms(writer, uniform->pushed);
@@ -111,7 +109,7 @@ uint32_t block_variable(struct writer *writer, const struct variable *block, uin
     uint32_t binding = linker->program.sampler_count;
     while (linker->bindings.items[binding].index != linked->first_index + element)
         binding++;
-    assert(binding < linker->program.sampler_count + linker->program.block_binding_count);
+    ASSERT(binding < linker->program.sampler_count + linker->program.block_binding_count);
     if (!writer->binding_ids[binding]) {
         uint32_t type = stored_struct(writer, innermost_type(block->type), false);
         DECORATE(writer, type, SpvDecorationBlock);

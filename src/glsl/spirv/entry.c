@@ -233,6 +233,17 @@ static void send_vertex(struct writer *writer, const struct boundary *boundary)
     send_varyings(writer, boundary);
 }
 
+/* In a function of its own, as its loops cannot be put ahead of code that is already written. */
+static void zero_large_globals(struct writer *writer, uint32_t id, const struct function *main)
+{
+    open_function(writer, id, main);
+    LIST_EACH(variable, &writer->large_globals) {
+        struct place place = variable_place(writer, *variable);
+        store_zero(writer, &place);
+    }
+    close_function(writer, TYPE(VOID));
+}
+
 uint32_t write_entry_point(struct writer *writer)
 {
     struct module *module = &writer->module;
@@ -256,6 +267,12 @@ uint32_t write_entry_point(struct writer *writer)
     /* Only now are all private variables known. Their stores go before the code, with the local variables. */
     LIST_EACH(first, &writer->first_values)
         module_emit(module, &module->locals, SpvOpStore, WORDS(first->variable, first->value));
+    uint32_t zeroing = writer->large_globals.count ? module_new_id(module) : 0;
+    if (zeroing)
+        module_emit(module, &module->locals, SpvOpFunctionCall,
+                    WORDS(type_id(writer, TYPE(VOID)), module_new_id(module), zeroing));
     close_function(writer, TYPE(VOID));
+    if (zeroing)
+        zero_large_globals(writer, zeroing, main);
     return id;
 }

@@ -113,12 +113,15 @@ uint32_t write_call(struct writer *writer, const struct node *node)
         struct place argument;
         find_place(writer, node->operands[i], &argument);
         writer->variables[parameter->index].samplers |= argument.samplers;
-        arguments[i] = parameter->copies_in ? load(writer, &argument) : zero_id(writer, parameter->type);
+        arguments[i] = parameter->copies_in ? load(writer, &argument) : 0;
         if (parameter->copies_out || i >= MAX_PARAMETERS)
             LIST_PUSH(writer->job, &copies, new_copy(writer, parameter, i, &argument));
     }
     LIST_EACH(copy, &copies) {
-        store(writer, &(*copy)->variable, arguments[(*copy)->index]);
+        if (function->parameters[(*copy)->index]->copies_in)
+            store(writer, &(*copy)->variable, arguments[(*copy)->index]);
+        else
+            store_zero(writer, &(*copy)->variable);
         arguments[(*copy)->index] = (*copy)->variable.chain[0];
     }
     uint32_t result = compute(writer, SpvOpFunctionCall, node->type, node->precision, words,

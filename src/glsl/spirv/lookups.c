@@ -2,8 +2,6 @@
 #include "glsl/language/builtins.h"
 #include "glsl/spirv/writer.h"
 
-#include <assert.h>
-
 /* An instruction that waits for its image. */
 struct access {
     const struct node *node;
@@ -13,7 +11,7 @@ struct access {
 
 static void add(struct access *access, uint32_t word)
 {
-    assert(access->count < COUNT_OF(access->words));
+    ASSERT(access->count < COUNT_OF(access->words));
     access->words[access->count++] = word;
 }
 
@@ -137,7 +135,7 @@ uint32_t write_lookup(struct writer *writer, const struct node *node)
     sampler_set candidates = 0;
     FOR_EACH_BIT(number, sampler.samplers)
         candidates |= sampler_has_type(writer, number, sampler.type) ? BIT(number) : 0;
-    assert(candidates);
+    ASSERT(candidates);
     struct access access = prepare(writer, node);
     if (candidates & (candidates - 1))
         return access_by_switch(writer, &access, load(writer, &sampler), candidates);

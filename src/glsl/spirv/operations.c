@@ -2,8 +2,6 @@
 #include "glsl/language/fold.h"
 #include "glsl/spirv/writer.h"
 
-#include <assert.h>
-
 enum { MAX_OPERANDS = 3 };
 
 static uint32_t widen(struct writer *writer, struct operand operand, uint32_t rows, enum precision precision)
@@ -47,7 +45,7 @@ static uint32_t write_y_derivative(struct writer *writer, const struct type *typ
 uint32_t write_operation(struct writer *writer, uint32_t instruction, const struct type *type,
                          enum precision precision, const struct operand *operands, uint32_t count)
 {
-    assert(count && count <= MAX_OPERANDS);
+    ASSERT(count && count <= MAX_OPERANDS);
     bool first_is_scalar = is_scalar(operands[0].type);
     if (instruction == SpvOpFMul && first_is_scalar != is_scalar(operands[1].type))
         return compute(writer, is_matrix(type) ? SpvOpMatrixTimesScalar : SpvOpVectorTimesScalar, type,

@@ -1,8 +1,6 @@
 /* Variables and their parts: finding them, loading them and storing to them. */
 #include "glsl/spirv/writer.h"
 
-#include <assert.h>
-
 static struct place pointer_place(uint32_t variable, SpvStorageClass storage, const struct type *type,
                                   enum precision precision)
 {
@@ -19,7 +17,7 @@ struct place temporary_place(struct writer *writer, const struct type *type, enu
 
 static void extend_chain(struct place *place, uint32_t id)
 {
-    assert(place->length < MAX_CHAIN);
+    ASSERT(place->length < MAX_CHAIN);
     place->chain[place->length++] = id;
 }
 
@@ -71,7 +69,10 @@ static uint32_t declare_variable(struct writer *writer, const struct variable *v
         name = job_format(writer->job, "%s_", plain_name(name));
     uint32_t id = module_variable(&writer->module, storage, type_id(writer, variable->type), name);
     relax(writer, id, variable->type->samplers ? PRECISION_NONE : variable->precision);
-    if (variable->storage == STORAGE_GLOBAL || variable->storage == STORAGE_OUTPUT) {
+    bool is_global = variable->storage == STORAGE_GLOBAL || variable->storage == STORAGE_OUTPUT;
+    if (is_global && !variable->value && is_zeroed_in_parts(variable->type)) {
+        LIST_PUSH(writer->job, &writer->large_globals, variable);
+    } else if (is_global) {
         uint32_t value =
             variable->value ? constant_id(writer, variable->value) : zero_id(writer, variable->type);
         LIST_PUSH(writer->job, &writer->first_values, (struct first_value){id, value});
@@ -288,7 +289,7 @@ uint32_t load(struct writer *writer, const struct place *place)
 
 void store(struct writer *writer, const struct place *place, uint32_t value)
 {
-    assert(!place->value && !place->in_block);
+    ASSERT(!place->value && !place->in_block);
     const struct type *type = place->type;
     uint32_t pointer = pointer_to(writer, place, type);
     if (place->swizzle_length) {

@@ -95,9 +95,12 @@ static void write_loop(struct writer *writer, const struct statement *statement)
 static NOINLINE void write_declaration(struct writer *writer, const struct variable *variable,
                                        const struct node *value)
 {
-    uint32_t id = value ? write_expression(writer, value) : zero_id(writer, variable->type);
+    uint32_t id = value ? write_expression(writer, value) : 0;
     struct place place = variable_place(writer, variable);
-    store(writer, &place, id);
+    if (value)
+        store(writer, &place, id);
+    else
+        store_zero(writer, &place);
 }
 
 static void write_statement(struct writer *writer, const struct statement *statement);

@@ -1,8 +1,6 @@
 /* Types, constants, and single instructions. */
 #include "glsl/spirv/writer.h"
 
-#include <assert.h>
-
 static uint32_t recall(const struct names *ids, const void *key)
 {
     return (uint32_t)(uintptr_t)names_get(ids, &key, sizeof(key));
@@ -109,7 +107,7 @@ uint32_t float_id(struct writer *writer, float value)
 /* All mentions of an aggregate share its list of parts, so it is walked once. */
 uint32_t constant_id(struct writer *writer, const struct node *constant)
 {
-    assert(constant->kind == NODE_CONSTANT);
+    ASSERT(constant->kind == NODE_CONSTANT);
     if (is_basic(constant->type))
         return basic_constant(writer, constant->type, constant->values);
     uint32_t id = recall(&writer->constant_ids, constant->operands);
@@ -146,11 +144,11 @@ void relax(struct writer *writer, uint32_t id, enum precision precision)
 uint32_t compute(struct writer *writer, uint32_t instruction, const struct type *type,
                  enum precision precision, const uint32_t *operands, size_t count)
 {
-    assert(writer->label);
+    ASSERT(writer->label);
     uint32_t id;
     if (instruction & EXTENDED) {
         uint32_t words[2 + 4] = {writer->std450, instruction & ~EXTENDED};
-        assert(2 + count <= COUNT_OF(words));
+        ASSERT(2 + count <= COUNT_OF(words));
         memcpy(words + 2, operands, count * sizeof(*operands));
         id = module_compute(&writer->module, SpvOpExtInst, type_id(writer, type), words, 2 + count);
     } else {

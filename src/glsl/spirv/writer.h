@@ -11,6 +11,7 @@
 #include "glsl/bounds.h"
 #include "glsl/spirv/module.h"
 #include "glsl/spirv/write.h"
+#include "util/assertion.h"
 
 /* Bits for the stage's samplers. */
 typedef uint32_t sampler_set;
@@ -56,6 +57,7 @@ struct writer {
     struct variable_state *variables;  /* by their indices */
     uint32_t *function_ids;            /* likewise; 0 for one that nothing has called */
     LIST_OF(struct first_value) first_values;
+    LIST_OF(const struct variable *) large_globals; /* to be zeroed in parts */
     word_list interface;
 
     /* Descriptors are declared when they are first used. */
@@ -138,6 +140,12 @@ struct place vector_place(struct writer *writer, const struct variable *variable
 void narrow_place(struct writer *writer, struct place *place, uint32_t part);
 uint32_t load(struct writer *writer, const struct place *place);
 void store(struct writer *writer, const struct place *place, uint32_t value);
+
+/* ---- zeros.c ---- */
+
+bool is_zeroed_in_parts(const struct type *type);
+/* It may end the open block and open another. */
+void store_zero(struct writer *writer, const struct place *place);
 
 /* ---- Code ---- */
 
