@@ -42,6 +42,7 @@ static const struct {
     VkMemoryPropertyFlags required, preferred;
 } wishes[GPU_MEMORY_USE_COUNT] = {
     [GPU_MEMORY_IMAGE] = {0, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT},
+    [GPU_MEMORY_TRANSIENT] = {VK_MEMORY_PROPERTY_LAZILY_ALLOCATED_BIT, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT},
     [GPU_MEMORY_STATIC] = {MAPPABLE, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT},
     [GPU_MEMORY_HOST] = {MAPPABLE, VK_MEMORY_PROPERTY_HOST_CACHED_BIT},
 };
@@ -185,13 +186,15 @@ bool gpu_allocate(struct gpu_device *device, const VkMemoryRequirements *require
         FOR_EACH_BIT(type, needed.memoryTypeBits) {
             VkMemoryPropertyFlags flags = memory->properties.memoryTypes[type].propertyFlags;
             bool preferred = flags & wishes[use].preferred;
-            if (!done && type < memory->properties.memoryTypeCount && !(flags & ~ORDINARY) &&
+            if (!done && type < memory->properties.memoryTypeCount &&
+                !(flags & ~(ORDINARY | wishes[use].required)) &&
                 (flags & wishes[use].required) == wishes[use].required && preferred == (attempt == 0))
-                done = allocate_from(device, type, use != GPU_MEMORY_IMAGE, &needed, allocation);
+                done = allocate_from(device, type, wishes[use].required & MAPPABLE, &needed, allocation);
         }
     }
     lock_release(&memory->lock);
-    return done;
+    return done ||
+           (use == GPU_MEMORY_TRANSIENT && gpu_allocate(device, requirements, GPU_MEMORY_IMAGE, allocation));
 }
 
 /* One empty block is kept, so that making and destroying one object over and over costs no driver call. */

@@ -3,11 +3,12 @@
 
 #include "gpu/device.h"
 
-/* All but GPU_MEMORY_IMAGE are mapped and coherent; Vulkan guarantees such a type for every buffer. */
+/* Those for buffers are mapped and coherent; Vulkan guarantees such a type for every buffer. */
 enum gpu_memory_use {
     GPU_MEMORY_IMAGE,
-    GPU_MEMORY_STATIC, /* written seldom, read often by the GPU */
-    GPU_MEMORY_HOST,   /* streamed to the GPU, or read by the CPU */
+    GPU_MEMORY_TRANSIENT, /* a transient attachment: lazily allocated, or else as any image */
+    GPU_MEMORY_STATIC,    /* written seldom, read often by the GPU */
+    GPU_MEMORY_HOST,      /* streamed to the GPU, or read by the CPU */
     GPU_MEMORY_USE_COUNT,
 };
 
