@@ -1,5 +1,6 @@
-/* Syncs. A fence is a serial of the device's queue; a reusable sync is a flag that the program sets. */
+/* Syncs. A fence is a point in a context's work; a reusable sync is a flag that the program sets. */
 #include "egl/context.h"
+#include "gpu/fence.h"
 
 #include <errno.h>
 
@@ -8,14 +9,15 @@
 struct egl_sync {
     struct egl_object object;
     EGLenum type;
-    uint64_t serial;
+    struct gpu_fence *fence;
+    struct gles_context *context; /* that the fence was set in; valid only until it is flushed */
     bool signaled;
     uint32_t signals; /* so that a waiter sees one that was taken back before it woke */
 };
 
 static void deinit_sync(struct egl_object *object)
 {
-    (void)object;
+    gpu_unref(((struct egl_sync *)object)->fence);
 }
 
 static struct egl_sync *find_sync(EGLDisplay dpy, EGLSync handle)
@@ -43,9 +45,11 @@ static EGLSync create_sync(EGLDisplay dpy, EGLenum type, struct egl_attribs list
     EGLSync handle = EGL_NO_SYNC;
     if (sync) {
         sync->type = type;
-        if (type == EGL_SYNC_FENCE)
-            sync->serial = gles_context_flush(egl_thread.context->gl);
-        handle = egl_publish(&sync->object, true);
+        if (type == EGL_SYNC_FENCE) {
+            sync->context = egl_thread.context->gl;
+            sync->fence = gles_context_fence(sync->context);
+        }
+        handle = egl_publish(&sync->object, type != EGL_SYNC_FENCE || sync->fence || egl_out_of_memory());
     }
     egl_leave();
     return handle;
@@ -77,10 +81,21 @@ EGLBoolean vkegl_eglDestroySyncKHR(EGLDisplay dpy, EGLSyncKHR sync)
     return egl_leave();
 }
 
+/* Gives a fence its place in the queue, if it has none yet. */
+static void flush_fence(const struct egl_sync *sync)
+{
+    if (!gpu_fence_is_flushed(sync->fence))
+        gles_context_flush(sync->context);
+}
+
 static bool wait_for_fence(const struct egl_sync *sync, EGLTime timeout)
 {
+    if (timeout || gpu_fence_poll_flushes(sync->fence))
+        flush_fence(sync);
+    if (!gpu_fence_is_flushed(sync->fence))
+        return false;
     egl_unlock();
-    bool passed = gpu_wait(sync->object.session->device, sync->serial, timeout);
+    bool passed = gpu_wait(sync->object.session->device, sync->fence->resource.serial, timeout);
     egl_lock();
     return passed;
 }
@@ -118,8 +133,10 @@ static EGLint client_wait(EGLDisplay dpy, EGLSync handle, EGLint flags, EGLTime 
 {
     struct egl_sync *sync = find_sync(dpy, handle);
     const struct egl_context *context = egl_thread.context;
-    /* A fence was flushed when it was made. */
-    if (sync && context && (flags & EGL_SYNC_FLUSH_COMMANDS_BIT) && sync->type != EGL_SYNC_FENCE) {
+    bool flush = sync && flags & EGL_SYNC_FLUSH_COMMANDS_BIT;
+    if (flush && sync->fence) {
+        flush_fence(sync);
+    } else if (flush && context) {
         gles_context_flush(context->gl);
         gpu_submit(context->object.session->device);
     }
@@ -142,7 +159,7 @@ EGLint vkegl_eglClientWaitSyncKHR(EGLDisplay dpy, EGLSyncKHR sync, EGLint flags,
     return client_wait(dpy, sync, flags, timeout);
 }
 
-/* A fence already has its place in the one queue, ahead of whatever is flushed from now on. */
+/* Once a fence has its place in the one queue, it is ahead of whatever is flushed from then on. */
 static EGLBoolean server_wait(EGLDisplay dpy, EGLSync handle, EGLint flags)
 {
     struct egl_sync *sync = find_sync(dpy, handle);
@@ -152,6 +169,8 @@ static EGLBoolean server_wait(EGLDisplay dpy, EGLSync handle, EGLint flags)
         egl_error(EGL_BAD_MATCH, "no context of the display is current");
     else if (sync && sync->type != EGL_SYNC_FENCE)
         wait_for(sync, EGL_FOREVER);
+    else if (sync && sync->context != egl_thread.context->gl)
+        flush_fence(sync);
     return egl_leave();
 }
 

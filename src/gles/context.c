@@ -8,6 +8,7 @@
 #include "gles/query/query.h"
 #include "gles/state.h"
 #include "gles/window_system.h"
+#include "gpu/fence.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -134,6 +135,14 @@ uint64_t gles_context_flush(struct gles_context *ctx)
     uint64_t serial = gpu_flush(&ctx->stream);
     gles_leave(ctx);
     return serial;
+}
+
+struct gpu_fence *gles_context_fence(struct gles_context *ctx)
+{
+    gles_enter(ctx);
+    struct gpu_fence *fence = gpu_fence_create(&ctx->stream);
+    gles_leave(ctx);
+    return fence;
 }
 
 void gles_context_set_alone(struct gles_context *ctx, bool alone)

@@ -27,6 +27,11 @@ static const struct {
                                       VK_PIPELINE_STAGE_LATE_FRAGMENT_TESTS_BIT,
                                   VK_ACCESS_DEPTH_STENCIL_ATTACHMENT_READ_BIT,
                                   VK_ACCESS_DEPTH_STENCIL_ATTACHMENT_WRITE_BIT},
+    [GPU_ACCESS_DEPTH_READ] = {VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL,
+                               VK_PIPELINE_STAGE_EARLY_FRAGMENT_TESTS_BIT |
+                                   VK_PIPELINE_STAGE_LATE_FRAGMENT_TESTS_BIT | SHADER_STAGES,
+                               VK_ACCESS_DEPTH_STENCIL_ATTACHMENT_READ_BIT | VK_ACCESS_SHADER_READ_BIT,
+                               VK_ACCESS_DEPTH_STENCIL_ATTACHMENT_WRITE_BIT},
     [GPU_ACCESS_COPY_SOURCE] = {VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL, VK_PIPELINE_STAGE_TRANSFER_BIT,
                                 VK_ACCESS_TRANSFER_READ_BIT, 0},
     [GPU_ACCESS_COPY_DESTINATION] = {VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL, VK_PIPELINE_STAGE_TRANSFER_BIT, 0,
@@ -138,8 +143,12 @@ static bool change_access(struct gpu_stream *stream, struct gpu_use *use, uint32
     }
     use->levels |= levels;
     if (accesses[access].writes) {
-        use->written = true;
-        gpu_image_changed(image);
+        uint32_t contents = gpu_contents_mask(levels, image->aspects);
+        if (contents & ~atomic_load_explicit(&image->defined, memory_order_relaxed))
+            atomic_fetch_or_explicit(&image->defined, contents, memory_order_relaxed);
+        /* Many passes only test depth, so gpu_pass_write tells of those that do more. */
+        if (access != GPU_ACCESS_DEPTH_STENCIL && access != GPU_ACCESS_DEPTH_READ)
+            gpu_note_change(use);
     }
     return true;
 }

@@ -50,6 +50,17 @@ static inline struct gpu_use *gpu_pass_use(struct gpu_stream *stream, struct gpu
 /* As gpu_use, for a buffer that the batch writes. */
 bool gpu_note_write(struct gpu_stream *stream, struct gpu_buffer *buffer);
 
+/* Call it before the open pass writes these of its depth and stencil. False if its depth is read-only: the
+ * pass is then ended, and the next may write. */
+bool gpu_pass_write(struct gpu_stream *stream, uint32_t parts);
+
+/* The batch changes an image's texels, so copies of it go stale. */
+static inline void gpu_note_change(struct gpu_use *use)
+{
+    use->written = true;
+    gpu_image_changed((struct gpu_image *)use->resource);
+}
+
 /* Barriers. */
 
 VkImageLayout gpu_access_layout(enum gpu_access access);

@@ -53,6 +53,10 @@ enum gpu_outcome gpu_set_pipeline(struct gpu_stream *stream, struct gpu_program 
 {
     struct gpu_pass *pass = &stream->pass;
     ASSERT(pass->open);
+    uint32_t writes = (state->raster.depth_write ? GPU_PART_DEPTH : 0) |
+                      (state->raster.stencil_test ? GPU_PART_STENCIL : 0);
+    if (UNLIKELY(writes & ~pass->written) && !gpu_pass_write(stream, writes))
+        return GPU_AGAIN;
     if (stream->device->has.dynamic_state &&
         (!pass->pipeline || memcmp(&pass->raster, &state->raster, sizeof(pass->raster)) != 0)) {
         pass->raster = state->raster;
@@ -132,13 +136,17 @@ static bool use_descriptor(struct gpu_stream *stream, struct gpu_binding binding
         out->buffer = (VkDescriptorBufferInfo){span.buffer->handle, span.offset, descriptor->buffer.size};
         return gpu_pass_use(stream, &span.buffer->resource);
     }
-    out->image =
-        (VkDescriptorImageInfo){descriptor->texture.sampler->handle, descriptor->texture.view->handle,
-                                VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL};
+    const struct gpu_view *view = descriptor->texture.view, *depth = stream->pass.target.depth_stencil;
+    out->image = (VkDescriptorImageInfo){descriptor->texture.sampler->handle, view->handle,
+                                         VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL};
     enum gpu_access access =
         binding.stages & BIT(GPU_VERTEX) ? GPU_ACCESS_SAMPLE_ANY : GPU_ACCESS_SAMPLE_FRAGMENT;
-    return gpu_use(stream, &descriptor->texture.sampler->resource) &&
-           gpu_pass_access(stream, descriptor->texture.view, access);
+    if (UNLIKELY(stream->pass.reads_depth) && view->image == depth->image &&
+        view->info.level == depth->info.level) {
+        access = GPU_ACCESS_DEPTH_READ;
+        out->image.imageLayout = gpu_access_layout(access);
+    }
+    return gpu_use(stream, &descriptor->texture.sampler->resource) && gpu_pass_access(stream, view, access);
 }
 
 bool gpu_set_descriptors(struct gpu_stream *stream, const union gpu_descriptor *descriptors)

@@ -1,6 +1,7 @@
 #include "gpu/blit.h"
 #include "gpu/batch.h"
 #include "gpu/builtin.h"
+#include "gpu/framebuffer.h"
 
 #include <math.h>
 
@@ -95,7 +96,7 @@ static struct gpu_image *stage_source(struct gpu_stream *stream, const struct gp
                                   .height = box.height,
                                   .samples = resolve ? 1 : image->info.samples};
     *source = (struct gpu_slice){.image = gpu_image_create(stream->device, &info)};
-    if (source->image)
+    if (source->image && !(resolve && gpu_resolve_in_pass(stream, image, *source)))
         gpu_copy_aspects(stream, &box, *source, 0, 0, blit->aspects);
     return source->image;
 }
@@ -166,7 +167,12 @@ void gpu_blit(struct gpu_stream *stream, const struct gpu_blit *blit)
                               axes[0].end - axes[0].start,
                               axes[1].end - axes[1].start,
                               1};
-        gpu_copy_aspects(stream, &box, blit->destination, axes[0].start, axes[1].start, blit->aspects);
+        const struct gpu_image *image = box.slice.image;
+        bool resolves_all = image->info.samples > blit->destination.image->info.samples &&
+                            box.width == image->info.width && box.height == image->info.height &&
+                            !axes[0].start && !axes[1].start;
+        if (!resolves_all || !gpu_resolve_in_pass(stream, image, blit->destination))
+            gpu_copy_aspects(stream, &box, blit->destination, axes[0].start, axes[1].start, blit->aspects);
         return;
     }
     gpu_checkpoint(stream);
@@ -186,4 +192,34 @@ void gpu_blit(struct gpu_stream *stream, const struct gpu_blit *blit)
     gpu_unref(staged);
     gpu_unref(blit->source.image);
     gpu_unref(blit->destination.image);
+}
+
+/* A pass cannot sample the image that it resolves into, so the pixels come from a copy. That moves fewer
+ * bytes than storing the samples and loading them would. */
+void gpu_restore_samples(struct gpu_stream *stream, const struct gpu_target *wanted)
+{
+    struct gpu_target target = *wanted;
+    struct gpu_corners all = {0, 0, target.width, target.height};
+    const struct gpu_view *pixels = target.resolve;
+    struct gpu_box box = {
+        {pixels->image, pixels->info.level, pixels->info.layer}, 0, 0, target.width, target.height, 1};
+    struct gpu_blit blit = {{.image = gpu_image_like(stream, &box)},
+                            {.image = target.color[0]->image},
+                            all,
+                            all,
+                            .aspects = VK_IMAGE_ASPECT_COLOR_BIT};
+    struct axis axes[2];
+    if (!blit.source.image)
+        return;
+    gpu_target_ref(&target);
+    gpu_notice(stream,
+               "earlier pixels are drawn into the samples; a clear or glInvalidateFramebuffer saves that");
+    gpu_copy_image(stream, &box, blit.source, 0, 0);
+    if (map_blit(&blit, axes) && gpu_begin_pass(stream, &target) &&
+        draw_aspect(stream, &target, &blit, blit.source, VK_IMAGE_ASPECT_COLOR_BIT, axes))
+        stream->pass.restores = true;
+    else
+        gpu_stream_fail(stream);
+    gpu_target_unref(&target);
+    gpu_unref(blit.source.image);
 }

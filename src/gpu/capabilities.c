@@ -32,6 +32,7 @@ static const struct need {
     VkStructureType type;
 } needs[] = {
     {HAS(swapchain), .extension = "VK_KHR_swapchain"},
+    {HAS(store_none), .extension = "VK_EXT_load_store_op_none"},
     {HAS(push_descriptors), .extension = "VK_KHR_push_descriptor"},
     {HAS(dynamic_state),
      {AT(dynamic_state.extendedDynamicState)},

@@ -58,11 +58,7 @@ static void clear_color_by_draw(struct gpu_stream *stream, const struct gpu_targ
 static void clear_by_draws(struct gpu_stream *stream, struct gpu_target target, const struct gpu_clear *clear,
                            uint32_t parts)
 {
-    struct gpu_image *held[GPU_SLOT_COUNT];
-    for (uint32_t slot = 0; slot < GPU_SLOT_COUNT; slot++) {
-        const struct gpu_view *view = gpu_target_view(&target, slot);
-        held[slot] = view ? gpu_ref(view->image) : NULL;
-    }
+    gpu_target_ref(&target);
     if (parts & GPU_PART_STENCIL)
         gpu_draw_builtin(stream, &target,
                          &(struct gpu_builtin_draw){.program = GPU_CLEAR_STENCIL,
@@ -71,8 +67,7 @@ static void clear_by_draws(struct gpu_stream *stream, struct gpu_target target, 
                                                     .stencil = clear->stencil});
     FOR_EACH_BIT(i, parts & GPU_PART_COLORS)
         clear_color_by_draw(stream, &target, i, clear);
-    for (uint32_t slot = 0; slot < GPU_SLOT_COUNT; slot++)
-        gpu_unref(held[slot]);
+    gpu_target_unref(&target);
 }
 
 void gpu_clear(struct gpu_stream *stream, const struct gpu_target *target, const struct gpu_clear *clear)
@@ -82,8 +77,10 @@ void gpu_clear(struct gpu_stream *stream, const struct gpu_target *target, const
     uint32_t masked = parts & ((clear->color_mask != ALL_CHANNELS ? GPU_PART_COLORS : 0) |
                                (clear->stencil_mask != UINT8_MAX ? GPU_PART_STENCIL : 0));
     gpu_checkpoint(stream);
-    if (!parts || !gpu_begin_pass(stream, target))
-        return;
+    do {
+        if (!parts || !gpu_begin_pass(stream, target))
+            return;
+    } while (!gpu_pass_write(stream, parts & ~GPU_PART_COLORS));
     if (parts & ~masked && !stream->pass.has_work && gpu_covers(target, clear->area))
         clear_on_load(&stream->pass, clear, parts & ~masked);
     else if (parts & ~masked)

@@ -1,14 +1,14 @@
 #include "gpu/framebuffer.h"
+#include "gpu/batch.h"
 #include "gpu/setup.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#define PART_COUNT (GPU_MAX_COLOR_TARGETS + 2)
 #define CACHE_WAYS 4
 
 struct gpu_render_pass {
-    uint32_t operations; /* three masks of parts: cleared, not loaded, not stored */
+    struct gpu_operations operations;
     VkRenderPass handle;
     struct gpu_render_pass *next;
 };
@@ -18,24 +18,24 @@ struct gpu_render_pass_cache {
     struct gpu_target_format *formats;
 };
 
-static VkAttachmentLoadOp load_op(uint32_t operations, uint32_t part)
+static VkAttachmentLoadOp load_op(struct gpu_operations operations, uint32_t part)
 {
-    return operations & part                 ? VK_ATTACHMENT_LOAD_OP_CLEAR
-           : operations >> PART_COUNT & part ? VK_ATTACHMENT_LOAD_OP_DONT_CARE
-                                             : VK_ATTACHMENT_LOAD_OP_LOAD;
+    if (operations.cleared & part)
+        return VK_ATTACHMENT_LOAD_OP_CLEAR;
+    return operations.not_loaded & part ? VK_ATTACHMENT_LOAD_OP_DONT_CARE : VK_ATTACHMENT_LOAD_OP_LOAD;
 }
 
-static VkAttachmentStoreOp store_op(uint32_t operations, uint32_t part)
+static VkAttachmentStoreOp store_op(struct gpu_operations operations, uint32_t part)
 {
-    return operations >> 2 * PART_COUNT & part ? VK_ATTACHMENT_STORE_OP_DONT_CARE
-                                               : VK_ATTACHMENT_STORE_OP_STORE;
+    if (operations.not_stored & part)
+        return VK_ATTACHMENT_STORE_OP_DONT_CARE;
+    return operations.unchanged & part ? VK_ATTACHMENT_STORE_OP_NONE_EXT : VK_ATTACHMENT_STORE_OP_STORE;
 }
 
 static VkAttachmentDescription describe(const struct gpu_target_format *format, uint32_t slot,
-                                        uint32_t operations)
+                                        struct gpu_operations operations)
 {
-    VkImageLayout layout = slot == GPU_SLOT_DEPTH_STENCIL ? VK_IMAGE_LAYOUT_DEPTH_STENCIL_ATTACHMENT_OPTIMAL
-                                                          : VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL;
+    VkImageLayout layout = gpu_access_layout(gpu_slot_access(slot, operations.reads_depth));
     bool resolve = slot == GPU_SLOT_RESOLVE;
     bool stencil = gpu_format_aspects(format->formats[slot]) & VK_IMAGE_ASPECT_STENCIL_BIT;
     return (VkAttachmentDescription){
@@ -52,7 +52,7 @@ static VkAttachmentDescription describe(const struct gpu_target_format *format, 
 
 /* A pass changes no layout and has no dependency: barriers around it do that. */
 static bool create_render_pass(struct gpu_device *device, const struct gpu_target_format *format,
-                               uint32_t operations, VkRenderPass *out)
+                               struct gpu_operations operations, VkRenderPass *out)
 {
     VkAttachmentDescription attachments[GPU_SLOT_COUNT];
     VkAttachmentReference references[GPU_SLOT_COUNT], resolves[GPU_MAX_COLOR_TARGETS];
@@ -81,12 +81,17 @@ static bool create_render_pass(struct gpu_device *device, const struct gpu_targe
     return GPU_CREATE(device, RenderPass, &info, out);
 }
 
+static bool same_operations(struct gpu_operations a, struct gpu_operations b)
+{
+    return memcmp(&a, &b, sizeof(a)) == 0;
+}
+
 /* Under the cache's lock. */
 static VkRenderPass find_render_pass(struct gpu_device *device, struct gpu_target_format *format,
-                                     uint32_t operations)
+                                     struct gpu_operations operations)
 {
     for (const struct gpu_render_pass *pass = format->passes; pass; pass = pass->next) {
-        if (pass->operations == operations)
+        if (same_operations(pass->operations, operations))
             return pass->handle;
     }
     struct gpu_render_pass *pass = malloc(sizeof(*pass));
@@ -99,13 +104,9 @@ static VkRenderPass find_render_pass(struct gpu_device *device, struct gpu_targe
     return pass->handle;
 }
 
-VkRenderPass gpu_render_pass_get(struct gpu_framebuffer *framebuffer, uint32_t cleared, uint32_t not_loaded,
-                                 uint32_t not_stored)
+VkRenderPass gpu_render_pass_get(struct gpu_framebuffer *framebuffer, struct gpu_operations operations)
 {
-    uint32_t operations = cleared | (not_loaded & ~cleared) << PART_COUNT | not_stored << 2 * PART_COUNT;
-    if (!operations)
-        return framebuffer->format->compatible;
-    if (!framebuffer->last_pass || framebuffer->last_operations != operations) {
+    if (!framebuffer->last_pass || !same_operations(framebuffer->last_operations, operations)) {
         struct gpu_device *device = framebuffer->resource.device;
         lock_acquire(&device->render_passes->lock);
         framebuffer->last_pass = find_render_pass(device, framebuffer->format, operations);
@@ -121,7 +122,7 @@ static struct gpu_target_format *add_format(struct gpu_device *device, const str
     if (!format)
         return NULL;
     *format = *wanted;
-    format->compatible = find_render_pass(device, format, 0);
+    format->compatible = find_render_pass(device, format, (struct gpu_operations){0});
     if (!format->compatible) {
         free(format);
         return NULL;
@@ -210,6 +211,22 @@ struct gpu_framebuffer *gpu_framebuffer_get(struct gpu_stream *stream, const str
     for (; way; way--)
         set[way] = set[way - 1];
     return set[0] = found;
+}
+
+void gpu_target_ref(const struct gpu_target *target)
+{
+    for (uint32_t slot = 0; slot < GPU_SLOT_COUNT; slot++) {
+        const struct gpu_view *view = gpu_target_view(target, slot);
+        gpu_ref(view ? view->image : NULL);
+    }
+}
+
+void gpu_target_unref(const struct gpu_target *target)
+{
+    for (uint32_t slot = 0; slot < GPU_SLOT_COUNT; slot++) {
+        const struct gpu_view *view = gpu_target_view(target, slot);
+        gpu_unref(view ? view->image : NULL);
+    }
 }
 
 bool gpu_render_passes_init(struct gpu_device *device)

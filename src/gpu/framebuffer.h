@@ -13,6 +13,13 @@ static inline struct gpu_view *gpu_target_view(const struct gpu_target *target, 
                                             : target->resolve;
 }
 
+static inline enum gpu_access gpu_slot_access(uint32_t slot, bool reads_depth)
+{
+    if (slot != GPU_SLOT_DEPTH_STENCIL)
+        return GPU_ACCESS_COLOR;
+    return reads_depth ? GPU_ACCESS_DEPTH_READ : GPU_ACCESS_DEPTH_STENCIL;
+}
+
 /* All that a pipeline needs to know of a target. It lasts as long as the device, and is constant but for
  * `passes`, which the render pass cache's lock guards. */
 struct gpu_target_format {
@@ -24,6 +31,13 @@ struct gpu_target_format {
     struct gpu_target_format *next;
 };
 
+/* How a pass begins and ends. Each but the last is a mask of parts, and there is no padding. */
+struct gpu_operations {
+    uint16_t cleared, not_loaded, not_stored;
+    uint16_t unchanged; /* so they need no store; only with the store_none capability */
+    uint16_t reads_depth;
+};
+
 /* Belongs to one stream. It may outlive its views, but is then never found again. */
 struct gpu_framebuffer {
     struct gpu_resource resource;
@@ -33,11 +47,14 @@ struct gpu_framebuffer {
         uint64_t views[GPU_SLOT_COUNT];
         uint32_t width, height;
     } key;
-    uint32_t last_operations;
+    struct gpu_operations last_operations;
     VkRenderPass last_pass;
 };
 
-/* Each is null when memory runs out. The masks are of parts. */
+/* References to a target's images, for a caller that unlocks. */
+void gpu_target_ref(const struct gpu_target *target);
+void gpu_target_unref(const struct gpu_target *target);
+
+/* Each is null when memory runs out. */
 struct gpu_framebuffer *gpu_framebuffer_get(struct gpu_stream *stream, const struct gpu_target *target);
-VkRenderPass gpu_render_pass_get(struct gpu_framebuffer *framebuffer, uint32_t cleared, uint32_t not_loaded,
-                                 uint32_t not_stored);
+VkRenderPass gpu_render_pass_get(struct gpu_framebuffer *framebuffer, struct gpu_operations operations);

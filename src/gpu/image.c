@@ -33,6 +33,7 @@ struct gpu_image *gpu_image_wrap(struct gpu_device *device, VkImage handle, cons
     image->info.samples = MAX(info->samples, 1u);
     image->handle = handle;
     image->borrowed = handle != VK_NULL_HANDLE;
+    image->defined = image->borrowed ? UINT32_MAX : 0;
     image->usage = usage;
     image->aspects = gpu_format_aspects(info->format);
     return image;
@@ -71,7 +72,8 @@ static bool bind_memory(struct gpu_device *device, struct gpu_image *image)
     device->vk.vkGetImageMemoryRequirements(device->handle, image->handle, &requirements);
     image->resource.weight = (uint32_t)MIN(requirements.size, UINT32_MAX);
     struct gpu_allocation *allocation = &image->allocation;
-    return gpu_allocate(device, &requirements, GPU_MEMORY_IMAGE, allocation) &&
+    return gpu_allocate(device, &requirements,
+                        image->info.transient ? GPU_MEMORY_TRANSIENT : GPU_MEMORY_IMAGE, allocation) &&
            gpu_check(device,
                      device->vk.vkBindImageMemory(device->handle, image->handle, allocation->memory,
                                                   allocation->offset),
@@ -80,8 +82,12 @@ static bool bind_memory(struct gpu_device *device, struct gpu_image *image)
 
 struct gpu_image *gpu_image_create(struct gpu_device *device, const struct gpu_image_info *info)
 {
-    struct gpu_image *image =
-        gpu_image_wrap(device, VK_NULL_HANDLE, info, gpu_format_usage(device, info->format));
+    VkImageUsageFlags usage = gpu_format_usage(device, info->format);
+    if (info->transient)
+        usage =
+            (usage & (VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT)) |
+            VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT;
+    struct gpu_image *image = gpu_image_wrap(device, VK_NULL_HANDLE, info, usage);
     if (!image)
         return NULL;
     info = &image->info;
@@ -111,7 +117,15 @@ void gpu_image_assume(struct gpu_image *image, enum gpu_access access)
     lock_acquire(lock);
     memset(image->access, access, sizeof(image->access));
     lock_release(lock);
+    image->defined = UINT32_MAX;
     gpu_image_changed(image);
+}
+
+void gpu_view_forget(const struct gpu_view *view, VkImageAspectFlags aspects)
+{
+    if (view->image->info.depth == 1)
+        atomic_fetch_and_explicit(&view->image->defined, ~gpu_contents_mask(BIT(view->info.level), aspects),
+                                  memory_order_relaxed);
 }
 
 static struct gpu_view *create_view(struct gpu_image *image, const struct gpu_view_info *info)

@@ -15,6 +15,7 @@ enum gpu_access {
     GPU_ACCESS_SAMPLE_ANY,
     GPU_ACCESS_COLOR,
     GPU_ACCESS_DEPTH_STENCIL,
+    GPU_ACCESS_DEPTH_READ, /* an attachment whose depth is tested and sampled, but not written */
     GPU_ACCESS_COPY_SOURCE,
     GPU_ACCESS_COPY_DESTINATION,
     GPU_ACCESS_ACQUIRED, /* from a swapchain, behind a semaphore that the batch waits for */
@@ -29,6 +30,9 @@ struct gpu_image_info {
     uint32_t depth;   /* slices of a 3D image, else layers: 6 for a cube; 0 means 1 */
     uint32_t levels;  /* 0 means 1 */
     uint32_t samples; /* 0 means 1 */
+    /* 1 if it is only ever an attachment. A tile-based GPU then gives it no memory unless a pass stores it.
+     */
+    uint32_t transient;
 };
 
 struct gpu_image {
@@ -42,6 +46,9 @@ struct gpu_image {
     VkImageLayout external_layout;
     /* Changes when a write is recorded and again when it is flushed: tells that a copy has gone stale. */
     atomic_uint version;
+    /* Which levels hold something worth loading; see gpu_contents_mask. Set when a write is recorded, and
+     * cleared when the contents are given up. GL orders neither between contexts unless the program does. */
+    atomic_uint defined;
     /* Each level's last enum gpu_access in queue order. Guarded by the queue's lock. */
     uint8_t access[GPU_MAX_LEVELS];
     struct lock view_lock;
@@ -90,6 +97,22 @@ static inline void gpu_image_changed(struct gpu_image *image)
     unsigned version = atomic_load_explicit(&image->version, memory_order_relaxed);
     atomic_store_explicit(&image->version, version + 1, memory_order_relaxed);
 }
+
+/* The bits of `defined` for aspects of a mask of levels. */
+static inline uint32_t gpu_contents_mask(uint32_t levels, VkImageAspectFlags aspects)
+{
+    return (aspects & ~VK_IMAGE_ASPECT_STENCIL_BIT ? levels : 0) |
+           (aspects & VK_IMAGE_ASPECT_STENCIL_BIT ? levels << GPU_MAX_LEVELS : 0);
+}
+
+static inline bool gpu_view_is_defined(const struct gpu_view *view, VkImageAspectFlags aspects)
+{
+    return atomic_load_explicit(&view->image->defined, memory_order_relaxed) &
+           gpu_contents_mask(BIT(view->info.level), aspects);
+}
+
+/* The record is by level, so nothing is forgotten of an image with several layers. */
+void gpu_view_forget(const struct gpu_view *view, VkImageAspectFlags aspects);
 
 static inline bool gpu_slice_equal(struct gpu_slice a, struct gpu_slice b)
 {

@@ -5,10 +5,48 @@
 
 #include <string.h>
 
+#define DEPTH_AND_STENCIL (GPU_PART_DEPTH | GPU_PART_STENCIL)
+
+/* A part's view, or NULL, and its aspect there. */
+static const struct gpu_view *view_of(const struct gpu_target *target, uint32_t part,
+                                      VkImageAspectFlags *aspect)
+{
+    *aspect = BIT(part) == GPU_PART_STENCIL ? VK_IMAGE_ASPECT_STENCIL_BIT
+              : BIT(part) == GPU_PART_DEPTH ? VK_IMAGE_ASPECT_DEPTH_BIT
+                                            : VK_IMAGE_ASPECT_COLOR_BIT;
+    return gpu_target_view(target, MIN(part, GPU_SLOT_DEPTH_STENCIL));
+}
+
+static uint32_t undefined_parts(const struct gpu_target *target, uint32_t slots)
+{
+    uint32_t parts = 0;
+    FOR_EACH_BIT(part, (slots & GPU_PART_COLORS) | (target->depth_stencil ? DEPTH_AND_STENCIL : 0)) {
+        VkImageAspectFlags aspect;
+        const struct gpu_view *view = view_of(target, part, &aspect);
+        parts |= gpu_view_is_defined(view, aspect) ? 0 : BIT(part);
+    }
+    return parts;
+}
+
+static void forget_parts(const struct gpu_target *target, uint32_t parts)
+{
+    FOR_EACH_BIT(part, parts) {
+        VkImageAspectFlags aspect;
+        const struct gpu_view *view = view_of(target, part, &aspect);
+        if (view)
+            gpu_view_forget(view, aspect);
+    }
+}
+
+bool gpu_pass_is_on(const struct gpu_stream *stream, const struct gpu_target *target)
+{
+    return stream->pass.open && memcmp(&stream->pass.target, target, sizeof(*target)) == 0;
+}
+
 bool gpu_begin_pass(struct gpu_stream *stream, const struct gpu_target *target)
 {
     struct gpu_pass *pass = &stream->pass;
-    if (pass->open && memcmp(&pass->target, target, sizeof(*target)) == 0) {
+    if (gpu_pass_is_on(stream, target)) {
         pass->not_stored = 0;
         return true;
     }
@@ -22,13 +60,39 @@ bool gpu_begin_pass(struct gpu_stream *stream, const struct gpu_target *target)
     pass->target = *target;
     pass->framebuffer = framebuffer;
     memset(&pass->cleared, 0, offsetof(struct gpu_pass, inputs) - offsetof(struct gpu_pass, cleared));
+    pass->reads_depth = target->depth_stencil && target->depth_stencil->id == pass->sampled_depth;
+    pass->not_loaded =
+        undefined_parts(target, framebuffer->format->slots) & ~(pass->reads_depth ? GPU_PART_DEPTH : 0);
     bool ready = gpu_use(stream, &framebuffer->resource);
-    FOR_EACH_BIT(slot, framebuffer->format->slots) {
-        enum gpu_access access = slot == GPU_SLOT_DEPTH_STENCIL ? GPU_ACCESS_DEPTH_STENCIL : GPU_ACCESS_COLOR;
-        ready = ready && gpu_pass_access(stream, gpu_target_view(target, slot), access);
-    }
+    FOR_EACH_BIT(slot, framebuffer->format->slots)
+        ready = ready && gpu_pass_access(stream, gpu_target_view(target, slot),
+                                         gpu_slot_access(slot, pass->reads_depth));
     pass->open = ready;
     return ready;
+}
+
+void gpu_sample_depth(struct gpu_stream *stream, const struct gpu_view *attachment)
+{
+    struct gpu_pass *pass = &stream->pass;
+    ASSERT(stream->device->has.store_none); /* a store would count as a write */
+    pass->sampled_depth = attachment->id;
+    if (pass->open && pass->target.depth_stencil == attachment && !pass->reads_depth)
+        gpu_end_pass(stream);
+}
+
+bool gpu_pass_write(struct gpu_stream *stream, uint32_t parts)
+{
+    struct gpu_pass *pass = &stream->pass;
+    const struct gpu_view *view = pass->target.depth_stencil;
+    if (parts & GPU_PART_DEPTH && pass->reads_depth) {
+        pass->sampled_depth = 0;
+        gpu_end_pass(stream);
+        return false;
+    }
+    pass->written |= parts;
+    if (view && parts)
+        gpu_note_change(gpu_find_use(stream, &view->image->resource));
+    return true;
 }
 
 bool gpu_begin_drawing(struct gpu_stream *stream, const struct gpu_target *target)
@@ -43,11 +107,14 @@ bool gpu_begin_drawing(struct gpu_stream *stream, const struct gpu_target *targe
 static void record_pass(struct gpu_stream *stream)
 {
     const struct gpu_pass *pass = &stream->pass;
+    struct gpu_operations operations = {pass->cleared, pass->not_loaded & ~pass->cleared, pass->not_stored,
+                                        .reads_depth = pass->reads_depth};
+    if (stream->device->has.store_none && pass->target.depth_stencil)
+        operations.unchanged = DEPTH_AND_STENCIL & ~pass->written & ~pass->not_stored;
     VkClearValue values[GPU_SLOT_COUNT];
     VkRenderPassBeginInfo info = {
         .sType = VK_STRUCTURE_TYPE_RENDER_PASS_BEGIN_INFO,
-        .renderPass =
-            gpu_render_pass_get(pass->framebuffer, pass->cleared, pass->not_loaded, pass->not_stored),
+        .renderPass = gpu_render_pass_get(pass->framebuffer, operations),
         .framebuffer = pass->framebuffer->handle,
         .renderArea.extent = {pass->target.width, pass->target.height},
         .pClearValues = values,
@@ -73,8 +140,14 @@ void gpu_end_pass(struct gpu_stream *stream)
     gpu_pause_query(stream);
     pass->open = false;
     size_t size = (size_t)(stream->commands.next - stream->commands.start);
-    if (size || pass->cleared || pass->broken)
+    if (size || pass->cleared || pass->broken) {
+        pass->not_stored |= (pass->not_loaded & DEPTH_AND_STENCIL & ~pass->written) |
+                            (pass->target.drops_samples ? BIT(0) : 0);
         record_pass(stream);
+    } else {
+        pass->not_stored |= pass->not_loaded;
+    }
+    forget_parts(&pass->target, pass->not_stored);
     if (pass->writes_buffers)
         gpu_after_buffer_write(stream, VK_PIPELINE_STAGE_VERTEX_SHADER_BIT, VK_ACCESS_SHADER_WRITE_BIT);
     gpu_add_weight(stream, size * GPU_DRIVER_BYTES_PER_COMMAND_BYTE);
@@ -85,8 +158,21 @@ bool gpu_pass_repaints(const struct gpu_stream *stream, const struct gpu_image *
 {
     const struct gpu_pass *pass = &stream->pass;
     const struct gpu_view *view = pass->target.resolve ? pass->target.resolve : pass->target.color[0];
-    return pass->open && view && view->image == image &&
+    return pass->open && view && view->image == image && !pass->restores &&
            (pass->cleared | pass->not_loaded) & ~pass->not_stored & BIT(0);
+}
+
+/* Gives the open pass other views; the draws that it has stay valid, as the formats that they see do. */
+static bool retarget(struct gpu_stream *stream, const struct gpu_target *target, const struct gpu_view *added)
+{
+    struct gpu_framebuffer *framebuffer = gpu_framebuffer_get(stream, target);
+    if (!framebuffer || !gpu_use(stream, &framebuffer->resource) ||
+        !gpu_use(stream, &added->image->resource) || !gpu_pass_access(stream, added, GPU_ACCESS_COLOR))
+        return false;
+    stream->pass.target = *target;
+    stream->pass.framebuffer = framebuffer;
+    stream->dirty |= GPU_DIRTY_PASS;
+    return true;
 }
 
 bool gpu_end_pass_in(struct gpu_stream *stream, struct gpu_image *image)
@@ -95,23 +181,48 @@ bool gpu_end_pass_in(struct gpu_stream *stream, struct gpu_image *image)
     struct gpu_target target = pass->target;
     struct gpu_view *view = gpu_attachment_view((struct gpu_slice){.image = image});
     *(target.resolve ? &target.resolve : &target.color[0]) = view;
-    struct gpu_framebuffer *framebuffer = view ? gpu_framebuffer_get(stream, &target) : NULL;
-    if (!framebuffer || !gpu_use(stream, &framebuffer->resource) || !gpu_use(stream, &image->resource) ||
-        !gpu_pass_access(stream, view, GPU_ACCESS_COLOR))
+    if (!view || !retarget(stream, &target, view))
         return false;
-    pass->target = target;
-    pass->framebuffer = framebuffer;
     pass->not_stored |= target.resolve ? BIT(0) : 0;
     gpu_end_pass(stream);
     return true;
 }
 
+/* Vulkan ignores resolve attachments when it matches a pipeline with a pass of one subpass. */
+bool gpu_resolve_in_pass(struct gpu_stream *stream, const struct gpu_image *samples, struct gpu_slice to)
+{
+    struct gpu_pass *pass = &stream->pass;
+    struct gpu_target target = pass->target;
+    const struct gpu_image_info *from = &samples->info, *like = &to.image->info;
+    if (!pass->open || !target.color[0] || target.color[0]->image != samples || target.resolve ||
+        !(pass->has_work || pass->cleared & BIT(0)) || pass->not_stored & BIT(0))
+        return false;
+    if (from->width != target.width || from->height != target.height ||
+        mip_size(like->width, to.level) != from->width || mip_size(like->height, to.level) != from->height ||
+        !(to.image->usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT))
+        return false;
+    const struct gpu_use *use = gpu_find_use(stream, &to.image->resource);
+    if (use && use->pass == pass->id && use->pass_levels & BIT(to.level))
+        return false;
+    target.resolve = gpu_attachment_view(to);
+    return target.resolve && retarget(stream, &target, target.resolve);
+}
+
 void gpu_discard(struct gpu_stream *stream, const struct gpu_view *view, uint32_t parts)
 {
     struct gpu_pass *pass = &stream->pass;
-    if (!pass->open || !view)
+    if (!view)
         return;
-    uint32_t drawn = view == pass->target.depth_stencil ? GPU_PART_DEPTH | GPU_PART_STENCIL : 0;
+    const struct gpu_use *use = pass->open ? gpu_find_use(stream, &view->image->resource) : NULL;
+    if (!use || use->pass != pass->id || !(use->pass_levels & BIT(view->info.level))) {
+        gpu_view_forget(view, (parts & GPU_PART_STENCIL ? VK_IMAGE_ASPECT_STENCIL_BIT : 0) |
+                                  (parts & ~GPU_PART_STENCIL ? VK_IMAGE_ASPECT_COLOR_BIT : 0));
+        return;
+    }
+    /* Not to load or store depth counts as writing it. */
+    uint32_t drawn = view != pass->target.depth_stencil ? 0
+                     : pass->reads_depth                ? GPU_PART_STENCIL
+                                                        : DEPTH_AND_STENCIL;
     for (uint32_t i = 0; i < GPU_MAX_COLOR_TARGETS; i++)
         drawn |= view == pass->target.color[i] ? BIT(i) : 0;
     parts &= drawn;

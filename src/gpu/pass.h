@@ -4,7 +4,9 @@
 #include "gpu/commands.h"
 #include "gpu/sampler.h"
 
-/* Makes the target the open pass's; does nothing if it already is. False when memory runs out. */
+bool gpu_pass_is_on(const struct gpu_stream *stream, const struct gpu_target *target);
+/* Makes the target the open pass's; does nothing if it already is. It loads only what is defined. False when
+ * memory runs out. */
 bool gpu_begin_pass(struct gpu_stream *stream, const struct gpu_target *target);
 /* The same, for draws that the running occlusion query is to count. */
 bool gpu_begin_drawing(struct gpu_stream *stream, const struct gpu_target *target);
@@ -16,8 +18,21 @@ bool gpu_pass_repaints(const struct gpu_stream *stream, const struct gpu_image *
  * pass as it was, when memory runs out. */
 bool gpu_end_pass_in(struct gpu_stream *stream, struct gpu_image *image);
 
+/* Has the open pass resolve its first colour target, which is all of `samples`, into a slice of the same
+ * format. The pass takes no more draws, but stays open, so that the samples can still be discarded. False if
+ * it cannot. */
+bool gpu_resolve_in_pass(struct gpu_stream *stream, const struct gpu_image *samples, struct gpu_slice to);
+/* Begins a pass on a target that has a `resolve`, with those pixels drawn into the samples. May flush and
+ * unlock. */
+void gpu_restore_samples(struct gpu_stream *stream, const struct gpu_target *target);
+
+/* Draws are going to sample the level that this view is of, while it is their depth attachment. So passes
+ * take it as read-only, until one writes depth. May end the open pass. Needs the store_none capability. */
+void gpu_sample_depth(struct gpu_stream *stream, const struct gpu_view *attachment);
+
 /* The contents of these parts are no longer wanted: the open pass, if it draws to the view, will not store
- * them. `parts` is GPU_PART_COLORS for a colour view, else depth, stencil or both. */
+ * them, and the next will not load them. `parts` is GPU_PART_COLORS for a colour view, else depth, stencil or
+ * both. */
 void gpu_discard(struct gpu_stream *stream, const struct gpu_view *view, uint32_t parts);
 
 struct gpu_clear {
@@ -37,7 +52,7 @@ void gpu_clear(struct gpu_stream *stream, const struct gpu_target *target, const
 
 union gpu_descriptor {
     struct {
-        struct gpu_view *view; /* of no level that the pass draws to */
+        struct gpu_view *view; /* of no level that the pass draws to, but see gpu_sample_depth */
         struct gpu_sampler *sampler;
     } texture;
     struct {
@@ -49,7 +64,7 @@ union gpu_descriptor {
 enum gpu_outcome {
     GPU_FAILED,
     GPU_DONE,
-    GPU_AGAIN, /* it unlocked instead, to make what it needs: begin the pass again, and repeat the call */
+    GPU_AGAIN, /* it unlocked or ended the pass instead: begin the pass again, and repeat the call */
 };
 
 enum gpu_outcome gpu_set_pipeline(struct gpu_stream *stream, struct gpu_program *program,

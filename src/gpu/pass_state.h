@@ -20,6 +20,8 @@ struct gpu_target {
     struct gpu_view *color[GPU_MAX_COLOR_TARGETS];
     struct gpu_view *depth_stencil, *resolve;
     uint32_t width, height;
+    uint64_t
+        drops_samples; /* 1 if those of color[0] last only for a pass; wide, so that there is no padding */
 };
 
 struct gpu_commands {
@@ -33,11 +35,15 @@ struct gpu_pass {
     struct gpu_target target;
     struct gpu_framebuffer *framebuffer;
     VkClearValue clear_values[GPU_MAX_COLOR_TARGETS + 1];
+    uint64_t sampled_depth; /* the id of a view that passes take as read-only, until its depth is written */
 
     /* From here up to `inputs`, all is zero when a pass begins. */
     uint32_t cleared, not_loaded, not_stored; /* masks of parts */
+    uint32_t written;                         /* of depth and stencil: what draws and clears may change */
     bool has_work, writes_buffers;
-    bool broken;                   /* a command could not be kept, so none is recorded */
+    bool reads_depth; /* its depth is read-only */
+    bool restores;    /* its first draw brings earlier pixels back, so it does not start from nothing */
+    bool broken;      /* a command could not be kept, so none is recorded */
     const struct gpu_query *query; /* the one that is counting */
 
     /* What the commands so far have bound. */

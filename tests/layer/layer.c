@@ -290,6 +290,35 @@ static VkResult hook_vkCreateGraphicsPipelines(VkDevice device, VkPipelineCache 
     return result;
 }
 
+static VkResult hook_vkCreateRenderPass(VkDevice device, const VkRenderPassCreateInfo *info,
+                                        const VkAllocationCallbacks *allocator, VkRenderPass *out)
+{
+    COUNT(others);
+    if (fails("vkCreateRenderPass"))
+        return refuse(out, sizeof(*out), 0xa5);
+    VkResult result = BELOW(device, vkCreateRenderPass)(device, info, allocator, out);
+    if (result == VK_SUCCESS) {
+        test_layer.live_objects++;
+        note_render_pass(*out, info);
+    }
+    return result;
+}
+
+static void hook_vkDestroyRenderPass(VkDevice device, VkRenderPass pass,
+                                     const VkAllocationCallbacks *allocator)
+{
+    test_layer.live_objects -= pass != VK_NULL_HANDLE;
+    BELOW(device, vkDestroyRenderPass)(device, pass, allocator);
+}
+
+static void hook_vkCmdBeginRenderPass(VkCommandBuffer commands, const VkRenderPassBeginInfo *info,
+                                      VkSubpassContents contents)
+{
+    COUNT(render_passes);
+    count_render_pass(info->renderPass, &test_layer.counts.pass);
+    BELOW(commands, vkCmdBeginRenderPass)(commands, info, contents);
+}
+
 #define COMMAND(counter, name, ...) HOOK(name),
 #define CALL COMMAND
 #define SYNC COMMAND
@@ -306,8 +335,11 @@ static const struct hook hooks[] = {
     HOOK(vkWaitForFences),
     HOOK(vkCreateGraphicsPipelines),
     HOOK(vkDestroyPipeline),
+    HOOK(vkCreateRenderPass),
+    HOOK(vkDestroyRenderPass),
+    HOOK(vkCmdBeginRenderPass),
 #include "layer/calls.def"
     {0},
 };
-extern const struct hook label_hooks[];
-const struct hook *const layer_hooks[] = {hooks, label_hooks, surface_hooks, NULL};
+extern const struct hook label_hooks[], pass_hooks[];
+const struct hook *const layer_hooks[] = {hooks, label_hooks, pass_hooks, surface_hooks, NULL};

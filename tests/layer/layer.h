@@ -3,13 +3,15 @@
  */
 #pragma once
 
-#include <stdatomic.h>
+#include "layer/passes.h"
+
 #include <stdbool.h>
 
 /* calls.def says which functions each one counts. */
 struct vulkan_counts {
     atomic_uint allocations, frees, images, destroyed_images, buffers, pipelines;
     atomic_uint submits, waits, render_passes, draws, copies, blits, others;
+    struct pass_counts pass;
 };
 
 /* Happens at the `countdown`th chance from now, or never if that is 0. */

@@ -133,7 +133,7 @@ ES3_TEST(a_context_that_is_far_ahead_of_the_gpu)
     begin_slow_call(HOLD_GPU, NULL);
     for (int i = 0; i < 200; i++) {
         clear_color(GREEN);
-        glDeleteSync(glFenceSync(GL_SYNC_GPU_COMMANDS_COMPLETE, 0));
+        glFlush();
     }
     end_slow_call();
     assert_surface(GREEN);

@@ -54,7 +54,9 @@ static bool allocate(const struct gles_drawable *drawable, uint32_t width, uint3
     info.levels = 1;
     info.samples = drawable->info.samples;
     if (made && info.samples) {
-        out->multisampled = gpu_image_create(device, &info);
+        struct gpu_image_info samples = info;
+        samples.transient = 1;
+        out->multisampled = gpu_image_create(device, &samples);
         made = out->multisampled;
     }
     if (made && drawable->depth_stencil_format) {
@@ -203,16 +205,23 @@ bool gles_frame_can_move(struct gles_context *ctx)
     return drawable->repaints > COPIED_REPAINTS;
 }
 
+static void discard(struct gpu_stream *stream, struct gpu_image *image, uint32_t parts)
+{
+    if (image)
+        gpu_discard(stream, gpu_attachment_view((struct gpu_slice){.image = image}), parts);
+}
+
 bool gles_end_frame(struct gles_context *ctx, bool preserve, struct gpu_image *instead)
 {
     struct gles_drawable *drawable = ctx->draw_drawable;
     struct gpu_stream *stream = &ctx->stream;
     gles_enter(ctx);
-    const struct gpu_view *view = stream->pass.open ? stream->pass.target.depth_stencil : NULL;
-    if (!preserve && view && view->image == drawable->depth_stencil)
-        gpu_discard(stream, view, GPU_PART_DEPTH | GPU_PART_STENCIL);
+    if (!preserve)
+        discard(stream, drawable->depth_stencil, GPU_PART_DEPTH | GPU_PART_STENCIL);
     /* Another thread may have flushed the context since gles_frame_can_move. */
     bool moved = instead && gpu_pass_repaints(stream, drawable->color) && gpu_end_pass_in(stream, instead);
+    if (!preserve)
+        discard(stream, drawable->multisampled, GPU_PART_COLORS);
     gpu_flush(stream);
     drawable->size_due = true;
     drawable->holds_frame = !moved;

@@ -37,11 +37,11 @@ VkRect2D gles_scissored_area(const struct gles_context *ctx, const struct gles_t
 enum gles_sampling {
     GLES_SAMPLING_FAILED,   /* the error is set */
     GLES_SAMPLING_STABLE,   /* valid until GLES_DIRTY_TEXTURES or GLES_DIRTY_FRAMEBUFFER is next set */
-    GLES_SAMPLING_VOLATILE, /* one is a copy that can go stale unseen: ask again for the next draw */
+    GLES_SAMPLING_VOLATILE, /* one is a copy, or the depth attachment: ask again for the next draw */
 };
 
 /* Fills in what each of the executable's samplers reads when drawing to the target: a placeholder of its kind
- * for an incomplete texture, a copy for a level that the target draws to. May record transfers, and may move
+ * for an incomplete texture, a copy for a level that the draw writes. May record transfers, and may move
  * a texture to new storage, which sets GLES_DIRTY_FRAMEBUFFER. */
 enum gles_sampling gles_resolve_samplers(struct gles_context *ctx, const struct gles_executable *executable,
                                          const struct gles_target *target, union gpu_descriptor *descriptors);

@@ -1,6 +1,7 @@
 /* The calls that say which contents of a framebuffer are no longer wanted. */
 #include "gles/entry_points.h"
 #include "gles/image/framebuffer.h"
+#include "gles/image/sharing.h"
 
 static uint32_t default_points(struct gles_context *ctx, GLenum attachment)
 {
@@ -14,12 +15,16 @@ static void discard(struct gles_context *ctx, struct gles_binding binding, uint3
 {
     struct gles_plane plane = gles_plane_at(binding, point);
     struct gpu_view *view = plane.format ? gpu_attachment_view(plane.slice) : NULL;
-    const struct gpu_pass *pass = &ctx->stream.pass;
     if (!view)
         return;
     if (point < GLES_DEPTH) {
-        gpu_discard(&ctx->stream, pass->open && pass->target.resolve == view ? pass->target.color[0] : view,
-                    GPU_PART_COLORS);
+        /* Where samples are resolved into the plane, it keeps what the open pass has drawn. */
+        struct gpu_image *samples =
+            binding.drawable ? binding.drawable->multisampled : binding.framebuffer->multisampled;
+        if (samples && plane.samples > plane.slice.image->info.samples)
+            gpu_discard(&ctx->stream, gpu_attachment_view((struct gpu_slice){.image = samples}),
+                        GPU_PART_COLORS);
+        gpu_discard(&ctx->stream, view, GPU_PART_COLORS);
         return;
     }
     /* An aspect that only stands in goes with the real one. */

@@ -183,7 +183,16 @@ static uint32_t last_viewed_level(struct gles_texture *texture, const struct gle
     return at_hand ? last : base;
 }
 
-enum outcome { FAILED, IN_PLACE, COPIED, MOVED };
+/* Whether the level is the target's depth attachment, and the draw only tests it. */
+static bool is_tested_only(const struct gles_context *ctx, const struct gles_target *target,
+                           struct gpu_slice slice)
+{
+    const struct gpu_view *depth = target->gpu.depth_stencil;
+    return depth && depth->image == slice.image && depth->info.level == slice.level &&
+           !(ctx->state.depth_test && ctx->state.depth_write);
+}
+
+enum outcome { FAILED, IN_PLACE, FOR_ONE_DRAW, MOVED };
 
 static NOINLINE enum outcome resolve(struct gles_context *ctx, const struct gles_sampler_slot *slot,
                                      struct gles_texture *texture, struct gles_sampler_state *state,
@@ -210,7 +219,10 @@ static NOINLINE enum outcome resolve(struct gles_context *ctx, const struct gles
 
     struct gpu_slice slice = image->slice;
     bool lone_slice = slice.image->info.type == GPU_IMAGE_3D && texture->target != GLES_TEXTURE_3D;
-    bool copied = !together || draws_to(target, slice.image, slice.level, last - base + 1) ||
+    bool tested = ctx->device->has.store_none && last == base && is_tested_only(ctx, target, slice);
+    if (tested)
+        gpu_sample_depth(&ctx->stream, target->gpu.depth_stencil);
+    bool copied = !together || (!tested && draws_to(target, slice.image, slice.level, last - base + 1)) ||
                   (lone_slice && !ctx->device->has.view_2d_of_3d);
     if (copied) {
         if (!gles_texture_copy(ctx, texture, base, last))
@@ -223,8 +235,8 @@ static NOINLINE enum outcome resolve(struct gles_context *ctx, const struct gles
         gles_out_of_memory(ctx);
         return FAILED;
     }
-    if (copied)
-        return COPIED;
+    if (copied || tested)
+        return FOR_ONE_DRAW;
     texture->sampled.key = state->stamp + slot->kind;
     texture->sampled.view = out->texture.view;
     texture->sampled.sampler = out->texture.sampler;
@@ -255,7 +267,7 @@ enum gles_sampling gles_resolve_samplers(struct gles_context *ctx, const struct 
         enum outcome outcome = resolve(ctx, slot, texture, state, target, out);
         if (outcome == FAILED)
             return GLES_SAMPLING_FAILED;
-        if (outcome == COPIED)
+        if (outcome == FOR_ONE_DRAW)
             result = GLES_SAMPLING_VOLATILE;
         if (outcome == MOVED) {
             /* The target and the earlier samplers may have views of where the levels were. */

@@ -81,8 +81,8 @@ bool gles_drawable_resize_idle(struct gles_drawable *drawable, struct gpu_stream
 /* Call it once as each frame of the context's draw drawable is about to end. Tells whether the frame could go
  * to another image than the drawable's, and the program shows no sign that it would miss it there. */
 bool gles_frame_can_move(struct gles_context *ctx);
-/* Ends the frame and flushes. Depth and stencil are discarded unless they are to be preserved. True if the
- * frame has been drawn into `instead`, which may be NULL. */
+/* Ends the frame and flushes. Depth, stencil and samples are discarded unless they are to be preserved. True
+ * if the frame has been drawn into `instead`, which may be NULL. */
 bool gles_end_frame(struct gles_context *ctx, bool preserve, struct gpu_image *instead);
 
 /* Sharing. */

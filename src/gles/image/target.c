@@ -226,9 +226,14 @@ static struct gpu_image *multisampled_for(struct gles_context *ctx, struct gles_
     /* It has the level's size, because SwiftShader resolves a larger one into the wrong level. */
     struct gpu_image **image =
         binding.drawable ? &binding.drawable->multisampled : &binding.framebuffer->multisampled;
-    struct gpu_image_info info = {
-        GPU_IMAGE_2D,  plane->slice.image->info.format, MAX(plane->width, 1), MAX(plane->height, 1), 1, 1,
-        plane->samples};
+    struct gpu_image_info info = {GPU_IMAGE_2D,
+                                  plane->slice.image->info.format,
+                                  MAX(plane->width, 1),
+                                  MAX(plane->height, 1),
+                                  1,
+                                  1,
+                                  plane->samples,
+                                  .transient = 1};
     if (!*image || memcmp(&(*image)->info, &info, sizeof(info)) != 0) {
         gpu_unref(*image);
         *image = gpu_image_create(ctx->device, &info);
@@ -251,6 +256,7 @@ static bool add_color(struct gles_context *ctx, struct gles_binding binding, str
     if (plane->samples > plane->slice.image->info.samples) {
         struct gpu_image *multisampled = multisampled_for(ctx, binding, plane);
         target->gpu.resolve = view;
+        target->gpu.drops_samples = !binding.drawable;
         view = multisampled ? gpu_attachment_view((struct gpu_slice){.image = multisampled}) : NULL;
     }
     target->gpu.color[point] = view;
@@ -297,26 +303,22 @@ static struct gles_target *target_of(struct gles_binding binding)
                                                                 : &binding.framebuffer->target;
 }
 
-/* A texture may have been written in many ways since the last pass on it. A drawable's samples go stale only
- * when its level or size changes. */
+/* A texture's samples last for one pass. A surface's last until a swap, or a change of its level or size. */
 void gles_refill_samples(struct gles_context *ctx, bool overwritten)
 {
     struct gles_binding binding = gles_draw_binding(ctx);
     const struct gpu_target *target = &target_of(binding)->gpu;
-    const struct gpu_pass *pass = &ctx->stream.pass;
-    if (binding.drawable ? !binding.drawable->samples_stale
-                         : pass->open && !memcmp(&pass->target, target, sizeof(*target)))
-        return;
-    if (binding.drawable)
+    if (binding.drawable && binding.drawable->samples_stale) {
         binding.drawable->samples_stale = false;
-    if (overwritten)
+        gpu_end_pass(&ctx->stream);
+        gpu_discard(&ctx->stream, target->color[0], GPU_PART_COLORS);
+    }
+    if (overwritten || gpu_pass_is_on(&ctx->stream, target))
         return;
-    struct gpu_corners all = {0, 0, target->width, target->height};
-    gpu_blit(&ctx->stream, &(struct gpu_blit){gles_plane_at(binding, 0).slice,
-                                              {.image = target->color[0]->image},
-                                              all,
-                                              all,
-                                              .aspects = VK_IMAGE_ASPECT_COLOR_BIT});
+    gpu_end_pass(&ctx->stream); /* it may be about to give the samples up */
+    if (!gpu_view_is_defined(target->color[0], VK_IMAGE_ASPECT_COLOR_BIT) &&
+        gpu_view_is_defined(target->resolve, VK_IMAGE_ASPECT_COLOR_BIT))
+        gpu_restore_samples(&ctx->stream, target);
 }
 
 const struct gles_target *gles_describe_target(struct gles_context *ctx)

@@ -1,19 +1,35 @@
-/* Fence syncs. One is a serial of the device's queue, and its handle is a name, so a stale one is harmless.
- */
+/* Fence syncs. A handle is a name, so a stale one is harmless. */
 #include "gles/core/context.h"
 #include "gles/entry_points.h"
+#include "gpu/fence.h"
 
 #include <stdlib.h>
 
 struct gles_sync {
     struct gles_object object;
-    uint64_t serial;
+    struct gpu_fence *fence;
+    struct gpu_stream *stream; /* that it was set in; valid only until it is flushed */
 };
 
 static void destroy_sync(struct gles_context *ctx, struct gles_object *object)
 {
     (void)ctx;
+    gpu_unref(((struct gles_sync *)object)->fence);
     free(object);
+}
+
+/* Gives the fence its place in the queue, if it has none yet. */
+static uint64_t serial_of(const struct gles_sync *sync)
+{
+    if (!gpu_fence_is_flushed(sync->fence))
+        gpu_flush(sync->stream);
+    return sync->fence->resource.serial;
+}
+
+static bool is_signaled(struct gles_context *ctx, const struct gles_sync *sync, bool flush)
+{
+    return (flush || gpu_fence_poll_flushes(sync->fence) || gpu_fence_is_flushed(sync->fence)) &&
+           gpu_wait(ctx->device, serial_of(sync), 0);
 }
 
 static struct gles_sync *find_sync(struct gles_context *ctx, GLsync handle)
@@ -41,11 +57,15 @@ GLsync gles_FenceSync(struct gles_context *ctx, GLenum condition, GLbitfield fla
     if (!gles_generate_names(ctx, names, 1, &name))
         return NULL;
     struct gles_sync *sync = gles_object_create(ctx, names, name, GL_SYNC_FENCE, sizeof(*sync), destroy_sync);
-    if (!sync) {
+    if (sync) {
+        sync->stream = &ctx->stream;
+        sync->fence = gpu_fence_create(&ctx->stream);
+    }
+    if (!sync || !sync->fence) {
         gles_delete_names(ctx, names, 1, &name, NULL);
+        gles_out_of_memory(ctx);
         return NULL;
     }
-    sync->serial = gpu_flush(&ctx->stream);
     return (GLsync)(uintptr_t)name;
 }
 
@@ -70,17 +90,20 @@ GLenum gles_ClientWaitSync(struct gles_context *ctx, GLsync handle, GLbitfield f
         gles_error(ctx, GL_INVALID_VALUE, "the flags, 0x%x, have unknown bits", flags);
         return GL_WAIT_FAILED;
     }
-    if (gpu_wait(ctx->device, sync->serial, 0))
+    if (is_signaled(ctx, sync, flags || timeout))
         return GL_ALREADY_SIGNALED;
-    return timeout && gpu_stream_wait(&ctx->stream, sync->serial, timeout) ? GL_CONDITION_SATISFIED
-                                                                           : GL_TIMEOUT_EXPIRED;
+    return timeout && gpu_stream_wait(&ctx->stream, serial_of(sync), timeout) ? GL_CONDITION_SATISFIED
+                                                                              : GL_TIMEOUT_EXPIRED;
 }
 
-/* The fence has its place in the device's one queue, so all later work already comes after it. */
+/* Once the fence has its place in the device's one queue, all later work comes after it. */
 void gles_WaitSync(struct gles_context *ctx, GLsync handle, GLbitfield flags, GLuint64 timeout)
 {
-    if (need_sync(ctx, handle) && (flags || timeout != GL_TIMEOUT_IGNORED))
+    const struct gles_sync *sync = need_sync(ctx, handle);
+    if (sync && (flags || timeout != GL_TIMEOUT_IGNORED))
         gles_error(ctx, GL_INVALID_VALUE, "the flags must be 0, and the timeout GL_TIMEOUT_IGNORED");
+    else if (sync && sync->stream != &ctx->stream)
+        serial_of(sync);
 }
 
 void gles_GetSynciv(struct gles_context *ctx, GLsync handle, GLenum name, GLsizei capacity, GLsizei *length,
@@ -107,7 +130,7 @@ void gles_GetSynciv(struct gles_context *ctx, GLsync handle, GLenum name, GLsize
         value = 0;
         break;
     case GL_SYNC_STATUS:
-        value = gpu_wait(ctx->device, sync->serial, 0) ? GL_SIGNALED : GL_UNSIGNALED;
+        value = is_signaled(ctx, sync, false) ? GL_SIGNALED : GL_UNSIGNALED;
         break;
     default:
         gles_bad_enum(ctx, "parameter", name);
