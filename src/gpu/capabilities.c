@@ -18,6 +18,7 @@ struct features {
     VkPhysicalDeviceLineRasterizationFeaturesEXT lines;
     VkPhysicalDeviceImage2DViewOf3DFeaturesEXT view_2d_of_3d;
     VkPhysicalDeviceCustomBorderColorFeaturesEXT border;
+    VkPhysicalDeviceTransformFeedbackFeaturesEXT feedback;
 };
 
 #define HAS(name) offsetof(struct gpu_capabilities, name)
@@ -67,6 +68,11 @@ static const struct need {
      {AT(border.customBorderColors), AT(border.customBorderColorWithoutFormat)},
      "VK_EXT_custom_border_color",
      STRUCTURE(border, CUSTOM_BORDER_COLOR)},
+    {HAS(transform_feedback),
+     {AT(feedback.transformFeedback)},
+     "VK_EXT_transform_feedback",
+     STRUCTURE(feedback, TRANSFORM_FEEDBACK)},
+    {HAS(feedback_order), .features = {AT(provoking_vertex.transformFeedbackPreservesProvokingVertex)}},
     {HAS(logic_op), .features = {AT(core.features.logicOp)}},
     {HAS(alpha_to_one), .features = {AT(core.features.alphaToOne)}},
     {HAS(wide_lines), .features = {AT(core.features.wideLines)}},
@@ -172,6 +178,23 @@ static void find_limits(struct gpu_device *device)
     device->timestamp_bits = device->has.timestamps ? device->adapter->timestamp_bits : 0;
 }
 
+static void find_feedback_limits(struct gpu_device *device)
+{
+    VkPhysicalDeviceTransformFeedbackPropertiesEXT limits = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TRANSFORM_FEEDBACK_PROPERTIES_EXT};
+    VkPhysicalDeviceProperties2 all = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2,
+                                       .pNext = &limits};
+    if (device->has.transform_feedback)
+        vkGetPhysicalDeviceProperties2(device->adapter->handle, &all);
+    device->max_feedback_buffers = limits.maxTransformFeedbackBuffers;
+    device->max_feedback_size = limits.maxTransformFeedbackBufferSize;
+    device->max_feedback_vertex_size =
+        MIN(MIN(limits.maxTransformFeedbackBufferDataSize, limits.maxTransformFeedbackBufferDataStride),
+            limits.maxTransformFeedbackStreamDataSize);
+    /* Its feature is in the structure of the one, and needs the other. */
+    device->has.feedback_order &= device->has.provoking_vertex && device->has.transform_feedback;
+}
+
 VkResult gpu_open_adapter(struct gpu_device *device)
 {
     struct features offered = {.core.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2}, enabled = offered;
@@ -179,6 +202,7 @@ VkResult gpu_open_adapter(struct gpu_device *device)
     if (result != VK_SUCCESS)
         return result;
     find_limits(device);
+    find_feedback_limits(device);
     gpu_find_formats(device);
 
     const char *extensions[COUNT_OF(needs)];

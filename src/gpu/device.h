@@ -21,6 +21,9 @@ struct gpu_device {
     const VkPhysicalDeviceLimits *limits;
     struct gpu_capabilities has;
     uint32_t max_push_descriptors, max_multi_draw, max_samplers, timestamp_bits;
+    /* Of transform_feedback, else 0: the buffers of a draw, and its bytes for a vertex and in a buffer. */
+    uint32_t max_feedback_buffers, max_feedback_vertex_size;
+    VkDeviceSize max_feedback_size;
     VkFormatProperties formats[GPU_CORE_FORMAT_COUNT];
     bool debug_utils;
     atomic_bool lost;
