@@ -82,6 +82,8 @@ static NOINLINE struct gpu_buffer *make_buffer(struct gpu_device *device, VkDevi
                  VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT |
                  VK_BUFFER_USAGE_INDEX_BUFFER_BIT | VK_BUFFER_USAGE_VERTEX_BUFFER_BIT,
     };
+    if (device->has.transform_feedback)
+        info.usage |= VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT;
     if (GPU_CREATE(device, Buffer, &info, &buffer->handle)) {
         VkMemoryRequirements requirements;
         device->vk.vkGetBufferMemoryRequirements(device->handle, buffer->handle, &requirements);
