@@ -1,13 +1,8 @@
-/* Every barrier, worked out from the record of how each level of an image was last used. */
+/* Barriers on images, worked out from the record of how each level was last used. */
 #include "gpu/batch.h"
 #include "gpu/pass.h"
 
 #define SHADER_STAGES (VK_PIPELINE_STAGE_VERTEX_SHADER_BIT | VK_PIPELINE_STAGE_FRAGMENT_SHADER_BIT)
-#define BUFFER_STAGES (VK_PIPELINE_STAGE_VERTEX_INPUT_BIT | SHADER_STAGES | VK_PIPELINE_STAGE_TRANSFER_BIT)
-#define BUFFER_ACCESSES                                                                            \
-    (VK_ACCESS_INDEX_READ_BIT | VK_ACCESS_VERTEX_ATTRIBUTE_READ_BIT | VK_ACCESS_UNIFORM_READ_BIT | \
-     VK_ACCESS_SHADER_READ_BIT | VK_ACCESS_SHADER_WRITE_BIT | VK_ACCESS_TRANSFER_READ_BIT |        \
-     VK_ACCESS_TRANSFER_WRITE_BIT | VK_ACCESS_HOST_READ_BIT | VK_ACCESS_HOST_WRITE_BIT)
 
 static const struct {
     VkImageLayout layout;
@@ -89,27 +84,15 @@ static void add_barrier(struct gpu_stream *stream, const struct gpu_image *image
 void gpu_record_barriers(struct gpu_stream *stream, VkCommandBuffer buffer)
 {
     VkMemoryBarrier memory = {.sType = VK_STRUCTURE_TYPE_MEMORY_BARRIER,
-                              .srcAccessMask = stream->buffers_written,
-                              .dstAccessMask = BUFFER_ACCESSES};
+                              .srcAccessMask = stream->buffer_source,
+                              .dstAccessMask = stream->buffer_destination};
     stream->device->vk.vkCmdPipelineBarrier(buffer, stream->barrier_source, stream->barrier_destination, 0,
-                                            stream->buffers_written != 0, &memory, 0, NULL,
+                                            stream->buffer_source != 0, &memory, 0, NULL,
                                             (uint32_t)stream->barriers.count, stream->barriers.items);
-    stream->barrier_source = stream->barrier_destination = stream->buffers_written = 0;
+    stream->barrier_source = stream->barrier_destination = 0;
+    stream->buffer_source = stream->buffer_destination = 0;
     stream->barriers.count = 0;
     stream->barrier_group++;
-}
-
-void gpu_before_buffer_write(struct gpu_stream *stream, VkPipelineStageFlags stage)
-{
-    stream->barrier_source |= BUFFER_STAGES;
-    stream->barrier_destination |= stage;
-}
-
-void gpu_after_buffer_write(struct gpu_stream *stream, VkPipelineStageFlags stage, VkAccessFlags access)
-{
-    stream->barrier_source |= stage;
-    stream->barrier_destination |= BUFFER_STAGES | VK_PIPELINE_STAGE_HOST_BIT;
-    stream->buffers_written |= access;
 }
 
 static uint32_t level_mask(uint32_t level, uint32_t levels)
@@ -194,6 +177,8 @@ bool gpu_fit_batch(struct gpu_stream *stream)
          use++) {
         if (use->levels && !ARRAY_RESERVE(&stream->barriers, GPU_MAX_LEVELS))
             return false;
+        if (use->buffer.first)
+            gpu_fit_buffer(stream, use);
         const struct gpu_image *image = (const struct gpu_image *)use->resource;
         FOR_EACH_BIT(level, use->levels) {
             if (needs_barrier(image->access[level], use->first[level]))

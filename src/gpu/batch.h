@@ -47,9 +47,6 @@ static inline struct gpu_use *gpu_pass_use(struct gpu_stream *stream, struct gpu
     return use;
 }
 
-/* As gpu_use, for a buffer that the batch writes. */
-bool gpu_note_write(struct gpu_stream *stream, struct gpu_buffer *buffer);
-
 /* Call it before the open pass writes these of its depth and stencil. False if its depth is read-only: the
  * pass is then ended, and the next may write. */
 bool gpu_pass_write(struct gpu_stream *stream, uint32_t parts);
@@ -69,14 +66,33 @@ bool gpu_try_access(struct gpu_stream *stream, struct gpu_image *image, uint32_t
                     enum gpu_access access);
 /* Readies a view for the open pass, which goes on. */
 bool gpu_pass_access(struct gpu_stream *stream, const struct gpu_view *view, enum gpu_access access);
-/* The first orders a write to a buffer after all earlier use of buffers. Call the second once it is recorded.
- */
-void gpu_before_buffer_write(struct gpu_stream *stream, VkPipelineStageFlags stage);
-void gpu_after_buffer_write(struct gpu_stream *stream, VkPipelineStageFlags stage, VkAccessFlags access);
 void gpu_record_barriers(struct gpu_stream *stream, VkCommandBuffer buffer);
-/* Under the queue's lock: adds the barriers that lead from the images' state in the queue to the open batch's
- * first uses of them. False when memory runs out. */
+/* Under the queue's lock: adds the barriers that lead from the resources' state in the queue to the open
+ * batch's first uses of them. False when memory runs out. */
 bool gpu_fit_batch(struct gpu_stream *stream);
+
+/* Barriers on buffers. */
+
+/* Readies a buffer for an access outside a pass, and keeps it alive. The open pass is ended only if it uses
+ * the buffer and one of the two writes. False when memory runs out. */
+bool gpu_buffer_access(struct gpu_stream *stream, struct gpu_buffer *buffer, enum gpu_buffer_access access);
+struct gpu_use *gpu_add_pass_access(struct gpu_stream *stream, struct gpu_buffer *buffer, uint32_t accesses);
+
+/* The same for a mask of reads by the open pass, which goes on. On failure the whole pass is dropped. */
+static inline bool gpu_pass_reads(struct gpu_stream *stream, struct gpu_buffer *buffer, uint32_t reads)
+{
+    const struct gpu_use *use = gpu_use(stream, &buffer->resource);
+    return LIKELY(use && use->pass == stream->pass.id && (use->buffer.pass & reads) == reads) ||
+           gpu_add_pass_access(stream, buffer, reads);
+}
+
+/* Likewise for a range of a gpu_capture. It comes after the draw's reads. */
+void gpu_pass_captures(struct gpu_stream *stream, struct gpu_range range, uint32_t run);
+/* Adds the barrier that ends a batch which writes buffers. */
+void gpu_show_writes_to_host(struct gpu_stream *stream);
+/* Under the queue's lock: a buffer's part of gpu_fit_batch, and of giving the batch its place. */
+void gpu_fit_buffer(struct gpu_stream *stream, const struct gpu_use *use);
+void gpu_enqueue_buffer(const struct gpu_use *use);
 
 /* Scratch memory. */
 

@@ -134,7 +134,9 @@ static bool use_descriptor(struct gpu_stream *stream, struct gpu_binding binding
     if (binding.type != GPU_BINDING_TEXTURE) {
         struct gpu_span span = descriptor->buffer.span;
         out->buffer = (VkDescriptorBufferInfo){span.buffer->handle, span.offset, descriptor->buffer.size};
-        return gpu_pass_use(stream, &span.buffer->resource);
+        int first =
+            binding.type == GPU_BINDING_UNIFORM_BUFFER ? GPU_READ_VERTEX_UNIFORMS : GPU_READ_VERTEX_STORAGE;
+        return gpu_pass_reads(stream, span.buffer, (uint32_t)binding.stages << first);
     }
     const struct gpu_view *view = descriptor->texture.view, *depth = stream->pass.target.depth_stencil;
     out->image = (VkDescriptorImageInfo){descriptor->texture.sampler->handle, view->handle,
@@ -192,7 +194,6 @@ static void bind_buffer(struct gpu_stream *stream, enum gpu_op op, struct gpu_sp
     struct gpu_buffer_command *command = gpu_append(stream, op, sizeof(*command));
     if (LIKELY(command))
         *command = (struct gpu_buffer_command){span.buffer->handle, span.offset, detail};
-    gpu_pass_use(stream, &span.buffer->resource);
 }
 
 void gpu_set_vertex_buffer(struct gpu_stream *stream, uint32_t input, struct gpu_span span)
@@ -205,6 +206,7 @@ void gpu_set_vertex_buffer(struct gpu_stream *stream, uint32_t input, struct gpu
     pass->inputs[input].buffer = span.buffer->handle;
     pass->inputs[input].offset = span.offset;
     bind_buffer(stream, GPU_OP_VERTEX_BUFFER, span, input);
+    gpu_pass_reads(stream, span.buffer, BIT(GPU_READ_VERTICES));
 }
 
 void gpu_set_index_buffer(struct gpu_stream *stream, struct gpu_span span, VkIndexType type)
@@ -217,6 +219,23 @@ void gpu_set_index_buffer(struct gpu_stream *stream, struct gpu_span span, VkInd
     pass->index_offset = span.offset;
     pass->index_type = type;
     bind_buffer(stream, GPU_OP_INDEX_BUFFER, span, type);
+    gpu_pass_reads(stream, span.buffer, BIT(GPU_READ_INDICES));
+}
+
+void gpu_draw_captured(struct gpu_stream *stream, const struct gpu_capture *capture, uint32_t first,
+                       uint32_t count, uint32_t instances)
+{
+    struct gpu_capture_command command = {.count = capture->count};
+    for (uint32_t i = 0; i < capture->count; i++) {
+        struct gpu_range range = capture->ranges[i];
+        command.buffers[i] = range.span.buffer->handle;
+        command.offsets[i] = range.span.offset;
+        command.sizes[i] = range.size;
+        gpu_pass_captures(stream, range, capture->run);
+    }
+    append_copy(stream, GPU_OP_BEGIN_CAPTURE, &command, sizeof(command));
+    gpu_draw(stream, first, count, instances);
+    gpu_append(stream, GPU_OP_END_CAPTURE, 0);
 }
 
 void gpu_set_viewport(struct gpu_stream *stream, const VkViewport *viewport, const VkRect2D *scissor)

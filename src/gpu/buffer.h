@@ -2,6 +2,7 @@
  * a stray index inside it. */
 #pragma once
 
+#include "gpu/buffer_history.h"
 #include "gpu/memory.h"
 #include "gpu/resource.h"
 
@@ -16,7 +17,8 @@ struct gpu_buffer {
      * lock of the streams that use the buffer. */
     uint32_t open_writes;
     uint64_t written;
-    bool named; /* for debuggers, so it is not handed out again */
+    struct gpu_buffer_history history; /* in the queue, whose lock guards it */
+    bool named;                        /* for debuggers, so it is not handed out again */
 };
 
 /* Whether `data` lacks something that the GPU has been told to write. */
@@ -29,6 +31,11 @@ static inline bool gpu_buffer_is_stale(const struct gpu_buffer *buffer)
 struct gpu_span {
     struct gpu_buffer *buffer;
     VkDeviceSize offset;
+};
+
+struct gpu_range {
+    struct gpu_span span;
+    VkDeviceSize size;
 };
 
 /* Thread safe. Cheap enough to call for each draw, because freed buffers are recycled. */

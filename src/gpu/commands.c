@@ -144,6 +144,7 @@ void gpu_replay(struct gpu_stream *stream, VkCommandBuffer buffer, struct gpu_re
         const struct gpu_buffer_command *binding = payload;
         const struct gpu_clear_command *clear = payload;
         const struct gpu_query_command *query = payload;
+        const struct gpu_capture_command *capture = payload;
         const struct gpu_label_command *label = payload;
         next = after(command);
         switch ((enum gpu_op)command->op) {
@@ -198,6 +199,14 @@ void gpu_replay(struct gpu_stream *stream, VkCommandBuffer buffer, struct gpu_re
             break;
         case GPU_OP_END_QUERY:
             vk->vkCmdEndQuery(buffer, query->pool, query->slot);
+            break;
+        case GPU_OP_BEGIN_CAPTURE:
+            vk->vkCmdBindTransformFeedbackBuffersEXT(buffer, 0, capture->count, capture->buffers,
+                                                     capture->offsets, capture->sizes);
+            vk->vkCmdBeginTransformFeedbackEXT(buffer, 0, 0, NULL, NULL);
+            break;
+        case GPU_OP_END_CAPTURE:
+            vk->vkCmdEndTransformFeedbackEXT(buffer, 0, 0, NULL, NULL);
             break;
         case GPU_OP_LABEL:
             gpu_record_label(&stream->labels, buffer, label->kind, label->text);

@@ -20,6 +20,8 @@ enum gpu_op {
     GPU_OP_CLEAR,
     GPU_OP_BEGIN_QUERY,
     GPU_OP_END_QUERY,
+    GPU_OP_BEGIN_CAPTURE,
+    GPU_OP_END_CAPTURE,
     GPU_OP_LABEL,
 };
 
@@ -74,6 +76,15 @@ struct gpu_clear_command {
 struct gpu_query_command {
     VkQueryPool pool;
     uint32_t slot;
+};
+
+#define GPU_MAX_CAPTURE_BUFFERS 4
+
+/* The CPU knows where each draw's vertices go, so no counter buffer carries that from one to the next. */
+struct gpu_capture_command {
+    VkBuffer buffers[GPU_MAX_CAPTURE_BUFFERS];
+    VkDeviceSize offsets[GPU_MAX_CAPTURE_BUFFERS], sizes[GPU_MAX_CAPTURE_BUFFERS];
+    uint32_t count;
 };
 
 struct gpu_label_command {

@@ -148,8 +148,6 @@ void gpu_end_pass(struct gpu_stream *stream)
         pass->not_stored |= pass->not_loaded;
     }
     forget_parts(&pass->target, pass->not_stored);
-    if (pass->writes_buffers)
-        gpu_after_buffer_write(stream, VK_PIPELINE_STAGE_VERTEX_SHADER_BIT, VK_ACCESS_SHADER_WRITE_BIT);
     gpu_add_weight(stream, size * GPU_DRIVER_BYTES_PER_COMMAND_BYTE);
     stream->commands.next = stream->commands.end = stream->commands.start;
 }
@@ -234,11 +232,4 @@ void gpu_discard(struct gpu_stream *stream, const struct gpu_view *view, uint32_
     pass->not_stored |= parts;
     /* A later draw begins the pass again, which takes this back. */
     stream->dirty |= parts ? GPU_DIRTY_PASS : 0;
-}
-
-void gpu_declare_store(struct gpu_stream *stream, struct gpu_buffer *buffer)
-{
-    gpu_before_buffer_write(stream, VK_PIPELINE_STAGE_VERTEX_SHADER_BIT);
-    stream->pass.writes_buffers = true;
-    stream->pass.broken |= !gpu_note_write(stream, buffer);
 }

@@ -47,6 +47,18 @@ struct gpu_clear {
 /* Becomes a load operation where it can. May flush first, and may unlock. */
 void gpu_clear(struct gpu_stream *stream, const struct gpu_target *target, const struct gpu_clear *clear);
 
+/* Where a draw writes its vertices, through the transform_feedback capability. */
+struct gpu_capture {
+    uint32_t run; /* not 0; draws of one run never write the same bytes, so they may share a pass */
+    uint32_t count;
+    struct gpu_range ranges[GPU_MAX_CAPTURE_BUFFERS];
+};
+
+/* Each ends the open pass if a draw that does this would need a barrier in it. Only while the pass
+ * `writes_buffers` need the first be called. */
+void gpu_before_buffer_read(struct gpu_stream *stream, struct gpu_buffer *buffer);
+void gpu_before_capture(struct gpu_stream *stream, const struct gpu_capture *capture);
+
 /* The rest needs an open pass, and neither ends it nor flushes. A draw needs each kind of state that its
  * program uses to have been set since GPU_DIRTY_PASS. False means that the draw must be dropped. */
 
@@ -55,10 +67,7 @@ union gpu_descriptor {
         struct gpu_view *view; /* of no level that the pass draws to, but see gpu_sample_depth */
         struct gpu_sampler *sampler;
     } texture;
-    struct {
-        struct gpu_span span;
-        VkDeviceSize size;
-    } buffer;
+    struct gpu_range buffer;
 };
 
 enum gpu_outcome {
@@ -81,6 +90,9 @@ void gpu_set_viewport(struct gpu_stream *stream, const VkViewport *viewport, con
 void gpu_set_dynamic(struct gpu_stream *stream, const struct gpu_dynamic_state *state);
 /* The pass's shaders store to this buffer. End the pass before anything else uses the buffer. */
 void gpu_declare_store(struct gpu_stream *stream, struct gpu_buffer *buffer);
+/* A draw with a program that has transform feedback's decorations. The ranges are just large enough. */
+void gpu_draw_captured(struct gpu_stream *stream, const struct gpu_capture *capture, uint32_t first,
+                       uint32_t count, uint32_t instances);
 
 static inline void gpu_draw(struct gpu_stream *stream, uint32_t first, uint32_t count, uint32_t instances)
 {

@@ -196,7 +196,7 @@ static uint64_t enqueue(struct gpu_stream *stream, struct gpu_batch *batch)
     if (!gpu_fit_batch(stream))
         return 0;
     VkCommandBuffer buffers[] = {batch->prologue, batch->commands};
-    bool prologue = stream->barriers.count;
+    bool prologue = stream->barrier_source;
     if (prologue) {
         if (!begin_commands(device, batch->prologue))
             return 0;
@@ -211,6 +211,8 @@ static uint64_t enqueue(struct gpu_stream *stream, struct gpu_batch *batch)
         struct gpu_image *image = (struct gpu_image *)use->resource;
         FOR_EACH_BIT(level, use->levels)
             image->access[level] = use->last[level];
+        if (use->buffer.first)
+            gpu_enqueue_buffer(use);
         if (use->written)
             gpu_image_changed(image);
     }
@@ -221,7 +223,7 @@ static void close_batch(struct gpu_stream *stream, uint64_t serial)
 {
     for (const struct gpu_use *use = stream->uses.items; use < stream->uses.items + stream->uses.count;
          use++) {
-        if (use->buffer_written) {
+        if (use->buffer.history.write) {
             struct gpu_buffer *buffer = (struct gpu_buffer *)use->resource;
             buffer->open_writes--;
             buffer->written = MAX(buffer->written, serial);
@@ -243,7 +245,8 @@ static void close_batch(struct gpu_stream *stream, uint64_t serial)
     }
     stream->batch = NULL;
     stream->uses.count = stream->barriers.count = stream->weight = 0;
-    stream->barrier_source = stream->barrier_destination = stream->buffers_written = 0;
+    stream->barrier_source = stream->barrier_destination = 0;
+    stream->buffer_source = stream->buffer_destination = stream->buffer_writes = 0;
     stream->dirty &= ~GPU_DIRTY_HEAVY;
     retire_batches(stream);
     stream->behind |= too_much_in_flight(stream);
@@ -254,6 +257,7 @@ uint64_t gpu_flush_with(struct gpu_stream *stream, VkSemaphore wait, VkSemaphore
     struct gpu_device *device = stream->device;
     ASSERT(!stream->lock || lock_is_held(stream->lock));
     gpu_end_pass(stream);
+    gpu_show_writes_to_host(stream);
     VkCommandBuffer commands = gpu_record(stream);
     uint64_t serial = 0;
     bool submitted = false;
@@ -298,20 +302,10 @@ void gpu_catch_up(struct gpu_stream *stream)
     stream->behind = false;
 }
 
-bool gpu_note_write(struct gpu_stream *stream, struct gpu_buffer *buffer)
-{
-    struct gpu_use *use = gpu_use(stream, &buffer->resource);
-    if (use && !use->buffer_written) {
-        use->buffer_written = true;
-        buffer->open_writes++;
-    }
-    return use;
-}
-
 uint64_t gpu_flush_writes(struct gpu_stream *stream, struct gpu_buffer *buffer)
 {
     const struct gpu_use *use = buffer->open_writes ? gpu_find_use(stream, &buffer->resource) : NULL;
-    if (use && use->buffer_written)
+    if (use && use->buffer.history.write)
         gpu_flush(stream);
     return gpu_passed(stream->device, buffer->written) ? 0 : buffer->written;
 }

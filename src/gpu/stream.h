@@ -28,8 +28,9 @@ struct gpu_use {
     uint16_t levels, pass_levels; /* of an image: those used in the batch, and in that pass */
     uint32_t barrier_group;       /* the last group of barriers that it was in, */
     uint16_t barrier_levels;      /* and with which levels */
-    bool written, buffer_written; /* of an image, and of a buffer */
+    bool written;                 /* of an image */
     uint8_t first[GPU_MAX_LEVELS], last[GPU_MAX_LEVELS]; /* enum gpu_access */
+    struct gpu_buffer_use buffer;                        /* all zero for anything else */
 };
 
 enum { GPU_MAX_LABEL_DEPTH = 64 };
@@ -56,7 +57,8 @@ struct gpu_stream {
     ARRAY_OF(struct gpu_use) uses;
     ARRAY_OF(VkImageMemoryBarrier) barriers; /* to be recorded before the next command */
     VkPipelineStageFlags barrier_source, barrier_destination;
-    VkAccessFlags buffers_written;     /* how, since the last barrier on buffers */
+    VkAccessFlags buffer_source, buffer_destination;
+    uint16_t buffer_writes;            /* mask of those that the open batch has, of any buffer */
     uint32_t barrier_group;            /* counts the times that barriers were recorded */
     struct gpu_batch *batch;           /* NULL until something is recorded */
     struct gpu_batch *oldest, *newest; /* flushed, in order */

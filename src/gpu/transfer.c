@@ -58,22 +58,10 @@ bool gpu_pass_uses_image(struct gpu_stream *stream, struct gpu_image *image)
     return pass_uses(stream, &image->resource);
 }
 
-static bool begin_buffer_write(struct gpu_stream *stream, struct gpu_buffer *buffer)
-{
-    if (gpu_pass_uses_buffer(stream, buffer)) {
-        gpu_notice(stream, "writing to a buffer that earlier draws use split their render pass");
-        gpu_end_pass(stream);
-    }
-    if (!gpu_batch(stream) || !gpu_note_write(stream, buffer))
-        return false;
-    gpu_before_buffer_write(stream, VK_PIPELINE_STAGE_TRANSFER_BIT);
-    return true;
-}
-
 static bool copy_to_image(struct gpu_stream *stream, const struct gpu_buffer_layout *from,
                           const struct gpu_box *to)
 {
-    if (!gpu_use(stream, &from->span.buffer->resource) ||
+    if (!gpu_buffer_access(stream, from->span.buffer, GPU_READ_COPY) ||
         !access_box(stream, to, GPU_ACCESS_COPY_DESTINATION))
         return false;
     VkBufferImageCopy copy = describe_copy(from, to);
@@ -86,13 +74,13 @@ static bool copy_to_image(struct gpu_stream *stream, const struct gpu_buffer_lay
 static bool copy_to_buffer(struct gpu_stream *stream, const struct gpu_box *from,
                            const struct gpu_buffer_layout *to)
 {
-    if (!access_box(stream, from, GPU_ACCESS_COPY_SOURCE) || !begin_buffer_write(stream, to->span.buffer))
+    if (!access_box(stream, from, GPU_ACCESS_COPY_SOURCE) ||
+        !gpu_buffer_access(stream, to->span.buffer, GPU_WRITE_COPY))
         return false;
     VkBufferImageCopy copy = describe_copy(to, from);
     stream->device->vk.vkCmdCopyImageToBuffer(gpu_record(stream), from->slice.image->handle,
                                               VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL, to->span.buffer->handle,
                                               1, &copy);
-    gpu_after_buffer_write(stream, VK_PIPELINE_STAGE_TRANSFER_BIT, VK_ACCESS_TRANSFER_WRITE_BIT);
     return true;
 }
 
@@ -100,11 +88,11 @@ static bool copy_buffer(struct gpu_stream *stream, struct gpu_span from, struct 
                         VkDeviceSize size)
 {
     ASSERT(from.offset + size <= from.buffer->size && to.offset + size <= to.buffer->size);
-    if (!gpu_use(stream, &from.buffer->resource) || !begin_buffer_write(stream, to.buffer))
+    if (!gpu_buffer_access(stream, from.buffer, GPU_READ_COPY) ||
+        !gpu_buffer_access(stream, to.buffer, GPU_WRITE_COPY))
         return false;
     stream->device->vk.vkCmdCopyBuffer(gpu_record(stream), from.buffer->handle, to.buffer->handle, 1,
                                        &(VkBufferCopy){from.offset, to.offset, size});
-    gpu_after_buffer_write(stream, VK_PIPELINE_STAGE_TRANSFER_BIT, VK_ACCESS_TRANSFER_WRITE_BIT);
     return true;
 }
 
