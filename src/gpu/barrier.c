@@ -31,8 +31,12 @@ static const struct {
                                 VK_ACCESS_TRANSFER_READ_BIT, 0},
     [GPU_ACCESS_COPY_DESTINATION] = {VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL, VK_PIPELINE_STAGE_TRANSFER_BIT, 0,
                                      VK_ACCESS_TRANSFER_WRITE_BIT},
-    [GPU_ACCESS_ACQUIRED] = {VK_IMAGE_LAYOUT_UNDEFINED, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0},
-    [GPU_ACCESS_PRESENT] = {VK_IMAGE_LAYOUT_PRESENT_SRC_KHR, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0},
+    [GPU_ACCESS_ACQUIRED] = {VK_IMAGE_LAYOUT_UNDEFINED, GPU_ACQUIRE_STAGE, 0, 0},
+    [GPU_ACCESS_REACQUIRED] = {VK_IMAGE_LAYOUT_PRESENT_SRC_KHR, GPU_ACQUIRE_STAGE, 0, 0},
+    /* The present waits for a semaphore, so no stage need wait here. This one waits for the next image
+     * anyway, and with none the validation layer of Vulkan 1.3.239 finds hazards with reads that have long
+     * passed. */
+    [GPU_ACCESS_PRESENT] = {VK_IMAGE_LAYOUT_PRESENT_SRC_KHR, GPU_ACQUIRE_STAGE, 0, 0},
     [GPU_ACCESS_EXTERNAL] = {VK_IMAGE_LAYOUT_GENERAL, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT,
                              VK_ACCESS_MEMORY_READ_BIT, VK_ACCESS_MEMORY_WRITE_BIT},
 };

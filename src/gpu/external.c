@@ -10,7 +10,8 @@ static bool move_to(struct gpu_stream *stream, struct gpu_image *image, enum gpu
     stream->failed = false;
     gpu_image_access(stream, image, 0, image->info.levels, access);
     if (!stream->failed)
-        return gpu_flush_with(stream, wait, signal);
+        return gpu_flush_with(stream, (struct gpu_semaphore_wait){wait, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT},
+                              signal);
     gpu_flush(stream);
     return false;
 }

@@ -18,10 +18,15 @@ enum gpu_access {
     GPU_ACCESS_DEPTH_READ, /* an attachment whose depth is tested and sampled, but not written */
     GPU_ACCESS_COPY_SOURCE,
     GPU_ACCESS_COPY_DESTINATION,
-    GPU_ACCESS_ACQUIRED, /* from a swapchain, behind a semaphore that the batch waits for */
+    GPU_ACCESS_ACQUIRED,   /* from a swapchain, behind a semaphore that the batch waits for */
+    GPU_ACCESS_REACQUIRED, /* the same, with the frame that it last showed */
     GPU_ACCESS_PRESENT,
     GPU_ACCESS_EXTERNAL, /* in the hands of other Vulkan code, in `external_layout` */
 };
+
+/* The one stage that waits for a swapchain's image, so that a frame's vertices are shaded meanwhile. A copy
+ * to the image waits too, behind a barrier from this stage. */
+#define GPU_ACQUIRE_STAGE VK_PIPELINE_STAGE_COLOR_ATTACHMENT_OUTPUT_BIT
 
 struct gpu_image_info {
     enum gpu_image_type type;

@@ -154,14 +154,14 @@ bool gpu_queue_init(struct gpu_device *device)
     return ready_spare(device);
 }
 
-static bool try_submit(struct gpu_device *device, VkSemaphore wait, VkSemaphore signal)
+static bool try_submit(struct gpu_device *device, struct gpu_semaphore_wait wait, VkSemaphore signal)
 {
     struct gpu_queue *queue = device->queue;
     VkSubmitInfo info = {
         .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO,
-        .waitSemaphoreCount = wait != VK_NULL_HANDLE,
-        .pWaitSemaphores = &wait,
-        .pWaitDstStageMask = &(VkPipelineStageFlags){VK_PIPELINE_STAGE_ALL_COMMANDS_BIT},
+        .waitSemaphoreCount = wait.semaphore != VK_NULL_HANDLE,
+        .pWaitSemaphores = &wait.semaphore,
+        .pWaitDstStageMask = &wait.stages,
         .commandBufferCount = (uint32_t)queue->pending.count,
         .pCommandBuffers = queue->pending.items,
         .signalSemaphoreCount = signal != VK_NULL_HANDLE,
@@ -183,12 +183,12 @@ static bool try_submit(struct gpu_device *device, VkSemaphore wait, VkSemaphore 
 
 /* Later batches are fitted to the state that these leave, so they cannot be dropped. If the driver has no
  * memory for them even when it is idle, the device counts as lost. */
-static bool submit(struct gpu_device *device, VkSemaphore wait, VkSemaphore signal)
+static bool submit(struct gpu_device *device, struct gpu_semaphore_wait wait, VkSemaphore signal)
 {
     struct gpu_queue *queue = device->queue;
     queue->submit_due = queue->borrowed;
     if (queue->borrowed) {
-        ASSERT(!wait && !signal);
+        ASSERT(!wait.semaphore && !signal);
         return true;
     }
     if (queue->submitted == queue->flushed || try_submit(device, wait, signal))
@@ -205,7 +205,7 @@ static bool submit(struct gpu_device *device, VkSemaphore wait, VkSemaphore sign
 void gpu_submit(struct gpu_device *device)
 {
     lock_acquire(&device->queue->lock);
-    submit(device, VK_NULL_HANDLE, VK_NULL_HANDLE);
+    submit(device, GPU_NO_WAIT, VK_NULL_HANDLE);
     collect_and_unlock(device);
     gpu_pipeline_cache_tend(device);
 }
@@ -215,7 +215,7 @@ VkQueue gpu_queue_borrow(struct gpu_device *device)
     struct gpu_queue *queue = device->queue;
     lock_acquire(&queue->borrower);
     lock_acquire(&queue->lock);
-    submit(device, VK_NULL_HANDLE, VK_NULL_HANDLE);
+    submit(device, GPU_NO_WAIT, VK_NULL_HANDLE);
     queue->borrowed = true;
     lock_release(&queue->lock);
     return queue->handle;
@@ -227,7 +227,7 @@ void gpu_queue_return(struct gpu_device *device)
     lock_acquire(&queue->lock);
     queue->borrowed = false;
     if (queue->submit_due)
-        submit(device, VK_NULL_HANDLE, VK_NULL_HANDLE);
+        submit(device, GPU_NO_WAIT, VK_NULL_HANDLE);
     lock_release(&queue->lock);
     lock_release(&queue->borrower);
 }
@@ -245,7 +245,7 @@ bool gpu_enqueue_begin(struct gpu_device *device, VkSemaphore wait, VkSemaphore 
         wait_for_handle(queue);
     /* Earlier batches must not wait for the semaphore too. */
     if (wait)
-        submit(device, VK_NULL_HANDLE, VK_NULL_HANDLE);
+        submit(device, GPU_NO_WAIT, VK_NULL_HANDLE);
     if (!device->lost && ARRAY_RESERVE(&queue->pending, 2))
         return true;
     lock_release(&queue->lock);
@@ -261,9 +261,9 @@ uint64_t gpu_enqueue(struct gpu_device *device, const VkCommandBuffer *commands,
     return ++queue->flushed;
 }
 
-bool gpu_enqueue_end(struct gpu_device *device, VkSemaphore wait, VkSemaphore signal)
+bool gpu_enqueue_end(struct gpu_device *device, struct gpu_semaphore_wait wait, VkSemaphore signal)
 {
-    if (!wait && !signal && device->queue->pending.count < MAX_PENDING_COMMAND_BUFFERS) {
+    if (!wait.semaphore && !signal && device->queue->pending.count < MAX_PENDING_COMMAND_BUFFERS) {
         lock_release(&device->queue->lock);
         return true;
     }
@@ -294,7 +294,7 @@ bool gpu_wait(struct gpu_device *device, uint64_t serial, uint64_t timeout)
     if (serial > queue->submitted && timeout)
         wait_for_handle(queue);
     if (serial > queue->submitted)
-        submit(device, VK_NULL_HANDLE, VK_NULL_HANDLE);
+        submit(device, GPU_NO_WAIT, VK_NULL_HANDLE);
     VkResult result = serial > queue->submitted ? VK_TIMEOUT : VK_SUCCESS;
     for (int failures = 0; result != VK_TIMEOUT && serial > queue->passed && queue->oldest; retire(device)) {
         if (device->lost) {

@@ -6,6 +6,13 @@
 
 #define GPU_WAIT_FOREVER UINT64_MAX
 
+/* It holds back those stages of a batch, and of all later ones. */
+struct gpu_semaphore_wait {
+    VkSemaphore semaphore; /* may be null */
+    VkPipelineStageFlags stages;
+};
+#define GPU_NO_WAIT ((struct gpu_semaphore_wait){0})
+
 /* Hands all flushed batches to Vulkan. It does not wait for a borrowed VkQueue: the borrower then does it. */
 void gpu_submit(struct gpu_device *device);
 
@@ -36,7 +43,7 @@ void gpu_queue_drain(struct gpu_device *device);
  * a semaphore, and is then false if that failed. */
 bool gpu_enqueue_begin(struct gpu_device *device, VkSemaphore wait, VkSemaphore signal);
 uint64_t gpu_enqueue(struct gpu_device *device, const VkCommandBuffer *commands, uint32_t count);
-bool gpu_enqueue_end(struct gpu_device *device, VkSemaphore wait, VkSemaphore signal);
+bool gpu_enqueue_end(struct gpu_device *device, struct gpu_semaphore_wait wait, VkSemaphore signal);
 
 /* Guards the images' `access`. */
 struct lock *gpu_order_lock(struct gpu_device *device);

@@ -252,7 +252,7 @@ static void close_batch(struct gpu_stream *stream, uint64_t serial)
     stream->behind |= too_much_in_flight(stream);
 }
 
-uint64_t gpu_flush_with(struct gpu_stream *stream, VkSemaphore wait, VkSemaphore signal)
+uint64_t gpu_flush_with(struct gpu_stream *stream, struct gpu_semaphore_wait wait, VkSemaphore signal)
 {
     struct gpu_device *device = stream->device;
     ASSERT(!stream->lock || lock_is_held(stream->lock));
@@ -263,9 +263,9 @@ uint64_t gpu_flush_with(struct gpu_stream *stream, VkSemaphore wait, VkSemaphore
     bool submitted = false;
     if (commands)
         gpu_suspend_labels(&stream->labels, commands);
-    if (commands && end_commands(device, commands) && gpu_enqueue_begin(device, wait, signal)) {
+    if (commands && end_commands(device, commands) && gpu_enqueue_begin(device, wait.semaphore, signal)) {
         serial = enqueue(stream, stream->batch);
-        submitted = gpu_enqueue_end(device, serial ? wait : VK_NULL_HANDLE, serial ? signal : VK_NULL_HANDLE);
+        submitted = gpu_enqueue_end(device, serial ? wait : GPU_NO_WAIT, serial ? signal : VK_NULL_HANDLE);
     }
     close_batch(stream, serial);
     return submitted ? serial : 0;
@@ -274,7 +274,7 @@ uint64_t gpu_flush_with(struct gpu_stream *stream, VkSemaphore wait, VkSemaphore
 uint64_t gpu_flush(struct gpu_stream *stream)
 {
     if (stream->batch || stream->uses.count)
-        gpu_flush_with(stream, VK_NULL_HANDLE, VK_NULL_HANDLE);
+        gpu_flush_with(stream, GPU_NO_WAIT, VK_NULL_HANDLE);
     return stream->serial;
 }
 

@@ -90,7 +90,7 @@ bool gpu_stream_wait(struct gpu_stream *stream, uint64_t serial, uint64_t timeou
 uint64_t gpu_flush(struct gpu_stream *stream);
 /* Flushes and submits a batch that waits for one semaphore and signals another; either may be null.
  * Returns 0 if that failed. */
-uint64_t gpu_flush_with(struct gpu_stream *stream, VkSemaphore wait, VkSemaphore signal);
+uint64_t gpu_flush_with(struct gpu_stream *stream, struct gpu_semaphore_wait wait, VkSemaphore signal);
 /* Flushes and waits. May unlock. */
 void gpu_finish(struct gpu_stream *stream);
 /* Flushes if the batch keeps too much alive, so that memory stays bounded. */

@@ -330,7 +330,8 @@ static bool submit(struct gpu_swapchain *chain, struct gpu_stream *stream, enum 
 {
     struct frame *frame = &chain->frames[chain->frame];
     gpu_image_access(stream, chain->slots[chain->acquired].image, 0, 1, access);
-    uint64_t serial = gpu_flush_with(stream, chain->waited ? VK_NULL_HANDLE : frame->ready, signal);
+    struct gpu_semaphore_wait ready = {frame->ready, GPU_ACQUIRE_STAGE};
+    uint64_t serial = gpu_flush_with(stream, chain->waited ? GPU_NO_WAIT : ready, signal);
     if (serial) {
         frame->serial = serial;
         chain->waited = true;
