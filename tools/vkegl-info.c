@@ -12,7 +12,8 @@
 static const char usage[] =
     "usage: vkegl-info [OPTION...]\n"
     "\n"
-    "Lists the Vulkan devices, the OpenGL ES version that each gets, its fallbacks and its extensions.\n"
+    "Lists the Vulkan devices, the OpenGL ES version that each gets, its fallbacks, workarounds and "
+    "extensions.\n"
     "\n"
     "  -p, --platform NAME  surfaceless (the default), x11 or wayland\n"
     "  -b, --brief          leave out the extensions\n"
@@ -106,6 +107,19 @@ static json_t *describe_context(EGLDisplay display, EGLint version)
     return api;
 }
 
+static json_t *describe_workarounds(const struct loader_device *found)
+{
+    json_t *workarounds = json_array();
+    for (uint32_t i = 0; i < found->workaround_count; i++) {
+        const struct loader_workaround *row = &found->workarounds[i];
+        json_array_append_new(workarounds,
+                              json_pack("{ss ss ss sb sb sb}", "name", row->name, "fault", row->fault,
+                                        "effect", row->effect, "reported_only", row->reported_only, "on",
+                                        row->on, "forced", row->forced));
+    }
+    return workarounds;
+}
+
 static void add_device(const struct loader_device *found, void *devices)
 {
     json_t *fallbacks = json_array();
@@ -118,9 +132,12 @@ static void add_device(const struct loader_device *found, void *devices)
     json_t *vulkan = json_sprintf("%u.%u.%u", VK_API_VERSION_MAJOR(version), VK_API_VERSION_MINOR(version),
                                   VK_API_VERSION_PATCH(version));
     json_array_append_new(
-        devices, json_pack("{si ss ss so sb ss? ss? so}", "index", (int)found->index, "name", found->name,
-                           "type", found->type, "vulkan", vulkan, "default", found->is_default, "failure",
-                           found->failure, "version_reason", found->version_reason, "fallbacks", fallbacks));
+        devices,
+        json_pack("{si ss ss so sb ss? ss? so ss? sI sI so}", "index", (int)found->index, "name", found->name,
+                  "type", found->type, "vulkan", vulkan, "default", found->is_default, "failure",
+                  found->failure, "version_reason", found->version_reason, "fallbacks", fallbacks, "driver",
+                  found->driver, "vendor_id", (json_int_t)found->vendor_id, "driver_version",
+                  (json_int_t)found->driver_version, "workarounds", describe_workarounds(found)));
 }
 
 static const char *text_of(const json_t *object, const char *key)
@@ -167,11 +184,33 @@ static void print_extensions(const char *title, const json_t *words)
     putchar('\n');
 }
 
+/* One that is forced off is shown too, since the fault may then be met. */
+static void print_workarounds(const json_t *workarounds)
+{
+    bool any = false;
+    printf("  Workarounds:");
+    for (size_t i = 0; i < json_array_size(workarounds); i++) {
+        const json_t *row = json_array_get(workarounds, i);
+        bool on = json_is_true(json_object_get(row, "on")),
+             forced = json_is_true(json_object_get(row, "forced"));
+        if (!on && !forced)
+            continue;
+        any = true;
+        printf("\n    %s: %s%s\n      %s fault: %s", text_of(row, "name"),
+               on ? text_of(row, "effect") : "off", forced ? " (VKEGL_WORKAROUNDS)" : "",
+               json_is_true(json_object_get(row, "reported_only")) ? "reported" : "known",
+               text_of(row, "fault"));
+    }
+    puts(any ? "" : " none");
+}
+
 static void print_device(const json_t *device, size_t number, bool brief)
 {
     printf("\nDevice %zu%s: %s\n", number,
            json_is_true(json_object_get(device, "default")) ? " (default)" : "", text_of(device, "name"));
     printf("  Vulkan %s, %s\n", text_of(device, "vulkan"), text_of(device, "type"));
+    if (text_of(device, "driver"))
+        printf("  Driver: %s\n", text_of(device, "driver"));
     if (text_of(device, "failure")) {
         printf("  Not usable: %s\n", text_of(device, "failure"));
         return;
@@ -194,6 +233,7 @@ static void print_device(const json_t *device, size_t number, bool brief)
         printf("    %-18s %s%s\n", text_of(fallback, "name"), text_of(fallback, "effect"),
                json_is_true(json_object_get(fallback, "forced")) ? " (VKEGL_DISABLE)" : "");
     }
+    print_workarounds(json_object_get(device, "workarounds"));
 
     if (!brief) {
         print_extensions("EGL", json_object_get(egl, "extensions"));

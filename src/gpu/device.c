@@ -28,6 +28,7 @@ struct gpu_device *gpu_device_create(const struct gpu_adapter *adapter, struct g
         device->adapter = adapter;
         device->limits = &adapter->properties.limits;
         device->debug_utils = gpu_instance_has(device->instance, VK_EXT_DEBUG_UTILS_EXTENSION_NAME);
+        device->workarounds = gpu_find_workarounds(adapter);
         result = gpu_open_adapter(device);
     }
     for (size_t i = 0; result == VK_SUCCESS && i < COUNT_OF(parts); i++)

@@ -2,7 +2,7 @@
  * here is thread safe. It must outlive all that was made from it. */
 #pragma once
 
-#include "gpu/instance.h"
+#include "gpu/workarounds.h"
 #include "util/lock.h"
 
 #define GPU_CORE_FORMAT_COUNT (VK_FORMAT_ASTC_12x12_SRGB_BLOCK + 1)
@@ -20,6 +20,7 @@ struct gpu_device {
     const struct gpu_adapter *adapter;
     const VkPhysicalDeviceLimits *limits;
     struct gpu_capabilities has;
+    struct gpu_workarounds workarounds;
     uint32_t max_push_descriptors, max_multi_draw, max_samplers, timestamp_bits;
     /* Of transform_feedback, else 0: the buffers of a draw, and its bytes for a vertex and in a buffer. */
     uint32_t max_feedback_buffers, max_feedback_vertex_size;

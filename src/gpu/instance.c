@@ -82,6 +82,23 @@ static VkResult create_instance(struct gpu_instance *instance)
     return vkCreateInstance(&info, NULL, &instance->handle);
 }
 
+static VkResult identify_driver(struct gpu_adapter *adapter)
+{
+    uint32_t tells = 0;
+    VkResult result =
+        gpu_find_extensions(adapter->handle, &(const char *){"VK_KHR_driver_properties"}, 1, &tells);
+    if (!tells)
+        return result;
+    VkPhysicalDeviceDriverProperties driver = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES};
+    VkPhysicalDeviceProperties2 all = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2,
+                                       .pNext = &driver};
+    vkGetPhysicalDeviceProperties2(adapter->handle, &all);
+    adapter->driver = driver.driverID;
+    snprintf(adapter->driver_text, sizeof(adapter->driver_text), "%s%s%s", driver.driverName,
+             *driver.driverInfo ? " " : "", driver.driverInfo);
+    return VK_SUCCESS;
+}
+
 static bool describe_adapter(VkPhysicalDevice handle, struct gpu_adapter *adapter)
 {
     *adapter = (struct gpu_adapter){.handle = handle};
@@ -119,6 +136,11 @@ static VkResult find_adapters(struct gpu_instance *instance)
         struct gpu_adapter adapter;
         if (!describe_adapter(handles[i], &adapter))
             continue;
+        result = identify_driver(&adapter);
+        if (result != VK_SUCCESS) {
+            instance->adapter_count = 0;
+            break;
+        }
         uint32_t place = instance->adapter_count++;
         for (; place && merit(&instance->adapters[place - 1]) < merit(&adapter); place--)
             instance->adapters[place] = instance->adapters[place - 1];

@@ -16,6 +16,8 @@ struct gpu_failure {
 struct gpu_adapter {
     VkPhysicalDevice handle;
     VkPhysicalDeviceProperties properties;
+    VkDriverId driver;                             /* 0 if the driver does not say, */
+    char driver_text[2 * VK_MAX_DRIVER_INFO_SIZE]; /* and then its name and release are empty too */
     uint32_t queue_family, timestamp_bits;
 };
 

@@ -22,6 +22,16 @@ static uint32_t list_fallbacks(const struct gpu_device *device, struct loader_fa
     return count;
 }
 
+static uint32_t list_workarounds(const struct gpu_adapter *adapter, struct loader_workaround *out)
+{
+    for (uint32_t i = 0; i < GPU_WORKAROUND_COUNT; i++) {
+        struct gpu_workaround row = gpu_describe_workaround(adapter, i);
+        out[i] = (struct loader_workaround){row.name,          row.fault, row.remedy,
+                                            row.reported_only, row.on,    row.forced};
+    }
+    return GPU_WORKAROUND_COUNT;
+}
+
 void loader_survey_devices(const struct loader_survey *survey)
 {
     struct gpu_failure failure = {0};
@@ -34,18 +44,24 @@ void loader_survey_devices(const struct loader_survey *survey)
         const struct gpu_adapter *adapter = &instance->adapters[i];
         struct gpu_device *device = gpu_device_create(adapter, &failure);
         struct loader_fallback fallbacks[sizeof(device->has) / sizeof(bool)];
+        struct loader_workaround workarounds[GPU_WORKAROUND_COUNT];
         struct loader_device found = {
             .name = adapter->properties.deviceName,
             .type = type_name(adapter->properties.deviceType),
+            .driver = adapter->driver ? adapter->driver_text : NULL,
+            .vendor_id = adapter->properties.vendorID,
+            .driver_version = adapter->properties.driverVersion,
             .index = i,
             .vulkan_version = adapter->properties.apiVersion,
             .is_default = adapter == chosen,
             .failure = device ? NULL : failure.text,
             .fallbacks = fallbacks,
+            .workarounds = workarounds,
         };
         if (device) {
             gles_highest_api(device, &found.version_reason);
             found.fallback_count = list_fallbacks(device, fallbacks);
+            found.workaround_count = list_workarounds(adapter, workarounds);
             gpu_device_destroy(device);
         }
         survey->device(&found, survey->data);

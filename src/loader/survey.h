@@ -7,7 +7,8 @@
 /* The strings are valid during the callback only. */
 struct loader_device {
     const char *name, *type;
-    uint32_t index, vulkan_version;
+    const char *driver; /* its name and release, or NULL if it does not say */
+    uint32_t index, vulkan_version, vendor_id, driver_version;
     bool is_default;
     const char *failure;        /* why it cannot be used, or NULL; if so, what follows is unset */
     const char *version_reason; /* why it does not get the highest ES version, or NULL */
@@ -16,6 +17,12 @@ struct loader_device {
         const char *name, *effect;
         bool forced; /* by VKEGL_DISABLE */
     } * fallbacks;
+    uint32_t workaround_count; /* all of them, on or off */
+    const struct loader_workaround {
+        const char *name, *fault, *effect;
+        bool reported_only, on;
+        bool forced; /* by VKEGL_WORKAROUNDS */
+    } * workarounds;
 };
 
 struct loader_survey {
