@@ -137,10 +137,15 @@ static VkPipelineColorBlendAttachmentState describe_blend(const struct gpu_progr
     };
 }
 
+/* The write mask is dynamic. Arm's driver before r43 is reported to heed a static one of 0 all the same, in a
+ * shader that discards. */
 static VkStencilOpState describe_stencil(struct gpu_stencil_ops ops)
 {
-    return (VkStencilOpState){
-        .failOp = ops.fail, .passOp = ops.pass, .depthFailOp = ops.depth_fail, .compareOp = ops.compare};
+    return (VkStencilOpState){.failOp = ops.fail,
+                              .passOp = ops.pass,
+                              .depthFailOp = ops.depth_fail,
+                              .compareOp = ops.compare,
+                              .writeMask = UINT8_MAX};
 }
 
 static bool compile_pipeline(const struct gpu_program *program, VkShaderModule fragment,

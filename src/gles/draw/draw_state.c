@@ -49,6 +49,15 @@ enum gpu_outcome gles_bind_pipeline(struct gles_context *ctx, bool capturing)
     pipeline->opaque_targets = pipeline->blend.enable ? target->opaque : 0;
     pipeline->unwritten_targets = (executable->signed_outputs ^ target->signed_colors) |
                                   (executable->unsigned_outputs ^ target->unsigned_colors);
+    /* GL neither offsets nor culls lines and points. Vulkan may offset them, and Arm's driver before r52 is
+     * reported to cull them. */
+    struct gpu_pipeline_state thin;
+    if (cache->mode < GL_TRIANGLES) {
+        thin = *pipeline;
+        thin.depth_bias = false;
+        thin.raster.cull_mode = VK_CULL_MODE_NONE;
+        pipeline = &thin;
+    }
     return gpu_set_pipeline(&ctx->stream, capturing ? executable->capturing : executable->program, pipeline);
 }
 
