@@ -21,7 +21,7 @@ set_target_properties(vkegl_test_layer PROPERTIES LIBRARY_OUTPUT_DIRECTORY layer
 file(GLOB sources CONFIGURE_DEPENDS layer/strict/*.c)
 add_library(vkegl_strict_layer MODULE layer/chain.c ${sources})
 target_include_directories(vkegl_strict_layer PRIVATE . ${PROJECT_SOURCE_DIR}/src)
-target_link_libraries(vkegl_strict_layer PRIVATE vkegl_headers Threads::Threads)
+target_link_libraries(vkegl_strict_layer PRIVATE vkegl_headers Threads::Threads ${CMAKE_DL_LIBS})
 set_target_properties(vkegl_strict_layer PROPERTIES LIBRARY_OUTPUT_DIRECTORY layers/strict)
 add_dependencies(vkegl_test_layer vkegl_strict_layer)
 

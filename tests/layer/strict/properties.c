@@ -4,18 +4,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-const struct hook *const layer_hooks[] = {property_hooks, format_hooks, memory_hooks,
+const struct hook *const layer_hooks[] = {driver_hooks,   vertex_hooks, border_hooks,
+                                          property_hooks, format_hooks, memory_hooks,
                                           queue_hooks,    pass_hooks,   NULL};
-
-static bool is_bare(void)
-{
-    const char *choice = getenv("VKEGL_TEST_STRICT");
-    return choice && strcmp(choice, "bare") == 0;
-}
 
 static void restrict_properties(VkPhysicalDeviceProperties *properties)
 {
-    properties->apiVersion = VK_API_VERSION_1_1;
+    properties->apiVersion = strict_option("vulkan_1_0") ? VK_API_VERSION_1_0 : VK_API_VERSION_1_1;
     properties->limits = (VkPhysicalDeviceLimits){
         .maxImageDimension1D = 4096,
         .maxImageDimension2D = 4096,
@@ -114,14 +109,17 @@ static void hook_vkGetPhysicalDeviceProperties2(VkPhysicalDevice physical, VkPhy
 static void hook_vkGetPhysicalDeviceFeatures(VkPhysicalDevice physical, VkPhysicalDeviceFeatures *out)
 {
     (void)physical;
+    bool bare = strict_option("bare");
     *out = (VkPhysicalDeviceFeatures){.robustBufferAccess = true,
-                                      .independentBlend = !is_bare(),
-                                      .vertexPipelineStoresAndAtomics = !is_bare()};
+                                      .independentBlend = !bare,
+                                      .vertexPipelineStoresAndAtomics =
+                                          !bare && !strict_option("no_vertex_stores")};
 }
 
-/* The structures of extensions are left as they came: there are none to ask about. */
+/* An extension that is let through has all of the driver's features. */
 static void hook_vkGetPhysicalDeviceFeatures2(VkPhysicalDevice physical, VkPhysicalDeviceFeatures2 *out)
 {
+    BELOW(physical, vkGetPhysicalDeviceFeatures2)(physical, out);
     hook_vkGetPhysicalDeviceFeatures(physical, &out->features);
 }
 
@@ -145,13 +143,22 @@ static VkResult hook_vkCreateDevice(VkPhysicalDevice physical, const VkDeviceCre
 static VkResult hook_vkEnumerateDeviceExtensionProperties(VkPhysicalDevice physical, const char *layer,
                                                           uint32_t *count, VkExtensionProperties *out)
 {
-    (void)physical;
-    if (out && !*count && !layer)
-        return VK_INCOMPLETE;
-    *count = !layer;
-    if (out && !layer)
-        *out = (VkExtensionProperties){VK_KHR_SWAPCHAIN_EXTENSION_NAME, VK_KHR_SWAPCHAIN_SPEC_VERSION};
-    return VK_SUCCESS;
+    VkExtensionProperties all[512];
+    uint32_t total = layer ? 0 : COUNT_OF(all), offered = 0;
+    VkResult result =
+        layer ? VK_SUCCESS
+              : BELOW(physical, vkEnumerateDeviceExtensionProperties)(physical, NULL, &total, all);
+    if (result != VK_SUCCESS)
+        return result;
+    for (uint32_t i = 0; i < total; i++) {
+        if (strcmp(all[i].extensionName, VK_KHR_SWAPCHAIN_EXTENSION_NAME) == 0 ||
+            strict_option(all[i].extensionName))
+            all[offered++] = all[i];
+    }
+    *count = out ? MIN(*count, offered) : offered;
+    if (out)
+        memcpy(out, all, *count * sizeof(*out));
+    return *count < offered ? VK_INCOMPLETE : VK_SUCCESS;
 }
 
 static void hook_vkGetPhysicalDeviceQueueFamilyProperties(VkPhysicalDevice physical, uint32_t *count,
