@@ -67,9 +67,7 @@ static bool can_copy(const struct gpu_blit *blit, const struct axis axes[2])
             blit->swizzle[c] != VK_COMPONENT_SWIZZLE_R + c)
             return false;
     }
-    /* Workaround: asked to copy one aspect of a depth and stencil image, lavapipe 22.3 copies both. */
-    if (blit->aspects != source->aspects &&
-        source->resource.device->adapter->properties.vendorID == VK_VENDOR_ID_MESA)
+    if (blit->aspects != source->aspects && source->resource.device->workarounds.draw_one_aspect_blits)
         return false;
     bool resolves = destination->info.samples == 1 && destination->info.type != GPU_IMAGE_3D &&
                     blit->aspects == VK_IMAGE_ASPECT_COLOR_BIT;

@@ -20,9 +20,8 @@ struct window {
 static enum present_result create_swapchain(struct window *window)
 {
     struct gpu_device *device = window->device;
-    bool software = device->adapter->properties.deviceType == VK_PHYSICAL_DEVICE_TYPE_CPU;
     if (!device->has.swapchain || !gpu_instance_has(device->instance, window->platform->surface_extension) ||
-        (software && window->native->needs_hardware_present))
+        (device->workarounds.copy_to_deep_windows && window->native->needs_hardware_present))
         return PRESENT_UNSUPPORTED;
     VkSurfaceKHR surface;
     VkResult result = window->platform->create_surface(window->native, device->instance->handle, &surface);
