@@ -103,12 +103,8 @@ void gpu_draw_builtin(struct gpu_stream *stream, const struct gpu_target *target
         .line_width = 1,
         .stencil = {{0, draw->stencil_mask, draw->stencil}, {0, draw->stencil_mask, draw->stencil}}};
     VkRect2D area = draw->area;
-    VkViewport viewport = {(float)area.offset.x,
-                           (float)area.offset.y,
-                           (float)area.extent.width,
-                           (float)area.extent.height,
-                           0,
-                           1};
+    VkViewport viewport = {(float)area.offset.x,      (float)area.offset.y, (float)area.extent.width,
+                           (float)area.extent.height, draw->depth,          1};
 
     stream->dirty |= GPU_DIRTY_PASS;
     if (!set_pipeline(stream, target, draw->program, &state) || !gpu_set_descriptors(stream, draw->texture)) {

@@ -24,6 +24,7 @@ struct gpu_builtin_draw {
     VkRect2D area;
     uint8_t color_mask, stencil_mask, stencil; /* what is written */
     bool writes_depth;
+    float depth; /* unless the program gives its own */
     const union gpu_descriptor *texture;
     const void *constants;
     uint32_t constants_size;
