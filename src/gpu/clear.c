@@ -1,4 +1,5 @@
-/* A clear is a load operation if it can be, else a command, and a draw if it is masked. */
+/* A clear is a load operation if it can be, else a command, and a draw if it is masked or the driver's
+ * command is at fault. */
 #include "gpu/batch.h"
 #include "gpu/builtin.h"
 #include "gpu/framebuffer.h"
@@ -59,12 +60,15 @@ static void clear_by_draws(struct gpu_stream *stream, struct gpu_target target, 
                            uint32_t parts)
 {
     gpu_target_ref(&target);
-    if (parts & GPU_PART_STENCIL)
-        gpu_draw_builtin(stream, &target,
-                         &(struct gpu_builtin_draw){.program = GPU_CLEAR_STENCIL,
-                                                    .area = clear->area,
-                                                    .stencil_mask = clear->stencil_mask,
-                                                    .stencil = clear->stencil});
+    if (parts & (GPU_PART_DEPTH | GPU_PART_STENCIL))
+        gpu_draw_builtin(
+            stream, &target,
+            &(struct gpu_builtin_draw){.program = GPU_CLEAR_STENCIL,
+                                       .area = clear->area,
+                                       .writes_depth = parts & GPU_PART_DEPTH,
+                                       .depth = clear->depth,
+                                       .stencil_mask = parts & GPU_PART_STENCIL ? clear->stencil_mask : 0,
+                                       .stencil = clear->stencil});
     FOR_EACH_BIT(i, parts & GPU_PART_COLORS)
         clear_color_by_draw(stream, &target, i, clear);
     gpu_target_unref(&target);
@@ -74,17 +78,19 @@ void gpu_clear(struct gpu_stream *stream, const struct gpu_target *target, const
 {
     uint32_t parts = clear->parts & ~(clear->color_mask ? 0 : GPU_PART_COLORS) &
                      ~(clear->stencil_mask ? 0 : GPU_PART_STENCIL);
-    uint32_t masked = parts & ((clear->color_mask != ALL_CHANNELS ? GPU_PART_COLORS : 0) |
-                               (clear->stencil_mask != UINT8_MAX ? GPU_PART_STENCIL : 0));
+    uint32_t drawn = parts & ((clear->color_mask != ALL_CHANNELS ? GPU_PART_COLORS : 0) |
+                              (clear->stencil_mask != UINT8_MAX ? GPU_PART_STENCIL : 0));
     gpu_checkpoint(stream);
     do {
         if (!parts || !gpu_begin_pass(stream, target))
             return;
     } while (!gpu_pass_write(stream, parts & ~GPU_PART_COLORS));
-    if (parts & ~masked && !stream->pass.has_work && gpu_covers(target, clear->area))
-        clear_on_load(&stream->pass, clear, parts & ~masked);
-    else if (parts & ~masked)
-        clear_by_command(stream, clear, parts & ~masked);
-    if (masked)
-        clear_by_draws(stream, *target, clear, masked);
+    if (parts & ~drawn && !stream->pass.has_work && gpu_covers(target, clear->area))
+        clear_on_load(&stream->pass, clear, parts & ~drawn);
+    else if (stream->device->workarounds.clear_by_drawing)
+        drawn = parts;
+    else if (parts & ~drawn)
+        clear_by_command(stream, clear, parts & ~drawn);
+    if (drawn)
+        clear_by_draws(stream, *target, clear, drawn);
 }

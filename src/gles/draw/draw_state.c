@@ -92,8 +92,9 @@ void gles_bind_dynamic_state(struct gles_context *ctx)
 {
     const struct gles_state *state = &ctx->state;
     float width = ctx->draw.target->samples > 1 ? state->line_width : roundf(state->line_width);
+    float bias_unit = ctx->device->workarounds.double_depth_bias ? 2 : 1;
     struct gpu_dynamic_state dynamic = {.line_width = CLAMP(width, 1, ctx->limits.line_width[1]),
-                                        .depth_bias_constant = state->polygon_offset_units,
+                                        .depth_bias_constant = state->polygon_offset_units * bias_unit,
                                         .depth_bias_slope = state->polygon_offset_factor};
     memcpy(dynamic.blend_constants, state->blend_color, sizeof(dynamic.blend_constants));
     for (int face = 0; face < 2; face++) {
