@@ -100,6 +100,7 @@ static struct es1_variant *create_variant(struct gles_context *ctx, const struct
                        .uniform_storage = GLES_UNIFORMS_BUFFER,
                        .driver_bytes = GLSL_DRIVER_BYTES(rows),
                        .inputs = info.inputs,
+                       .varying_vectors = 6 + ES1_UNITS, /* see es1_common.glsl */
                        .flat_varyings = key->modes & ES1_FLAT,
                        .samplers = variant->slots,
                        .sampler_count = info.binding_count},

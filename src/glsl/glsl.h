@@ -172,6 +172,7 @@ struct glsl_program {
     uint32_t input_mask, input_int_mask, input_uint_mask;
     uint32_t output_mask, output_int_mask, output_uint_mask;
     uint32_t has_flat_varyings, reads_vertex_id, writes_depth;
+    uint32_t varying_vectors;  /* the locations that reach the fragment shader */
     uint32_t lacks_point_size; /* the varyings leave no room for one, so it cannot draw points */
 };
 

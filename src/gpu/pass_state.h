@@ -41,9 +41,10 @@ struct gpu_pass {
     uint32_t cleared, not_loaded, not_stored; /* masks of parts */
     uint32_t written;                         /* of depth and stencil: what draws and clears may change */
     bool has_work, writes_buffers;
-    bool reads_depth; /* its depth is read-only */
-    bool restores;    /* its first draw brings earlier pixels back, so it does not start from nothing */
-    bool broken;      /* a command could not be kept, so none is recorded */
+    bool reads_depth;       /* its depth is read-only */
+    bool restores;          /* its first draw brings earlier pixels back, so it does not start from nothing */
+    uint64_t varying_bytes; /* that its draws write; counted only for the short_passes workaround */
+    bool broken;            /* a command could not be kept, so none is recorded */
     const struct gpu_query *query; /* the one that is counting */
 
     /* What the commands so far have bound. */

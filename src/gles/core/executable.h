@@ -39,6 +39,7 @@ struct gles_executable {
     uint32_t inputs;                           /* mask of the attribute locations that are read */
     uint32_t signed_inputs, unsigned_inputs;   /* those among them that are integers */
     uint32_t signed_outputs, unsigned_outputs; /* likewise, of the fragment outputs */
+    uint32_t varying_vectors;
     bool flat_varyings, vertex_id, lacks_point_size;
 
     struct gles_sampler_slot *samplers;

@@ -213,7 +213,10 @@ static bool try_draw(struct gles_context *ctx, struct gles_draw draw, struct gle
     if (!draw.count || !draw.instances)
         return true;
     uint64_t vertices = (uint64_t)draw.count * draw.instances;
-    uint32_t kept = 0;
+    bool counted = ctx->device->workarounds.short_passes;
+    uint64_t varying_bytes =
+        counted ? gles_make_room_for_varyings(ctx, (uint64_t)draw.count * draw.instances) : 0;
+    uint32_t kept = counted ? GLES_DIRTY_EACH_DRAW : 0;
     enum gpu_outcome outcome = prepare(ctx, &draw, copies, &kept);
     if (outcome != GPU_DONE)
         return outcome == GPU_FAILED;
@@ -228,6 +231,7 @@ static bool try_draw(struct gles_context *ctx, struct gles_draw draw, struct gle
         capturing)
         kept |= GLES_DIRTY_EACH_DRAW;
     stream->dirty = (stream->dirty & GPU_DIRTY_HEAVY) | kept;
+    stream->pass.varying_bytes += varying_bytes;
     if (capturing) {
         gles_feedback_advance(ctx, vertices);
         gpu_end_pass(stream);

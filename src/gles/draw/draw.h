@@ -56,6 +56,9 @@ static inline bool gles_is_list(GLenum mode)
 
 /* These run before the pass is begun, and may flush. */
 
+/* For the short_passes workaround. Ends the open pass if it has no room for the varyings of that many
+ * vertices, and returns their bytes, which the caller adds to the pass that it draws in. */
+uint64_t gles_make_room_for_varyings(struct gles_context *ctx, uint64_t vertices);
 /* Decides how each input is fed, and writes that to `pipeline`. */
 void gles_plan_inputs(struct gles_context *ctx);
 /* Whether flat varyings would come from the wrong vertex. */

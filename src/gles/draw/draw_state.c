@@ -16,6 +16,24 @@ static const struct {
     [GL_TRIANGLE_FAN] = {VK_PRIMITIVE_TOPOLOGY_TRIANGLE_FAN, VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST},
 };
 
+/* Mali is reported to have room for 180 MB. The rest is left for the driver's own data. */
+#define MAX_PASS_VARYING_BYTES (UINT64_C(128) << 20)
+
+uint64_t gles_make_room_for_varyings(struct gles_context *ctx, uint64_t vertices)
+{
+    /* ES 1.1 has not chosen its first program yet, if it has none. The position takes a vector too. */
+    uint64_t vectors =
+        1 + (uint64_t)(ctx->executable ? ctx->executable->varying_vectors : GLSL_MAX_VARYING_LOCATIONS);
+    uint64_t bytes = MIN(vertices, MAX_PASS_VARYING_BYTES) * vectors * sizeof(float[4]);
+    const struct gpu_pass *pass = &ctx->stream.pass;
+    if (pass->open && pass->varying_bytes && pass->varying_bytes + bytes > MAX_PASS_VARYING_BYTES) {
+        gpu_notice(&ctx->stream,
+                   "the render pass was split, as this GPU has no room for more varyings in it");
+        gpu_end_pass(&ctx->stream);
+    }
+    return bytes;
+}
+
 static uint32_t masked_samples(const struct gles_state *state, uint32_t samples)
 {
     uint32_t covered = BIT((uint32_t)lroundf(state->sample_coverage_value * (float)samples)) - 1;

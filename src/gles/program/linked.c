@@ -88,6 +88,7 @@ static void describe_executable(struct gles_executable *executable, const struct
     executable->unsigned_inputs = code->input_uint_mask;
     executable->signed_outputs = code->output_int_mask;
     executable->unsigned_outputs = code->output_uint_mask;
+    executable->varying_vectors = code->varying_vectors;
     executable->flat_varyings = code->has_flat_varyings;
     executable->lacks_point_size = code->lacks_point_size;
     executable->vertex_id = code->reads_vertex_id;

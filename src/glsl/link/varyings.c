@@ -118,4 +118,5 @@ void link_varyings(struct linker *linker, struct boundary *boundary)
         pack_slices(linker, boundary, MIN(options->max_varying_vectors, GLSL_MAX_VARYING_LOCATIONS));
     LIST_EACH(slice, &boundary->slices)
         boundary->free_location = MAX(boundary->free_location, slice->location + 1);
+    linker->program.varying_vectors = boundary->free_location;
 }
