@@ -142,10 +142,10 @@ struct glsl_feedback_parameters {
 /* What the draw path tells shaders. It lies at the end of the push constants, at the same offsets for every
  * program, and the commoner members come last, so that most programs need only its last few bytes. */
 struct glsl_driver_block {
-    struct glsl_feedback_parameters feedback; /* see spirv/feedback.c */
-    _Alignas(16) float depth_range[3];        /* near, far and diff */
-    _Alignas(16) float line_grid[4];          /* see spirv/lines.c */
-    float unused[2];
+    struct glsl_feedback_parameters feedback;            /* see spirv/feedback.c */
+    _Alignas(16) float depth_range[3];                   /* near, far and diff */
+    _Alignas(16) float line_grid[4];                     /* see spirv/lines.c */
+    uint32_t clamped_references[GLSL_MAX_SAMPLERS / 32]; /* bits by binding; see spirv/lookups.c */
     float rows[2]; /* the scale, 1 or -1, and the bias that lead from the target's y to GL's */
 };
 

@@ -44,6 +44,7 @@ struct gles_executable {
 
     struct gles_sampler_slot *samplers;
     uint32_t sampler_count;
+    bool shadow_samplers;
     bool samplers_conflict; /* two of different types have the same unit */
     struct gles_block_slot *blocks;
     uint32_t block_count;

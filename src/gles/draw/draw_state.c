@@ -1,5 +1,6 @@
 /* Turns the context's state into the commands that a draw needs ahead of it. */
 #include "gles/draw/draw.h"
+#include "gles/image/texture.h"
 
 #include <math.h>
 #include <string.h>
@@ -164,6 +165,18 @@ static NOINLINE bool describe_buffers(struct gles_context *ctx, uint32_t dirty, 
     return described;
 }
 
+/* Sets a bit for each shadow sampler that reads fixed-point depths. */
+static void find_clamped_references(const struct gles_context *ctx, uint32_t *bits)
+{
+    for (uint32_t i = 0; i < ctx->executable->sampler_count; i++) {
+        const struct gles_sampler_slot *slot = &ctx->executable->samplers[i];
+        const struct gles_format *format =
+            gles_base_image(ctx->units[slot->unit].textures[slot->target])->format;
+        if (slot->kind == GLES_SAMPLER_SHADOW && format && format->depth_bits < 32)
+            bits[i / 32] |= BIT(i % 32);
+    }
+}
+
 static NOINLINE void bind_driver_block(struct gles_context *ctx, uint32_t bytes)
 {
     const struct gles_state *state = &ctx->state;
@@ -179,6 +192,8 @@ static NOINLINE void bind_driver_block(struct gles_context *ctx, uint32_t bytes)
         block.line_grid[i] = (float)state->viewport[2 + i] / 2;
         block.line_grid[2 + i] = block.line_grid[i] - 0.5f;
     }
+    if (ctx->executable->shadow_samplers)
+        find_clamped_references(ctx, block.clamped_references);
     gpu_set_last_push_constants(&ctx->stream, (const char *)(&block + 1) - bytes, bytes);
 }
 
@@ -206,7 +221,8 @@ bool gles_bind_resources(struct gles_context *ctx, uint32_t dirty, bool capturin
     const struct gles_executable *executable = ctx->executable;
     const uint32_t buffer_bits = GLES_DIRTY_BLOCKS | GLES_DIRTY_FEEDBACK;
     /* Another program's default block may have overwritten it. */
-    const uint32_t driver_bits = GLES_DIRTY_PROGRAM | GLES_DIRTY_VIEWPORT | GLES_DIRTY_DYNAMIC;
+    const uint32_t driver_bits = GLES_DIRTY_PROGRAM | GLES_DIRTY_VIEWPORT | GLES_DIRTY_DYNAMIC |
+                                 (executable->shadow_samplers ? GLES_DIRTY_TEXTURES : 0);
     if ((dirty & driver_bits || capturing) && executable->driver_bytes)
         bind_driver_block(ctx, executable->driver_bytes);
     if (dirty & GLES_DIRTY_UNIFORMS && !bind_uniforms(ctx, &dirty))

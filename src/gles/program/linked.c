@@ -101,6 +101,8 @@ static void describe_executable(struct gles_executable *executable, const struct
         else if (binding->kind == GLSL_BINDING_BLOCK)
             executable->blocks[executable->block_count++].size = blocks[binding->index].bytes;
     }
+    for (uint32_t i = 0; i < executable->sampler_count; i++)
+        executable->shadow_samplers |= executable->samplers[i].kind == GLES_SAMPLER_SHADOW;
     executable->feedback_buffer_count = code->feedback_buffer_count;
     for (uint32_t i = 0; i < code->feedback_buffer_count; i++)
         executable->feedback_strides[i] = code->feedback_stride_words[i] * sizeof(uint32_t);

@@ -145,6 +145,7 @@ struct glsl_shader {
     uint32_t version, extensions;
     bool invariant_all;
     bool derives_y;         /* active code calls dFdy */
+    bool compares_depth;    /* active code uses a shadow sampler */
     const char *link_error; /* such as a missing main, which only a link may report */
     uint32_t variable_count, function_count;
     struct variable *builtins[BUILTIN_COUNT]; /* NULL for those that it does not name */

@@ -20,6 +20,7 @@ static void place(struct linker *linker, enum driver_value which, struct linked_
         [DRIVER_FEEDBACK] = GLSL_DRIVER_BYTES(feedback),
         [DRIVER_DEPTH_RANGE] = GLSL_DRIVER_BYTES(depth_range),
         [DRIVER_LINE_GRID] = GLSL_DRIVER_BYTES(line_grid),
+        [DRIVER_CLAMPED_REFERENCES] = GLSL_DRIVER_BYTES(clamped_references),
         [DRIVER_ROWS] = GLSL_DRIVER_BYTES(rows),
     };
     uniform->pushed = true;
@@ -53,6 +54,13 @@ void link_driver_values(struct linker *linker)
     if (options->trim_lines && last && last->room_for_vector &&
         last->free_location < options->max_varying_vectors)
         add(linker, DRIVER_LINE_GRID, last->from->stage, "gl_LineGrid", TYPE(VEC4));
+    FOR_EACH_BIT(stage, linker->stages) {
+        if (!linker->shaders[stage]->compares_depth)
+            continue;
+        if (!linker->driver_values[DRIVER_CLAMPED_REFERENCES])
+            add(linker, DRIVER_CLAMPED_REFERENCES, stage, "gl_ClampedReferences", vector_type(KIND_UINT, 2));
+        linker->driver_values[DRIVER_CLAMPED_REFERENCES]->stages |= BIT(stage);
+    }
     if (fragment && (fragment->derives_y || uses_builtin(fragment, BUILTIN_FRAG_COORD) ||
                      uses_builtin(fragment, BUILTIN_POINT_COORD)))
         add(linker, DRIVER_ROWS, GLSL_FRAGMENT, "gl_Rows", TYPE(VEC2));

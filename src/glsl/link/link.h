@@ -15,7 +15,14 @@ struct linked_uniform {
     bool pushed; /* it is in the push constants */
 };
 
-enum driver_value { DRIVER_FEEDBACK, DRIVER_DEPTH_RANGE, DRIVER_LINE_GRID, DRIVER_ROWS, DRIVER_VALUE_COUNT };
+enum driver_value {
+    DRIVER_FEEDBACK,
+    DRIVER_DEPTH_RANGE,
+    DRIVER_LINE_GRID,
+    DRIVER_CLAMPED_REFERENCES,
+    DRIVER_ROWS,
+    DRIVER_VALUE_COUNT
+};
 
 /* A uniform block, or an array of them. */
 struct linked_block {

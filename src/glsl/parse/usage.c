@@ -51,6 +51,8 @@ static void use_node(struct glsl_shader *shader, const struct node *node)
         node->function->active = true;
     } else if (node->kind == NODE_OPERATION && node->instruction == OP(DPdy)) {
         shader->derives_y = true;
+    } else if (node->kind == NODE_LOOKUP) {
+        shader->compares_depth |= sampler_shapes[node->operands[0]->type->shape].shadow;
     }
     for (uint32_t i = 0; i < node->count; i++)
         use_node(shader, node->operands[i]);

@@ -15,13 +15,19 @@ static void add(struct access *access, uint32_t word)
     access->words[access->count++] = word;
 }
 
-/* SPIR-V wants the divisor right after the axes, and the reference apart. */
+/* SPIR-V wants the divisor right after the axes, and the reference apart. A reference may be clamped once it
+ * is divided, so a shadow lookup does its own division. */
 static void add_coordinate(struct writer *writer, struct access *access, uint32_t coordinate)
 {
     const struct node *node = access->node, *given = node->operands[1];
     const struct shape *shape = &sampler_shapes[node->operands[0]->type->shape];
     uint32_t axes = shape->axes + shape->arrayed;
-    if (!(node->lookup & LOOKUP_PROJECT))
+    if (node->lookup & LOOKUP_PROJECT && shape->shadow) {
+        uint32_t divisor = compute(writer, SpvOpVectorShuffle, given->type, given->precision,
+                                   WORDS(coordinate, coordinate, 3, 3, 3, 3));
+        coordinate = compute(writer, SpvOpFDiv, given->type, given->precision, WORDS(coordinate, divisor));
+    }
+    if (!(node->lookup & LOOKUP_PROJECT) || shape->shadow)
         add(access, first_components(writer, coordinate, given->type, axes, given->precision));
     else if (given->type->rows > axes + 1)
         add(access, compute(writer, SpvOpVectorShuffle, TYPE(VEC3), given->precision,
@@ -70,7 +76,7 @@ static struct access prepare(struct writer *writer, const struct node *node)
         {{SpvOpImageSampleImplicitLod, SpvOpImageSampleExplicitLod},
          {SpvOpImageSampleDrefImplicitLod, SpvOpImageSampleDrefExplicitLod}},
         {{SpvOpImageSampleProjImplicitLod, SpvOpImageSampleProjExplicitLod},
-         {SpvOpImageSampleProjDrefImplicitLod, SpvOpImageSampleProjDrefExplicitLod}},
+         {SpvOpImageSampleDrefImplicitLod, SpvOpImageSampleDrefExplicitLod}},
     };
     uint32_t arguments[MAX_BUILTIN_PARAMETERS] = {0};
     for (uint32_t i = 1; i < node->count; i++)
@@ -89,7 +95,21 @@ static struct access prepare(struct writer *writer, const struct node *node)
     return access;
 }
 
-static uint32_t access_sampler(struct writer *writer, struct access *access, uint32_t number)
+/* GL clamps the reference to [0, 1] for fixed-point depths. Vulkan does not where floats stand in for them.
+ */
+static uint32_t clamp_reference(struct writer *writer, uint32_t reference, uint32_t binding)
+{
+    struct place place = driver_place(writer, DRIVER_CLAMPED_REFERENCES);
+    narrow_place(writer, &place, binding / 32);
+    uint32_t bit =
+        COMPUTE(writer, SpvOpBitwiseAnd, TYPE(INT), load(writer, &place), int_id(writer, BIT(binding % 32)));
+    uint32_t wanted = COMPUTE(writer, SpvOpINotEqual, TYPE(BOOL), bit, int_id(writer, 0));
+    uint32_t clamped =
+        COMPUTE(writer, STD(FClamp), TYPE(FLOAT), reference, float_id(writer, 0), float_id(writer, 1));
+    return COMPUTE(writer, SpvOpSelect, TYPE(FLOAT), wanted, clamped, reference);
+}
+
+static uint32_t access_sampler(struct writer *writer, const struct access *access, uint32_t number)
 {
     struct module *module = &writer->module;
     const struct node *node = access->node;
@@ -99,8 +119,11 @@ static uint32_t access_sampler(struct writer *writer, struct access *access, uin
         module_compute(module, SpvOpLoad, type, WORDS(sampler_variable(writer, number, sampler)));
     if (node->lookup & (LOOKUP_FETCH | LOOKUP_SIZE))
         operand = module_compute(module, SpvOpImage, image, &operand, 1);
-    access->words[0] = operand;
-    return compute(writer, access->op, node->type, node->precision, access->words, access->count);
+    struct access own = *access;
+    own.words[0] = operand;
+    if (sampler_shapes[sampler->shape].shadow && !(node->lookup & LOOKUP_SIZE))
+        own.words[2] = clamp_reference(writer, own.words[2], writer->sampler_bindings[number]);
+    return compute(writer, own.op, node->type, node->precision, own.words, own.count);
 }
 
 /* Indexing an array of descriptors is an optional feature, and a switch needs none. Where the number is a
