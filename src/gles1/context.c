@@ -33,7 +33,8 @@ static bool allocate_destination(struct gles_context *ctx, VkFormat format, uint
 
     struct gpu_image *image = gpu_image_create(
         ctx->device, &(struct gpu_image_info){.format = format, .width = width, .height = height});
-    destination->texture.sampler = image ? gpu_sampler_get(ctx->device, &(struct gpu_sampler_info){0}) : NULL;
+    destination->texture.sampler =
+        image ? gpu_sampler_get(ctx->device, &(struct gpu_sampler_info){.max_lod = VK_LOD_CLAMP_NONE}) : NULL;
     if (destination->texture.sampler)
         destination->texture.view = gpu_attachment_view((struct gpu_slice){.image = image});
     if (!destination->texture.view)

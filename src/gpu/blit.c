@@ -111,7 +111,8 @@ static bool draw_aspect(struct gpu_stream *stream, const struct gpu_target *targ
     for (int c = 0; color && c < 4; c++)
         view.swizzle[c] = blit->swizzle[c];
     enum { CLAMP = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE };
-    struct gpu_sampler_info sampler = {linear, linear, .address = {CLAMP, CLAMP, CLAMP}, .anisotropy = 1};
+    struct gpu_sampler_info sampler = {linear, linear, .address = {CLAMP, CLAMP, CLAMP},
+                                       .max_lod = VK_LOD_CLAMP_NONE, .anisotropy = 1};
     union gpu_descriptor texture = {
         .texture = {gpu_image_view(source.image, &view), gpu_sampler_get(stream->device, &sampler)}};
     if (!texture.texture.view || !texture.texture.sampler) {

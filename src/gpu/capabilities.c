@@ -17,6 +17,7 @@ struct features {
     VkPhysicalDeviceVertexAttributeDivisorFeaturesEXT divisor;
     VkPhysicalDeviceLineRasterizationFeaturesEXT lines;
     VkPhysicalDeviceImage2DViewOf3DFeaturesEXT view_2d_of_3d;
+    VkPhysicalDeviceBorderColorSwizzleFeaturesEXT border_swizzle;
     VkPhysicalDeviceCustomBorderColorFeaturesEXT border;
     VkPhysicalDeviceTransformFeedbackFeaturesEXT feedback;
 };
@@ -64,6 +65,10 @@ static const struct need {
      {AT(view_2d_of_3d.sampler2DViewOf3D), AT(view_2d_of_3d.image2DViewOf3D)},
      "VK_EXT_image_2d_view_of_3d",
      STRUCTURE(view_2d_of_3d, IMAGE_2D_VIEW_OF_3D)},
+    {HAS(border_swizzle),
+     {AT(border_swizzle.borderColorSwizzle)},
+     "VK_EXT_border_color_swizzle",
+     STRUCTURE(border_swizzle, BORDER_COLOR_SWIZZLE)},
     {HAS(border_color),
      {AT(border.customBorderColors), AT(border.customBorderColorWithoutFormat)},
      "VK_EXT_custom_border_color",
@@ -172,6 +177,7 @@ static void find_limits(struct gpu_device *device)
     vkGetPhysicalDeviceProperties2(device->adapter->handle, &all);
     /* Any sampler may have a border, and a device may allow as few as 32 of those. */
     device->has.border_color &= border.maxCustomBorderColorSamplers >= FEWEST_SAMPLERS;
+    device->has.border_swizzle &= device->has.border_color;
     device->max_samplers = MIN(device->limits->maxSamplerAllocationCount,
                                device->has.border_color ? border.maxCustomBorderColorSamplers : UINT32_MAX);
     device->max_multi_draw = multi_draw.maxMultiDrawCount;

@@ -22,11 +22,61 @@ static void destroy_sampler(struct gpu_resource *resource)
     free(resource);
 }
 
+static bool has_border(const struct gpu_sampler_info *info)
+{
+    return memchr(info->address, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER, sizeof(info->address));
+}
+
+/* These two are defined with any swizzle and format. Opaque black is not. */
+static bool find_standard_border(const struct gpu_sampler_info *info, VkBorderColor *out)
+{
+    static const VkClearColorValue zeros, ones[] = {{.float32 = {1, 1, 1, 1}}, {.int32 = {1, 1, 1, 1}}};
+    if (memcmp(info->border.uint32, zeros.uint32, sizeof(zeros)) == 0)
+        *out = info->integer_border ? VK_BORDER_COLOR_INT_TRANSPARENT_BLACK
+                                    : VK_BORDER_COLOR_FLOAT_TRANSPARENT_BLACK;
+    else if (memcmp(info->border.uint32, ones[info->integer_border].uint32, sizeof(zeros)) == 0)
+        *out = info->integer_border ? VK_BORDER_COLOR_INT_OPAQUE_WHITE : VK_BORDER_COLOR_FLOAT_OPAQUE_WHITE;
+    else
+        return false;
+    return true;
+}
+
+void gpu_sampler_fit(struct gpu_sampler_info *info, const struct gpu_view *view, bool srgb)
+{
+    /* Mali has a quicker kind of descriptor for a sampler with one address mode and no limit on its levels.
+     */
+    if (view->info.type != VK_IMAGE_VIEW_TYPE_3D)
+        info->address[2] = info->address[0];
+    bool one_filter = info->min_filter == info->mag_filter;
+    if (view->info.levels == 1 && one_filter)
+        info->min_lod = 0;
+    if (view->info.levels == 1 && (one_filter || info->max_lod > 0))
+        info->max_lod = VK_LOD_CLAMP_NONE;
+
+    VkBorderColor standard;
+    if (!has_border(info) || find_standard_border(info, &standard))
+        return;
+    /* Vulkan exempts these from customBorderColorWithoutFormat. */
+    VkFormat format = view->image->info.format;
+    if (format == VK_FORMAT_B4G4R4A4_UNORM_PACK16 || format == VK_FORMAT_B5G6R5_UNORM_PACK16 ||
+        format == VK_FORMAT_B5G5R5A1_UNORM_PACK16)
+        info->border_format = format;
+    memcpy(info->border_swizzle, view->info.swizzle, sizeof(info->border_swizzle));
+    info->border_srgb = srgb;
+}
+
 static struct gpu_sampler *create_sampler(struct gpu_device *device, const struct gpu_sampler_info *info)
 {
+    const uint8_t *swizzle = info->border_swizzle;
+    VkSamplerBorderColorComponentMappingCreateInfoEXT mapping = {
+        .sType = VK_STRUCTURE_TYPE_SAMPLER_BORDER_COLOR_COMPONENT_MAPPING_CREATE_INFO_EXT,
+        .components = {swizzle[0], swizzle[1], swizzle[2], swizzle[3]},
+        .srgb = info->border_srgb};
     VkSamplerCustomBorderColorCreateInfoEXT border = {
         .sType = VK_STRUCTURE_TYPE_SAMPLER_CUSTOM_BORDER_COLOR_CREATE_INFO_EXT,
-        .customBorderColor = info->border};
+        .pNext = device->has.border_swizzle ? &mapping : NULL,
+        .customBorderColor = info->border,
+        .format = info->border_format};
     VkSamplerCreateInfo create = {
         .sType = VK_STRUCTURE_TYPE_SAMPLER_CREATE_INFO,
         .magFilter = info->mag_filter,
@@ -42,7 +92,7 @@ static struct gpu_sampler *create_sampler(struct gpu_device *device, const struc
         .minLod = info->min_lod,
         .maxLod = MAX(info->max_lod, info->min_lod),
     };
-    if (memchr(info->address, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER, sizeof(info->address))) {
+    if (has_border(info) && !find_standard_border(info, &create.borderColor)) {
         create.pNext = &border;
         create.borderColor =
             info->integer_border ? VK_BORDER_COLOR_INT_CUSTOM_EXT : VK_BORDER_COLOR_FLOAT_CUSTOM_EXT;

@@ -1,7 +1,7 @@
 /* Samplers, shared by all who ask for the same state. Thread safe. */
 #pragma once
 
-#include "gpu/resource.h"
+#include "gpu/image.h"
 
 /* Compared and hashed as bytes: it has no padding. */
 struct gpu_sampler_info {
@@ -13,6 +13,9 @@ struct gpu_sampler_info {
     float min_lod, max_lod;
     float anisotropy;         /* above 1 only with the anisotropy capability */
     VkClearColorValue border; /* used by CLAMP_TO_BORDER, which needs the border_color capability */
+    /* What some borders must know of the view; gpu_sampler_fit sets them. */
+    uint8_t border_swizzle[4]; /* VkComponentSwizzle */
+    uint16_t border_format, border_srgb;
 };
 
 struct gpu_sampler {
@@ -20,6 +23,9 @@ struct gpu_sampler {
     VkSampler handle;
     struct gpu_sampler_info info;
 };
+
+/* Suits the state to the view that it will read, and drops what has no effect there. */
+void gpu_sampler_fit(struct gpu_sampler_info *info, const struct gpu_view *view, bool srgb);
 
 /* Returns a new reference, or NULL when memory runs out. */
 struct gpu_sampler *gpu_sampler_get(struct gpu_device *device, const struct gpu_sampler_info *info);

@@ -74,6 +74,25 @@ static VkClearColorValue stored_border(VkClearColorValue border, const struct gl
     return border;
 }
 
+/* Channels that the format lacks are never read. They are made to match the others where that gives a colour
+ * of all 0 or all 1, which every device handles under a swizzle. */
+static VkClearColorValue complete_border(VkClearColorValue border, const struct gles_format *format)
+{
+    VkClearColorValue one =
+        gles_is_integer(format) ? (VkClearColorValue){.int32 = {1}} : (VkClearColorValue){.float32 = {1}};
+    struct gles_layout layout = gles_format_layout(format);
+    uint32_t first = border.uint32[0];
+    bool uniform = !first || first == one.uint32[0];
+    for (int c = 1; c < 4 && !gles_has_depth(format); c++)
+        uniform = uniform && (!layout.bits[c] || border.uint32[c] == first);
+    if (uniform)
+        return (VkClearColorValue){.uint32 = {first, first, first, first}};
+    /* For a driver that leaves the border unswizzled. */
+    if (!gles_has_alpha(format))
+        border.uint32[3] = one.uint32[0];
+    return border;
+}
+
 static struct gpu_sampler_info describe(const struct gles_context *ctx,
                                         const struct gles_sampler_state *state,
                                         const struct gles_image *image, bool compare)
@@ -103,16 +122,18 @@ static struct gpu_sampler_info describe(const struct gles_context *ctx,
         info.address[i] = address_mode(state->wrap[i]);
         if (state->wrap[i] == GL_CLAMP_TO_BORDER) {
             info.integer_border = gles_is_integer(image->format);
-            info.border = stored_border(state->border, image->format);
+            info.border = complete_border(stored_border(state->border, image->format), image->format);
         }
     }
     return info;
 }
 
 struct gpu_sampler *gles_gpu_sampler(struct gles_context *ctx, struct gles_sampler_state *state,
-                                     const struct gles_image *image, bool compare)
+                                     const struct gles_image *image, const struct gpu_view *view,
+                                     bool compare)
 {
     struct gpu_sampler_info info = describe(ctx, state, image, compare);
+    gpu_sampler_fit(&info, view, image->format->srgb);
     for (size_t i = 0; i < state->made.count; i++) {
         if (!memcmp(&state->made.items[i]->info, &info, sizeof(info)))
             return state->made.items[i];

@@ -24,10 +24,12 @@ void gles_sampler_state_deinit(struct gles_sampler_state *state);
 /* NULL, with the error set, if there is no such sampler. */
 struct gles_sampler *gles_find_sampler(struct gles_context *ctx, GLuint name);
 
-/* The sampler that reads an image with these parameters, owned by `state`; NULL when memory runs out. */
+/* The sampler that reads a view of an image with these parameters, owned by `state`; NULL when memory runs
+ * out. */
 struct gles_image;
 struct gpu_sampler *gles_gpu_sampler(struct gles_context *ctx, struct gles_sampler_state *state,
-                                     const struct gles_image *image, bool compare);
+                                     const struct gles_image *image, const struct gpu_view *view,
+                                     bool compare);
 
 static inline bool gles_uses_mipmaps(const struct gles_sampler_state *state)
 {

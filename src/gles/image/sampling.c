@@ -39,6 +39,7 @@ static bool make_placeholder(struct gles_context *ctx, enum gles_texture_target 
     struct gpu_view *view = gpu_image_view(
         image, &(struct gpu_view_info){view_types[target], image->aspects, .levels = 1, .layers = layers});
     struct gpu_sampler_info info = {.compare = kind == GLES_SAMPLER_SHADOW ? 1 + VK_COMPARE_OP_NEVER : 0,
+                                    .max_lod = VK_LOD_CLAMP_NONE,
                                     .anisotropy = 1};
     struct gpu_sampler *sampler = view ? gpu_sampler_get(ctx->device, &info) : NULL;
     struct gpu_box box = {{.image = image}, .width = 1, .height = 1, .depth = layers};
@@ -144,7 +145,8 @@ static bool draws_to(const struct gles_target *target, const struct gpu_image *i
     return false;
 }
 
-static struct gpu_view *view_of(struct gles_texture *texture, struct gpu_slice slice, uint32_t levels)
+static struct gpu_view *view_of(struct gles_texture *texture, struct gpu_slice slice, uint32_t levels,
+                                bool compare)
 {
     const struct gles_image *base = gles_base_image(texture);
     bool depth = gles_has_depth(base->format);
@@ -158,7 +160,8 @@ static struct gpu_view *view_of(struct gles_texture *texture, struct gpu_slice s
     /* OES_depth_texture reads depth as luminance. */
     uint8_t stored[4];
     gles_format_swizzle(depth && base->unsized ? gles_format_named(GL_LUMINANCE8_EXT) : base->format, stored);
-    for (int c = 0; c < 4; c++) {
+    /* A comparison gives only the first channel, and a swizzle of the others could spoil its border. */
+    for (int c = 0; c < (compare ? 1 : 4); c++) {
         GLint source = texture->swizzle[c];
         int swizzle = source == GL_ZERO  ? VK_COMPONENT_SWIZZLE_ZERO
                       : source == GL_ONE ? VK_COMPONENT_SWIZZLE_ONE
@@ -229,9 +232,11 @@ static NOINLINE enum outcome resolve(struct gles_context *ctx, const struct gles
             return FAILED;
         slice = (struct gpu_slice){.image = texture->copy.image};
     }
-    out->texture.view = view_of(texture, slice, last - base + 1);
-    out->texture.sampler = gles_gpu_sampler(ctx, state, image, slot->kind == GLES_SAMPLER_SHADOW);
-    if (!out->texture.view || !out->texture.sampler) {
+    bool compare = slot->kind == GLES_SAMPLER_SHADOW;
+    out->texture.view = view_of(texture, slice, last - base + 1, compare);
+    out->texture.sampler =
+        out->texture.view ? gles_gpu_sampler(ctx, state, image, out->texture.view, compare) : NULL;
+    if (!out->texture.sampler) {
         gles_out_of_memory(ctx);
         return FAILED;
     }
