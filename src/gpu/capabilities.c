@@ -16,6 +16,7 @@ struct features {
     VkPhysicalDeviceProvokingVertexFeaturesEXT provoking_vertex;
     VkPhysicalDeviceVertexAttributeDivisorFeaturesEXT divisor;
     VkPhysicalDeviceLineRasterizationFeaturesEXT lines;
+    VkPhysicalDevicePipelineRobustnessFeaturesEXT robustness;
     VkPhysicalDeviceImage2DViewOf3DFeaturesEXT view_2d_of_3d;
     VkPhysicalDeviceBorderColorSwizzleFeaturesEXT border_swizzle;
     VkPhysicalDeviceCustomBorderColorFeaturesEXT border;
@@ -61,6 +62,10 @@ static const struct need {
      {AT(lines.bresenhamLines)},
      "VK_EXT_line_rasterization",
      STRUCTURE(lines, LINE_RASTERIZATION)},
+    {HAS(pipeline_robustness),
+     {AT(robustness.pipelineRobustness)},
+     "VK_EXT_pipeline_robustness",
+     STRUCTURE(robustness, PIPELINE_ROBUSTNESS)},
     {HAS(view_2d_of_3d),
      {AT(view_2d_of_3d.sampler2DViewOf3D), AT(view_2d_of_3d.image2DViewOf3D)},
      "VK_EXT_image_2d_view_of_3d",

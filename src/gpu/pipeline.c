@@ -170,9 +170,16 @@ static bool compile_pipeline(const struct gpu_program *program, VkShaderModule f
     VkPipelineColorBlendAttachmentState blends[GPU_MAX_COLOR_TARGETS];
     for (uint32_t i = 0; i < format->color_count; i++)
         blends[i] = describe_blend(program, key, format->formats[i], i);
+    /* Vertices are still checked, since any program can give a stray index. */
+    VkPipelineRobustnessCreateInfoEXT unchecked = {
+        .sType = VK_STRUCTURE_TYPE_PIPELINE_ROBUSTNESS_CREATE_INFO_EXT,
+        .storageBuffers = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED_EXT,
+        .uniformBuffers = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED_EXT,
+        .vertexInputs = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_ROBUST_BUFFER_ACCESS_EXT};
 
     VkGraphicsPipelineCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
+        .pNext = key->unchecked_buffers ? &unchecked : NULL,
         .stageCount = GPU_STAGE_COUNT,
         .pStages = stages,
         .pVertexInputState = &inputs.info,

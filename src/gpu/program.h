@@ -85,7 +85,8 @@ struct gpu_pipeline_state {
     uint8_t primitive_restart, depth_bias, alpha_to_coverage, alpha_to_one;
     uint8_t logic_op;       /* 0 for none, else 1 + VkLogicOp */
     uint8_t opaque_targets; /* colour targets whose stored alpha means nothing and counts as 1 */
-    uint16_t unwritten_targets;
+    uint8_t unwritten_targets;
+    uint8_t unchecked_buffers; /* shaders read none out of range; needs the pipeline_robustness capability */
     uint32_t masked_samples;
     uint32_t target_format;                                /* set by gpu_set_pipeline */
     struct gpu_vertex_input inputs[GPU_MAX_VERTEX_INPUTS]; /* zero where the program has no input */

@@ -65,6 +65,7 @@ enum gpu_outcome gles_bind_pipeline(struct gles_context *ctx, bool capturing)
         multisampled && state->alpha_to_coverage && executable->program->outputs & 1;
     pipeline->masked_samples =
         multisampled && state->sample_coverage ? masked_samples(state, target->samples) : 0;
+    pipeline->unchecked_buffers = ctx->device->has.pipeline_robustness && !ctx->robust_access;
     pipeline->opaque_targets = pipeline->blend.enable ? target->opaque : 0;
     pipeline->unwritten_targets = (executable->signed_outputs ^ target->signed_colors) |
                                   (executable->unsigned_outputs ^ target->unsigned_colors);
