@@ -122,6 +122,16 @@ static void replay_viewport(const struct VolkDeviceTable *vk, VkCommandBuffer bu
         vk->vkCmdSetScissor(buffer, 0, 1, &wanted->scissor);
 }
 
+/* Every layout has the whole range, and programs write only their part. This defines the rest. */
+static void zero_push_constants(const struct VolkDeviceTable *vk, VkCommandBuffer buffer,
+                                VkPipelineLayout layout, struct gpu_recorded_state *state)
+{
+    static const uint8_t zeros[GPU_MAX_PUSH_SIZE];
+    if (!state->has_push_constants)
+        vk->vkCmdPushConstants(buffer, layout, GPU_PUSH_STAGES, 0, sizeof(zeros), zeros);
+    state->has_push_constants = true;
+}
+
 #define REPLAY_CHANGES(name)                                                 \
     do {                                                                     \
         replay_##name(vk, buffer, payload, &state->name, state->has_##name); \
@@ -155,6 +165,7 @@ void gpu_replay(struct gpu_stream *stream, VkCommandBuffer buffer, struct gpu_re
         case GPU_OP_PIPELINE:
             layout = pipeline->layout;
             vk->vkCmdBindPipeline(buffer, VK_PIPELINE_BIND_POINT_GRAPHICS, pipeline->pipeline);
+            zero_push_constants(vk, buffer, layout->handle, state);
             break;
         case GPU_OP_DESCRIPTOR_SET:
             vk->vkCmdBindDescriptorSets(buffer, VK_PIPELINE_BIND_POINT_GRAPHICS, layout->handle, 1, 1,

@@ -94,7 +94,7 @@ struct gpu_label_command {
 
 /* The dynamic state that a command buffer has been given. It lasts from one pass to the next. */
 struct gpu_recorded_state {
-    bool has_viewport, has_dynamic, has_raster;
+    bool has_viewport, has_dynamic, has_raster, has_push_constants;
     struct gpu_viewport_command viewport;
     struct gpu_dynamic_state dynamic;
     struct gpu_raster_state raster;
