@@ -23,6 +23,11 @@ add_link_options(LINKER:--gc-sections LINKER:--as-needed LINKER:--enable-new-dta
 # Program binaries and the disk cache tell builds apart by it.
 add_link_options(LINKER:--build-id)
 
+# Android 15 may have pages of 16 KB, and an NDK before r28 aligns segments to 4 KB.
+if(ANDROID OR VKEGL_APK_NAMES)
+    add_link_options(LINKER:-z,max-page-size=16384)
+endif()
+
 if(VKEGL_ASSERTIONS)
     add_compile_definitions(VKEGL_ASSERTIONS)
 endif()
