@@ -12,6 +12,8 @@
     "Install your GPU's Vulkan driver, or lavapipe to draw on the CPU (both in mesa-vulkan-drivers on " \
     "Debian)."
 
+#define TOO_OLD "%s has only Vulkan 1.0, and vkegl needs 1.1. A newer driver may have it."
+
 static const char *const wanted_extensions[] = {
     "VK_KHR_surface",         "VK_KHR_xcb_surface", "VK_KHR_wayland_surface",
     "VK_KHR_android_surface", "VK_EXT_debug_utils",
@@ -110,7 +112,7 @@ static bool describe_adapter(VkPhysicalDevice handle, struct gpu_adapter *adapte
         if (families[i].queueFlags & VK_QUEUE_GRAPHICS_BIT) {
             adapter->queue_family = i;
             adapter->timestamp_bits = families[i].timestampValidBits;
-            return adapter->properties.apiVersion >= VK_API_VERSION_1_1;
+            return true;
         }
     }
     return false;
@@ -126,7 +128,8 @@ static int merit(const struct gpu_adapter *adapter)
     return adapter->properties.deviceType < COUNT_OF(merits) ? merits[adapter->properties.deviceType] : 0;
 }
 
-static VkResult find_adapters(struct gpu_instance *instance)
+/* `too_old` gets the name of a device that was passed over for its version, if there is one. */
+static VkResult find_adapters(struct gpu_instance *instance, char too_old[VK_MAX_PHYSICAL_DEVICE_NAME_SIZE])
 {
     VkPhysicalDevice handles[GPU_MAX_ADAPTERS];
     uint32_t count = COUNT_OF(handles);
@@ -136,6 +139,11 @@ static VkResult find_adapters(struct gpu_instance *instance)
         struct gpu_adapter adapter;
         if (!describe_adapter(handles[i], &adapter))
             continue;
+        if (adapter.properties.apiVersion < VK_API_VERSION_1_1) {
+            memcpy(too_old, adapter.properties.deviceName, sizeof(adapter.properties.deviceName));
+            log_message(LOG_WARN, TOO_OLD, too_old);
+            continue;
+        }
         result = identify_driver(&adapter);
         if (result != VK_SUCCESS) {
             instance->adapter_count = 0;
@@ -156,10 +164,15 @@ static bool open_instance(struct gpu_instance *instance, struct gpu_failure *fai
         gpu_fail(failure, "There is no Vulkan loader. Install it (libvulkan1 on Debian). " DRIVER_ADVICE);
         return false;
     }
-    VkResult result = vkEnumerateInstanceVersion ? create_instance(instance) : VK_ERROR_INCOMPATIBLE_DRIVER;
+    if (!vkEnumerateInstanceVersion) {
+        gpu_fail(failure, TOO_OLD, "The system's Vulkan loader");
+        return false;
+    }
+    char too_old[VK_MAX_PHYSICAL_DEVICE_NAME_SIZE] = "";
+    VkResult result = create_instance(instance);
     if (result == VK_SUCCESS) {
         volkLoadInstanceOnly(instance->handle);
-        result = find_adapters(instance);
+        result = find_adapters(instance, too_old);
         if (instance->adapter_count)
             return true;
         vkDestroyInstance(instance->handle, NULL);
@@ -167,6 +180,8 @@ static bool open_instance(struct gpu_instance *instance, struct gpu_failure *fai
     failure->no_memory = result == VK_ERROR_OUT_OF_HOST_MEMORY || result == VK_ERROR_OUT_OF_DEVICE_MEMORY;
     if (failure->no_memory)
         gpu_fail(failure, "Memory ran out while starting Vulkan.");
+    else if (*too_old)
+        gpu_fail(failure, TOO_OLD, too_old);
     else
         gpu_fail(failure, "No Vulkan 1.1 driver with graphics was found (VkResult %d). " DRIVER_ADVICE,
                  result);
