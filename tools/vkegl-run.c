@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <getopt.h>
+#include <glob.h>
 #include <limits.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -26,7 +27,7 @@ static const char usage[] =
     "      --dump FOLDER    write each shader there as source, SPIR-V and readable GLSL\n"
     "      --disable LIST   use the fallbacks for these capabilities, or for all\n"
     "      --display NAME   the X display (such as :0) or Wayland socket, which must answer\n"
-    "      --glvnd          keep the system's libEGL, and make vkegl its only vendor\n"
+    "      --glvnd          keep the system's libEGL, and make vkegl its vendor\n"
     "      --no-toolkits    do not set the variables that send SDL, GTK, Qt and others to EGL and ES\n"
     "      --no-check       do not try the Vulkan driver and the display first\n"
     "  -h, --help\n"
@@ -34,6 +35,8 @@ static const char usage[] =
     "\n"
     "Exit status: the program's own; or 2 for a wrong command line, 3 for no usable Vulkan driver or\n"
     "validation layer, 4 for no display, 126 if the program cannot be run, 127 if it is not found.\n";
+
+#define VENDOR_FILES "__EGL_VENDOR_LIBRARY_FILENAMES"
 
 enum { EXIT_CANNOT_RUN = 126, EXIT_NOT_FOUND = 127 };
 
@@ -99,12 +102,38 @@ static char *set_display(const char *name)
     return x11 ? "x11" : "wayland";
 }
 
+/* NVIDIA's Vulkan driver is reported to look for its own EGL vendor through libEGL as it starts. So that one
+ * stays listed, wherever libglvnd would have found it. */
+static void keep_only_nvidias_vendor(void)
+{
+    const char *files = getenv(VENDOR_FILES), *folders = getenv("__EGL_VENDOR_LIBRARY_DIRS");
+    char *places = format_text("%s", files     ? files
+                                     : folders ? folders
+                                               : "/etc/glvnd/egl_vendor.d:/usr/share/glvnd/egl_vendor.d");
+    bool in_folders = !files;
+    unsetenv(VENDOR_FILES);
+    for (const char *place = strtok(places, ":"); place; place = strtok(NULL, ":")) {
+        char *pattern = format_text(in_folders ? "%s/*.json" : "%s", place);
+        glob_t found = {0};
+        glob(pattern, 0, NULL, &found);
+        for (size_t i = 0; i < found.gl_pathc; i++) {
+            if (strstr(basename(found.gl_pathv[i]), "nvidia"))
+                prepend(VENDOR_FILES, found.gl_pathv[i]);
+        }
+        globfree(&found);
+        free(pattern);
+    }
+    free(places);
+}
+
+/* libglvnd gives a display to the first vendor that takes it. */
 static void select_vendor(void)
 {
     char *manifest = format_text("%s/egl_vendor.json", library_folder());
     if (access(manifest, R_OK) != 0)
         quit(EXIT_USAGE, "this vkegl was built without libglvnd: there is no %s", manifest);
-    setenv("__EGL_VENDOR_LIBRARY_FILENAMES", manifest, 1);
+    keep_only_nvidias_vendor();
+    prepend(VENDOR_FILES, manifest);
     free(manifest);
 }
 

@@ -18,6 +18,16 @@ class Run(CommandTest):
         self.assert_draws_on_vkegl(RUN, "--glvnd", "--validate", PROBE)
         self.assertNotIn("vkegl/", self.run_command(RUN, "--glvnd", "ldd", PROBE))
 
+    def test_glvnd_hides_every_other_vendor_but_nvidia(self):
+        name = "__EGL_VENDOR_LIBRARY_FILENAMES"
+        nvidia, mesa = self.folder / "10_nvidia.json", self.folder / "50_mesa.json"
+        nvidia.touch()
+        mesa.touch()
+        for variables in {name: None, "__EGL_VENDOR_LIBRARY_DIRS": self.folder}, {name: f"{nvidia}:{mesa}"}:
+            output = self.run_command(RUN, "--glvnd", "--no-check", "printenv", name, **variables)
+            self.assertEqual(output.splitlines()[0], f"{LIBRARIES}/egl_vendor.json:{nvidia}")
+            self.assert_draws_on_vkegl(RUN, "--glvnd", PROBE, **variables)
+
     def test_arguments_and_status_are_the_programs_own(self):
         output = self.run_command(RUN, "sh", "-c", 'echo "$@"; exit 42', "sh", "--help", "a b", status=42)
         self.assertRegex(output, r"\A--help a b\nvkegl-run: sh ended without")
