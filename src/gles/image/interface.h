@@ -16,8 +16,8 @@ struct gles_target {
     struct gpu_target gpu; /* color[N] is draw buffer N; the width is 0 for a surface with no pixels */
     uint32_t parts;        /* those that GL sees: an image that stands in for a format may have more */
     uint32_t samples;      /* 1 or more */
-    /* Masks of colour targets: with no alpha in their GL format, of integers, and with values not clamped. */
-    uint8_t opaque, signed_colors, unsigned_colors, float_colors;
+    /* Masks of colour targets: with no alpha in their GL format, and of integers. */
+    uint8_t opaque, signed_colors, unsigned_colors;
     uint8_t depth_bits;
     bool top_down; /* its first row is GL's last */
     uint32_t written_count;

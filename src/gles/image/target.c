@@ -264,7 +264,6 @@ static bool add_color(struct gles_context *ctx, struct gles_binding binding, str
     target->opaque |= !gles_has_alpha(plane->format) << point;
     target->signed_colors |= (encoding == GLES_SINT) << point;
     target->unsigned_colors |= (encoding == GLES_UINT) << point;
-    target->float_colors |= (encoding == GLES_FLOAT) << point;
     return view;
 }
 
