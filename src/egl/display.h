@@ -14,9 +14,9 @@ struct egl_session {
     enum gles_api highest_api;
     struct gles_image_source image_source;
     uint32_t context_count;
-    struct gles_context *alone; /* the one context, while nothing else has recorded work beside it */
-    struct lock stream_lock;    /* taken after EGL's, and never with a share group's */
-    struct gpu_stream stream;   /* for work that belongs to no context */
+    struct gles_context *alone;     /* the one context, while nothing else has recorded work beside it */
+    struct biased_lock stream_lock; /* taken after EGL's, and never with a share group's */
+    struct gpu_stream stream;       /* for work that belongs to no context */
     struct egl_session *next_ended;
 };
 

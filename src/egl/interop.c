@@ -164,11 +164,11 @@ static EGLBoolean hand_over(EGLDisplay dpy, void *handle, VkImageLayout layout, 
     struct gpu_image *image = gpu_ref(object.slice.image);
     session->references++;
     egl_unlock();
-    lock_acquire(&session->stream_lock);
+    biased_lock_acquire(&session->stream_lock);
     bool done = (to_program ? gpu_image_lend : gpu_image_reclaim)(&session->stream, image, layout, semaphore);
     if (session->stream.behind)
         gpu_catch_up(&session->stream);
-    lock_release(&session->stream_lock);
+    biased_lock_release(&session->stream_lock);
     gpu_unref(image);
     egl_lock();
     if (egl_check_device(session) && !done)

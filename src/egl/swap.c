@@ -23,10 +23,10 @@ static bool resize(struct egl_surface *surface, VkExtent2D size)
         return true;
     if (session->alone)
         gles_context_flush(session->alone); /* it put that off when it let go of the surface */
-    lock_acquire(&session->stream_lock);
+    biased_lock_acquire(&session->stream_lock);
     bool done = gles_drawable_resize_idle(drawable, &session->stream, size);
     gpu_flush(&session->stream);
-    lock_release(&session->stream_lock);
+    biased_lock_release(&session->stream_lock);
     return done;
 }
 

@@ -37,6 +37,9 @@ struct gles_context *gles_context_create(struct gpu_device *device, const struct
     gles_limits_init(ctx);
     gles_state_init(ctx);
 
+    /* A second context is mostly for a second thread, and is mostly made by the first. */
+    if (info->share)
+        biased_lock_share(&ctx->share->lock);
     gles_enter(ctx);
     ctx->next = ctx->share->contexts;
     ctx->share->contexts = ctx;
@@ -118,10 +121,13 @@ void gles_make_current(struct gles_context *ctx, struct gles_drawable *draw, str
             gpu_flush(&previous->stream);
         attach_drawables(previous, previous == ctx ? draw : NULL, previous == ctx ? read : NULL);
         gles_leave(previous);
+        if (previous != ctx)
+            biased_lock_give_up_favour(&previous->share->lock);
         if (!ctx)
             gpu_submit(previous->device);
     }
     if (ctx && ctx != previous) {
+        biased_lock_favour_me(&ctx->share->lock);
         gles_enter(ctx);
         attach_drawables(ctx, draw, read);
         gles_leave(ctx);

@@ -9,7 +9,7 @@
 #define MAX_BATCHES_IN_FLIGHT 96
 #define USE_WEIGHT 128
 
-void gpu_stream_init(struct gpu_stream *stream, struct gpu_device *device, struct lock *lock)
+void gpu_stream_init(struct gpu_stream *stream, struct gpu_device *device, struct biased_lock *lock)
 {
     *stream =
         (struct gpu_stream){.device = device, .lock = lock, .dirty = GPU_DIRTY_PASS, .barrier_group = 1};
@@ -21,7 +21,7 @@ void gpu_unlock(struct gpu_stream *stream)
         lock_count(-1); /* excused from the assertions */
     } else if (stream->lock) {
         stream->unlocks++;
-        lock_release(stream->lock);
+        biased_lock_release(stream->lock);
     }
     ASSERT(!locks_held);
 }
@@ -31,7 +31,7 @@ void gpu_relock(struct gpu_stream *stream)
     if (stream->lock && stream->stays_locked)
         lock_count(1);
     else if (stream->lock)
-        lock_acquire(stream->lock);
+        biased_lock_acquire(stream->lock);
 }
 
 bool gpu_stream_wait(struct gpu_stream *stream, uint64_t serial, uint64_t timeout)
@@ -255,7 +255,7 @@ static void close_batch(struct gpu_stream *stream, uint64_t serial)
 uint64_t gpu_flush_with(struct gpu_stream *stream, struct gpu_semaphore_wait wait, VkSemaphore signal)
 {
     struct gpu_device *device = stream->device;
-    ASSERT(!stream->lock || lock_is_held(stream->lock));
+    ASSERT(!stream->lock || biased_lock_is_held(stream->lock));
     gpu_end_pass(stream);
     gpu_show_writes_to_host(stream);
     VkCommandBuffer commands = gpu_record(stream);

@@ -13,6 +13,7 @@
 #include "gpu/image.h"
 #include "gpu/pass_state.h"
 #include "util/array.h"
+#include "util/biased_lock.h"
 
 /* Bits that a stream sets in its owner's dirty mask. The owner clears them and has the others to itself. */
 enum {
@@ -48,7 +49,7 @@ struct gpu_stream {
     struct gpu_device *device;
     uint32_t dirty;
     bool failed;
-    struct lock *lock; /* or NULL, if one thread has the stream to itself */
+    struct biased_lock *lock; /* or NULL, if one thread has the stream to itself */
     uint32_t unlocks;
     bool stays_locked; /* set by an owner that cannot start again; slow work then keeps the lock */
     /* Told, if set, when work costs more than it looks: a stall, a copy or a split pass. */
@@ -75,7 +76,7 @@ struct gpu_stream {
     struct gpu_labels labels;
 };
 
-void gpu_stream_init(struct gpu_stream *stream, struct gpu_device *device, struct lock *lock);
+void gpu_stream_init(struct gpu_stream *stream, struct gpu_device *device, struct biased_lock *lock);
 /* Flushes, and waits for the stream's work. Nobody else can reach the stream, so the lock is not held. */
 void gpu_stream_deinit(struct gpu_stream *stream);
 

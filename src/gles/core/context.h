@@ -91,7 +91,8 @@ struct gles_limits {
 };
 
 struct gles_share {
-    struct lock lock;
+    /* It favours the thread that has the group's only context current. */
+    struct biased_lock lock;
     struct gles_context *contexts; /* linked by `next`; the group goes with the last of them */
     struct gles_names buffers, textures, samplers, renderbuffers, syncs;
     struct gles_names programs; /* and shaders */
@@ -217,12 +218,12 @@ extern THREAD_LOCAL struct gles_context *gles_current;
 
 static inline void gles_enter(struct gles_context *ctx)
 {
-    lock_acquire(&ctx->share->lock);
+    biased_lock_acquire(&ctx->share->lock);
 }
 
 static inline void gles_leave(struct gles_context *ctx)
 {
-    lock_release(&ctx->share->lock);
+    biased_lock_release(&ctx->share->lock);
 }
 
 static inline bool gles_is_es3(const struct gles_context *ctx)
@@ -230,10 +231,12 @@ static inline bool gles_is_es3(const struct gles_context *ctx)
     return ctx->api >= GLES_API_ES3;
 }
 
+/* Whether the process has memory at the address. */
 bool gles_is_mapped(const void *pointer) __attribute__((cold));
 
 /* An offset into `buffer`, or else an address or NULL. Once memory has run out, the program may be giving
- * offsets into a buffer that could not be bound. */
+ * offsets into a buffer that could not be named or bound. Nothing in GL's state tells those from addresses,
+ * so the kernel is asked then, to spare the program a crash. */
 static inline const void *gles_checked_pointer(const struct gles_context *ctx,
                                                const struct gles_buffer *buffer, const void *pointer)
 {
@@ -248,7 +251,7 @@ static inline void gles_dirty(struct gles_context *ctx, uint32_t bits)
 /* For a change to a shared object, which any context of the group may have bound. */
 static inline void gles_dirty_all(struct gles_context *ctx, uint32_t bits)
 {
-    ASSERT(lock_is_held(&ctx->share->lock));
+    ASSERT(biased_lock_is_held(&ctx->share->lock));
     for (struct gles_context *other = ctx->share->contexts; other; other = other->next)
         gles_dirty(other, bits);
 }

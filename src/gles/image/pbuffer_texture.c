@@ -84,8 +84,8 @@ void gles_drawable_release(struct gles_drawable *drawable)
     struct gles_share *share = drawable->bound_in;
     if (!share)
         return;
-    lock_acquire(&share->lock);
+    biased_lock_acquire(&share->lock);
     if (drawable->bound_in) /* another thread may have deleted the texture meanwhile */
         gles_texture_release(share->contexts, drawable->texture);
-    lock_release(&share->lock);
+    biased_lock_release(&share->lock);
 }

@@ -59,9 +59,6 @@ void *gles_deletable_find(struct gles_context *ctx, GLuint name, GLenum kind);
 void gles_deletable_delete(struct gles_context *ctx, GLuint name, GLenum kind);
 bool gles_deletable_is(struct gles_context *ctx, GLuint name, GLenum kind);
 struct glsl_options gles_compiler_options(const struct gles_context *ctx);
-/* If the task is still running, waits for it without the lock, so that any object may have gone, and returns
- * true. */
-bool gles_task_wait(struct gles_context *ctx, struct glsl_task *task);
 /* The size of a string as queries report it: 0 for none or an empty one. */
 GLint gles_string_size(const char *text);
 

@@ -79,7 +79,8 @@ struct glsl_options gles_compiler_options(const struct gles_context *ctx)
 #undef OFFER
 }
 
-bool gles_task_wait(struct gles_context *ctx, struct glsl_task *task)
+/* If the task is still running, unlocks to wait for it, and returns true. */
+static bool wait_for_task(struct gles_context *ctx, struct glsl_task *task)
 {
     if (!task || glsl_task_done(task))
         return false;
@@ -176,7 +177,7 @@ void gles_CompileShader(struct gles_context *ctx, GLuint name)
     if (!shader->compile)
         gles_out_of_memory(ctx);
     if (!ctx->compiler_threads)
-        gles_task_wait(ctx, shader->compile);
+        wait_for_task(ctx, shader->compile);
 }
 
 /* NULL, with the error set, unless the name is a shader's. */
@@ -186,7 +187,7 @@ static const struct glsl_result *find_result(struct gles_context *ctx, GLuint na
     struct gles_shader *shader;
     do
         shader = gles_deletable_find(ctx, name, GL_SHADER);
-    while (shader && gles_task_wait(ctx, shader->compile));
+    while (shader && wait_for_task(ctx, shader->compile));
     if (!shader || !shader->compile)
         return shader ? &not_compiled : NULL;
     const struct glsl_result *result = glsl_task_wait(shader->compile);
