@@ -319,6 +319,19 @@ static void hook_vkCmdBeginRenderPass(VkCommandBuffer commands, const VkRenderPa
     BELOW(commands, vkCmdBeginRenderPass)(commands, info, contents);
 }
 
+static VkResult hook_vkCreateComputePipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
+                                              const VkComputePipelineCreateInfo *infos,
+                                              const VkAllocationCallbacks *allocator, VkPipeline *out)
+{
+    COUNT(pipelines);
+    hold_here(HOLD_PIPELINE);
+    if (fails("vkCreateComputePipelines"))
+        return refuse(out, count * sizeof(*out), 0);
+    VkResult result = BELOW(device, vkCreateComputePipelines)(device, cache, count, infos, allocator, out);
+    test_layer.live_objects += result == VK_SUCCESS ? count : 0;
+    return result;
+}
+
 #define COMMAND(counter, name, ...) HOOK(name),
 #define CALL COMMAND
 #define SYNC COMMAND
@@ -334,6 +347,7 @@ static const struct hook hooks[] = {
     HOOK(vkFreeMemory),
     HOOK(vkWaitForFences),
     HOOK(vkCreateGraphicsPipelines),
+    HOOK(vkCreateComputePipelines),
     HOOK(vkDestroyPipeline),
     HOOK(vkCreateRenderPass),
     HOOK(vkDestroyRenderPass),
