@@ -147,6 +147,7 @@ static VkResult find_capabilities(struct gpu_device *device, struct features *of
     device->has.swapchain &= gpu_instance_has(device->instance, VK_KHR_SURFACE_EXTENSION_NAME);
     device->has.dynamic_state &= !device->workarounds.no_dynamic_state;
     device->has.optional_formats = device->has.direct_frames = true;
+    device->has.compute = device->adapter->computes;
     device->has.timestamps = device->adapter->timestamp_bits > 0;
 
     for (size_t i = 0; i < COUNT_OF(capabilities); i++) {

@@ -108,14 +108,16 @@ static bool describe_adapter(VkPhysicalDevice handle, struct gpu_adapter *adapte
     VkQueueFamilyProperties families[16];
     uint32_t count = COUNT_OF(families);
     vkGetPhysicalDeviceQueueFamilyProperties(handle, &count, families);
-    for (uint32_t i = 0; i < count; i++) {
+    bool draws = false;
+    for (uint32_t i = 0; i < count && !adapter->computes; i++) {
         if (families[i].queueFlags & VK_QUEUE_GRAPHICS_BIT) {
+            draws = true;
             adapter->queue_family = i;
             adapter->timestamp_bits = families[i].timestampValidBits;
-            return true;
+            adapter->computes = families[i].queueFlags & VK_QUEUE_COMPUTE_BIT;
         }
     }
-    return false;
+    return draws;
 }
 
 static int merit(const struct gpu_adapter *adapter)

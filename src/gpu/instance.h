@@ -19,6 +19,7 @@ struct gpu_adapter {
     VkDriverId driver;                             /* 0 if the driver does not say, */
     char driver_text[2 * VK_MAX_DRIVER_INFO_SIZE]; /* and then its name and release are empty too */
     uint32_t queue_family, timestamp_bits;
+    bool computes; /* on that family's queues */
 };
 
 /* Constant while a reference is held. volk's instance-level functions are loaded for it. */
