@@ -18,8 +18,10 @@ static bool spans_fit(const struct glsl_program *program)
     for (int i = 0; i < GLSL_INTERFACE_COUNT; i++)
         fit &= span_fits(program, program->resources[i], sizeof(struct glsl_resource));
     for (int i = 0; i < GLSL_MODULE_COUNT; i++) {
-        bool needed = i == GLSL_MODULE_FEEDBACK ? program->feedback_buffer_count : DRAWING_STAGES & BIT(i);
-        fit &= span_fits(program, program->modules[i], 4) && (program->modules[i].count != 0) == needed;
+        bool needed = i < GLSL_STAGE_COUNT ? DRAWING_STAGES & BIT(i) : program->feedback_buffer_count;
+        bool optional = needed && i == GLSL_MODULE_FEEDBACK;
+        fit &= span_fits(program, program->modules[i], 4) &&
+               (optional || (program->modules[i].count != 0) == needed);
     }
     return fit && program->strings.count && !*glsl_string(program, program->strings.count - 1);
 }
@@ -91,7 +93,6 @@ static bool bindings_are_sound(const struct glsl_program *program)
            program->sampler_count <= GLSL_MAX_SAMPLERS &&
            counts[GLSL_BINDING_BLOCK] == program->block_binding_count &&
            program->block_binding_count <= GLSL_MAX_BLOCKS &&
-           counts[GLSL_BINDING_FEEDBACK] == program->feedback_buffer_count &&
            counts[GLSL_BINDING_DEFAULT] == (program->default_block == GLSL_DEFAULT_STORAGE);
 }
 
@@ -103,6 +104,8 @@ static bool header_is_sound(const struct glsl_program *program)
     if (program->default_block > GLSL_DEFAULT_STORAGE ||
         program->default_bytes > max_bytes[program->default_block] || program->default_bytes % 16 ||
         program->feedback_buffer_count > GLSL_MAX_FEEDBACK_BUFFERS ||
+        program->capture_slots > program->feedback_buffer_count ||
+        (program->feedback_buffer_count && !program->capture_slots) ||
         program->input_mask >> GLSL_MAX_ATTRIBUTES || program->output_mask >> GLSL_MAX_DRAW_BUFFERS)
         return false;
     for (uint32_t i = 0; i < program->feedback_buffer_count; i++) {

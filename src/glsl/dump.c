@@ -16,7 +16,9 @@
 
 static const char *module_suffix(int module)
 {
-    return module == GLSL_MODULE_FEEDBACK ? ".feedback.vert" : language_stages[module].suffix;
+    static const char *const others[] = {
+        [GLSL_MODULE_FEEDBACK] = ".feedback.vert", [GLSL_MODULE_CAPTURE] = ".feedback.comp"};
+    return module < GLSL_STAGE_COUNT ? language_stages[module].suffix : others[module];
 }
 
 const char *dump_folder(void)

@@ -37,7 +37,7 @@ enum {
     GLSL_MAX_BLOCKS = 24,
     GLSL_MAX_VARYING_LOCATIONS = 32,
     GLSL_MAX_FEEDBACK_BUFFERS = 4,
-    GLSL_MAX_BINDINGS = GLSL_MAX_SAMPLERS + GLSL_MAX_BLOCKS + GLSL_MAX_FEEDBACK_BUFFERS + 1,
+    GLSL_MAX_BINDINGS = GLSL_MAX_SAMPLERS + GLSL_MAX_BLOCKS + 1,
     GLSL_MAX_PUSH_BYTES = 128,
     GLSL_LINES_CONSTANT = 64, /* the specialization constant that turns line trimming on */
     GLSL_MAX_UNIFORM_BUFFER_BYTES = 16384,
@@ -58,7 +58,8 @@ struct glsl_options {
     uint32_t device_uniform_buffers, device_storage_buffers; /* descriptors a stage */
     uint32_t device_fragment_resources;                      /* outputs and storage buffers together */
     uint32_t device_outputs[GLSL_STAGE_COUNT],
-        device_inputs[GLSL_STAGE_COUNT]; /* components, with built-ins */
+        device_inputs[GLSL_STAGE_COUNT];                     /* components, with built-ins */
+    uint32_t device_feedback_buffers, device_feedback_bytes; /* 0 without the extension; bytes a vertex */
     uint32_t trim_lines; /* the device draws lines as rectangles, which shaders must cut down */
 };
 
@@ -111,18 +112,13 @@ struct glsl_resource {
     uint32_t bytes, first_member, member_count;
 };
 
-enum glsl_binding_kind {
-    GLSL_BINDING_SAMPLER,
-    GLSL_BINDING_BLOCK,
-    GLSL_BINDING_FEEDBACK,
-    GLSL_BINDING_DEFAULT
-};
+enum glsl_binding_kind { GLSL_BINDING_SAMPLER, GLSL_BINDING_BLOCK, GLSL_BINDING_DEFAULT };
 
 /* One descriptor of set 1. They are sorted by kind. */
 struct glsl_binding {
     uint32_t kind;
     uint32_t stages; /* bits of enum glsl_stage */
-    uint32_t index;  /* of the uniform, the block or the feedback buffer */
+    uint32_t index;  /* of the uniform or the block */
 };
 
 enum glsl_default_block {
@@ -132,17 +128,17 @@ enum glsl_default_block {
     GLSL_DEFAULT_STORAGE, /* a storage buffer, the last binding of set 1 */
 };
 
-/* A stage's module has the stage's number. After them comes the vertex shader that also captures varyings. */
-enum { GLSL_MODULE_FEEDBACK = GLSL_STAGE_COUNT, GLSL_MODULE_COUNT };
-
-struct glsl_feedback_parameters {
-    int32_t first, count, base[GLSL_MAX_FEEDBACK_BUFFERS];
+/* A stage's module has the stage's number. A program that captures varyings has its vertex shader in two more
+ * forms. */
+enum {
+    GLSL_MODULE_FEEDBACK = GLSL_STAGE_COUNT, /* for VK_EXT_transform_feedback, if the device's limits allow */
+    GLSL_MODULE_CAPTURE,                     /* a compute shader; see capture_table.h */
+    GLSL_MODULE_COUNT
 };
 
 /* What the draw path tells shaders. It lies at the end of the push constants, at the same offsets for every
  * program, and the commoner members come last, so that most programs need only its last few bytes. */
 struct glsl_driver_block {
-    struct glsl_feedback_parameters feedback;            /* see spirv/feedback.c */
     _Alignas(16) float depth_range[3];                   /* near, far and diff */
     _Alignas(16) float line_grid[4];                     /* see spirv/lines.c */
     uint32_t clamped_references[GLSL_MAX_SAMPLERS / 32]; /* bits by binding; see spirv/lookups.c */
@@ -161,11 +157,12 @@ struct glsl_program {
     struct glsl_span bindings;
     struct glsl_span strings;
     uint32_t location_count;
-    uint32_t sampler_count, block_binding_count, feedback_buffer_count; /* bindings of each kind */
+    uint32_t sampler_count, block_binding_count; /* bindings of each kind */
 
     uint32_t default_block, default_bytes;
     uint32_t driver_bytes; /* at the end of struct glsl_driver_block, that it reads */
-    uint32_t feedback_separate;
+    uint32_t feedback_separate, feedback_buffer_count;
+    uint32_t capture_slots; /* how many of those buffers GLSL_MODULE_CAPTURE writes in one dispatch */
     uint32_t feedback_stride_words[GLSL_MAX_FEEDBACK_BUFFERS];
 
     /* Masks of locations. Those in neither `int` nor `uint` are floating point. */

@@ -2,7 +2,9 @@
 #include "gpu/batch.h"
 #include "gpu/pass.h"
 
-#define SHADER_STAGES (VK_PIPELINE_STAGE_VERTEX_SHADER_BIT | VK_PIPELINE_STAGE_FRAGMENT_SHADER_BIT)
+#define SHADER_STAGES                                                              \
+    (VK_PIPELINE_STAGE_VERTEX_SHADER_BIT | VK_PIPELINE_STAGE_FRAGMENT_SHADER_BIT | \
+     VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT)
 
 static const struct {
     VkImageLayout layout;
@@ -90,7 +92,9 @@ void gpu_record_barriers(struct gpu_stream *stream, VkCommandBuffer buffer)
     VkMemoryBarrier memory = {.sType = VK_STRUCTURE_TYPE_MEMORY_BARRIER,
                               .srcAccessMask = stream->buffer_source,
                               .dstAccessMask = stream->buffer_destination};
-    stream->device->vk.vkCmdPipelineBarrier(buffer, stream->barrier_source, stream->barrier_destination, 0,
+    VkPipelineStageFlags lacking = stream->device->has.compute ? 0 : VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT;
+    stream->device->vk.vkCmdPipelineBarrier(buffer, stream->barrier_source & ~lacking,
+                                            stream->barrier_destination & ~lacking, 0,
                                             stream->buffer_source != 0, &memory, 0, NULL,
                                             (uint32_t)stream->barriers.count, stream->barriers.items);
     stream->barrier_source = stream->barrier_destination = 0;
@@ -140,12 +144,22 @@ static bool change_access(struct gpu_stream *stream, struct gpu_use *use, uint32
     return true;
 }
 
+/* Whether the access can go ahead of a pass that uses the levels: both only read, and in one layout. */
+static bool reads_alike(const struct gpu_use *use, uint32_t levels, enum gpu_access access)
+{
+    FOR_EACH_BIT(level, levels) {
+        if (accesses[access].writes || accesses[use->last[level]].layout != accesses[access].layout)
+            return false;
+    }
+    return true;
+}
+
 bool gpu_try_access(struct gpu_stream *stream, struct gpu_image *image, uint32_t level, uint32_t levels,
                     enum gpu_access access)
 {
     uint32_t mask = level_mask(level, levels);
     const struct gpu_use *known = stream->pass.open ? gpu_find_use(stream, &image->resource) : NULL;
-    if (known && known->pass == stream->pass.id && known->pass_levels & mask) {
+    if (known && known->pass == stream->pass.id && !reads_alike(known, known->pass_levels & mask, access)) {
         if (access == GPU_ACCESS_COPY_DESTINATION)
             gpu_notice(stream, "writing to an image that earlier draws use split their render pass");
         gpu_end_pass(stream);

@@ -6,8 +6,6 @@
 
 #include <string.h>
 
-#define SETS_PER_POOL 256
-
 static void append_copy(struct gpu_stream *stream, enum gpu_op op, const void *data, size_t size)
 {
     void *payload = gpu_append(stream, op, size);
@@ -84,59 +82,25 @@ enum gpu_outcome gpu_set_pipeline(struct gpu_stream *stream, struct gpu_program 
     return GPU_DONE;
 }
 
-static bool next_descriptor_pool(struct gpu_device *device, struct gpu_batch *batch)
-{
-    static const VkDescriptorPoolSize sizes[] = {
-        {VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, SETS_PER_POOL * 4},
-        {VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, SETS_PER_POOL * 2},
-        {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, SETS_PER_POOL}};
-    VkDescriptorPoolCreateInfo info = {.sType = VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO,
-                                       .maxSets = SETS_PER_POOL,
-                                       .poolSizeCount = COUNT_OF(sizes),
-                                       .pPoolSizes = sizes};
-    if (batch->descriptor_pools_used == batch->descriptor_pools.count) {
-        if (!ARRAY_RESERVE(&batch->descriptor_pools, 1) ||
-            !GPU_CREATE(device, DescriptorPool, &info,
-                        &batch->descriptor_pools.items[batch->descriptor_pools.count]))
-            return false;
-        batch->descriptor_pools.count++;
-    }
-    batch->descriptor_pools_used++;
-    batch->sets_left = SETS_PER_POOL;
-    return true;
-}
-
 static NOINLINE bool bind_new_set(struct gpu_stream *stream, const union gpu_descriptor_data *data)
 {
-    struct gpu_device *device = stream->device;
-    struct gpu_batch *batch = stream->batch;
-    const struct gpu_layout *layout = stream->pass.layout;
-    struct gpu_set_command command = {0};
-    VkResult result = VK_ERROR_OUT_OF_POOL_MEMORY;
-    for (int attempt = 0; attempt < 2 && result != VK_SUCCESS; attempt++) {
-        if ((attempt || !batch->sets_left) && !next_descriptor_pool(device, batch))
-            return gpu_stream_fail(stream);
-        result = gpu_allocate_set(device, batch->descriptor_pools.items[batch->descriptor_pools_used - 1],
-                                  layout->set, &command.set);
-    }
-    if (!gpu_check(device, result, "vkAllocateDescriptorSets"))
-        return gpu_stream_fail(stream);
-    batch->sets_left--;
-    gpu_add_weight(stream, 256 + layout->binding_count * 128);
-    device->vk.vkUpdateDescriptorSetWithTemplate(device->handle, command.set, layout->update, data);
-    append_copy(stream, GPU_OP_DESCRIPTOR_SET, &command, sizeof(command));
-    return true;
+    struct gpu_set_command command = {.set = gpu_make_set(stream, stream->pass.layout, data)};
+    if (command.set)
+        append_copy(stream, GPU_OP_DESCRIPTOR_SET, &command, sizeof(command));
+    return command.set != VK_NULL_HANDLE;
 }
 
 static bool use_descriptor(struct gpu_stream *stream, struct gpu_binding binding,
                            const union gpu_descriptor *descriptor, union gpu_descriptor_data *out)
 {
+    ASSERT(binding.stages && binding.type != GPU_BINDING_WRITTEN_BUFFER);
     if (binding.type != GPU_BINDING_TEXTURE) {
         struct gpu_span span = descriptor->buffer.span;
         out->buffer = (VkDescriptorBufferInfo){span.buffer->handle, span.offset, descriptor->buffer.size};
-        int first =
-            binding.type == GPU_BINDING_UNIFORM_BUFFER ? GPU_READ_VERTEX_UNIFORMS : GPU_READ_VERTEX_STORAGE;
-        return gpu_pass_reads(stream, span.buffer, (uint32_t)binding.stages << first);
+        uint32_t reads = 0;
+        FOR_EACH_BIT(stage, binding.stages)
+            reads |= gpu_stages[stage].buffer_accesses[binding.type];
+        return gpu_pass_reads(stream, span.buffer, reads);
     }
     const struct gpu_view *view = descriptor->texture.view, *depth = stream->pass.target.depth_stencil;
     out->image = (VkDescriptorImageInfo){descriptor->texture.sampler->handle, view->handle,

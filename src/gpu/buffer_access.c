@@ -30,7 +30,6 @@ static const struct scope {
     [GPU_READ_HOST] = ROW(HOST_BIT, HOST_READ_BIT | VK_ACCESS_HOST_WRITE_BIT),
     [GPU_WRITE_COPY] = ROW(TRANSFER_BIT, TRANSFER_WRITE_BIT),
     [GPU_WRITE_COMPUTE_STORAGE] = ROW(COMPUTE_SHADER_BIT, SHADER_WRITE_BIT),
-    [GPU_WRITE_VERTEX_STORAGE] = ROW(VERTEX_SHADER_BIT, SHADER_WRITE_BIT),
     [GPU_WRITE_FEEDBACK] = ROW(TRANSFORM_FEEDBACK_BIT_EXT, TRANSFORM_FEEDBACK_WRITE_BIT_EXT),
 };
 
@@ -132,11 +131,6 @@ struct gpu_use *gpu_add_pass_access(struct gpu_stream *stream, struct gpu_buffer
     use->buffer.pass |= added;
     pass->writes_buffers |= (added & GPU_BUFFER_WRITES) != 0;
     return use;
-}
-
-void gpu_declare_store(struct gpu_stream *stream, struct gpu_buffer *buffer)
-{
-    gpu_add_pass_access(stream, buffer, BIT(GPU_WRITE_VERTEX_STORAGE));
 }
 
 void gpu_before_capture(struct gpu_stream *stream, const struct gpu_capture *capture)

@@ -124,11 +124,11 @@ static void replay_viewport(const struct VolkDeviceTable *vk, VkCommandBuffer bu
 
 /* Every layout has the whole range, and programs write only their part. This defines the rest. */
 static void zero_push_constants(const struct VolkDeviceTable *vk, VkCommandBuffer buffer,
-                                VkPipelineLayout layout, struct gpu_recorded_state *state)
+                                const struct gpu_layout *layout, struct gpu_recorded_state *state)
 {
     static const uint8_t zeros[GPU_MAX_PUSH_SIZE];
     if (!state->has_push_constants)
-        vk->vkCmdPushConstants(buffer, layout, GPU_PUSH_STAGES, 0, sizeof(zeros), zeros);
+        vk->vkCmdPushConstants(buffer, layout->handle, layout->push_stages, 0, sizeof(zeros), zeros);
     state->has_push_constants = true;
 }
 
@@ -165,7 +165,7 @@ void gpu_replay(struct gpu_stream *stream, VkCommandBuffer buffer, struct gpu_re
         case GPU_OP_PIPELINE:
             layout = pipeline->layout;
             vk->vkCmdBindPipeline(buffer, VK_PIPELINE_BIND_POINT_GRAPHICS, pipeline->pipeline);
-            zero_push_constants(vk, buffer, layout->handle, state);
+            zero_push_constants(vk, buffer, layout, state);
             break;
         case GPU_OP_DESCRIPTOR_SET:
             vk->vkCmdBindDescriptorSets(buffer, VK_PIPELINE_BIND_POINT_GRAPHICS, layout->handle, 1, 1,
@@ -179,11 +179,11 @@ void gpu_replay(struct gpu_stream *stream, VkCommandBuffer buffer, struct gpu_re
                                         &set->set, 1, &set->offset);
             break;
         case GPU_OP_PUSH_CONSTANTS:
-            vk->vkCmdPushConstants(buffer, layout->handle, GPU_PUSH_STAGES, 0, command->size, payload);
+            vk->vkCmdPushConstants(buffer, layout->handle, layout->push_stages, 0, command->size, payload);
             break;
         case GPU_OP_LAST_PUSH_CONSTANTS:
-            vk->vkCmdPushConstants(buffer, layout->handle, GPU_PUSH_STAGES, GPU_MAX_PUSH_SIZE - command->size,
-                                   command->size, payload);
+            vk->vkCmdPushConstants(buffer, layout->handle, layout->push_stages,
+                                   GPU_MAX_PUSH_SIZE - command->size, command->size, payload);
             break;
         case GPU_OP_VERTEX_BUFFER:
             vk->vkCmdBindVertexBuffers(buffer, binding->detail, 1, &binding->buffer, &binding->offset);

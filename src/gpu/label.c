@@ -88,7 +88,9 @@ void gpu_name_buffer(struct gpu_buffer *buffer, const char *text)
 
 void gpu_name_program(struct gpu_program *program, const char *text)
 {
-    for (int stage = 0; stage < GPU_STAGE_COUNT; stage++)
-        set_name(program->resource.device, VK_OBJECT_TYPE_SHADER_MODULE, (uint64_t)program->modules[stage],
-                 text);
+    for (int stage = 0; stage < GPU_STAGE_COUNT; stage++) {
+        if (program->modules[stage])
+            set_name(program->resource.device, VK_OBJECT_TYPE_SHADER_MODULE,
+                     (uint64_t)program->modules[stage], text);
+    }
 }

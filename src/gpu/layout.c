@@ -10,11 +10,20 @@ struct gpu_layout_cache {
     struct gpu_layout *layouts;
 };
 
-static const VkDescriptorType descriptor_types[] = {
+static const VkDescriptorType descriptor_types[GPU_BINDING_TYPE_COUNT] = {
     [GPU_BINDING_TEXTURE] = VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER,
     [GPU_BINDING_UNIFORM_BUFFER] = VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER,
     [GPU_BINDING_STORAGE_BUFFER] = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
+    [GPU_BINDING_WRITTEN_BUFFER] = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
 };
+
+static VkShaderStageFlags stage_flags(uint32_t stages)
+{
+    VkShaderStageFlags flags = 0;
+    FOR_EACH_BIT(stage, stages)
+        flags |= gpu_stages[stage].bit;
+    return flags;
+}
 
 bool gpu_layouts_init(struct gpu_device *device)
 {
@@ -23,7 +32,7 @@ bool gpu_layouts_init(struct gpu_device *device)
     VkDescriptorSetLayoutCreateInfo uniforms = empty;
     uniforms.bindingCount = 1;
     uniforms.pBindings = &(VkDescriptorSetLayoutBinding){0, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC, 1,
-                                                         GPU_PUSH_STAGES, NULL};
+                                                         stage_flags(BIT(GPU_STAGE_COUNT) - 1), NULL};
     return cache && GPU_CREATE(device, DescriptorSetLayout, &uniforms, &cache->uniforms) &&
            GPU_CREATE(device, DescriptorSetLayout, &empty, &cache->empty);
 }
@@ -70,27 +79,28 @@ VkResult gpu_allocate_set(struct gpu_device *device, VkDescriptorPool pool, VkDe
 /* Set 0 counts against each stage's limit on uniform buffers, so a program that reaches it goes without. */
 static bool has_room_for_uniforms(const struct gpu_device *device, const struct gpu_layout *layout)
 {
-    uint32_t counts[GPU_STAGE_COUNT] = {0};
+    uint32_t counts[GPU_STAGE_COUNT] = {0}, most = 0;
     for (uint32_t i = 0; i < layout->binding_count; i++) {
-        FOR_EACH_BIT(stage, layout->bindings[i].stages)
+        FOR_EACH_BIT(stage, layout->bindings[i].stages) {
             counts[stage] += layout->bindings[i].type == GPU_BINDING_UNIFORM_BUFFER;
+            most = MAX(most, counts[stage]);
+        }
     }
-    return MAX(counts[GPU_VERTEX], counts[GPU_FRAGMENT]) <
-           device->limits->maxPerStageDescriptorUniformBuffers;
+    return most < device->limits->maxPerStageDescriptorUniformBuffers;
 }
 
 static bool fill_layout(struct gpu_device *device, struct gpu_layout *layout)
 {
-    uint32_t count = layout->binding_count;
+    uint32_t count = 0;
     VkDescriptorSetLayoutBinding bindings[GPU_MAX_BINDINGS];
     VkDescriptorUpdateTemplateEntry entries[GPU_MAX_BINDINGS];
-    for (uint32_t i = 0; i < count; i++) {
+    for (uint32_t i = 0; i < layout->binding_count; i++) {
         VkDescriptorType type = descriptor_types[layout->bindings[i].type];
-        VkShaderStageFlags stages =
-            (layout->bindings[i].stages & BIT(GPU_VERTEX) ? VK_SHADER_STAGE_VERTEX_BIT : 0) |
-            (layout->bindings[i].stages & BIT(GPU_FRAGMENT) ? VK_SHADER_STAGE_FRAGMENT_BIT : 0);
-        bindings[i] = (VkDescriptorSetLayoutBinding){i, type, 1, stages, NULL};
-        entries[i] = (VkDescriptorUpdateTemplateEntry){
+        if (!layout->bindings[i].stages)
+            continue;
+        bindings[count] =
+            (VkDescriptorSetLayoutBinding){i, type, 1, stage_flags(layout->bindings[i].stages), NULL};
+        entries[count++] = (VkDescriptorUpdateTemplateEntry){
             i, 0, 1, type, i * sizeof(union gpu_descriptor_data), sizeof(union gpu_descriptor_data)};
     }
     layout->pushed = count <= device->max_push_descriptors;
@@ -111,7 +121,7 @@ static bool fill_layout(struct gpu_device *device, struct gpu_layout *layout)
         .setLayoutCount = count ? 2 : 1,
         .pSetLayouts = sets,
         .pushConstantRangeCount = 1,
-        .pPushConstantRanges = &(VkPushConstantRange){GPU_PUSH_STAGES, 0, GPU_MAX_PUSH_SIZE},
+        .pPushConstantRanges = &(VkPushConstantRange){layout->push_stages, 0, GPU_MAX_PUSH_SIZE},
     };
     if (!GPU_CREATE(device, PipelineLayout, &pipeline, &layout->handle))
         return false;
@@ -123,19 +133,22 @@ static bool fill_layout(struct gpu_device *device, struct gpu_layout *layout)
         .templateType = layout->pushed ? VK_DESCRIPTOR_UPDATE_TEMPLATE_TYPE_PUSH_DESCRIPTORS_KHR
                                        : VK_DESCRIPTOR_UPDATE_TEMPLATE_TYPE_DESCRIPTOR_SET,
         .descriptorSetLayout = layout->set,
-        .pipelineBindPoint = VK_PIPELINE_BIND_POINT_GRAPHICS,
+        .pipelineBindPoint = layout->bind_point,
         .pipelineLayout = layout->handle,
         .set = 1,
     };
     return !count || GPU_CREATE(device, DescriptorUpdateTemplate, &update, &layout->update);
 }
 
-static struct gpu_layout *add_layout(struct gpu_device *device, const struct gpu_binding *bindings,
-                                     uint32_t count)
+static struct gpu_layout *add_layout(struct gpu_device *device, VkPipelineBindPoint bind_point,
+                                     const struct gpu_binding *bindings, uint32_t count)
 {
     struct gpu_layout *layout = calloc(1, sizeof(*layout) + count * sizeof(*bindings));
     if (!layout)
         return NULL;
+    layout->bind_point = bind_point;
+    for (int stage = 0; stage < GPU_STAGE_COUNT; stage++)
+        layout->push_stages |= gpu_stages[stage].bind_point == bind_point ? gpu_stages[stage].bit : 0;
     for (; layout->binding_count < count; layout->binding_count++)
         layout->bindings[layout->binding_count] = bindings[layout->binding_count];
     if (!fill_layout(device, layout)) {
@@ -146,16 +159,16 @@ static struct gpu_layout *add_layout(struct gpu_device *device, const struct gpu
     return device->layouts->layouts = layout;
 }
 
-const struct gpu_layout *gpu_layout_get(struct gpu_device *device, const struct gpu_binding *bindings,
-                                        uint32_t count)
+const struct gpu_layout *gpu_layout_get(struct gpu_device *device, VkPipelineBindPoint bind_point,
+                                        const struct gpu_binding *bindings, uint32_t count)
 {
     lock_acquire(&device->layouts->lock);
     const struct gpu_layout *layout = device->layouts->layouts;
-    while (layout && (layout->binding_count != count ||
+    while (layout && (layout->bind_point != bind_point || layout->binding_count != count ||
                       (count && memcmp(layout->bindings, bindings, count * sizeof(*bindings)) != 0)))
         layout = layout->next;
     if (!layout)
-        layout = add_layout(device, bindings, count);
+        layout = add_layout(device, bind_point, bindings, count);
     lock_release(&device->layouts->lock);
     return layout;
 }

@@ -1,10 +1,8 @@
-/* Descriptor and pipeline layouts, shared by all programs with the same bindings. They are constant, and last
- * as long as the device. Thread safe. */
+/* Descriptor and pipeline layouts, shared by all programs with the same bind point and bindings. They are
+ * constant, and last as long as the device. Thread safe. */
 #pragma once
 
 #include "gpu/program.h"
-
-#define GPU_PUSH_STAGES (VK_SHADER_STAGE_VERTEX_BIT | VK_SHADER_STAGE_FRAGMENT_BIT)
 
 /* What an update template reads, one for each binding. */
 union gpu_descriptor_data {
@@ -14,8 +12,10 @@ union gpu_descriptor_data {
 
 struct gpu_layout {
     VkPipelineLayout handle;
-    VkDescriptorSetLayout set; /* set 1, and null like `update` if there are no bindings */
+    VkDescriptorSetLayout set; /* set 1, and null like `update` if no stage has a binding */
     VkDescriptorUpdateTemplate update;
+    VkPipelineBindPoint bind_point;
+    VkShaderStageFlags push_stages; /* all of the bind point's */
     bool pushed;
     struct gpu_layout *next;
     uint32_t binding_count;
@@ -23,10 +23,15 @@ struct gpu_layout {
 };
 
 /* NULL when memory runs out. */
-const struct gpu_layout *gpu_layout_get(struct gpu_device *device, const struct gpu_binding *bindings,
-                                        uint32_t count);
+const struct gpu_layout *gpu_layout_get(struct gpu_device *device, VkPipelineBindPoint bind_point,
+                                        const struct gpu_binding *bindings, uint32_t count);
 /* Set 0. */
 VkDescriptorSetLayout gpu_uniforms_layout(const struct gpu_device *device);
+
+struct gpu_stream;
+/* Set 1, filled in, for the stream's open batch. Null, with the stream failed, when memory runs out. */
+VkDescriptorSet gpu_make_set(struct gpu_stream *stream, const struct gpu_layout *layout,
+                             const union gpu_descriptor_data *data);
 
 VkResult gpu_allocate_set(struct gpu_device *device, VkDescriptorPool pool, VkDescriptorSetLayout layout,
                           VkDescriptorSet *out);

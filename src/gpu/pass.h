@@ -88,8 +88,6 @@ void gpu_set_vertex_buffer(struct gpu_stream *stream, uint32_t input, struct gpu
 void gpu_set_index_buffer(struct gpu_stream *stream, struct gpu_span span, VkIndexType type);
 void gpu_set_viewport(struct gpu_stream *stream, const VkViewport *viewport, const VkRect2D *scissor);
 void gpu_set_dynamic(struct gpu_stream *stream, const struct gpu_dynamic_state *state);
-/* The pass's shaders store to this buffer. End the pass before anything else uses the buffer. */
-void gpu_declare_store(struct gpu_stream *stream, struct gpu_buffer *buffer);
 /* A draw with a program that has transform feedback's decorations. The ranges are just large enough. */
 void gpu_draw_captured(struct gpu_stream *stream, const struct gpu_capture *capture, uint32_t first,
                        uint32_t count, uint32_t instances);

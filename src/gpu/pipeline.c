@@ -156,13 +156,16 @@ static bool compile_pipeline(const struct gpu_program *program, VkShaderModule f
     struct constants constants;
     describe_constants(program, key, format->samples, &constants);
     VkPipelineShaderStageCreateInfo stages[GPU_STAGE_COUNT];
-    for (int stage = 0; stage < GPU_STAGE_COUNT; stage++)
-        stages[stage] = (VkPipelineShaderStageCreateInfo){
-            .sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
-            .stage = stage == GPU_VERTEX ? VK_SHADER_STAGE_VERTEX_BIT : VK_SHADER_STAGE_FRAGMENT_BIT,
-            .module = stage == GPU_VERTEX ? program->modules[stage] : fragment,
-            .pName = "main",
-            .pSpecializationInfo = constants.info.mapEntryCount ? &constants.info : NULL};
+    uint32_t stage_count = 0;
+    for (int stage = 0; stage < GPU_STAGE_COUNT; stage++) {
+        if (program->modules[stage])
+            stages[stage_count++] = (VkPipelineShaderStageCreateInfo){
+                .sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
+                .stage = gpu_stages[stage].bit,
+                .module = stage == GPU_FRAGMENT ? fragment : program->modules[stage],
+                .pName = "main",
+                .pSpecializationInfo = constants.info.mapEntryCount ? &constants.info : NULL};
+    }
     struct inputs inputs;
     describe_inputs(program->inputs, key->inputs, &inputs);
     struct rasterization rasterization;
@@ -180,7 +183,7 @@ static bool compile_pipeline(const struct gpu_program *program, VkShaderModule f
     VkGraphicsPipelineCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
         .pNext = key->unchecked_buffers ? &unchecked : NULL,
-        .stageCount = GPU_STAGE_COUNT,
+        .stageCount = stage_count,
         .pStages = stages,
         .pVertexInputState = &inputs.info,
         .pInputAssemblyState =

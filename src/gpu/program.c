@@ -4,11 +4,28 @@
 #include <stdlib.h>
 #include <string.h>
 
+const struct gpu_stage_info gpu_stages[GPU_STAGE_COUNT] = {
+    [GPU_VERTEX] = {VK_SHADER_STAGE_VERTEX_BIT,
+                    VK_PIPELINE_BIND_POINT_GRAPHICS,
+                    {[GPU_BINDING_UNIFORM_BUFFER] = BIT(GPU_READ_VERTEX_UNIFORMS),
+                     [GPU_BINDING_STORAGE_BUFFER] = BIT(GPU_READ_VERTEX_STORAGE)}},
+    [GPU_FRAGMENT] = {VK_SHADER_STAGE_FRAGMENT_BIT,
+                      VK_PIPELINE_BIND_POINT_GRAPHICS,
+                      {[GPU_BINDING_UNIFORM_BUFFER] = BIT(GPU_READ_FRAGMENT_UNIFORMS),
+                       [GPU_BINDING_STORAGE_BUFFER] = BIT(GPU_READ_FRAGMENT_STORAGE)}},
+    [GPU_COMPUTE] = {VK_SHADER_STAGE_COMPUTE_BIT,
+                     VK_PIPELINE_BIND_POINT_COMPUTE,
+                     {[GPU_BINDING_UNIFORM_BUFFER] = BIT(GPU_READ_COMPUTE_UNIFORMS),
+                      [GPU_BINDING_STORAGE_BUFFER] = BIT(GPU_READ_COMPUTE_STORAGE),
+                      [GPU_BINDING_WRITTEN_BUFFER] = BIT(GPU_WRITE_COMPUTE_STORAGE)}},
+};
+
 static void destroy_program(struct gpu_resource *resource)
 {
     struct gpu_program *program = (struct gpu_program *)resource;
     struct gpu_device *device = resource->device;
     gpu_pipelines_free(program);
+    device->vk.vkDestroyPipeline(device->handle, program->compute_pipeline, NULL);
     for (int stage = 0; stage < GPU_STAGE_COUNT; stage++)
         device->vk.vkDestroyShaderModule(device->handle, program->modules[stage], NULL);
     free(program);
@@ -22,7 +39,8 @@ struct gpu_program *gpu_program_create(struct gpu_device *device, const struct g
         calloc(1, sizeof(*program) + info->constant_count * sizeof(uint32_t) + fragment.size);
     if (!program)
         return NULL;
-    fragment.words = memcpy(program->constants + info->constant_count, fragment.words, fragment.size);
+    if (fragment.size)
+        fragment.words = memcpy(program->constants + info->constant_count, fragment.words, fragment.size);
     program->fragment_code = fragment;
     gpu_resource_init(&program->resource, device, destroy_program);
     program->resource.weight = 256 << 10;
@@ -30,13 +48,15 @@ struct gpu_program *gpu_program_create(struct gpu_device *device, const struct g
     program->outputs = info->outputs;
     for (; program->constant_count < info->constant_count; program->constant_count++)
         program->constants[program->constant_count] = info->constants[program->constant_count];
-    program->layout = gpu_layout_get(device, info->bindings, info->binding_count);
+    enum gpu_stage first = info->code[GPU_COMPUTE].size ? GPU_COMPUTE : GPU_VERTEX;
+    program->layout =
+        gpu_layout_get(device, gpu_stages[first].bind_point, info->bindings, info->binding_count);
     bool made = program->layout;
     for (int stage = 0; made && stage < GPU_STAGE_COUNT; stage++) {
         VkShaderModuleCreateInfo module = {.sType = VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO,
                                            .codeSize = info->code[stage].size,
                                            .pCode = info->code[stage].words};
-        made = GPU_CREATE(device, ShaderModule, &module, &program->modules[stage]);
+        made = !module.codeSize || GPU_CREATE(device, ShaderModule, &module, &program->modules[stage]);
     }
     if (made)
         return program;

@@ -1,10 +1,12 @@
-/* A pair of SPIR-V modules, their resource layout and the pipelines made from them. Thread safe.
+/* SPIR-V modules for the stages of a draw or a dispatch, their resource layout and the pipelines made from
+ * them. Thread safe.
  *
  * Every program has the same push-constant range and the same set 0, whose binding 0 is a uniform buffer
  * for values that are streamed with gpu_set_uniforms. Set 1 holds `bindings`, one descriptor each. Vertex
  * input N has binding N to itself. A fragment output is only ever stored to, and as a whole. */
 #pragma once
 
+#include "gpu/buffer_history.h"
 #include "gpu/resource.h"
 #include "util/map.h"
 
@@ -17,12 +19,25 @@
 #define GPU_LINES_CONSTANT GPU_MAX_CONSTANTS
 #define GPU_MAX_UNIFORMS_SIZE 16384
 
-enum gpu_stage { GPU_VERTEX, GPU_FRAGMENT, GPU_STAGE_COUNT };
-enum gpu_binding_type { GPU_BINDING_TEXTURE, GPU_BINDING_UNIFORM_BUFFER, GPU_BINDING_STORAGE_BUFFER };
+enum gpu_stage { GPU_VERTEX, GPU_FRAGMENT, GPU_COMPUTE, GPU_STAGE_COUNT };
+
+enum gpu_binding_type {
+    GPU_BINDING_TEXTURE,
+    GPU_BINDING_UNIFORM_BUFFER,
+    GPU_BINDING_STORAGE_BUFFER, /* that is only read */
+    GPU_BINDING_WRITTEN_BUFFER, /* a storage buffer that is only written, by a compute shader */
+    GPU_BINDING_TYPE_COUNT,
+};
+
+extern const struct gpu_stage_info {
+    VkShaderStageFlagBits bit;
+    VkPipelineBindPoint bind_point;
+    uint16_t buffer_accesses[GPU_BINDING_TYPE_COUNT]; /* masks of enum gpu_buffer_access */
+} gpu_stages[GPU_STAGE_COUNT];
 
 struct gpu_binding {
     uint8_t type;   /* enum gpu_binding_type */
-    uint8_t stages; /* BIT(enum gpu_stage) */
+    uint8_t stages; /* BIT(enum gpu_stage); with none, the number is skipped and its descriptor ignored */
 };
 
 struct gpu_code {
@@ -31,22 +46,24 @@ struct gpu_code {
 };
 
 struct gpu_program_info {
-    struct gpu_code code[GPU_STAGE_COUNT];
+    struct gpu_code code[GPU_STAGE_COUNT]; /* empty for the stages that it lacks */
     const struct gpu_binding *bindings;
     uint32_t binding_count;
-    uint32_t inputs, outputs;  /* masks of the vertex input and fragment output locations */
-    const uint32_t *constants; /* values of the 32-bit specialization constants 0, 1, ... of both stages */
+    uint32_t inputs, outputs; /* masks of the vertex input and fragment output locations */
+    const uint32_t
+        *constants; /* values of the 32-bit specialization constants 0, 1, ... of a draw's stages */
     uint32_t constant_count;
 };
 
 struct gpu_program {
     struct gpu_resource resource;
-    VkShaderModule modules[GPU_STAGE_COUNT];
-    struct gpu_code fragment_code; /* a copy, in the same allocation */
+    VkShaderModule modules[GPU_STAGE_COUNT]; /* or null */
+    struct gpu_code fragment_code;           /* a copy, in the same allocation */
     const struct gpu_layout *layout;
     uint32_t inputs, outputs;
-    struct lock lock; /* guards `pipelines` */
+    struct lock lock; /* guards `pipelines` and `compute_pipeline` */
     struct map pipelines;
+    VkPipeline compute_pipeline; /* null until it is first needed */
     _Atomic(struct gpu_pipeline *) last_pipeline;
     uint32_t constant_count;
     uint32_t constants[];

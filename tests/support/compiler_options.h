@@ -23,6 +23,8 @@ static const struct glsl_options test_options = {
     .max_point_size = 64,
     .device_uniform_buffers = 12,
     .device_storage_buffers = 4,
+    .device_feedback_buffers = 4,
+    .device_feedback_bytes = 512,
     .device_fragment_resources = 4,
     .device_outputs = {[GLSL_VERTEX] = 64},
     .device_inputs = {[GLSL_FRAGMENT] = 64},

@@ -34,7 +34,7 @@ static void use_es2_display(void)
     if (!eglQueryString(fixture.display, EGL_VERSION)) {
         const char *disabled = getenv("VKEGL_DISABLE");
         char list[512];
-        int length = snprintf(list, sizeof(list), "vertex_stores,%s", disabled ? disabled : "");
+        int length = snprintf(list, sizeof(list), "independent_blend,%s", disabled ? disabled : "");
         assert_in_range(length, 0, sizeof(list) - 1);
         setenv("VKEGL_DISABLE", list, 1);
         assert_egl_ok(eglInitialize(fixture.display, NULL, NULL));

@@ -30,10 +30,10 @@ class Info(CommandTest):
         self.assertNotIn("GL_OES", self.run_command(INFO, "--brief"))
 
     def test_a_lower_version_has_its_reason(self):
-        device = self.default_device(VKEGL_DISABLE="vertex_stores")
+        device = self.default_device(VKEGL_DISABLE="independent_blend")
         self.assertRegex(device["gles"]["version"], "^OpenGL ES 2.0")
-        self.assertIn(device["version_reason"], self.run_command(INFO, VKEGL_DISABLE="vertex_stores"))
-        self.assertEqual([it["name"] for it in device["fallbacks"] if it["forced"]], ["vertex_stores"])
+        self.assertIn(device["version_reason"], self.run_command(INFO, VKEGL_DISABLE="independent_blend"))
+        self.assertEqual([it["name"] for it in device["fallbacks"] if it["forced"]], ["independent_blend"])
 
     def test_each_device_is_described_as_itself(self):
         swiftshader = self.run_command(SOURCE / "tools/locate", "swiftshader").strip()

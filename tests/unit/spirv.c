@@ -73,9 +73,14 @@ TEST(a_storage_buffer_counts_against_the_devices_limits)
 {
     const char *vertex = "#version 300 es\nuniform float u[1000], v[20]; out float a, b, c, d;"
                          "void main() { a = b = c = d = u[0] + v[0]; }";
-    assert_refused(vertex, ES3 "uniform vec4 w[9]; void main() { color = w[0]; }",
-                   &(struct glsl_link_request){.captures = (char *[]){"a", "b", "c", "d"}, 4, true},
-                   "separate captures");
+    char *log;
+    struct glsl_program *program =
+        try_link(vertex, ES3 "uniform vec4 w[9]; void main() { color = w[0]; }",
+                 &(struct glsl_link_request){.captures = (char *[]){"a", "b", "c", "d"}, 4, true}, &log);
+    assert_non_null(program);
+    assert_int_equal(program->capture_slots, 1);
+    free(program);
+    free(log);
     assert_refused(vertex,
                    "#version 300 es\nuniform lowp vec4 w[9]; out lowp vec4 colors[4]; void main() { "
                    "colors[0] = colors[1] = colors[2] = colors[3] = w[0]; }",

@@ -137,6 +137,7 @@ void gles_BeginTransformFeedback(struct gles_context *ctx, GLenum mode)
         gles_bad_enum(ctx, "mode", mode);
     } else if (change_state(ctx, why_not_begin(ctx), true, false)) {
         ctx->feedback->mode = mode;
+        ctx->feedback->run = ctx->feedback_runs++ % UINT32_MAX + 1;
         ctx->feedback->vertices = 0;
         ctx->feedback->program = gles_ref(ctx->program);
     }

@@ -9,6 +9,7 @@ struct gles_feedback {
     bool active, paused;
     /* While it is active: */
     GLenum mode;
+    uint32_t run;                 /* for struct gpu_capture */
     struct gles_program *program; /* holds a reference */
     uint64_t vertices;            /* captured so far */
 };

@@ -137,8 +137,7 @@ struct gles_state {
 struct gles_draw_cache {
     const struct gles_target *target;
     union gpu_descriptor descriptors[GPU_MAX_BINDINGS];
-    struct glsl_feedback_parameters capture; /* of a draw that captures varyings */
-    GLenum mode;                             /* that `pipeline` is set up for */
+    GLenum mode;       /* that `pipeline` is set up for */
     GLenum index_type; /* of the element buffer as the pass has it bound; if it has not, index_count is 0 */
     uint32_t index_shift, index_count;
     /* Masks of the inputs: read from their buffers, copied for each vertex or instance, and with one value.
@@ -181,6 +180,7 @@ struct gles_context {
     struct gles_buffer *buffers[GLES_BUFFER_TARGET_COUNT];
     struct gles_buffer_range uniform_buffers[GLES_MAX_UNIFORM_BUFFERS];
     struct gles_feedback *feedback, *default_feedback;
+    uint32_t feedback_runs; /* counts calls of glBeginTransformFeedback */
     struct gles_query *occlusion_query, *feedback_query, *timer_query;
 
     uint32_t active_unit;

@@ -25,11 +25,12 @@ struct gles_block_slot {
     uint32_t size;
 };
 
-/* Both gpu programs have the same bindings: the samplers, the blocks, the feedback buffers, and the default
- * block if that is a storage buffer. */
+/* The gpu programs all begin with the same bindings: the samplers, the blocks, and the default block if that
+ * is a storage buffer. */
 struct gles_executable {
     struct gpu_program *program;
-    struct gpu_program *capturing; /* with transform feedback's stores; NULL if nothing is captured */
+    /* NULL if nothing is captured. The first also if the device's transform feedback cannot do it. */
+    struct gpu_program *capturing, *computing;
 
     uint8_t *uniforms; /* the default block as shaders read it */
     uint32_t uniforms_size;
@@ -48,7 +49,7 @@ struct gles_executable {
     bool samplers_conflict; /* two of different types have the same unit */
     struct gles_block_slot *blocks;
     uint32_t block_count;
-    uint32_t feedback_buffer_count;
+    uint32_t feedback_buffer_count, capture_slots;        /* see glsl/capture_table.h */
     uint32_t feedback_strides[GLES_MAX_FEEDBACK_BUFFERS]; /* bytes a vertex */
 };
 

@@ -6,17 +6,17 @@
 #define MAX_BLOCK_SIZE 65536u
 #define MAX_UNIFORM_VECTORS 1024
 #define VECTOR_SIZE 16
+#define DRAW_STAGES 2 /* that share the combined limits */
 
 _Static_assert(MAX_2D_SIZE < BIT(GPU_MAX_LEVELS), "every level of the largest texture can be tracked");
-_Static_assert(GLES_MAX_TEXTURE_UNITS + GLES_MAX_UNIFORM_BUFFERS + GLES_MAX_FEEDBACK_BUFFERS <
-                   GPU_MAX_BINDINGS,
+_Static_assert(GLES_MAX_TEXTURE_UNITS + GLES_MAX_UNIFORM_BUFFERS < GPU_MAX_BINDINGS,
                "a program at every limit has a binding left for its default block");
 
 enum gles_api gles_highest_api(const struct gpu_device *device, const char **reason)
 {
     const char *lack = NULL;
-    if (!device->has.vertex_stores)
-        lack = "transform feedback needs the vertexPipelineStoresAndAtomics feature";
+    if (!device->has.compute)
+        lack = "transform feedback needs a queue that both draws and computes";
     else if (!device->has.independent_blend)
         lack = "multiple render targets need the independentBlend feature";
     if (lack && reason)
@@ -48,30 +48,29 @@ static void set_image_limits(struct gles_limits *limits, const struct gpu_device
 /* Vulkan promises the 16 that GL needs. More must fit beside all else that a stage can use. */
 static GLint stage_samplers(const VkPhysicalDeviceLimits *vk)
 {
-    uint32_t others = GLES_MAX_UNIFORM_BUFFERS / GPU_STAGE_COUNT + 1 + GLES_MAX_DRAW_BUFFERS;
+    uint32_t others = GLES_MAX_UNIFORM_BUFFERS / DRAW_STAGES + 1 + GLES_MAX_DRAW_BUFFERS;
     uint32_t in_stage = MIN(vk->maxPerStageDescriptorSamplers, vk->maxPerStageDescriptorSampledImages);
     uint32_t in_program = MIN(vk->maxDescriptorSetSamplers, vk->maxDescriptorSetSampledImages);
-    uint32_t most = MIN(MIN(in_stage, in_program / GPU_STAGE_COUNT), vk->maxPerStageResources - others);
-    return (GLint)CLAMP(most, 16, GLES_MAX_TEXTURE_UNITS / GPU_STAGE_COUNT);
+    uint32_t most = MIN(MIN(in_stage, in_program / DRAW_STAGES), vk->maxPerStageResources - others);
+    return (GLint)CLAMP(most, 16, GLES_MAX_TEXTURE_UNITS / DRAW_STAGES);
 }
 
-/* A default block that outgrows its uniform buffer needs a storage buffer. Where captures or outputs can use
+/* A default block that outgrows its uniform buffer needs a storage buffer. Where outputs can use
  * those up, the limit is what the uniform buffer holds. */
 static GLint stage_uniform_vectors(const struct gles_limits *limits, const VkPhysicalDeviceLimits *vk)
 {
-    bool has_spare = vk->maxPerStageDescriptorStorageBuffers > GLES_MAX_FEEDBACK_BUFFERS &&
-                     vk->maxFragmentCombinedOutputResources > (uint32_t)limits->draw_buffers;
-    return has_spare ? MAX_UNIFORM_VECTORS : GPU_MAX_UNIFORMS_SIZE / GPU_STAGE_COUNT / VECTOR_SIZE;
+    bool has_spare = vk->maxFragmentCombinedOutputResources > (uint32_t)limits->draw_buffers;
+    return has_spare ? MAX_UNIFORM_VECTORS : GPU_MAX_UNIFORMS_SIZE / DRAW_STAGES / VECTOR_SIZE;
 }
 
 static void set_shader_limits(struct gles_limits *limits, const VkPhysicalDeviceLimits *vk)
 {
     limits->stage_texture_units = stage_samplers(vk);
-    limits->texture_units = GPU_STAGE_COUNT * limits->stage_texture_units;
+    limits->texture_units = DRAW_STAGES * limits->stage_texture_units;
     limits->uniform_vectors = stage_uniform_vectors(limits, vk);
     limits->uniform_components = limits->uniform_vectors * 4;
     limits->uniform_blocks = GLES_MAX_UNIFORM_BUFFERS;
-    limits->stage_uniform_blocks = GLES_MAX_UNIFORM_BUFFERS / GPU_STAGE_COUNT;
+    limits->stage_uniform_blocks = GLES_MAX_UNIFORM_BUFFERS / DRAW_STAGES;
     limits->uniform_block_size = MIN(vk->maxUniformBufferRange, MAX_BLOCK_SIZE);
     limits->uniform_buffer_alignment = (GLint)MAX(vk->minUniformBufferOffsetAlignment, VECTOR_SIZE);
     limits->combined_uniform_components =

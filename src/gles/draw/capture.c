@@ -1,10 +1,22 @@
-/* A draw's part in transform feedback. The vertex shader stores the vertices itself, so the CPU knows where
- * each draw's go. */
+/* A draw's part in transform feedback. The CPU knows where each draw's vertices go, so every draw can take
+ * either of two paths: the device's own transform feedback, or else a compute shader. */
 #include "gles/buffer/feedback.h"
 #include "gles/draw/draw.h"
 #include "gles/query/query.h"
 
-bool gles_feedback_fits(const struct gles_context *ctx, uint64_t vertices)
+_Static_assert(GLES_MAX_FEEDBACK_BUFFERS <= GPU_MAX_CAPTURE_BUFFERS, "a capture has a range for each");
+
+static uint32_t primitive_size(GLenum mode)
+{
+    return mode == GL_TRIANGLES ? 3 : mode == GL_LINES ? 2 : 1;
+}
+
+static uint64_t vertex_total(const struct gles_draw *draw)
+{
+    return (uint64_t)draw->count * draw->instances;
+}
+
+static bool has_room(const struct gles_context *ctx, uint64_t vertices)
 {
     const struct gles_feedback *feedback = ctx->feedback;
     const struct gles_executable *executable = ctx->executable;
@@ -17,32 +29,73 @@ bool gles_feedback_fits(const struct gles_context *ctx, uint64_t vertices)
     return true;
 }
 
-void gles_feedback_prepare(struct gles_context *ctx, uint32_t first, uint32_t count, uint32_t instances,
-                           union gpu_descriptor *descriptors)
+bool gles_check_capture(struct gles_context *ctx, struct gles_draw *draw)
+{
+    const char *refusal = NULL;
+    draw->count -= draw->count % primitive_size(draw->mode);
+    if (draw->type)
+        refusal = "ES 3.0 cannot capture a draw that has indices";
+    else if (draw->mode != ctx->feedback->mode)
+        refusal = "the mode is not the one that it began with";
+    else if (!ctx->executable || !ctx->executable->feedback_buffer_count)
+        refusal = "the program captures nothing";
+    else if (!has_room(ctx, vertex_total(draw)))
+        refusal = "a buffer that it writes to is too small, mapped or gone";
+    return !refusal || gles_error(ctx, GL_INVALID_OPERATION, "transform feedback is active, and %s", refusal);
+}
+
+void gles_plan_capture(struct gles_context *ctx, const struct gles_draw *draw, struct gles_capture *capture)
 {
     const struct gles_feedback *feedback = ctx->feedback;
     const struct gles_executable *executable = ctx->executable;
-    ctx->draw.capture = (struct glsl_feedback_parameters){.first = (int32_t)first, .count = (int32_t)count};
-    descriptors += executable->sampler_count + executable->block_count;
-    for (uint32_t i = 0; i < executable->feedback_buffer_count; i++) {
-        struct gles_buffer *buffer = feedback->ranges[i].buffer;
-        uint64_t start = feedback->ranges[i].offset + feedback->vertices * executable->feedback_strides[i];
-        uint64_t size = (uint64_t)count * instances * executable->feedback_strides[i];
-        uint64_t skipped = start & (ctx->device->limits->minStorageBufferOffsetAlignment - 1);
-        descriptors[i].buffer.span = (struct gpu_span){buffer->storage, start - skipped};
-        descriptors[i].buffer.size = MIN(skipped + size, ctx->device->limits->maxStorageBufferRange);
-        ctx->draw.capture.base[i] = (int32_t)(skipped / 4);
-        gles_buffer_define(buffer, (GLintptr)start, (GLsizeiptr)size);
-        gpu_declare_store(&ctx->stream, buffer->storage);
+    /* Without feedback_order, a device may begin a primitive at any of its vertices. Indices that are
+     * reordered for flat varyings would do the same, but only a device that lacks it needs those. */
+    bool in_pass = executable->capturing && (draw->mode == GL_POINTS || ctx->device->has.feedback_order);
+    capture->gpu.run = feedback->run;
+    capture->gpu.count = executable->feedback_buffer_count;
+    for (uint32_t i = 0; i < capture->gpu.count; i++) {
+        uint32_t stride = executable->feedback_strides[i];
+        struct gpu_span span = {feedback->ranges[i].buffer->storage,
+                                feedback->ranges[i].offset + feedback->vertices * stride};
+        capture->gpu.ranges[i] = (struct gpu_range){span, vertex_total(draw) * stride};
+        in_pass &= capture->gpu.ranges[i].size <= ctx->device->max_feedback_size;
     }
+    capture->path = in_pass ? GLES_CAPTURE_IN_PASS : GLES_CAPTURE_BY_COMPUTE;
+    if (in_pass)
+        gpu_before_capture(&ctx->stream, &capture->gpu);
 }
 
-void gles_feedback_advance(struct gles_context *ctx, uint64_t vertices)
+void gles_finish_capture(struct gles_context *ctx, const struct gles_draw *draw,
+                         const struct gles_copies *copies, const struct gles_capture *capture)
 {
     struct gles_feedback *feedback = ctx->feedback;
-    feedback->vertices += vertices;
+    if (capture->path == GLES_CAPTURE_BY_COMPUTE && !gles_compute_capture(ctx, draw, copies, &capture->gpu))
+        ctx->stream.failed = true;
+    for (uint32_t i = 0; i < capture->gpu.count; i++) {
+        const struct gpu_range *range = &capture->gpu.ranges[i];
+        gles_buffer_define(feedback->ranges[i].buffer, (GLintptr)range->span.offset, (GLsizeiptr)range->size);
+    }
+    feedback->vertices += vertex_total(draw);
     if (ctx->feedback_query)
-        ctx->feedback_query->result += vertices / (feedback->mode == GL_TRIANGLES ? 3
-                                                   : feedback->mode == GL_LINES   ? 2
-                                                                                  : 1);
+        ctx->feedback_query->result += vertex_total(draw) / primitive_size(draw->mode);
+}
+
+static void await_buffer(struct gles_context *ctx, const struct gles_buffer *buffer)
+{
+    if (buffer && buffer->storage)
+        gpu_before_buffer_read(&ctx->stream, buffer->storage);
+}
+
+void gles_await_captures(struct gles_context *ctx, const struct gles_draw *draw)
+{
+    const struct gles_executable *executable = ctx->executable;
+    const struct gles_vertex_array *array = ctx->vertex_array;
+    if (!executable)
+        return;
+    FOR_EACH_BIT(i, executable->inputs & array->enabled)
+        await_buffer(ctx, array->attributes[i].buffer);
+    if (draw->type)
+        await_buffer(ctx, array->elements);
+    for (uint32_t i = 0; i < executable->block_count; i++)
+        await_buffer(ctx, ctx->uniform_buffers[executable->blocks[i].binding].buffer);
 }

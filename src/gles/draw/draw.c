@@ -2,30 +2,10 @@
 #include "gles/draw/draw.h"
 #include "gles/buffer/feedback.h"
 #include "gles/entry_points.h"
-#include "gpu/transfer.h"
+#include "gpu/dispatch.h"
 
 #define BAD_MODE "mode %u is none of GL_POINTS to GL_TRIANGLE_FAN; ES has no quads or polygons"
-#define RESOURCE_BITS (GLES_DIRTY_UNIFORMS | GLES_DIRTY_TEXTURES | GLES_DIRTY_BLOCKS | GLES_DIRTY_FEEDBACK)
-
-/* Of a list, less any that complete no primitive. */
-static uint32_t captured_vertices(const struct gles_draw *draw)
-{
-    return draw->count - draw->count % (draw->mode == GL_TRIANGLES ? 3 : draw->mode == GL_LINES ? 2 : 1);
-}
-
-static bool check_capture(struct gles_context *ctx, const struct gles_draw *draw)
-{
-    const char *refusal = NULL;
-    if (draw->type)
-        refusal = "ES 3.0 cannot capture a draw that has indices";
-    else if (draw->mode != ctx->feedback->mode)
-        refusal = "the mode is not the one that it began with";
-    else if (!ctx->executable || !ctx->executable->capturing)
-        refusal = "the program captures nothing";
-    else if (!gles_feedback_fits(ctx, (uint64_t)captured_vertices(draw) * draw->instances))
-        refusal = "a buffer that it writes to is too small, mapped or gone";
-    return !refusal || gles_error(ctx, GL_INVALID_OPERATION, "transform feedback is active, and %s", refusal);
-}
+#define RESOURCE_BITS (GLES_DIRTY_UNIFORMS | GLES_DIRTY_TEXTURES | GLES_DIRTY_BLOCKS)
 
 static bool reads_mapped_buffer(const struct gles_context *ctx, const struct gles_draw *draw)
 {
@@ -68,9 +48,9 @@ static bool check_executable(struct gles_context *ctx, GLenum mode)
     return true;
 }
 
-static bool check_state(struct gles_context *ctx, const struct gles_draw *draw)
+static bool check_state(struct gles_context *ctx, struct gles_draw *draw)
 {
-    if (!update_target(ctx) || (gles_capturing(ctx) && !check_capture(ctx, draw)))
+    if (!update_target(ctx) || (gles_capturing(ctx) && !gles_check_capture(ctx, draw)))
         return false;
     if (reads_mapped_buffer(ctx, draw))
         return gles_error(ctx, GL_INVALID_OPERATION,
@@ -127,51 +107,47 @@ static bool plan(struct gles_context *ctx, struct gles_draw *draw)
     return gles_plan_indices(ctx, draw);
 }
 
-/* Stores must not overtake earlier draws that read the same buffers. */
-static void end_pass_before_capture(struct gles_context *ctx)
-{
-    for (uint32_t i = 0; i < ctx->executable->feedback_buffer_count; i++) {
-        if (gpu_pass_uses_buffer(&ctx->stream, ctx->feedback->ranges[i].buffer->storage))
-            gpu_end_pass(&ctx->stream);
-    }
-}
-
-static enum gpu_outcome record(struct gles_context *ctx, struct gles_draw *draw,
-                               const struct gles_copies *copies, bool capturing)
+static enum gpu_outcome record(struct gles_context *ctx, const struct gles_draw *draw,
+                               const struct gles_copies *copies, const struct gles_capture *capture)
 {
     struct gpu_stream *stream = &ctx->stream;
+    bool captures = capture->path == GLES_CAPTURE_IN_PASS;
     if (stream->dirty & (GLES_DIRTY_FRAMEBUFFER | GPU_DIRTY_PASS) &&
         !gpu_begin_drawing(stream, &ctx->draw.target->gpu))
         return GPU_FAILED;
     uint32_t dirty = stream->dirty & GPU_DIRTY_PASS ? GLES_DIRTY_ALL : stream->dirty;
     if (dirty & GLES_DIRTY_FRAMEBUFFER)
         dirty |= GLES_DIRTY_PIPELINE | GLES_DIRTY_VIEWPORT | GLES_DIRTY_DYNAMIC;
-    if (dirty & (GLES_DIRTY_PROGRAM | GLES_DIRTY_FEEDBACK) || capturing)
+    if (dirty & GLES_DIRTY_PROGRAM)
         dirty |= GLES_DIRTY_PIPELINE | RESOURCE_BITS;
+    if (dirty & GLES_DIRTY_FEEDBACK || capture->path)
+        dirty |= GLES_DIRTY_PIPELINE;
     if (dirty & GLES_DIRTY_ARRAYS)
         ctx->draw.index_count = 0;
 
-    enum gpu_outcome outcome = dirty & GLES_DIRTY_PIPELINE ? gles_bind_pipeline(ctx, capturing) : GPU_DONE;
+    enum gpu_outcome outcome = dirty & GLES_DIRTY_PIPELINE ? gles_bind_pipeline(ctx, captures) : GPU_DONE;
     if (outcome != GPU_DONE)
         return outcome;
     if (dirty & GLES_DIRTY_VIEWPORT)
         gles_bind_viewport(ctx);
     if (dirty & GLES_DIRTY_DYNAMIC)
         gles_bind_dynamic_state(ctx);
-    int64_t shift = draw->base_vertex + (ctx->draw.vertex_copies ? copies->renumbering : 0);
+    int64_t shift = gles_vertex_shift(ctx, draw, copies);
     if (!gles_bind_inputs(ctx, copies, dirty))
         return GPU_FAILED;
-    if (capturing)
-        gles_feedback_prepare(ctx, (uint32_t)(draw->first + shift), draw->count, draw->instances,
-                              ctx->draw.descriptors);
     if (dirty & (RESOURCE_BITS | GLES_DIRTY_VIEWPORT | GLES_DIRTY_DYNAMIC) &&
-        !gles_bind_resources(ctx, dirty, capturing))
+        !gles_bind_resources(ctx, dirty))
         return GPU_FAILED;
-    if (!draw->type && !draw->rewritten) {
+    if (captures) {
+        ASSERT(!draw->rewritten);
+        gpu_draw_captured(stream, &capture->gpu, (uint32_t)(draw->first + shift), draw->count,
+                          draw->instances);
+    } else if (!draw->type && !draw->rewritten) {
         gpu_draw(stream, (uint32_t)(draw->first + shift), draw->count, draw->instances);
     } else {
-        gles_bind_indices(ctx, draw, copies);
-        gpu_draw_indexed(stream, draw->first, draw->count, (int32_t)shift, draw->instances);
+        struct gles_draw indexed = *draw;
+        gles_bind_indices(ctx, &indexed, copies);
+        gpu_draw_indexed(stream, indexed.first, indexed.count, (int32_t)shift, draw->instances);
     }
     return GPU_DONE;
 }
@@ -200,6 +176,21 @@ static enum gpu_outcome prepare(struct gles_context *ctx, struct gles_draw *draw
     return outcome == GPU_DONE && copies->empty ? GPU_FAILED : outcome;
 }
 
+/* Plans the draw's own capture, and keeps it apart from earlier ones that it depends on. That may end the
+ * pass, so it comes before all that depends on the pass. May unlock. */
+static NOINLINE enum gpu_outcome prepare_capture(struct gles_context *ctx, const struct gles_draw *draw,
+                                                 struct gles_capture *capture)
+{
+    gles_await_captures(ctx, draw);
+    if (gles_capturing(ctx))
+        gles_plan_capture(ctx, draw, capture);
+    if (!update_target(ctx))
+        return GPU_FAILED;
+    return capture->path == GLES_CAPTURE_BY_COMPUTE
+               ? gpu_prepare_dispatch(&ctx->stream, ctx->executable->computing)
+               : GPU_DONE;
+}
+
 /* False if it unlocked, so that the draw must start again. */
 static bool try_draw(struct gles_context *ctx, struct gles_draw draw, struct gles_copies *copies)
 {
@@ -207,35 +198,38 @@ static bool try_draw(struct gles_context *ctx, struct gles_draw draw, struct gle
     const struct gles_draw_cache *cache = &ctx->draw;
     if (!check_state(ctx, &draw))
         return true;
-    bool capturing = gles_capturing(ctx);
-    if (capturing)
-        draw.count = captured_vertices(&draw);
     if (!draw.count || !draw.instances)
         return true;
-    uint64_t vertices = (uint64_t)draw.count * draw.instances;
     bool counted = ctx->device->workarounds.short_passes;
     uint64_t varying_bytes =
         counted ? gles_make_room_for_varyings(ctx, (uint64_t)draw.count * draw.instances) : 0;
     uint32_t kept = counted ? GLES_DIRTY_EACH_DRAW : 0;
-    enum gpu_outcome outcome = prepare(ctx, &draw, copies, &kept);
+    struct gles_capture capture;
+    capture.path = GLES_CAPTURE_NONE;
+    bool near_capture = gles_capturing(ctx) || (stream->pass.open && stream->pass.writes_buffers);
+    enum gpu_outcome outcome = UNLIKELY(near_capture) ? prepare_capture(ctx, &draw, &capture) : GPU_DONE;
+    if (outcome == GPU_DONE)
+        outcome = prepare(ctx, &draw, copies, &kept);
     if (outcome != GPU_DONE)
         return outcome == GPU_FAILED;
-    if (capturing)
-        end_pass_before_capture(ctx);
-    outcome = record(ctx, &draw, copies, capturing);
+    /* Then the dispatch is all that there is to the draw. It needs no pass, and all state stays dirty. */
+    if (capture.path == GLES_CAPTURE_BY_COMPUTE && ctx->state.rasterizer_discard) {
+        gles_dirty(ctx, GLES_DIRTY_EACH_DRAW);
+        gles_finish_capture(ctx, &draw, copies, &capture);
+        return true;
+    }
+    outcome = record(ctx, &draw, copies, &capture);
     if (outcome == GPU_FAILED)
         gpu_end_pass(stream);
     if (outcome != GPU_DONE)
         return outcome == GPU_FAILED;
     if (cache->vertex_copies | cache->instance_copies || cache->textures_volatile || cache->as_list ||
-        capturing)
+        capture.path)
         kept |= GLES_DIRTY_EACH_DRAW;
     stream->dirty = (stream->dirty & GPU_DIRTY_HEAVY) | kept;
     stream->pass.varying_bytes += varying_bytes;
-    if (capturing) {
-        gles_feedback_advance(ctx, vertices);
-        gpu_end_pass(stream);
-    }
+    if (capture.path)
+        gles_finish_capture(ctx, &draw, copies, &capture);
     return true;
 }
 
@@ -311,7 +305,7 @@ static NOINLINE bool refresh_resources(struct gles_context *ctx)
              GLES_SAMPLING_STABLE ||
          ctx->stream.dirty & ~light))
         return false;
-    if (!gles_bind_resources(ctx, dirty, false))
+    if (!gles_bind_resources(ctx, dirty))
         return false;
     ctx->stream.dirty &= ~light;
     return true;

@@ -87,6 +87,24 @@ uint64_t gles_input_copy_size(const struct gles_context *ctx, const struct gles_
 bool gles_copy_inputs(struct gles_context *ctx, const struct gles_draw *draw, struct gles_copies *copies);
 bool gles_copy_indices(struct gles_context *ctx, const struct gles_draw *draw, struct gles_copies *copies);
 
+/* Where Vulkan reads an input that is not constant, as `pipeline` describes it and with the vertices
+ * renumbered. */
+struct gpu_span gles_input_span(const struct gles_context *ctx, const struct gles_copies *copies,
+                                uint32_t input);
+
+/* What is added to the number of each vertex to find it in those spans. */
+static inline int64_t gles_vertex_shift(const struct gles_context *ctx, const struct gles_draw *draw,
+                                        const struct gles_copies *copies)
+{
+    return draw->base_vertex + (ctx->draw.vertex_copies ? copies->renumbering : 0);
+}
+
+struct glsl_driver_block gles_driver_block(const struct gles_context *ctx);
+/* Points a descriptor at scratch memory that holds `data`, or zeros. Both are false when memory runs out. */
+bool gles_describe_copy(struct gles_context *ctx, const void *data, uint32_t size, union gpu_descriptor *out);
+/* A descriptor for each of the executable's uniform blocks. */
+bool gles_describe_blocks(struct gles_context *ctx, union gpu_descriptor *out);
+
 /* These record into the open pass. False means that the draw must be dropped. */
 
 /* Leaves `first` and `count` as the Vulkan draw needs them. */
@@ -96,13 +114,27 @@ enum gpu_outcome gles_bind_pipeline(struct gles_context *ctx, bool capturing);
 void gles_bind_viewport(struct gles_context *ctx);
 void gles_bind_dynamic_state(struct gles_context *ctx);
 /* Uniforms and descriptors, as far as the dirty bits ask. */
-bool gles_bind_resources(struct gles_context *ctx, uint32_t dirty, bool capturing);
+bool gles_bind_resources(struct gles_context *ctx, uint32_t dirty);
 
 /* capture.c */
 
-/* Whether the buffers have room for that many more vertices. */
-bool gles_feedback_fits(const struct gles_context *ctx, uint64_t vertices);
-/* Fills in the descriptors and `draw.capture` for a draw that captures, in the open pass. */
-void gles_feedback_prepare(struct gles_context *ctx, uint32_t first, uint32_t count, uint32_t instances,
-                           union gpu_descriptor *descriptors);
-void gles_feedback_advance(struct gles_context *ctx, uint64_t vertices);
+enum gles_capture_path { GLES_CAPTURE_NONE, GLES_CAPTURE_IN_PASS, GLES_CAPTURE_BY_COMPUTE };
+
+struct gles_capture {
+    enum gles_capture_path path;
+    struct gpu_capture gpu; /* where the draw's vertices go, on either path */
+};
+
+/* Checks a draw while transform feedback is capturing, and trims it to whole primitives. */
+bool gles_check_capture(struct gles_context *ctx, struct gles_draw *draw);
+/* For a checked draw that is not empty. It may end the open pass. */
+void gles_plan_capture(struct gles_context *ctx, const struct gles_draw *draw, struct gles_capture *capture);
+/* For a draw that has been recorded, or needs no recording: does the rest, and counts what was captured. */
+void gles_finish_capture(struct gles_context *ctx, const struct gles_draw *draw,
+                         const struct gles_copies *copies, const struct gles_capture *capture);
+/* Ends the open pass if it has captured into a buffer that the draw reads. */
+void gles_await_captures(struct gles_context *ctx, const struct gles_draw *draw);
+
+/* capture_compute.c. It does not flush or unlock. False when memory runs out. */
+bool gles_compute_capture(struct gles_context *ctx, const struct gles_draw *draw,
+                          const struct gles_copies *copies, const struct gpu_capture *capture);

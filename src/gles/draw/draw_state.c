@@ -125,9 +125,7 @@ void gles_bind_dynamic_state(struct gles_context *ctx)
     gpu_set_dynamic(&ctx->stream, &dynamic);
 }
 
-/* Points a descriptor at scratch memory that holds `data`, or zeros. */
-static bool describe_copy(struct gles_context *ctx, const void *data, uint32_t size,
-                          union gpu_descriptor *out)
+bool gles_describe_copy(struct gles_context *ctx, const void *data, uint32_t size, union gpu_descriptor *out)
 {
     const VkPhysicalDeviceLimits *limits = ctx->device->limits;
     VkDeviceSize alignment =
@@ -138,7 +136,7 @@ static bool describe_copy(struct gles_context *ctx, const void *data, uint32_t s
 }
 
 /* GL leaves reads from a block that has no buffer undefined; here they give zeros. */
-static bool describe_blocks(struct gles_context *ctx, union gpu_descriptor *out)
+bool gles_describe_blocks(struct gles_context *ctx, union gpu_descriptor *out)
 {
     const struct gles_executable *executable = ctx->executable;
     for (uint32_t i = 0; i < executable->block_count; i++) {
@@ -147,23 +145,11 @@ static bool describe_blocks(struct gles_context *ctx, union gpu_descriptor *out)
         if (available) {
             out[i].buffer.span = (struct gpu_span){range->buffer->storage, range->offset};
             out[i].buffer.size = MIN(size, available);
-        } else if (!describe_copy(ctx, NULL, (uint32_t)size, &out[i])) {
+        } else if (!gles_describe_copy(ctx, NULL, (uint32_t)size, &out[i])) {
             return false;
         }
     }
     return true;
-}
-
-static NOINLINE bool describe_buffers(struct gles_context *ctx, uint32_t dirty, bool capturing)
-{
-    const struct gles_executable *executable = ctx->executable;
-    union gpu_descriptor *blocks = ctx->draw.descriptors + executable->sampler_count;
-    union gpu_descriptor *feedback = blocks + executable->block_count;
-    bool described = !(dirty & GLES_DIRTY_BLOCKS) || describe_blocks(ctx, blocks);
-    for (uint32_t i = 0; !capturing && dirty & GLES_DIRTY_FEEDBACK && i < executable->feedback_buffer_count;
-         i++)
-        described = described && describe_copy(ctx, NULL, 16, &feedback[i]);
-    return described;
 }
 
 /* Sets a bit for each shadow sampler that reads fixed-point depths. */
@@ -178,13 +164,12 @@ static void find_clamped_references(const struct gles_context *ctx, uint32_t *bi
     }
 }
 
-static NOINLINE void bind_driver_block(struct gles_context *ctx, uint32_t bytes)
+struct glsl_driver_block gles_driver_block(const struct gles_context *ctx)
 {
     const struct gles_state *state = &ctx->state;
     const struct gles_target *target = ctx->draw.target;
     const GLfloat *range = state->depth_range;
     struct glsl_driver_block block = {
-        .feedback = ctx->draw.capture,
         .depth_range = {range[0], range[1], range[1] - range[0]},
         .rows = {target->top_down ? -1 : 1, target->top_down ? (float)target->gpu.height : 0},
     };
@@ -195,6 +180,12 @@ static NOINLINE void bind_driver_block(struct gles_context *ctx, uint32_t bytes)
     }
     if (ctx->executable->shadow_samplers)
         find_clamped_references(ctx, block.clamped_references);
+    return block;
+}
+
+static NOINLINE void bind_driver_block(struct gles_context *ctx, uint32_t bytes)
+{
+    struct glsl_driver_block block = gles_driver_block(ctx);
     gpu_set_last_push_constants(&ctx->stream, (const char *)(&block + 1) - bytes, bytes);
 }
 
@@ -209,29 +200,28 @@ static bool bind_uniforms(struct gles_context *ctx, uint32_t *dirty)
         return gpu_set_uniforms(&ctx->stream, executable->uniforms, executable->uniforms_size);
     case GLES_UNIFORMS_STORAGE_BUFFER:
         *dirty |= GLES_DIRTY_TEXTURES;
-        return describe_copy(ctx, executable->uniforms, executable->uniforms_size,
-                             &ctx->draw.descriptors[executable->sampler_count + executable->block_count +
-                                                    executable->feedback_buffer_count]);
+        return gles_describe_copy(
+            ctx, executable->uniforms, executable->uniforms_size,
+            &ctx->draw.descriptors[executable->sampler_count + executable->block_count]);
     default:
         return true;
     }
 }
 
-bool gles_bind_resources(struct gles_context *ctx, uint32_t dirty, bool capturing)
+bool gles_bind_resources(struct gles_context *ctx, uint32_t dirty)
 {
     const struct gles_executable *executable = ctx->executable;
-    const uint32_t buffer_bits = GLES_DIRTY_BLOCKS | GLES_DIRTY_FEEDBACK;
     /* Another program's default block may have overwritten it. */
     const uint32_t driver_bits = GLES_DIRTY_PROGRAM | GLES_DIRTY_VIEWPORT | GLES_DIRTY_DYNAMIC |
                                  (executable->shadow_samplers ? GLES_DIRTY_TEXTURES : 0);
-    if ((dirty & driver_bits || capturing) && executable->driver_bytes)
+    if (dirty & driver_bits && executable->driver_bytes)
         bind_driver_block(ctx, executable->driver_bytes);
     if (dirty & GLES_DIRTY_UNIFORMS && !bind_uniforms(ctx, &dirty))
         return false;
-    if (!(dirty & (GLES_DIRTY_TEXTURES | buffer_bits)))
+    if (!(dirty & (GLES_DIRTY_TEXTURES | GLES_DIRTY_BLOCKS)))
         return true;
-    if (dirty & buffer_bits && executable->block_count | executable->feedback_buffer_count &&
-        !describe_buffers(ctx, dirty, capturing))
+    if (dirty & GLES_DIRTY_BLOCKS && executable->block_count &&
+        !gles_describe_blocks(ctx, ctx->draw.descriptors + executable->sampler_count))
         return false;
     return gpu_set_descriptors(&ctx->stream, ctx->draw.descriptors);
 }

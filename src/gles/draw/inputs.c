@@ -245,21 +245,25 @@ static bool bind_constants(struct gles_context *ctx)
     return true;
 }
 
+struct gpu_span gles_input_span(const struct gles_context *ctx, const struct gles_copies *copies,
+                                uint32_t input)
+{
+    if (!(ctx->draw.direct_inputs & BIT(input)))
+        return copies->inputs[input];
+    const struct gles_attribute *attribute = &ctx->vertex_array->attributes[input];
+    struct gpu_buffer *storage = attribute->buffer->storage;
+    int64_t renumbering = ctx->draw.vertex_copies && !attribute->divisor ? copies->renumbering : 0;
+    uint64_t offset = (uintptr_t)attribute->pointer - renumbering * attribute->stride;
+    /* What lies outside the buffer may be read as any value from inside it. */
+    return (struct gpu_span){storage, offset < storage->size ? offset : 0};
+}
+
 bool gles_bind_inputs(struct gles_context *ctx, const struct gles_copies *copies, uint32_t dirty)
 {
     const struct gles_draw_cache *cache = &ctx->draw;
     bool changed = dirty & (GLES_DIRTY_ARRAYS | GLES_DIRTY_PROGRAM);
-    int64_t renumbering = cache->vertex_copies ? copies->renumbering : 0;
-    FOR_EACH_BIT(i, cache->vertex_copies | cache->instance_copies)
-        gpu_set_vertex_buffer(&ctx->stream, i, copies->inputs[i]);
-    FOR_EACH_BIT(i, changed || cache->vertex_copies ? cache->direct_inputs : 0) {
-        const struct gles_attribute *attribute = &ctx->vertex_array->attributes[i];
-        struct gpu_buffer *storage = attribute->buffer->storage;
-        uint64_t offset =
-            (uintptr_t)attribute->pointer - (attribute->divisor ? 0 : renumbering * attribute->stride);
-        /* What lies outside the buffer may be read as any value from inside it. */
-        gpu_set_vertex_buffer(&ctx->stream, i,
-                              (struct gpu_span){storage, offset < storage->size ? offset : 0});
-    }
+    uint32_t direct = changed || cache->vertex_copies ? cache->direct_inputs : 0;
+    FOR_EACH_BIT(i, cache->vertex_copies | cache->instance_copies | direct)
+        gpu_set_vertex_buffer(&ctx->stream, i, gles_input_span(ctx, copies, i));
     return !changed || !cache->constant_inputs || bind_constants(ctx);
 }

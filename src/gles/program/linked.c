@@ -1,10 +1,12 @@
 /* Turns the linker's result into what draws run and what glUniform writes to. */
 #include "gles/program/program.h"
+#include "glsl/capture_table.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-_Static_assert(GLSL_MAX_BINDINGS <= GPU_MAX_BINDINGS && GLSL_MAX_PUSH_BYTES == GPU_MAX_PUSH_SIZE &&
+_Static_assert(GLSL_MAX_BINDINGS + GLSL_CAPTURE_FIRST_SLOT + GLSL_MAX_FEEDBACK_BUFFERS <= GPU_MAX_BINDINGS &&
+                   GLSL_MAX_PUSH_BYTES == GPU_MAX_PUSH_SIZE &&
                    GLSL_MAX_UNIFORM_BUFFER_BYTES == GPU_MAX_UNIFORMS_SIZE &&
                    GLSL_LINES_CONSTANT == GPU_LINES_CONSTANT && GLSL_MAX_ATTRIBUTES == GLES_MAX_ATTRIBUTES &&
                    GLSL_MAX_DRAW_BUFFERS == GLES_MAX_DRAW_BUFFERS &&
@@ -18,15 +20,15 @@ static struct gpu_code module_code(const struct glsl_program *code, int module)
                              code->modules[module].count * sizeof(uint32_t)};
 }
 
+static const uint8_t binding_types[] = {
+    [GLSL_BINDING_SAMPLER] = GPU_BINDING_TEXTURE,
+    [GLSL_BINDING_BLOCK] = GPU_BINDING_UNIFORM_BUFFER,
+    [GLSL_BINDING_DEFAULT] = GPU_BINDING_STORAGE_BUFFER,
+};
+
 static struct gpu_program *create_gpu_program(struct gpu_device *device, const struct glsl_program *code,
                                               int vertex)
 {
-    static const uint8_t types[] = {
-        [GLSL_BINDING_SAMPLER] = GPU_BINDING_TEXTURE,
-        [GLSL_BINDING_BLOCK] = GPU_BINDING_UNIFORM_BUFFER,
-        [GLSL_BINDING_FEEDBACK] = GPU_BINDING_STORAGE_BUFFER,
-        [GLSL_BINDING_DEFAULT] = GPU_BINDING_STORAGE_BUFFER,
-    };
     struct gpu_binding bindings[GLSL_MAX_BINDINGS];
     struct gpu_program_info info = {
         .code = {module_code(code, vertex), module_code(code, GLSL_FRAGMENT)},
@@ -35,8 +37,38 @@ static struct gpu_program *create_gpu_program(struct gpu_device *device, const s
         .outputs = code->output_mask,
     };
     GLSL_EACH(struct glsl_binding, binding, code, bindings)
-        bindings[info.binding_count++] = (struct gpu_binding){types[binding->kind], (uint8_t)binding->stages};
+        bindings[info.binding_count++] =
+            (struct gpu_binding){binding_types[binding->kind], (uint8_t)binding->stages};
     return gpu_program_create(device, &info);
+}
+
+static struct gpu_program *create_computing_program(struct gpu_device *device,
+                                                    const struct glsl_program *code)
+{
+    struct gpu_binding bindings[GPU_MAX_BINDINGS];
+    struct gpu_program_info info = {.code[GPU_COMPUTE] = module_code(code, GLSL_MODULE_CAPTURE),
+                                    .bindings = bindings};
+    GLSL_EACH(struct glsl_binding, binding, code, bindings)
+        bindings[info.binding_count++] = (struct gpu_binding){
+            binding_types[binding->kind], binding->stages & BIT(GLSL_VERTEX) ? BIT(GPU_COMPUTE) : 0};
+    for (uint32_t i = 0; i < GLSL_CAPTURE_FIRST_SLOT + code->capture_slots; i++)
+        bindings[info.binding_count++] = (struct gpu_binding){
+            i < GLSL_CAPTURE_FIRST_SLOT ? GPU_BINDING_STORAGE_BUFFER : GPU_BINDING_WRITTEN_BUFFER,
+            BIT(GPU_COMPUTE)};
+    return gpu_program_create(device, &info);
+}
+
+static bool create_gpu_programs(struct gpu_device *device, const struct glsl_program *code,
+                                struct gles_executable *executable)
+{
+    executable->program = create_gpu_program(device, code, GLSL_VERTEX);
+    if (!executable->program || !code->feedback_buffer_count)
+        return executable->program != NULL;
+    executable->computing = create_computing_program(device, code);
+    if (!executable->computing || !code->modules[GLSL_MODULE_FEEDBACK].count)
+        return executable->computing != NULL;
+    executable->capturing = create_gpu_program(device, code, GLSL_MODULE_FEEDBACK);
+    return executable->capturing != NULL;
 }
 
 static struct gles_sampler_slot sampler_slot(GLenum sampler_type)
@@ -104,6 +136,7 @@ static void describe_executable(struct gles_executable *executable, const struct
     for (uint32_t i = 0; i < executable->sampler_count; i++)
         executable->shadow_samplers |= executable->samplers[i].kind == GLES_SAMPLER_SHADOW;
     executable->feedback_buffer_count = code->feedback_buffer_count;
+    executable->capture_slots = code->capture_slots;
     for (uint32_t i = 0; i < code->feedback_buffer_count; i++)
         executable->feedback_strides[i] = code->feedback_stride_words[i] * sizeof(uint32_t);
     gles_check_sampler_units(executable);
@@ -173,11 +206,7 @@ struct gles_linked *gles_linked_create(struct gpu_device *device, const struct g
         return NULL;
     struct gles_executable *executable = &linked->executable;
     describe_executable(executable, code);
-    executable->program = create_gpu_program(device, code, GLSL_VERTEX);
-    if (code->feedback_buffer_count)
-        executable->capturing = create_gpu_program(device, code, GLSL_MODULE_FEEDBACK);
-    if (executable->program && (executable->capturing || !code->feedback_buffer_count) &&
-        index_uniforms(linked))
+    if (create_gpu_programs(device, code, executable) && index_uniforms(linked))
         return linked;
     gles_linked_destroy(linked);
     return NULL;
@@ -189,6 +218,7 @@ void gles_linked_destroy(struct gles_linked *linked)
         return;
     gpu_unref(linked->executable.program);
     gpu_unref(linked->executable.capturing);
+    gpu_unref(linked->executable.computing);
     map_free(&linked->uniforms_by_name);
     free(linked);
 }

@@ -74,6 +74,8 @@ struct glsl_options gles_compiler_options(const struct gles_context *ctx)
         .device_inputs = {[GLSL_FRAGMENT] = vk->maxFragmentInputComponents},
         .device_uniform_buffers = vk->maxPerStageDescriptorUniformBuffers,
         .device_fragment_resources = vk->maxFragmentCombinedOutputResources,
+        .device_feedback_buffers = ctx->device->max_feedback_buffers,
+        .device_feedback_bytes = ctx->device->max_feedback_vertex_size,
         .device_storage_buffers = vk->maxPerStageDescriptorStorageBuffers,
     };
 #undef OFFER

@@ -1,23 +1,9 @@
 /* Which members of struct glsl_driver_block a program reads. */
 #include "glsl/link/link.h"
 
-/* Mirrors struct glsl_feedback_parameters, with a name for each word. */
-static const struct type *feedback_type(struct job *job)
-{
-    static const char *const names[] = {"first", "count", "base0", "base1", "base2", "base3"};
-    struct member *members = NEW(job, struct member, COUNT_OF(names));
-    for (size_t i = 0; i < COUNT_OF(names); i++)
-        members[i] = (struct member){.name = names[i], .type = TYPE(INT)};
-    struct type *type = NEW(job, struct type, 1);
-    type->name = "Feedback";
-    finish_struct(type, members, COUNT_OF(names));
-    return type;
-}
-
 static void place(struct linker *linker, enum driver_value which, struct linked_uniform *uniform)
 {
     static const uint8_t reaches[DRIVER_VALUE_COUNT] = {
-        [DRIVER_FEEDBACK] = GLSL_DRIVER_BYTES(feedback),
         [DRIVER_DEPTH_RANGE] = GLSL_DRIVER_BYTES(depth_range),
         [DRIVER_LINE_GRID] = GLSL_DRIVER_BYTES(line_grid),
         [DRIVER_CLAMPED_REFERENCES] = GLSL_DRIVER_BYTES(clamped_references),
@@ -48,8 +34,6 @@ void link_driver_values(struct linker *linker)
         names_get(&linker->uniforms_by_name, "gl_DepthRange", strlen("gl_DepthRange"));
     if (depth_range)
         place(linker, DRIVER_DEPTH_RANGE, depth_range);
-    if (linker->captured.count)
-        add(linker, DRIVER_FEEDBACK, GLSL_VERTEX, "gl_Feedback", feedback_type(linker->job));
     /* A program that uses up the varyings keeps the device's own lines. */
     if (options->trim_lines && last && last->room_for_vector &&
         last->free_location < options->max_varying_vectors)

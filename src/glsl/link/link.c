@@ -168,9 +168,12 @@ static void link_program(struct job *job, void *data)
 
     word_list modules[GLSL_MODULE_COUNT] = {0};
     FOR_EACH_BIT(stage, linker->stages)
-        modules[stage] = write_module(linker, stage, false);
-    if (linker->captured.count)
-        modules[GLSL_MODULE_FEEDBACK] = write_module(linker, GLSL_VERTEX, true);
+        modules[stage] = write_module(linker, stage);
+    if (linker->captured.count) {
+        modules[GLSL_MODULE_CAPTURE] = write_module(linker, GLSL_MODULE_CAPTURE);
+        if (link_feedback_outputs(linker))
+            modules[GLSL_MODULE_FEEDBACK] = write_module(linker, GLSL_MODULE_FEEDBACK);
+    }
     call->result = pack(linker, modules);
 }
 

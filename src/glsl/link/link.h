@@ -16,7 +16,6 @@ struct linked_uniform {
 };
 
 enum driver_value {
-    DRIVER_FEEDBACK,
     DRIVER_DEPTH_RANGE,
     DRIVER_LINE_GRID,
     DRIVER_CLAMPED_REFERENCES,
@@ -38,6 +37,7 @@ struct slice {
     const struct type *type;
     enum precision precision;
     uint32_t location, component;
+    const struct linked_capture *capture; /* that it is part of, or NULL */
 };
 
 /* Where one stage's outputs become the next one's inputs. */
@@ -60,6 +60,13 @@ struct linked_capture {
     uint32_t buffer, offset_words;
 };
 
+/* An output that only transform feedback reads: `rows` components of one of a capture's vectors. */
+struct feedback_output {
+    const struct linked_capture *capture;
+    uint32_t vector, first_row, rows;
+    uint32_t location, component;
+};
+
 typedef LIST_OF(struct glsl_resource) resource_list;
 
 struct linker {
@@ -76,6 +83,7 @@ struct linker {
     struct linked_uniform *driver_values[DRIVER_VALUE_COUNT]; /* NULL for those that it does not need */
     LIST_OF(struct linked_attribute) inputs;
     LIST_OF(struct linked_capture) captured;
+    LIST_OF(struct feedback_output) feedback_outputs;
 
     /* The parts of the result. */
     struct glsl_program program;
@@ -123,6 +131,8 @@ void link_captures(struct linker *linker);
 void link_uniforms(struct linker *linker);
 /* Part of the last: places the values that the draw path gives, and sets `driver_bytes`. */
 void link_driver_values(struct linker *linker);
+/* Finds an output for all that is captured. False if the device's transform feedback has no room for it. */
+bool link_feedback_outputs(struct linker *linker);
 
 /* The locations that a fragment output is written to. */
 uint32_t link_output_locations(const struct linker *linker, const struct variable *output);

@@ -1,5 +1,6 @@
 /* Merges the uniforms and uniform blocks of the stages, lays out the default block and numbers the bindings.
  */
+#include "glsl/capture_table.h"
 #include "glsl/link/link.h"
 
 typedef LIST_OF(struct linked_uniform *) uniform_list;
@@ -275,8 +276,6 @@ static void use_storage_buffer(struct linker *linker)
 {
     const struct glsl_options *options = linker->options;
     struct glsl_program *program = &linker->program;
-    link_check_count(linker, program->feedback_buffer_count, options->device_storage_buffers - 1,
-                     "separate captures beside so many uniforms");
     link_check_count(linker, __builtin_popcount(program->output_mask), options->device_fragment_resources - 1,
                      "outputs beside so many uniforms");
     program->default_block = GLSL_DEFAULT_STORAGE;
@@ -290,11 +289,13 @@ void link_uniforms(struct linker *linker)
     link_default_block(linker, &taken);
     link_blocks(linker, &taken);
     program->block_binding_count = linker->bindings.count - program->sampler_count;
-    for (uint32_t i = 0; i < program->feedback_buffer_count; i++)
-        add_binding(linker, GLSL_BINDING_FEEDBACK, BIT(GLSL_VERTEX), i);
 
     bool crowded = count_blocks(linker) >= linker->options->device_uniform_buffers;
     if (program->default_block == GLSL_DEFAULT_UNIFORM &&
         (crowded || program->default_bytes > GLSL_MAX_UNIFORM_BUFFER_BYTES))
         use_storage_buffer(linker);
+
+    uint32_t taken_buffers = GLSL_CAPTURE_FIRST_SLOT + (program->default_block == GLSL_DEFAULT_STORAGE);
+    program->capture_slots =
+        MIN(program->feedback_buffer_count, linker->options->device_storage_buffers - taken_buffers);
 }

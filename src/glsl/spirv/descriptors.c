@@ -1,4 +1,4 @@
-/* The variables that descriptors and push constants stand behind: blocks, samplers and feedback buffers. */
+/* The variables that descriptors and push constants stand behind: blocks, samplers and arrays of words. */
 #include "glsl/spirv/writer.h"
 
 static void bind(struct writer *writer, uint32_t variable, uint32_t set, uint32_t binding)
@@ -119,18 +119,17 @@ uint32_t block_variable(struct writer *writer, const struct variable *block, uin
     return writer->binding_ids[binding];
 }
 
-uint32_t feedback_variable(struct writer *writer, uint32_t buffer)
+uint32_t words_variable(struct writer *writer, uint32_t binding, bool written, const char *name)
 {
     struct module *module = &writer->module;
-    const struct glsl_program *program = &writer->linker->program;
-    uint32_t array = module_declare(module, SpvOpTypeRuntimeArray, WORDS(type_id(writer, TYPE(INT))));
+    uint32_t array = module_declare(module, SpvOpTypeRuntimeArray, WORDS(type_id(writer, TYPE(UINT))));
     uint32_t type = module_declare(module, SpvOpTypeStruct, &array, 1);
     DECORATE(writer, array, SpvDecorationArrayStride, 4);
     DECORATE(writer, type, SpvDecorationBlock);
     DECORATE_MEMBER(writer, type, 0, SpvDecorationOffset, 0);
-    DECORATE_MEMBER(writer, type, 0, SpvDecorationNonReadable);
-    uint32_t variable = module_variable(module, SpvStorageClassStorageBuffer, type, "feedback");
-    bind(writer, variable, 1, program->sampler_count + program->block_binding_count + buffer);
+    DECORATE_MEMBER(writer, type, 0, written ? SpvDecorationNonReadable : SpvDecorationNonWritable);
+    uint32_t variable = module_variable(module, SpvStorageClassStorageBuffer, type, name);
+    bind(writer, variable, 1, writer->linker->bindings.count + binding);
     return variable;
 }
 

@@ -41,8 +41,7 @@ uint32_t load_vector(struct writer *writer, const struct variable *variable, uin
     return load(writer, &place);
 }
 
-static void store_vector(struct writer *writer, const struct variable *variable, uint32_t vector,
-                         uint32_t value)
+void store_vector(struct writer *writer, const struct variable *variable, uint32_t vector, uint32_t value)
 {
     struct place place = vector_place(writer, variable, vector);
     store(writer, &place, value);
@@ -78,27 +77,25 @@ static uint32_t turn_upright(struct writer *writer, enum builtin_variable builti
 static const struct builtin_input {
     uint8_t builtin, source; /* an enum builtin_variable and an SpvBuiltIn */
     uint8_t type;
-    bool has_y, places_captures;
+    bool has_y;
 } builtin_inputs[] = {
-    {BUILTIN_VERTEX_ID, SpvBuiltInVertexIndex, TYPE_INT, false, true},
-    {BUILTIN_INSTANCE_ID, SpvBuiltInInstanceIndex, TYPE_INT, false, true},
-    {BUILTIN_FRAG_COORD, SpvBuiltInFragCoord, TYPE_VEC4, true, false},
-    {BUILTIN_FRONT_FACING, SpvBuiltInFrontFacing, TYPE_BOOL, false, false},
-    {BUILTIN_POINT_COORD, SpvBuiltInPointCoord, TYPE_VEC2, true, false},
+    {BUILTIN_VERTEX_ID, SpvBuiltInVertexIndex, TYPE_INT, false},
+    {BUILTIN_INSTANCE_ID, SpvBuiltInInstanceIndex, TYPE_INT, false},
+    {BUILTIN_FRAG_COORD, SpvBuiltInFragCoord, TYPE_VEC4, true},
+    {BUILTIN_FRONT_FACING, SpvBuiltInFrontFacing, TYPE_BOOL, false},
+    {BUILTIN_POINT_COORD, SpvBuiltInPointCoord, TYPE_VEC2, true},
 };
 
-static void receive_builtins(struct writer *writer, uint32_t values[BUILTIN_COUNT])
+static void receive_builtins(struct writer *writer)
 {
     for (size_t i = 0; i < COUNT_OF(builtin_inputs); i++) {
         const struct builtin_input *row = &builtin_inputs[i];
         const struct type *type = &basic_types[row->type];
-        bool used = uses_builtin(writer->shader, row->builtin);
-        if (!used && !(writer->capturing && row->places_captures))
+        if (!uses_builtin(writer->shader, row->builtin))
             continue;
         uint32_t value = load_builtin(writer, row->source, type);
-        values[row->builtin] = row->has_y ? turn_upright(writer, row->builtin, type, value) : value;
-        if (used)
-            store_vector(writer, writer->shader->builtins[row->builtin], 0, values[row->builtin]);
+        store_vector(writer, writer->shader->builtins[row->builtin], 0,
+                     row->has_y ? turn_upright(writer, row->builtin, type, value) : value);
     }
 }
 
@@ -114,7 +111,10 @@ static uint32_t declare_slice(struct writer *writer, const struct slice *slice, 
     if (interpolation != INTERPOLATE_SMOOTH)
         DECORATE(writer, variable,
                  interpolation == INTERPOLATE_FLAT ? SpvDecorationFlat : SpvDecorationCentroid);
-    relax(writer, variable, slice->precision);
+    if (slice->capture && writer->which == GLSL_MODULE_FEEDBACK)
+        capture_output(writer, variable, slice->capture, slice->vector, 0);
+    else
+        relax(writer, variable, slice->precision);
     return variable;
 }
 
@@ -138,6 +138,17 @@ static void receive_varyings(struct writer *writer, const struct boundary *bound
 
 /* ---- The pipeline's ends ---- */
 
+void store_attributes(struct writer *writer, const uint32_t values[GLSL_MAX_ATTRIBUTES])
+{
+    LIST_EACH(input, &writer->linker->inputs) {
+        const struct type *type = input->variable->type, *whole = vector_type(type->kind, 4);
+        for (uint32_t i = 0; i < type->columns; i++)
+            store_vector(writer, input->variable, i,
+                         first_components(writer, values[(uint32_t)input->location + i], whole, type->rows,
+                                          PRECISION_HIGH));
+    }
+}
+
 /* Each location is read once as four components, because ES 1.00 lets attributes share one. */
 static void fetch_attributes(struct writer *writer)
 {
@@ -151,11 +162,9 @@ static void fetch_attributes(struct writer *writer)
                 values[location] = COMPUTE(writer, SpvOpLoad, whole,
                                            declare_port(writer, SpvStorageClassInput, whole, variable->name,
                                                         SpvDecorationLocation, location));
-            store_vector(
-                writer, variable, i,
-                first_components(writer, values[location], whole, variable->type->rows, PRECISION_HIGH));
         }
     }
+    store_attributes(writer, values);
 }
 
 /* GL's depths go from -w to w, and Vulkan's from 0. */
@@ -231,6 +240,24 @@ static void send_vertex(struct writer *writer, const struct boundary *boundary)
     if (!writer->linker->program.lacks_point_size)
         send_point_size(writer);
     send_varyings(writer, boundary);
+    if (writer->which == GLSL_MODULE_FEEDBACK)
+        send_feedback_outputs(writer);
+}
+
+static void run_stage(struct writer *writer, const struct function *main)
+{
+    const struct linker *linker = writer->linker;
+    enum glsl_stage stage = writer->shader->stage;
+    receive_builtins(writer);
+    if (stage == GLSL_VERTEX)
+        fetch_attributes(writer);
+    if (linker->before[stage])
+        receive_varyings(writer, linker->before[stage]);
+    COMPUTE(writer, SpvOpFunctionCall, TYPE(VOID), function_id(writer, main));
+    if (linker->after[stage])
+        send_vertex(writer, linker->after[stage]);
+    if (stage == GLSL_FRAGMENT)
+        send_fragment(writer);
 }
 
 /* In a function of its own, as its loops cannot be put ahead of code that is already written. */
@@ -247,23 +274,13 @@ static void zero_large_globals(struct writer *writer, uint32_t id, const struct 
 uint32_t write_entry_point(struct writer *writer)
 {
     struct module *module = &writer->module;
-    const struct linker *linker = writer->linker;
     const struct function *main = writer->shader->functions.items[0];
-    enum glsl_stage stage = writer->shader->stage;
-    uint32_t id = module_new_id(module), builtins[BUILTIN_COUNT] = {0};
+    uint32_t id = module_new_id(module);
     open_function(writer, id, main);
-    receive_builtins(writer, builtins);
-    if (stage == GLSL_VERTEX)
-        fetch_attributes(writer);
-    if (linker->before[stage])
-        receive_varyings(writer, linker->before[stage]);
-    COMPUTE(writer, SpvOpFunctionCall, TYPE(VOID), function_id(writer, main));
-    if (linker->after[stage])
-        send_vertex(writer, linker->after[stage]);
-    if (stage == GLSL_FRAGMENT)
-        send_fragment(writer);
-    if (writer->capturing)
-        capture_varyings(writer, builtins[BUILTIN_VERTEX_ID], builtins[BUILTIN_INSTANCE_ID]);
+    if (writer->which == GLSL_MODULE_CAPTURE)
+        capture_vertex(writer, main);
+    else
+        run_stage(writer, main);
     /* Only now are all private variables known. Their stores go before the code, with the local variables. */
     LIST_EACH(first, &writer->first_values)
         module_emit(module, &module->locals, SpvOpStore, WORDS(first->variable, first->value));

@@ -1,54 +1,37 @@
-/* Transform feedback: the vertex shader stores each captured word in a storage buffer, at
- * base + (vertex - first + instance * count) * stride + offset. */
+/* The outputs that VK_EXT_transform_feedback writes to buffers. link/feedback.c has chosen them. */
 #include "glsl/spirv/writer.h"
 
-enum { FIRST, COUNT, BASE }; /* the words of struct glsl_feedback_parameters */
-
-static uint32_t load_parameter(struct writer *writer, uint32_t index)
+void capture_output(struct writer *writer, uint32_t output, const struct linked_capture *capture,
+                    uint32_t vector, uint32_t first_row)
 {
-    struct place place = driver_place(writer, DRIVER_FEEDBACK);
-    narrow_place(writer, &place, index);
-    return load(writer, &place);
+    uint32_t word =
+        capture->offset_words + (vector - capture->first_vector) * capture->type->rows + first_row;
+    DECORATE(writer, output, SpvDecorationXfbBuffer, capture->buffer);
+    DECORATE(writer, output, SpvDecorationXfbStride,
+             4 * writer->linker->program.feedback_stride_words[capture->buffer]);
+    DECORATE(writer, output, SpvDecorationOffset, 4 * word);
 }
 
-static void store_word(struct writer *writer, uint32_t buffer, uint32_t start, uint32_t offset, uint32_t word)
+/* They all hold the bits as integers, because the outputs of one location must be of one type. */
+void send_feedback_outputs(struct writer *writer)
 {
-    uint32_t type =
-        SHARED(writer, SpvOpTypePointer, SpvStorageClassStorageBuffer, type_id(writer, TYPE(INT)));
-    uint32_t at = COMPUTE(writer, SpvOpIAdd, TYPE(INT), start, int_id(writer, offset));
-    EMIT(writer, SpvOpStore,
-         module_compute(&writer->module, SpvOpAccessChain, type, WORDS(buffer, int_id(writer, 0), at)), word);
-}
-
-static void store_capture(struct writer *writer, const struct linked_capture *capture, uint32_t buffer,
-                          uint32_t start)
-{
-    uint32_t rows = capture->type->rows;
-    const struct type *type = vector_type(capture->type->kind, rows), *words = vector_type(KIND_INT, rows);
-    for (uint32_t i = 0; i < capture->vector_count; i++) {
-        uint32_t vector = load_vector(writer, capture->variable, capture->first_vector + i, type);
-        if (type != words)
-            vector = COMPUTE(writer, SpvOpBitcast, words, vector);
-        for (uint32_t row = 0; row < rows; row++)
-            store_word(writer, buffer, start, capture->offset_words + i * rows + row,
-                       rows > 1 ? COMPUTE(writer, SpvOpCompositeExtract, TYPE(INT), vector, row) : vector);
-    }
-}
-
-void capture_varyings(struct writer *writer, uint32_t vertex, uint32_t instance)
-{
-    const struct linker *linker = writer->linker;
-    uint32_t own = COMPUTE(writer, SpvOpISub, TYPE(INT), vertex, load_parameter(writer, FIRST));
-    uint32_t earlier = COMPUTE(writer, SpvOpIMul, TYPE(INT), instance, load_parameter(writer, COUNT));
-    uint32_t index = COMPUTE(writer, SpvOpIAdd, TYPE(INT), own, earlier);
-    for (uint32_t i = 0; i < linker->program.feedback_buffer_count; i++) {
-        uint32_t buffer = feedback_variable(writer, i);
-        uint32_t offset = COMPUTE(writer, SpvOpIMul, TYPE(INT), index,
-                                  int_id(writer, linker->program.feedback_stride_words[i]));
-        uint32_t start = COMPUTE(writer, SpvOpIAdd, TYPE(INT), offset, load_parameter(writer, BASE + i));
-        LIST_EACH(capture, &linker->captured) {
-            if (capture->buffer == i)
-                store_capture(writer, capture, buffer, start);
-        }
+    LIST_EACH(part, &writer->linker->feedback_outputs) {
+        const struct linked_capture *capture = part->capture;
+        const struct type *type = vector_type(KIND_UINT, part->rows);
+        uint32_t whole = load_captured_words(writer, capture, part->vector), row = part->first_row;
+        uint32_t value = whole;
+        if (part->rows < capture->type->rows)
+            value = part->rows == 1
+                        ? UNSIGNED(writer, SpvOpCompositeExtract, whole, row)
+                        : compute(writer, SpvOpVectorShuffle, type, PRECISION_HIGH,
+                                  (const uint32_t[]){whole, whole, row, row + 1, row + 2}, 2 + part->rows);
+        uint32_t output = declare_port(writer, SpvStorageClassOutput, type, "captured", SpvDecorationLocation,
+                                       part->location);
+        if (part->component)
+            DECORATE(writer, output, SpvDecorationComponent, part->component);
+        if (writer->shader->invariant_all || (capture->variable && capture->variable->invariant))
+            DECORATE(writer, output, SpvDecorationInvariant);
+        capture_output(writer, output, capture, part->vector, row);
+        EMIT(writer, SpvOpStore, output, value);
     }
 }

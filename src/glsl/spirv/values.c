@@ -99,6 +99,11 @@ uint32_t int_id(struct writer *writer, uint32_t value)
     return basic_constant(writer, TYPE(INT), &(union scalar){.u = value});
 }
 
+uint32_t uint_id(struct writer *writer, uint32_t value)
+{
+    return basic_constant(writer, TYPE(UINT), &(union scalar){.u = value});
+}
+
 uint32_t float_id(struct writer *writer, float value)
 {
     return basic_constant(writer, TYPE(FLOAT), &(union scalar){.f = value});

@@ -3,5 +3,5 @@
 
 #include "glsl/link/link.h"
 
-/* The words lie in the link's arena. With `capturing`, it also stores the captured varyings. */
-word_list write_module(const struct linker *linker, enum glsl_stage stage, bool capturing);
+/* `which` is a stage or one of the other GLSL_MODULE_ numbers. The words lie in the link's arena. */
+word_list write_module(const struct linker *linker, int which);

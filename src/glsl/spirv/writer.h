@@ -46,7 +46,8 @@ struct writer {
     struct job *job;
     const struct linker *linker;
     const struct glsl_shader *shader;
-    bool capturing, queries_images;
+    int which; /* as write_module was given it */
+    bool queries_images;
     uint32_t std450;
 
     uint32_t basic_type_ids[TYPE_COUNT];
@@ -80,11 +81,15 @@ struct writer {
 #define COMPUTE(writer, instruction, type, ...) \
     compute(writer, instruction, type, PRECISION_HIGH, WORDS(__VA_ARGS__))
 
+/* With a result of type uint. */
+#define UNSIGNED(writer, instruction, ...) COMPUTE(writer, instruction, TYPE(UINT), __VA_ARGS__)
+
 /* ---- values.c: types, constants and single instructions ---- */
 
 uint32_t type_id(struct writer *writer, const struct type *type);
 uint32_t zero_id(struct writer *writer, const struct type *type);
 uint32_t int_id(struct writer *writer, uint32_t value);
+uint32_t uint_id(struct writer *writer, uint32_t value);
 uint32_t float_id(struct writer *writer, float value);
 uint32_t constant_id(struct writer *writer, const struct node *constant);
 /* A private variable that holds the constant, for indexing it at run time. */
@@ -108,7 +113,8 @@ uint32_t block_variable(struct writer *writer, const struct variable *block, uin
 uint32_t image_type_id(struct writer *writer, const struct type *sampler);
 bool sampler_has_type(const struct writer *writer, uint32_t number, const struct type *sampler);
 uint32_t sampler_variable(struct writer *writer, uint32_t number, const struct type *sampler);
-uint32_t feedback_variable(struct writer *writer, uint32_t buffer);
+/* An array of words, only read or only written, at that many bindings after the program's. */
+uint32_t words_variable(struct writer *writer, uint32_t binding, bool written, const char *name);
 
 /* ---- places.c ---- */
 
@@ -196,8 +202,25 @@ uint32_t declare_port(struct writer *writer, SpvStorageClass storage, const stru
 uint32_t load_vector(struct writer *writer, const struct variable *variable, uint32_t vector,
                      const struct type *type);
 
-/* feedback.c */
-void capture_varyings(struct writer *writer, uint32_t vertex, uint32_t instance);
+void store_vector(struct writer *writer, const struct variable *variable, uint32_t vector, uint32_t value);
+/* Gives the attributes their values, from the four components at each of their locations. */
+void store_attributes(struct writer *writer, const uint32_t values[GLSL_MAX_ATTRIBUTES]);
+
+/* feedback.c: the outputs of GLSL_MODULE_FEEDBACK. The first has `output` hold part of the capture. */
+void capture_output(struct writer *writer, uint32_t output, const struct linked_capture *capture,
+                    uint32_t vector, uint32_t first_row);
+void send_feedback_outputs(struct writer *writer);
+
+/* capture.c: all that the entry point of GLSL_MODULE_CAPTURE does. */
+void capture_vertex(struct writer *writer, const struct function *main);
+/* The bits of one of the variable's vectors, as uints. */
+uint32_t load_captured_words(struct writer *writer, const struct linked_capture *capture, uint32_t vector);
+
+/* pull.c, for the above. The first two take a variable of words; `at` is an id and `offset` is in bytes. */
+uint32_t word_pointer(struct writer *writer, uint32_t words, uint32_t at);
+uint32_t load_field(struct writer *writer, uint32_t table, size_t offset);
+/* `vertex` counts from the dispatch's first, and `instance` from the draw's. */
+void pull_attributes(struct writer *writer, uint32_t table, uint32_t vertex, uint32_t instance);
 
 /* lines.c: the two halves of line trimming, for a program with a line grid. */
 void send_line_position(struct writer *writer, uint32_t position);
