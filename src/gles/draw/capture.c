@@ -65,6 +65,15 @@ void gles_plan_capture(struct gles_context *ctx, const struct gles_draw *draw, s
         gpu_before_capture(&ctx->stream, &capture->gpu);
 }
 
+bool gles_capture_is_current(const struct gles_context *ctx, const struct gles_capture *capture)
+{
+    for (uint32_t i = 0; i < capture->gpu.count; i++) {
+        if (capture->gpu.ranges[i].span.buffer != ctx->feedback->ranges[i].buffer->storage)
+            return false;
+    }
+    return true;
+}
+
 void gles_finish_capture(struct gles_context *ctx, const struct gles_draw *draw,
                          const struct gles_copies *copies, const struct gles_capture *capture)
 {

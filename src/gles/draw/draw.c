@@ -191,7 +191,7 @@ static NOINLINE enum gpu_outcome prepare_capture(struct gles_context *ctx, const
                : GPU_DONE;
 }
 
-/* False if it unlocked, so that the draw must start again. */
+/* False if the draw must start again, as it must after unlocking. */
 static bool try_draw(struct gles_context *ctx, struct gles_draw draw, struct gles_copies *copies)
 {
     struct gpu_stream *stream = &ctx->stream;
@@ -212,6 +212,8 @@ static bool try_draw(struct gles_context *ctx, struct gles_draw draw, struct gle
         outcome = prepare(ctx, &draw, copies, &kept);
     if (outcome != GPU_DONE)
         return outcome == GPU_FAILED;
+    if (capture.path && !gles_capture_is_current(ctx, &capture))
+        return false;
     /* Then the dispatch is all that there is to the draw. It needs no pass, and all state stays dirty. */
     if (capture.path == GLES_CAPTURE_BY_COMPUTE && ctx->state.rasterizer_discard) {
         gles_dirty(ctx, GLES_DIRTY_EACH_DRAW);

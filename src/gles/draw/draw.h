@@ -129,6 +129,9 @@ struct gles_capture {
 bool gles_check_capture(struct gles_context *ctx, struct gles_draw *draw);
 /* For a checked draw that is not empty. It may end the open pass. */
 void gles_plan_capture(struct gles_context *ctx, const struct gles_draw *draw, struct gles_capture *capture);
+/* Whether the plan still names the storage of its buffers. A buffer that the CPU reads for the draw may move.
+ */
+bool gles_capture_is_current(const struct gles_context *ctx, const struct gles_capture *capture);
 /* For a draw that has been recorded, or needs no recording: does the rest, and counts what was captured. */
 void gles_finish_capture(struct gles_context *ctx, const struct gles_draw *draw,
                          const struct gles_copies *copies, const struct gles_capture *capture);
