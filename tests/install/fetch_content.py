@@ -1,6 +1,7 @@
 """A project that builds vkegl itself, from a git URL. This is also the build with no window system."""
 
 import os
+import re
 import shutil
 
 from commands import SOURCE, CommandTest
@@ -25,3 +26,6 @@ class FetchContent(CommandTest):
         self.assertEqual(self.build(f"-DVKEGL_URL={origin.as_uri()}", "-DVKEGL_WERROR=ON", *without),
                          {"libEGL.so.1", "libGLESv2.so.2"})
         self.assertEqual(self.build("-DVKEGL_APK_NAMES=ON"), {"libEGL_vkegl.so", "libGLESv2_vkegl.so"})
+        libraries = self.folder.glob("build/**/lib/vkegl/lib*_vkegl.so")
+        segments = self.run_command("readelf", "-lW", *libraries, *self.folder.glob("build/**/libvkegl-core.so"))
+        self.assertEqual(set(re.findall(r"LOAD .* (0x\w+)\n", segments)), {hex(16 << 10)})

@@ -35,6 +35,18 @@ class Info(CommandTest):
         self.assertIn(device["version_reason"], self.run_command(INFO, VKEGL_DISABLE="independent_blend"))
         self.assertEqual([it["name"] for it in device["fallbacks"] if it["forced"]], ["independent_blend"])
 
+    def test_workarounds_are_shown_with_their_reasons(self):
+        forced = {"VKEGL_WORKAROUNDS": "short_passes,-copy_to_deep_windows"}
+        rows = {row["name"]: row for row in self.default_device(**forced)["workarounds"]}
+        text = self.run_command(INFO, "--brief", **forced)
+        for name, state in [("short_passes", (True, True, True)), ("clear_by_drawing", (False, False, True)),
+                            ("copy_to_deep_windows", (False, True, False))]:
+            row = rows[name]
+            self.assertEqual((row["on"], row["forced"], row["reported_only"]), state)
+            self.assertEqual(row["fault"] in text, row["forced"])
+        for name in rows:
+            self.assertIn(f"| `{name}` |", (SOURCE / "docs/devices.md").read_text())
+
     def test_each_device_is_described_as_itself(self):
         swiftshader = self.run_command(SOURCE / "tools/locate", "swiftshader").strip()
         drivers = {"VK_ICD_FILENAMES": None, "VK_ADD_DRIVER_FILES": swiftshader}

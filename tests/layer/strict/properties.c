@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-const struct hook *const layer_hooks[] = {driver_hooks,   vertex_hooks, border_hooks,
-                                          property_hooks, format_hooks, memory_hooks,
-                                          queue_hooks,    pass_hooks,   NULL};
+const struct hook *const layer_hooks[] = {advice_hooks, egl_hooks,      driver_hooks, vertex_hooks,
+                                          border_hooks, property_hooks, format_hooks, memory_hooks,
+                                          queue_hooks,  pass_hooks,     NULL};
 
 static void restrict_properties(VkPhysicalDeviceProperties *properties)
 {

@@ -7,6 +7,8 @@
  *   bare              it lacks that and independentBlend
  *   vulkan_1_0        it is a Vulkan 1.0 device
  *   whole_strides     vertices past a buffer's last whole stride read zeros; see vertices.c
+ *   advice            what is slow on Mali is a finding; see advice.c
+ *   calls_egl         the driver calls libEGL as it starts and stops
  *   VK_...            it has that extension, if the driver does
  * VKEGL_TEST_DRIVER makes it pose as a real GPU's driver; see driver.c. */
 #pragma once
@@ -19,7 +21,7 @@
 
 /* Each file's hooks. */
 extern const struct hook property_hooks[], format_hooks[], memory_hooks[], queue_hooks[], pass_hooks[];
-extern const struct hook driver_hooks[], vertex_hooks[], border_hooks[];
+extern const struct hook driver_hooks[], vertex_hooks[], border_hooks[], advice_hooks[], egl_hooks[];
 
 /* As BELOW, for a function that a later table of `layer_hooks` may hook too. */
 #define AFTER(table, handle, name) ((PFN_##name)strict_function_after(table, handle, #name))

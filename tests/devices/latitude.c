@@ -1,0 +1,190 @@
+/* Where Vulkan allows a driver more than software drivers take, and where it is right but slow. */
+#include "support/posing.h"
+
+#include <vulkan/vulkan_core.h>
+
+#define BORDERS "VK_EXT_custom_border_color"
+
+POSING_TEST(polygon_offset_spares_lines_and_points)
+{
+    pose_es3("1", NULL, NULL);
+    use_program(GLSL100(attribute vec4 position; void main() {
+                    gl_Position = position;
+                    gl_PointSize = 1.0;
+                }),
+                GLSL100(void main() { gl_FragColor = vec4(0, 1, 0, 1); }));
+    glClearDepthf(0.51f);
+    glClear(GL_DEPTH_BUFFER_BIT);
+    glEnable(GL_DEPTH_TEST);
+    glEnable(GL_POLYGON_OFFSET_FILL);
+    glPolygonOffset(0, 1 << 21);
+    const float centre = 1.0f / SURFACE_SIZE, vertices[] = {-1, centre, 1, centre, centre, centre - 0.5f};
+    glVertexAttribPointer(0, 2, GL_FLOAT, GL_FALSE, 0, vertices);
+    glEnableVertexAttribArray(0);
+    glDrawArrays(GL_LINES, 0, 2);
+    glDrawArrays(GL_POINTS, 2, 1);
+    draw_quad();
+    assert_pixel(10, SURFACE_SIZE / 2, GREEN);
+    assert_pixel(SURFACE_SIZE / 2, SURFACE_SIZE / 4, GREEN);
+    assert_pixel(10, 10, TRANSPARENT);
+}
+
+/* One texel, compared with GL_LEQUAL. It is left bound. */
+static GLuint create_shadow_map(GLenum format, float depth)
+{
+    GLuint texture = create_texture(1, 1, 0), framebuffer;
+    glTexStorage2D(GL_TEXTURE_2D, 1, format, 1, 1);
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_COMPARE_MODE, GL_COMPARE_REF_TO_TEXTURE);
+    glGenFramebuffers(1, &framebuffer);
+    glBindFramebuffer(GL_FRAMEBUFFER, framebuffer);
+    glFramebufferTexture2D(GL_FRAMEBUFFER, GL_DEPTH_ATTACHMENT, GL_TEXTURE_2D, texture, 0);
+    glClearBufferfv(GL_DEPTH, 0, &depth);
+    glDeleteFramebuffers(1, &framebuffer);
+    return texture;
+}
+
+POSING_TEST(a_shadow_reference_is_clamped_for_fixed_point_depths_only)
+{
+    pose_es3("1", NULL, NULL);
+    GLuint fixed = create_shadow_map(GL_DEPTH_COMPONENT24, 1),
+           stencil = create_shadow_map(GL_DEPTH24_STENCIL8, 1);
+    GLuint floating = create_shadow_map(GL_DEPTH_COMPONENT32F, 1);
+    GLuint program = use_program(
+        GLSL300(in vec4 position; uniform highp sampler2DShadow first; out float early; void main() {
+            gl_Position = position;
+            early = texture(first, vec3(0.5, 0.5, 1.5));
+        }),
+        GLSL300(
+            uniform highp sampler2DShadow first, second; in float early; out vec4 color;
+            float look(highp sampler2DShadow map) { return texture(map, vec3(0.5, 0.5, 1.5)); } void main() {
+                color = vec4(look(first), look(second), textureProj(second, vec4(1, 1, 4.5, 3)), early);
+            }));
+    glUniform1i(glGetUniformLocation(program, "second"), 1);
+    const struct {
+        GLuint first, second;
+        uint32_t color;
+    } draws[] = {{fixed, stencil, WHITE}, {fixed, floating, RED}, {floating, fixed, 0x00ffff00}};
+    /* In one pass, so that only the textures change from draw to draw. */
+    for (size_t i = 0; i < COUNT_OF(draws); i++) {
+        glActiveTexture(GL_TEXTURE0);
+        glBindTexture(GL_TEXTURE_2D, draws[i].first);
+        glActiveTexture(GL_TEXTURE1);
+        glBindTexture(GL_TEXTURE_2D, draws[i].second);
+        draw_rect(-1 + 0.5f * (float)i, -1, 1, 1, 0);
+    }
+    for (size_t i = 0; i < COUNT_OF(draws); i++)
+        assert_rect((int)i * 16, 0, 16, SURFACE_SIZE, draws[i].color);
+}
+
+static void set_border(float red, float green, float blue, float alpha)
+{
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_S, GL_CLAMP_TO_BORDER);
+    glTexParameterfv(GL_TEXTURE_2D, GL_TEXTURE_BORDER_COLOR, (float[]){red, green, blue, alpha});
+}
+
+static void draw_border(void)
+{
+    use_fragment_shader("uniform sampler2D map; void main() { gl_FragColor = texture2D(map, vec2(2)); }");
+    draw_quad();
+}
+
+POSING_TEST(a_shadow_maps_border_is_defined)
+{
+    pose_es3(BORDERS, NULL, NULL);
+    create_shadow_map(GL_DEPTH_COMPONENT16, 0);
+    set_border(0.5f, 0, 0, 0);
+    use_fragment_shader(GLSL300(uniform highp sampler2DShadow map; out vec4 color; void main() {
+        color = vec4(texture(map, vec3(2, 0, 0.6)), texture(map, vec3(2, 0, 0.4)), 0, 1);
+    }));
+    draw_quad();
+    assert_surface(GREEN);
+}
+
+POSING_TEST(a_border_of_all_0_or_all_1_is_defined_under_any_swizzle)
+{
+    pose_es3(BORDERS, NULL, NULL);
+    create_texture(1, 1, 0);
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_LUMINANCE, 1, 1, 0, GL_LUMINANCE, GL_UNSIGNED_BYTE, "\x80");
+    set_border(1, 0.5f, 0, 0);
+    draw_border();
+    assert_surface(WHITE);
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_RGB, 1, 1, 0, GL_RGB, GL_UNSIGNED_BYTE, "\x80\x80\x80");
+    set_border(0, 0, 0, 1);
+    draw_border();
+    assert_surface(BLACK);
+}
+
+/* Asks a Vulkan instance of the test's own, which has the same layers. */
+static bool device_has(const char *extension)
+{
+    VkApplicationInfo application = {.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
+                                     .apiVersion = VK_API_VERSION_1_1};
+    VkInstanceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
+                                 .pApplicationInfo = &application};
+    VkInstance instance;
+    VkPhysicalDevice device;
+    VkExtensionProperties offered[16];
+    uint32_t count = COUNT_OF(offered);
+    assert_int_equal(vkCreateInstance(&info, NULL, &instance), VK_SUCCESS);
+    assert_true(vkEnumeratePhysicalDevices(instance, &(uint32_t){1}, &device) >= VK_SUCCESS);
+    assert_int_equal(vkEnumerateDeviceExtensionProperties(device, NULL, &count, offered), VK_SUCCESS);
+    vkDestroyInstance(instance, NULL);
+    while (count && strcmp(offered[count - 1].extensionName, extension) != 0)
+        count--;
+    return count;
+}
+
+POSING_TEST(the_sampler_of_any_other_border_is_told_the_swizzle)
+{
+    pose_es3(BORDERS ",VK_EXT_border_color_swizzle", NULL, NULL);
+    if (!device_has("VK_EXT_border_color_swizzle"))
+        skip();
+    create_texture(1, 1, 0);
+    set_border(1, 0, 0, 1);
+    draw_border();
+    assert_surface(RED);
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_SWIZZLE_G, GL_RED);
+    draw_border();
+    assert_surface(YELLOW);
+}
+
+POSING_TEST(ordinary_draws_and_blits_take_no_slow_sampler_and_set_all_push_constants)
+{
+    pose_es3("advice", NULL, NULL);
+    GLuint texture = create_texture(4, 4, GREEN);
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_S, GL_CLAMP_TO_EDGE);
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_T, GL_CLAMP_TO_EDGE);
+    draw_texture(0);
+    assert_surface(BLACK);
+    draw_texture(texture);
+    assert_surface(GREEN);
+    clear_color(RED);
+    create_framebuffer(texture);
+    glBindFramebuffer(GL_DRAW_FRAMEBUFFER, 0);
+    glBlitFramebuffer(0, 0, 4, 4, 0, 0, SURFACE_SIZE, SURFACE_SIZE, GL_COLOR_BUFFER_BIT, GL_LINEAR);
+    glBindFramebuffer(GL_FRAMEBUFFER, 0);
+    assert_surface(GREEN);
+}
+
+/* The two contexts share the program, and so its pipelines. */
+POSING_TEST(only_a_robust_context_has_its_uniforms_checked)
+{
+    pose_es3("advice,VK_EXT_pipeline_robustness", NULL, NULL);
+    if (!device_has("VK_EXT_pipeline_robustness"))
+        skip();
+    GLuint program = use_fragment_shader("void main() { gl_FragColor = vec4(0, 1, 0, 1); }");
+    draw_quad();
+    assert_surface(GREEN);
+    assert_int_equal(test_layer.findings, 0);
+
+    EGLContext robust = eglCreateContext(
+        fixture.display, fixture.config, fixture.context,
+        ATTRIBS(EGL_CONTEXT_CLIENT_VERSION, 3, EGL_CONTEXT_OPENGL_ROBUST_ACCESS_EXT, EGL_TRUE));
+    make_current(fixture.surface, robust);
+    test_layer.quiet = true;
+    clear_color(RED);
+    glUseProgram(program);
+    draw_quad();
+    assert_surface(GREEN);
+    assert_int_equal(atomic_exchange(&test_layer.findings, 0), 1);
+}
