@@ -86,7 +86,7 @@ static bool reset_batch(struct gpu_device *device, struct gpu_batch *batch)
             device, device->vk.vkResetDescriptorPool(device->handle, batch->descriptor_pools.items[i], 0),
             "vkResetDescriptorPool");
     batch->descriptor_pools_used = batch->sets_left = 0;
-    batch->recorded.has_viewport = batch->recorded.has_dynamic = batch->recorded.has_raster = false;
+    batch->recorded = (struct gpu_recorded_state){0};
     return reset;
 }
 
