@@ -19,6 +19,7 @@ static const char usage[] =
     "  -b, --brief          leave out the extensions\n"
     "  -j, --json           write JSON\n"
     "  -c, --check          only try the default device, and print nothing if it works\n"
+    "  -s, --summary        only open the default device, and print its GL_RENDERER and GL_VERSION\n"
     "  -h, --help\n"
     "  -V, --version\n"
     "\n"
@@ -252,19 +253,27 @@ static void print_report(const json_t *report, bool brief)
         print_device(json_array_get(devices, i), i, brief);
 }
 
+static void print_summary(void)
+{
+    EGLDisplay display = open_display();
+    json_t *gles = describe_context(display, 2);
+    if (!json_is_object(gles))
+        quit(EXIT_NO_DRIVER, "no context can be made; VKEGL_LOG=info says why");
+    printf("%s\n%s\n", text_of(gles, "renderer"), text_of(gles, "version"));
+    json_decref(gles);
+    core->eglTerminate(display);
+}
+
 int main(int argc, char **argv)
 {
     static const struct option options[] = {
-        {"platform", required_argument, NULL, 'p'},
-        {"brief", no_argument, NULL, 'b'},
-        {"json", no_argument, NULL, 'j'},
-        {"check", no_argument, NULL, 'c'},
-        {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'},
-        {0},
+        {"platform", required_argument, NULL, 'p'}, {"brief", no_argument, NULL, 'b'},
+        {"json", no_argument, NULL, 'j'},           {"check", no_argument, NULL, 'c'},
+        {"summary", no_argument, NULL, 's'},        {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},        {0},
     };
-    bool brief = false, json = false, check = false;
-    for (int option; (option = getopt_long(argc, argv, "p:bjchV", options, NULL)) != -1;) {
+    bool brief = false, json = false, check = false, summary = false;
+    for (int option; (option = getopt_long(argc, argv, "p:bjcshV", options, NULL)) != -1;) {
         if (option == 'p')
             platform = find_platform(optarg);
         else if (option == 'b')
@@ -273,6 +282,8 @@ int main(int argc, char **argv)
             json = true;
         else if (option == 'c')
             check = true;
+        else if (option == 's')
+            summary = true;
         else
             quit_for_option(option, usage);
     }
@@ -284,6 +295,11 @@ int main(int argc, char **argv)
         quit(EXIT_NO_DRIVER, "%s", layer_failure);
     if (check) {
         core->eglTerminate(open_display());
+        return EXIT_SUCCESS;
+    }
+
+    if (summary) {
+        print_summary();
         return EXIT_SUCCESS;
     }
 

@@ -56,6 +56,10 @@ class Info(CommandTest):
             self.assertEqual(device["gles"]["renderer"], f"vkegl ({device['name']})")
             self.assertEqual(device["default"], "SwiftShader" in device["name"])
 
+    def test_the_summary_is_the_default_devices(self):
+        gles = self.default_device()["gles"]
+        self.assertEqual(self.run_command(INFO, "--summary"), f"{gles['renderer']}\n{gles['version']}\n")
+
     def test_check_is_silent(self):
         self.assertEqual(self.run_command(INFO, "--check"), "")
 
