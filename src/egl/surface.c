@@ -1,8 +1,6 @@
 /* Creating surfaces, and their attributes. */
 #include "egl/surface.h"
 
-static struct egl_surface *window_surfaces;
-
 static void drain_window(struct egl_object *object)
 {
     window_drain(((struct egl_surface *)object)->window);
@@ -12,10 +10,7 @@ static void deinit_surface(struct egl_object *object)
 {
     struct egl_surface *surface = (struct egl_surface *)object;
     if (surface->window) {
-        struct egl_surface **link = &window_surfaces;
-        while (*link != surface)
-            link = &(*link)->next_window;
-        *link = surface->next_window;
+        egl_drop_claim(surface);
         window_destroy(surface->window);
     }
     if (surface->drawable)
@@ -154,29 +149,17 @@ EGLSurface vkegl_eglCreatePbufferSurface(EGLDisplay dpy, EGLConfig config, const
     return handle;
 }
 
-static bool window_is_taken(const struct egl_session *session, uintptr_t native)
-{
-    for (const struct egl_surface *other = window_surfaces; other; other = other->next_window) {
-        if (other->native_window == native && other->object.session->display == session->display &&
-            !other->object.withdrawn && !window_is_gone(other->window))
-            return true;
-    }
-    return false;
-}
-
 static bool measure_window(void *window, VkExtent2D *size)
 {
     return window_size(window, size) == PRESENT_OK;
 }
 
-static bool set_up_window(struct egl_surface *surface, uintptr_t native, bool by_pointer)
+static bool set_up_window(struct egl_surface *surface, uintptr_t native)
 {
     const struct egl_session *session = surface->object.session;
     if (!session->native)
         return egl_error(EGL_BAD_NATIVE_WINDOW, "the display has no window system");
-    if (native && by_pointer && session->native->platform->read_window)
-        native = session->native->platform->read_window((const void *)native);
-    if (window_is_taken(session, native))
+    if (egl_window_is_claimed(session->display, native))
         return egl_error(EGL_BAD_ALLOC, "the window already has a surface");
 
     struct window_info info = {
@@ -187,9 +170,7 @@ static bool set_up_window(struct egl_surface *surface, uintptr_t native, bool by
     if (!egl_check_window(surface, window_create(session->native, session->device, &info, &surface->window)))
         return false;
     surface->object.drain = drain_window;
-    surface->native_window = native;
-    surface->next_window = window_surfaces;
-    window_surfaces = surface;
+    egl_claim_window(surface, native);
 
     VkExtent2D size;
     if (!egl_check_window(surface, window_size(surface->window, &size)))
@@ -205,9 +186,15 @@ static bool set_up_window(struct egl_surface *surface, uintptr_t native, bool by
 static EGLSurface create_window_surface(EGLDisplay dpy, EGLConfig config, uintptr_t native, bool by_pointer,
                                         struct egl_attribs list)
 {
+    const struct egl_session *session = egl_find_session(dpy);
+    if (session && session->native && native) {
+        if (by_pointer && session->native->platform->read_window)
+            native = session->native->platform->read_window((const void *)native);
+        egl_vacate_window(session->display, native); /* first, as it may drop the lock */
+    }
     struct egl_surface *surface = new_surface(dpy, config, list, NULL);
     EGLSurface handle =
-        surface ? egl_publish(&surface->object, set_up_window(surface, native, by_pointer)) : EGL_NO_SURFACE;
+        surface ? egl_publish(&surface->object, set_up_window(surface, native)) : EGL_NO_SURFACE;
     egl_leave();
     return handle;
 }

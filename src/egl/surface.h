@@ -17,6 +17,7 @@ struct egl_surface {
     /* Of a window surface. */
     struct window *window;
     uintptr_t native_window;
+    bool window_busy; /* a thread uses `window` without the lock */
     EGLint swap_interval;
     bool age_queried, damage_set; /* in this frame */
     bool age_ever_queried;
@@ -43,3 +44,17 @@ static inline struct gles_context *egl_surface_user(const struct egl_surface *su
 bool egl_follow_window(struct egl_surface *surface);
 /* True for success; anything else sets the error that it stands for. */
 bool egl_check_window(const struct egl_surface *surface, enum present_result result);
+
+/* claim.c */
+
+void egl_claim_window(struct egl_surface *surface, uintptr_t native);
+/* Does nothing if the surface has none. */
+void egl_drop_claim(struct egl_surface *surface);
+/* By a surface that has not been destroyed, and can still show frames. */
+bool egl_window_is_claimed(const struct egl_display *display, uintptr_t native);
+/* Has destroyed surfaces let go of the window, since Android allows it one VkSurfaceKHR at a time. It drops
+ * the lock if there are any, and waits for a swap that one of them is still in. */
+void egl_vacate_window(const struct egl_display *display, uintptr_t native);
+/* The first drops the lock and the second takes it again. In between, the surface keeps its window. */
+void egl_begin_window_work(struct egl_surface *surface);
+void egl_end_window_work(struct egl_surface *surface);

@@ -48,7 +48,7 @@ static enum present_result present(struct egl_surface *surface)
     bool preserve = surface->swap_behavior == EGL_BUFFER_PRESERVED, paced = surface->swap_interval > 0;
     bool keep = preserve || surface->age_ever_queried;
 
-    egl_unlock();
+    egl_begin_window_work(surface);
     bool direct = gles_frame_can_move(ctx) && !keep && window_can_lend(surface->window, frame);
     if (!direct) {
         /* The GPU draws the frame while this thread waits for the window system. */
@@ -63,7 +63,7 @@ static enum present_result present(struct egl_surface *surface)
         result = window_show(surface->window, frame, moved);
     else
         gpu_submit(drawable->device);
-    egl_lock();
+    egl_end_window_work(surface);
     return result;
 }
 

@@ -6,6 +6,8 @@
 #include <string.h>
 
 #define FRAMES_IN_FLIGHT 2
+/* About a second: how long a new swapchain is given before it is judged. */
+#define TRIAL_FRAMES 64u
 #define QUARTER_TURNS (VK_SURFACE_TRANSFORM_ROTATE_90_BIT_KHR | VK_SURFACE_TRANSFORM_ROTATE_270_BIT_KHR)
 #define ROTATIONS (QUARTER_TURNS | VK_SURFACE_TRANSFORM_ROTATE_180_BIT_KHR)
 
@@ -34,6 +36,9 @@ struct gpu_swapchain {
     VkSwapchainKHR handle;
     struct shape shape;
     bool stale;
+    /* Frames in a row that were suboptimal or were not, and how many of the first are put up with. */
+    uint32_t suboptimal_frames, optimal_frames, patience;
+    bool suboptimal; /* this frame is */
     bool sets_alpha; /* the compositor would show an alpha that the frames do not mean */
     struct slot *slots;
     uint32_t slot_count, acquired;
@@ -271,8 +276,13 @@ static enum present_result rebuild(struct gpu_swapchain *chain, struct shape sha
         .clipped = VK_TRUE,
         .oldSwapchain = chain->handle,
     };
+    if (memcmp(&shape, &chain->shape, sizeof(shape)) != 0)
+        chain->patience = 0;
     chain->shape = shape;
+    chain->suboptimal_frames = chain->optimal_frames = 0;
     chain->sets_alpha = !chain->translucent && info.compositeAlpha != VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR;
+    if (chain->handle && device->workarounds.idle_before_new_swapchain)
+        gpu_queue_drain(device);
     /* The old one is retired whether or not this succeeds. */
     VkSwapchainKHR handle;
     VkResult result = device->vk.vkCreateSwapchainKHR(device->handle, &info, NULL, &handle);
@@ -300,7 +310,6 @@ static enum present_result fit_surface(struct gpu_swapchain *chain, VkExtent2D s
     return shape.extent.width && shape.extent.height ? rebuild(chain, shape) : PRESENT_SKIPPED;
 }
 
-/* VK_SUBOPTIMAL_KHR is success: what would cure it is a change of shape, which each frame looks for. */
 enum present_result gpu_swapchain_acquire(struct gpu_swapchain *chain, VkExtent2D size, bool vsync)
 {
     struct gpu_device *device = chain->device;
@@ -314,7 +323,8 @@ enum present_result gpu_swapchain_acquire(struct gpu_swapchain *chain, VkExtent2
         gpu_wait(device, frame->serial, GPU_WAIT_FOREVER);
         VkResult acquired = device->vk.vkAcquireNextImageKHR(device->handle, chain->handle, UINT64_MAX,
                                                              frame->ready, VK_NULL_HANDLE, &chain->acquired);
-        chain->stale = acquired != VK_SUCCESS && acquired != VK_SUBOPTIMAL_KHR;
+        chain->suboptimal = acquired == VK_SUBOPTIMAL_KHR;
+        chain->stale = acquired != VK_SUCCESS && !chain->suboptimal;
         result = chain->stale && acquired > 0 ? PRESENT_SKIPPED
                                               : translate(device, acquired, "vkAcquireNextImageKHR");
     }
@@ -368,6 +378,21 @@ static void orient_frame(const struct gpu_swapchain *chain, struct gpu_stream *s
     gpu_blit(stream, &blit);
 }
 
+/* A suboptimal swapchain is replaced even if its shape fits: so Mesa asks for images that the display can
+ * scan out. But a surface may find every swapchain suboptimal, so each try that does not last doubles the
+ * time until the next. */
+static void judge_frame(struct gpu_swapchain *chain)
+{
+    chain->suboptimal_frames = chain->suboptimal ? chain->suboptimal_frames + 1 : 0;
+    chain->optimal_frames = chain->suboptimal ? 0 : chain->optimal_frames + 1;
+    if (chain->optimal_frames == TRIAL_FRAMES)
+        chain->patience = 0;
+    if (chain->suboptimal_frames > chain->patience) {
+        chain->patience = CLAMP(chain->patience * 2, TRIAL_FRAMES, UINT32_MAX / 2);
+        chain->stale = true;
+    }
+}
+
 enum present_result gpu_swapchain_show(struct gpu_swapchain *chain, struct gpu_stream *stream,
                                        struct gpu_image *frame)
 {
@@ -390,5 +415,7 @@ enum present_result gpu_swapchain_show(struct gpu_swapchain *chain, struct gpu_s
     VkResult result = device->vk.vkQueuePresentKHR(gpu_queue_borrow(device), &info);
     gpu_queue_return(device);
     chain->stale = result < VK_SUCCESS;
+    chain->suboptimal |= result == VK_SUBOPTIMAL_KHR;
+    judge_frame(chain);
     return translate(device, result, "vkQueuePresentKHR");
 }

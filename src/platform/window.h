@@ -13,7 +13,8 @@ struct window_info {
 
 enum present_result window_create(struct platform_display *display, struct gpu_device *device,
                                   const struct window_info *info, struct window **out);
-/* The slow part of destroying a window, which need not be serialized. Only window_destroy may follow. */
+/* The slow part of destroying a window, which need not be serialized. It frees the native window for another
+ * swapchain. Only it again and window_destroy may follow. */
 void window_drain(struct window *window);
 void window_destroy(struct window *window);
 

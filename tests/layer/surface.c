@@ -1,8 +1,46 @@
 #include "layer/surface.h"
 
 #include "layer/hold.h"
+#include "layer/layer.h"
+
+#include <xcb/xcb.h>
+
+#include <vulkan/vulkan_xcb.h>
 
 struct test_surface test_surface;
+
+static struct {
+    _Atomic xcb_window_t window;
+    _Atomic(VkSurfaceKHR) surface;
+} surfaces[16];
+static atomic_uint waits_at_present;
+
+static VkResult hook_vkCreateXcbSurfaceKHR(VkInstance instance, const VkXcbSurfaceCreateInfoKHR *info,
+                                           const VkAllocationCallbacks *allocator, VkSurfaceKHR *out)
+{
+    for (size_t i = 0; test_surface.exclusive && i < COUNT_OF(surfaces); i++) {
+        if (surfaces[i].window == info->window)
+            return VK_ERROR_NATIVE_WINDOW_IN_USE_KHR;
+    }
+    VkResult result = BELOW(instance, vkCreateXcbSurfaceKHR)(instance, info, allocator, out);
+    for (size_t i = 0; result == VK_SUCCESS && i < COUNT_OF(surfaces); i++) {
+        if (atomic_compare_exchange_strong(&surfaces[i].window, &(xcb_window_t){0}, info->window)) {
+            surfaces[i].surface = *out;
+            break;
+        }
+    }
+    return result;
+}
+
+static void hook_vkDestroySurfaceKHR(VkInstance instance, VkSurfaceKHR surface,
+                                     const VkAllocationCallbacks *allocator)
+{
+    for (size_t i = 0; i < COUNT_OF(surfaces); i++) {
+        if (atomic_compare_exchange_strong(&surfaces[i].surface, &(VkSurfaceKHR){surface}, VK_NULL_HANDLE))
+            surfaces[i].window = 0;
+    }
+    BELOW(instance, vkDestroySurfaceKHR)(instance, surface, allocator);
+}
 
 static VkResult take_result(enum surface_call call)
 {
@@ -31,6 +69,8 @@ static VkResult hook_vkGetPhysicalDeviceSurfaceCapabilitiesKHR(VkPhysicalDevice 
     if (result)
         return result;
     test_surface.only_opaque = out->supportedCompositeAlpha == VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR;
+    if (test_surface.shows_alpha)
+        out->supportedCompositeAlpha = VK_COMPOSITE_ALPHA_INHERIT_BIT_KHR;
     if (test_surface.rotation) {
         out->currentTransform = test_surface.rotation;
         out->supportedTransforms |= test_surface.rotation;
@@ -52,7 +92,10 @@ static VkResult hook_vkCreateSwapchainKHR(VkDevice device, const VkSwapchainCrea
     test_surface.swapchains++;
     test_surface.pre_transform = info->preTransform;
     test_surface.mode = info->presentMode;
+    test_surface.replaced_in_use += info->oldSwapchain && test_layer.counts.waits == waits_at_present;
     VkSwapchainCreateInfoKHR unturned = *info;
+    if (test_surface.shows_alpha)
+        unturned.compositeAlpha = VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR;
     unturned.preTransform = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR;
     return BELOW(device, vkCreateSwapchainKHR)(device, &unturned, allocator, swapchain);
 }
@@ -72,12 +115,17 @@ static VkResult hook_vkAcquireNextImageKHR(VkDevice device, VkSwapchainKHR swapc
 static VkResult hook_vkQueuePresentKHR(VkQueue queue, const VkPresentInfoKHR *info)
 {
     test_surface.presents++;
+    waits_at_present = test_layer.counts.waits;
     hold_here(HOLD_PRESENT);
     VkResult result = BELOW(queue, vkQueuePresentKHR)(queue, info), planned = take_result(SURFACE_PRESENT);
+    if (result == VK_SUCCESS && test_surface.suboptimal)
+        result = VK_SUBOPTIMAL_KHR;
     return planned ? planned : result;
 }
 
 const struct hook surface_hooks[] = {
+    HOOK(vkCreateXcbSurfaceKHR),
+    HOOK(vkDestroySurfaceKHR),
     HOOK(vkGetPhysicalDeviceSurfaceSupportKHR),
     HOOK(vkGetPhysicalDeviceSurfaceCapabilitiesKHR),
     HOOK(vkCreateSwapchainKHR),

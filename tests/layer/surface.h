@@ -20,6 +20,9 @@ struct test_surface {
     VkSurfaceTransformFlagBitsKHR rotation;
     bool no_extent;   /* as of a minimized window */
     bool unsupported; /* the queue cannot present to it */
+    bool suboptimal;  /* every present says so */
+    /* As on Android: the compositor cannot be told to ignore alpha, and a window has one VkSurfaceKHR. */
+    bool shows_alpha, exclusive;
     /* The next call of the kind returns this. */
     VkResult next_result[SURFACE_CALLS];
 
@@ -27,6 +30,8 @@ struct test_surface {
     atomic_uint swapchains, presents;
     VkSurfaceTransformFlagBitsKHR pre_transform;
     VkPresentModeKHR mode;
+    /* Swapchains that were replaced with no wait since their last present. Mali's die then. */
+    unsigned replaced_in_use;
     bool only_opaque; /* the driver offered it no other way to composite */
 };
 

@@ -174,15 +174,11 @@ WINDOW_TEST(a_context_survives_a_surface_lost_in_any_call)
     }
 }
 
-WINDOW_TEST(an_outdated_swapchain_is_replaced_and_a_suboptimal_one_kept)
+WINDOW_TEST(an_outdated_swapchain_is_replaced)
 {
     require_swapchain();
     for (enum surface_call call = SURFACE_ACQUIRE; call <= SURFACE_PRESENT; call++) {
         unsigned before = test_surface.swapchains;
-        test_surface.next_result[call] = VK_SUBOPTIMAL_KHR;
-        assert_swaps(BLUE);
-        assert_swaps(RED);
-        assert_int_equal(test_surface.swapchains, before);
         test_surface.next_result[call] = VK_ERROR_OUT_OF_DATE_KHR;
         swap();
         assert_swaps(GREEN);

@@ -143,6 +143,13 @@ VkExtent2D gles_drawable_size(const struct gles_drawable *drawable, struct gles_
     return size;
 }
 
+void gles_drawable_forget_window(struct gles_drawable *drawable, struct gles_context *current)
+{
+    lock_user(current);
+    drawable->window = NULL;
+    unlock_user(current);
+}
+
 /* The bottom left corner stays in place. */
 static void keep_colors(struct gpu_stream *stream, const struct gles_drawable *drawable, struct gpu_image *to)
 {
@@ -191,7 +198,7 @@ void gles_drawable_follow(struct gles_context *ctx, struct gles_drawable *drawab
 {
     VkExtent2D size;
     drawable->size_due = false;
-    if (drawable->measure(drawable->window, &size))
+    if (drawable->window && drawable->measure(drawable->window, &size))
         resize(drawable, ctx, &ctx->stream, size);
 }
 

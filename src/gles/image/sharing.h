@@ -70,9 +70,11 @@ bool gles_drawable_supported(const struct gpu_device *device, const struct gles_
 struct gles_drawable *gles_drawable_create(struct gpu_device *device, const struct gles_drawable_info *info);
 void gles_drawable_unref(struct gles_drawable *drawable);
 
-/* In these three, `current` is the context that has the drawable current, or NULL. The level is clamped. */
+/* In these four, `current` is the context that has the drawable current, or NULL. The level is clamped. */
 void gles_drawable_set_level(struct gles_drawable *drawable, struct gles_context *current, int32_t level);
 VkExtent2D gles_drawable_size(const struct gles_drawable *drawable, struct gles_context *current);
+/* It keeps its size from now on, and `measure` is not called again. */
+void gles_drawable_forget_window(struct gles_drawable *drawable, struct gles_context *current);
 /* Keeps what fits of the colour buffer. False, with nothing changed, when memory runs out. */
 bool gles_drawable_resize(struct gles_drawable *drawable, struct gles_context *current, VkExtent2D size);
 /* The same for a drawable that is current nowhere. The copy is recorded in the stream, whose lock is held. */
