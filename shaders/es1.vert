@@ -92,7 +92,8 @@ void size_point(vec3 vertex)
 void main()
 {
     vec4 clip = MODE(ES1_UNTRANSFORMED) ? position : u.transform * position;
-    gl_Position = vec4(clip.xy, (clip.z + clip.w) * 0.5, clip.w);
+    vec2 turned = TRANSPOSED ? clip.yx : clip.xy;
+    gl_Position = vec4(MIRRORED ? -turned.x : turned.x, turned.y, (clip.z + clip.w) * 0.5, clip.w);
 
     bool generates = (UNITS & ES1_EACH_UNIT(ES1_UNIT_NORMAL_MAP | ES1_UNIT_REFLECTION_MAP)) != 0;
     bool needs_normal = ENABLED(ES1_LIGHTING) || generates;

@@ -23,16 +23,29 @@ layout(set = 1, binding = ES1_CUBE_BINDING + 3) uniform samplerCube cube3;
 layout(set = 1, binding = ES1_DESTINATION_BINDING) uniform sampler2D destination;
 #endif
 
-// The last member of struct glsl_driver_block: the scale and bias from the target's y to GL's.
+// The last member of struct glsl_driver_block: the scale and bias that lead to GL's y, or the width and bias.
 layout(push_constant) uniform Driver { layout(offset = 120) vec2 rows; };
+#define Y_SCALE (MIRRORED ? (TRANSPOSED ? -1.0 : 1.0) : rows.x)
 
 layout(location = 0) out vec4 result;
 
 vec4 primary;
 vec4 texels[ES1_UNITS];
 
-#define SPRITE_COORDINATES vec4(gl_PointCoord.x, (0.5 - gl_PointCoord.y) * rows.x + 0.5, 0.0, 1.0)
-#define COORDINATES(unit) (UNIT_HAS(unit, ES1_UNIT_SPRITE) ? SPRITE_COORDINATES : coordinates[unit])
+// Undoes all of the target's orientation but the direction of y.
+vec2 along_gl_axes(vec2 stored, float extent)
+{
+    vec2 point = TRANSPOSED ? stored.yx : stored;
+    return vec2(MIRRORED ? extent - point.x : point.x, point.y);
+}
+
+vec4 sprite_coordinates()
+{
+    vec2 point = along_gl_axes(gl_PointCoord, 1.0);
+    return vec4(point.x, (0.5 - point.y) * Y_SCALE + 0.5, 0.0, 1.0);
+}
+
+#define COORDINATES(unit) (UNIT_HAS(unit, ES1_UNIT_SPRITE) ? sprite_coordinates() : coordinates[unit])
 #define SAMPLE_2D(unit, name) if (UNIT_HAS(unit, ES1_UNIT_2D)) texels[unit] = textureProj(name, COORDINATES(unit))
 #define SAMPLE_CUBE(unit, name) \
     if (UNIT_HAS(unit, ES1_UNIT_CUBE)) texels[unit] = texture(name, COORDINATES(unit).xyz)
@@ -106,7 +119,8 @@ float line_coverage()
     vec2 on_line = shape.xy / shape.z * u.viewport.xy + u.viewport.zw;
     vec2 by_x = dFdx(on_line), by_y = dFdy(on_line);
     vec2 along = normalize(dot(by_x, by_x) > dot(by_y, by_y) ? by_x : by_y);
-    vec2 here = vec2(gl_FragCoord.x, gl_FragCoord.y * rows.x + rows.y);
+    vec2 here = along_gl_axes(gl_FragCoord.xy, rows.x);
+    here.y = here.y * Y_SCALE + rows.y;
     float away = abs(dot(here - on_line, vec2(along.y, -along.x)));
     return clamp(0.5 * u.line_width + 0.5 - away, 0.0, min(u.line_width, 1.0));
 }
@@ -167,5 +181,5 @@ void main()
     if (ENABLED(ES1_LOGIC_OP))
         color = apply_logic_op(color);
 #endif
-    result = color;
+    result = vec4(color.rgb, OPAQUE ? 1.0 : color.a);
 }

@@ -40,9 +40,13 @@ enum {
     GLSL_MAX_BINDINGS = GLSL_MAX_SAMPLERS + GLSL_MAX_BLOCKS + 1,
     GLSL_MAX_PUSH_BYTES = 128,
     GLSL_LINES_CONSTANT = 64, /* the specialization constant that turns line trimming on */
+    GLSL_WINDOW_CONSTANTS,    /* the first of one for each enum glsl_window_trait */
     GLSL_MAX_UNIFORM_BUFFER_BYTES = 16384,
     GLSL_MAX_DEFAULT_BLOCK_BYTES = 131072, /* room for both stages' components, each padded to a vector */
 };
+
+/* See spirv/window.c. */
+enum glsl_window_trait { GLSL_TRANSPOSED, GLSL_MIRRORED, GLSL_OPAQUE, GLSL_WINDOW_TRAIT_COUNT };
 
 /* What the context offers. It has no padding, so it can be hashed. */
 struct glsl_options {
@@ -142,7 +146,9 @@ struct glsl_driver_block {
     _Alignas(16) float depth_range[3];                   /* near, far and diff */
     _Alignas(16) float line_grid[4];                     /* see spirv/lines.c */
     uint32_t clamped_references[GLSL_MAX_SAMPLERS / 32]; /* bits by binding; see spirv/lookups.c */
-    float rows[2]; /* the scale, 1 or -1, and the bias that lead from the target's y to GL's */
+    /* The scale, 1 or -1, and the bias that lead to GL's y from the axis that it runs along. For a mirrored
+     * target the scale is a constant, and GL's width takes its place; see spirv/window.c. */
+    float rows[2];
 };
 
 /* How many of the block's last bytes reach back to the member. */

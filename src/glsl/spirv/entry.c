@@ -55,25 +55,6 @@ static uint32_t clamp(struct writer *writer, uint32_t value, float low, float hi
 
 /* ---- Built-in inputs ---- */
 
-/* Hides from the shader which way up its target is stored. */
-static uint32_t turn_upright(struct writer *writer, enum builtin_variable builtin, const struct type *type,
-                             uint32_t value)
-{
-    struct place place = driver_place(writer, DRIVER_ROWS);
-    uint32_t rows = load(writer, &place);
-    uint32_t y = COMPUTE(writer, SpvOpCompositeExtract, TYPE(FLOAT), value, 1), bias;
-    if (builtin == BUILTIN_POINT_COORD) { /* It runs against GL's y, and turns about the point's centre. */
-        bias = float_id(writer, 0.5f);
-        y = COMPUTE(writer, SpvOpFSub, TYPE(FLOAT), bias, y);
-    } else {
-        bias = COMPUTE(writer, SpvOpCompositeExtract, TYPE(FLOAT), rows, 1);
-    }
-    y = COMPUTE(writer, SpvOpFMul, TYPE(FLOAT), y,
-                COMPUTE(writer, SpvOpCompositeExtract, TYPE(FLOAT), rows, 0));
-    y = COMPUTE(writer, SpvOpFAdd, TYPE(FLOAT), y, bias);
-    return COMPUTE(writer, SpvOpCompositeInsert, type, y, value, 1);
-}
-
 static const struct builtin_input {
     uint8_t builtin, source; /* an enum builtin_variable and an SpvBuiltIn */
     uint8_t type;
@@ -177,7 +158,8 @@ static void send_position(struct writer *writer)
     uint32_t sum = COMPUTE(writer, SpvOpFAdd, TYPE(FLOAT), z, w);
     z = COMPUTE(writer, SpvOpFMul, TYPE(FLOAT), sum, float_id(writer, 0.5f));
     position = COMPUTE(writer, SpvOpCompositeInsert, TYPE(VEC4), z, position, 2);
-    keep_invariance(writer, variable, store_builtin(writer, SpvBuiltInPosition, TYPE(VEC4), position));
+    uint32_t turned = turn_position(writer, position);
+    keep_invariance(writer, variable, store_builtin(writer, SpvBuiltInPosition, TYPE(VEC4), turned));
     if (writer->linker->driver_values[DRIVER_LINE_GRID])
         send_line_position(writer, position);
 }
@@ -217,8 +199,10 @@ static void send_colors(struct writer *writer)
             uint32_t output = declare_port(writer, SpvStorageClassOutput, vector_type(type->kind, 4),
                                            plain_name(variable->name), SpvDecorationLocation, location);
             relax(writer, output, variable->precision);
-            EMIT(writer, SpvOpStore, output,
-                 fill_color(writer, type, load_vector(writer, variable, element, type)));
+            uint32_t color = fill_color(writer, type, load_vector(writer, variable, element, type));
+            if (location == 0 && type->kind == KIND_FLOAT)
+                color = keep_opaque(writer, color);
+            EMIT(writer, SpvOpStore, output, color);
         }
     }
 }

@@ -31,17 +31,6 @@ static uint32_t write_by_columns(struct writer *writer, uint32_t instruction, co
     return compute(writer, SpvOpCompositeConstruct, type, precision, columns, type->columns);
 }
 
-/* The target's y may run against GL's. */
-static uint32_t write_y_derivative(struct writer *writer, const struct type *type, enum precision precision,
-                                   uint32_t value)
-{
-    struct place rows = driver_place(writer, DRIVER_ROWS);
-    narrow_place(writer, &rows, 0);
-    uint32_t stored = compute(writer, SpvOpDPdy, type, precision, &value, 1);
-    const struct operand factors[] = {{stored, type}, {load(writer, &rows), TYPE(FLOAT)}};
-    return write_operation(writer, SpvOpFMul, type, precision, factors, 2);
-}
-
 uint32_t write_operation(struct writer *writer, uint32_t instruction, const struct type *type,
                          enum precision precision, const struct operand *operands, uint32_t count)
 {
@@ -52,8 +41,8 @@ uint32_t write_operation(struct writer *writer, uint32_t instruction, const stru
                        precision, WORDS(operands[first_is_scalar].id, operands[!first_is_scalar].id));
     if (instruction == SpvOpDot && first_is_scalar)
         instruction = SpvOpFMul;
-    if (instruction == SpvOpDPdy)
-        return write_y_derivative(writer, type, precision, operands[0].id);
+    if (instruction == SpvOpDPdx || instruction == SpvOpDPdy)
+        return write_derivative(writer, instruction, type, precision, operands[0].id);
 
     bool componentwise = is_componentwise(instruction);
     if (componentwise && is_matrix(type))

@@ -49,6 +49,7 @@ struct writer {
     int which; /* as write_module was given it */
     bool queries_images;
     uint32_t std450;
+    uint32_t window_traits[GLSL_WINDOW_TRAIT_COUNT]; /* ids; 0 until they are first used */
 
     uint32_t basic_type_ids[TYPE_COUNT];
     struct names struct_ids, zero_ids; /* by their types */
@@ -221,6 +222,15 @@ uint32_t word_pointer(struct writer *writer, uint32_t words, uint32_t at);
 uint32_t load_field(struct writer *writer, uint32_t table, size_t offset);
 /* `vertex` counts from the dispatch's first, and `instance` from the draw's. */
 void pull_attributes(struct writer *writer, uint32_t table, uint32_t vertex, uint32_t instance);
+
+/* window.c. The first two lead from GL's axes to the target's and back. `axis` is SpvOpDPdx or SpvOpDPdy. */
+uint32_t turn_position(struct writer *writer, uint32_t position);
+uint32_t turn_upright(struct writer *writer, enum builtin_variable builtin, const struct type *type,
+                      uint32_t value);
+uint32_t write_derivative(struct writer *writer, SpvOp axis, const struct type *type,
+                          enum precision precision, uint32_t value);
+/* For the vec4 at output 0. */
+uint32_t keep_opaque(struct writer *writer, uint32_t color);
 
 /* lines.c: the two halves of line trimming, for a program with a line grid. */
 void send_line_position(struct writer *writer, uint32_t position);
