@@ -173,6 +173,14 @@ static bool retarget(struct gpu_stream *stream, const struct gpu_target *target,
     return true;
 }
 
+void gpu_pass_start_opaque(struct gpu_stream *stream)
+{
+    struct gpu_pass *pass = &stream->pass;
+    if (!(pass->cleared & BIT(0)))
+        pass->clear_values[0].color = (VkClearColorValue){.float32[3] = 1};
+    pass->cleared |= BIT(0);
+}
+
 bool gpu_end_pass_in(struct gpu_stream *stream, struct gpu_image *image)
 {
     struct gpu_pass *pass = &stream->pass;

@@ -14,6 +14,8 @@ void gpu_end_pass(struct gpu_stream *stream);
 
 /* Whether the open pass gives all of the image its contents, as its first colour target, from nothing. */
 bool gpu_pass_repaints(const struct gpu_stream *stream, const struct gpu_image *image);
+/* Has such a pass begin with opaque black, unless it begins with a clear. */
+void gpu_pass_start_opaque(struct gpu_stream *stream);
 /* Ends such a pass with its colours in another image of the same size and format instead. False, with the
  * pass as it was, when memory runs out. */
 bool gpu_end_pass_in(struct gpu_stream *stream, struct gpu_image *image);

@@ -61,9 +61,17 @@ static void describe_inputs(uint32_t mask, const struct gpu_vertex_input *inputs
 
 struct constants {
     VkSpecializationInfo info;
-    VkSpecializationMapEntry entries[GPU_MAX_CONSTANTS + 1];
-    uint32_t values[GPU_MAX_CONSTANTS + 1];
+    VkSpecializationMapEntry entries[GPU_MAX_CONSTANTS + 1 + GPU_WINDOW_BITS];
+    uint32_t values[GPU_MAX_CONSTANTS + 1 + GPU_WINDOW_BITS];
 };
+
+/* The bits of `window` that shaders see to. A tile-based GPU cannot skip what lies under a draw with a
+ * partial write mask, so the shader writes an alpha of 1 unless its own alpha has an effect. */
+static uint32_t window_constants(const struct gpu_pipeline_state *key)
+{
+    bool needs_alpha = key->blend.enable || key->alpha_to_coverage || key->logic_op;
+    return key->window & ~(needs_alpha ? GPU_WINDOW_OPAQUE : 0);
+}
 
 static void describe_constants(const struct gpu_program *program, const struct gpu_pipeline_state *key,
                                uint32_t samples, struct constants *out)
@@ -76,6 +84,11 @@ static void describe_constants(const struct gpu_program *program, const struct g
         out->entries[i] =
             (VkSpecializationMapEntry){own ? i : GPU_LINES_CONSTANT, i * sizeof(uint32_t), sizeof(uint32_t)};
         out->values[i] = own ? program->constants[i] : VK_TRUE;
+    }
+    FOR_EACH_BIT(bit, window_constants(key)) {
+        out->entries[count] = (VkSpecializationMapEntry){GPU_WINDOW_CONSTANTS + bit, count * sizeof(uint32_t),
+                                                         sizeof(uint32_t)};
+        out->values[count++] = VK_TRUE;
     }
     out->info = (VkSpecializationInfo){count, out->entries, count * sizeof(uint32_t), out->values};
 }
@@ -123,6 +136,7 @@ static VkPipelineColorBlendAttachmentState describe_blend(const struct gpu_progr
     if (!format || !(program->outputs & ~key->unwritten_targets & BIT(target)))
         return (VkPipelineColorBlendAttachmentState){0};
     bool opaque = key->opaque_targets & BIT(target);
+    bool masks_alpha = key->window & ~window_constants(key);
     return (VkPipelineColorBlendAttachmentState){
         .blendEnable = blend->enable && gpu_format_has(program->resource.device, format,
                                                        VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BLEND_BIT),
@@ -133,7 +147,7 @@ static VkPipelineColorBlendAttachmentState describe_blend(const struct gpu_progr
         .srcAlphaBlendFactor = blend->source_alpha,
         .dstAlphaBlendFactor = blend->destination_alpha,
         .alphaBlendOp = blend->alpha_op,
-        .colorWriteMask = blend->write_mask,
+        .colorWriteMask = blend->write_mask & ~(masks_alpha ? VK_COLOR_COMPONENT_A_BIT : 0),
     };
 }
 

@@ -17,6 +17,8 @@
 #define GPU_MAX_CONSTANTS 64
 /* A specialization constant that is true in the pipelines that draw lines as rectangles. */
 #define GPU_LINES_CONSTANT GPU_MAX_CONSTANTS
+/* The first of one for each GPU_WINDOW_* bit. Each is true in the pipelines whose shaders must see to it. */
+#define GPU_WINDOW_CONSTANTS (GPU_LINES_CONSTANT + 1)
 #define GPU_MAX_UNIFORMS_SIZE 16384
 
 enum gpu_stage { GPU_VERTEX, GPU_FRAGMENT, GPU_COMPUTE, GPU_STAGE_COUNT };
@@ -96,6 +98,10 @@ struct gpu_vertex_input {
     uint16_t stride;
 };
 
+/* How a window is stored. The first two bits are its count of quarter turns. With the last, draws leave the
+ * alpha of colour target 0 at 1. */
+enum { GPU_WINDOW_TRANSPOSED = 1, GPU_WINDOW_MIRRORED = 2, GPU_WINDOW_OPAQUE = 4, GPU_WINDOW_BITS = 3 };
+
 struct gpu_pipeline_state {
     struct gpu_raster_state raster;
     struct gpu_blend_state blend;
@@ -103,7 +109,9 @@ struct gpu_pipeline_state {
     uint8_t logic_op;       /* 0 for none, else 1 + VkLogicOp */
     uint8_t opaque_targets; /* colour targets whose stored alpha means nothing and counts as 1 */
     uint8_t unwritten_targets;
-    uint8_t unchecked_buffers; /* shaders read none out of range; needs the pipeline_robustness capability */
+    uint8_t
+        unchecked_buffers : 1; /* shaders read none out of range; needs the pipeline_robustness capability */
+    uint8_t window : 7;        /* GPU_WINDOW_* */
     uint32_t masked_samples;
     uint32_t target_format;                                /* set by gpu_set_pipeline */
     struct gpu_vertex_input inputs[GPU_MAX_VERTEX_INPUTS]; /* zero where the program has no input */
