@@ -1,6 +1,6 @@
 /* OES_draw_texture: an ordinary draw of one rectangle, with the state that it ignores set aside. */
 #include "gles/buffer/vertex_array.h"
-#include "gles/image/interface.h"
+#include "gles/image/orientation.h"
 #include "gles1/state.h"
 
 #include <string.h>
@@ -58,7 +58,8 @@ void gles1_DrawTexf(struct gles_context *ctx, GLfloat x, GLfloat y, GLfloat z, G
 
     gles_Disable(ctx, GL_CULL_FACE);
     gles_Disable(ctx, GL_POLYGON_OFFSET_FILL);
-    gles_Viewport(ctx, 0, 0, (GLsizei)target->gpu.width, (GLsizei)target->gpu.height);
+    VkExtent2D size = gles_target_size(target);
+    gles_Viewport(ctx, 0, 0, (GLsizei)size.width, (GLsizei)size.height);
     ctx->vertex_array = &own_array;
     ctx->buffers[GLES_BUFFER_ARRAY] = NULL;
     es1->arrays = 0;

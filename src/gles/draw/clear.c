@@ -22,6 +22,8 @@ static void clear_target(struct gles_context *ctx, const struct gles_target *tar
     /* An alpha that means nothing may as well be written, and then no draw is needed. */
     if (clear->color_mask == RGB && !(clear->parts & GPU_PART_COLORS & ~target->opaque))
         clear->color_mask |= VK_COLOR_COMPONENT_A_BIT;
+    if (target->keeps_alpha)
+        clear->color.float32[3] = 1;
     if (UNLIKELY(target->gpu.resolve))
         gles_refill_samples(ctx, clear->parts & BIT(0) &&
                                      clear->color_mask == (RGB | VK_COLOR_COMPONENT_A_BIT) &&

@@ -1,5 +1,6 @@
 /* Turns the context's state into the commands that a draw needs ahead of it. */
 #include "gles/draw/draw.h"
+#include "gles/image/orientation.h"
 #include "gles/image/texture.h"
 
 #include <math.h>
@@ -67,6 +68,7 @@ enum gpu_outcome gles_bind_pipeline(struct gles_context *ctx, bool capturing)
         multisampled && state->sample_coverage ? masked_samples(state, target->samples) : 0;
     pipeline->unchecked_buffers = ctx->device->has.pipeline_robustness && !ctx->robust_access;
     pipeline->opaque_targets = pipeline->blend.enable ? target->opaque : 0;
+    pipeline->window = target->turns | (target->keeps_alpha ? GPU_WINDOW_OPAQUE : 0);
     pipeline->unwritten_targets = (executable->signed_outputs ^ target->signed_colors) |
                                   (executable->unsigned_outputs ^ target->unsigned_colors);
     /* GL neither offsets nor culls lines and points. Vulkan may offset them, and Arm's driver before r52 is
@@ -93,15 +95,17 @@ void gles_bind_viewport(struct gles_context *ctx)
                            ctx->state.depth_range[0],
                            ctx->state.depth_range[1]};
     if (target->top_down) {
-        viewport.y = (float)target->gpu.height - viewport.y;
+        viewport.y = (float)gles_target_size(target).height - viewport.y;
         viewport.height = -viewport.height;
+        if (UNLIKELY(target->turns))
+            viewport = gles_turn_viewport(target, viewport);
     }
     /* Discarding by the scissor needs no pipeline of its own, and leaves the other dynamic state valid. */
     VkRect2D scissor = ctx->state.rasterizer_discard ? (VkRect2D){0} : gles_scissored_area(ctx, target);
     /* Vulkan allows neither an empty viewport nor one far outside any target. */
     float first_row = viewport.y + MIN(viewport.height, 0);
     if (!box[2] || !box[3] || MIN(viewport.x, first_row) < bounds[0] ||
-        MAX(viewport.x + viewport.width, first_row + (float)box[3]) > bounds[1]) {
+        MAX(viewport.x + viewport.width, first_row + fabsf(viewport.height)) > bounds[1]) {
         viewport = (VkViewport){.width = 1, .height = 1};
         scissor = (VkRect2D){0};
     }
@@ -171,8 +175,8 @@ struct glsl_driver_block gles_driver_block(const struct gles_context *ctx)
     const GLfloat *range = state->depth_range;
     struct glsl_driver_block block = {
         .depth_range = {range[0], range[1], range[1] - range[0]},
-        .rows = {target->top_down ? -1 : 1, target->top_down ? (float)target->gpu.height : 0},
     };
+    gles_tell_orientation(target, &block);
     /* Only a line one pixel wide is trimmed. */
     for (int i = 0; i < 2 && state->line_width < 1.5f; i++) {
         block.line_grid[i] = (float)state->viewport[2 + i] / 2;

@@ -72,7 +72,9 @@ static void blit_point(struct gles_context *ctx, struct gpu_blit blit, uint32_t 
     blit.from = gles_stored_corners(&pair.from, blit.from);
     blit.to = gles_stored_corners(&pair.to, blit.to);
     blit.aspects = aspects;
-    if (pair.from.format->base == GL_RGB && gles_has_alpha(pair.to.format))
+    blit.transpose = (pair.from.turns ^ pair.to.turns) % 2;
+    if ((pair.from.format->base == GL_RGB && gles_has_alpha(pair.to.format)) ||
+        (pair.to.keeps_alpha && point < GLES_DEPTH))
         blit.swizzle[3] = VK_COMPONENT_SWIZZLE_ONE;
     gpu_blit(&ctx->stream, &blit);
 }

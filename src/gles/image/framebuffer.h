@@ -3,8 +3,8 @@
 #pragma once
 
 #include "gles/image/interface.h"
+#include "gles/image/orientation.h"
 #include "gles/image/texture.h"
-#include "gpu/blit.h"
 
 struct gles_renderbuffer {
     struct gles_object object;
@@ -52,10 +52,13 @@ struct gles_plane {
     uint32_t samples; /* 0 for one */
     bool implicit;    /* it has samples, but is read and copied as if it had none */
     bool unsized;
-    bool top_down; /* the slice's first row is GL's last */
+    bool top_down; /* the slice's first row is GL's last, */
+    uint8_t turns; /* before these quarter turns; `width` and `height` are GL's */
+    bool keeps_alpha;
 };
 
-/* Where a rectangle in GL's coordinates lies in the plane's slice. */
+/* Where a rectangle in GL's coordinates lies in the plane's slice. A blit between planes whose turns
+ * differ by an odd number must also transpose. */
 static inline struct gpu_corners gles_stored_corners(const struct gles_plane *plane,
                                                      struct gpu_corners corners)
 {
@@ -63,7 +66,8 @@ static inline struct gpu_corners gles_stored_corners(const struct gles_plane *pl
         corners.y0 = plane->height - corners.y0;
         corners.y1 = plane->height - corners.y1;
     }
-    return corners;
+    return plane->turns ? gpu_turn_corners(corners, (VkExtent2D){plane->width, plane->height}, plane->turns)
+                        : corners;
 }
 
 /* framebuffer.c */

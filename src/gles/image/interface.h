@@ -19,7 +19,9 @@ struct gles_target {
     /* Masks of colour targets: with no alpha in their GL format, and of integers. */
     uint8_t opaque, signed_colors, unsigned_colors;
     uint8_t depth_bits;
-    bool top_down; /* its first row is GL's last */
+    bool top_down;    /* its first row is GL's last, */
+    uint8_t turns;    /* before these quarter turns: see orientation.h */
+    bool keeps_alpha; /* whatever writes to it writes an alpha of 1, or none */
     uint32_t written_count;
     struct gpu_slice written[GLES_MAX_DRAW_BUFFERS + 2]; /* what a texture must not be sampled from */
 };

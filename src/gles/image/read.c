@@ -90,7 +90,8 @@ static struct gpu_image *stage(struct gles_context *ctx, const struct gles_plane
                             {.image = image},
                             gles_stored_corners(source, gpu_box_corners(box)),
                             {0, 0, box->width, box->height},
-                            .aspects = VK_IMAGE_ASPECT_COLOR_BIT};
+                            .aspects = VK_IMAGE_ASPECT_COLOR_BIT,
+                            .transpose = source->turns % 2};
     if (source->format->base == GL_RGB)
         blit.swizzle[3] = VK_COMPONENT_SWIZZLE_ONE;
     gpu_blit(&ctx->stream, &blit);
@@ -146,7 +147,7 @@ static void download(struct gles_context *ctx, const struct gles_plane *source, 
                      const struct gles_pixels *to)
 {
     struct gpu_image *staged = NULL;
-    if (box.slice.image->info.samples > 1) {
+    if (box.slice.image->info.samples > 1 || source->turns) {
         staged = stage(ctx, source, box.slice.image->info.format, &box);
         if (!staged)
             return;

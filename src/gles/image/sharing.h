@@ -37,6 +37,10 @@ struct gles_drawable_info {
      */
     bool top_down;
     VkFormat shown_format;
+    uint8_t turns; /* it is then turned so many times, as in gpu/turn.h; `width` and `height` are not */
+    /* GL has no alpha, but the compositor would show the stored one. So that is 1 in each frame that moves.
+     */
+    bool keeps_alpha;
 };
 
 /* Counted: by its surface, by a context that has it current and by a texture that it is bound to. */
@@ -79,6 +83,10 @@ void gles_drawable_forget_window(struct gles_drawable *drawable, struct gles_con
 bool gles_drawable_resize(struct gles_drawable *drawable, struct gles_context *current, VkExtent2D size);
 /* The same for a drawable that is current nowhere. The copy is recorded in the stream, whose lock is held. */
 bool gles_drawable_resize_idle(struct gles_drawable *drawable, struct gpu_stream *stream, VkExtent2D size);
+
+/* Stores the context's draw drawable with other turns, between frames. Its colours stay, as GL sees them. If
+ * memory runs out it keeps its turns. The caller holds no lock. */
+void gles_drawable_turn(struct gles_context *ctx, uint32_t turns);
 
 /* Call it once as each frame of the context's draw drawable is about to end. Tells whether the frame could go
  * to another image than the drawable's, and the program shows no sign that it would miss it there. */

@@ -12,7 +12,9 @@ static struct gles_plane drawable_plane(const struct gles_drawable *drawable, ui
     struct gles_plane plane = {.width = info->width ? mip_size(info->width, drawable->level) : 0,
                                .height = info->height ? mip_size(info->height, drawable->level) : 0,
                                .samples = info->samples,
-                               .top_down = info->top_down};
+                               .top_down = info->top_down,
+                               .turns = info->turns,
+                               .keeps_alpha = info->keeps_alpha};
     if (point == 0) {
         plane.format = drawable->color_format;
         plane.slice = (struct gpu_slice){drawable->color, drawable->level, 0};
@@ -226,14 +228,10 @@ static struct gpu_image *multisampled_for(struct gles_context *ctx, struct gles_
     /* It has the level's size, because SwiftShader resolves a larger one into the wrong level. */
     struct gpu_image **image =
         binding.drawable ? &binding.drawable->multisampled : &binding.framebuffer->multisampled;
-    struct gpu_image_info info = {GPU_IMAGE_2D,
-                                  plane->slice.image->info.format,
-                                  MAX(plane->width, 1),
-                                  MAX(plane->height, 1),
-                                  1,
-                                  1,
-                                  plane->samples,
-                                  .transient = 1};
+    VkExtent2D size = gpu_turn_size((VkExtent2D){MAX(plane->width, 1), MAX(plane->height, 1)}, plane->turns);
+    struct gpu_image_info info = {
+        GPU_IMAGE_2D,  plane->slice.image->info.format, size.width, size.height, 1, 1, plane->samples,
+        .transient = 1};
     if (!*image || memcmp(&(*image)->info, &info, sizeof(info)) != 0) {
         gpu_unref(*image);
         *image = gpu_image_create(ctx->device, &info);
@@ -271,10 +269,14 @@ static bool build_target(struct gles_context *ctx, struct gles_binding binding, 
 {
     struct gles_framebuffer *framebuffer = binding.framebuffer;
     memset(target, 0, sizeof(*target));
-    target->gpu.width = framebuffer->width;
-    target->gpu.height = framebuffer->height;
-    target->top_down = binding.drawable && binding.drawable->info.top_down;
-    target->samples = MAX(gles_first_plane(binding).samples, 1);
+    struct gles_plane first = gles_first_plane(binding);
+    VkExtent2D size = gpu_turn_size((VkExtent2D){framebuffer->width, framebuffer->height}, first.turns);
+    target->gpu.width = size.width;
+    target->gpu.height = size.height;
+    target->top_down = first.top_down;
+    target->turns = first.turns;
+    target->keeps_alpha = first.keeps_alpha;
+    target->samples = MAX(first.samples, 1);
     FOR_EACH_BIT(point, framebuffer->draw_points | BIT(GLES_DEPTH) | BIT(GLES_STENCIL)) {
         struct gles_plane plane = gles_plane_at(binding, point);
         /* GL does not say which draw buffer wins where two are one image, and Vulkan forbids that. */
@@ -329,16 +331,4 @@ const struct gles_target *gles_describe_target(struct gles_context *ctx)
         return target;
     return gles_check_complete(ctx, binding) && (target->parts || build_target(ctx, binding, target)) ? target
                                                                                                       : NULL;
-}
-
-VkRect2D gles_scissored_area(const struct gles_context *ctx, const struct gles_target *target)
-{
-    const GLint *box = ctx->state.scissor;
-    int64_t width = target->gpu.width, height = target->gpu.height;
-    if (!ctx->state.scissor_test)
-        return (VkRect2D){.extent = {width, height}};
-    int64_t x = CLAMP(box[0], 0, width), y = CLAMP(box[1], 0, height);
-    int64_t right = CLAMP((int64_t)box[0] + box[2], x, width),
-            top = CLAMP((int64_t)box[1] + box[3], y, height);
-    return (VkRect2D){{(int32_t)x, (int32_t)(target->top_down ? height - top : y)}, {right - x, top - y}};
 }

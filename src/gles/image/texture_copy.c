@@ -45,7 +45,8 @@ static void copy(struct gles_context *ctx, const struct gles_plane *source, GLin
                             image->slice,
                             gles_stored_corners(source, gpu_box_corners(&box)),
                             {to_x, to_y, to_x + box.width, to_y + box.height},
-                            .aspects = VK_IMAGE_ASPECT_COLOR_BIT};
+                            .aspects = VK_IMAGE_ASPECT_COLOR_BIT,
+                            .transpose = source->turns % 2};
     for (uint32_t c = 0; c < 2; c++)
         blit.swizzle[c] =
             source_channel(image->format, c) == 3 ? VK_COMPONENT_SWIZZLE_A : VK_COMPONENT_SWIZZLE_IDENTITY;
