@@ -108,6 +108,8 @@ static struct egl_surface *new_surface(EGLDisplay dpy, EGLConfig config_handle, 
 static bool create_drawable(struct egl_surface *surface, VkExtent2D size)
 {
     const struct egl_config *config = &surface->config;
+    struct gpu_frame_needs needs =
+        surface->window ? window_needs(surface->window) : (struct gpu_frame_needs){0};
     struct gles_drawable_info info = {
         .color = surface->colorspace == EGL_GL_COLORSPACE_SRGB ? config->srgb_color : config->color,
         .depth_stencil = config->depth_stencil,
@@ -116,7 +118,9 @@ static bool create_drawable(struct egl_surface *surface, VkExtent2D size)
         .samples = (uint32_t)config->samples,
         .mipmapped = surface->mipmap_texture && surface->texture_format != EGL_NO_TEXTURE,
         .top_down = surface->window,
-        .shown_format = surface->window ? window_format(surface->window) : VK_FORMAT_UNDEFINED,
+        .shown_format = needs.format,
+        .turns = needs.turns,
+        .keeps_alpha = needs.alpha_of_one && !config->alpha,
     };
     surface->drawable = gles_drawable_create(surface->object.session->device, &info);
     return surface->drawable;

@@ -44,25 +44,30 @@ static enum present_result present(struct egl_surface *surface)
 {
     const struct gles_drawable *drawable = surface->drawable;
     struct gles_context *ctx = egl_thread.context->gl;
-    struct gpu_image *frame = drawable->color, *lent = NULL;
+    struct gpu_frame frame = {drawable->color, drawable->info.turns, drawable->info.keeps_alpha};
+    struct gpu_image *lent = NULL;
     bool preserve = surface->swap_behavior == EGL_BUFFER_PRESERVED, paced = surface->swap_interval > 0;
     bool keep = preserve || surface->age_ever_queried;
 
     egl_begin_window_work(surface);
-    bool direct = gles_frame_can_move(ctx) && !keep && window_can_lend(surface->window, frame);
+    bool direct = gles_frame_can_move(ctx) && !keep && window_can_lend(surface->window, &frame);
     if (!direct) {
         /* The GPU draws the frame while this thread waits for the window system. */
         gles_end_frame(ctx, preserve, NULL);
         gpu_submit(drawable->device);
     }
     enum present_result result = drawable->info.width && drawable->info.height
-                                     ? window_prepare(surface->window, frame, paced, direct ? &lent : NULL)
+                                     ? window_prepare(surface->window, &frame, paced, direct ? &lent : NULL)
                                      : PRESENT_SKIPPED;
     bool moved = direct && gles_end_frame(ctx, preserve, lent);
     if (result == PRESENT_OK)
-        result = window_show(surface->window, frame, moved);
+        result = window_show(surface->window, &frame, moved);
     else
         gpu_submit(drawable->device);
+    /* The first frame after a rotation is turned by its copy, and those that follow are drawn turned. */
+    uint32_t turns = window_needs(surface->window).turns;
+    if (result == PRESENT_OK && turns != frame.turns)
+        gles_drawable_turn(ctx, turns);
     egl_end_window_work(surface);
     return result;
 }

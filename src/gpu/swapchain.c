@@ -1,15 +1,11 @@
 #include "gpu/swapchain.h"
 
-#include "gpu/blit.h"
-
 #include <stdlib.h>
 #include <string.h>
 
 #define FRAMES_IN_FLIGHT 2
 /* About a second: how long a new swapchain is given before it is judged. */
 #define TRIAL_FRAMES 64u
-#define QUARTER_TURNS (VK_SURFACE_TRANSFORM_ROTATE_90_BIT_KHR | VK_SURFACE_TRANSFORM_ROTATE_270_BIT_KHR)
-#define ROTATIONS (QUARTER_TURNS | VK_SURFACE_TRANSFORM_ROTATE_180_BIT_KHR)
 
 /* What a VkSwapchainKHR is made for; it is replaced when any of this changes. */
 struct shape {
@@ -100,6 +96,16 @@ static enum present_result choose_unpaced_mode(struct gpu_swapchain *chain)
     return translate(chain->device, result, "vkGetPhysicalDeviceSurfacePresentModesKHR");
 }
 
+static enum present_result update_capabilities(struct gpu_swapchain *chain)
+{
+    VkSurfaceCapabilitiesKHR capabilities;
+    VkResult result = vkGetPhysicalDeviceSurfaceCapabilitiesKHR(chain->device->adapter->handle,
+                                                                chain->surface, &capabilities);
+    if (result == VK_SUCCESS)
+        chain->capabilities = capabilities;
+    return translate(chain->device, result, "vkGetPhysicalDeviceSurfaceCapabilitiesKHR");
+}
+
 static enum present_result examine_surface(struct gpu_swapchain *chain, bool srgb)
 {
     const struct gpu_adapter *adapter = chain->device->adapter;
@@ -111,6 +117,8 @@ static enum present_result examine_surface(struct gpu_swapchain *chain, bool srg
                   "vkGetPhysicalDeviceSurfaceSupportKHR");
     if (result == PRESENT_OK)
         result = supported ? choose_format(chain, srgb) : PRESENT_UNSUPPORTED;
+    if (result == PRESENT_OK)
+        result = update_capabilities(chain);
     return result == PRESENT_OK ? choose_unpaced_mode(chain) : result;
 }
 
@@ -164,16 +172,6 @@ void gpu_swapchain_destroy(struct gpu_swapchain *chain)
     free(chain);
 }
 
-static enum present_result update_capabilities(struct gpu_swapchain *chain)
-{
-    VkSurfaceCapabilitiesKHR capabilities;
-    VkResult result = vkGetPhysicalDeviceSurfaceCapabilitiesKHR(chain->device->adapter->handle,
-                                                                chain->surface, &capabilities);
-    if (result == VK_SUCCESS)
-        chain->capabilities = capabilities;
-    return translate(chain->device, result, "vkGetPhysicalDeviceSurfaceCapabilitiesKHR");
-}
-
 enum present_result gpu_swapchain_size(struct gpu_swapchain *chain, VkExtent2D *size)
 {
     enum present_result result = update_capabilities(chain);
@@ -182,33 +180,10 @@ enum present_result gpu_swapchain_size(struct gpu_swapchain *chain, VkExtent2D *
     return result;
 }
 
-VkFormat gpu_swapchain_format(const struct gpu_swapchain *chain)
+/* The identity and the three rotations are the lowest bits. A mirroring is left to the compositor. */
+static uint32_t turns_of(VkSurfaceTransformFlagBitsKHR transform)
 {
-    return chain->format.format;
-}
-
-bool gpu_swapchain_matches(const struct gpu_swapchain *chain, const struct gpu_image *frame)
-{
-    return !chain->stale && !chain->sets_alpha && !(chain->shape.transform & ROTATIONS) &&
-           memcmp(&chain->slots[0].image->info, &frame->info, sizeof(frame->info)) == 0;
-}
-
-/* Rotating a frame here, where it is copied anyway, spares the compositor a pass of its own. */
-static struct shape choose_shape(const VkSurfaceCapabilitiesKHR *capabilities, VkExtent2D size,
-                                 VkPresentModeKHR mode)
-{
-    struct shape shape = {capabilities->currentExtent, capabilities->currentTransform, mode};
-    if (!(shape.transform & ROTATIONS) &&
-        (capabilities->supportedTransforms & VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR))
-        shape.transform = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR;
-    if (shape.extent.width == UINT32_MAX) {
-        VkExtent2D low = capabilities->minImageExtent, high = capabilities->maxImageExtent;
-        shape.extent = (VkExtent2D){CLAMP(size.width, low.width, high.width),
-                                    CLAMP(size.height, low.height, high.height)};
-    }
-    if (shape.transform & QUARTER_TURNS)
-        shape.extent = (VkExtent2D){shape.extent.height, shape.extent.width};
-    return shape;
+    return transform <= VK_SURFACE_TRANSFORM_ROTATE_270_BIT_KHR ? log2_floor(transform | 1) : 0;
 }
 
 static VkCompositeAlphaFlagBitsKHR choose_alpha(VkCompositeAlphaFlagsKHR supported, bool translucent)
@@ -217,6 +192,41 @@ static VkCompositeAlphaFlagBitsKHR choose_alpha(VkCompositeAlphaFlagsKHR support
     if (supported & wanted)
         supported &= wanted;
     return supported & -supported;
+}
+
+struct gpu_frame_needs gpu_swapchain_needs(const struct gpu_swapchain *chain)
+{
+    const VkSurfaceCapabilitiesKHR *capabilities = &chain->capabilities;
+    return (struct gpu_frame_needs){
+        .format = chain->format.format,
+        .turns = turns_of(capabilities->currentTransform),
+        .alpha_of_one = !chain->translucent &&
+                        !(capabilities->supportedCompositeAlpha & VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR),
+    };
+}
+
+bool gpu_swapchain_matches(const struct gpu_swapchain *chain, const struct gpu_frame *frame)
+{
+    return !chain->stale && (!chain->sets_alpha || frame->keeps_alpha) &&
+           frame->turns == turns_of(chain->shape.transform) &&
+           memcmp(&chain->slots[0].image->info, &frame->image->info, sizeof(frame->image->info)) == 0;
+}
+
+/* Images that are turned as the display is spare the compositor a pass of its own. */
+static struct shape choose_shape(const VkSurfaceCapabilitiesKHR *capabilities, VkExtent2D size,
+                                 VkPresentModeKHR mode)
+{
+    struct shape shape = {capabilities->currentExtent, capabilities->currentTransform, mode};
+    if (!turns_of(shape.transform) &&
+        (capabilities->supportedTransforms & VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR))
+        shape.transform = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR;
+    if (shape.extent.width == UINT32_MAX) {
+        VkExtent2D low = capabilities->minImageExtent, high = capabilities->maxImageExtent;
+        shape.extent = (VkExtent2D){CLAMP(size.width, low.width, high.width),
+                                    CLAMP(size.height, low.height, high.height)};
+    }
+    shape.extent = gpu_turn_size(shape.extent, turns_of(shape.transform));
+    return shape;
 }
 
 static VkResult create_semaphore(struct gpu_device *device, VkSemaphore *out)
@@ -280,7 +290,7 @@ static enum present_result rebuild(struct gpu_swapchain *chain, struct shape sha
         chain->patience = 0;
     chain->shape = shape;
     chain->suboptimal_frames = chain->optimal_frames = 0;
-    chain->sets_alpha = !chain->translucent && info.compositeAlpha != VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR;
+    chain->sets_alpha = gpu_swapchain_needs(chain).alpha_of_one;
     if (chain->handle && device->workarounds.idle_before_new_swapchain)
         gpu_queue_drain(device);
     /* The old one is retired whether or not this succeeds. */
@@ -355,26 +365,13 @@ struct gpu_image *gpu_swapchain_lend(struct gpu_swapchain *chain, struct gpu_str
                                                                    : NULL;
 }
 
-static void orient_frame(const struct gpu_swapchain *chain, struct gpu_stream *stream,
-                         struct gpu_image *frame, struct gpu_image *destination)
+static void copy_frame(const struct gpu_swapchain *chain, struct gpu_stream *stream,
+                       const struct gpu_frame *frame)
 {
-    VkSurfaceTransformFlagBitsKHR rotation = chain->shape.transform;
-    /* Rotations are clockwise. A quarter turn takes the frame's first pixel to the top right. */
-    bool from_right =
-        rotation & (VK_SURFACE_TRANSFORM_ROTATE_90_BIT_KHR | VK_SURFACE_TRANSFORM_ROTATE_180_BIT_KHR);
-    bool from_bottom =
-        rotation & (VK_SURFACE_TRANSFORM_ROTATE_180_BIT_KHR | VK_SURFACE_TRANSFORM_ROTATE_270_BIT_KHR);
-    uint32_t width = destination->info.width, height = destination->info.height;
-    struct gpu_blit blit = {
-        .source = {.image = frame},
-        .destination = {.image = destination},
-        .from = {0, 0, frame->info.width, frame->info.height},
-        .to = {from_right ? width : 0, from_bottom ? height : 0, from_right ? 0 : width,
-               from_bottom ? 0 : height},
-        .aspects = VK_IMAGE_ASPECT_COLOR_BIT,
-        .swizzle[3] = chain->sets_alpha ? VK_COMPONENT_SWIZZLE_ONE : VK_COMPONENT_SWIZZLE_IDENTITY,
-        .transpose = rotation & QUARTER_TURNS,
-    };
+    struct gpu_blit blit = gpu_turning_blit(frame->image, chain->slots[chain->acquired].image,
+                                            (turns_of(chain->shape.transform) - frame->turns) % 4);
+    if (chain->sets_alpha)
+        blit.swizzle[3] = VK_COMPONENT_SWIZZLE_ONE;
     gpu_blit(stream, &blit);
 }
 
@@ -394,12 +391,12 @@ static void judge_frame(struct gpu_swapchain *chain)
 }
 
 enum present_result gpu_swapchain_show(struct gpu_swapchain *chain, struct gpu_stream *stream,
-                                       struct gpu_image *frame)
+                                       const struct gpu_frame *frame, bool drawn_there)
 {
     struct gpu_device *device = chain->device;
     const struct slot *slot = &chain->slots[chain->acquired];
-    if (frame)
-        orient_frame(chain, stream, frame, slot->image);
+    if (!drawn_there)
+        copy_frame(chain, stream, frame);
     /* An image that is not presented can be given back only with its swapchain. */
     chain->stale = !submit(chain, stream, GPU_ACCESS_PRESENT, slot->drawn);
     if (chain->stale)

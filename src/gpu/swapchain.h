@@ -1,8 +1,7 @@
-/* Shows frames on a VkSurfaceKHR. They have their top row first, in the program's orientation, and are
- * rotated here. A swapchain has no lock: its owner serializes all calls. */
+/* Shows frames on a VkSurfaceKHR. A swapchain has no lock: its owner serializes all calls. */
 #pragma once
 
-#include "gpu/stream.h"
+#include "gpu/turn.h"
 
 enum present_result {
     PRESENT_OK,
@@ -11,6 +10,17 @@ enum present_result {
     PRESENT_NO_MEMORY,
     PRESENT_UNSUPPORTED,
 };
+
+struct gpu_frame {
+    struct gpu_image *image; /* its top row is first, */
+    uint32_t turns;          /* before these turns */
+    bool keeps_alpha;        /* if it is drawn straight into the swapchain, its alpha is 1 */
+};
+
+static inline VkExtent2D gpu_frame_size(const struct gpu_frame *frame)
+{
+    return gpu_turn_size((VkExtent2D){frame->image->info.width, frame->image->info.height}, frame->turns);
+}
 
 struct gpu_swapchain;
 
@@ -23,9 +33,17 @@ void gpu_swapchain_destroy(struct gpu_swapchain *chain);
 /* The size that the program should draw at. It is left as it is if the surface takes any. */
 enum present_result gpu_swapchain_size(struct gpu_swapchain *chain, VkExtent2D *size);
 
-VkFormat gpu_swapchain_format(const struct gpu_swapchain *chain);
+/* What a frame needs, to be shown as it is. */
+struct gpu_frame_needs {
+    VkFormat format;
+    uint32_t turns;
+    bool alpha_of_one; /* the window is opaque, but the compositor cannot be told so */
+};
+
+/* As the surface was last seen. */
+struct gpu_frame_needs gpu_swapchain_needs(const struct gpu_swapchain *chain);
 /* Whether the frame could have been drawn straight into the swapchain's images, as they now are. */
-bool gpu_swapchain_matches(const struct gpu_swapchain *chain, const struct gpu_image *frame);
+bool gpu_swapchain_matches(const struct gpu_swapchain *chain, const struct gpu_frame *frame);
 
 /* Showing a frame takes these in order, with one stream, which they flush. After the first has succeeded, the
  * last must follow. */
@@ -34,6 +52,6 @@ bool gpu_swapchain_matches(const struct gpu_swapchain *chain, const struct gpu_i
 enum present_result gpu_swapchain_acquire(struct gpu_swapchain *chain, VkExtent2D size, bool vsync);
 /* Optional: returns that image, for work that any stream flushes before the next step; or NULL. */
 struct gpu_image *gpu_swapchain_lend(struct gpu_swapchain *chain, struct gpu_stream *stream);
-/* Copies the frame to it, stretched to fit, unless that is NULL, and presents it. */
+/* Copies the frame to it, turned and stretched to fit, unless it was drawn there, and presents it. */
 enum present_result gpu_swapchain_show(struct gpu_swapchain *chain, struct gpu_stream *stream,
-                                       struct gpu_image *frame);
+                                       const struct gpu_frame *frame, bool drawn_there);

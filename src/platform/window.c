@@ -131,31 +131,30 @@ static enum present_result show_copy(struct window *window, struct gpu_image *fr
                                  &(struct platform_frame){pixels, size, window->native->translucent});
 }
 
-VkFormat window_format(const struct window *window)
+struct gpu_frame_needs window_needs(const struct window *window)
 {
-    return window->swapchain ? gpu_swapchain_format(window->swapchain) : VK_FORMAT_UNDEFINED;
+    if (!window->swapchain)
+        return (struct gpu_frame_needs){0};
+    struct gpu_frame_needs needs = gpu_swapchain_needs(window->swapchain);
+    /* Where every frame is copied, the copy turns it and sets its alpha. */
+    return window->device->has.direct_frames ? needs : (struct gpu_frame_needs){.format = needs.format};
 }
 
-bool window_can_lend(const struct window *window, const struct gpu_image *frame)
+bool window_can_lend(const struct window *window, const struct gpu_frame *frame)
 {
     return window->swapchain && window->device->has.direct_frames &&
            gpu_swapchain_matches(window->swapchain, frame);
 }
 
-static VkExtent2D size_of(const struct gpu_image *frame)
-{
-    return (VkExtent2D){frame->info.width, frame->info.height};
-}
-
-static enum present_result conclude(struct window *window, const struct gpu_image *frame,
+static enum present_result conclude(struct window *window, const struct gpu_frame *frame,
                                     enum present_result result)
 {
     if (window->platform->shown)
-        window->platform->shown(window->native, size_of(frame), result == PRESENT_OK);
+        window->platform->shown(window->native, gpu_frame_size(frame), result == PRESENT_OK);
     return note(window, result);
 }
 
-enum present_result window_prepare(struct window *window, const struct gpu_image *frame, bool paced,
+enum present_result window_prepare(struct window *window, const struct gpu_frame *frame, bool paced,
                                    struct gpu_image **lent)
 {
     const struct platform *platform = window->platform;
@@ -163,8 +162,9 @@ enum present_result window_prepare(struct window *window, const struct gpu_image
         return note(window, PRESENT_WINDOW_GONE);
     window->stream.failed = false;
     enum present_result result =
-        window->swapchain ? gpu_swapchain_acquire(window->swapchain, size_of(frame), paced && !platform->pace)
-                          : PRESENT_OK;
+        window->swapchain
+            ? gpu_swapchain_acquire(window->swapchain, gpu_frame_size(frame), paced && !platform->pace)
+            : PRESENT_OK;
     if (result != PRESENT_OK)
         return conclude(window, frame, result);
     if (lent && window_can_lend(window, frame))
@@ -172,10 +172,10 @@ enum present_result window_prepare(struct window *window, const struct gpu_image
     return PRESENT_OK;
 }
 
-enum present_result window_show(struct window *window, struct gpu_image *frame, bool in_lent_image)
+enum present_result window_show(struct window *window, const struct gpu_frame *frame, bool in_lent_image)
 {
     return conclude(window, frame,
                     window->swapchain
-                        ? gpu_swapchain_show(window->swapchain, &window->stream, in_lent_image ? NULL : frame)
-                        : show_copy(window, frame, size_of(frame)));
+                        ? gpu_swapchain_show(window->swapchain, &window->stream, frame, in_lent_image)
+                        : show_copy(window, frame->image, gpu_frame_size(frame)));
 }

@@ -23,14 +23,14 @@ enum present_result window_size(struct window *window, VkExtent2D *size);
 /* Thread safe. Tells only what an earlier call has found. */
 bool window_is_gone(const struct window *window);
 
-/* The format that needs no converting to be shown, or VK_FORMAT_UNDEFINED. */
-VkFormat window_format(const struct window *window);
+/* What a frame needs to be drawn straight into the window's images. All is 0 if there are none. */
+struct gpu_frame_needs window_needs(const struct window *window);
 /* Whether a frame like this one could be drawn straight into an image of the window's. */
-bool window_can_lend(const struct window *window, const struct gpu_image *frame);
+bool window_can_lend(const struct window *window, const struct gpu_frame *frame);
 
 /* Showing a frame takes two steps, and the second follows only if the first succeeds. The first may block. If
  * `lent` is given, it may be set to an image that the frame can be drawn into instead. The second shows what
- * flushed work has drawn there, or else to the frame, which has its top row first. */
-enum present_result window_prepare(struct window *window, const struct gpu_image *frame, bool paced,
+ * flushed work has drawn there, or else to the frame. */
+enum present_result window_prepare(struct window *window, const struct gpu_frame *frame, bool paced,
                                    struct gpu_image **lent);
-enum present_result window_show(struct window *window, struct gpu_image *frame, bool in_lent_image);
+enum present_result window_show(struct window *window, const struct gpu_frame *frame, bool in_lent_image);

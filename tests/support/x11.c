@@ -150,3 +150,31 @@ void require_swapchain(void)
     if (!test_surface.swapchains)
         skip();
 }
+
+void turn_window(int turns)
+{
+    test_surface.rotation = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR << turns;
+    resize_window(turns % 2 ? HEIGHT : WIDTH, turns % 2 ? WIDTH : HEIGHT);
+    swap();
+}
+
+void assert_shown_upright(int x, int y, uint32_t color)
+{
+    const int right = WIDTH - 1 - x, top = HEIGHT - 1 - y;
+    const int places[4][2] = {{x, top}, {y, x}, {right, y}, {top, right}};
+    const int *place = places[log2_floor(test_surface.rotation | 1)];
+    assert_shown(place[0], place[1], color);
+}
+
+bool window_has_alpha(uint8_t alpha)
+{
+    xcb_get_image_reply_t *reply = xcb_get_image_reply(
+        connection, xcb_get_image(connection, XCB_IMAGE_FORMAT_Z_PIXMAP, window, 0, 0, WIDTH, HEIGHT, ~0u),
+        NULL);
+    assert_non_null(reply);
+    bool everywhere = true;
+    for (size_t i = 0; i < (size_t)WIDTH * HEIGHT; i++)
+        everywhere &= xcb_get_image_data(reply)[4 * i + 3] == alpha;
+    free(reply);
+    return everywhere;
+}

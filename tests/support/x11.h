@@ -21,6 +21,10 @@ void tear_down_window(void);
 void create_window(uint8_t depth, xcb_visualid_t visual);
 void resize_window(uint32_t width, uint32_t height);
 void destroy_window(void);
+/* Turns the display clockwise and reshapes the window, so that the surface is WIDTH by HEIGHT again. Swaps
+ * once.
+ */
+void turn_window(int turns);
 /* Replaces the fixture's window and surface with ones of the fixture's config, and makes that current. */
 void open_surface(uint8_t depth, const EGLint *attribs);
 void close_surface(void);
@@ -34,3 +38,7 @@ void assert_swaps(uint32_t color);
 /* From the top left. */
 void assert_shown(int x, int y, uint32_t color);
 void assert_pattern_shown(int width, int height, int clockwise_turns);
+/* At GL's coordinates, in a surface of WIDTH by HEIGHT that turn_window may have turned. */
+void assert_shown_upright(int x, int y, uint32_t color);
+/* The window's depth is 24, but the server keeps each pixel's fourth byte. */
+bool window_has_alpha(uint8_t alpha);

@@ -92,13 +92,14 @@ TEST(frames_reach_the_window_until_it_is_abandoned)
     assert_int_equal(window_create(platform_android.connect(NULL, -1, &failure), device, &info, &window),
                      PRESENT_OK);
     assert_int_equal(native.references, 1);
-    assert_int_equal(window_prepare(window, frame, true, NULL), PRESENT_OK);
-    assert_int_equal(window_show(window, frame, false), PRESENT_OK);
+    const struct gpu_frame shown = {.image = frame};
+    assert_int_equal(window_prepare(window, &shown, true, NULL), PRESENT_OK);
+    assert_int_equal(window_show(window, &shown, false), PRESENT_OK);
     for (size_t y = 0; y < HEIGHT; y++)
         assert_memory_equal(native.pixels[y], texels[y], sizeof(texels[0]));
 
     native.abandoned = true;
-    assert_int_equal(window_show(window, frame, false), PRESENT_WINDOW_GONE);
+    assert_int_equal(window_show(window, &shown, false), PRESENT_WINDOW_GONE);
     assert_int_equal(window_size(window, &(VkExtent2D){0}), PRESENT_WINDOW_GONE);
     window_destroy(window);
     assert_true(native.references == 0 && native.posts == 1);

@@ -21,7 +21,10 @@ static void assert_direct(void (*draw)(void))
     reset_vulkan_counts();
     draw();
     swap();
-    assert_pattern_shown(WIDTH, HEIGHT, 0);
+    for (int corner = 0; corner < 4; corner++) {
+        int x = WIDTH / 2 - corner % 2, y = HEIGHT / 2 - corner / 2;
+        assert_shown_upright(x, y, pattern_color(x, y, WIDTH, HEIGHT));
+    }
     assert_int_equal(test_layer.counts.copies + test_layer.counts.blits, 0);
     assert_int_equal(test_layer.counts.render_passes, 1);
 }
@@ -38,6 +41,77 @@ WINDOW_TEST(repainted_frames_are_not_copied)
             assert_swaps(frame % 2 ? RED : BLUE);
         assert_direct(repaint);
     }
+}
+
+WINDOW_TEST(nor_are_those_of_a_turned_display)
+{
+    for (int samples = 0; samples <= 4; samples += 4) {
+        fixture.config = choose_config(ATTRIBS(EGL_RED_SIZE, 8, EGL_DEPTH_SIZE, 16, EGL_SAMPLES, samples));
+        open_surface(24, NULL);
+        settle();
+        for (int turns = 3; turns >= 0; turns--) {
+            clear_color(BLACK);
+            turn_window(turns);
+            clear_color(BLACK);
+            swap(); /* the first may have been drawn before the turn */
+            assert_direct(repaint);
+        }
+    }
+}
+
+WINDOW_TEST(a_surface_that_begins_turned_needs_each_pipeline_once)
+{
+    require_swapchain();
+    test_surface.rotation = VK_SURFACE_TRANSFORM_ROTATE_180_BIT_KHR;
+    open_surface(24, NULL);
+    swap_pattern();
+    reset_vulkan_counts();
+    swap_pattern();
+    assert_pattern_shown(WIDTH, HEIGHT, 2);
+    assert_int_equal(test_layer.counts.pipelines, 0);
+}
+
+WINDOW_TEST(a_turn_keeps_a_preserved_frame_and_its_age)
+{
+    for (int samples = 0; samples <= 4; samples += 4) {
+        fixture.config = choose_config(ATTRIBS(EGL_RED_SIZE, 8, EGL_SAMPLES, samples));
+        test_surface.rotation = 0;
+        open_surface(24, NULL);
+        require_swapchain();
+        assert_egl_ok(
+            eglSurfaceAttrib(fixture.display, fixture.surface, EGL_SWAP_BEHAVIOR, EGL_BUFFER_PRESERVED));
+        swap_pattern();
+        for (const char *turns = "1320231"; *turns; turns++) {
+            turn_window(*turns - '0');
+            assert_int_equal(surface_value(fixture.surface, EGL_BUFFER_AGE_EXT), 1);
+            glViewport(4, 5, 1, 1);
+            draw_color(WHITE);
+            swap();
+            assert_shown_upright(4, 5, WHITE);
+            assert_shown_upright(WIDTH - 1, 0, GREEN);
+            assert_shown_upright(0, HEIGHT - 1, BLUE);
+        }
+    }
+}
+
+WINDOW_TEST(any_vulkan_call_of_a_turn_may_fail)
+{
+    require_swapchain();
+    assert_egl_ok(
+        eglSurfaceAttrib(fixture.display, fixture.surface, EGL_SWAP_BEHAVIOR, EGL_BUFFER_PRESERVED));
+    unsigned place = 0, hits = test_layer.call_fault.hits;
+    do {
+        swap_pattern();
+        test_surface.rotation = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR << ++place % 2 * 2;
+        test_layer.call_fault.countdown = place;
+        bool swapped = eglSwapBuffers(fixture.display, fixture.surface);
+        test_layer.call_fault.countdown = 0;
+        assert_egl_error(swapped ? EGL_SUCCESS : EGL_BAD_ALLOC);
+        assert_pattern(WIDTH, HEIGHT);
+        swap();
+        assert_pattern_shown(WIDTH, HEIGHT, (int)place % 2 * 2);
+    } while (test_layer.call_fault.hits - hits == place);
+    assert_true(place > 4);
 }
 
 static void blit_all(void)

@@ -1,5 +1,5 @@
-/* A window's rows are stored from the top, and its channels in the swapchain's order. No program can tell:
- * each scene here gives the pixels that it gives in a pbuffer. */
+/* A window's rows are stored from the top, turned as the display is, and its channels in the swapchain's
+ * order. No program can tell: each scene here gives the pixels that it gives in a pbuffer. */
 #include "support/x11.h"
 
 typedef uint8_t picture[HEIGHT][WIDTH][4];
@@ -14,27 +14,40 @@ static void render(void (*scene)(void), picture out)
     glReadPixels(0, 0, WIDTH, HEIGHT, GL_RGBA, GL_UNSIGNED_BYTE, out);
 }
 
+/* Without a swapchain nothing is turned. */
+static bool turn_to(int turns)
+{
+    if (turns == 4 || (turns && !test_surface.swapchains))
+        return false;
+    turn_window(turns);
+    return true;
+}
+
 /* No state is set between the two but what the scene sets, so what follows the target must do so unasked. */
 static void assert_same_as_pbuffer(void (*scene)(void), int tolerance)
 {
     static picture wanted, got;
-    make_current(create_pbuffer(WIDTH, HEIGHT, NULL), fixture.context);
-    render(scene, wanted);
-    use_fixture_context();
-    render(scene, got);
-    bool symmetric = true;
-    for (int y = 0; y < HEIGHT; y++) {
-        symmetric &= memcmp(wanted[y], wanted[HEIGHT - 1 - y], sizeof(wanted[y])) == 0;
-        for (int i = 0; i < WIDTH * 4; i++) {
-            int a = got[y][i / 4][i % 4], b = wanted[y][i / 4][i % 4];
-            if (abs(a - b) > tolerance)
-                FAIL("channel %d at (%d, %d) is %d, and %d in a pbuffer", i % 4, i / 4, y, a, b);
+    EGLSurface pbuffer = create_pbuffer(WIDTH, HEIGHT, NULL);
+    for (int turns = 0; turn_to(turns); turns++) {
+        make_current(pbuffer, fixture.context);
+        render(scene, wanted);
+        use_fixture_context();
+        render(scene, got);
+        bool symmetric = true;
+        for (int y = 0; y < HEIGHT; y++) {
+            symmetric &= memcmp(wanted[y], wanted[HEIGHT - 1 - y], sizeof(wanted[y])) == 0;
+            for (int i = 0; i < WIDTH * 4; i++) {
+                int a = got[y][i / 4][i % 4], b = wanted[y][i / 4][i % 4];
+                if (abs(a - b) > tolerance)
+                    FAIL("after %d turns, channel %d at (%d, %d) is %d, and %d in a pbuffer", turns, i % 4,
+                         i / 4, y, a, b);
+            }
         }
+        assert_false(symmetric);
+        swap();
+        const uint8_t *probe = got[8][10];
+        assert_shown_upright(10, 8, RGBA(probe[0], probe[1], probe[2], 0xff));
     }
-    assert_false(symmetric);
-    swap();
-    const uint8_t *probe = got[8][10];
-    assert_shown(10, HEIGHT - 1 - 8, RGBA(probe[0], probe[1], probe[2], 0xff));
 }
 
 static void use_config(const EGLint *attribs)
@@ -51,6 +64,15 @@ WINDOW_TEST(fragment_coordinates_and_derivatives)
         }));
     assert_same_as_pbuffer(draw_quad, 1);
     assert_pixel_near(10, 8, RGBA(42, 34, 166, 166), 1);
+}
+
+WINDOW_TEST(derivatives_along_each_axis)
+{
+    use_fragment_shader(GLSL300(in vec2 uv; out vec4 color; void main() {
+        vec2 mixed = vec2(uv.x - 0.3 * uv.y, 2.0 * uv.x + uv.y);
+        color = 0.4 + 4.0 * vec4(dFdx(mixed), dFdy(mixed.x), fwidth(mixed.y));
+    }));
+    assert_same_as_pbuffer(draw_quad, 1);
 }
 
 WINDOW_TEST(fragment_coordinates_follow_a_resize)
@@ -83,6 +105,38 @@ WINDOW_TEST(point_coordinates)
     use_program("void main() { gl_Position = vec4(-0.5, 0, 0, 1); gl_PointSize = 12.0; }",
                 GLSL100(void main() { gl_FragColor = vec4(gl_PointCoord, 0, 1); }));
     assert_same_as_pbuffer(draw_point, 1);
+}
+
+/* Neither passes a pixel's centre halfway between two rows or columns. */
+static void draw_thin_lines(void)
+{
+    glViewport(0, 0, WIDTH, HEIGHT);
+    glVertexAttribPointer(0, 2, GL_FLOAT, GL_FALSE, 0,
+                          (GLfloat[]){-1, -0.875f, 1, 0.375f, -0.5f, -1, -0.25f, 1});
+    glEnableVertexAttribArray(0);
+    glDrawArrays(GL_LINES, 0, 4);
+}
+
+WINDOW_TEST(thin_lines)
+{
+    use_fragment_shader("void main() { gl_FragColor = vec4(1); }");
+    assert_same_as_pbuffer(draw_thin_lines, 0);
+}
+
+static void draw_in_far_viewports(void)
+{
+    static const GLint boxes[][4] = {
+        {-30, -9, 50, 20}, {40, 25, 900, 30}, {INT32_MAX, 0, 9, 9}, {0, INT32_MIN, 9, 9}};
+    for (size_t i = 0; i < COUNT_OF(boxes); i++) {
+        glViewport(boxes[i][0], boxes[i][1], boxes[i][2], boxes[i][3]);
+        draw_quad();
+    }
+}
+
+WINDOW_TEST(viewports_that_reach_outside)
+{
+    use_fragment_shader("varying vec2 uv; void main() { gl_FragColor = vec4(uv, 1, 1); }");
+    assert_same_as_pbuffer(draw_in_far_viewports, 1);
 }
 
 static void draw_both_faces(void)
@@ -162,9 +216,11 @@ static void assert_reads_positions(bool into_buffer)
 
 WINDOW_TEST(reads_into_memory_and_buffers)
 {
-    draw_positions();
-    assert_reads_positions(false);
-    assert_reads_positions(true);
+    for (int turns = 0; turn_to(turns); turns++) {
+        draw_positions();
+        assert_reads_positions(false);
+        assert_reads_positions(true);
+    }
 }
 
 static void copy_through_texture(void)
@@ -236,17 +292,26 @@ WINDOW_TEST(resolves_into_the_window)
     assert_same_as_pbuffer(resolve_renderbuffer, 0);
 }
 
+static void resize_surface(uint32_t width, uint32_t height, int turns)
+{
+    resize_window(turns % 2 ? height : width, turns % 2 ? width : height);
+}
+
 WINDOW_TEST(a_resize_keeps_the_bottom_left_corner)
 {
     assert_egl_ok(
         eglSurfaceAttrib(fixture.display, fixture.surface, EGL_SWAP_BEHAVIOR, EGL_BUFFER_PRESERVED));
-    swap_pattern();
-    resize_window(WIDTH + 4, HEIGHT + 9);
-    assert_pattern(WIDTH, HEIGHT);
-    swap();
-    resize_window(WIDTH, HEIGHT / 2 + 1);
-    assert_pixel(0, HEIGHT / 2 - 1, RED);
-    assert_pixel(0, HEIGHT / 2, BLUE);
+    for (int turns = 0; turn_to(turns); turns++) {
+        swap_pattern();
+        resize_surface(WIDTH + 4, HEIGHT + 9, turns);
+        assert_pattern(WIDTH, HEIGHT);
+        swap();
+        resize_surface(WIDTH - 3, HEIGHT / 2 + 1, turns);
+        assert_pixel(WIDTH / 2 - 1, HEIGHT / 2 - 1, RED);
+        assert_pixel(WIDTH / 2 - 1, HEIGHT / 2, BLUE);
+        assert_pixel(WIDTH / 2, HEIGHT / 2, YELLOW);
+        swap();
+    }
 }
 
 static void draw_es1(GLenum mode, GLsizei count, const GLfloat *positions)
@@ -266,6 +331,7 @@ ES1_WINDOW_TEST(point_sprites)
     require_large_points();
     create_texture(2, 2, RED);
     glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 2, 1, GL_RGBA, GL_UNSIGNED_BYTE, solid_texels(GREEN));
+    glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, solid_texels(BLUE));
     glEnable(GL_TEXTURE_2D);
     glEnable(GL_POINT_SPRITE_OES);
     glTexEnvi(GL_POINT_SPRITE_OES, GL_COORD_REPLACE_OES, GL_TRUE);
@@ -285,6 +351,20 @@ ES1_WINDOW_TEST(smooth_lines)
     glEnable(GL_BLEND);
     glBlendFunc(GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA);
     assert_same_as_pbuffer(draw_slanted_line, 12);
+}
+
+static void draw_cropped(void)
+{
+    PROC(glDrawTexiOES)(5, 3, 0, 38, 8);
+}
+
+ES1_WINDOW_TEST(drawn_textures)
+{
+    create_texture(2, 2, RED);
+    glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, solid_texels(GREEN));
+    glTexParameteriv(GL_TEXTURE_2D, GL_TEXTURE_CROP_RECT_OES, (GLint[]){0, 0, 2, 2});
+    glEnable(GL_TEXTURE_2D);
+    assert_same_as_pbuffer(draw_cropped, 0);
 }
 
 static void invert_pattern(void)

@@ -41,14 +41,16 @@ static VkFormat color_storage(const struct gles_drawable *drawable)
                                                                                                      : usual;
 }
 
-static bool allocate(const struct gles_drawable *drawable, uint32_t width, uint32_t height,
+static bool allocate(const struct gles_drawable *drawable, VkExtent2D size, uint32_t turns,
                      struct buffers *out)
 {
+    size = gpu_turn_size(size, turns);
     struct gpu_device *device = drawable->device;
-    struct gpu_image_info info = {.format = color_storage(drawable),
-                                  .width = MAX(width, 1),
-                                  .height = MAX(height, 1),
-                                  .levels = drawable->info.mipmapped ? 1 + log2_floor(width | height) : 1};
+    struct gpu_image_info info = {
+        .format = color_storage(drawable),
+        .width = MAX(size.width, 1),
+        .height = MAX(size.height, 1),
+        .levels = drawable->info.mipmapped ? 1 + log2_floor(size.width | size.height) : 1};
     *out = (struct buffers){.color = gpu_image_create(device, &info)};
     bool made = out->color;
     info.levels = 1;
@@ -88,7 +90,7 @@ struct gles_drawable *gles_drawable_create(struct gpu_device *device, const stru
     drawable->color_format = gles_format_named(info->color);
     drawable->depth_stencil_format = gles_format_named(info->depth_stencil);
     struct buffers buffers;
-    if (!allocate(drawable, info->width, info->height, &buffers)) {
+    if (!allocate(drawable, (VkExtent2D){info->width, info->height}, info->turns, &buffers)) {
         free(drawable);
         return NULL;
     }
@@ -150,18 +152,22 @@ void gles_drawable_forget_window(struct gles_drawable *drawable, struct gles_con
     unlock_user(current);
 }
 
-/* The bottom left corner stays in place. */
+static VkExtent2D upright_size(const struct gpu_image *image, uint32_t turns)
+{
+    return gpu_turn_size((VkExtent2D){image->info.width, image->info.height}, turns);
+}
+
+/* Of a window. The bottom left corner stays in place. */
 static void keep_colors(struct gpu_stream *stream, const struct gles_drawable *drawable, struct gpu_image *to)
 {
-    struct gpu_image *from = drawable->color;
-    struct gpu_box box = {{.image = from},
-                          .width = MIN(from->info.width, to->info.width),
-                          .height = MIN(from->info.height, to->info.height),
-                          .depth = 1};
-    bool top_down = drawable->info.top_down;
-    box.y = top_down ? from->info.height - box.height : 0;
-    gpu_copy_image(stream, &box, (struct gpu_slice){.image = to}, 0,
-                   top_down ? to->info.height - box.height : 0);
+    uint32_t turns = drawable->info.turns;
+    VkExtent2D old_size = upright_size(drawable->color, turns), size = upright_size(to, turns);
+    VkRect2D kept = {.extent = {MIN(old_size.width, size.width), MIN(old_size.height, size.height)}};
+    VkRect2D from = gles_window_area(kept, old_size, turns);
+    VkOffset2D place = gles_window_area(kept, size, turns).offset;
+    struct gpu_box box = {{.image = drawable->color}, from.offset.x,      from.offset.y,
+                          from.extent.width,          from.extent.height, 1};
+    gpu_copy_image(stream, &box, (struct gpu_slice){.image = to}, place.x, place.y);
 }
 
 static bool resize(struct gles_drawable *drawable, struct gles_context *current, struct gpu_stream *stream,
@@ -170,7 +176,7 @@ static bool resize(struct gles_drawable *drawable, struct gles_context *current,
     if (size.width == drawable->info.width && size.height == drawable->info.height)
         return true;
     struct buffers buffers;
-    if (!allocate(drawable, size.width, size.height, &buffers))
+    if (!allocate(drawable, size, drawable->info.turns, &buffers))
         return false;
     keep_colors(stream, drawable, buffers.color);
     replace(drawable, buffers);
@@ -202,6 +208,30 @@ void gles_drawable_follow(struct gles_context *ctx, struct gles_drawable *drawab
         resize(drawable, ctx, &ctx->stream, size);
 }
 
+void gles_drawable_turn(struct gles_context *ctx, uint32_t turns)
+{
+    struct gles_drawable *drawable = ctx->draw_drawable;
+    struct buffers buffers;
+    if (!allocate(drawable, upright_size(drawable->color, drawable->info.turns), turns, &buffers))
+        return;
+    struct gpu_blit blit =
+        gpu_turning_blit(drawable->color, buffers.color, (turns - drawable->info.turns) % 4);
+    gles_enter(ctx);
+    bool failed_before = ctx->stream.failed;
+    ctx->stream.failed = false;
+    gpu_blit(&ctx->stream, &blit);
+    gpu_end_pass(&ctx->stream); /* it is no part of the next frame */
+    if (ctx->stream.failed) {
+        drop(buffers);
+    } else {
+        replace(drawable, buffers);
+        drawable->info.turns = turns;
+        note_change(drawable, ctx);
+    }
+    ctx->stream.failed = failed_before; /* nothing of the program's was lost */
+    gles_leave(ctx);
+}
+
 bool gles_frame_can_move(struct gles_context *ctx)
 {
     struct gles_drawable *drawable = ctx->draw_drawable;
@@ -226,7 +256,10 @@ bool gles_end_frame(struct gles_context *ctx, bool preserve, struct gpu_image *i
     if (!preserve)
         discard(stream, drawable->depth_stencil, GPU_PART_DEPTH | GPU_PART_STENCIL);
     /* Another thread may have flushed the context since gles_frame_can_move. */
-    bool moved = instead && gpu_pass_repaints(stream, drawable->color) && gpu_end_pass_in(stream, instead);
+    bool moves = instead && gpu_pass_repaints(stream, drawable->color);
+    if (moves && drawable->info.keeps_alpha)
+        gpu_pass_start_opaque(stream);
+    bool moved = moves && gpu_end_pass_in(stream, instead);
     if (!preserve)
         discard(stream, drawable->multisampled, GPU_PART_COLORS);
     gpu_flush(stream);
