@@ -261,16 +261,6 @@ static bool create_pipeline(const struct gpu_program *program, const struct gpu_
     return made;
 }
 
-/* Under the program's lock. */
-static struct gpu_pipeline *look_up(struct gpu_program *program, const struct gpu_pipeline_state *key,
-                                    uint64_t hash)
-{
-    struct gpu_pipeline *pipeline = map_get(&program->pipelines, hash);
-    while (pipeline && memcmp(&pipeline->key, key, sizeof(*key)) != 0)
-        pipeline = pipeline->next;
-    return pipeline;
-}
-
 const struct gpu_pipeline *gpu_pipeline_find(struct gpu_program *program,
                                              const struct gpu_pipeline_state *key)
 {
@@ -279,13 +269,16 @@ const struct gpu_pipeline *gpu_pipeline_find(struct gpu_program *program,
         return pipeline;
     uint64_t hash = hash_bytes(key, sizeof(*key));
     lock_acquire(&program->lock);
-    pipeline = look_up(program, key, hash);
+    pipeline = map_get(&program->pipelines, hash);
+    while (pipeline && memcmp(&pipeline->key, key, sizeof(*key)) != 0)
+        pipeline = pipeline->next;
     lock_release(&program->lock);
     atomic_store_explicit(&program->last_pipeline, pipeline, memory_order_release);
     return pipeline;
 }
 
-/* Two threads that want the same pipeline at once both compile it, so that neither waits for the other. */
+/* Two threads that want the same pipeline at once both compile it, so that neither waits for the other. The
+ * second then hides the first. */
 bool gpu_pipeline_make(struct gpu_program *program, const struct gpu_pipeline_state *key,
                        const struct gpu_target_format *format)
 {
@@ -300,15 +293,14 @@ bool gpu_pipeline_make(struct gpu_program *program, const struct gpu_pipeline_st
     pipeline->key = *key;
     uint64_t hash = hash_bytes(key, sizeof(*key));
     lock_acquire(&program->lock);
-    bool known = look_up(program, key, hash);
     pipeline->next = map_get(&program->pipelines, hash);
-    bool added = !known && map_put(&program->pipelines, hash, pipeline);
+    bool added = map_put(&program->pipelines, hash, pipeline);
     lock_release(&program->lock);
     if (!added) {
         device->vk.vkDestroyPipeline(device->handle, pipeline->handle, NULL);
         free(pipeline);
     }
-    return known || added;
+    return added;
 }
 
 void gpu_pipelines_free(struct gpu_program *program)

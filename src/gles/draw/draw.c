@@ -158,13 +158,10 @@ static enum gpu_outcome prepare(struct gles_context *ctx, struct gles_draw *draw
 {
     const struct gles_draw_cache *cache = &ctx->draw;
     uint32_t unlocks = ctx->stream.unlocks;
-    if (ctx->fixed_function) {
-        refill_samples(ctx); /* a logic operation reads them */
-        if (ctx->stream.unlocks == unlocks && !run_fixed_function(ctx, draw->mode, kept))
-            return GPU_FAILED;
-        if (ctx->stream.unlocks != unlocks)
-            return GPU_AGAIN;
-    }
+    if (ctx->fixed_function && !run_fixed_function(ctx, draw->mode, kept))
+        return GPU_FAILED;
+    if (ctx->stream.unlocks != unlocks)
+        return GPU_AGAIN;
     if (!plan(ctx, draw))
         return GPU_FAILED;
     refill_samples(ctx);
