@@ -24,6 +24,10 @@ need_packages() {
     set -- "${build_packages[@]}" "$@"
     if command -v apt-get >/dev/null; then
         install_packages "$@"
+        # Releases after Debian 13 have the library of SPIRV-Tools in a package of its own.
+        if [[ " $* " == *" spirv-tools "* ]] && ! pkg-config --exists SPIRV-Tools; then
+            install_packages spirv-tools-dev
+        fi
         return
     fi
     say "this system has no apt, so nothing is installed. On Debian the packages are: $*"
