@@ -224,9 +224,12 @@ static void draw_slanted_edge(void)
     glDrawArrays(GL_TRIANGLES, 0, 3);
 }
 
-#define assert_smooth_edge(background)                                        \
-    (assert_pixel(0, 0, GREEN), assert_pixel(SIDE - 1, SIDE - 1, background), \
-     assert_in_range(read_pixel(4, SIDE - 5) >> 16 & 0xff, 32, 223))
+#define assert_smooth_edge(background)                                  \
+    do {                                                                \
+        assert_pixel(0, 0, GREEN);                                      \
+        assert_pixel(SIDE - 1, SIDE - 1, background);                   \
+        assert_in_range(read_pixel(4, SIDE - 5) >> 16 & 0xff, 32, 223); \
+    } while (0)
 
 ES3_TEST(multisampled_render_to_texture)
 {
