@@ -3,6 +3,10 @@
 add_executable(probe install/consumer/main.c)
 target_link_libraries(probe PRIVATE EGL GLESv2)
 
+# tools/check-system builds this against musl. The target gives clang-tidy its compile command.
+add_executable(no_vulkan EXCLUDE_FROM_ALL install/consumer/no_vulkan.c)
+target_link_libraries(no_vulkan PRIVATE ${CMAKE_DL_LIBS})
+
 foreach(target steps steps_linked steps_opened)
     add_executable(${target} tools/programs/steps.c)
     target_link_libraries(${target} PRIVATE EGL ${CMAKE_DL_LIBS})
