@@ -341,7 +341,12 @@ void gpu_queue_drain(struct gpu_device *device)
     lock_release(&queue->lock);
     /* Others cannot submit during the second wait, so the first keeps it short. */
     gpu_wait(device, flushed, GPU_WAIT_FOREVER);
-    gpu_check(device, device->vk.vkQueueWaitIdle(gpu_queue_borrow(device)), "vkQueueWaitIdle");
+    VkQueue handle = gpu_queue_borrow(device);
+    /* It can run out of memory, and nothing else tells that presents are done. */
+    for (int tries = 0; tries < 3; tries++) {
+        if (gpu_check(device, device->vk.vkQueueWaitIdle(handle), "vkQueueWaitIdle") || device->lost)
+            break;
+    }
     gpu_queue_return(device);
     lock_acquire(&queue->lock);
     collect_and_unlock(device);
