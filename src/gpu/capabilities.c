@@ -36,6 +36,7 @@ static const struct need {
 } needs[] = {
     {HAS(swapchain), .extension = "VK_KHR_swapchain"},
     {HAS(store_none), .extension = "VK_EXT_load_store_op_none"},
+    {HAS(incremental_present), .extension = "VK_KHR_incremental_present"},
     {HAS(push_descriptors), .extension = "VK_KHR_push_descriptor"},
     {HAS(dynamic_state),
      {AT(dynamic_state.extendedDynamicState)},
@@ -158,6 +159,7 @@ static VkResult find_capabilities(struct gpu_device *device, struct features *of
         if (!*has)
             log_message(LOG_INFO, "without %s, %s", capabilities[i].name, capabilities[i].fallback);
     }
+    device->has.incremental_present &= device->has.swapchain;
     return result;
 }
 
