@@ -47,7 +47,8 @@ struct gpu_image {
     VkImageUsageFlags usage;
     VkImageAspectFlags aspects;
     struct gpu_allocation allocation;
-    bool borrowed; /* the VkImage is somebody else's */
+    bool borrowed;       /* the VkImage is somebody else's */
+    bool drawn_in_parts; /* set before its first use: passes on it may leave most of it alone; see area.h */
     VkImageLayout external_layout;
     /* Changes when a write is recorded and again when it is flushed: tells that a copy has gone stale. */
     atomic_uint version;

@@ -1,5 +1,6 @@
 /* Beginning and ending render passes. */
 #include "gpu/pass.h"
+#include "gpu/area.h"
 #include "gpu/batch.h"
 #include "gpu/framebuffer.h"
 
@@ -116,13 +117,13 @@ static void record_pass(struct gpu_stream *stream)
         .sType = VK_STRUCTURE_TYPE_RENDER_PASS_BEGIN_INFO,
         .renderPass = gpu_render_pass_get(pass->framebuffer, operations),
         .framebuffer = pass->framebuffer->handle,
-        .renderArea.extent = {pass->target.width, pass->target.height},
         .pClearValues = values,
     };
     if (!info.renderPass || pass->broken) {
         gpu_stream_fail(stream);
         return;
     }
+    info.renderArea = gpu_render_area(stream, info.renderPass);
     FOR_EACH_BIT(slot, pass->cleared ? pass->framebuffer->format->slots & ~BIT(GPU_SLOT_RESOLVE) : 0)
         values[info.clearValueCount++] = pass->clear_values[slot];
     VkCommandBuffer buffer = gpu_record(stream);
