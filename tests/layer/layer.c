@@ -316,6 +316,8 @@ static void hook_vkCmdBeginRenderPass(VkCommandBuffer commands, const VkRenderPa
 {
     COUNT(render_passes);
     count_render_pass(info->renderPass, &test_layer.counts.pass);
+    VkExtent2D size = info->renderArea.extent;
+    atomic_fetch_add_explicit(&test_layer.counts.pass.pixels, size.width * size.height, memory_order_relaxed);
     BELOW(commands, vkCmdBeginRenderPass)(commands, info, contents);
 }
 

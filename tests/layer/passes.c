@@ -59,6 +59,24 @@ void count_render_pass(VkRenderPass handle, struct pass_counts *counts)
     atomic_fetch_add_explicit(&counts->resolves, pass.resolves, memory_order_relaxed);
 }
 
+const VkSubmitInfo *note_submits(uint32_t count, const VkSubmitInfo *submits)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        for (uint32_t wait = 0; wait < submits[i].waitSemaphoreCount; wait++)
+            atomic_fetch_or_explicit(&test_layer.counts.pass.wait_stages, submits[i].pWaitDstStageMask[wait],
+                                     memory_order_relaxed);
+    }
+    return submits;
+}
+
+const VkImageCopy *note_copies(uint32_t count, const VkImageCopy *copies)
+{
+    for (uint32_t i = 0; i < count; i++)
+        atomic_fetch_add_explicit(&test_layer.counts.pass.copied_pixels,
+                                  copies[i].extent.width * copies[i].extent.height, memory_order_relaxed);
+    return copies;
+}
+
 static void hook_vkCmdPipelineBarrier(VkCommandBuffer commands, VkPipelineStageFlags source,
                                       VkPipelineStageFlags destination, VkDependencyFlags flags,
                                       uint32_t memory_count, const VkMemoryBarrier *memory,

@@ -11,8 +11,13 @@ struct pass_counts {
     atomic_uint sample_stores; /* the stores of multisampled attachments */
     atomic_uint resolves;      /* inside passes; vkCmdResolveImage counts as a copy */
     atomic_uint barriers, source_stages, destination_stages; /* the last two are masks, of all barriers */
+    atomic_uint wait_stages;                                 /* those that have waited for a semaphore */
+    atomic_uint pixels, copied_pixels;                       /* of render areas, and of vkCmdCopyImage */
 };
 
 /* For layer.c. */
 void note_render_pass(VkRenderPass handle, const VkRenderPassCreateInfo *info);
 void count_render_pass(VkRenderPass handle, struct pass_counts *counts);
+/* These return their array. */
+const VkSubmitInfo *note_submits(uint32_t count, const VkSubmitInfo *submits);
+const VkImageCopy *note_copies(uint32_t count, const VkImageCopy *copies);
