@@ -282,7 +282,7 @@ static bool query_age(struct egl_surface *surface, EGLint *value)
     if (surface->drawable->size_due && !egl_follow_window(surface))
         return false;
     surface->drawable->size_due = false;
-    surface->age_queried = surface->age_ever_queried = true;
+    surface->age_queried = true;
     *value = surface->drawable->holds_frame;
     return true;
 }

@@ -20,7 +20,8 @@ struct egl_surface {
     bool window_busy; /* a thread uses `window` without the lock */
     EGLint swap_interval;
     bool age_queried, damage_set; /* in this frame */
-    bool age_ever_queried;
+    bool last_shown;              /* the last swap was not dropped */
+    uint32_t direct_frames;       /* in a row */
     struct egl_surface *next_window;
 };
 

@@ -2,6 +2,11 @@
  * frame's last pass reaches Vulkan only at the swap, so one that draws the whole frame can be sent straight
  * to the swapchain. */
 #include "egl/surface.h"
+#include "gles/image/orientation.h"
+
+/* A frame that goes straight to the swapchain leaves an age of 0, so a program that asks has to draw all of
+ * the next one too. After so many, one is copied, to find out whether it still wants to. */
+#define DIRECT_FRAMES_WITH_NO_AGE 15
 
 bool egl_check_window(const struct egl_surface *surface, enum present_result result)
 {
@@ -39,15 +44,31 @@ bool egl_follow_window(struct egl_surface *surface)
            (resize(surface, size) || egl_out_of_memory());
 }
 
-/* The surface is current in this thread, which keeps it alive and its size fixed without the lock. */
-static enum present_result present(struct egl_surface *surface)
+/* The rectangles that there is no room for join the last. */
+static void add_damage(struct gpu_frame *frame, const EGLint *rects, EGLint count)
 {
-    const struct gles_drawable *drawable = surface->drawable;
+    VkExtent2D size = gpu_frame_size(frame);
+    for (size_t i = 0; i < (size_t)count; i++) {
+        VkRect2D area = gles_window_area(gles_clip_box(&rects[4 * i], size), size, 0);
+        if (gpu_area_is_empty(area))
+            continue;
+        frame->damage_count += frame->damage_count < GPU_MAX_DAMAGE;
+        VkRect2D *last = &frame->damage[frame->damage_count - 1];
+        *last = gpu_area_round(*last, area);
+    }
+}
+
+/* The surface is current in this thread, which keeps it alive and its size fixed without the lock. */
+static enum present_result present(struct egl_surface *surface, const EGLint *rects, EGLint rect_count)
+{
+    struct gles_drawable *drawable = surface->drawable;
     struct gles_context *ctx = egl_thread.context->gl;
-    struct gpu_frame frame = {drawable->color, drawable->info.turns, drawable->info.keeps_alpha};
+    struct gpu_frame frame = {drawable->color, drawable->info.turns, drawable->info.keeps_alpha,
+                              .changed = drawable->changed};
     struct gpu_image *lent = NULL;
     bool preserve = surface->swap_behavior == EGL_BUFFER_PRESERVED, paced = surface->swap_interval > 0;
-    bool keep = preserve || surface->age_ever_queried;
+    bool keep = preserve || (surface->age_queried && surface->direct_frames >= DIRECT_FRAMES_WITH_NO_AGE);
+    add_damage(&frame, rects, surface->last_shown ? rect_count : 0);
 
     egl_begin_window_work(surface);
     bool direct = gles_frame_can_move(ctx) && !keep && window_can_lend(surface->window, &frame);
@@ -64,6 +85,9 @@ static enum present_result present(struct egl_surface *surface)
         result = window_show(surface->window, &frame, moved);
     else
         gpu_submit(drawable->device);
+    surface->direct_frames = moved ? MIN(surface->direct_frames + 1, DIRECT_FRAMES_WITH_NO_AGE) : 0;
+    if (result == PRESENT_OK)
+        drawable->changed = (VkRect2D){0};
     /* The first frame after a rotation is turned by its copy, and those that follow are drawn turned. */
     uint32_t turns = window_needs(surface->window).turns;
     if (result == PRESENT_OK && turns != frame.turns)
@@ -77,7 +101,7 @@ static bool check_rects(const EGLint *rects, EGLint count)
     return count == 0 || (count > 0 && rects) || egl_error(EGL_BAD_PARAMETER, "the rectangles are missing");
 }
 
-/* Damage is a hint: the whole frame is always copied. */
+/* The rectangles are a hint for the compositor; what is copied does not depend on them. */
 static bool swap(EGLDisplay dpy, EGLSurface handle, const EGLint *rects, EGLint rect_count)
 {
     struct egl_surface *surface = egl_find_surface(dpy, handle);
@@ -93,9 +117,11 @@ static bool swap(EGLDisplay dpy, EGLSurface handle, const EGLint *rects, EGLint 
         return true;
     }
 
+    bool sized = !surface->drawable->size_due || egl_follow_window(surface);
+    enum present_result result = sized ? present(surface, rects, rect_count) : PRESENT_SKIPPED;
     surface->age_queried = surface->damage_set = false;
-    return (!surface->drawable->size_due || egl_follow_window(surface)) &&
-           egl_check_window(surface, present(surface));
+    surface->last_shown = result == PRESENT_OK;
+    return sized && egl_check_window(surface, result);
 }
 
 EGLBoolean vkegl_eglSwapBuffers(EGLDisplay dpy, EGLSurface surface)
@@ -134,8 +160,10 @@ EGLBoolean vkegl_eglSetDamageRegionKHR(EGLDisplay dpy, EGLSurface handle, EGLint
 {
     egl_enter();
     struct egl_surface *surface = egl_find_surface(dpy, handle);
-    if (surface && check_damage(surface) && check_rects(rects, n_rects))
+    if (surface && check_damage(surface) && check_rects(rects, n_rects)) {
         surface->damage_set = true;
+        gles_set_damage(egl_thread.context->gl, rects, (uint32_t)n_rects);
+    }
     return egl_leave();
 }
 

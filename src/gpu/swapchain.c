@@ -1,5 +1,7 @@
 #include "gpu/swapchain.h"
 
+#include "gpu/area.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -19,6 +21,7 @@ struct slot {
     /* Nothing tells when a present has done with its semaphore but acquiring the same image again, so each
      * image has its own. */
     VkSemaphore drawn;
+    VkRect2D outdated; /* holds all that differs from the image of the last frame */
 };
 
 struct gpu_swapchain {
@@ -35,6 +38,7 @@ struct gpu_swapchain {
     /* Frames in a row that were suboptimal or were not, and how many of the first are put up with. */
     uint32_t suboptimal_frames, optimal_frames, patience;
     bool suboptimal; /* this frame is */
+    bool has_shown;  /* a frame of its size, which the next one's damage can build on */
     bool sets_alpha; /* the compositor would show an alpha that the frames do not mean */
     struct slot *slots;
     uint32_t slot_count, acquired;
@@ -257,6 +261,9 @@ static VkResult adopt_images(struct gpu_swapchain *chain, VkImageUsageFlags usag
     while (result == VK_SUCCESS && chain->slot_count < count) {
         struct slot *slot = &chain->slots[chain->slot_count];
         slot->image = gpu_image_wrap(device, handles[chain->slot_count++], &info, usage);
+        slot->outdated = (VkRect2D){.extent = chain->shape.extent};
+        if (slot->image)
+            slot->image->drawn_in_parts = true;
         result = slot->image ? create_semaphore(device, &slot->drawn) : VK_ERROR_OUT_OF_HOST_MEMORY;
     }
     for (uint32_t i = 0; result == VK_SUCCESS && i < FRAMES_IN_FLIGHT; i++)
@@ -283,12 +290,13 @@ static enum present_result rebuild(struct gpu_swapchain *chain, struct shape sha
         .preTransform = shape.transform,
         .compositeAlpha = choose_alpha(capabilities->supportedCompositeAlpha, chain->translucent),
         .presentMode = shape.mode,
-        .clipped = VK_TRUE,
+        .clipped = VK_FALSE, /* an image that comes back must have all that it had */
         .oldSwapchain = chain->handle,
     };
     if (memcmp(&shape, &chain->shape, sizeof(shape)) != 0)
         chain->patience = 0;
     chain->shape = shape;
+    chain->has_shown = false;
     chain->suboptimal_frames = chain->optimal_frames = 0;
     chain->sets_alpha = gpu_swapchain_needs(chain).alpha_of_one;
     if (chain->handle && device->workarounds.idle_before_new_swapchain)
@@ -338,8 +346,6 @@ enum present_result gpu_swapchain_acquire(struct gpu_swapchain *chain, VkExtent2
         result = chain->stale && acquired > 0 ? PRESENT_SKIPPED
                                               : translate(device, acquired, "vkAcquireNextImageKHR");
     }
-    if (result == PRESENT_OK)
-        gpu_image_assume(chain->slots[chain->acquired].image, GPU_ACCESS_ACQUIRED);
     chain->waited = false;
     return result;
 }
@@ -361,18 +367,71 @@ static bool submit(struct gpu_swapchain *chain, struct gpu_stream *stream, enum 
 
 struct gpu_image *gpu_swapchain_lend(struct gpu_swapchain *chain, struct gpu_stream *stream)
 {
-    return submit(chain, stream, GPU_ACCESS_COLOR, VK_NULL_HANDLE) ? chain->slots[chain->acquired].image
-                                                                   : NULL;
+    struct slot *slot = &chain->slots[chain->acquired];
+    slot->outdated = (VkRect2D){.extent = chain->shape.extent};
+    gpu_image_assume(slot->image, GPU_ACCESS_ACQUIRED);
+    return submit(chain, stream, GPU_ACCESS_COLOR, VK_NULL_HANDLE) ? slot->image : NULL;
 }
 
-static void copy_frame(const struct gpu_swapchain *chain, struct gpu_stream *stream,
-                       const struct gpu_frame *frame)
+static bool has_size_of(const struct gpu_swapchain *chain, const struct gpu_frame *frame)
 {
-    struct gpu_blit blit = gpu_turning_blit(frame->image, chain->slots[chain->acquired].image,
-                                            (turns_of(chain->shape.transform) - frame->turns) % 4);
+    VkExtent2D size = gpu_turn_size(gpu_frame_size(frame), turns_of(chain->shape.transform));
+    return size.width == chain->shape.extent.width && size.height == chain->shape.extent.height;
+}
+
+static void outdate_images(struct gpu_swapchain *chain, VkRect2D area)
+{
+    for (uint32_t i = 0; i < chain->slot_count; i++)
+        chain->slots[i].outdated = gpu_area_round(chain->slots[i].outdated, area);
+}
+
+/* An image keeps the frame that it showed last, so only what has changed since then is copied. */
+static void copy_frame(struct gpu_swapchain *chain, struct gpu_stream *stream, const struct gpu_frame *frame)
+{
+    struct slot *slot = &chain->slots[chain->acquired];
+    uint32_t turns = (turns_of(chain->shape.transform) - frame->turns) % 4;
+    VkExtent2D size = {frame->image->info.width, frame->image->info.height};
+    bool stretched = !has_size_of(chain, frame);
+    outdate_images(chain, stretched ? (VkRect2D){.extent = chain->shape.extent}
+                                    : gpu_turn_area(frame->changed, size, turns));
+    if (!chain->waited) {
+        bool whole = gpu_area_fills(slot->outdated, chain->shape.extent);
+        gpu_image_assume(slot->image, whole ? GPU_ACCESS_ACQUIRED : GPU_ACCESS_REACQUIRED);
+    }
+    struct gpu_blit blit = gpu_turning_blit(frame->image, slot->image, turns);
+    blit.scissor = &slot->outdated;
     if (chain->sets_alpha)
         blit.swizzle[3] = VK_COMPONENT_SWIZZLE_ONE;
     gpu_blit(stream, &blit);
+    if (!stretched)
+        slot->outdated = (VkRect2D){0};
+}
+
+/* Vulkan takes the rectangles as the program sees the window, whatever the swapchain's transform. */
+static VkResult present_image(struct gpu_swapchain *chain, const struct gpu_frame *frame)
+{
+    struct gpu_device *device = chain->device;
+    VkRectLayerKHR rectangles[GPU_MAX_DAMAGE];
+    for (uint32_t i = 0; i < frame->damage_count; i++)
+        rectangles[i] = (VkRectLayerKHR){frame->damage[i].offset, frame->damage[i].extent, 0};
+    VkPresentRegionsKHR regions = {.sType = VK_STRUCTURE_TYPE_PRESENT_REGIONS_KHR,
+                                   .swapchainCount = 1,
+                                   .pRegions = &(VkPresentRegionKHR){frame->damage_count, rectangles}};
+    bool fits = has_size_of(chain, frame);
+    bool incremental = device->has.incremental_present && frame->damage_count && fits && chain->has_shown;
+    chain->has_shown = fits;
+    VkPresentInfoKHR info = {
+        .sType = VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
+        .pNext = incremental ? &regions : NULL,
+        .waitSemaphoreCount = 1,
+        .pWaitSemaphores = &chain->slots[chain->acquired].drawn,
+        .swapchainCount = 1,
+        .pSwapchains = &chain->handle,
+        .pImageIndices = &chain->acquired,
+    };
+    VkResult result = device->vk.vkQueuePresentKHR(gpu_queue_borrow(device), &info);
+    gpu_queue_return(device);
+    return result;
 }
 
 /* A suboptimal swapchain is replaced even if its shape fits: so Mesa asks for images that the display can
@@ -395,22 +454,15 @@ enum present_result gpu_swapchain_show(struct gpu_swapchain *chain, struct gpu_s
 {
     struct gpu_device *device = chain->device;
     const struct slot *slot = &chain->slots[chain->acquired];
-    if (!drawn_there)
+    if (drawn_there)
+        outdate_images(chain, (VkRect2D){.extent = chain->shape.extent});
+    else
         copy_frame(chain, stream, frame);
     /* An image that is not presented can be given back only with its swapchain. */
     chain->stale = !submit(chain, stream, GPU_ACCESS_PRESENT, slot->drawn);
     if (chain->stale)
         return PRESENT_NO_MEMORY;
-    VkPresentInfoKHR info = {
-        .sType = VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
-        .waitSemaphoreCount = 1,
-        .pWaitSemaphores = &slot->drawn,
-        .swapchainCount = 1,
-        .pSwapchains = &chain->handle,
-        .pImageIndices = &chain->acquired,
-    };
-    VkResult result = device->vk.vkQueuePresentKHR(gpu_queue_borrow(device), &info);
-    gpu_queue_return(device);
+    VkResult result = present_image(chain, frame);
     chain->stale = result < VK_SUCCESS;
     chain->suboptimal |= result == VK_SUBOPTIMAL_KHR;
     judge_frame(chain);

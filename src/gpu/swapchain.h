@@ -11,10 +11,18 @@ enum present_result {
     PRESENT_UNSUPPORTED,
 };
 
+#define GPU_MAX_DAMAGE 16
+
 struct gpu_frame {
     struct gpu_image *image; /* its top row is first, */
     uint32_t turns;          /* before these turns */
     bool keeps_alpha;        /* if it is drawn straight into the swapchain, its alpha is 1 */
+    /* Holds every texel of the image that differs from the last frame that was shown. */
+    VkRect2D changed;
+    /* What the program says has changed since then, from the top left and with no turns. None stands for all.
+     */
+    uint32_t damage_count;
+    VkRect2D damage[GPU_MAX_DAMAGE];
 };
 
 static inline VkExtent2D gpu_frame_size(const struct gpu_frame *frame)
@@ -52,6 +60,7 @@ bool gpu_swapchain_matches(const struct gpu_swapchain *chain, const struct gpu_f
 enum present_result gpu_swapchain_acquire(struct gpu_swapchain *chain, VkExtent2D size, bool vsync);
 /* Optional: returns that image, for work that any stream flushes before the next step; or NULL. */
 struct gpu_image *gpu_swapchain_lend(struct gpu_swapchain *chain, struct gpu_stream *stream);
-/* Copies the frame to it, turned and stretched to fit, unless it was drawn there, and presents it. */
+/* Copies what it lacks of the frame to it, turned and stretched to fit, unless the frame was drawn there.
+ * Then presents it. */
 enum present_result gpu_swapchain_show(struct gpu_swapchain *chain, struct gpu_stream *stream,
                                        const struct gpu_frame *frame, bool drawn_there);

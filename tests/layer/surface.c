@@ -3,6 +3,7 @@
 #include "layer/hold.h"
 #include "layer/layer.h"
 
+#include <string.h>
 #include <xcb/xcb.h>
 
 #include <vulkan/vulkan_xcb.h>
@@ -55,6 +56,13 @@ static VkResult hook_vkGetPhysicalDeviceSurfaceSupportKHR(VkPhysicalDevice physi
 {
     VkResult result =
         BELOW(physical, vkGetPhysicalDeviceSurfaceSupportKHR)(physical, family, surface, supported);
+    VkExtensionProperties extensions[256];
+    uint32_t count = COUNT_OF(extensions);
+    if (BELOW(physical, vkEnumerateDeviceExtensionProperties)(physical, NULL, &count, extensions) < 0)
+        count = 0;
+    for (uint32_t i = 0; i < count; i++)
+        test_surface.takes_rectangles |=
+            strcmp(extensions[i].extensionName, "VK_KHR_incremental_present") == 0;
     *supported &= !test_surface.unsupported;
     return result;
 }
@@ -117,7 +125,16 @@ static VkResult hook_vkQueuePresentKHR(VkQueue queue, const VkPresentInfoKHR *in
     test_surface.presents++;
     waits_at_present = test_layer.counts.waits;
     hold_here(HOLD_PRESENT);
-    VkResult result = BELOW(queue, vkQueuePresentKHR)(queue, info), planned = take_result(SURFACE_PRESENT);
+    const VkPresentRegionsKHR *regions = info->pNext;
+    test_surface.rectangle_count = regions ? regions->pRegions->rectangleCount : 0;
+    for (uint32_t i = 0; i < MIN(test_surface.rectangle_count, COUNT_OF(test_surface.rectangles)); i++)
+        test_surface.rectangles[i] = regions->pRegions->pRectangles[i];
+    /* They do not fit the real swapchain, which is not turned. */
+    VkPresentInfoKHR unturned = *info;
+    if (test_surface.pre_transform != VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR)
+        unturned.pNext = NULL;
+    VkResult result = BELOW(queue, vkQueuePresentKHR)(queue, &unturned),
+             planned = take_result(SURFACE_PRESENT);
     if (result == VK_SUCCESS && test_surface.suboptimal)
         result = VK_SUBOPTIMAL_KHR;
     return planned ? planned : result;

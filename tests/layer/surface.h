@@ -32,7 +32,10 @@ struct test_surface {
     VkPresentModeKHR mode;
     /* Swapchains that were replaced with no wait since their last present. Mali's die then. */
     unsigned replaced_in_use;
-    bool only_opaque; /* the driver offered it no other way to composite */
+    uint32_t rectangle_count; /* of the last present */
+    VkRectLayerKHR rectangles[32];
+    bool takes_rectangles; /* the driver has VK_KHR_incremental_present */
+    bool only_opaque;      /* the driver offered it no other way to composite */
 };
 
 __attribute__((visibility("default"))) extern struct test_surface test_surface;

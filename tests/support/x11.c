@@ -151,10 +151,15 @@ void require_swapchain(void)
         skip();
 }
 
-void turn_window(int turns)
+void turn_display(int turns)
 {
     test_surface.rotation = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR << turns;
     resize_window(turns % 2 ? HEIGHT : WIDTH, turns % 2 ? WIDTH : HEIGHT);
+}
+
+void turn_window(int turns)
+{
+    turn_display(turns);
     swap();
 }
 

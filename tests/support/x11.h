@@ -21,9 +21,9 @@ void tear_down_window(void);
 void create_window(uint8_t depth, xcb_visualid_t visual);
 void resize_window(uint32_t width, uint32_t height);
 void destroy_window(void);
-/* Turns the display clockwise and reshapes the window, so that the surface is WIDTH by HEIGHT again. Swaps
- * once.
- */
+/* Turns the display clockwise and reshapes the window, so that the surface is WIDTH by HEIGHT again. The
+ * second also swaps, so that the next frame is drawn turned. */
+void turn_display(int turns);
 void turn_window(int turns);
 /* Replaces the fixture's window and surface with ones of the fixture's config, and makes that current. */
 void open_surface(uint8_t depth, const EGLint *attribs);

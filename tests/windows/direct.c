@@ -175,13 +175,52 @@ WINDOW_TEST(preserving_starts_with_the_next_swap)
     assert_pattern(WIDTH, HEIGHT);
 }
 
-WINDOW_TEST(the_age_is_0_after_a_direct_frame_and_1_from_then_on)
+WINDOW_TEST(a_program_that_asks_for_the_age_and_repaints_has_few_frames_copied)
 {
     settle();
-    assert_int_equal(surface_value(fixture.surface, EGL_BUFFER_AGE_EXT), 0);
+    int copied = 0;
+    for (int frame = 0; frame < 32; frame++) {
+        EGLint age = surface_value(fixture.surface, EGL_BUFFER_AGE_EXT);
+        assert_int_equal(age, frame && test_layer.counts.copies);
+        copied += age;
+        reset_vulkan_counts();
+        assert_swaps(RGBA(frame, 9, 0, 255));
+    }
+    assert_in_range(copied, 1, 2);
+}
+
+WINDOW_TEST(one_that_would_rather_draw_a_part_gets_its_age_back)
+{
     settle();
-    assert_int_equal(surface_value(fixture.surface, EGL_BUFFER_AGE_EXT), 1);
-    assert_pixel(1, 1, RGBA(SETTLED - 1, 0, 0, 255));
+    int repaints = 0;
+    for (; !surface_value(fixture.surface, EGL_BUFFER_AGE_EXT); repaints++) {
+        assert_in_range(repaints, 0, 16);
+        assert_swaps(RED);
+    }
+    assert_int_not_equal(repaints, 0);
+    for (int frame = 0; frame < SETTLED; frame++) {
+        glViewport(frame, 0, 1, 1);
+        draw_color(GREEN);
+        swap();
+        assert_int_equal(surface_value(fixture.surface, EGL_BUFFER_AGE_EXT), 1);
+    }
+    for (int x = SETTLED; x >= 0; x--)
+        assert_shown_upright(x, 0, x < SETTLED ? GREEN : RED);
+}
+
+/* Only colour output and copies wait, so the next frame's vertices need not. */
+WINDOW_TEST(a_swap_holds_back_no_earlier_stage)
+{
+    const unsigned late = VK_PIPELINE_STAGE_COLOR_ATTACHMENT_OUTPUT_BIT | VK_PIPELINE_STAGE_TRANSFER_BIT;
+    const struct pass_counts *counts = &test_layer.counts.pass;
+    require_swapchain();
+    for (int frame = 0; frame < SETTLED; frame++) {
+        reset_vulkan_counts();
+        assert_swaps(RGBA(frame, 0, 0, 255));
+        assert_int_equal((counts->source_stages | counts->destination_stages) & ~late, 0);
+        assert_int_equal(counts->wait_stages, VK_PIPELINE_STAGE_COLOR_ATTACHMENT_OUTPUT_BIT);
+    }
+    assert_int_equal(counts->destination_stages, VK_PIPELINE_STAGE_COLOR_ATTACHMENT_OUTPUT_BIT);
 }
 
 WINDOW_TEST(frames_go_on_when_the_swapchain_changes)

@@ -53,6 +53,8 @@ static bool allocate(const struct gles_drawable *drawable, VkExtent2D size, uint
         .levels = drawable->info.mipmapped ? 1 + log2_floor(size.width | size.height) : 1};
     *out = (struct buffers){.color = gpu_image_create(device, &info)};
     bool made = out->color;
+    if (made)
+        out->color->drawn_in_parts = drawable->info.top_down;
     info.levels = 1;
     info.samples = drawable->info.samples;
     if (made && info.samples) {
@@ -77,6 +79,9 @@ static void replace(struct gles_drawable *drawable, struct buffers buffers)
     drawable->color = buffers.color;
     drawable->multisampled = buffers.multisampled;
     drawable->depth_stencil = buffers.depth_stencil;
+    drawable->confined = false;
+    if (buffers.color)
+        drawable->changed = (VkRect2D){.extent = {buffers.color->info.width, buffers.color->info.height}};
 }
 
 struct gles_drawable *gles_drawable_create(struct gpu_device *device, const struct gles_drawable_info *info)
@@ -265,6 +270,7 @@ bool gles_end_frame(struct gles_context *ctx, bool preserve, struct gpu_image *i
     gpu_flush(stream);
     drawable->size_due = true;
     drawable->holds_frame = !moved;
+    drawable->confined = false;
     gles_dirty(ctx, GLES_DIRTY_FRAMEBUFFER);
     gles_leave(ctx);
     return moved;

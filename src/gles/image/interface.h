@@ -33,7 +33,8 @@ const struct gles_target *gles_describe_target(struct gles_context *ctx);
  * date with the resolved colours, unless the caller is about to overwrite them all. May unlock. */
 void gles_refill_samples(struct gles_context *ctx, bool overwritten);
 
-/* The part of the target that the scissor test leaves, as it is stored; it may be empty. */
+/* The part of the draw target that the scissor test and a window's damage region leave, as it is stored; it
+ * may be empty. Whatever writes to a window asks here first, and the window counts that part as changed. */
 VkRect2D gles_scissored_area(const struct gles_context *ctx, const struct gles_target *target);
 
 enum gles_sampling {

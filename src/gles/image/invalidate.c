@@ -15,7 +15,8 @@ static void discard(struct gles_context *ctx, struct gles_binding binding, uint3
 {
     struct gles_plane plane = gles_plane_at(binding, point);
     struct gpu_view *view = plane.format ? gpu_attachment_view(plane.slice) : NULL;
-    if (!view)
+    /* A window's colours outside its damage region are kept. */
+    if (!view || (point < GLES_DEPTH && binding.drawable && binding.drawable->confined))
         return;
     if (point < GLES_DEPTH) {
         /* Where samples are resolved into the plane, it keeps what the open pass has drawn. */

@@ -40,11 +40,3 @@ void gles_tell_orientation(const struct gles_target *target, struct glsl_driver_
     block->rows[0] = target->turns & GPU_WINDOW_MIRRORED ? (float)size.width : reversed ? -1 : 1;
     block->rows[1] = reversed ? (float)size.height : 0;
 }
-
-VkRect2D gles_scissored_area(const struct gles_context *ctx, const struct gles_target *target)
-{
-    VkExtent2D size = gles_target_size(target);
-    VkRect2D area =
-        ctx->state.scissor_test ? gles_clip_box(ctx->state.scissor, size) : (VkRect2D){.extent = size};
-    return target->top_down ? gles_window_area(area, size, target->turns) : area;
-}

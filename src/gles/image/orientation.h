@@ -3,6 +3,7 @@
 #pragma once
 
 #include "gles/image/interface.h"
+#include "gpu/area.h"
 #include "gpu/turn.h"
 
 /* As GL sees it. */

@@ -66,6 +66,10 @@ struct gles_drawable {
     bool size_due;
     bool holds_frame;  /* `color` has the frame that ended last */
     uint32_t repaints; /* frames in a row that nothing read, and that one pass drew from nothing */
+    /* As they are stored. What is drawn outside `damage` is cut off if the frame is `confined`. Whoever shows
+     * the frames empties `changed`. */
+    VkRect2D damage, changed;
+    bool confined;
 };
 
 /* Whether the device can draw to the formats with that many samples; the size is not looked at. */
@@ -84,6 +88,9 @@ bool gles_drawable_resize(struct gles_drawable *drawable, struct gles_context *c
 /* The same for a drawable that is current nowhere. The copy is recorded in the stream, whose lock is held. */
 bool gles_drawable_resize_idle(struct gles_drawable *drawable, struct gpu_stream *stream, VkExtent2D size);
 
+/* Confines the rest of the frame of the context's draw drawable to the rectangle round the boxes, each of
+ * which is x, y, width and height. With none it may draw anywhere. */
+void gles_set_damage(struct gles_context *ctx, const GLint *boxes, uint32_t count);
 /* Stores the context's draw drawable with other turns, between frames. Its colours stay, as GL sees them. If
  * memory runs out it keeps its turns. The caller holds no lock. */
 void gles_drawable_turn(struct gles_context *ctx, uint32_t turns);
