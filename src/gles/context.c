@@ -29,6 +29,7 @@ struct gles_context *gles_context_create(struct gpu_device *device, const struct
     ctx->debug_context = info->debug;
     ctx->robust_access = info->robust_access;
     ctx->notify_reset = info->notify_reset;
+    ctx->draw.trusts_blocks = device->has.pipeline_robustness && !info->robust_access;
     ctx->draw.mode = GLES_NO_MODE;
     ctx->compiler_threads = UINT32_MAX;
     snprintf(ctx->renderer, sizeof(ctx->renderer), "vkegl (%s)", device->adapter->properties.deviceName);

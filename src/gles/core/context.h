@@ -146,6 +146,9 @@ struct gles_draw_cache {
     uint32_t converted_inputs; /* the copies that become 32-bit components */
     uint32_t record_size;      /* of one vertex's copies together */
     bool textures_volatile, as_list;
+    /* Pipelines do not check reads of uniforms for range. Shaders clamp their indices, so that is safe until
+     * the program first binds a buffer that is too small. */
+    bool trusts_blocks;
 };
 
 /* How ES 1.1 takes part in a draw. */

@@ -124,6 +124,11 @@ static enum gpu_outcome record(struct gles_context *ctx, const struct gles_draw 
         dirty |= GLES_DIRTY_PIPELINE;
     if (dirty & GLES_DIRTY_ARRAYS)
         ctx->draw.index_count = 0;
+    if (dirty & GLES_DIRTY_BLOCKS && ctx->draw.trusts_blocks && gles_has_short_block(ctx)) {
+        ctx->draw.trusts_blocks = false;
+        gles_dirty(ctx, GLES_DIRTY_PIPELINE); /* also for a fresh start */
+        dirty |= GLES_DIRTY_PIPELINE;
+    }
 
     enum gpu_outcome outcome = dirty & GLES_DIRTY_PIPELINE ? gles_bind_pipeline(ctx, captures) : GPU_DONE;
     if (outcome != GPU_DONE)

@@ -102,6 +102,8 @@ static inline int64_t gles_vertex_shift(const struct gles_context *ctx, const st
 struct glsl_driver_block gles_driver_block(const struct gles_context *ctx);
 /* Points a descriptor at scratch memory that holds `data`, or zeros. Both are false when memory runs out. */
 bool gles_describe_copy(struct gles_context *ctx, const void *data, uint32_t size, union gpu_descriptor *out);
+/* Whether a uniform block has a buffer that is too small for it. */
+bool gles_has_short_block(const struct gles_context *ctx);
 /* A descriptor for each of the executable's uniform blocks. */
 bool gles_describe_blocks(struct gles_context *ctx, union gpu_descriptor *out);
 

@@ -66,7 +66,7 @@ enum gpu_outcome gles_bind_pipeline(struct gles_context *ctx, bool capturing)
         multisampled && state->alpha_to_coverage && executable->program->outputs & 1;
     pipeline->masked_samples =
         multisampled && state->sample_coverage ? masked_samples(state, target->samples) : 0;
-    pipeline->unchecked_buffers = ctx->device->has.pipeline_robustness && !ctx->robust_access;
+    pipeline->unchecked_buffers = cache->trusts_blocks;
     pipeline->opaque_targets = pipeline->blend.enable ? target->opaque : 0;
     pipeline->window = target->turns | (target->keeps_alpha ? GPU_WINDOW_OPAQUE : 0);
     pipeline->unwritten_targets = (executable->signed_outputs ^ target->signed_colors) |
@@ -137,6 +137,17 @@ bool gles_describe_copy(struct gles_context *ctx, const void *data, uint32_t siz
     void *to = gpu_scratch(&ctx->stream, size, (uint32_t)alignment, &out->buffer.span);
     out->buffer.size = size;
     return to && (data ? memcpy(to, data, size) : memset(to, 0, size));
+}
+
+bool gles_has_short_block(const struct gles_context *ctx)
+{
+    const struct gles_executable *executable = ctx->executable;
+    for (uint32_t i = 0; i < executable->block_count; i++) {
+        GLsizeiptr available = gles_range_size(&ctx->uniform_buffers[executable->blocks[i].binding]);
+        if (available && available < (GLsizeiptr)executable->blocks[i].size)
+            return true;
+    }
+    return false;
 }
 
 /* GL leaves reads from a block that has no buffer undefined; here they give zeros. */
