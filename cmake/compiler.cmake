@@ -16,7 +16,8 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
-add_compile_definitions(_GNU_SOURCE VKEGL_VERSION="${PROJECT_VERSION}")
+# In 32 bits, stat fails without the second on a file with a large inode number.
+add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64 VKEGL_VERSION="${PROJECT_VERSION}")
 add_compile_options(-Wall -Wextra -Wshadow -ffunction-sections -fdata-sections -fno-plt
                     -Wstrict-prototypes -Wmissing-prototypes -Werror=implicit-function-declaration)
 add_link_options(LINKER:--gc-sections LINKER:--as-needed LINKER:--enable-new-dtags)

@@ -9,10 +9,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define BASIC(text, of, width, height, has, gl_type, gl_scalar)                                \
-    {                                                                                          \
-        .name = text, .kind = KIND_##of, .columns = width, .rows = height, .contents = has,    \
-        .scalars = (width) * (height), .fields = 1, .gl = {gl_type, gl_scalar, width, height}, \
+#define BASIC(text, of, width, height, has, gl_type, gl_scalar)                                          \
+    {                                                                                                    \
+        .name = text, .kind = KIND_##of, .columns = width, .rows = height, .contents = has,              \
+        .scalars = (width) * (height), .fields = 1, .gl = {gl_type, gl_scalar, width, height, 0, false}, \
     }
 
 #define VECTORS(of, scalar, prefix, has, gl)                                                             \
