@@ -231,7 +231,7 @@ static void print_device(const json_t *device, size_t number, bool brief)
     printf("  Fallbacks in use:%s\n", json_array_size(fallbacks) ? "" : " none");
     for (size_t i = 0; i < json_array_size(fallbacks); i++) {
         const json_t *fallback = json_array_get(fallbacks, i);
-        printf("    %-18s %s%s\n", text_of(fallback, "name"), text_of(fallback, "effect"),
+        printf("    %-19s %s%s\n", text_of(fallback, "name"), text_of(fallback, "effect"),
                json_is_true(json_object_get(fallback, "forced")) ? " (VKEGL_DISABLE)" : "");
     }
     print_workarounds(json_object_get(device, "workarounds"));
