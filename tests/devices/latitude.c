@@ -76,6 +76,18 @@ POSING_TEST(a_shadow_reference_is_clamped_for_fixed_point_depths_only)
         assert_rect((int)i * 16, 0, 16, SURFACE_SIZE, draws[i].color);
 }
 
+POSING_TEST(depth_that_is_read_as_a_colour_has_a_defined_alpha)
+{
+    pose_es3("1", NULL, NULL);
+    GLuint texture = create_shadow_map(GL_DEPTH_COMPONENT16, 1);
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_COMPARE_MODE, GL_NONE);
+    draw_texture(texture);
+    assert_surface(RED);
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_SWIZZLE_G, GL_RED);
+    draw_texture(texture);
+    assert_surface(YELLOW);
+}
+
 static void set_border(float red, float green, float blue, float alpha)
 {
     glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_S, GL_CLAMP_TO_BORDER);

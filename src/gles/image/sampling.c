@@ -166,6 +166,10 @@ static struct gpu_view *view_of(struct gles_texture *texture, struct gpu_slice s
         int swizzle = source == GL_ZERO  ? VK_COMPONENT_SWIZZLE_ZERO
                       : source == GL_ONE ? VK_COMPONENT_SWIZZLE_ONE
                                          : stored[source - GL_RED];
+        /* Vulkan leaves ONE undefined for depth, but gives depth an alpha of 1. lavapipe 22.3 cannot move
+         * that to another channel. */
+        if (depth && c == 3 && swizzle == VK_COMPONENT_SWIZZLE_ONE)
+            swizzle = VK_COMPONENT_SWIZZLE_A;
         info.swizzle[c] = swizzle == VK_COMPONENT_SWIZZLE_R + c ? VK_COMPONENT_SWIZZLE_IDENTITY : swizzle;
     }
     return gpu_image_view(slice.image, &info);

@@ -1,5 +1,5 @@
 /* A custom or opaque black border is undefined with a swizzled view, unless the sampler is told the swizzle.
- * The validation layer does not check that. */
+ * So is a depth view whose alpha is ONE. The validation layer checks neither. */
 #include "layer/strict/strict.h"
 
 #include <string.h>
@@ -44,6 +44,9 @@ static struct sampler note_on_Sampler(const VkSamplerCreateInfo *info)
 
 static VkComponentMapping note_on_ImageView(const VkImageViewCreateInfo *info)
 {
+    if (info->subresourceRange.aspectMask != VK_IMAGE_ASPECT_COLOR_BIT &&
+        info->components.a == VK_COMPONENT_SWIZZLE_ONE)
+        strict_finding("depth-swizzle", "a swizzle of ONE is undefined for depth and stencil");
     return plain(info->components);
 }
 
