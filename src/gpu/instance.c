@@ -106,7 +106,9 @@ static bool describe_adapter(VkPhysicalDevice handle, struct gpu_adapter *adapte
     *adapter = (struct gpu_adapter){.handle = handle};
     vkGetPhysicalDeviceProperties(handle, &adapter->properties);
     VkQueueFamilyProperties families[16];
-    uint32_t count = COUNT_OF(families);
+    uint32_t count = 0;
+    vkGetPhysicalDeviceQueueFamilyProperties(handle, &count, NULL);
+    count = MIN(count, COUNT_OF(families));
     vkGetPhysicalDeviceQueueFamilyProperties(handle, &count, families);
     bool draws = false;
     for (uint32_t i = 0; i < count && !adapter->computes; i++) {
