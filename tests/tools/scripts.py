@@ -12,6 +12,10 @@ MOCK_CTS = """#!/bin/sh
 echo "Test case '$(cat cases.txt)'.."
 echo "  Pass ($*)"
 """
+BLIND_CTS = """echo "Test case 'case'.."
+echo "$LOG"
+echo "  Fail (Image comparison failed)"
+"""
 
 
 class Scripts(CommandTest):
@@ -65,6 +69,24 @@ class Scripts(CommandTest):
                              "-o", self.folder / "out")
             results = (self.folder / "out/results.tsv").read_text()
             self.assertRegex(results, rf"^{module}\tPass\t0\t.* --deqp-surface-width={size} .*\n$")
+
+    def test_without_pixels_cts_run_still_counts_refused_pipelines(self):
+        for name in "libEGL.so", "libGLESv2.so":
+            self.touch(name)
+        self.touch("modules/gles2/deqp-gles2").write_text(BLIND_CTS)
+        self.touch("list").write_text("case")
+        command = (TOOLS / "cts-run", "gles2", "--cts", self.folder, "--lib", self.folder, "--list", "list",
+                   "-o", "out", "--no-pixels", "--launcher", "sh -e")
+        self.assertIn("1 Unjudged", self.run_command(*command, LOG=""))
+        output = self.run_command(*command, status=1, LOG="vkCreateGraphicsPipelines failed with VkResult -3")
+        self.assertIn("1 with vkCreateGraphicsPipelines failed", output)
+
+    def test_real_drivers_refuses_a_wrong_command_line_before_it_fetches_anything(self):
+        for arguments, message in [(["mali"], "no driver named mali"), (["--every", "0"], "above 0"),
+                                   (["--cts", "nowhere"], "no build of the CTS"), (["--all"], "no option")]:
+            self.assertIn(message, self.run_command(TOOLS / "real-drivers", "--folder", "new", *arguments,
+                                                    status=2))
+        self.assertFalse((self.folder / "new").exists())
 
     def test_the_settings_of_cts_run_find_a_hazard_between_submissions(self):
         variables = runpy.run_path(str(TOOLS / "cts-run"))["validation_variables"]()
