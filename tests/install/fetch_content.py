@@ -26,6 +26,6 @@ class FetchContent(CommandTest):
         self.assertEqual(self.build(f"-DVKEGL_URL={origin.as_uri()}", "-DVKEGL_WERROR=ON", *without),
                          {"libEGL.so.1", "libGLESv2.so.2"})
         self.assertEqual(self.build("-DVKEGL_APK_NAMES=ON"), {"libEGL_vkegl.so", "libGLESv2_vkegl.so"})
-        libraries = self.folder.glob("build/**/lib/vkegl/lib*_vkegl.so")
-        segments = self.run_command("readelf", "-lW", *libraries, *self.folder.glob("build/**/libvkegl-core.so"))
+        libraries = self.folder.glob("build/**/lib/vkegl/lib*vkegl*.so")
+        segments = self.run_command("readelf", "-lW", *libraries)
         self.assertEqual(set(re.findall(r"LOAD .* (0x\w+)\n", segments)), {hex(16 << 10)})
