@@ -78,6 +78,8 @@ class Scripts(CommandTest):
         command = (TOOLS / "cts-run", "gles2", "--cts", self.folder, "--lib", self.folder, "--list", "list",
                    "-o", "out", "--no-pixels", "--launcher", "sh -e")
         self.assertIn("1 Unjudged", self.run_command(*command, LOG=""))
+        self.run_command(*command, LOG="vkGetQueryPoolResults failed with VkResult 1")
+        self.run_command(*command, status=1, LOG="vkGetQueryPoolResults failed with VkResult -4")
         output = self.run_command(*command, status=1, LOG="vkCreateGraphicsPipelines failed with VkResult -3")
         self.assertIn("1 with vkCreateGraphicsPipelines failed", output)
 
