@@ -197,6 +197,18 @@ bool gpu_allocate(struct gpu_device *device, const VkMemoryRequirements *require
            (use == GPU_MEMORY_TRANSIENT && gpu_allocate(device, requirements, GPU_MEMORY_IMAGE, allocation));
 }
 
+bool gpu_allocate_for_image(struct gpu_device *device, VkImage image, enum gpu_memory_use use,
+                            struct gpu_allocation *allocation)
+{
+    VkMemoryRequirements requirements;
+    device->vk.vkGetImageMemoryRequirements(device->handle, image, &requirements);
+    return gpu_allocate(device, &requirements, use, allocation) &&
+           gpu_check(
+               device,
+               device->vk.vkBindImageMemory(device->handle, image, allocation->memory, allocation->offset),
+               "vkBindImageMemory");
+}
+
 /* One empty block is kept, so that making and destroying one object over and over costs no driver call. */
 static void trim(struct gpu_device *device, struct gpu_block *emptied)
 {

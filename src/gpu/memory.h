@@ -21,5 +21,8 @@ struct gpu_allocation {
 
 bool gpu_allocate(struct gpu_device *device, const VkMemoryRequirements *requirements,
                   enum gpu_memory_use use, struct gpu_allocation *allocation);
+/* Allocates and binds. Free the allocation even if it fails. */
+bool gpu_allocate_for_image(struct gpu_device *device, VkImage image, enum gpu_memory_use use,
+                            struct gpu_allocation *allocation);
 /* Accepts a zeroed allocation. */
 void gpu_free(struct gpu_device *device, struct gpu_allocation *allocation);
