@@ -68,16 +68,10 @@ static bool is_possible(const struct gpu_device *device, const VkImageCreateInfo
 
 static bool bind_memory(struct gpu_device *device, struct gpu_image *image)
 {
-    VkMemoryRequirements requirements;
-    device->vk.vkGetImageMemoryRequirements(device->handle, image->handle, &requirements);
-    image->resource.weight = (uint32_t)MIN(requirements.size, UINT32_MAX);
-    struct gpu_allocation *allocation = &image->allocation;
-    return gpu_allocate(device, &requirements,
-                        image->info.transient ? GPU_MEMORY_TRANSIENT : GPU_MEMORY_IMAGE, allocation) &&
-           gpu_check(device,
-                     device->vk.vkBindImageMemory(device->handle, image->handle, allocation->memory,
-                                                  allocation->offset),
-                     "vkBindImageMemory");
+    enum gpu_memory_use use = image->info.transient ? GPU_MEMORY_TRANSIENT : GPU_MEMORY_IMAGE;
+    bool bound = gpu_allocate_for_image(device, image->handle, use, &image->allocation);
+    image->resource.weight = (uint32_t)MIN(image->allocation.size, UINT32_MAX);
+    return bound;
 }
 
 struct gpu_image *gpu_image_create(struct gpu_device *device, const struct gpu_image_info *info)
