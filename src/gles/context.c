@@ -34,6 +34,7 @@ struct gles_context *gles_context_create(struct gpu_device *device, const struct
     ctx->compiler_threads = UINT32_MAX;
     snprintf(ctx->renderer, sizeof(ctx->renderer), "vkegl (%s)", device->adapter->properties.deviceName);
     gpu_stream_init(&ctx->stream, device, &ctx->share->lock);
+    ctx->stream.robust = info->robust_access;
     gles_dirty(ctx, GLES_DIRTY_ALL);
     gles_limits_init(ctx);
     gles_state_init(ctx);

@@ -39,7 +39,8 @@ static inline bool gles_buffer_holds(const struct gles_buffer *buffer, GLintptr 
 void gles_buffer_write(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset, GLsizeiptr size,
                        const void *data);
 /* Call this before telling the GPU to write a range of `storage`. */
-void gles_buffer_define(struct gles_buffer *buffer, GLintptr offset, GLsizeiptr size);
+void gles_buffer_define(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset,
+                        GLsizeiptr size);
 
 /* How many bytes of its buffer an indexed binding covers now. */
 static inline GLsizeiptr gles_range_size(const struct gles_buffer_range *range)

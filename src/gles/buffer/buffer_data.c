@@ -28,8 +28,10 @@ static bool covers_contents(const struct gles_buffer *buffer, GLintptr offset, G
     return offset <= buffer->defined_start && offset + size >= buffer->defined_end;
 }
 
-void gles_buffer_define(struct gles_buffer *buffer, GLintptr offset, GLsizeiptr size)
+void gles_buffer_define(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset,
+                        GLsizeiptr size)
 {
+    (void)ctx;
     ASSERT(gles_buffer_holds(buffer, offset, size));
     if (!size)
         return;
@@ -111,10 +113,10 @@ static NOINLINE void write_unlocked(struct gles_context *ctx, struct gles_buffer
         gles_out_of_memory(ctx);
         return;
     }
-    gles_buffer_define(buffer, offset, size);
+    gles_buffer_define(ctx, buffer, offset, size);
     copy_bytes(ctx, to->data + (in_place ? offset : 0), data, size);
     if (!in_place && gles_buffer_holds(buffer, offset, size)) {
-        gles_buffer_define(buffer, offset, size); /* it may have been respecified */
+        gles_buffer_define(ctx, buffer, offset, size); /* it may have been respecified */
         gpu_copy_buffer(&ctx->stream, (struct gpu_span){to, 0}, (struct gpu_span){buffer->storage, offset},
                         size);
     }
@@ -138,7 +140,7 @@ void gles_buffer_write(struct gles_context *ctx, struct gles_buffer *buffer, GLi
         return;
     }
     memcpy(to, data, size);
-    gles_buffer_define(buffer, offset, size);
+    gles_buffer_define(ctx, buffer, offset, size);
 }
 
 static bool is_usage(const struct gles_context *ctx, GLenum usage)
@@ -225,7 +227,7 @@ static void copy(struct gles_context *ctx, struct gles_buffer *from, GLintptr fr
         gles_buffer_write(ctx, to, to_offset, size, source->data + from_offset);
         gpu_unref(source);
     } else {
-        gles_buffer_define(to, to_offset, size);
+        gles_buffer_define(ctx, to, to_offset, size);
         gpu_copy_buffer(&ctx->stream, (struct gpu_span){from->storage, from_offset},
                         (struct gpu_span){to->storage, to_offset}, size);
     }
@@ -358,7 +360,7 @@ static void flush_mapped(struct gles_context *ctx, struct gles_buffer *buffer, G
     if (staging)
         gles_buffer_write(ctx, buffer, buffer->map_offset + offset, length, staging->data + offset);
     else
-        gles_buffer_define(buffer, buffer->map_offset + offset, length);
+        gles_buffer_define(ctx, buffer, buffer->map_offset + offset, length);
     gpu_unref(staging);
 }
 

@@ -90,6 +90,12 @@ struct gles_limits {
     GLfloat point_size[2], line_width[2], anisotropy, lod_bias;
 };
 
+/* See gles/buffer/conversion.h. */
+struct gles_conversions {
+    struct gles_conversion *newest, *oldest;
+    uint64_t bytes;
+};
+
 struct gles_share {
     /* It favours the thread that has the group's only context current. */
     struct biased_lock lock;
@@ -97,6 +103,7 @@ struct gles_share {
     struct gles_names buffers, textures, samplers, renderbuffers, syncs;
     struct gles_names programs; /* and shaders */
     uint64_t storage_stamp;     /* counts changes to the storage of images that may be attached */
+    struct gles_conversions conversions;
 };
 
 struct gles_pixel_store {
@@ -133,7 +140,7 @@ struct gles_state {
     uint8_t primitive_restart, rasterizer_discard, multisample, depth_write, alpha_to_coverage;
 };
 
-/* What the last draw worked out, valid while the dirty bits say so. It holds no references. */
+/* What the last draw worked out, valid while the dirty bits say so. Only `kept` holds references. */
 struct gles_draw_cache {
     const struct gles_target *target;
     union gpu_descriptor descriptors[GPU_MAX_BINDINGS];
@@ -144,11 +151,18 @@ struct gles_draw_cache {
      */
     uint32_t direct_inputs, vertex_copies, instance_copies, constant_inputs;
     uint32_t converted_inputs; /* the copies that become 32-bit components */
+    uint32_t buffer_copies;    /* the copies that are not of client arrays */
     uint32_t record_size;      /* of one vertex's copies together */
     bool textures_volatile, as_list;
     /* Pipelines do not check reads of uniforms for range. Shaders clamp their indices, so that is safe until
      * the program first binds a buffer that is too small. */
     bool trusts_blocks;
+    /* Conversions that are read in place of their buffers: by some of the direct inputs, and as indices. */
+    struct {
+        uint32_t mask;
+        struct gpu_span inputs[GLES_MAX_ATTRIBUTES];
+        struct gpu_buffer *indices;
+    } kept;
 };
 
 /* How ES 1.1 takes part in a draw. */

@@ -82,7 +82,8 @@ void gles_finish_capture(struct gles_context *ctx, const struct gles_draw *draw,
         ctx->stream.failed = true;
     for (uint32_t i = 0; i < capture->gpu.count; i++) {
         const struct gpu_range *range = &capture->gpu.ranges[i];
-        gles_buffer_define(feedback->ranges[i].buffer, (GLintptr)range->span.offset, (GLsizeiptr)range->size);
+        gles_buffer_define(ctx, feedback->ranges[i].buffer, (GLintptr)range->span.offset,
+                           (GLsizeiptr)range->size);
     }
     feedback->vertices += vertex_total(draw);
     if (ctx->feedback_query)

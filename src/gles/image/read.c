@@ -126,7 +126,7 @@ static bool read_on_gpu(struct gles_context *ctx, const struct gles_plane *sourc
             return true;
     }
     if (gles_buffer_holds(transfer->buffer, (GLintptr)transfer->offset, (GLsizeiptr)transfer->size)) {
-        gles_buffer_define(transfer->buffer, (GLintptr)transfer->offset, (GLsizeiptr)transfer->size);
+        gles_buffer_define(ctx, transfer->buffer, (GLintptr)transfer->offset, (GLsizeiptr)transfer->size);
         layout.span.buffer = transfer->buffer->storage;
         gpu_copy_to_buffer(&ctx->stream, &box, &layout);
     }
