@@ -2,6 +2,7 @@
 #include "gpu/setup.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* Buffers come in four sizes to each power of two, so that a freed one suits the next request. */
 #define SMALLEST_LOG 8
@@ -9,6 +10,9 @@
 #define CLASS_COUNT ((LARGEST_LOG - SMALLEST_LOG) * 4 + 1)
 #define MAX_CACHED_BYTES (64u << 20)
 #define BOOKKEEPING_BYTES 512
+/* The longest stride that every device allows. A smaller buffer needs only its own size as slack, since two
+ * vertices make it longer than their stride. */
+#define MOST_SLACK 2048
 
 struct gpu_buffer_cache {
     struct lock lock;
@@ -74,28 +78,24 @@ static NOINLINE struct gpu_buffer *make_buffer(struct gpu_device *device, VkDevi
     struct gpu_buffer *buffer = size <= UINT32_MAX / 2 + 1 ? calloc(1, sizeof(*buffer)) : NULL;
     if (!buffer)
         return NULL;
-    *buffer = (struct gpu_buffer){.resource.device = device, .size = size, .use = use};
+    /* A round total leaves the driver no reason to bind more memory than gpu_clear_buffer can reach. */
+    VkDeviceSize total = align_up(size + MIN(size, MOST_SLACK), BIT(SMALLEST_LOG));
+    *buffer = (struct gpu_buffer){
+        .resource.device = device, .size = size, .slack = (uint32_t)(total - size), .use = use};
     VkBufferCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
-        .size = size,
+        .size = total,
         .usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT |
                  VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT |
                  VK_BUFFER_USAGE_INDEX_BUFFER_BIT | VK_BUFFER_USAGE_VERTEX_BUFFER_BIT,
     };
     if (device->has.transform_feedback)
         info.usage |= VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT;
-    if (GPU_CREATE(device, Buffer, &info, &buffer->handle)) {
-        VkMemoryRequirements requirements;
-        device->vk.vkGetBufferMemoryRequirements(device->handle, buffer->handle, &requirements);
-        struct gpu_allocation *allocation = &buffer->allocation;
-        if (gpu_allocate(device, &requirements, use, allocation) &&
-            gpu_check(device,
-                      device->vk.vkBindBufferMemory(device->handle, buffer->handle, allocation->memory,
-                                                    allocation->offset),
-                      "vkBindBufferMemory")) {
-            buffer->data = allocation->mapped;
-            return buffer;
-        }
+    if (GPU_CREATE(device, Buffer, &info, &buffer->handle) &&
+        gpu_allocate_for_buffer(device, buffer->handle, use, &buffer->allocation)) {
+        buffer->data = buffer->allocation.mapped;
+        buffer->clean_from = total;
+        return buffer;
     }
     destroy_buffer(buffer);
     return NULL;
@@ -120,9 +120,24 @@ struct gpu_buffer *gpu_buffer_create(struct gpu_device *device, VkDeviceSize siz
     if (!buffer)
         return NULL;
     gpu_resource_init(&buffer->resource, device, recycle_buffer);
-    buffer->resource.weight = (uint32_t)size + BOOKKEEPING_BYTES;
+    buffer->resource.weight = (uint32_t)size + buffer->slack + BOOKKEEPING_BYTES;
+    /* All earlier work on it has passed, so no barrier need wait for that. */
+    buffer->history = (struct gpu_buffer_history){0};
     buffer->written = 0;
+    buffer->clean_from = MAX(buffer->clean_from, size);
     return buffer;
+}
+
+bool gpu_buffer_clear(struct gpu_buffer *buffer, VkDeviceSize offset)
+{
+    VkDeviceSize size = buffer->allocation.size - offset;
+    if (!gpu_buffer_fetch(buffer, offset, size))
+        return false;
+    memset(buffer->data + offset, 0, size);
+    if (!gpu_buffer_publish(buffer, offset, size))
+        return false;
+    buffer->clean_from = offset;
+    return true;
 }
 
 bool gpu_buffers_init(struct gpu_device *device)

@@ -1,5 +1,5 @@
-/* A mapped VkBuffer that serves every purpose. Each has a VkBuffer of its own, so that robust access keeps
- * a stray index inside it. */
+/* A buffer that serves every purpose. Each has a VkBuffer of its own, so that robust access keeps a stray
+ * index inside it. Its use decides whether the CPU can write and read it: see gpu/memory.h. */
 #pragma once
 
 #include "gpu/buffer_history.h"
@@ -9,8 +9,12 @@
 struct gpu_buffer {
     struct gpu_resource resource;
     VkBuffer handle;
-    uint8_t *data;
+    uint8_t *data;     /* NULL if it is not mapped */
     VkDeviceSize size; /* at least what was asked for */
+    /* How far the VkBuffer goes on after that. Robust access may round a vertex buffer's range down to whole
+     * strides, which would cut off the last of the interleaved vertices. */
+    uint32_t slack;
+    VkDeviceSize clean_from; /* the bytes from here on hold nothing that an earlier owner left */
     enum gpu_memory_use use;
     struct gpu_allocation allocation;
     /* The GPU's writes: how many open batches have one, and the last flushed batch that has. Guarded by the
@@ -27,6 +31,38 @@ static inline bool gpu_buffer_is_stale(const struct gpu_buffer *buffer)
     return buffer->open_writes || (buffer->written && !gpu_passed(buffer->resource.device, buffer->written));
 }
 
+/* Whether the CPU can write bytes that no recorded work uses. Flushing memory that is not coherent also
+ * writes their neighbours, over whatever the GPU has put there since. */
+static inline bool gpu_buffer_is_writable(const struct gpu_buffer *buffer)
+{
+    return LIKELY(buffer->allocation.coherent) || (buffer->data && !gpu_buffer_is_stale(buffer));
+}
+
+/* Call the first before the CPU reads or writes a range of `data`, and the second after it has written. They
+ * do nothing for coherent memory. False when memory runs out. */
+static inline bool gpu_buffer_fetch(const struct gpu_buffer *buffer, VkDeviceSize offset, VkDeviceSize size)
+{
+    return LIKELY(buffer->allocation.coherent) || !buffer->written ||
+           gpu_sync_memory(buffer->resource.device, &buffer->allocation, offset, size, GPU_TO_HOST);
+}
+
+static inline bool gpu_buffer_publish(const struct gpu_buffer *buffer, VkDeviceSize offset, VkDeviceSize size)
+{
+    return LIKELY(buffer->allocation.coherent) ||
+           gpu_sync_memory(buffer->resource.device, &buffer->allocation, offset, size, GPU_TO_DEVICE);
+}
+
+/* Fetches all of a buffer that is not stale, so that later fetches cost nothing until the GPU writes again.
+ */
+static inline bool gpu_buffer_fetch_all(struct gpu_buffer *buffer)
+{
+    if (LIKELY(buffer->allocation.coherent))
+        return true;
+    bool fetched = gpu_buffer_fetch(buffer, 0, buffer->size);
+    buffer->written = fetched ? 0 : buffer->written;
+    return fetched;
+}
+
 /* A place in a buffer. It holds no reference. */
 struct gpu_span {
     struct gpu_buffer *buffer;
@@ -40,3 +76,5 @@ struct gpu_range {
 
 /* Thread safe. Cheap enough to call for each draw, because freed buffers are recycled. */
 struct gpu_buffer *gpu_buffer_create(struct gpu_device *device, VkDeviceSize size, enum gpu_memory_use use);
+/* Zeroes a mapped buffer from an offset to the end of its memory, all of which robust access may read. */
+bool gpu_buffer_clear(struct gpu_buffer *buffer, VkDeviceSize offset);

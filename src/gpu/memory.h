@@ -1,14 +1,18 @@
-/* Device memory, sub-allocated from large blocks. Thread safe. */
+/* Device memory, sub-allocated from large blocks. Thread safe; its lock is not held across the driver's
+ * calls. docs/memory.md says what goes where. */
 #pragma once
 
 #include "gpu/device.h"
 
-/* Those for buffers are mapped and coherent; Vulkan guarantees such a type for every buffer. */
 enum gpu_memory_use {
     GPU_MEMORY_IMAGE,
     GPU_MEMORY_TRANSIENT, /* a transient attachment: lazily allocated, or else as any image */
-    GPU_MEMORY_STATIC,    /* written seldom, read often by the GPU */
-    GPU_MEMORY_HOST,      /* streamed to the GPU, or read by the CPU */
+    /* For buffers: */
+    GPU_MEMORY_STATIC,       /* the GPU's own, which may be neither mapped nor readable */
+    GPU_MEMORY_SMALL_STATIC, /* the same, but readable if the GPU's own memory can be */
+    GPU_MEMORY_WRITE_ONCE,   /* mapped and coherent, and near the GPU if there is room */
+    GPU_MEMORY_HOST,         /* mapped and coherent: streamed to the GPU */
+    GPU_MEMORY_CACHED,       /* mapped and readable, but perhaps not coherent */
     GPU_MEMORY_USE_COUNT,
 };
 
@@ -16,13 +20,24 @@ struct gpu_allocation {
     struct gpu_block *block;
     VkDeviceMemory memory;
     VkDeviceSize offset, size;
-    uint8_t *mapped;
+    uint8_t *mapped; /* or NULL */
+    bool coherent;
+    bool readable; /* the CPU's caches hold it, or there was no such memory to be had */
 };
 
-bool gpu_allocate(struct gpu_device *device, const VkMemoryRequirements *requirements,
-                  enum gpu_memory_use use, struct gpu_allocation *allocation);
-/* Allocates and binds. Free the allocation even if it fails. */
+/* These allocate and bind. Free the allocation even if they fail. */
+bool gpu_allocate_for_buffer(struct gpu_device *device, VkBuffer buffer, enum gpu_memory_use use,
+                             struct gpu_allocation *allocation);
 bool gpu_allocate_for_image(struct gpu_device *device, VkImage image, enum gpu_memory_use use,
                             struct gpu_allocation *allocation);
 /* Accepts a zeroed allocation. */
 void gpu_free(struct gpu_device *device, struct gpu_allocation *allocation);
+
+/* Flushes or invalidates a range of an allocation that is mapped but not coherent, and some bytes on either
+ * side. False when memory runs out. */
+enum gpu_direction { GPU_TO_DEVICE, GPU_TO_HOST };
+bool gpu_sync_memory(struct gpu_device *device, const struct gpu_allocation *allocation, VkDeviceSize offset,
+                     VkDeviceSize size, enum gpu_direction direction);
+
+/* Whether the GPU draws a pass tile by tile, after all of its vertices. */
+bool gpu_is_tile_based(const struct gpu_device *device);

@@ -22,13 +22,21 @@ struct gpu_chunk {
     struct gpu_chunk *next; /* the one that was used longest ago */
 };
 
+static struct gpu_buffer *create_buffer(struct gpu_stream *stream, size_t size)
+{
+    struct gpu_buffer *buffer = gpu_buffer_create(stream->device, size, GPU_MEMORY_HOST);
+    if (buffer && stream->robust)
+        gpu_buffer_clear(buffer, 0);
+    return buffer;
+}
+
 static NOINLINE bool next_chunk(struct gpu_stream *stream)
 {
     struct gpu_chunk *current = stream->chunk, *chunk = current ? current->next : NULL;
     if (!chunk || gpu_busy(&chunk->buffer->resource)) {
         chunk = calloc(1, sizeof(*chunk));
         if (chunk)
-            chunk->buffer = gpu_buffer_create(stream->device, CHUNK_SIZE, GPU_MEMORY_HOST);
+            chunk->buffer = create_buffer(stream, CHUNK_SIZE);
         if (!chunk || !chunk->buffer) {
             free(chunk);
             return gpu_stream_fail(stream);
@@ -46,7 +54,7 @@ static NOINLINE bool next_chunk(struct gpu_stream *stream)
 
 static NOINLINE void *whole_buffer(struct gpu_stream *stream, size_t size, struct gpu_span *span)
 {
-    struct gpu_buffer *buffer = gpu_buffer_create(stream->device, size, GPU_MEMORY_HOST);
+    struct gpu_buffer *buffer = create_buffer(stream, size);
     bool kept = buffer ? gpu_use(stream, &buffer->resource) != NULL : gpu_stream_fail(stream);
     void *data = kept ? buffer->data : NULL;
     *span = (struct gpu_span){buffer, 0};

@@ -2,6 +2,8 @@
 #include "gpu/batch.h"
 #include "gpu/pass.h"
 
+#include <string.h>
+
 #define MAX_IDLE_READBACK (16u << 20)
 
 static bool is_volume(const struct gpu_image *image)
@@ -51,6 +53,19 @@ static bool pass_uses(struct gpu_stream *stream, struct gpu_resource *resource)
 bool gpu_pass_uses_buffer(struct gpu_stream *stream, struct gpu_buffer *buffer)
 {
     return pass_uses(stream, &buffer->resource);
+}
+
+bool gpu_fragments_use_buffer(struct gpu_stream *stream, struct gpu_buffer *buffer)
+{
+    const struct gpu_use *use = gpu_find_use(stream, &buffer->resource);
+    struct gpu_buffer_history history = use ? use->buffer.history : (struct gpu_buffer_history){0};
+    if (!history.write) {
+        struct lock *lock = gpu_order_lock(stream->device);
+        lock_acquire(lock);
+        history.reads |= buffer->history.reads;
+        lock_release(lock);
+    }
+    return history.reads & (BIT(GPU_READ_FRAGMENT_UNIFORMS) | BIT(GPU_READ_FRAGMENT_STORAGE));
 }
 
 bool gpu_pass_uses_image(struct gpu_stream *stream, struct gpu_image *image)
@@ -132,21 +147,56 @@ void *gpu_upload(struct gpu_stream *stream, const struct gpu_box *box, VkImageAs
     return copy_to_image(stream, &layout, box) ? layout.span.buffer->data + layout.span.offset : NULL;
 }
 
+/* Runs the open batch, which writes the buffer, and lets the CPU read that. May unlock. */
+static bool bring_back(struct gpu_stream *stream, struct gpu_buffer *buffer, VkDeviceSize size)
+{
+    uint64_t earlier = stream->serial, serial = gpu_flush(stream);
+    gpu_stream_wait(stream, serial, GPU_WAIT_FOREVER);
+    return serial != earlier && !stream->device->lost && gpu_buffer_fetch(buffer, 0, size);
+}
+
 const void *gpu_download(struct gpu_stream *stream, const struct gpu_box *box, VkImageAspectFlags aspect,
                          size_t size)
 {
     struct gpu_buffer *buffer = stream->readback;
     if (!buffer || buffer->size < size || buffer->size > MAX(size * 2, MAX_IDLE_READBACK)) {
         gpu_unref(buffer);
-        buffer = stream->readback = gpu_buffer_create(stream->device, size, GPU_MEMORY_HOST);
+        buffer = stream->readback = gpu_buffer_create(stream->device, size, GPU_MEMORY_CACHED);
     }
-    uint64_t earlier = stream->serial;
-    if (!buffer ||
-        !copy_to_buffer(stream, box, &(struct gpu_buffer_layout){.span.buffer = buffer, .aspect = aspect}))
-        return NULL;
-    uint64_t serial = gpu_flush(stream);
-    gpu_stream_wait(stream, serial, GPU_WAIT_FOREVER);
-    return serial != earlier && !stream->device->lost ? buffer->data : NULL;
+    struct gpu_buffer_layout layout = {.span.buffer = buffer, .aspect = aspect};
+    return buffer && copy_to_buffer(stream, box, &layout) && bring_back(stream, buffer, size) ? buffer->data
+                                                                                              : NULL;
+}
+
+struct gpu_buffer *gpu_download_buffer(struct gpu_stream *stream, struct gpu_buffer *buffer,
+                                       VkDeviceSize size)
+{
+    struct gpu_buffer *copy = gpu_buffer_create(stream->device, size, GPU_MEMORY_CACHED);
+    if (copy && copy_buffer(stream, (struct gpu_span){buffer, 0}, (struct gpu_span){copy, 0}, size) &&
+        bring_back(stream, copy, size))
+        return copy;
+    gpu_unref(copy);
+    return NULL;
+}
+
+bool gpu_clear_buffer(struct gpu_stream *stream, struct gpu_buffer *buffer, VkDeviceSize offset)
+{
+    if (gpu_buffer_is_writable(buffer))
+        return gpu_buffer_clear(buffer, offset);
+    /* A fill starts at a whole word. */
+    VkDeviceSize word = align_up(offset, 4);
+    if (word > offset) {
+        struct gpu_span from;
+        void *zeros = gpu_scratch(stream, 4, 4, &from);
+        if (!zeros || !copy_buffer(stream, from, (struct gpu_span){buffer, offset}, word - offset))
+            return false;
+        memset(zeros, 0, 4);
+    }
+    if (!gpu_buffer_access(stream, buffer, GPU_WRITE_COPY))
+        return false;
+    stream->device->vk.vkCmdFillBuffer(gpu_record(stream), buffer->handle, word, VK_WHOLE_SIZE, 0);
+    buffer->clean_from = offset;
+    return true;
 }
 
 void *gpu_patch_buffer(struct gpu_stream *stream, struct gpu_span to, size_t size)

@@ -35,6 +35,13 @@ void gpu_copy_to_buffer(struct gpu_stream *stream, const struct gpu_box *from,
 void gpu_copy_buffer(struct gpu_stream *stream, struct gpu_span from, struct gpu_span to, VkDeviceSize size);
 /* As gpu_upload, for a range of a buffer. */
 void *gpu_patch_buffer(struct gpu_stream *stream, struct gpu_span to, size_t size);
+/* As gpu_buffer_clear, for any buffer. It does not flush. */
+bool gpu_clear_buffer(struct gpu_stream *stream, struct gpu_buffer *buffer, VkDeviceSize offset);
+/* Waits, and returns a new buffer from which the CPU can read the first `size` bytes; or NULL. May unlock. */
+struct gpu_buffer *gpu_download_buffer(struct gpu_stream *stream, struct gpu_buffer *buffer,
+                                       VkDeviceSize size);
+/* Whether a copy into the buffer would have to wait for fragment shaders that read it. */
+bool gpu_fragments_use_buffer(struct gpu_stream *stream, struct gpu_buffer *buffer);
 /* Whether a copy into the buffer, or into some level of the image, would have to end the open pass. */
 bool gpu_pass_uses_buffer(struct gpu_stream *stream, struct gpu_buffer *buffer);
 bool gpu_pass_uses_image(struct gpu_stream *stream, struct gpu_image *image);

@@ -1,5 +1,7 @@
 /* Buffer objects: their names, bindings and parameters. */
+#include "gles/buffer/conversion.h"
 #include "gles/buffer/feedback.h"
+#include "gles/buffer/storage.h"
 #include "gles/buffer/vertex_array.h"
 #include "gles/entry_points.h"
 
@@ -39,6 +41,7 @@ static void destroy_buffer(struct gles_context *ctx, struct gles_object *object)
 {
     struct gles_buffer *buffer = (struct gles_buffer *)object;
     gles_buffer_unmap(ctx, buffer);
+    gles_drop_conversions(ctx, buffer);
     gpu_unref(buffer->storage);
     free(buffer);
 }
@@ -47,6 +50,8 @@ static void destroy_buffer(struct gles_context *ctx, struct gles_object *object)
 static bool find_or_create(struct gles_context *ctx, GLuint name, struct gles_buffer **out)
 {
     *out = gles_lookup(&ctx->share->buffers, name);
+    if (UNLIKELY(ctx->robust_access || ctx->share->contexts->next) && *out)
+        gles_buffer_adopt(ctx, *out);
     if (*out || !name)
         return true;
     *out = gles_object_create(ctx, &ctx->share->buffers, name, GL_BUFFER, sizeof(**out), destroy_buffer);
@@ -61,6 +66,9 @@ void gles_buffers_deinit(struct gles_context *ctx)
         GLES_REBIND(ctx, ctx->buffers[i], NULL);
     for (int i = 0; i < GLES_MAX_UNIFORM_BUFFERS; i++)
         GLES_REBIND(ctx, ctx->uniform_buffers[i].buffer, NULL);
+    FOR_EACH_BIT(i, ctx->draw.kept.mask)
+        gpu_unref(ctx->draw.kept.inputs[i].buffer);
+    gpu_unref(ctx->draw.kept.indices);
 }
 
 void gles_GenBuffers(struct gles_context *ctx, GLsizei count, GLuint *names)

@@ -11,11 +11,24 @@ struct gles_buffer {
     GLenum usage;
     uint32_t dirty_bits; /* what must be worked out again when `storage` changes */
 
+    /* What its past says about where its storage belongs. */
+    bool downloaded; /* the CPU has needed contents that it could not read; */
+    bool cpu_reads;  /* and again */
+    bool mapped_unsynchronized;
+    bool moved_by_gpu; /* `storage` got its first contents from a copy */
+
+    /* See conversion.h. */
+    struct map conversions; /* by the hash of the key */
+    uint64_t version;       /* counts changes to the contents */
+    uint32_t credit;        /* what draws have converted since the last change, less what was kept */
+    bool must_earn;         /* a conversion has been dropped or has failed */
+
     void *map_pointer; /* NULL unless mapped */
     GLintptr map_offset;
     GLsizeiptr map_length;
     GLbitfield map_access;
-    struct gpu_buffer *map_staging; /* if set, `map_pointer` is its memory, copied in when it is flushed */
+    /* Where `map_pointer` lies; unless that is `storage`, it holds a reference and a flush copies it in. */
+    struct gpu_span map_span;
 };
 
 void gles_buffers_deinit(struct gles_context *ctx);
@@ -25,9 +38,14 @@ struct gles_buffer *gles_bound_buffer(struct gles_context *ctx, GLenum target);
 /* Ends a mapping, if there is one, and drops what was staged. */
 void gles_buffer_unmap(struct gles_context *ctx, struct gles_buffer *buffer);
 
-/* A reference to the contents as they are now, for the CPU to read; NULL if the size is 0. May flush, and
- * unlocks if the GPU is still writing them. */
-struct gpu_buffer *gles_buffer_read(struct gles_context *ctx, struct gles_buffer *buffer);
+/* A reference to the contents as they are now, of which the CPU may read a range that is not empty. NULL when
+ * memory runs out. May flush, and unlocks if the GPU has still to write or copy them. */
+struct gpu_buffer *gles_buffer_read(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset,
+                                    GLsizeiptr size);
+/* Its first steps, which do not unlock. The one gives the storage or a kept copy of it, with no reference, or
+ * NULL if there is none that the CPU can read. The other is gpu_flush_writes for all of the share group. */
+struct gpu_buffer *gles_buffer_readable(struct gles_context *ctx, struct gles_buffer *buffer);
+uint64_t gles_flush_writes(struct gles_context *ctx, struct gpu_buffer *storage);
 
 /* For a range that was checked before the call unlocked. */
 static inline bool gles_buffer_holds(const struct gles_buffer *buffer, GLintptr offset, GLsizeiptr size)
@@ -38,7 +56,7 @@ static inline bool gles_buffer_holds(const struct gles_buffer *buffer, GLintptr 
 /* Replaces a range, if the buffer still holds it, without waiting. May flush, and may unlock. */
 void gles_buffer_write(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset, GLsizeiptr size,
                        const void *data);
-/* Call this before telling the GPU to write a range of `storage`. */
+/* Call this before telling the GPU to write a range of `storage`. It drops the buffer's conversions. */
 void gles_buffer_define(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset,
                         GLsizeiptr size);
 

@@ -1,6 +1,7 @@
 /* The steps of a draw, which draw.c puts in order. */
 #pragma once
 
+#include "gles/buffer/conversion.h"
 #include "gles/buffer/vertex_array.h"
 #include "gles/image/interface.h"
 
@@ -35,8 +36,10 @@ struct gles_copies {
         bool rewritten, as_list, last_first;
     } plan;
     struct gles_source sources[GLES_SOURCE_COUNT];
-    uint32_t buffer_sources;  /* mask of those with `storage` */
-    uint32_t lowest, highest; /* of the vertices; only if some are copied */
+    uint32_t buffer_sources;           /* mask of those with `storage` */
+    bool knows_range, knows_list;      /* from conversions that were kept */
+    uint32_t lowest, highest;          /* of the vertices; only if some are copied */
+    uint32_t sizes[GLES_SOURCE_COUNT]; /* of what was converted or scanned, for those in `buffer_sources` */
 
     bool empty; /* every index restarts the primitive */
     struct gpu_span inputs[GLES_MAX_ATTRIBUTES], indices;
@@ -86,6 +89,21 @@ uint64_t gles_input_copy_size(const struct gles_context *ctx, const struct gles_
                               const struct gles_copies *copies);
 bool gles_copy_inputs(struct gles_context *ctx, const struct gles_draw *draw, struct gles_copies *copies);
 bool gles_copy_indices(struct gles_context *ctx, const struct gles_draw *draw, struct gles_copies *copies);
+
+/* keep.c. True if it converted anything or unlocked, so that the draw must start again. */
+bool gles_keep_conversions(struct gles_context *ctx, const struct gles_draw *draw);
+
+/* Its steps. A key is false for what cannot be kept, or is too little to be worth it. The others may run
+ * without the lock. */
+
+bool gles_vertex_key(const struct gles_context *ctx, uint32_t input, struct gles_conversion_key *key);
+uint64_t gles_converted_size(const struct gles_context *ctx, uint32_t input, uint64_t source_size);
+void gles_convert_input(const struct gles_context *ctx, uint32_t input, const struct gles_source *source,
+                        uint8_t *to);
+bool gles_index_key(const struct gles_context *ctx, const struct gles_draw *draw,
+                    enum gles_conversion_kind kind, struct gles_conversion_key *key);
+uint64_t gles_converted_index_size(const struct gles_conversion_key *key);
+void gles_convert_indices(struct gles_conversion *conversion, const uint8_t *data);
 
 /* Where Vulkan reads an input that is not constant, as `pipeline` describes it and with the vertices
  * renumbered. */

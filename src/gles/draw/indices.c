@@ -3,6 +3,9 @@
 
 #include <string.h>
 
+/* A shorter list or range is worked out about as fast as it is looked up. */
+#define FEWEST_KEPT 256
+
 static const VkIndexType index_types[] = {VK_INDEX_TYPE_UINT8_EXT, VK_INDEX_TYPE_UINT16,
                                           VK_INDEX_TYPE_UINT32};
 
@@ -32,10 +35,9 @@ static inline uint32_t read_index(const uint8_t *data, uint32_t shift, uint32_t 
 }
 
 /* The index that restarts primitives, or a number that no index has. */
-static uint64_t restart_index(const struct gles_context *ctx, GLenum type)
+static uint64_t restart_index(bool restart, GLenum type)
 {
-    return type && ctx->state.primitive_restart ? UINT32_MAX >> (32 - (8 << gles_index_shift(type)))
-                                                : UINT64_MAX;
+    return type && restart ? UINT32_MAX >> (32 - (8 << gles_index_shift(type))) : UINT64_MAX;
 }
 
 static inline void scan(const uint8_t *data, uint32_t count, uint32_t shift, uint64_t restart,
@@ -51,6 +53,18 @@ static inline void scan(const uint8_t *data, uint32_t count, uint32_t shift, uin
     *highest = high;
 }
 
+/* Each call is compiled for its own size. */
+static inline void find_range(const uint8_t *data, uint32_t count, GLenum type, uint64_t restart,
+                              uint32_t *lowest, uint32_t *highest)
+{
+    if (type == GL_UNSIGNED_SHORT)
+        scan(data, count, 1, restart, lowest, highest);
+    else if (type == GL_UNSIGNED_INT)
+        scan(data, count, 2, restart, lowest, highest);
+    else
+        scan(data, count, 0, restart, lowest, highest);
+}
+
 bool gles_find_vertex_range(const struct gles_context *ctx, const struct gles_draw *draw,
                             struct gles_copies *copies)
 {
@@ -59,24 +73,56 @@ bool gles_find_vertex_range(const struct gles_context *ctx, const struct gles_dr
         copies->highest = draw->first + draw->count - 1;
         return true;
     }
-    const uint8_t *data = copies->sources[GLES_INDEX_SOURCE].data;
-    uint64_t restart = restart_index(ctx, draw->type);
-    uint32_t low = 0, high = 0;
-    /* Each call is compiled for its own size. */
-    if (draw->type == GL_UNSIGNED_SHORT)
-        scan(data, draw->count, 1, restart, &low, &high);
-    else if (draw->type == GL_UNSIGNED_INT)
-        scan(data, draw->count, 2, restart, &low, &high);
-    else
-        scan(data, draw->count, 0, restart, &low, &high);
+    if (!copies->knows_range) {
+        find_range(copies->sources[GLES_INDEX_SOURCE].data, draw->count, draw->type,
+                   restart_index(ctx->state.primitive_restart, draw->type), &copies->lowest,
+                   &copies->highest);
+        copies->sizes[GLES_INDEX_SOURCE] += draw->count << gles_index_shift(draw->type);
+    }
+    uint32_t low = copies->lowest, high = copies->highest;
     copies->lowest = CLAMP((int64_t)low + draw->base_vertex, 0, UINT32_MAX);
     copies->highest = CLAMP((int64_t)high + draw->base_vertex, 0, UINT32_MAX);
     return low <= high;
 }
 
+bool gles_index_key(const struct gles_context *ctx, const struct gles_draw *draw,
+                    enum gles_conversion_kind kind, struct gles_conversion_key *key)
+{
+    *key = (struct gles_conversion_key){.kind = kind,
+                                        .type = draw->type,
+                                        .restart = ctx->state.primitive_restart,
+                                        .robust = ctx->robust_access};
+    if (kind == GLES_WIDENED_INDICES) {
+        key->count = (uint32_t)ctx->vertex_array->elements->size;
+        return draw->type == GL_UNSIGNED_BYTE;
+    }
+    key->offset = (uint32_t)(uintptr_t)draw->indices;
+    key->count = draw->count;
+    if (kind == GLES_INDEX_LIST) {
+        key->mode = draw->mode;
+        key->last_first = gles_needs_reordering(ctx, draw->mode);
+    }
+    return draw->count >= FEWEST_KEPT;
+}
+
+static NOINLINE bool use_widened(struct gles_context *ctx, const struct gles_draw *draw)
+{
+    struct gles_conversion_key key;
+    gles_index_key(ctx, draw, GLES_WIDENED_INDICES, &key);
+    const struct gles_conversion *kept = gles_find_conversion(ctx, ctx->vertex_array->elements, &key);
+    ctx->draw.kept.indices = kept ? gpu_ref(kept->result) : NULL;
+    return kept != NULL;
+}
+
 bool gles_plan_indices(struct gles_context *ctx, struct gles_draw *draw)
 {
-    const struct gles_draw_cache *cache = &ctx->draw;
+    struct gles_draw_cache *cache = &ctx->draw;
+    /* They were widened for a state of primitive restart, which may have changed. */
+    if (UNLIKELY(cache->kept.indices)) {
+        gpu_unref(cache->kept.indices);
+        cache->kept.indices = NULL;
+        cache->index_count = 0;
+    }
     if (!draw->type) {
         draw->rewritten =
             draw->mode == GL_LINE_LOOP || (cache->as_list && gles_needs_reordering(ctx, draw->mode));
@@ -90,8 +136,9 @@ bool gles_plan_indices(struct gles_context *ctx, struct gles_draw *draw)
             offset < (uintptr_t)buffer->size ? MIN(draw->count, (buffer->size - offset) >> shift) : 0;
     if (!draw->count || (!buffer && !gles_checked_pointer(ctx, NULL, draw->indices)))
         return false;
-    draw->rewritten =
-        !buffer || cache->as_list || offset & (BIT(shift) - 1) || (!shift && !ctx->device->has.index_uint8);
+    draw->rewritten = !buffer || cache->as_list || offset & (BIT(shift) - 1);
+    if (!draw->rewritten && !shift && !ctx->device->has.index_uint8)
+        draw->rewritten = !use_widened(ctx, draw);
     return true;
 }
 
@@ -143,43 +190,77 @@ static void end_run(struct list *list, GLenum mode, struct run *run)
     run->seen = 0;
 }
 
-/* Writes at most three indices for each of the draw's. */
-static void spell_out(const struct gles_draw *draw, const uint8_t *data, uint64_t restart, struct list *list)
+/* At most three indices for each of the draw's. */
+static uint64_t list_size(GLenum mode, uint32_t count)
 {
+    return (uint64_t)count * (gles_is_list(mode) ? 1 : 3) * sizeof(uint32_t);
+}
+
+/* Returns how many indices it wrote. */
+static uint32_t spell_out(const struct gles_draw *draw, const uint8_t *data, uint64_t restart,
+                          struct list list)
+{
+    const uint32_t *start = list.next;
     struct run run = {0};
     for (uint32_t i = 0; i < draw->count; i++) {
         uint32_t index = data ? read_index(data, gles_index_shift(draw->type), i) : draw->first + i;
         if (index == restart)
-            end_run(list, draw->mode, &run);
+            end_run(&list, draw->mode, &run);
         else
-            add_index(list, draw->mode, &run, index);
+            add_index(&list, draw->mode, &run, index);
     }
-    end_run(list, draw->mode, &run);
+    end_run(&list, draw->mode, &run);
+    return (uint32_t)(list.next - start);
+}
+
+static void widen(uint16_t *to, const uint8_t *data, uint32_t count, uint64_t restart)
+{
+    for (uint32_t i = 0; i < count; i++)
+        to[i] = data[i] == restart ? UINT16_MAX : data[i];
+}
+
+uint64_t gles_converted_index_size(const struct gles_conversion_key *key)
+{
+    if (key->kind == GLES_INDEX_LIST)
+        return list_size(key->mode, key->count);
+    return key->kind == GLES_WIDENED_INDICES ? (uint64_t)key->count * sizeof(uint16_t) : 0;
+}
+
+void gles_convert_indices(struct gles_conversion *conversion, const uint8_t *data)
+{
+    const struct gles_conversion_key *key = &conversion->key;
+    uint64_t restart = restart_index(key->restart, key->type);
+    void *to = conversion->result ? conversion->result->data : NULL;
+    if (!to) {
+        find_range(data, key->count, key->type, restart, &conversion->lowest, &conversion->highest);
+    } else if (key->kind == GLES_WIDENED_INDICES) {
+        widen(to, data, key->count, restart);
+    } else {
+        struct gles_draw draw = {.mode = key->mode, .type = key->type, .count = key->count};
+        conversion->count = spell_out(&draw, data, restart, (struct list){to, key->last_first});
+    }
 }
 
 bool gles_copy_indices(struct gles_context *ctx, const struct gles_draw *draw, struct gles_copies *copies)
 {
     const uint8_t *data = draw->type ? copies->sources[GLES_INDEX_SOURCE].data : NULL;
-    bool as_list = copies->plan.as_list,
-         widen = draw->type == GL_UNSIGNED_BYTE && !ctx->device->has.index_uint8;
-    uint32_t shift = as_list ? 2 : gles_index_shift(draw->type) + widen;
-    uint64_t size = (uint64_t)draw->count * (as_list && !gles_is_list(draw->mode) ? 3 : 1) << shift;
-    uint64_t restart = restart_index(ctx, draw->type);
+    bool as_list = copies->plan.as_list || !data;
+    bool widened = draw->type == GL_UNSIGNED_BYTE && !ctx->device->has.index_uint8;
+    uint32_t shift = as_list ? 2 : gles_index_shift(draw->type) + widened;
+    uint64_t size = as_list ? list_size(draw->mode, draw->count) : (uint64_t)draw->count << shift;
+    uint64_t restart = restart_index(ctx->state.primitive_restart, draw->type);
     void *to = gles_copy_room(ctx, copies, size, &copies->indices);
     if (!to)
         return false;
     copies->index_shift = shift;
     copies->index_count = draw->count;
-    if (as_list || !data) {
-        struct list list = {to, copies->plan.last_first};
-        spell_out(draw, data, restart, &list);
-        copies->index_count = (uint32_t)(list.next - (uint32_t *)to);
-    } else if (widen) {
-        for (uint32_t i = 0; i < draw->count; i++)
-            ((uint16_t *)to)[i] = data[i] == restart ? UINT16_MAX : data[i];
-    } else {
+    copies->sizes[GLES_INDEX_SOURCE] += (uint32_t)size;
+    if (as_list)
+        copies->index_count = spell_out(draw, data, restart, (struct list){to, copies->plan.last_first});
+    else if (widened)
+        widen(to, data, draw->count, restart);
+    else
         memcpy(to, data, size);
-    }
     return true;
 }
 
@@ -200,6 +281,9 @@ void gles_bind_indices(struct gles_context *ctx, struct gles_draw *draw, const s
     cache->index_shift = gles_index_shift(draw->type);
     cache->index_count = (uint32_t)buffer->size >> cache->index_shift;
     draw->first = (uint32_t)((uintptr_t)draw->indices >> cache->index_shift);
-    gpu_set_index_buffer(&ctx->stream, (struct gpu_span){buffer->storage, 0},
-                         index_types[cache->index_shift]);
+    if (cache->kept.indices)
+        gpu_set_index_buffer(&ctx->stream, (struct gpu_span){cache->kept.indices, 0}, VK_INDEX_TYPE_UINT16);
+    else
+        gpu_set_index_buffer(&ctx->stream, (struct gpu_span){buffer->storage, 0},
+                             index_types[cache->index_shift]);
 }

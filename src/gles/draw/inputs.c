@@ -1,4 +1,5 @@
-/* Feeds a draw's vertex inputs: from their buffers where Vulkan can read them, else through copies. */
+/* Feeds a draw's vertex inputs: from their buffers where Vulkan can read them, else from conversions that
+ * were kept, else through copies. */
 #include "gles/draw/draw.h"
 
 #include <string.h>
@@ -27,13 +28,14 @@ static enum gpu_numeric array_numeric(const struct gles_attribute *attribute)
     return !attribute->integer ? GPU_FLOAT : attribute->type & 1 ? GPU_UINT : GPU_SINT;
 }
 
+static uint64_t elements_in(const struct gles_attribute *attribute, uint64_t size)
+{
+    return size < attribute->element_size ? 0 : (size - attribute->element_size) / attribute->stride + 1;
+}
+
 static uint64_t element_count(const struct gles_attribute *attribute, const struct gles_source *source)
 {
-    if (!source->storage)
-        return UINT64_MAX;
-    return source->size < attribute->element_size
-               ? 0
-               : (source->size - attribute->element_size) / attribute->stride + 1;
+    return source->storage ? elements_in(attribute, source->size) : UINT64_MAX;
 }
 
 static bool has_elements(const struct gles_attribute *attribute)
@@ -42,12 +44,25 @@ static bool has_elements(const struct gles_attribute *attribute)
                              : attribute->pointer != NULL;
 }
 
+static bool has_divisor(const struct gpu_device *device, const struct gles_attribute *attribute)
+{
+    return attribute->divisor <= (device->has.attribute_divisor ? UINT8_MAX : 1);
+}
+
+/* Whether the VkBuffer has a whole stride for the last element, as robust access may demand. */
+static bool has_last_stride(const struct gles_attribute *attribute)
+{
+    const struct gpu_buffer *storage = attribute->buffer->storage;
+    return LIKELY(attribute->stride <= storage->slack) ||
+           attribute->buffer->size + (uint64_t)attribute->stride <= storage->size + storage->slack;
+}
+
 static bool can_read_in_place(const struct gpu_device *device, const struct gles_attribute *attribute)
 {
     return attribute->buffer &&
            !(((uintptr_t)attribute->pointer | attribute->stride) & (attribute->alignment - 1u)) &&
            attribute->stride <= MIN(device->limits->maxVertexInputBindingStride, UINT16_MAX) &&
-           attribute->divisor <= (device->has.attribute_divisor ? UINT8_MAX : 1);
+           has_divisor(device, attribute) && has_last_stride(attribute);
 }
 
 static uint32_t copy_size(const struct gles_context *ctx, uint32_t input)
@@ -57,13 +72,46 @@ static uint32_t copy_size(const struct gles_context *ctx, uint32_t input)
                                                    : (uint32_t)align_up(attribute->element_size, 4);
 }
 
+/* A conversion starts with the buffer's first element, so arrays that start whole strides apart share it. */
+bool gles_vertex_key(const struct gles_context *ctx, uint32_t input, struct gles_conversion_key *key)
+{
+    const struct gles_attribute *attribute = &ctx->vertex_array->attributes[input];
+    *key = (struct gles_conversion_key){.kind = GLES_CONVERTED_VERTICES,
+                                        .offset = (uint32_t)(uintptr_t)attribute->pointer % attribute->stride,
+                                        .stride = attribute->stride,
+                                        .type = attribute->type,
+                                        .components = attribute->components,
+                                        .normalized = attribute->normalized,
+                                        .integer = attribute->integer,
+                                        .converted = ctx->draw.converted_inputs & BIT(input),
+                                        .robust = ctx->robust_access};
+    return has_divisor(ctx->device, attribute);
+}
+
+static NOINLINE bool use_kept(struct gles_context *ctx, uint32_t input)
+{
+    const struct gles_attribute *attribute = &ctx->vertex_array->attributes[input];
+    struct gles_conversion_key key;
+    const struct gles_conversion *kept =
+        gles_vertex_key(ctx, input, &key) ? gles_find_conversion(ctx, attribute->buffer, &key) : NULL;
+    if (!kept)
+        return false;
+    uint64_t first = (uintptr_t)attribute->pointer / attribute->stride;
+    ctx->draw.kept.inputs[input] = (struct gpu_span){gpu_ref(kept->result), first * copy_size(ctx, input)};
+    ctx->draw.kept.mask |= BIT(input);
+    return true;
+}
+
 void gles_plan_inputs(struct gles_context *ctx)
 {
     struct gles_draw_cache *cache = &ctx->draw;
     const struct gles_vertex_array *array = ctx->vertex_array;
     struct gpu_vertex_input inputs[GPU_MAX_VERTEX_INPUTS] = {0};
     cache->direct_inputs = cache->vertex_copies = cache->instance_copies = cache->constant_inputs = 0;
-    cache->converted_inputs = cache->record_size = 0;
+    cache->converted_inputs = cache->buffer_copies = cache->record_size = 0;
+    FOR_EACH_BIT(i, cache->kept.mask)
+        gpu_unref(cache->kept.inputs[i].buffer);
+    cache->kept.mask = 0;
     FOR_EACH_BIT(i, ctx->executable->inputs) {
         const struct gles_attribute *attribute = &array->attributes[i];
         enum gpu_numeric numeric = shader_numeric(ctx->executable, i);
@@ -82,6 +130,12 @@ void gles_plan_inputs(struct gles_context *ctx)
         inputs[i] = (struct gpu_vertex_input){converted ? wide_formats[numeric][attribute->components - 1]
                                                         : attribute->format,
                                               attribute->divisor != 0, copy_size(ctx, i)};
+        if (attribute->buffer && use_kept(ctx, i)) {
+            cache->direct_inputs |= BIT(i);
+            inputs[i].divisor = attribute->divisor;
+            continue;
+        }
+        cache->buffer_copies |= attribute->buffer ? BIT(i) : 0;
         *(attribute->divisor ? &cache->instance_copies : &cache->vertex_copies) |= BIT(i);
         cache->record_size += attribute->divisor ? 0 : inputs[i].stride;
     }
@@ -116,14 +170,25 @@ static VkClearColorValue convert(const struct gles_attribute *attribute, const u
             out.uint32[c] = (uint32_t)value;
         else if (type == GL_HALF_FLOAT || type == GL_HALF_FLOAT_OES)
             out.float32[c] = half_to_float((uint16_t)value);
-        else if (type == GL_FIXED)
-            out.float32[c] = (float)value / 65536;
         else if (attribute->normalized)
             out.float32[c] = (float)MAX((double)value / (double)((INT64_C(1) << (bits - is_signed)) - 1), -1);
         else
             out.float32[c] = (float)value;
     }
     return out;
+}
+
+/* It has a loop of its own because no device reads it. */
+static void convert_fixed(uint8_t *to, size_t to_stride, const uint8_t *from, size_t from_stride,
+                          size_t components, size_t count)
+{
+    for (size_t i = 0; i < count; i++, to += to_stride, from += from_stride) {
+        for (size_t c = 0; c < components; c++) {
+            GLfixed fixed = 0;
+            memcpy(&fixed, from + c * sizeof(fixed), sizeof(fixed));
+            memcpy(to + c * sizeof(float), &(float){(float)fixed / 65536}, sizeof(float));
+        }
+    }
 }
 
 static inline void copy_strided(uint8_t *to, size_t to_stride, const uint8_t *from, size_t from_stride,
@@ -134,18 +199,20 @@ static inline void copy_strided(uint8_t *to, size_t to_stride, const uint8_t *fr
 }
 
 /* Elements beyond the end of a buffer become zeros. */
-static void copy_elements(const struct gles_context *ctx, const struct gles_copies *copies, uint32_t input,
+static void copy_elements(const struct gles_context *ctx, const struct gles_source *source, uint32_t input,
                           uint64_t first, size_t count, uint8_t *to, size_t stride)
 {
     const struct gles_attribute *attribute = &ctx->vertex_array->attributes[input];
-    uint64_t total = element_count(attribute, &copies->sources[input]), present = total - MIN(first, total);
+    uint64_t total = element_count(attribute, source), present = total - MIN(first, total);
     for (; count > present; count--)
         memset(to + (count - 1) * stride, 0, copy_size(ctx, input));
     if (!count)
         return;
-    const uint8_t *from = copies->sources[input].data + first * attribute->stride;
+    const uint8_t *from = source->data + first * attribute->stride;
     size_t size = attribute->element_size;
-    if (ctx->draw.converted_inputs & BIT(input)) {
+    if (attribute->type == GL_FIXED) {
+        convert_fixed(to, stride, from, attribute->stride, attribute->components, count);
+    } else if (ctx->draw.converted_inputs & BIT(input)) {
         for (size_t i = 0; i < count; i++) {
             VkClearColorValue value = convert(attribute, from + i * attribute->stride);
             memcpy(to + i * stride, &value, attribute->components * sizeof(uint32_t));
@@ -165,6 +232,19 @@ static void copy_elements(const struct gles_context *ctx, const struct gles_copi
     }
 }
 
+/* One more element, of zeros, is there for an array that starts within the last bytes. */
+uint64_t gles_converted_size(const struct gles_context *ctx, uint32_t input, uint64_t source_size)
+{
+    return (elements_in(&ctx->vertex_array->attributes[input], source_size) + 1) * copy_size(ctx, input);
+}
+
+void gles_convert_input(const struct gles_context *ctx, uint32_t input, const struct gles_source *source,
+                        uint8_t *to)
+{
+    uint32_t size = copy_size(ctx, input);
+    copy_elements(ctx, source, input, 0, gles_converted_size(ctx, input, source->size) / size, to, size);
+}
+
 static bool copy_instances(struct gles_context *ctx, struct gles_copies *copies, uint32_t input,
                            uint32_t instances)
 {
@@ -172,10 +252,11 @@ static bool copy_instances(struct gles_context *ctx, struct gles_copies *copies,
     uint8_t *to = gles_copy_room(ctx, copies, (uint64_t)instances * size, &copies->inputs[input]);
     if (!to)
         return false;
+    copies->sizes[input] = instances * size;
     if (divisor == 1)
-        copy_elements(ctx, copies, input, 0, instances, to, size);
+        copy_elements(ctx, &copies->sources[input], input, 0, instances, to, size);
     for (size_t i = 0; divisor > 1 && i < instances; i++)
-        copy_elements(ctx, copies, input, i / divisor, 1, to + i * size, size);
+        copy_elements(ctx, &copies->sources[input], input, i / divisor, 1, to + i * size, size);
     return true;
 }
 
@@ -201,9 +282,10 @@ static bool copy_vertices(struct gles_context *ctx, struct gles_copies *copies)
     }
     copies->renumbering = (int64_t)(skipped - lowest);
     FOR_EACH_BIT(i, copies->plan.vertex_copies) {
-        copy_elements(ctx, copies, i, lowest, count, span.buffer->data + span.offset + skipped * record,
-                      record);
+        copy_elements(ctx, &copies->sources[i], i, lowest, count,
+                      span.buffer->data + span.offset + skipped * record, record);
         copies->inputs[i] = span;
+        copies->sizes[i] = (uint32_t)count * copy_size(ctx, i);
         span.offset += copy_size(ctx, i);
     }
     return true;
@@ -251,11 +333,13 @@ struct gpu_span gles_input_span(const struct gles_context *ctx, const struct gle
     if (!(ctx->draw.direct_inputs & BIT(input)))
         return copies->inputs[input];
     const struct gles_attribute *attribute = &ctx->vertex_array->attributes[input];
-    struct gpu_buffer *storage = attribute->buffer->storage;
-    int64_t renumbering = ctx->draw.vertex_copies && !attribute->divisor ? copies->renumbering : 0;
-    uint64_t offset = (uintptr_t)attribute->pointer - renumbering * attribute->stride;
+    struct gpu_span span = {attribute->buffer->storage, (uintptr_t)attribute->pointer};
+    if (ctx->draw.kept.mask & BIT(input))
+        span = ctx->draw.kept.inputs[input];
+    if (ctx->draw.vertex_copies && !attribute->divisor)
+        span.offset -= copies->renumbering * ctx->pipeline.inputs[input].stride;
     /* What lies outside the buffer may be read as any value from inside it. */
-    return (struct gpu_span){storage, offset < storage->size ? offset : 0};
+    return (struct gpu_span){span.buffer, span.offset < span.buffer->size ? span.offset : 0};
 }
 
 bool gles_bind_inputs(struct gles_context *ctx, const struct gles_copies *copies, uint32_t dirty)

@@ -126,9 +126,16 @@ void gles_upload(struct gles_context *ctx, const struct gles_image *image, const
     find_box(&upload, &box);
     if (!transfer->size || (transfer->buffer && copy_from_buffer(ctx, format, &box, transfer)))
         return;
-    struct gpu_buffer *source = transfer->buffer ? gles_buffer_read(ctx, transfer->buffer) : NULL;
-    if (source)
+    struct gpu_buffer *source = NULL;
+    if (transfer->buffer) {
+        source =
+            gles_buffer_read(ctx, transfer->buffer, (GLintptr)transfer->offset, (GLsizeiptr)transfer->size);
+        if (!source) {
+            gles_out_of_memory(ctx);
+            return;
+        }
         upload.from.data = source->data + transfer->offset;
+    }
     if (upload.from.data)
         write_aspect(ctx, &upload,
                      gles_has_depth(format) ? VK_IMAGE_ASPECT_DEPTH_BIT : VK_IMAGE_ASPECT_COLOR_BIT);
