@@ -35,11 +35,22 @@ void *slow_memory(size_t size, uint32_t filling)
     return memory.data;
 }
 
-static void on_fault(int number)
+static void open_the_page(void)
 {
-    sigaction(number, &memory.previous, NULL); /* so that a real fault comes again, and is reported */
+    sigaction(SIGSEGV, &memory.previous, NULL); /* so that a real fault comes again, and is reported */
     hold_here(HOLD_MEMORY);
     mprotect(memory.page, (size_t)getpagesize(), PROT_READ | PROT_WRITE);
+}
+
+static void on_fault(int number, siginfo_t *info, void *context)
+{
+    /* The strict layer protects pages too. */
+    if ((size_t)((uint8_t *)info->si_addr - memory.page) >= (size_t)getpagesize() &&
+        memory.previous.sa_flags & SA_SIGINFO) {
+        memory.previous.sa_sigaction(number, info, context);
+        return;
+    }
+    open_the_page();
 }
 
 static bool make_calls(void)
@@ -101,7 +112,8 @@ void begin_slow_call(enum hold what, void (*also)(void))
     hold_begin(what);
     assert_int_equal(pthread_create(&bystander.thread, NULL, stand_by, NULL), 0);
     if (what == HOLD_MEMORY) {
-        sigaction(SIGSEGV, &(struct sigaction){.sa_handler = on_fault}, &memory.previous);
+        sigaction(SIGSEGV, &(struct sigaction){.sa_sigaction = on_fault, .sa_flags = SA_SIGINFO},
+                  &memory.previous);
         mprotect(memory.page, (size_t)getpagesize(), PROT_NONE);
     }
 }
@@ -111,7 +123,7 @@ void end_slow_call(void)
     hold_end();
     pthread_join(bystander.thread, NULL);
     if (!bystander.came && bystander.what == HOLD_MEMORY)
-        on_fault(SIGSEGV);
+        open_the_page();
     if (!bystander.came)
         FAIL("the call was not held");
     assert_true(bystander.right);

@@ -2,6 +2,7 @@
 
 #include "support/validation.h"
 
+#include <dlfcn.h>
 #include <signal.h>
 #include <stdio.h>
 
@@ -142,6 +143,9 @@ int main(int argc, char **argv)
     setvbuf(stdout, NULL, _IOLBF, 0);
     setenv("XDG_CACHE_HOME", TEST_BINARY_DIR "/cache", 1);
     enable_layers();
+    /* The strict layer handles SIGSEGV once it is loaded, and each test must start with that handler. */
+    if (!dlopen(LAYERS "strict/libvkegl_strict_layer.so", RTLD_NOW))
+        abort();
     for (size_t i = 0; i < COUNT_OF(crashes); i++)
         sigaction(crashes[i], NULL, &crash_actions[i]);
     if (argc > 1)

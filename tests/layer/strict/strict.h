@@ -5,6 +5,7 @@
  *   1                 nothing more: it keeps the few features that OpenGL ES 3.0 can use
  *   no_vertex_stores  it lacks vertexPipelineStoresAndAtomics
  *   bare              it lacks that and independentBlend
+ *   discrete          it has a discrete GPU's memory; see memory.c
  *   vulkan_1_0        it is a Vulkan 1.0 device
  *   whole_strides     vertices past a buffer's last whole stride read zeros; see vertices.c
  *   advice            what is slow on Mali is a finding; see advice.c
