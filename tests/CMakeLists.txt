@@ -91,6 +91,10 @@ foreach(source ${tests})
     if(threads)
         set_tests_properties(${name} PROPERTIES LABELS threads)
     endif()
+    # What tools/test runs on a discrete GPU's memory by default.
+    if(name MATCHES "/(buffers|conversions|feedback|pixels|vertices|waiting)$")
+        set_property(TEST ${name} APPEND PROPERTY LABELS buffers)
+    endif()
 endforeach()
 
 add_subdirectory(fuzz)
