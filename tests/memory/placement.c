@@ -328,3 +328,82 @@ POSING_TEST(an_unsynchronized_map_outlasts_the_copy_of_a_renamed_buffer)
     assert_pixel(1, 0, YELLOW);
     assert_pixel(2, 0, GREEN);
 }
+
+/* ---- All of it at once ---- */
+
+/* `bytes` is the model. Most changes fall in its first bytes, which the draws read. */
+static void change_at_random(size_t total)
+{
+    static const GLbitfield accesses[] = {0, GL_MAP_READ_BIT, GL_MAP_INVALIDATE_RANGE_BIT,
+                                          GL_MAP_FLUSH_EXPLICIT_BIT};
+    int choice = random_int(0, 15);
+    size_t size = random_int(1, random_int(0, 3) ? 32 : (int)total / 2 - 32), offset = random_int(0, 32);
+    if (choice < 3) {
+        random_bytes(bytes + offset, size);
+        glBufferSubData(GL_ARRAY_BUFFER, (GLintptr)offset, (GLsizeiptr)size, bytes + offset);
+    } else if (choice < 5) {
+        GLbitfield access = GL_MAP_WRITE_BIT | accesses[random_int(0, COUNT_OF(accesses) - 1)];
+        size_t written = access & GL_MAP_INVALIDATE_RANGE_BIT ? size : size / 2;
+        void *mapped = glMapBufferRange(GL_ARRAY_BUFFER, (GLintptr)offset, (GLsizeiptr)size, access);
+        assert_non_null(mapped);
+        random_bytes(bytes + offset, written);
+        memcpy(mapped, bytes + offset, written);
+        if (access & GL_MAP_FLUSH_EXPLICIT_BIT)
+            glFlushMappedBufferRange(GL_ARRAY_BUFFER, 0, (GLsizeiptr)size);
+        glUnmapBuffer(GL_ARRAY_BUFFER);
+    } else if (choice == 5) {
+        memcpy(bytes + offset, bytes + total - size, size);
+        glCopyBufferSubData(GL_ARRAY_BUFFER, GL_ARRAY_BUFFER, (GLintptr)(total - size), (GLintptr)offset,
+                            (GLsizeiptr)size);
+    } else if (choice == 6) {
+        memcpy(bytes + 8, (uint8_t[]){0, 0, 0, 255}, 4);
+        glReadPixels(0, 1, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, (void *)8);
+    } else if (choice == 7) {
+        assert_buffer(GL_ARRAY_BUFFER, offset, size, bytes + offset);
+    } else if (choice == 8) {
+        random_bytes(bytes, 64);
+        glBufferSubData(GL_ARRAY_BUFFER, 0, (GLsizeiptr)total, bytes);
+    } else if (choice == 9) {
+        (random_int(0, 1) ? glFlush : glFinish)();
+    }
+}
+
+/* Draws in place, or from a conversion. Returns the colour that the model gives. */
+static uint32_t draw_at_random(int x)
+{
+    const uint8_t *from = bytes + random_int(0, 8) * (size_t)2 + 1;
+    if (random_int(0, 3)) {
+        draw_pixel(x, from - bytes);
+        return RGBA(from[0], from[1], from[2], from[3]);
+    }
+    glVertexAttrib2f(0, CENTRE(x), CENTRE(0));
+    glVertexAttribPointer(1, 4, GL_UNSIGNED_SHORT, GL_TRUE, 0, OFFSET(from - bytes));
+    glEnableVertexAttribArray(1);
+    glDrawArrays(GL_POINTS, 0, 1);
+    return RGBA(from[1], from[3], from[5], from[7]);
+}
+
+POSING_TEST(random_changes_and_reads_match_a_model)
+{
+    enum { DRAWS = 16 };
+    static const size_t sizes[] = {256, 100 * KB, 600 * KB};
+    for (size_t shape = 0; shape < COUNT_OF(shapes); shape++) {
+        start(shapes[shape]);
+        for (size_t i = 0; i < 4 * COUNT_OF(usages) * COUNT_OF(sizes); i++) {
+            size_t size = sizes[i % COUNT_OF(sizes)];
+            uint32_t expected[DRAWS];
+            random_bytes(bytes, size);
+            GLuint buffer = new_buffer(GL_ARRAY_BUFFER, size, bytes, usages[i % COUNT_OF(usages)]);
+            glBindBuffer(GL_PIXEL_PACK_BUFFER, buffer);
+            clear_color(BLACK);
+            for (int x = 0; x < DRAWS; x++) {
+                change_at_random(size);
+                expected[x] = draw_at_random(x);
+            }
+            assert_buffer(GL_ARRAY_BUFFER, 0, size, bytes);
+            glDeleteBuffers(1, &buffer);
+            for (int x = 0; x < DRAWS; x++)
+                assert_pixel_near(x, 0, expected[x], 1);
+        }
+    }
+}
