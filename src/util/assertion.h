@@ -6,7 +6,8 @@
 
 _Noreturn void assertion_failed(const char *condition, const char *file, int line) __attribute__((cold));
 
-#ifdef VKEGL_ASSERTIONS
+/* The analyzer learns from them what cannot happen. */
+#if defined(VKEGL_ASSERTIONS) || defined(__clang_analyzer__)
 #define ASSERT(condition) (LIKELY(condition) ? (void)0 : assertion_failed(#condition, __FILE__, __LINE__))
 #else
 #define ASSERT(condition) ((void)(false && (condition)))

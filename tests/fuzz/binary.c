@@ -57,7 +57,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     static struct gles_feedback feedback;
     ctx =
         (struct gles_context){.share = &share, .api = GLES_API_ES3, .device = &device, .feedback = &feedback};
+    ctx.stream.lock = &share.lock;
 
+    gles_enter(&ctx);
     GLuint program = gles_CreateProgram(&ctx);
     gles_ProgramBinary(&ctx, program, GLES_PROGRAM_BINARY_FORMAT, data, (GLsizei)size);
     if (size >= sizeof(struct seal)) {
@@ -72,5 +74,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (object->link_status)
         use(&ctx, program);
     gles_DeleteProgram(&ctx, program);
+    gles_leave(&ctx);
     return 0;
 }

@@ -140,6 +140,8 @@ static void redirect_table(const struct link_map *library, int table_tag, int si
     const char *names = (const char *)dynamic_entry(library, DT_STRTAB);
     const char *table = (const char *)dynamic_entry(library, table_tag);
     size_t row_size = with_addends ? sizeof(ElfW(Rela)) : sizeof(ElfW(Rel));
+    if (!symbols || !names || !table)
+        return;
     for (size_t at = 0; at < dynamic_entry(library, size_tag); at += row_size) {
         const ElfW(Rel) *row = (const void *)(table + at);
         redirect(names + symbols[SYMBOL_OF(row->r_info)].st_name,

@@ -12,10 +12,8 @@
 #define MAX_BUFFER_SIZE INT32_MAX
 /* How much is copied to keep a pass whole. On a tile-based GPU, splitting a pass or waiting for its fragments
  * costs about as much as copying the frame. */
-#define PASS_SAVING_COPY (256 << 10)
+#define PASS_SAVING_COPY GLES_LONG_COPY /* no more, as the CPU renames a buffer without unlocking */
 #define TILE_SAVING_COPY (4 << 20)
-
-_Static_assert(GLES_LONG_COPY >= PASS_SAVING_COPY, "the CPU renames a buffer without unlocking");
 
 static bool is_busy(struct gles_buffer *buffer)
 {
