@@ -10,13 +10,14 @@
 
 #define LOCAL VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT
 #define VISIBLE VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT
-#define COHERENT (VISIBLE | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT)
-#define CACHED (VISIBLE | VK_MEMORY_PROPERTY_HOST_CACHED_BIT)
+/* A type with either of these is visible too. */
+#define COHERENT VK_MEMORY_PROPERTY_HOST_COHERENT_BIT
+#define CACHED VK_MEMORY_PROPERTY_HOST_CACHED_BIT
 #define LAZY VK_MEMORY_PROPERTY_LAZILY_ALLOCATED_BIT
 /* Not Vulkan's: the small part of a discrete GPU's memory that the CPU can reach. */
 #define APERTURE (1u << 31)
 /* A type with any other flag is used only by a wish that names it. */
-#define ORDINARY (LOCAL | COHERENT | CACHED | APERTURE)
+#define ORDINARY (LOCAL | VISIBLE | COHERENT | CACHED | APERTURE)
 
 struct range {
     VkDeviceSize offset, size;
@@ -241,7 +242,7 @@ static bool allocate_from(struct gpu_device *device, struct request request, uin
         return take_new_block(device, &request, type, NULL, needed->size, allocation);
 
     /* Flushing or invalidating one allocation must not touch another. */
-    if ((memory->properties.memoryTypes[type].propertyFlags & COHERENT) == VISIBLE)
+    if ((memory->properties.memoryTypes[type].propertyFlags & (VISIBLE | COHERENT)) == VISIBLE)
         needed->alignment = MAX(needed->alignment, device->limits->nonCoherentAtomSize);
     /* Whole alignments leave no slivers between allocations of one kind. */
     needed->size = align_up(needed->size, needed->alignment);
@@ -310,9 +311,9 @@ static bool allocate(struct gpu_device *device, VkBuffer buffer, VkImage image, 
     VkMemoryPropertyFlags flags = 0;
     if (!place(device, &request, use, allocation, &flags))
         return false;
-    allocation->coherent = (flags & COHERENT) == COHERENT;
-    allocation->readable = allocation->mapped && ((flags & CACHED) == CACHED || use == GPU_MEMORY_CACHED ||
-                                                  (device->memory->offered & CACHED) != CACHED);
+    allocation->coherent = flags & COHERENT;
+    allocation->readable = allocation->mapped && (flags & CACHED || use == GPU_MEMORY_CACHED ||
+                                                  !(device->memory->offered & CACHED));
     return true;
 }
 

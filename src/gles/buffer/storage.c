@@ -170,6 +170,7 @@ void gles_buffer_adopt(struct gles_context *ctx, struct gles_buffer *buffer)
 
 /* ---- Writing ---- */
 
+/* It keeps the lock, so the buffer is no larger than GLES_LONG_COPY. */
 static bool rename_on_cpu(struct gles_context *ctx, struct gles_buffer *buffer)
 {
     const struct gpu_buffer *old = buffer->storage;
@@ -205,7 +206,7 @@ bool gles_buffer_make_writable(struct gles_context *ctx, struct gles_buffer *buf
         if (covers && (buffer->size <= PASS_SAVING_COPY || size >= buffer->size / 4))
             renamed = gles_buffer_discard(ctx, buffer);
         else if (buffer->size <= GLES_CHEAP_COPY ||
-                 buffer->size <= MIN(worth_renaming(ctx, buffer), PASS_SAVING_COPY))
+                 buffer->size <= MIN(worth_renaming(ctx, buffer), GLES_LONG_COPY))
             renamed = rename_on_cpu(ctx, buffer);
         if (!renamed)
             return false;

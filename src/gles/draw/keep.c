@@ -57,7 +57,7 @@ static bool keep_vertices(struct gles_context *ctx, uint32_t input)
     uint64_t read = job.buffer->size - key->offset, size = gles_converted_size(ctx, input, read);
     if (!gles_conversion_pays(ctx, job.buffer, size))
         return false;
-    bool started = start_job(ctx, &job, read, size);
+    bool started = start_job(ctx, &job, read, size) && job.conversion.result;
     if (started)
         gles_convert_input(ctx, input, &job.source, job.conversion.result->data);
     finish_job(ctx, &job, started);

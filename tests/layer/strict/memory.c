@@ -5,6 +5,7 @@
 #include "layer/strict/uncached.h"
 
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -178,7 +179,8 @@ static VkResult hook_vkAllocateMemory(VkDevice device, const VkMemoryAllocateInf
     const VkPhysicalDeviceMemoryProperties *properties = &shape()->properties;
     struct block block = {.size = info->allocationSize,
                           .type = properties->memoryTypes[info->memoryTypeIndex]};
-    VkDeviceSize used = heaps_used[chain_index(device)][block.type.heapIndex] += block.size;
+    VkDeviceSize used =
+        atomic_fetch_add(&heaps_used[chain_index(device)][block.type.heapIndex], block.size) + block.size;
     VkResult result = VK_SUCCESS;
     if (used > properties->memoryHeaps[block.type.heapIndex].size || block.size > LARGE_HEAP ||
         !fill_block(device, &block, *info, allocator))
