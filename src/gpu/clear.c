@@ -80,7 +80,7 @@ void gpu_clear(struct gpu_stream *stream, const struct gpu_target *target, const
                      ~(clear->stencil_mask ? 0 : GPU_PART_STENCIL);
     uint32_t drawn = parts & ((clear->color_mask != ALL_CHANNELS ? GPU_PART_COLORS : 0) |
                               (clear->stencil_mask != UINT8_MAX ? GPU_PART_STENCIL : 0));
-    gpu_checkpoint(stream);
+    gpu_checkpoint_before(stream, target);
     do {
         if (!parts || !gpu_begin_pass(stream, target))
             return;

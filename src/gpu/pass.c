@@ -44,6 +44,13 @@ bool gpu_pass_is_on(const struct gpu_stream *stream, const struct gpu_target *ta
     return stream->pass.open && memcmp(&stream->pass.target, target, sizeof(*target)) == 0;
 }
 
+void gpu_checkpoint_before(struct gpu_stream *stream, const struct gpu_target *target)
+{
+    if (stream->pass.open && !gpu_pass_is_on(stream, target))
+        gpu_end_pass(stream);
+    gpu_checkpoint(stream);
+}
+
 bool gpu_begin_pass(struct gpu_stream *stream, const struct gpu_target *target)
 {
     struct gpu_pass *pass = &stream->pass;
@@ -64,11 +71,18 @@ bool gpu_begin_pass(struct gpu_stream *stream, const struct gpu_target *target)
     pass->reads_depth = target->depth_stencil && target->depth_stencil->id == pass->sampled_depth;
     pass->not_loaded =
         undefined_parts(target, framebuffer->format->slots) & ~(pass->reads_depth ? GPU_PART_DEPTH : 0);
+    uint64_t weight = stream->weight;
+    uint32_t heavy = stream->dirty & GPU_DIRTY_HEAVY;
     bool ready = gpu_use(stream, &framebuffer->resource);
     FOR_EACH_BIT(slot, framebuffer->format->slots)
         ready = ready && gpu_pass_access(stream, gpu_target_view(target, slot),
                                          gpu_slot_access(slot, pass->reads_depth));
     pass->open = ready;
+    /* New attachments count once the pass has ended. Large ones would else have it flushed after its first
+     * command. */
+    pass->weight = stream->weight - weight;
+    stream->weight = weight;
+    stream->dirty = (stream->dirty & ~GPU_DIRTY_HEAVY) | heavy;
     return ready;
 }
 
@@ -149,7 +163,7 @@ void gpu_end_pass(struct gpu_stream *stream)
         pass->not_stored |= pass->not_loaded;
     }
     forget_parts(&pass->target, pass->not_stored);
-    gpu_add_weight(stream, size * GPU_DRIVER_BYTES_PER_COMMAND_BYTE);
+    gpu_add_weight(stream, pass->weight + size * GPU_DRIVER_BYTES_PER_COMMAND_BYTE);
     stream->commands.next = stream->commands.end = stream->commands.start;
 }
 

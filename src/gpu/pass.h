@@ -5,6 +5,9 @@
 #include "gpu/sampler.h"
 
 bool gpu_pass_is_on(const struct gpu_stream *stream, const struct gpu_target *target);
+/* As gpu_checkpoint, ahead of work on a target. A pass on another ends first, so that a flush falls between
+ * the two. */
+void gpu_checkpoint_before(struct gpu_stream *stream, const struct gpu_target *target);
 /* Makes the target the open pass's; does nothing if it already is. It loads only what is defined. False when
  * memory runs out. */
 bool gpu_begin_pass(struct gpu_stream *stream, const struct gpu_target *target);

@@ -35,6 +35,7 @@ struct gpu_pass {
     struct gpu_target target;
     struct gpu_framebuffer *framebuffer;
     VkClearValue clear_values[GPU_MAX_COLOR_TARGETS + 1];
+    uint64_t weight;        /* of attachments that the batch is the first to use */
     uint64_t sampled_depth; /* the id of a view that passes take as read-only, until its depth is written */
 
     /* From here up to `inputs`, all is zero when a pass begins. */

@@ -160,12 +160,12 @@ static bool try_submit(struct gpu_device *device, struct gpu_semaphore_wait wait
     VkSubmitInfo info = {
         .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO,
         .waitSemaphoreCount = wait.semaphore != VK_NULL_HANDLE,
-        .pWaitSemaphores = &wait.semaphore,
+        .pWaitSemaphores = wait.semaphore ? &wait.semaphore : NULL,
         .pWaitDstStageMask = &wait.stages,
         .commandBufferCount = (uint32_t)queue->pending.count,
         .pCommandBuffers = queue->pending.items,
         .signalSemaphoreCount = signal != VK_NULL_HANDLE,
-        .pSignalSemaphores = &signal,
+        .pSignalSemaphores = signal ? &signal : NULL,
     };
     if (device->lost || !ready_spare(device) ||
         !gpu_check(device, device->vk.vkQueueSubmit(queue->handle, 1, &info, queue->spare->fence),

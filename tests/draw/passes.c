@@ -83,6 +83,24 @@ ES3_TEST(new_storage_is_not_loaded)
     assert_frame(1, 0, 1, 0, 0);
 }
 
+/* Each weighs more than a batch may keep alive. */
+ES3_TEST(large_new_targets_take_one_pass_each)
+{
+    enum { LARGE = 2304 };
+    begin_frame();
+    for (int clears = 0; clears < 3; clears++) {
+        texture = new_texture(GL_TEXTURE_2D);
+        glTexStorage2D(GL_TEXTURE_2D, 1, GL_RGBA8, LARGE, LARGE);
+        create_framebuffer(texture);
+        if (clears != 1)
+            clear_color(BLUE);
+        draw_left_half(RED);
+        draw_left_half(GREEN);
+    }
+    assert_frame(3, 0, 3, 0, 0);
+    assert_halves(GREEN, BLUE);
+}
+
 ES3_TEST(what_is_written_after_an_invalidation_is_loaded)
 {
     new_target();

@@ -1,5 +1,8 @@
 """The examples draw their pictures, with no display and no validation finding."""
 
+import re
+from collections import Counter
+
 from commands import BIN, SOURCE, CommandTest
 
 
@@ -29,6 +32,28 @@ class Examples(CommandTest):
     def test_image_sharing_shows_every_tile(self):
         cells = [(x, y, 256) for x in range(0, 1024, 256) for y in (0, 256)]
         self.assert_cells_have_own_colors(self.draw("image-sharing"), cells)
+
+    def advice_for(self, name):
+        """Counts what the validation layer's advice for tile-based GPUs says of an example, by its kind."""
+        checks = ["VK_VALIDATION_FEATURE_ENABLE_BEST_PRACTICES_EXT",
+                  "VALIDATION_CHECK_ENABLE_VENDOR_SPECIFIC_ARM",
+                  "VALIDATION_CHECK_ENABLE_VENDOR_SPECIFIC_IMG"]
+        settings = {"report_flags": "error,warn,perf", "debug_action": "VK_DBG_LAYER_ACTION_LOG_MSG",
+                    "log_filename": "advice.txt", "duplicate_message_limit": "0", "enables": ",".join(checks)}
+        path = self.folder / "vk_layer_settings.txt"
+        path.write_text("".join(f"khronos_validation.{key} = {value}\n" for key, value in settings.items()))
+        self.run_command(BIN / "vkegl-run", BIN / name, "picture.png", DISPLAY=None,
+                         VK_LAYER_SETTINGS_PATH=str(path), VK_INSTANCE_LAYERS="VK_LAYER_KHRONOS_validation")
+        return Counter(re.findall(r"\[ \S*BestPractices-(\S+) \]", (self.folder / "advice.txt").read_text()))
+
+    def test_tile_based_gpus_load_only_what_the_examples_ask_for(self):
+        # render-to-texture comes back three times to colours and depths that it has drawn.
+        for name, loads in (("render-to-texture", 6), ("image-sharing", 0), ("vulkan-interop", 0)):
+            with self.subTest(name):
+                advice = self.advice_for(name)
+                self.assertTrue(advice, "the layer gave no advice at all")
+                self.assertEqual(advice["vkCmdBeginRenderPass-attachment-needs-readback"], loads)
+                self.assertEqual([kind for kind in advice if re.search("Sampler|PushConstants", kind)], [])
 
     def test_the_others_draw_something(self):
         names = {path.stem for path in (SOURCE / "examples").glob("*.c")}

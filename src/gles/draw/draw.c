@@ -202,6 +202,8 @@ static bool try_draw(struct gles_context *ctx, struct gles_draw draw, struct gle
         return true;
     if (!draw.count || !draw.instances)
         return true;
+    if (stream->dirty & GLES_DIRTY_FRAMEBUFFER)
+        gpu_checkpoint_before(stream, &cache->target->gpu);
     bool counted = ctx->device->workarounds.short_passes;
     uint64_t varying_bytes =
         counted ? gles_make_room_for_varyings(ctx, (uint64_t)draw.count * draw.instances) : 0;
