@@ -172,7 +172,12 @@ struct gpu_buffer *gpu_download_buffer(struct gpu_stream *stream, struct gpu_buf
                                        VkDeviceSize size)
 {
     struct gpu_buffer *copy = gpu_buffer_create(stream->device, size, GPU_MEMORY_CACHED);
-    if (copy && copy_buffer(stream, (struct gpu_span){buffer, 0}, (struct gpu_span){copy, 0}, size) &&
+    /* A driver that runs nothing, as under drm-shim, would leave an earlier owner's bytes to be taken for
+     * indices into the program's memory. Beside the wait, zeroing costs little. */
+    if (copy)
+        memset(copy->data, 0, size);
+    if (copy && gpu_buffer_publish(copy, 0, size) &&
+        copy_buffer(stream, (struct gpu_span){buffer, 0}, (struct gpu_span){copy, 0}, size) &&
         bring_back(stream, copy, size))
         return copy;
     gpu_unref(copy);
