@@ -171,14 +171,18 @@ const void *gpu_download(struct gpu_stream *stream, const struct gpu_box *box, V
 struct gpu_buffer *gpu_download_buffer(struct gpu_stream *stream, struct gpu_buffer *buffer,
                                        VkDeviceSize size)
 {
+    gpu_ref(buffer);
+    gpu_unlock(stream);
     struct gpu_buffer *copy = gpu_buffer_create(stream->device, size, GPU_MEMORY_CACHED);
-    /* A driver that runs nothing, as under drm-shim, would leave an earlier owner's bytes to be taken for
-     * indices into the program's memory. Beside the wait, zeroing costs little. */
+    /* Should the copy never run, as under drm-shim, an earlier owner's bytes would be taken for indices into
+     * the program's memory. Beside the wait, zeroing costs little. */
     if (copy)
         memset(copy->data, 0, size);
-    if (copy && gpu_buffer_publish(copy, 0, size) &&
-        copy_buffer(stream, (struct gpu_span){buffer, 0}, (struct gpu_span){copy, 0}, size) &&
-        bring_back(stream, copy, size))
+    gpu_relock(stream);
+    bool copied = copy && gpu_buffer_publish(copy, 0, size) &&
+                  copy_buffer(stream, (struct gpu_span){buffer, 0}, (struct gpu_span){copy, 0}, size);
+    gpu_unref(buffer);
+    if (copied && bring_back(stream, copy, size))
         return copy;
     gpu_unref(copy);
     return NULL;

@@ -60,7 +60,10 @@ static void check_copy_between_draws(bool flushing)
         glFlush();
     draw_from(drawn, GREEN);
     glFinish();
-    assert_true(STAGES(source) & STAGES(destination) & VK_PIPELINE_STAGE_VERTEX_INPUT_BIT);
+    assert_true(STAGES(destination) & VK_PIPELINE_STAGE_VERTEX_INPUT_BIT);
+    /* Inside a pass, a tile-based GPU gets new storage instead, and then the copy waits for no draw. */
+    if (flushing || test_layer.counts.render_passes > 1)
+        assert_true(STAGES(source) & VK_PIPELINE_STAGE_VERTEX_INPUT_BIT);
     assert_false((STAGES(source) | STAGES(destination)) & SHADER_STAGES);
     assert_rect(0, 0, SURFACE_SIZE / 2, SURFACE_SIZE, RED);
     assert_rect(SURFACE_SIZE / 2, 0, SURFACE_SIZE / 2, SURFACE_SIZE, GREEN);

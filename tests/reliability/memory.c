@@ -183,7 +183,9 @@ ES3_TEST(more_samplers_than_the_device_has_run_out_of_memory)
     static GLuint samplers[4100];
     if (!getenv("VKEGL_TEST_STRICT"))
         skip();
-    GLuint texture = create_texture(1, 1, GREEN);
+    /* Limits beyond the last level would all make one sampler. */
+    GLuint texture = create_texture(32, 32, GREEN);
+    glGenerateMipmap(GL_TEXTURE_2D);
     glViewport(0, 0, 1, 1);
     glGenSamplers(COUNT_OF(samplers), samplers);
     for (size_t i = 0; i < COUNT_OF(samplers); i++) {
