@@ -2,7 +2,7 @@
 #include "support/buffers.h"
 #include "support/posing.h"
 
-static const char *const shapes[] = {"whole_strides", "whole_strides,discrete"};
+static const char *const shapes[] = {"1", "discrete"};
 static const uint8_t green[] = {0, 255, 0, 255};
 static uint8_t bytes[1 << 20];
 

@@ -7,7 +7,6 @@
  *   bare              it lacks that and independentBlend
  *   discrete          it has a discrete GPU's memory; see memory.c
  *   vulkan_1_0        it is a Vulkan 1.0 device
- *   whole_strides     vertices past a buffer's last whole stride read zeros; see vertices.c
  *   advice            what is slow on Mali is a finding; see advice.c
  *   calls_egl         the driver calls libEGL as it starts and stops
  *   VK_...            it has that extension, if the driver does

@@ -37,7 +37,7 @@ static VkResult hook_vkCreateBuffer(VkDevice device, const VkBufferCreateInfo *i
 {
     VkResult result = AFTER(vertex_hooks, device, vkCreateBuffer)(device, info, allocator, out);
     struct buffer buffer = {.size = info->size};
-    if (result == VK_SUCCESS && strict_option("whole_strides"))
+    if (result == VK_SUCCESS)
         ADD_NOTE(&buffers, *out, buffer);
     return result;
 }
