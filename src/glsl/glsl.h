@@ -45,6 +45,16 @@ enum {
     GLSL_MAX_DEFAULT_BLOCK_BYTES = 131072, /* room for both stages' components, each padded to a vector */
 };
 
+/* With `swizzle_texels`, each sampler has a specialization constant whose number is its binding. It is 0, or
+ * GLSL_SWIZZLED with GLSL_SWIZZLE_BITS for each channel: the stored channel that it takes, or one of the
+ * other two. */
+enum {
+    GLSL_SWIZZLE_ZERO = 4,
+    GLSL_SWIZZLE_ONE,
+    GLSL_SWIZZLE_BITS = 3,
+    GLSL_SWIZZLED = 1 << 4 * GLSL_SWIZZLE_BITS
+};
+
 /* See spirv/window.c. */
 enum glsl_window_trait { GLSL_TRANSPOSED, GLSL_MIRRORED, GLSL_OPAQUE, GLSL_WINDOW_TRAIT_COUNT };
 
@@ -64,7 +74,8 @@ struct glsl_options {
     uint32_t device_outputs[GLSL_STAGE_COUNT],
         device_inputs[GLSL_STAGE_COUNT];                     /* components, with built-ins */
     uint32_t device_feedback_buffers, device_feedback_bytes; /* 0 without the extension; bytes a vertex */
-    uint32_t trim_lines; /* the device draws lines as rectangles, which shaders must cut down */
+    uint32_t trim_lines;     /* the device draws lines as rectangles, which shaders must cut down */
+    uint32_t swizzle_texels; /* shaders may have to; see GLSL_SWIZZLED */
 };
 
 /* It stands for the options and this build of the library. */

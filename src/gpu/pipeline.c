@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-_Static_assert(sizeof(struct gpu_pipeline_state) == 104, "it has no padding");
+_Static_assert(sizeof(struct gpu_pipeline_state) == 108, "it has no padding");
 
 #define ALWAYS_DYNAMIC 8
 static const VkDynamicState dynamic_states[] = {
@@ -73,17 +73,30 @@ static uint32_t window_constants(const struct gpu_pipeline_state *key)
     return key->window & ~(needs_alpha ? GPU_WINDOW_OPAQUE : 0);
 }
 
-static void describe_constants(const struct gpu_program *program, const struct gpu_pipeline_state *key,
+static const struct gpu_variant *find_variant(struct gpu_program *program, uint32_t number)
+{
+    lock_acquire(&program->lock);
+    const struct gpu_variant *variant = program->variants;
+    lock_release(&program->lock);
+    while (variant && variant->number != number)
+        variant = variant->next;
+    return variant;
+}
+
+static void describe_constants(struct gpu_program *program, const struct gpu_pipeline_state *key,
                                uint32_t samples, struct constants *out)
 {
     bool rectangles = samples == 1 && gpu_is_line_topology(key->raster.topology) &&
                       gpu_lines_are_rectangles(program->resource.device);
-    uint32_t count = program->constant_count + rectangles;
+    const struct gpu_variant *variant = find_variant(program, key->variant);
+    const uint32_t *values = variant ? variant->constants : program->constants;
+    uint32_t own_count = variant ? variant->constant_count : program->constant_count,
+             count = own_count + rectangles;
     for (uint32_t i = 0; i < count; i++) {
-        bool own = i < program->constant_count;
+        bool own = i < own_count;
         out->entries[i] =
             (VkSpecializationMapEntry){own ? i : GPU_LINES_CONSTANT, i * sizeof(uint32_t), sizeof(uint32_t)};
-        out->values[i] = own ? program->constants[i] : VK_TRUE;
+        out->values[i] = own ? values[i] : VK_TRUE;
     }
     FOR_EACH_BIT(bit, window_constants(key)) {
         out->entries[count] = (VkSpecializationMapEntry){GPU_WINDOW_CONSTANTS + bit, count * sizeof(uint32_t),
@@ -162,7 +175,7 @@ static VkStencilOpState describe_stencil(struct gpu_stencil_ops ops)
                               .writeMask = UINT8_MAX};
 }
 
-static bool compile_pipeline(const struct gpu_program *program, VkShaderModule fragment,
+static bool compile_pipeline(struct gpu_program *program, VkShaderModule fragment,
                              const struct gpu_pipeline_state *key, const struct gpu_target_format *format,
                              VkPipeline *out)
 {
@@ -246,7 +259,7 @@ static bool compile_pipeline(const struct gpu_program *program, VkShaderModule f
                      "vkCreateGraphicsPipelines");
 }
 
-static bool create_pipeline(const struct gpu_program *program, const struct gpu_pipeline_state *key,
+static bool create_pipeline(struct gpu_program *program, const struct gpu_pipeline_state *key,
                             const struct gpu_target_format *format, VkPipeline *out)
 {
     struct gpu_device *device = program->resource.device;

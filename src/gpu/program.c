@@ -28,7 +28,30 @@ static void destroy_program(struct gpu_resource *resource)
     device->vk.vkDestroyPipeline(device->handle, program->compute_pipeline, NULL);
     for (int stage = 0; stage < GPU_STAGE_COUNT; stage++)
         device->vk.vkDestroyShaderModule(device->handle, program->modules[stage], NULL);
+    while (program->variants) {
+        struct gpu_variant *variant = program->variants;
+        program->variants = variant->next;
+        free(variant);
+    }
     free(program);
+}
+
+uint32_t gpu_program_variant(struct gpu_program *program, const uint32_t *constants, uint32_t count)
+{
+    ASSERT(count <= GPU_MAX_CONSTANTS);
+    size_t size = count * sizeof(*constants);
+    lock_acquire(&program->lock);
+    struct gpu_variant *variant = program->variants;
+    while (variant && (variant->constant_count != count || memcmp(variant->constants, constants, size) != 0))
+        variant = variant->next;
+    if (!variant && (variant = malloc(sizeof(*variant) + size))) {
+        *variant = (struct gpu_variant){program->variants,
+                                        program->variants ? program->variants->number + 1 : 1, count};
+        memcpy(variant->constants, constants, size);
+        program->variants = variant;
+    }
+    lock_release(&program->lock);
+    return variant ? variant->number : 0;
 }
 
 struct gpu_program *gpu_program_create(struct gpu_device *device, const struct gpu_program_info *info)

@@ -57,13 +57,21 @@ struct gpu_program_info {
     uint32_t constant_count;
 };
 
+/* Other values for a program's constants. It is constant, and lasts as long as the program. */
+struct gpu_variant {
+    struct gpu_variant *next;
+    uint32_t number, constant_count;
+    uint32_t constants[];
+};
+
 struct gpu_program {
     struct gpu_resource resource;
     VkShaderModule modules[GPU_STAGE_COUNT]; /* or null */
     struct gpu_code fragment_code;           /* a copy, in the same allocation */
     const struct gpu_layout *layout;
     uint32_t inputs, outputs;
-    struct lock lock; /* guards `pipelines` and `compute_pipeline` */
+    struct lock lock;             /* guards the next three */
+    struct gpu_variant *variants; /* the newest first */
     struct map pipelines;
     VkPipeline compute_pipeline; /* null until it is first needed */
     _Atomic(struct gpu_pipeline *) last_pipeline;
@@ -73,6 +81,9 @@ struct gpu_program {
 
 /* Keeps nothing that `info` points to. Some drivers compile here, so the caller holds no lock. */
 struct gpu_program *gpu_program_create(struct gpu_device *device, const struct gpu_program_info *info);
+
+/* The number of the variant with those constants; 0 when memory runs out. */
+uint32_t gpu_program_variant(struct gpu_program *program, const uint32_t *constants, uint32_t count);
 
 /* The fields below hold Vulkan's enums and booleans. The structs have no padding and are compared as bytes.
  */
@@ -113,6 +124,7 @@ struct gpu_pipeline_state {
         unchecked_buffers : 1; /* shaders read none out of range; needs the pipeline_robustness capability */
     uint8_t window : 7;        /* GPU_WINDOW_* */
     uint32_t masked_samples;
-    uint32_t target_format;                                /* set by gpu_set_pipeline */
+    uint32_t variant;       /* from gpu_program_variant, or 0 for the program's own constants */
+    uint32_t target_format; /* set by gpu_set_pipeline */
     struct gpu_vertex_input inputs[GPU_MAX_VERTEX_INPUTS]; /* zero where the program has no input */
 };

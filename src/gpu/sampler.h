@@ -27,5 +27,13 @@ struct gpu_sampler {
 /* Suits the state to the view that it will read, and drops what has no effect there. */
 void gpu_sampler_fit(struct gpu_sampler_info *info, const struct gpu_view *view, bool srgb);
 
+/* Whether its border colour is undefined on the swizzled view that it was fitted to. */
+static inline bool gpu_sampler_needs_plain_view(const struct gpu_sampler *sampler)
+{
+    const uint8_t *swizzle = sampler->info.border_swizzle;
+    return (swizzle[0] | swizzle[1] | swizzle[2] | swizzle[3]) &&
+           !sampler->resource.device->has.border_swizzle;
+}
+
 /* Returns a new reference, or NULL when memory runs out. */
 struct gpu_sampler *gpu_sampler_get(struct gpu_device *device, const struct gpu_sampler_info *info);

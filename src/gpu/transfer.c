@@ -171,6 +171,7 @@ const void *gpu_download(struct gpu_stream *stream, const struct gpu_box *box, V
 struct gpu_buffer *gpu_download_buffer(struct gpu_stream *stream, struct gpu_buffer *buffer,
                                        VkDeviceSize size)
 {
+    ASSERT(buffer);
     gpu_ref(buffer);
     gpu_unlock(stream);
     struct gpu_buffer *copy = gpu_buffer_create(stream->device, size, GPU_MEMORY_CACHED);

@@ -126,6 +126,50 @@ POSING_TEST(a_border_of_all_0_or_all_1_is_defined_under_any_swizzle)
     assert_surface(BLACK);
 }
 
+POSING_TEST(any_other_border_is_defined_without_the_swizzle_extension)
+{
+    pose_es3(BORDERS, NULL, NULL);
+    create_texture(1, 1, 0);
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_LUMINANCE_ALPHA, 1, 1, 0, GL_LUMINANCE_ALPHA, GL_UNSIGNED_BYTE,
+                 "\x10\x20");
+    set_border(0.2f, 1, 1, 0.6f);
+    draw_border();
+    assert_surface_near(0x33333399, 1);
+    use_fragment_shader("uniform sampler2D map; void main() { gl_FragColor = texture2D(map, vec2(0.5)); }");
+    draw_quad();
+    assert_surface(0x10101020);
+
+    /* One program, in one pass: with a swizzle, another swizzle, and then no border. */
+    create_texture(1, 1, 0x10203040);
+    set_border(0.2f, 0.4f, 0.6f, 0.8f);
+    glActiveTexture(GL_TEXTURE1);
+    create_texture(1, 1, 0);
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_RG8UI, 1, 1, 0, GL_RG_INTEGER, GL_UNSIGNED_BYTE, "\x01\x02");
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_S, GL_CLAMP_TO_BORDER);
+    PROC(glTexParameterIuivOES)(GL_TEXTURE_2D, GL_TEXTURE_BORDER_COLOR, (GLuint[]){7, 9, 0, 0});
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_SWIZZLE_R, GL_GREEN);
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_SWIZZLE_G, GL_ONE);
+    glActiveTexture(GL_TEXTURE0);
+    GLuint program = use_fragment_shader(
+        GLSL300(uniform highp usampler2D numbers; uniform sampler2D map; out vec4 color; void main() {
+            color = texture(numbers, vec2(2)) == uvec4(9, 1, 0, 1) ? texture(map, vec2(2)) : vec4(0);
+        }));
+    glUniform1i(glGetUniformLocation(program, "numbers"), 1);
+    const struct {
+        GLint red, wrap;
+        uint32_t color;
+    } draws[] = {{GL_ALPHA, GL_CLAMP_TO_BORDER, 0xcc6699cc},
+                 {GL_ZERO, GL_CLAMP_TO_BORDER, 0x006699cc},
+                 {GL_BLUE, GL_REPEAT, 0x30203040}};
+    for (size_t i = 0; i < COUNT_OF(draws); i++) {
+        glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_SWIZZLE_R, draws[i].red);
+        glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_S, draws[i].wrap);
+        draw_rect(-1 + 0.5f * (float)i, -1, 1, 1, 0);
+    }
+    for (size_t i = 0; i < COUNT_OF(draws); i++)
+        assert_rect_near((int)i * 16, 0, 16, SURFACE_SIZE, draws[i].color, 1);
+}
+
 /* Asks a Vulkan instance of the test's own, which has the same layers. */
 static bool device_has(const char *extension)
 {

@@ -17,6 +17,7 @@ static const struct glsl_options test_options = {
     .max_block_bytes = 16384,
     .max_interleaved_components = 64,
     .max_separate_components = 4,
+    .swizzle_texels = true,
     .min_texel_offset = -8,
     .max_texel_offset = 7,
     .min_point_size = 1,

@@ -154,9 +154,11 @@ struct gles_draw_cache {
     uint32_t buffer_copies;    /* the copies that are not of client arrays */
     uint32_t record_size;      /* of one vertex's copies together */
     bool textures_volatile, as_list;
+    bool swizzles_texels; /* some of `swizzles` is not 0 */
     /* Pipelines do not check reads of uniforms for range. Shaders clamp their indices, so that is safe until
      * the program first binds a buffer that is too small. */
     bool trusts_blocks;
+    uint32_t swizzles[GLSL_MAX_SAMPLERS]; /* that the shaders apply, for each sampler; see GLSL_SWIZZLED */
     /* Conversions that are read in place of their buffers: by some of the direct inputs, and as indices. */
     struct {
         uint32_t mask;

@@ -93,7 +93,7 @@ static bool plan(struct gles_context *ctx, struct gles_draw *draw)
     if (dirty & (GLES_DIRTY_TEXTURES | GLES_DIRTY_FRAMEBUFFER | GLES_DIRTY_PROGRAM) ||
         cache->textures_volatile) {
         if (!ctx->executable->sampler_count)
-            cache->textures_volatile = false;
+            cache->textures_volatile = cache->swizzles_texels = false;
         else if (!update_textures(ctx))
             return false;
     }

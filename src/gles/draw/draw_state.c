@@ -71,6 +71,15 @@ enum gpu_outcome gles_bind_pipeline(struct gles_context *ctx, bool capturing)
     pipeline->window = target->turns | (target->keeps_alpha ? GPU_WINDOW_OPAQUE : 0);
     pipeline->unwritten_targets = (executable->signed_outputs ^ target->signed_colors) |
                                   (executable->unsigned_outputs ^ target->unsigned_colors);
+    struct gpu_program *program = capturing ? executable->capturing : executable->program;
+    pipeline->variant = 0;
+    if (UNLIKELY(cache->swizzles_texels)) {
+        pipeline->variant = gpu_program_variant(program, cache->swizzles, executable->sampler_count);
+        if (!pipeline->variant) {
+            gles_out_of_memory(ctx);
+            return GPU_FAILED;
+        }
+    }
     /* GL neither offsets nor culls lines and points. Vulkan may offset them, and Arm's driver before r52 is
      * reported to cull them. */
     struct gpu_pipeline_state thin;
@@ -80,7 +89,7 @@ enum gpu_outcome gles_bind_pipeline(struct gles_context *ctx, bool capturing)
         thin.raster.cull_mode = VK_CULL_MODE_NONE;
         pipeline = &thin;
     }
-    return gpu_set_pipeline(&ctx->stream, capturing ? executable->capturing : executable->program, pipeline);
+    return gpu_set_pipeline(&ctx->stream, program, pipeline);
 }
 
 void gles_bind_viewport(struct gles_context *ctx)

@@ -40,7 +40,8 @@ VkRect2D gles_scissored_area(const struct gles_context *ctx, const struct gles_t
 enum gles_sampling {
     GLES_SAMPLING_FAILED,   /* the error is set */
     GLES_SAMPLING_STABLE,   /* valid until GLES_DIRTY_TEXTURES or GLES_DIRTY_FRAMEBUFFER is next set */
-    GLES_SAMPLING_VOLATILE, /* one is a copy, or the depth attachment: ask again for the next draw */
+    GLES_SAMPLING_VOLATILE, /* one is a copy, the depth attachment or swizzled by shaders: ask again for the
+                               next draw */
 };
 
 /* Fills in what each of the executable's samplers reads when drawing to the target: a placeholder of its kind

@@ -1,4 +1,5 @@
 /* What a draw's samplers read. */
+#include "gles/buffer/feedback.h"
 #include "gles/image/framebuffer.h"
 
 #include <stdlib.h>
@@ -199,6 +200,34 @@ static bool is_tested_only(const struct gles_context *ctx, const struct gles_tar
            !(ctx->state.depth_test && ctx->state.depth_write);
 }
 
+/* Gives a sampler a plain view, and has the shaders swizzle what it reads. False when memory runs out. */
+static bool swizzle_in_shaders(struct gles_context *ctx, uint32_t index, const struct gles_image *image,
+                               struct gles_sampler_state *state, union gpu_descriptor *out)
+{
+    struct gles_draw_cache *cache = &ctx->draw;
+    struct gpu_view_info info = out->texture.view->info;
+    if (!cache->swizzles_texels)
+        memset(cache->swizzles, 0, sizeof(cache->swizzles));
+    cache->swizzles_texels = true;
+    cache->swizzles[index] = GLSL_SWIZZLED;
+    for (uint32_t c = 0; c < 4; c++) {
+        const uint8_t sources[] = {[VK_COMPONENT_SWIZZLE_IDENTITY] = c,
+                                   [VK_COMPONENT_SWIZZLE_ZERO] = GLSL_SWIZZLE_ZERO,
+                                   [VK_COMPONENT_SWIZZLE_ONE] = GLSL_SWIZZLE_ONE,
+                                   [VK_COMPONENT_SWIZZLE_R] = 0,
+                                   1,
+                                   2,
+                                   3};
+        cache->swizzles[index] |= (uint32_t)sources[info.swizzle[c]] << c * GLSL_SWIZZLE_BITS;
+        info.swizzle[c] = VK_COMPONENT_SWIZZLE_IDENTITY;
+    }
+    gles_dirty(ctx, GLES_DIRTY_PIPELINE);
+    out->texture.view = gpu_image_view(out->texture.view->image, &info);
+    out->texture.sampler =
+        out->texture.view ? gles_gpu_sampler(ctx, state, image, out->texture.view, false) : NULL;
+    return out->texture.sampler;
+}
+
 enum outcome { FAILED, IN_PLACE, FOR_ONE_DRAW, MOVED };
 
 static NOINLINE enum outcome resolve(struct gles_context *ctx, const struct gles_sampler_slot *slot,
@@ -240,11 +269,15 @@ static NOINLINE enum outcome resolve(struct gles_context *ctx, const struct gles
     out->texture.view = view_of(texture, slice, last - base + 1, compare);
     out->texture.sampler =
         out->texture.view ? gles_gpu_sampler(ctx, state, image, out->texture.view, compare) : NULL;
-    if (!out->texture.sampler) {
+    bool by_shaders = out->texture.sampler && !compare && gpu_sampler_needs_plain_view(out->texture.sampler);
+    /* The compute shader that may capture varyings has no variants. */
+    if (!out->texture.sampler ||
+        (by_shaders && !gles_capturing(ctx) &&
+         !swizzle_in_shaders(ctx, (uint32_t)(slot - ctx->executable->samplers), image, state, out))) {
         gles_out_of_memory(ctx);
         return FAILED;
     }
-    if (copied || tested)
+    if (copied || tested || by_shaders)
         return FOR_ONE_DRAW;
     texture->sampled.key = state->stamp + slot->kind;
     texture->sampled.view = out->texture.view;
@@ -256,6 +289,10 @@ enum gles_sampling gles_resolve_samplers(struct gles_context *ctx, const struct 
                                          const struct gles_target *target, union gpu_descriptor *descriptors)
 {
     enum gles_sampling result = GLES_SAMPLING_STABLE;
+    if (UNLIKELY(ctx->draw.swizzles_texels)) {
+        ctx->draw.swizzles_texels = false;
+        gles_dirty(ctx, GLES_DIRTY_PIPELINE);
+    }
     for (uint32_t next = 0; next < executable->sampler_count;) {
         const struct gles_sampler_slot *slot = &executable->samplers[next];
         union gpu_descriptor *out = &descriptors[next++];

@@ -69,6 +69,7 @@ struct glsl_options gles_compiler_options(const struct gles_context *ctx)
         .max_texel_offset = limits->max_texel_offset,
         .min_point_size = limits->point_size[0],
         .max_point_size = limits->point_size[1],
+        .swizzle_texels = ctx->device->has.border_color && !ctx->device->has.border_swizzle,
         .trim_lines = gpu_lines_are_rectangles(ctx->device),
         .device_outputs = {[GLSL_VERTEX] = vk->maxVertexOutputComponents},
         .device_inputs = {[GLSL_FRAGMENT] = vk->maxFragmentInputComponents},

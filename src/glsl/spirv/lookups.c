@@ -123,7 +123,11 @@ static uint32_t access_sampler(struct writer *writer, const struct access *acces
     own.words[0] = operand;
     if (sampler_shapes[sampler->shape].shadow && !(node->lookup & LOOKUP_SIZE))
         own.words[2] = clamp_reference(writer, own.words[2], writer->sampler_bindings[number]);
-    return compute(writer, own.op, node->type, node->precision, own.words, own.count);
+    uint32_t result = compute(writer, own.op, node->type, node->precision, own.words, own.count);
+    if (!writer->linker->options->swizzle_texels || sampler_shapes[sampler->shape].shadow ||
+        node->lookup & LOOKUP_SIZE)
+        return result;
+    return swizzle_texel(writer, node, result, writer->sampler_bindings[number]);
 }
 
 /* Indexing an array of descriptors is an optional feature, and a switch needs none. Where the number is a

@@ -65,7 +65,7 @@ struct writer {
     /* Descriptors are declared when they are first used. */
     struct uniforms_block uniforms_blocks[2]; /* by whether it is pushed */
     uint32_t *uniform_slots;                  /* by the uniforms' indices: their members in those blocks */
-    uint32_t binding_ids[GLSL_MAX_BINDINGS];
+    uint32_t binding_ids[GLSL_MAX_BINDINGS], swizzle_ids[GLSL_MAX_SAMPLERS];
     uint8_t sampler_bindings[GLSL_MAX_STAGE_SAMPLERS], sampler_numbers[GLSL_MAX_SAMPLERS];
 
     uint32_t label; /* of the open block; 0 after a jump, where no code can be reached */
@@ -170,6 +170,9 @@ uint32_t write_equality(struct writer *writer, const struct type *type, uint32_t
 uint32_t write_construction(struct writer *writer, const struct node *node);
 /* lookups.c */
 uint32_t write_lookup(struct writer *writer, const struct node *node);
+
+/* swizzles.c. It ends the open block and opens another. */
+uint32_t swizzle_texel(struct writer *writer, const struct node *lookup, uint32_t texel, uint32_t binding);
 
 /* statements.c */
 struct target new_target(struct writer *writer);
