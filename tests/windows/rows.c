@@ -292,6 +292,30 @@ WINDOW_TEST(resolves_into_the_window)
     assert_same_as_pbuffer(resolve_renderbuffer, 0);
 }
 
+WINDOW_TEST(blits_between_windows_that_are_turned_opposite_ways)
+{
+    require_swapchain();
+    turn_window(1);
+    draw_pattern(WIDTH, HEIGHT);
+    EGLSurface first = fixture.surface;
+    xcb_window_t first_window = window;
+    fixture.surface = EGL_NO_SURFACE;
+    open_surface(24, NULL);
+    turn_window(3);
+    assert_egl_ok(eglMakeCurrent(fixture.display, fixture.surface, first, fixture.context));
+    clear_color(BLACK);
+    glBlitFramebuffer(WIDTH / 2 - 3, HEIGHT / 2 - 2, WIDTH, HEIGHT, 0, 0, WIDTH / 2 + 3, HEIGHT / 2 + 2,
+                      GL_COLOR_BUFFER_BIT, GL_NEAREST);
+    swap();
+    assert_shown_upright(2, 1, RED);
+    assert_shown_upright(3, 1, GREEN);
+    assert_shown_upright(2, 2, BLUE);
+    assert_shown_upright(WIDTH / 2 + 3, 2, BLACK);
+    use_fixture_context();
+    assert_egl_ok(eglDestroySurface(fixture.display, first));
+    xcb_destroy_window(connection, first_window);
+}
+
 static void resize_surface(uint32_t width, uint32_t height, int turns)
 {
     resize_window(turns % 2 ? height : width, turns % 2 ? width : height);
