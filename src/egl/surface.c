@@ -169,7 +169,9 @@ static bool set_up_window(struct egl_surface *surface, uintptr_t native)
     struct window_info info = {
         .native = native,
         .alpha = surface->config.alpha,
-        .srgb = surface->colorspace == EGL_GL_COLORSPACE_SRGB,
+        .colors = surface->colorspace == EGL_GL_COLORSPACE_SRGB ? GPU_FRAME_SRGB
+                  : surface->config.color == GL_RGB565          ? GPU_FRAME_RGB565
+                                                                : GPU_FRAME_LINEAR,
     };
     if (!egl_check_window(surface, window_create(session->native, session->device, &info, &surface->window)))
         return false;

@@ -62,10 +62,12 @@ static enum present_result translate(struct gpu_device *device, VkResult result,
     return memory ? PRESENT_NO_MEMORY : PRESENT_WINDOW_GONE;
 }
 
-static enum present_result choose_format(struct gpu_swapchain *chain, bool srgb)
+/* Of the two orders of bytes, it takes the one that the surface lists first. */
+static enum present_result choose_format(struct gpu_swapchain *chain, enum gpu_frame_colors colors)
 {
-    static const VkFormat wanted[2][2] = {{VK_FORMAT_B8G8R8A8_UNORM, VK_FORMAT_R8G8B8A8_UNORM},
-                                          {VK_FORMAT_B8G8R8A8_SRGB, VK_FORMAT_R8G8B8A8_SRGB}};
+    static const VkFormat bytes[2][2] = {{VK_FORMAT_B8G8R8A8_UNORM, VK_FORMAT_R8G8B8A8_UNORM},
+                                         {VK_FORMAT_B8G8R8A8_SRGB, VK_FORMAT_R8G8B8A8_SRGB}};
+    const VkFormat *wanted = bytes[colors == GPU_FRAME_SRGB];
     VkPhysicalDevice physical = chain->device->adapter->handle;
     uint32_t count = 0;
     VkResult result = vkGetPhysicalDeviceSurfaceFormatsKHR(physical, chain->surface, &count, NULL);
@@ -73,9 +75,11 @@ static enum present_result choose_format(struct gpu_swapchain *chain, bool srgb)
     if (result >= VK_SUCCESS)
         result = formats ? vkGetPhysicalDeviceSurfaceFormatsKHR(physical, chain->surface, &count, formats)
                          : VK_ERROR_OUT_OF_HOST_MEMORY;
-    for (uint32_t i = 0; result >= VK_SUCCESS && i < count && !chain->format.format; i++) {
-        if (formats[i].colorSpace == VK_COLOR_SPACE_SRGB_NONLINEAR_KHR &&
-            (formats[i].format == wanted[srgb][0] || formats[i].format == wanted[srgb][1]))
+    for (uint32_t i = 0; result >= VK_SUCCESS && i < count; i++) {
+        VkFormat format = formats[i].format;
+        bool best = colors == GPU_FRAME_RGB565 && format == VK_FORMAT_R5G6B5_UNORM_PACK16;
+        bool first = !chain->format.format && (format == wanted[0] || format == wanted[1]);
+        if (formats[i].colorSpace == VK_COLOR_SPACE_SRGB_NONLINEAR_KHR && (best || first))
             chain->format = formats[i];
     }
     free(formats);
@@ -110,7 +114,7 @@ static enum present_result update_capabilities(struct gpu_swapchain *chain)
     return translate(chain->device, result, "vkGetPhysicalDeviceSurfaceCapabilitiesKHR");
 }
 
-static enum present_result examine_surface(struct gpu_swapchain *chain, bool srgb)
+static enum present_result examine_surface(struct gpu_swapchain *chain, enum gpu_frame_colors colors)
 {
     const struct gpu_adapter *adapter = chain->device->adapter;
     VkBool32 supported = VK_FALSE;
@@ -120,21 +124,22 @@ static enum present_result examine_surface(struct gpu_swapchain *chain, bool srg
                                                        &supported),
                   "vkGetPhysicalDeviceSurfaceSupportKHR");
     if (result == PRESENT_OK)
-        result = supported ? choose_format(chain, srgb) : PRESENT_UNSUPPORTED;
+        result = supported ? choose_format(chain, colors) : PRESENT_UNSUPPORTED;
     if (result == PRESENT_OK)
         result = update_capabilities(chain);
     return result == PRESENT_OK ? choose_unpaced_mode(chain) : result;
 }
 
-enum present_result gpu_swapchain_create(struct gpu_device *device, VkSurfaceKHR surface, bool srgb,
-                                         bool translucent, struct gpu_swapchain **out)
+enum present_result gpu_swapchain_create(struct gpu_device *device, VkSurfaceKHR surface,
+                                         enum gpu_frame_colors colors, bool translucent,
+                                         struct gpu_swapchain **out)
 {
     struct gpu_swapchain *chain = calloc(1, sizeof(*chain));
     enum present_result result = PRESENT_NO_MEMORY;
     if (chain) {
         *chain = (struct gpu_swapchain){
             .device = device, .surface = surface, .translucent = translucent, .stale = true};
-        result = examine_surface(chain, srgb);
+        result = examine_surface(chain, colors);
     }
     if (result == PRESENT_OK) {
         *out = chain;
@@ -204,7 +209,7 @@ struct gpu_frame_needs gpu_swapchain_needs(const struct gpu_swapchain *chain)
     return (struct gpu_frame_needs){
         .format = chain->format.format,
         .turns = turns_of(capabilities->currentTransform),
-        .alpha_of_one = !chain->translucent &&
+        .alpha_of_one = !chain->translucent && chain->format.format != VK_FORMAT_R5G6B5_UNORM_PACK16 &&
                         !(capabilities->supportedCompositeAlpha & VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR),
     };
 }

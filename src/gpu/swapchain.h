@@ -11,6 +11,9 @@ enum present_result {
     PRESENT_UNSUPPORTED,
 };
 
+/* What frames hold. They are shown with 8 bits a channel, but for the last where the surface takes it. */
+enum gpu_frame_colors { GPU_FRAME_LINEAR, GPU_FRAME_SRGB, GPU_FRAME_RGB565 };
+
 #define GPU_MAX_DAMAGE 16
 
 struct gpu_frame {
@@ -33,8 +36,9 @@ static inline VkExtent2D gpu_frame_size(const struct gpu_frame *frame)
 struct gpu_swapchain;
 
 /* Takes over the surface, also when it fails. UNSUPPORTED: the device cannot present such images to it. */
-enum present_result gpu_swapchain_create(struct gpu_device *device, VkSurfaceKHR surface, bool srgb,
-                                         bool translucent, struct gpu_swapchain **out);
+enum present_result gpu_swapchain_create(struct gpu_device *device, VkSurfaceKHR surface,
+                                         enum gpu_frame_colors colors, bool translucent,
+                                         struct gpu_swapchain **out);
 /* Waits for the queue. */
 void gpu_swapchain_destroy(struct gpu_swapchain *chain);
 

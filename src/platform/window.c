@@ -10,7 +10,7 @@ struct window {
     const struct platform *platform;
     struct platform_window *native;
     struct gpu_device *device;
-    bool srgb;
+    enum gpu_frame_colors colors;
     atomic_bool gone;
     struct gpu_stream stream;
     struct gpu_swapchain *swapchain; /* or NULL */
@@ -27,7 +27,7 @@ static enum present_result create_swapchain(struct window *window)
     VkResult result = window->platform->create_surface(window->native, device->instance->handle, &surface);
     if (!gpu_check(device, result, "creating a VkSurfaceKHR"))
         return result == VK_ERROR_SURFACE_LOST_KHR ? PRESENT_WINDOW_GONE : PRESENT_NO_MEMORY;
-    return gpu_swapchain_create(device, surface, window->srgb, window->native->translucent,
+    return gpu_swapchain_create(device, surface, window->colors, window->native->translucent,
                                 &window->swapchain);
 }
 
@@ -37,7 +37,7 @@ enum present_result window_create(struct platform_display *display, struct gpu_d
     struct window *window = calloc(1, sizeof(*window));
     if (!window)
         return PRESENT_NO_MEMORY;
-    *window = (struct window){.platform = display->platform, .device = device, .srgb = info->srgb};
+    *window = (struct window){.platform = display->platform, .device = device, .colors = info->colors};
     gpu_stream_init(&window->stream, device, NULL);
     enum present_result result =
         window->platform->open_window(display, info->native, info->alpha, &window->native);

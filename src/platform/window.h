@@ -8,7 +8,8 @@ struct window;
 
 struct window_info {
     uintptr_t native;
-    bool alpha, srgb; /* of the frames */
+    bool alpha; /* of the frames */
+    enum gpu_frame_colors colors;
 };
 
 enum present_result window_create(struct platform_display *display, struct gpu_device *device,

@@ -2,6 +2,7 @@
 
 #include "layer/chain.h"
 #include "layer/hold.h"
+#include "layer/rgb565.h"
 #include "layer/surface.h"
 
 #include <dlfcn.h>
@@ -358,4 +359,4 @@ static const struct hook hooks[] = {
     {0},
 };
 extern const struct hook label_hooks[], pass_hooks[];
-const struct hook *const layer_hooks[] = {hooks, label_hooks, pass_hooks, surface_hooks, NULL};
+const struct hook *const layer_hooks[] = {hooks, label_hooks, pass_hooks, surface_hooks, rgb565_hooks, NULL};

@@ -2,6 +2,7 @@
 
 #include "layer/hold.h"
 #include "layer/layer.h"
+#include "layer/rgb565.h"
 
 #include <string.h>
 #include <xcb/xcb.h>
@@ -105,7 +106,13 @@ static VkResult hook_vkCreateSwapchainKHR(VkDevice device, const VkSwapchainCrea
     if (test_surface.shows_alpha)
         unturned.compositeAlpha = VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR;
     unturned.preTransform = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR;
-    return BELOW(device, vkCreateSwapchainKHR)(device, &unturned, allocator, swapchain);
+    bool stands_in = test_surface.takes_rgb565 && info->imageFormat == VK_FORMAT_R5G6B5_UNORM_PACK16;
+    if (stands_in)
+        unturned.imageFormat = VK_FORMAT_B8G8R8A8_UNORM;
+    result = BELOW(device, vkCreateSwapchainKHR)(device, &unturned, allocator, swapchain);
+    if (stands_in && result == VK_SUCCESS)
+        rgb565_adopt(device, *swapchain, info);
+    return result;
 }
 
 static VkResult hook_vkAcquireNextImageKHR(VkDevice device, VkSwapchainKHR swapchain, uint64_t timeout,
@@ -133,6 +140,8 @@ static VkResult hook_vkQueuePresentKHR(VkQueue queue, const VkPresentInfoKHR *in
     VkPresentInfoKHR unturned = *info;
     if (test_surface.pre_transform != VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR)
         unturned.pNext = NULL;
+    if (rgb565_convert(queue, info))
+        unturned.waitSemaphoreCount = 0;
     VkResult result = BELOW(queue, vkQueuePresentKHR)(queue, &unturned),
              planned = take_result(SURFACE_PRESENT);
     if (result == VK_SUCCESS && test_surface.suboptimal)

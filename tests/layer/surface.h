@@ -23,6 +23,7 @@ struct test_surface {
     bool suboptimal;  /* every present says so */
     /* As on Android: the compositor cannot be told to ignore alpha, and a window has one VkSurfaceKHR. */
     bool shows_alpha, exclusive;
+    bool takes_rgb565; /* see rgb565.h */
     /* The next call of the kind returns this. */
     VkResult next_result[SURFACE_CALLS];
 

@@ -59,6 +59,21 @@ WINDOW_TEST(nor_are_those_of_a_turned_display)
     }
 }
 
+WINDOW_TEST(nor_are_those_of_an_rgb565_config_where_the_surface_takes_them)
+{
+    test_surface.takes_rgb565 = test_surface.shows_alpha = true;
+    fixture.config = choose_config(ATTRIBS(EGL_BUFFER_SIZE, 16));
+    assert_int_equal(config_value(fixture.config, EGL_GREEN_SIZE), 6);
+    open_surface(24, NULL);
+    require_swapchain();
+    for (int frame = 0; frame < SETTLED; frame++)
+        assert_swaps(frame % 2 ? RED : BLUE);
+    assert_direct(repaint);
+    fixture.config = choose_config(ATTRIBS(EGL_RED_SIZE, 8));
+    open_surface(24, NULL);
+    assert_swaps(0x010203ff);
+}
+
 WINDOW_TEST(a_surface_that_begins_turned_needs_each_pipeline_once)
 {
     require_swapchain();
