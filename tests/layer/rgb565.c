@@ -12,7 +12,7 @@
 static struct stand_ins {
     VkSwapchainKHR swapchain;
     VkOffset3D size;
-    uint32_t count;
+    uint32_t count, acquired, frames;
     VkImage real[MAX_IMAGES], images[MAX_IMAGES];
     VkDeviceMemory memory[MAX_IMAGES];
 } rows[2];
@@ -67,7 +67,7 @@ static void record_conversion(VkCommandBuffer commands, const struct stand_ins *
     const VkImageLayout shown = VK_IMAGE_LAYOUT_PRESENT_SRC_KHR, general = VK_IMAGE_LAYOUT_GENERAL;
     const VkImageSubresourceLayers level = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};
     VkImageBlit blit = {level, {{0}, row->size}, level, {{0}, row->size}};
-    VkImage from = row->images[index], to = row->real[index];
+    VkImage from = row->images[index], to = row->real[row->acquired];
     VkCommandBufferBeginInfo begin = {.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO};
     MUST(BELOW(commands, vkBeginCommandBuffer)(commands, &begin));
     change_layout(commands, from, shown, general);
@@ -78,11 +78,20 @@ static void record_conversion(VkCommandBuffer commands, const struct stand_ins *
     MUST(BELOW(commands, vkEndCommandBuffer)(commands));
 }
 
-bool rgb565_convert(VkQueue queue, const VkPresentInfoKHR *info)
+void rgb565_acquire(VkSwapchainKHR swapchain, uint32_t *index)
+{
+    struct stand_ins *row = row_of(swapchain);
+    if (!row)
+        return;
+    row->acquired = *index;
+    *index = row->frames++ % row->count;
+}
+
+void rgb565_convert(VkQueue queue, VkPresentInfoKHR *info)
 {
     const struct stand_ins *row = row_of(info->pSwapchains[0]);
     if (!row)
-        return false;
+        return;
     VkDevice device = chain_device(queue);
     VkCommandPoolCreateInfo pool = {.sType = VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO};
     VkCommandBufferAllocateInfo buffer = {.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO,
@@ -101,7 +110,8 @@ bool rgb565_convert(VkQueue queue, const VkPresentInfoKHR *info)
     MUST(BELOW(queue, vkQueueSubmit)(queue, 1, &submit, VK_NULL_HANDLE));
     MUST(BELOW(queue, vkQueueWaitIdle)(queue));
     BELOW(device, vkDestroyCommandPool)(device, buffer.commandPool, NULL);
-    return true;
+    info->waitSemaphoreCount = 0;
+    info->pImageIndices = &row->acquired;
 }
 
 static VkResult hook_vkGetPhysicalDeviceSurfaceFormatsKHR(VkPhysicalDevice physical, VkSurfaceKHR surface,

@@ -6,7 +6,10 @@
 #include "layer/chain.h"
 
 void rgb565_adopt(VkDevice device, VkSwapchainKHR swapchain, const VkSwapchainCreateInfoKHR *info);
-/* False if the swapchain has no stand-ins. Otherwise the present has no semaphore left to wait for. */
-bool rgb565_convert(VkQueue queue, const VkPresentInfoKHR *info);
+/* Turns the index of an acquired image into a stand-in's. They take turns, as the images of a real display
+ * do, where a software driver gives the same one again and again. */
+void rgb565_acquire(VkSwapchainKHR swapchain, uint32_t *index);
+/* Turns a present of a stand-in into one of the real image. */
+void rgb565_convert(VkQueue queue, VkPresentInfoKHR *info);
 
 extern const struct hook rgb565_hooks[];

@@ -123,6 +123,8 @@ static VkResult hook_vkAcquireNextImageKHR(VkDevice device, VkSwapchainKHR swapc
         return planned;
     VkResult result =
         BELOW(device, vkAcquireNextImageKHR)(device, swapchain, timeout, semaphore, fence, index);
+    if (result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR)
+        rgb565_acquire(swapchain, index);
     return result ? result : planned;
 }
 
@@ -140,8 +142,7 @@ static VkResult hook_vkQueuePresentKHR(VkQueue queue, const VkPresentInfoKHR *in
     VkPresentInfoKHR unturned = *info;
     if (test_surface.pre_transform != VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR)
         unturned.pNext = NULL;
-    if (rgb565_convert(queue, info))
-        unturned.waitSemaphoreCount = 0;
+    rgb565_convert(queue, &unturned);
     VkResult result = BELOW(queue, vkQueuePresentKHR)(queue, &unturned),
              planned = take_result(SURFACE_PRESENT);
     if (result == VK_SUCCESS && test_surface.suboptimal)

@@ -145,12 +145,19 @@ static void paint(uint32_t way, const EGLint box[4], uint32_t color)
     glDisable(GL_SCISSOR_TEST);
 }
 
+/* RGB565 holds these exactly. */
+static uint32_t nth_color(int n)
+{
+    static const uint8_t five_bits[] = {0, 33, 222, 255}, six_bits[] = {0, 32, 223, 255};
+    return RGBA(five_bits[n % 4], six_bits[n / 4 % 4], five_bits[n / 16 % 4], 255);
+}
+
 static void run_model(uint32_t ways)
 {
     uint32_t cells[ROWS][COLUMNS], state = 1;
     for (int frame = 0; frame < 150; frame++) {
         state = state * 1664525 + 1013904223;
-        uint32_t random = state >> 8, color = RGBA(frame, 255 - frame, 99, 255);
+        uint32_t random = state >> 8, color = nth_color(frame);
         if (random % 13 == 0)
             test_surface.next_result[SURFACE_ACQUIRE] = VK_ERROR_OUT_OF_DATE_KHR;
         if (frame % 30 == 29 && test_surface.swapchains)
@@ -177,7 +184,7 @@ static void run_model(uint32_t ways)
     }
 }
 
-WINDOW_TEST(the_window_shows_every_change_whatever_image_comes_next)
+WINDOW_TEST(the_window_shows_every_change)
 {
     for (int way = 0; way < 3; way++) {
         test_surface.rotation = 0;
@@ -186,4 +193,13 @@ WINDOW_TEST(the_window_shows_every_change_whatever_image_comes_next)
         open_surface(24, NULL);
         run_model(way == 2 ? 2 : 3); /* nothing can be blitted to samples */
     }
+}
+
+WINDOW_TEST(so_it_does_when_the_images_take_turns)
+{
+    require_swapchain();
+    test_surface.takes_rgb565 = true;
+    fixture.config = choose_config(ATTRIBS(EGL_BUFFER_SIZE, 16));
+    open_surface(24, NULL);
+    run_model(3);
 }
