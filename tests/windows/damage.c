@@ -154,7 +154,7 @@ static uint32_t nth_color(int n)
 
 static void run_model(uint32_t ways)
 {
-    uint32_t cells[ROWS][COLUMNS], state = 1;
+    uint32_t cells[ROWS][COLUMNS] = {0}, state = 1;
     for (int frame = 0; frame < 150; frame++) {
         state = state * 1664525 + 1013904223;
         uint32_t random = state >> 8, color = nth_color(frame);
