@@ -278,6 +278,12 @@ static void hook_vkDestroyPipeline(VkDevice device, VkPipeline pipeline,
     BELOW(device, vkDestroyPipeline)(device, pipeline, allocator);
 }
 
+/* lavapipe frees a pipeline in a thread of its own, and hands it over through a lock that ThreadSanitizer
+ * cannot see. For one that was never submitted nothing else orders the two, so what the compile writes is
+ * hidden. */
+void AnnotateIgnoreWritesBegin(const char *file, int line) __attribute__((weak));
+void AnnotateIgnoreWritesEnd(const char *file, int line) __attribute__((weak));
+
 static VkResult hook_vkCreateGraphicsPipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
                                                const VkGraphicsPipelineCreateInfo *infos,
                                                const VkAllocationCallbacks *allocator, VkPipeline *out)
@@ -286,7 +292,11 @@ static VkResult hook_vkCreateGraphicsPipelines(VkDevice device, VkPipelineCache 
     hold_here(HOLD_PIPELINE);
     if (fails("vkCreateGraphicsPipelines"))
         return refuse(out, count * sizeof(*out), 0);
+    if (AnnotateIgnoreWritesBegin)
+        AnnotateIgnoreWritesBegin(__FILE__, __LINE__);
     VkResult result = BELOW(device, vkCreateGraphicsPipelines)(device, cache, count, infos, allocator, out);
+    if (AnnotateIgnoreWritesEnd)
+        AnnotateIgnoreWritesEnd(__FILE__, __LINE__);
     test_layer.live_objects += result == VK_SUCCESS ? count : 0;
     return result;
 }

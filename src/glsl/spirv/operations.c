@@ -34,7 +34,7 @@ static uint32_t write_by_columns(struct writer *writer, uint32_t instruction, co
 uint32_t write_operation(struct writer *writer, uint32_t instruction, const struct type *type,
                          enum precision precision, const struct operand *operands, uint32_t count)
 {
-    ASSERT(count && count <= MAX_OPERANDS);
+    ASSERT(count && count <= MAX_OPERANDS && (instruction != SpvOpFMul || count == 2));
     bool first_is_scalar = is_scalar(operands[0].type);
     if (instruction == SpvOpFMul && first_is_scalar != is_scalar(operands[1].type))
         return compute(writer, is_matrix(type) ? SpvOpMatrixTimesScalar : SpvOpVectorTimesScalar, type,
