@@ -41,6 +41,8 @@ POSING_TEST(a_driver_may_call_egl_while_it_starts_and_stops)
 
 POSING_TEST(a_vulkan_1_0_device_is_named_with_what_it_lacks)
 {
+    /* Mesa's layer that orders devices makes Vulkan 1.1 calls on any, which newer validation reports. */
+    assert_int_equal(setenv("NODEVICE_SELECT", "1", 1), 0);
     pose("vulkan_1_0", "panvk:24.0.0:Mali-G52", NULL);
     PROC(eglDebugMessageControlKHR)(hear, NULL);
     assert_egl_fails(eglInitialize(eglGetDisplay(EGL_DEFAULT_DISPLAY), NULL, NULL), EGL_NOT_INITIALIZED);
