@@ -63,10 +63,32 @@ VkDevice chain_device(const void *handle)
 PFN_vkVoidFunction chain_function(const void *handle, const char *name)
 {
     const struct chain *chain = &chains[chain_index(handle)];
-    if (chain->device)
-        return chain->get_device_function(chain->device, name);
     PFN_vkVoidFunction function = find_hook(chain->remembered, name);
-    return function ? function : chain->get_instance_function(chain->instance, name);
+    if (function)
+        return function;
+    return chain->device ? chain->get_device_function(chain->device, name)
+                         : chain->get_instance_function(chain->instance, name);
+}
+
+static void remember(const void *handle, const char *name)
+{
+    struct chain *chain = &chains[chain_index(handle)];
+    struct hook *row = chain->remembered;
+    while (row->name)
+        row++;
+    if (row == &chain->remembered[COUNT_OF(chain->remembered) - 1])
+        abort();
+    *row = (struct hook){name, chain_function(handle, name)};
+}
+
+/* Newer loaders take their one lock to answer, and hold it too while another device starts. A test holds that
+ * start back, and expects this device to go on. */
+static void remember_hooked(const void *handle)
+{
+    for (const struct hook *const *table = layer_hooks; *table; table++) {
+        for (const struct hook *hook = *table; hook->name; hook++)
+            remember(handle, hook->name);
+    }
 }
 
 /* The loader's instance and device structures begin alike. */
@@ -90,13 +112,9 @@ VkResult chain_create_instance(const VkInstanceCreateInfo *info, const VkAllocat
     struct chain *chain = add_chain(*instance);
     chain->instance = *instance;
     chain->get_instance_function = get;
-    struct hook *row = chain->remembered;
     for (size_t i = 0; i < COUNT_OF(instance_functions); i++)
-        *row++ = (struct hook){instance_functions[i], get(*instance, instance_functions[i])};
-    for (const struct hook *const *table = layer_hooks; *table; table++) {
-        for (const struct hook *hook = *table; hook->name; hook++)
-            *row++ = (struct hook){hook->name, get(*instance, hook->name)};
-    }
+        remember(*instance, instance_functions[i]);
+    remember_hooked(*instance);
     return VK_SUCCESS;
 }
 
@@ -114,10 +132,12 @@ VkResult chain_create_device(VkPhysicalDevice physical, const VkDeviceCreateInfo
     const VkLayerDeviceLink *below = link->u.pLayerInfo;
     link->u.pLayerInfo = below->pNext;
     VkResult result = BELOW(physical, vkCreateDevice)(physical, info, allocator, device);
-    if (result == VK_SUCCESS)
-        *add_chain(*device) =
-            (struct chain){.device = *device, .get_device_function = below->pfnNextGetDeviceProcAddr};
-    return result;
+    if (result != VK_SUCCESS)
+        return result;
+    *add_chain(*device) =
+        (struct chain){.device = *device, .get_device_function = below->pfnNextGetDeviceProcAddr};
+    remember_hooked(*device);
+    return VK_SUCCESS;
 }
 
 void chain_destroy_device(VkDevice device, const VkAllocationCallbacks *allocator)
