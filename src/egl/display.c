@@ -19,15 +19,6 @@ static const char client_extensions[] =
 #endif
     "EGL_KHR_client_get_all_proc_addresses EGL_KHR_debug EGL_MESA_platform_surfaceless";
 
-static const char display_extensions[] =
-    "EGL_EXT_buffer_age EGL_EXT_create_context_robustness EGL_EXT_swap_buffers_with_damage "
-    "EGL_KHR_config_attribs EGL_KHR_create_context EGL_KHR_fence_sync EGL_KHR_get_all_proc_addresses "
-    "EGL_KHR_gl_colorspace EGL_KHR_gl_renderbuffer_image EGL_KHR_gl_texture_2D_image "
-    "EGL_KHR_gl_texture_3D_image EGL_KHR_gl_texture_cubemap_image EGL_KHR_image_base "
-    "EGL_KHR_no_config_context EGL_KHR_partial_update EGL_KHR_reusable_sync EGL_KHR_surfaceless_context "
-    "EGL_KHR_swap_buffers_with_damage EGL_KHR_wait_sync EGL_MESA_configless_context "
-    "EGL_VKEGL_vulkan_interop";
-
 static const struct platform_entry {
     EGLenum name;
     const struct platform *platform;
@@ -251,6 +242,7 @@ static bool initialize(struct egl_display *display, struct gpu_failure *failure)
         egl_session_unref(session);
         return true;
     }
+    egl_list_extensions(session);
     display->session = session;
     display->config_count = egl_list_configs(session, display->configs);
     return true;
@@ -282,13 +274,14 @@ EGLBoolean vkegl_eglTerminate(EGLDisplay dpy)
 static const char *query_string(EGLDisplay dpy, EGLint name)
 {
     bool of_client = dpy == EGL_NO_DISPLAY && (name == EGL_EXTENSIONS || name == EGL_VERSION);
-    if (!of_client && !egl_find_session(dpy))
+    const struct egl_session *session = of_client ? NULL : egl_find_session(dpy);
+    if (!of_client && !session)
         return NULL;
     switch (name) {
     case EGL_CLIENT_APIS:
         return "OpenGL_ES";
     case EGL_EXTENSIONS:
-        return of_client ? client_extensions : display_extensions;
+        return of_client ? client_extensions : session->display->extension_string;
     case EGL_VENDOR:
         return "vkegl";
     case EGL_VERSION:

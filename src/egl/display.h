@@ -6,12 +6,20 @@
 #include "egl/object.h"
 #include "platform/platform.h"
 
+enum egl_extension {
+#define EXTENSION(name, condition) EGL_HAS_##name,
+#include "egl/extensions.def"
+#undef EXTENSION
+    EGL_EXTENSION_COUNT,
+};
+
 struct egl_session {
     uint32_t references;
     struct egl_display *display;
     struct gpu_device *device;
     struct platform_display *native; /* NULL without a window system */
     enum gles_api highest_api;
+    bool extensions[EGL_EXTENSION_COUNT];
     struct gles_image_source image_source;
     uint32_t context_count;
     struct gles_context *alone;     /* the one context, while nothing else has recorded work beside it */
@@ -33,6 +41,12 @@ struct egl_display {
     struct egl_display_key key;
     struct egl_session *session; /* NULL unless initialized */
     EGLLabelKHR label;
+    /* Here, as programs keep the pointer past eglTerminate. */
+#define EXTENSION(name, condition) "EGL_" #name " "
+    char extension_string[sizeof(
+#include "egl/extensions.def"
+        )];
+#undef EXTENSION
     struct egl_config configs[EGL_MAX_CONFIGS];
     uint32_t config_count;
     struct egl_display *next;
@@ -43,6 +57,10 @@ extern struct egl_display *egl_displays;
 /* Each returns NULL with the error set. */
 struct egl_display *egl_find_display(EGLDisplay dpy);
 struct egl_session *egl_find_session(EGLDisplay dpy);
+
+/* Works out a new session's extensions. */
+void egl_list_extensions(struct egl_session *session);
+#define egl_has(session, name) ((session)->extensions[EGL_HAS_##name])
 
 void egl_session_unref(struct egl_session *session);
 /* For egl_destroy_ended. */

@@ -1,4 +1,4 @@
-/* EGLImages made from GL objects. */
+/* The life of an EGLImage, and those that are made from GL objects. */
 #include "egl/image.h"
 
 #include "egl/context.h"
@@ -16,6 +16,16 @@ static const struct image_target {
     {EGL_GL_TEXTURE_CUBE_MAP_NEGATIVE_Z, GL_TEXTURE_CUBE_MAP_NEGATIVE_Z},
     {EGL_GL_TEXTURE_3D, GL_TEXTURE_3D},
     {EGL_GL_RENDERBUFFER, GL_RENDERBUFFER},
+};
+
+/* The targets that belong to no context. */
+static const struct importer {
+    EGLenum target;
+    enum egl_extension extension;
+    bool (*import)(struct egl_session *session, EGLClientBuffer buffer, struct egl_attribs list,
+                   struct gles_shared_image *out);
+} importers[] = {
+    {EGL_LINUX_DMA_BUF_EXT, EGL_HAS_EXT_image_dma_buf_import, egl_import_dma_buf},
 };
 
 struct image_request {
@@ -110,15 +120,39 @@ static bool share(const struct image_request *request, uintptr_t name, struct gl
                                                     request->level, request->slice, out));
 }
 
+static bool import(struct egl_image *image, const struct importer *importer, EGLContext context,
+                   EGLClientBuffer buffer, struct egl_attribs list)
+{
+    struct egl_session *session = image->object.session;
+    if (context)
+        return egl_lookup(context, EGL_OBJECT_CONTEXT_KHR)
+                   ? egl_error(EGL_BAD_PARAMETER, "the target needs EGL_NO_CONTEXT")
+                   : egl_error(EGL_BAD_CONTEXT, "the handle is no context");
+    return importer->import(session, buffer, list, &image->shared) &&
+           (session->display->session == session ||
+            egl_error(EGL_NOT_INITIALIZED, "another thread terminated the display meanwhile"));
+}
+
+static bool fill_image(struct egl_image *image, EGLContext context, EGLenum target, EGLClientBuffer buffer,
+                       struct egl_attribs list)
+{
+    const struct egl_session *session = image->object.session;
+    for (size_t i = 0; i < COUNT_OF(importers); i++) {
+        if (importers[i].target == target && session->extensions[importers[i].extension])
+            return import(image, &importers[i], context, buffer, list);
+    }
+    struct image_request request;
+    return read_request(session, context, target, list, &request) &&
+           share(&request, (uintptr_t)buffer, &image->shared);
+}
+
 static EGLImage create_image(EGLDisplay dpy, EGLContext context, EGLenum target, EGLClientBuffer buffer,
                              struct egl_attribs list)
 {
     struct egl_session *session = egl_find_session(dpy);
-    struct image_request request;
-    struct egl_image *image =
-        session && read_request(session, context, target, list, &request) ? egl_image_create(session) : NULL;
-    EGLImage handle = image ? egl_publish(&image->object, share(&request, (uintptr_t)buffer, &image->shared))
-                            : EGL_NO_IMAGE;
+    struct egl_image *image = session ? egl_image_create(session) : NULL;
+    EGLImage handle =
+        image ? egl_publish(&image->object, fill_image(image, context, target, buffer, list)) : EGL_NO_IMAGE;
     egl_leave();
     return handle;
 }

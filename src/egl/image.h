@@ -15,5 +15,9 @@ struct egl_image *egl_image_create(struct egl_session *session);
 bool egl_image_find_for_gl(const struct gles_image_source *source, void *handle,
                            struct gles_shared_image *out);
 
+/* dma_buf_import.c. False, with the error set, if it fails. Lets go of the lock meanwhile. */
+bool egl_import_dma_buf(struct egl_session *session, EGLClientBuffer buffer, struct egl_attribs list,
+                        struct gles_shared_image *out);
+
 /* True for success; anything else sets the error that it stands for. */
 bool egl_check_sharing(enum gles_share_result result);

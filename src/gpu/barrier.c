@@ -41,6 +41,8 @@ static const struct {
     [GPU_ACCESS_PRESENT] = {VK_IMAGE_LAYOUT_PRESENT_SRC_KHR, GPU_ACQUIRE_STAGE, 0, 0},
     [GPU_ACCESS_EXTERNAL] = {VK_IMAGE_LAYOUT_GENERAL, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT,
                              VK_ACCESS_MEMORY_READ_BIT, VK_ACCESS_MEMORY_WRITE_BIT},
+    /* Semaphores order it with the others' work. The stage links one of our batches to the next. */
+    [GPU_ACCESS_FOREIGN] = {VK_IMAGE_LAYOUT_GENERAL, GPU_ACQUIRE_STAGE, 0, 0},
 };
 
 VkImageLayout gpu_access_layout(enum gpu_access access)
@@ -50,7 +52,19 @@ VkImageLayout gpu_access_layout(enum gpu_access access)
 
 static VkImageLayout layout_of(const struct gpu_image *image, enum gpu_access access)
 {
-    return access == GPU_ACCESS_EXTERNAL ? image->external_layout : accesses[access].layout;
+    return access == GPU_ACCESS_EXTERNAL || access == GPU_ACCESS_FOREIGN ? image->external_layout
+                                                                         : accesses[access].layout;
+}
+
+/* The queue family at one end of a barrier. What is not `foreign` goes only to other users of the same
+ * driver. */
+static uint32_t family_of(const struct gpu_image *image, enum gpu_access end, enum gpu_access other_end)
+{
+    const struct gpu_device *device = image->resource.device;
+    if (end == GPU_ACCESS_FOREIGN)
+        return image->foreign && device->has.foreign_queue ? VK_QUEUE_FAMILY_FOREIGN_EXT
+                                                           : VK_QUEUE_FAMILY_EXTERNAL;
+    return other_end == GPU_ACCESS_FOREIGN ? device->adapter->queue_family : VK_QUEUE_FAMILY_IGNORED;
 }
 
 static bool needs_barrier(enum gpu_access from, enum gpu_access to)
@@ -70,8 +84,8 @@ static void add_barrier(struct gpu_stream *stream, const struct gpu_image *image
         .dstAccessMask = accesses[to].reads | accesses[to].writes,
         .oldLayout = layout_of(image, from),
         .newLayout = layout_of(image, to),
-        .srcQueueFamilyIndex = VK_QUEUE_FAMILY_IGNORED,
-        .dstQueueFamilyIndex = VK_QUEUE_FAMILY_IGNORED,
+        .srcQueueFamilyIndex = family_of(image, from, to),
+        .dstQueueFamilyIndex = family_of(image, to, from),
         .image = image->handle,
         .subresourceRange = {image->aspects, level, 1, 0, VK_REMAINING_ARRAY_LAYERS},
     };
@@ -81,6 +95,7 @@ static void add_barrier(struct gpu_stream *stream, const struct gpu_image *image
     if (stream->barriers.count && last->image == barrier.image && last->oldLayout == barrier.oldLayout &&
         last->newLayout == barrier.newLayout && last->srcAccessMask == barrier.srcAccessMask &&
         last->dstAccessMask == barrier.dstAccessMask &&
+        last->srcQueueFamilyIndex == barrier.srcQueueFamilyIndex &&
         last->subresourceRange.baseMipLevel + last->subresourceRange.levelCount == level)
         last->subresourceRange.levelCount++;
     else
@@ -133,6 +148,7 @@ static bool change_access(struct gpu_stream *stream, struct gpu_use *use, uint32
         }
     }
     use->levels |= levels;
+    stream->uses_foreign |= image->foreign;
     if (accesses[access].writes) {
         uint32_t contents = gpu_contents_mask(levels, image->aspects);
         if (contents & ~atomic_load_explicit(&image->defined, memory_order_relaxed))
@@ -187,6 +203,16 @@ bool gpu_pass_access(struct gpu_stream *stream, const struct gpu_view *view, enu
         return false;
     use->pass_levels |= mask;
     return true;
+}
+
+void gpu_return_foreign_images(struct gpu_stream *stream)
+{
+    for (struct gpu_use *use = stream->uses.items; use < stream->uses.items + stream->uses.count; use++) {
+        const struct gpu_image *image = (const struct gpu_image *)use->resource;
+        /* One that is being lent to the program's Vulkan code stays with our queue. */
+        if (use->levels && image->foreign && use->last[__builtin_ctz(use->levels)] != GPU_ACCESS_EXTERNAL)
+            change_access(stream, use, use->levels, GPU_ACCESS_FOREIGN);
+    }
 }
 
 bool gpu_fit_batch(struct gpu_stream *stream)

@@ -67,6 +67,8 @@ bool gpu_try_access(struct gpu_stream *stream, struct gpu_image *image, uint32_t
 /* Readies a view for the open pass, which goes on. */
 bool gpu_pass_access(struct gpu_stream *stream, const struct gpu_view *view, enum gpu_access access);
 void gpu_record_barriers(struct gpu_stream *stream, VkCommandBuffer buffer);
+/* Adds the barriers that end a batch which uses foreign images. */
+void gpu_return_foreign_images(struct gpu_stream *stream);
 /* Under the queue's lock: adds the barriers that lead from the resources' state in the queue to the open
  * batch's first uses of them. False when memory runs out. */
 bool gpu_fit_batch(struct gpu_stream *stream);

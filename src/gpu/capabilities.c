@@ -1,4 +1,5 @@
 /* Works out what a device can do beyond Vulkan 1.1, less what VKEGL_DISABLE names, and opens it with that. */
+#include "gpu/semaphore.h"
 #include "gpu/setup.h"
 #include "util/env.h"
 #include "util/log.h"
@@ -27,7 +28,9 @@ struct features {
 #define AT(member) offsetof(struct features, member)
 #define STRUCTURE(member, type) AT(member), VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_##type##_FEATURES_EXT
 
-/* A capability needs all of its extension and features. The offsets are in struct features; 0 is none. */
+/* A capability needs the extensions and features of all its rows. The offsets are in struct features; 0 is
+ * none.
+ */
 static const struct need {
     size_t capability, features[2];
     const char *extension;
@@ -38,6 +41,12 @@ static const struct need {
     {HAS(store_none), .extension = "VK_EXT_load_store_op_none"},
     {HAS(incremental_present), .extension = "VK_KHR_incremental_present"},
     {HAS(push_descriptors), .extension = "VK_KHR_push_descriptor"},
+    {HAS(memory_fd), .extension = "VK_KHR_external_memory_fd"},
+    {HAS(dma_buf), .extension = "VK_EXT_external_memory_dma_buf"},
+    {HAS(dma_buf), .extension = "VK_EXT_image_drm_format_modifier"},
+    {HAS(dma_buf), .extension = "VK_KHR_image_format_list"},
+    {HAS(foreign_queue), .extension = "VK_EXT_queue_family_foreign"},
+    {HAS(semaphore_fd), .extension = "VK_KHR_external_semaphore_fd"},
     {HAS(dynamic_state),
      {AT(dynamic_state.extendedDynamicState)},
      "VK_EXT_extended_dynamic_state",
@@ -133,23 +142,28 @@ static VkResult find_capabilities(struct gpu_device *device, struct features *of
     const char *names[COUNT_OF(needs)];
     for (size_t i = 0; i < COUNT_OF(needs); i++)
         names[i] = needs[i].extension ? needs[i].extension : "";
-    uint32_t extensions = 0;
-    VkResult result = gpu_find_extensions(device->adapter->handle, names, COUNT_OF(names), &extensions);
-    FOR_EACH_BIT(i, extensions)
-        chain(offered, &needs[i]);
+    bool found[COUNT_OF(needs)];
+    VkResult result = gpu_find_extensions(device->adapter->handle, names, COUNT_OF(names), found);
+    for (size_t i = 0; i < COUNT_OF(needs); i++) {
+        *capability_at(device, needs[i].capability) = true;
+        if (found[i])
+            chain(offered, &needs[i]);
+    }
     vkGetPhysicalDeviceFeatures2(device->adapter->handle, &offered->core);
 
     for (size_t i = 0; i < COUNT_OF(needs); i++) {
-        bool has = !needs[i].extension || extensions & BIT(i);
+        bool has = !needs[i].extension || found[i];
         for (size_t f = 0; f < COUNT_OF(needs[i].features) && needs[i].features[f]; f++)
             has = has && *feature_at(offered, needs[i].features[f]);
-        *capability_at(device, needs[i].capability) = has;
+        *capability_at(device, needs[i].capability) &= has;
     }
     device->has.swapchain &= gpu_instance_has(device->instance, VK_KHR_SURFACE_EXTENSION_NAME);
     device->has.dynamic_state &= !device->workarounds.no_dynamic_state;
     device->has.optional_formats = device->has.direct_frames = true;
     device->has.compute = device->adapter->computes;
     device->has.timestamps = device->adapter->timestamp_bits > 0;
+    device->has.sync_file = device->has.semaphore_fd &&
+                            gpu_shares_semaphores(device, VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT);
 
     for (size_t i = 0; i < COUNT_OF(capabilities); i++) {
         bool *has = capability_at(device, capabilities[i].offset);
@@ -160,6 +174,8 @@ static VkResult find_capabilities(struct gpu_device *device, struct features *of
             log_message(LOG_INFO, "without %s, %s", capabilities[i].name, capabilities[i].fallback);
     }
     device->has.incremental_present &= device->has.swapchain;
+    device->has.dma_buf &= device->has.memory_fd;
+    device->has.sync_file &= device->has.semaphore_fd;
     return result;
 }
 

@@ -1,7 +1,10 @@
 #include "gpu/image.h"
 
+#include "gpu/dma_buf.h"
+
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static _Atomic uint64_t last_view_id;
 
@@ -17,6 +20,9 @@ static void destroy_image(struct gpu_resource *resource)
     if (!image->borrowed)
         device->vk.vkDestroyImage(device->handle, image->handle, NULL);
     gpu_free(device, &image->allocation);
+    if (image->dma_buf)
+        close(image->dma_buf->planes[0].fd);
+    free(image->dma_buf);
     free(image);
 }
 
@@ -105,6 +111,14 @@ struct gpu_image *gpu_image_create(struct gpu_device *device, const struct gpu_i
     return NULL;
 }
 
+void gpu_image_make_foreign(struct gpu_image *image)
+{
+    image->foreign = true;
+    image->external_layout = VK_IMAGE_LAYOUT_GENERAL;
+    image->resource.weight = (uint32_t)MIN(image->allocation.size, UINT32_MAX);
+    gpu_image_assume(image, GPU_ACCESS_FOREIGN);
+}
+
 void gpu_image_assume(struct gpu_image *image, enum gpu_access access)
 {
     struct lock *lock = gpu_order_lock(image->resource.device);
@@ -117,7 +131,7 @@ void gpu_image_assume(struct gpu_image *image, enum gpu_access access)
 
 void gpu_view_forget(const struct gpu_view *view, VkImageAspectFlags aspects)
 {
-    if (view->image->info.depth == 1)
+    if (view->image->info.depth == 1 && !view->image->foreign)
         atomic_fetch_and_explicit(&view->image->defined, ~gpu_contents_mask(BIT(view->info.level), aspects),
                                   memory_order_relaxed);
 }

@@ -22,6 +22,7 @@ enum gpu_access {
     GPU_ACCESS_REACQUIRED, /* the same, with the frame that it last showed */
     GPU_ACCESS_PRESENT,
     GPU_ACCESS_EXTERNAL, /* in the hands of other Vulkan code, in `external_layout` */
+    GPU_ACCESS_FOREIGN,  /* likewise, of another process or device: it changes queue family on the way */
 };
 
 /* The one stage that waits for a swapchain's image, so that a frame's vertices are shaded meanwhile. A copy
@@ -49,6 +50,10 @@ struct gpu_image {
     struct gpu_allocation allocation;
     bool borrowed;       /* the VkImage is somebody else's */
     bool drawn_in_parts; /* set before its first use: passes on it may leave most of it alone; see area.h */
+    /* Others use its memory without telling. So each batch takes it from them and gives it back, and nothing
+     * is assumed of its contents in between. */
+    bool foreign;
+    struct gpu_dma_buf *dma_buf; /* or NULL. Its planes have one descriptor, which the image closes */
     VkImageLayout external_layout;
     /* Changes when a write is recorded and again when it is flushed: tells that a copy has gone stale. */
     atomic_uint version;
@@ -90,12 +95,20 @@ struct gpu_image *gpu_image_create(struct gpu_device *device, const struct gpu_i
 /* Adopts a VkImage that stays its owner's, who keeps it alive until the result's last use has passed. */
 struct gpu_image *gpu_image_wrap(struct gpu_device *device, VkImage handle, const struct gpu_image_info *info,
                                  VkImageUsageFlags usage);
+/* For an image that has not been used: it is in the others' hands, in VK_IMAGE_LAYOUT_GENERAL. */
+void gpu_image_make_foreign(struct gpu_image *image);
 /* Tells the record what happened to an image outside any stream. No open batch may be using it. */
 void gpu_image_assume(struct gpu_image *image, enum gpu_access access);
 
 /* Sampling a 2D view of a 3D image needs the view_2d_of_3d capability; rendering to one does not. */
 struct gpu_view *gpu_image_view(struct gpu_image *image, const struct gpu_view_info *info);
 struct gpu_view *gpu_attachment_view(struct gpu_slice slice);
+
+/* Whether it lacks every usage but sampling, as some foreign images do. */
+static inline bool gpu_image_is_read_only(const struct gpu_image *image)
+{
+    return image->usage == VK_IMAGE_USAGE_SAMPLED_BIT;
+}
 
 /* Two threads that write an image at once have no order anyway, so one count for both will do. */
 static inline void gpu_image_changed(struct gpu_image *image)
@@ -117,7 +130,7 @@ static inline bool gpu_view_is_defined(const struct gpu_view *view, VkImageAspec
            gpu_contents_mask(BIT(view->info.level), aspects);
 }
 
-/* The record is by level, so nothing is forgotten of an image with several layers. */
+/* The record is by level, so nothing is forgotten of an image with several layers, nor of a foreign one. */
 void gpu_view_forget(const struct gpu_view *view, VkImageAspectFlags aspects);
 
 static inline bool gpu_slice_equal(struct gpu_slice a, struct gpu_slice b)

@@ -32,8 +32,7 @@ void gpu_fail(struct gpu_failure *failure, const char *format, ...)
     va_end(arguments);
 }
 
-VkResult gpu_find_extensions(VkPhysicalDevice adapter, const char *const *names, uint32_t count,
-                             uint32_t *found)
+VkResult gpu_find_extensions(VkPhysicalDevice adapter, const char *const *names, uint32_t count, bool *found)
 {
     VkExtensionProperties *offered = NULL;
     uint32_t total = 0;
@@ -46,10 +45,10 @@ VkResult gpu_find_extensions(VkPhysicalDevice adapter, const char *const *names,
                  : adapter ? vkEnumerateDeviceExtensionProperties(adapter, NULL, &total, offered)
                            : vkEnumerateInstanceExtensionProperties(NULL, &total, offered);
     }
-    *found = 0;
+    memset(found, 0, count * sizeof(*found));
     for (uint32_t i = 0; result == VK_SUCCESS && i < total; i++) {
         for (uint32_t name = 0; name < count; name++)
-            *found |= strcmp(offered[i].extensionName, names[name]) == 0 ? BIT(name) : 0;
+            found[name] |= strcmp(offered[i].extensionName, names[name]) == 0;
     }
     free(offered);
     return result;
@@ -64,8 +63,8 @@ static bool is_pointless(const char *extension)
 
 static VkResult create_instance(struct gpu_instance *instance)
 {
-    VkResult result = gpu_find_extensions(VK_NULL_HANDLE, wanted_extensions, COUNT_OF(wanted_extensions),
-                                          &instance->extensions);
+    bool found[COUNT_OF(wanted_extensions)];
+    VkResult result = gpu_find_extensions(VK_NULL_HANDLE, wanted_extensions, COUNT_OF(found), found);
     if (result != VK_SUCCESS)
         return result;
     const char *names[COUNT_OF(wanted_extensions)];
@@ -75,18 +74,19 @@ static VkResult create_instance(struct gpu_instance *instance)
     VkInstanceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
                                  .pApplicationInfo = &application,
                                  .ppEnabledExtensionNames = names};
-    FOR_EACH_BIT(i, instance->extensions) {
-        if (is_pointless(wanted_extensions[i]))
-            instance->extensions &= ~BIT(i);
-        else
+    instance->extensions = 0;
+    for (uint32_t i = 0; i < COUNT_OF(found); i++) {
+        if (found[i] && !is_pointless(wanted_extensions[i])) {
+            instance->extensions |= BIT(i);
             names[info.enabledExtensionCount++] = wanted_extensions[i];
+        }
     }
     return vkCreateInstance(&info, NULL, &instance->handle);
 }
 
 static VkResult identify_driver(struct gpu_adapter *adapter)
 {
-    uint32_t tells = 0;
+    bool tells = false;
     VkResult result =
         gpu_find_extensions(adapter->handle, &(const char *){"VK_KHR_driver_properties"}, 1, &tells);
     if (!tells)

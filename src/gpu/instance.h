@@ -40,8 +40,7 @@ bool gpu_instance_has(const struct gpu_instance *instance, const char *extension
 const struct gpu_adapter *gpu_default_adapter(const struct gpu_instance *instance,
                                               struct gpu_failure *failure);
 
-/* Sets a bit for each of the names that the adapter offers, or with no adapter the loader. */
-VkResult gpu_find_extensions(VkPhysicalDevice adapter, const char *const *names, uint32_t count,
-                             uint32_t *found);
+/* Tells for each of the names whether the adapter offers it, or with no adapter the loader. */
+VkResult gpu_find_extensions(VkPhysicalDevice adapter, const char *const *names, uint32_t count, bool *found);
 
 void gpu_fail(struct gpu_failure *failure, const char *format, ...) PRINTF_LIKE(2, 3);

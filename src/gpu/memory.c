@@ -337,6 +337,42 @@ bool gpu_allocate_for_image(struct gpu_device *device, VkImage image, enum gpu_m
                "vkBindImageMemory");
 }
 
+/* One type only is tried, since a failed import need not be a matter of room. */
+static uint32_t type_for_sharing(const VkPhysicalDeviceMemoryProperties *properties, uint32_t allowed)
+{
+    FOR_EACH_BIT(type, allowed) {
+        if (grants(properties->memoryTypes[type].propertyFlags, (struct wish){LOCAL, APERTURE}))
+            return type;
+    }
+    return (uint32_t)__builtin_ctz(allowed);
+}
+
+VkResult gpu_allocate_shared(struct gpu_device *device, VkImage image, const VkMemoryRequirements *needed,
+                             const void *sharing, struct gpu_allocation *allocation)
+{
+    struct gpu_memory *memory = device->memory;
+    struct gpu_block *block = calloc(1, sizeof(*block));
+    if (!block)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    VkMemoryDedicatedAllocateInfo object = {VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO, sharing,
+                                            .image = image};
+    VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, &object, needed->size,
+                                 type_for_sharing(&memory->properties, needed->memoryTypeBits)};
+    VkDeviceMemory handle = VK_NULL_HANDLE;
+    VkResult result = memory->block_count++ < device->limits->maxMemoryAllocationCount
+                          ? device->vk.vkAllocateMemory(device->handle, &info, NULL, &handle)
+                          : VK_ERROR_TOO_MANY_OBJECTS;
+    if (!gpu_check(device, result, "vkAllocateMemory")) {
+        destroy_block(device, block);
+        return result;
+    }
+    block->memory = handle;
+    *allocation = (struct gpu_allocation){block, handle, .size = needed->size};
+    result = device->vk.vkBindImageMemory(device->handle, image, handle, 0);
+    gpu_check(device, result, "vkBindImageMemory");
+    return result;
+}
+
 bool gpu_sync_memory(struct gpu_device *device, const struct gpu_allocation *allocation, VkDeviceSize offset,
                      VkDeviceSize size, enum gpu_direction direction)
 {

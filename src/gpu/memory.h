@@ -30,6 +30,10 @@ bool gpu_allocate_for_buffer(struct gpu_device *device, VkBuffer buffer, enum gp
                              struct gpu_allocation *allocation);
 bool gpu_allocate_for_image(struct gpu_device *device, VkImage image, enum gpu_memory_use use,
                             struct gpu_allocation *allocation);
+/* The same for memory that is the image's alone, and that `sharing`, a chain for VkMemoryAllocateInfo,
+ * imports or makes exportable. Whatever is imported has been taken over if the allocation has `memory`. */
+VkResult gpu_allocate_shared(struct gpu_device *device, VkImage image, const VkMemoryRequirements *needed,
+                             const void *sharing, struct gpu_allocation *allocation);
 /* Accepts a zeroed allocation. */
 void gpu_free(struct gpu_device *device, struct gpu_allocation *allocation);
 

@@ -28,6 +28,13 @@ struct gpu_queue {
     struct gpu_resource *garbage;
 };
 
+static const struct gpu_submit_sync no_semaphores;
+
+static bool has_semaphores(const struct gpu_submit_sync *sync)
+{
+    return sync->wait_count || sync->signal_count;
+}
+
 /* Returns with the lock held again and the VkQueue free. */
 static void wait_for_handle(struct gpu_queue *queue)
 {
@@ -154,18 +161,18 @@ bool gpu_queue_init(struct gpu_device *device)
     return ready_spare(device);
 }
 
-static bool try_submit(struct gpu_device *device, struct gpu_semaphore_wait wait, VkSemaphore signal)
+static bool try_submit(struct gpu_device *device, const struct gpu_submit_sync *sync)
 {
     struct gpu_queue *queue = device->queue;
     VkSubmitInfo info = {
         .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO,
-        .waitSemaphoreCount = wait.semaphore != VK_NULL_HANDLE,
-        .pWaitSemaphores = wait.semaphore ? &wait.semaphore : NULL,
-        .pWaitDstStageMask = &wait.stages,
+        .waitSemaphoreCount = sync->wait_count,
+        .pWaitSemaphores = sync->waits,
+        .pWaitDstStageMask = sync->stages,
         .commandBufferCount = (uint32_t)queue->pending.count,
         .pCommandBuffers = queue->pending.items,
-        .signalSemaphoreCount = signal != VK_NULL_HANDLE,
-        .pSignalSemaphores = signal ? &signal : NULL,
+        .signalSemaphoreCount = sync->signal_count,
+        .pSignalSemaphores = sync->signals,
     };
     if (device->lost || !ready_spare(device) ||
         !gpu_check(device, device->vk.vkQueueSubmit(queue->handle, 1, &info, queue->spare->fence),
@@ -183,19 +190,19 @@ static bool try_submit(struct gpu_device *device, struct gpu_semaphore_wait wait
 
 /* Later batches are fitted to the state that these leave, so they cannot be dropped. If the driver has no
  * memory for them even when it is idle, the device counts as lost. */
-static bool submit(struct gpu_device *device, struct gpu_semaphore_wait wait, VkSemaphore signal)
+static bool submit(struct gpu_device *device, const struct gpu_submit_sync *sync)
 {
     struct gpu_queue *queue = device->queue;
     queue->submit_due = queue->borrowed;
     if (queue->borrowed) {
-        ASSERT(!wait.semaphore && !signal);
+        ASSERT(!has_semaphores(sync));
         return true;
     }
-    if (queue->submitted == queue->flushed || try_submit(device, wait, signal))
+    if (queue->submitted == queue->flushed || try_submit(device, sync))
         return true;
     if (!device->lost && gpu_check(device, device->vk.vkQueueWaitIdle(queue->handle), "vkQueueWaitIdle")) {
         retire(device);
-        if (try_submit(device, wait, signal))
+        if (try_submit(device, sync))
             return true;
     }
     give_up(device);
@@ -205,7 +212,7 @@ static bool submit(struct gpu_device *device, struct gpu_semaphore_wait wait, Vk
 void gpu_submit(struct gpu_device *device)
 {
     lock_acquire(&device->queue->lock);
-    submit(device, GPU_NO_WAIT, VK_NULL_HANDLE);
+    submit(device, &no_semaphores);
     collect_and_unlock(device);
     gpu_pipeline_cache_tend(device);
 }
@@ -215,7 +222,7 @@ VkQueue gpu_queue_borrow(struct gpu_device *device)
     struct gpu_queue *queue = device->queue;
     lock_acquire(&queue->borrower);
     lock_acquire(&queue->lock);
-    submit(device, GPU_NO_WAIT, VK_NULL_HANDLE);
+    submit(device, &no_semaphores);
     queue->borrowed = true;
     lock_release(&queue->lock);
     return queue->handle;
@@ -227,7 +234,7 @@ void gpu_queue_return(struct gpu_device *device)
     lock_acquire(&queue->lock);
     queue->borrowed = false;
     if (queue->submit_due)
-        submit(device, GPU_NO_WAIT, VK_NULL_HANDLE);
+        submit(device, &no_semaphores);
     lock_release(&queue->lock);
     lock_release(&queue->borrower);
 }
@@ -237,15 +244,15 @@ struct lock *gpu_order_lock(struct gpu_device *device)
     return &device->queue->lock;
 }
 
-bool gpu_enqueue_begin(struct gpu_device *device, VkSemaphore wait, VkSemaphore signal)
+bool gpu_enqueue_begin(struct gpu_device *device, const struct gpu_submit_sync *sync)
 {
     struct gpu_queue *queue = device->queue;
     lock_acquire(&queue->lock);
-    if (wait || signal)
+    if (has_semaphores(sync))
         wait_for_handle(queue);
     /* Earlier batches must not wait for the semaphore too. */
-    if (wait)
-        submit(device, GPU_NO_WAIT, VK_NULL_HANDLE);
+    if (sync->wait_count)
+        submit(device, &no_semaphores);
     if (!device->lost && ARRAY_RESERVE(&queue->pending, 2))
         return true;
     lock_release(&queue->lock);
@@ -261,13 +268,13 @@ uint64_t gpu_enqueue(struct gpu_device *device, const VkCommandBuffer *commands,
     return ++queue->flushed;
 }
 
-bool gpu_enqueue_end(struct gpu_device *device, struct gpu_semaphore_wait wait, VkSemaphore signal)
+bool gpu_enqueue_end(struct gpu_device *device, const struct gpu_submit_sync *sync)
 {
-    if (!wait.semaphore && !signal && device->queue->pending.count < MAX_PENDING_COMMAND_BUFFERS) {
+    if (!has_semaphores(sync) && device->queue->pending.count < MAX_PENDING_COMMAND_BUFFERS) {
         lock_release(&device->queue->lock);
         return true;
     }
-    bool submitted = submit(device, wait, signal);
+    bool submitted = submit(device, sync);
     collect_and_unlock(device);
     return submitted;
 }
@@ -294,7 +301,7 @@ bool gpu_wait(struct gpu_device *device, uint64_t serial, uint64_t timeout)
     if (serial > queue->submitted && timeout)
         wait_for_handle(queue);
     if (serial > queue->submitted)
-        submit(device, GPU_NO_WAIT, VK_NULL_HANDLE);
+        submit(device, &no_semaphores);
     VkResult result = serial > queue->submitted ? VK_TIMEOUT : VK_SUCCESS;
     for (int failures = 0; result != VK_TIMEOUT && serial > queue->passed && queue->oldest; retire(device)) {
         if (device->lost) {

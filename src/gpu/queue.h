@@ -13,6 +13,14 @@ struct gpu_semaphore_wait {
 };
 #define GPU_NO_WAIT ((struct gpu_semaphore_wait){0})
 
+/* All that a batch waits for and signals. */
+struct gpu_submit_sync {
+    const VkSemaphore *waits;
+    const VkPipelineStageFlags *stages; /* for each of those */
+    uint32_t wait_count, signal_count;
+    VkSemaphore signals[2];
+};
+
 /* Hands all flushed batches to Vulkan. It does not wait for a borrowed VkQueue: the borrower then does it. */
 void gpu_submit(struct gpu_device *device);
 
@@ -41,9 +49,9 @@ void gpu_queue_drain(struct gpu_device *device);
  * state that the one before it left. The first is false, with the lock released, when memory runs out. The
  * second takes at most two command buffers and returns their serial. The last submits at once if it is given
  * a semaphore, and is then false if that failed. */
-bool gpu_enqueue_begin(struct gpu_device *device, VkSemaphore wait, VkSemaphore signal);
+bool gpu_enqueue_begin(struct gpu_device *device, const struct gpu_submit_sync *sync);
 uint64_t gpu_enqueue(struct gpu_device *device, const VkCommandBuffer *commands, uint32_t count);
-bool gpu_enqueue_end(struct gpu_device *device, struct gpu_semaphore_wait wait, VkSemaphore signal);
+bool gpu_enqueue_end(struct gpu_device *device, const struct gpu_submit_sync *sync);
 
 /* Guards the images' `access`. */
 struct lock *gpu_order_lock(struct gpu_device *device);

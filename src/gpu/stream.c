@@ -1,5 +1,6 @@
 /* The life of a batch: opened, filled with uses of resources, flushed, and used again once it has passed. */
 #include "gpu/batch.h"
+#include "gpu/implicit_sync.h"
 #include "gpu/pass.h"
 
 #include <stdlib.h>
@@ -244,6 +245,7 @@ static void close_batch(struct gpu_stream *stream, uint64_t serial)
         gpu_stream_fail(stream);
     }
     stream->batch = NULL;
+    stream->uses_foreign = false;
     stream->uses.count = stream->barriers.count = stream->weight = 0;
     stream->barrier_source = stream->barrier_destination = 0;
     stream->buffer_source = stream->buffer_destination = stream->buffer_writes = 0;
@@ -258,14 +260,25 @@ uint64_t gpu_flush_with(struct gpu_stream *stream, struct gpu_semaphore_wait wai
     ASSERT(!stream->lock || biased_lock_is_held(stream->lock));
     gpu_end_pass(stream);
     gpu_show_writes_to_host(stream);
+    struct gpu_submit_sync sync = {
+        &wait.semaphore, &wait.stages, wait.semaphore != VK_NULL_HANDLE, signal != VK_NULL_HANDLE, {signal}};
+    struct gpu_semaphore *done = NULL;
+    if (UNLIKELY(stream->uses_foreign)) {
+        gpu_return_foreign_images(stream);
+        done = gpu_meet_fences(stream, &sync);
+    }
     VkCommandBuffer commands = gpu_record(stream);
     uint64_t serial = 0;
     bool submitted = false;
     if (commands)
         gpu_suspend_labels(&stream->labels, commands);
-    if (commands && end_commands(device, commands) && gpu_enqueue_begin(device, wait.semaphore, signal)) {
+    if (commands && end_commands(device, commands) && gpu_enqueue_begin(device, &sync)) {
         serial = enqueue(stream, stream->batch);
-        submitted = gpu_enqueue_end(device, serial ? wait : GPU_NO_WAIT, serial ? signal : VK_NULL_HANDLE);
+        submitted = gpu_enqueue_end(device, serial ? &sync : &(struct gpu_submit_sync){0}) && serial;
+    }
+    if (UNLIKELY(stream->uses_foreign) && submitted && !gpu_leave_fences(stream, done)) {
+        stream->unfenced = serial;
+        stream->behind = true;
     }
     close_batch(stream, serial);
     return submitted ? serial : 0;
@@ -297,6 +310,7 @@ void gpu_catch_up(struct gpu_stream *stream)
     gpu_unlock(stream);
     gpu_submit(stream->device);
     gpu_relock(stream);
+    gpu_stream_wait(stream, stream->unfenced, GPU_WAIT_FOREVER);
     for (retire_batches(stream); too_much_in_flight(stream); retire_batches(stream))
         gpu_stream_wait(stream, stream->oldest->serial, GPU_WAIT_FOREVER);
     stream->behind = false;
@@ -327,5 +341,7 @@ void gpu_stream_deinit(struct gpu_stream *stream)
     gpu_unref(stream->readback);
     free(stream->uses.items);
     free(stream->barriers.items);
+    free(stream->waits.items);
+    free(stream->wait_stages.items);
     free(stream->commands.start);
 }

@@ -69,6 +69,13 @@ struct gpu_stream {
     uint32_t batches_in_flight;
     uint64_t serial; /* of the last batch flushed */
 
+    bool uses_foreign; /* the open batch has a foreign image */
+    /* The last batch that used a dma-buf and could leave no fence in it. gpu_catch_up waits for it instead.
+     */
+    uint64_t unfenced;
+    ARRAY_OF(VkSemaphore) waits; /* for gpu_meet_fences */
+    ARRAY_OF(VkPipelineStageFlags) wait_stages;
+
     struct gpu_chunk *chunk; /* the newest in a circle of scratch buffers */
     uint32_t chunk_used;
     struct gpu_buffer *readback;
@@ -88,7 +95,7 @@ void gpu_relock(struct gpu_stream *stream);
 bool gpu_stream_wait(struct gpu_stream *stream, uint64_t serial, uint64_t timeout);
 
 /* Gives the recorded work its place in the queue's order, and returns a serial that passes after all of the
- * stream's work. Vulkan may not see it until gpu_submit or gpu_wait. It never waits. */
+ * stream's work. Vulkan may not see it until gpu_submit or gpu_wait. It never waits for the GPU. */
 uint64_t gpu_flush(struct gpu_stream *stream);
 /* Flushes and submits a batch that waits for one semaphore and signals another; either may be null.
  * Returns 0 if that failed. */

@@ -28,16 +28,29 @@ void gles_shared_image_release(struct gles_shared_image *image)
     *image = (struct gles_shared_image){0};
 }
 
+static bool wrap(struct gpu_image *image, const struct gles_format *format, struct gles_shared_image *out)
+{
+    struct gles_shared_image wrapped = {
+        {.image = image}, format, image->info.width, image->info.height, &outsiders};
+    if (format)
+        gles_shared_image_copy(&wrapped, out);
+    return format;
+}
+
 bool gles_shared_image_wrap(struct gpu_image *image, struct gles_shared_image *out)
 {
-    struct gles_shared_image wrapped = {{.image = image},
-                                        gles_format_stored_as(image->info.format),
-                                        image->info.width,
-                                        image->info.height,
-                                        &outsiders};
-    if (wrapped.format)
-        gles_shared_image_copy(&wrapped, out);
-    return wrapped.format;
+    return wrap(image, gles_format_stored_as(image->info.format), out);
+}
+
+bool gles_shared_image_import(struct gpu_image *image, bool opaque, struct gles_shared_image *out)
+{
+    /* The order of channels in memory is no part of the format that programs expect of such a buffer. */
+    VkFormat stored = image->info.format;
+    const struct gles_format *format = stored == VK_FORMAT_B8G8R8A8_UNORM ? gles_format_named(GL_RGBA8)
+                                       : stored == VK_FORMAT_A2R10G10B10_UNORM_PACK32
+                                           ? gles_format_named(GL_RGB10_A2)
+                                           : gles_format_stored_as(stored);
+    return wrap(image, format && opaque ? gles_without_alpha(format) : format, out);
 }
 
 /* `siblings` is where the source keeps its share. */
@@ -165,7 +178,10 @@ void gles_EGLImageTargetTexture2D(struct gles_context *ctx, GLenum target, GLegl
         return;
     if (texture->immutable) {
         gles_error(ctx, GL_INVALID_OPERATION, "texture %u is immutable", gles_name_of(texture));
-    } else if (!image.format->types[0] || !gles_meets(ctx, image.format->exists) ||
+    } else if (target != GL_TEXTURE_EXTERNAL_OES && gpu_image_is_read_only(image.slice.image)) {
+        gles_error(ctx, GL_INVALID_OPERATION, "the image can only be a GL_TEXTURE_EXTERNAL_OES");
+    } else if (!image.format->types[0] ||
+               !(gles_meets(ctx, image.format->exists) || image.slice.image->foreign) ||
                !(image.slice.image->usage & VK_IMAGE_USAGE_SAMPLED_BIT)) {
         gles_error(ctx, GL_INVALID_OPERATION, "this context cannot sample the image, of %s",
                    GLES_NAME(image.format->name));
@@ -191,7 +207,8 @@ void gles_EGLImageTargetRenderbufferStorage(struct gles_context *ctx, GLenum tar
     if (!renderbuffer || !find_image(ctx, handle, &image, &siblings))
         return;
     image.unsized = false;
-    if (gles_renderbuffer_format(ctx, image.format->name)) {
+    if (gles_can_draw_to(ctx, image.format, image.slice.image) &&
+        (gles_meets(ctx, image.format->exists) || image.slice.image->foreign)) {
         gles_renderbuffer_set(ctx, renderbuffer, &image, siblings);
     } else {
         gles_error(ctx, GL_INVALID_OPERATION, "this context cannot draw to the image's %s",

@@ -2,22 +2,12 @@
 #include "gles/image/sharing.h"
 #include "gles/image/texture.h"
 
-/* What the colour buffer is seen as when its alpha is left out. */
-static const struct gles_format *without_alpha(const struct gles_format *format)
-{
-    if (!gles_has_alpha(format))
-        return format;
-    const struct gles_format *opaque =
-        gles_unsized_format(format->srgb ? GL_SRGB_EXT : GL_RGB, format->types[0]);
-    return opaque ? opaque : gles_format_named(GL_RGB8);
-}
-
 static void bind(struct gles_context *ctx, struct gles_texture *texture, struct gles_drawable *drawable,
                  bool alpha)
 {
     const struct gles_drawable_info *info = &drawable->info;
-    struct gles_image first = {.format =
-                                   alpha ? drawable->color_format : without_alpha(drawable->color_format),
+    struct gles_image first = {.format = alpha ? drawable->color_format
+                                               : gles_without_alpha(drawable->color_format),
                                .width = info->width,
                                .height = info->height,
                                .depth = 1};

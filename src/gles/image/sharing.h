@@ -132,6 +132,8 @@ enum gles_share_result gles_share_image(struct gles_context *ctx, GLenum target,
 /* Shares level 0 of an image that did not come from GL, taking a reference. False if GL has no such format.
  */
 bool gles_shared_image_wrap(struct gpu_image *image, struct gles_shared_image *out);
+/* The same for a buffer of the system's. If it is `opaque`, GL sees no alpha in it. */
+bool gles_shared_image_import(struct gpu_image *image, bool opaque, struct gles_shared_image *out);
 /* These two take no lock. */
 void gles_shared_image_copy(const struct gles_shared_image *image, struct gles_shared_image *out);
 void gles_shared_image_release(struct gles_shared_image *image);

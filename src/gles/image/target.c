@@ -83,7 +83,7 @@ static const char *why_not_attach(const struct gles_context *ctx, const struct g
     if (!plane->slice.image)
         return format && plane->width && plane->height ? "is a layer that its texture lacks"
                                                        : "has no storage, or a size of 0";
-    if (!gles_meets(ctx, format->renders))
+    if (!gles_can_draw_to(ctx, format, plane->slice.image))
         return "has a format that this context cannot draw to";
     if (plane->unsized && gles_renders_only_sized(format))
         return "needs a sized internal format to be drawn to";

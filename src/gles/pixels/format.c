@@ -210,6 +210,17 @@ const struct gles_format *gles_format_stored_as(VkFormat storage)
     return NULL;
 }
 
+const struct gles_format *gles_without_alpha(const struct gles_format *format)
+{
+    if (!gles_has_alpha(format))
+        return format;
+    const struct gles_format *opaque =
+        format->name == GL_RGBA16_EXT
+            ? gles_format_named(GL_RGB16_EXT)
+            : gles_unsized_format(format->srgb ? GL_SRGB_EXT : GL_RGB, format->types[0]);
+    return opaque ? opaque : gles_format_named(GL_RGB8);
+}
+
 uint32_t gles_compressed_formats(const struct gles_context *ctx, GLint64 *names)
 {
     uint32_t count = 0;

@@ -32,6 +32,8 @@ const struct gles_format *gles_unsized_format(GLenum format, GLenum type);
 bool gles_is_unsized_format(GLenum format);
 /* The colour format that an image from outside GL is seen as, or NULL. */
 const struct gles_format *gles_format_stored_as(VkFormat storage);
+/* What a colour buffer is seen as when its alpha is left out. */
+const struct gles_format *gles_without_alpha(const struct gles_format *format);
 /* Lists the compressed formats that the context has, and returns their number. */
 uint32_t gles_compressed_formats(const struct gles_context *ctx, GLint64 *names);
 
@@ -76,6 +78,14 @@ static inline bool gles_is_integer(const struct gles_format *format)
 static inline bool gles_is_luminance_or_alpha(const struct gles_format *format)
 {
     return format->base == GL_LUMINANCE || format->base == GL_LUMINANCE_ALPHA || format->base == GL_ALPHA;
+}
+
+/* A buffer of the system's can be drawn to if the device can, whatever formats the context has of its own. */
+static inline bool gles_can_draw_to(const struct gles_context *ctx, const struct gles_format *format,
+                                    const struct gpu_image *image)
+{
+    return image->foreign ? image->usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT
+                          : gles_meets(ctx, format->renders);
 }
 
 /* The extensions that let unsized GL_RGBA become these do not let it be drawn to. */

@@ -1,0 +1,44 @@
+/* The kernel's names for pixel formats and layouts, and what a device can do with each. All of it is
+ * constant.
+ */
+#pragma once
+
+#include "gpu/device.h"
+
+#define GPU_FOURCC(a, b, c, d) \
+    ((uint32_t)(a) | (uint32_t)(b) << 8 | (uint32_t)(c) << 16 | (uint32_t)(d) << 24)
+#define GPU_MODIFIER_LINEAR UINT64_C(0)
+#define GPU_MODIFIER_INVALID ((UINT64_C(1) << 56) - 1)
+#define GPU_MAX_MODIFIERS 64
+
+struct gpu_drm_format {
+    uint32_t fourcc;
+    VkFormat format;
+    uint8_t texel_size; /* in the first plane */
+    uint8_t plane_count;
+    bool opaque; /* the bits where Vulkan has alpha mean nothing */
+};
+
+extern const struct gpu_drm_format gpu_drm_formats[];
+extern const size_t gpu_drm_format_count;
+
+/* Each may return NULL. */
+const struct gpu_drm_format *gpu_drm_format_named(uint32_t fourcc);
+const struct gpu_drm_format *gpu_drm_format_like(VkFormat format, bool opaque);
+
+struct gpu_modifier {
+    uint64_t value;
+    uint32_t plane_count; /* in memory: compression may add some */
+    VkFormatFeatureFlags features;
+    VkImageUsageFlags usage; /* all that our own images of the format have, or else only sampling */
+    VkExtent2D largest;
+    bool exportable;
+};
+
+/* The modifiers with which the device can import and sample the format. Returns their number, which is 0
+ * without the dma_buf capability. */
+uint32_t gpu_list_modifiers(const struct gpu_device *device, VkFormat format,
+                            struct gpu_modifier out[GPU_MAX_MODIFIERS]);
+/* The same for all that gpu_import_dma_buf takes of a DRM format. */
+uint32_t gpu_list_drm_modifiers(const struct gpu_device *device, const struct gpu_drm_format *format,
+                                struct gpu_modifier out[GPU_MAX_MODIFIERS]);
