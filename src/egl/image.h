@@ -2,10 +2,11 @@
 
 #include "egl/display.h"
 
-/* Constant once it has a handle. */
+/* Once it has a handle, only its first export changes `shared`, and holds the handles as well as the lock. */
 struct egl_image {
     struct egl_object object;
     struct gles_shared_image shared;
+    bool vulkan_has_handle; /* the program knows the VkImage, which must then stay */
 };
 
 /* An image for the caller to fill in and publish. NULL, with the error set, when memory runs out. */

@@ -76,6 +76,9 @@ EGLBoolean vkegl_eglQueryVulkanImageVKEGL(EGLDisplay dpy, void *handle, EGLVulka
     egl_enter();
     struct interop_object object;
     if (find_object(dpy, handle, &object) && egl_check_output(out)) {
+        struct egl_image *known = egl_lookup(handle, EGL_OBJECT_IMAGE_KHR);
+        if (known)
+            known->vulkan_has_handle = true;
         const struct gpu_image *image = object.slice.image;
         bool volume = image->info.type == GPU_IMAGE_3D;
         *out = (EGLVulkanImageVKEGL){

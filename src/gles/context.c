@@ -13,12 +13,32 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+static struct gles_share *create_share(const struct gpu_device *device)
+{
+    struct gles_share *share = calloc(1, sizeof(*share));
+    if (share) {
+        share->device = device;
+        share->next = gles_shares;
+        gles_shares = share;
+    }
+    return share;
+}
+
+static void destroy_share(struct gles_share *share)
+{
+    struct gles_share **link = &gles_shares;
+    while (*link != share)
+        link = &(*link)->next;
+    *link = share->next;
+    free(share);
+}
+
 struct gles_context *gles_context_create(struct gpu_device *device, const struct gles_context_info *info)
 {
     struct gles_context *ctx = calloc(1, sizeof(*ctx));
     if (!ctx)
         return NULL;
-    ctx->share = info->share ? info->share->share : calloc(1, sizeof(*ctx->share));
+    ctx->share = info->share ? info->share->share : create_share(device);
     if (!ctx->share) {
         free(ctx);
         return NULL;
@@ -97,7 +117,7 @@ void gles_context_destroy(struct gles_context *ctx)
 
     gpu_stream_deinit(&ctx->stream);
     if (last)
-        free(share);
+        destroy_share(share);
     free(ctx->extension_string);
     free(ctx);
 }

@@ -1,7 +1,6 @@
 /* What the window-system binding sees of GL. Every function here and in image/sharing.h takes the share
  * group's lock itself, so the caller holds none, and may call from any thread. The caller serializes the
- * functions that create or destroy contexts, make them current or take a drawable, over all contexts of one
- * device. */
+ * functions that create or destroy contexts, make them current or take a drawable, over all contexts. */
 #pragma once
 
 #include "gles/core/device.h"

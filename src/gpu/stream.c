@@ -279,6 +279,7 @@ uint64_t gpu_flush_with(struct gpu_stream *stream, struct gpu_semaphore_wait wai
     if (UNLIKELY(stream->uses_foreign) && submitted && !gpu_leave_fences(stream, done)) {
         stream->unfenced = serial;
         stream->behind = true;
+        gpu_submit(device);
     }
     close_batch(stream, serial);
     return submitted ? serial : 0;

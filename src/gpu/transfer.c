@@ -68,6 +68,11 @@ bool gpu_fragments_use_buffer(struct gpu_stream *stream, struct gpu_buffer *buff
     return history.reads & (BIT(GPU_READ_FRAGMENT_UNIFORMS) | BIT(GPU_READ_FRAGMENT_STORAGE));
 }
 
+bool gpu_batch_uses_image(struct gpu_stream *stream, struct gpu_image *image)
+{
+    return gpu_find_use(stream, &image->resource);
+}
+
 bool gpu_pass_uses_image(struct gpu_stream *stream, struct gpu_image *image)
 {
     return pass_uses(stream, &image->resource);

@@ -45,6 +45,7 @@ bool gpu_fragments_use_buffer(struct gpu_stream *stream, struct gpu_buffer *buff
 /* Whether a copy into the buffer, or into some level of the image, would have to end the open pass. */
 bool gpu_pass_uses_buffer(struct gpu_stream *stream, struct gpu_buffer *buffer);
 bool gpu_pass_uses_image(struct gpu_stream *stream, struct gpu_image *image);
+bool gpu_batch_uses_image(struct gpu_stream *stream, struct gpu_image *image);
 
 /* Between images of one format and sample count, of any types; they may be the same, and may overlap. */
 void gpu_copy_image(struct gpu_stream *stream, const struct gpu_box *from, struct gpu_slice to, uint32_t x,

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 THREAD_LOCAL struct gles_context *gles_current;
+struct gles_share *gles_shares;
 
 bool gles_is_mapped(const void *pointer)
 {

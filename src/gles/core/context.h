@@ -104,7 +104,14 @@ struct gles_share {
     struct gles_names programs; /* and shaders */
     uint64_t storage_stamp;     /* counts changes to the storage of images that may be attached */
     struct gles_conversions conversions;
+    struct gles_sharer *sharers;
+
+    /* Guarded by whoever serializes making and destroying contexts, as is the list that they are in. */
+    const struct gpu_device *device;
+    struct gles_share *next;
 };
+
+extern struct gles_share *gles_shares;
 
 struct gles_pixel_store {
     GLint alignment, row_length, image_height, skip_pixels, skip_rows, skip_images;
@@ -278,7 +285,7 @@ static inline void gles_dirty_all(struct gles_context *ctx, uint32_t bits)
 /* A flush whose only purpose is that other streams' work comes later. */
 static inline void gles_flush_for_others(struct gles_context *ctx)
 {
-    if (!ctx->alone)
+    if (!ctx->alone || ctx->stream.uses_foreign)
         gpu_flush(&ctx->stream);
 }
 

@@ -5,15 +5,6 @@
 
 #include <stdlib.h>
 
-/* Stands for all images from outside GL: their owners are siblings that never go. */
-static struct gles_siblings outsiders = {2};
-
-void gles_siblings_drop(struct gles_siblings *siblings)
-{
-    if (siblings && --siblings->count == 0 && siblings != &outsiders)
-        free(siblings);
-}
-
 void gles_shared_image_copy(const struct gles_shared_image *image, struct gles_shared_image *out)
 {
     *out = *image;
@@ -30,8 +21,9 @@ void gles_shared_image_release(struct gles_shared_image *image)
 
 static bool wrap(struct gpu_image *image, const struct gles_format *format, struct gles_shared_image *out)
 {
-    struct gles_shared_image wrapped = {
-        {.image = image}, format, image->info.width, image->info.height, &outsiders};
+    struct gles_shared_image wrapped = {{.image = image},   format,          image->info.width,
+                                        image->info.height, &gles_outsiders, image->info.levels,
+                                        image->info.depth};
     if (format)
         gles_shared_image_copy(&wrapped, out);
     return format;
@@ -53,6 +45,16 @@ bool gles_shared_image_import(struct gpu_image *image, bool opaque, struct gles_
     return wrap(image, format && opaque ? gles_without_alpha(format) : format, out);
 }
 
+bool gles_shared_image_has_alpha(const struct gles_shared_image *image)
+{
+    return gles_has_alpha(image->format);
+}
+
+uint32_t gles_sibling_count(const struct gles_shared_image *image)
+{
+    return image->siblings->count - 1;
+}
+
 /* `siblings` is where the source keeps its share. */
 static enum gles_share_result share(const struct gles_image *image, uint32_t layer,
                                     struct gles_siblings **siblings, struct gles_shared_image *out)
@@ -65,17 +67,20 @@ static enum gles_share_result share(const struct gles_image *image, uint32_t lay
             return GLES_SHARE_NO_MEMORY;
         atomic_init(&(*siblings)->count, 1);
     }
-    struct gles_shared_image shared = {image->slice, image->format, image->width, image->height, *siblings};
+    struct gles_shared_image shared = {
+        image->slice, image->format, image->width, image->height, *siblings, 1, 1};
     shared.slice.layer += layer;
     gles_shared_image_copy(&shared, out);
     return GLES_SHARE_OK;
 }
 
-static enum gles_share_result share_renderbuffer(struct gles_renderbuffer *renderbuffer,
+static enum gles_share_result share_renderbuffer(struct gles_context *ctx,
+                                                 struct gles_renderbuffer *renderbuffer,
                                                  struct gles_shared_image *out)
 {
     if (!renderbuffer || !renderbuffer->image.slice.image || renderbuffer->samples)
         return GLES_SHARE_BAD_PARAMETER;
+    gles_list_sharer(ctx, &renderbuffer->sharer, &renderbuffer->object);
     return share(&renderbuffer->image, 0, &renderbuffer->siblings, out);
 }
 
@@ -134,6 +139,7 @@ static enum gles_share_result share_texture(struct gles_context *ctx, struct gle
         return GLES_SHARE_BAD_PARAMETER;
     struct gles_shared_slice *record = record_of(texture, image, slice);
     texture->aliased = true;
+    gles_list_sharer(ctx, &texture->sharer, &texture->object);
     return record ? share(image, slice, &record->siblings, out) : GLES_SHARE_NO_MEMORY;
 }
 
@@ -143,7 +149,7 @@ enum gles_share_result gles_share_image(struct gles_context *ctx, GLenum target,
     gles_enter(ctx);
     enum gles_share_result result =
         target == GL_RENDERBUFFER
-            ? share_renderbuffer(gles_lookup(&ctx->share->renderbuffers, name), out)
+            ? share_renderbuffer(ctx, gles_lookup(&ctx->share->renderbuffers, name), out)
             : share_texture(ctx, gles_lookup(&ctx->share->textures, name), target, level, slice, out);
     if (result == GLES_SHARE_OK && gpu_in_open_batch(&out->slice.image->resource))
         gles_flush_for_others(ctx);
@@ -151,20 +157,59 @@ enum gles_share_result gles_share_image(struct gles_context *ctx, GLenum target,
     return result;
 }
 
-/* Gives the caller a reference to the slice's image and a share in `siblings`. */
-static bool find_image(struct gles_context *ctx, GLeglImageOES handle, struct gles_image *image,
-                       struct gles_siblings **siblings)
+/* The caller releases `out`. */
+static bool find_image(struct gles_context *ctx, GLeglImageOES handle, struct gles_shared_image *out)
 {
-    struct gles_shared_image shared;
-    if (!ctx->image_source || !ctx->image_source->find(ctx->image_source, handle, &shared)) {
-        gles_error(ctx, GL_INVALID_VALUE, "%p is not an EGL image of this context's display", handle);
-        return false;
+    return (ctx->image_source && ctx->image_source->find(ctx->image_source, handle, out)) ||
+           gles_error(ctx, GL_INVALID_VALUE, "%p is not an EGL image of this context's display", handle);
+}
+
+static struct gles_image first_image(const struct gles_shared_image *shared)
+{
+    return (struct gles_image){shared->slice, shared->format, shared->width, shared->height, .depth = 1};
+}
+
+/* A buffer of the system's brings its format with it. */
+static bool has_format(const struct gles_context *ctx, const struct gles_shared_image *shared)
+{
+    return gles_meets(ctx, shared->format->exists) || shared->slice.image->foreign;
+}
+
+static bool check_sampled(struct gles_context *ctx, const struct gles_texture *texture,
+                          const struct gles_shared_image *shared)
+{
+    if (texture->immutable)
+        return gles_error(ctx, GL_INVALID_OPERATION, "texture %u is immutable", gles_name_of(texture));
+    if (texture->target != GLES_TEXTURE_EXTERNAL && gpu_image_is_read_only(shared->slice.image))
+        return gles_error(ctx, GL_INVALID_OPERATION, "the image can only be a GL_TEXTURE_EXTERNAL_OES");
+    return (shared->format->types[0] && has_format(ctx, shared) &&
+            shared->slice.image->usage & VK_IMAGE_USAGE_SAMPLED_BIT) ||
+           gles_error(ctx, GL_INVALID_OPERATION, "this context cannot sample the image, of %s",
+                      GLES_NAME(shared->format->name));
+}
+
+/* Makes so many levels of all faces siblings, with `first` as the shape of level 0. */
+static bool become_sibling(struct gles_context *ctx, struct gles_texture *texture,
+                           const struct gles_shared_image *shared, const struct gles_image *first,
+                           uint32_t levels)
+{
+    if (!ARRAY_RESERVE(&texture->shared, gles_face_count(texture) * levels))
+        return gles_out_of_memory(ctx);
+    gles_texture_empty(ctx, texture);
+    for (uint32_t face = 0; face < gles_face_count(texture); face++) {
+        for (uint32_t level = 0; level < levels; level++) {
+            struct gles_image *image = gles_texture_image(texture, face, level);
+            struct gles_image shape = gles_mip_image(texture, first, level);
+            shape.slice =
+                (struct gpu_slice){first->slice.image, first->slice.level + level, first->slice.layer + face};
+            gles_image_set(image, &shape);
+            texture->shared.items[texture->shared.count++] =
+                (struct gles_shared_slice){image, 0, shared->siblings};
+            shared->siblings->count++;
+        }
     }
-    const struct gles_format *format = shared.format;
-    bool unsized =
-        gles_unsized_format(format->base, format->types[0]) == format && !gles_renders_only_sized(format);
-    *image = (struct gles_image){shared.slice, format, shared.width, shared.height, 1, unsized};
-    *siblings = shared.siblings;
+    texture->aliased = true;
+    gles_list_sharer(ctx, &texture->sharer, &texture->object);
     return true;
 }
 
@@ -172,48 +217,68 @@ void gles_EGLImageTargetTexture2D(struct gles_context *ctx, GLenum target, GLegl
 {
     struct gles_texture *texture =
         gles_bound_texture_if(ctx, target, target == GL_TEXTURE_2D || target == GL_TEXTURE_EXTERNAL_OES);
-    struct gles_image image = {0};
-    struct gles_siblings *siblings = NULL;
-    if (!texture || !find_image(ctx, handle, &image, &siblings))
+    struct gles_shared_image shared;
+    if (!texture || !find_image(ctx, handle, &shared))
         return;
-    if (texture->immutable) {
-        gles_error(ctx, GL_INVALID_OPERATION, "texture %u is immutable", gles_name_of(texture));
-    } else if (target != GL_TEXTURE_EXTERNAL_OES && gpu_image_is_read_only(image.slice.image)) {
-        gles_error(ctx, GL_INVALID_OPERATION, "the image can only be a GL_TEXTURE_EXTERNAL_OES");
-    } else if (!image.format->types[0] ||
-               !(gles_meets(ctx, image.format->exists) || image.slice.image->foreign) ||
-               !(image.slice.image->usage & VK_IMAGE_USAGE_SAMPLED_BIT)) {
-        gles_error(ctx, GL_INVALID_OPERATION, "this context cannot sample the image, of %s",
-                   GLES_NAME(image.format->name));
-    } else if (!ARRAY_RESERVE(&texture->shared, 1)) {
-        gles_out_of_memory(ctx);
-    } else {
-        gles_texture_empty(ctx, texture);
-        gles_image_set(&texture->images[0], &image);
-        texture->shared.items[texture->shared.count++] =
-            (struct gles_shared_slice){&texture->images[0], 0, siblings};
-        texture->aliased = true;
-        siblings = NULL;
+    const struct gles_format *format = shared.format;
+    struct gles_image first = first_image(&shared);
+    first.unsized =
+        gles_unsized_format(format->base, format->types[0]) == format && !gles_renders_only_sized(format);
+    if (check_sampled(ctx, texture, &shared))
+        become_sibling(ctx, texture, &shared, &first, 1);
+    gles_shared_image_release(&shared);
+}
+
+/* One face or slice is a 2D image, wherever it lies. */
+static enum gles_texture_target natural_target(const struct gles_shared_image *shared)
+{
+    static const enum gles_texture_target of_layers[] = {[GPU_IMAGE_2D] = GLES_TEXTURE_2D_ARRAY,
+                                                         [GPU_IMAGE_CUBE] = GLES_TEXTURE_CUBE,
+                                                         [GPU_IMAGE_3D] = GLES_TEXTURE_3D};
+    return shared->layers > 1 ? of_layers[shared->slice.image->info.type] : GLES_TEXTURE_2D;
+}
+
+void gles_EGLImageTargetTexStorage(struct gles_context *ctx, GLenum target, GLeglImageOES handle,
+                                   const GLint *attributes)
+{
+    struct gles_texture *texture = gles_bound_texture(ctx, target);
+    struct gles_shared_image shared;
+    if (texture && attributes && *attributes != GL_NONE) {
+        gles_error(ctx, GL_INVALID_VALUE, "the list of attributes is not empty");
+        return;
     }
-    gles_siblings_drop(siblings);
-    gpu_unref(image.slice.image);
+    if (!texture || !find_image(ctx, handle, &shared))
+        return;
+    bool external = texture->target == GLES_TEXTURE_EXTERNAL;
+    uint32_t levels = external ? 1 : shared.levels;
+    struct gles_image first = first_image(&shared);
+    first.depth = shared.layers / gles_face_count(texture);
+    if (!texture->object.name) {
+        gles_error(ctx, GL_INVALID_OPERATION, "no texture is bound to the target");
+    } else if (natural_target(&shared) != (external ? GLES_TEXTURE_2D : texture->target)) {
+        gles_error(ctx, GL_INVALID_OPERATION, "the image does not have the shape of a %s", GLES_NAME(target));
+    } else if (check_sampled(ctx, texture, &shared) &&
+               become_sibling(ctx, texture, &shared, &first, levels)) {
+        texture->immutable = true;
+        texture->immutable_levels = (GLint)levels;
+    }
+    gles_shared_image_release(&shared);
 }
 
 void gles_EGLImageTargetRenderbufferStorage(struct gles_context *ctx, GLenum target, GLeglImageOES handle)
 {
     struct gles_renderbuffer *renderbuffer = gles_bound_renderbuffer(ctx, target);
-    struct gles_image image = {0};
-    struct gles_siblings *siblings = NULL;
-    if (!renderbuffer || !find_image(ctx, handle, &image, &siblings))
+    struct gles_shared_image shared;
+    if (!renderbuffer || !find_image(ctx, handle, &shared))
         return;
-    image.unsized = false;
-    if (gles_can_draw_to(ctx, image.format, image.slice.image) &&
-        (gles_meets(ctx, image.format->exists) || image.slice.image->foreign)) {
-        gles_renderbuffer_set(ctx, renderbuffer, &image, siblings);
+    if (has_format(ctx, &shared) && gles_can_draw_to(ctx, shared.format, shared.slice.image)) {
+        struct gles_image image = first_image(&shared);
+        shared.siblings->count++;
+        gles_renderbuffer_set(ctx, renderbuffer, &image, shared.siblings);
+        gles_list_sharer(ctx, &renderbuffer->sharer, &renderbuffer->object);
     } else {
         gles_error(ctx, GL_INVALID_OPERATION, "this context cannot draw to the image's %s",
-                   GLES_NAME(image.format->name));
-        gles_siblings_drop(siblings);
+                   GLES_NAME(shared.format->name));
     }
-    gpu_unref(image.slice.image);
+    gles_shared_image_release(&shared);
 }

@@ -13,6 +13,7 @@ struct gles_renderbuffer {
     uint32_t samples;               /* 0 for one */
     bool implicit;                  /* of EXT_multisampled_render_to_texture: reads resolve it */
     struct gles_siblings *siblings; /* or NULL */
+    struct gles_sharer sharer;
 };
 
 /* Attachment points. The colour ones count from 0, so that BIT(point) is a GPU_PART_*. */

@@ -24,6 +24,7 @@ static void destroy_renderbuffer(struct gles_context *ctx, struct gles_object *o
 {
     struct gles_renderbuffer *renderbuffer = (struct gles_renderbuffer *)object;
     (void)ctx;
+    gles_unlist_sharer(&renderbuffer->sharer);
     gles_siblings_drop(renderbuffer->siblings);
     gpu_unref(renderbuffer->image.slice.image);
     free(renderbuffer);

@@ -6,14 +6,20 @@
 
 struct gles_format;
 
-/* One 2D image that textures and renderbuffers of any context can alias. It holds a reference to the image.
+/* An image that textures and renderbuffers of any context can alias. It holds a reference to the image.
  */
 struct gles_shared_image {
     struct gpu_slice slice;
     const struct gles_format *format;
     uint32_t width, height;
     struct gles_siblings *siblings; /* counts who shares it */
+    /* From the slice on. Only an image from outside GL has more than one, and only immutable textures see
+     * them. */
+    uint32_t levels, layers;
 };
+
+/* Stands for the siblings of all images from outside GL: their owners are siblings that never go. */
+extern struct gles_siblings gles_outsiders;
 
 /* How glEGLImageTarget* finds what a handle stands for. */
 struct gles_image_source {
@@ -134,6 +140,13 @@ enum gles_share_result gles_share_image(struct gles_context *ctx, GLenum target,
 bool gles_shared_image_wrap(struct gpu_image *image, struct gles_shared_image *out);
 /* The same for a buffer of the system's. If it is `opaque`, GL sees no alpha in it. */
 bool gles_shared_image_import(struct gpu_image *image, bool opaque, struct gles_shared_image *out);
-/* These two take no lock. */
+/* These four take no lock. The count leaves out the EGL image itself. */
+bool gles_shared_image_has_alpha(const struct gles_shared_image *image);
+uint32_t gles_sibling_count(const struct gles_shared_image *image);
 void gles_shared_image_copy(const struct gles_shared_image *image, struct gles_shared_image *out);
 void gles_shared_image_release(struct gles_shared_image *image);
+
+/* For a 2D image from GL that had `count` siblings when the last could be added. Flushes every context that
+ * has work on it and then, unless `to` is NULL, makes the siblings aliases of that instead. The caller
+ * serializes it with making and destroying contexts. */
+void gles_move_siblings(const struct gles_shared_image *shared, uint32_t count, struct gpu_image *to);

@@ -62,6 +62,7 @@ static void destroy_texture(struct gles_context *ctx, struct gles_object *object
 {
     struct gles_texture *texture = (struct gles_texture *)object;
     gles_texture_empty(ctx, texture);
+    gles_unlist_sharer(&texture->sharer);
     gles_sampler_state_deinit(&texture->sampler);
     free(texture->shared.items);
     free(texture);

@@ -27,6 +27,12 @@ struct gles_siblings {
     atomic_uint count;
 };
 
+/* A texture's or renderbuffer's place in its group's list of those that have had siblings. */
+struct gles_sharer {
+    struct gles_object *object; /* NULL until it is listed */
+    struct gles_sharer *next, **link;
+};
+
 struct gles_shared_slice {
     const struct gles_image *image;
     uint32_t layer;
@@ -61,6 +67,7 @@ struct gles_texture {
 
     struct gles_drawable *drawable; /* the pbuffer that is bound to it, or NULL */
     ARRAY_OF(struct gles_shared_slice) shared;
+    struct gles_sharer sharer;
     struct gles_image images[]; /* GPU_MAX_LEVELS for each face */
 };
 
@@ -128,6 +135,8 @@ bool gles_levels_together(struct gles_texture *texture, uint32_t first, uint32_t
 /* Call these after changing the texture's images, or a parameter outside its sampler state. */
 void gles_texture_parameter_changed(struct gles_context *ctx, struct gles_texture *texture);
 void gles_texture_changed(struct gles_context *ctx, struct gles_texture *texture);
+/* Lets go of a chain that no level lies in. */
+void gles_texture_trim(struct gles_texture *texture);
 /* Leaves it with no image, pbuffer or sibling. */
 void gles_texture_empty(struct gles_context *ctx, struct gles_texture *texture);
 /* Gives a face and level the shape, with undefined texels. Releases a pbuffer and orphans siblings. */
@@ -178,8 +187,13 @@ void gles_upload(struct gles_context *ctx, const struct gles_image *image, const
  */
 void gles_texture_release(struct gles_context *ctx, struct gles_texture *texture);
 
-/* egl_image.c: accepts NULL. */
+/* siblings.c */
+
+/* Accepts NULL. */
 void gles_siblings_drop(struct gles_siblings *siblings);
+/* Each does nothing if there is nothing to do. The second is for the object's end. */
+void gles_list_sharer(struct gles_context *ctx, struct gles_sharer *sharer, struct gles_object *object);
+void gles_unlist_sharer(struct gles_sharer *sharer);
 
 static inline bool gles_has_siblings(const struct gles_siblings *siblings)
 {

@@ -101,6 +101,15 @@ static void drop_chain(struct gles_texture *texture)
     texture->chain = NULL;
 }
 
+void gles_texture_trim(struct gles_texture *texture)
+{
+    FOR_EACH_IMAGE(texture, i) {
+        if (texture->images[i].slice.image == texture->chain)
+            return;
+    }
+    drop_chain(texture);
+}
+
 void gles_texture_empty(struct gles_context *ctx, struct gles_texture *texture)
 {
     gles_texture_release(ctx, texture);
@@ -198,10 +207,16 @@ static void move(struct gles_context *ctx, struct gles_image *image, struct gpu_
     gles_image_set(image, &moved);
 }
 
+/* An exported image has siblings in other processes, which nobody counts. */
+static bool has_siblings(const struct gles_shared_slice *shared)
+{
+    return gles_has_siblings(shared->siblings) || shared->image->slice.image->foreign;
+}
+
 static bool is_shared(const struct gles_texture *texture, const struct gles_image *image)
 {
     for (size_t i = 0; i < texture->shared.count; i++) {
-        if (texture->shared.items[i].image == image && gles_has_siblings(texture->shared.items[i].siblings))
+        if (texture->shared.items[i].image == image && has_siblings(&texture->shared.items[i]))
             return true;
     }
     return texture->drawable && image->slice.image == texture->drawable->color;
@@ -230,7 +245,7 @@ static bool orphan(struct gles_context *ctx, struct gles_texture *texture, const
     for (; texture->shared.count; texture->shared.count--) {
         const struct gles_shared_slice *shared = &texture->shared.items[texture->shared.count - 1];
         struct gles_image *image = &texture->images[shared->image - texture->images];
-        if (gles_has_siblings(shared->siblings)) {
+        if (has_siblings(shared)) {
             drop_chain(texture);
             if (image != doomed) {
                 struct gpu_image *own = create_image(ctx, texture, image, 1, false);

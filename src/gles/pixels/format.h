@@ -84,8 +84,9 @@ static inline bool gles_is_luminance_or_alpha(const struct gles_format *format)
 static inline bool gles_can_draw_to(const struct gles_context *ctx, const struct gles_format *format,
                                     const struct gpu_image *image)
 {
-    return image->foreign ? image->usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT
-                          : gles_meets(ctx, format->renders);
+    return image->foreign && !gles_is_luminance_or_alpha(format)
+               ? image->usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT
+               : gles_meets(ctx, format->renders);
 }
 
 /* The extensions that let unsized GL_RGBA become these do not let it be drawn to. */
