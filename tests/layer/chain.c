@@ -48,11 +48,12 @@ size_t chain_index(const void *handle)
     abort();
 }
 
-static PFN_vkVoidFunction find_hook(const struct hook *hook, const char *name)
+/* The empty row, if there is none. */
+static const struct hook *find_hook(const struct hook *hook, const char *name)
 {
     while (hook->name && strcmp(name, hook->name) != 0)
         hook++;
-    return hook->function;
+    return hook;
 }
 
 VkDevice chain_device(const void *handle)
@@ -63,32 +64,22 @@ VkDevice chain_device(const void *handle)
 PFN_vkVoidFunction chain_function(const void *handle, const char *name)
 {
     const struct chain *chain = &chains[chain_index(handle)];
-    PFN_vkVoidFunction function = find_hook(chain->remembered, name);
+    PFN_vkVoidFunction function = find_hook(chain->remembered, name)->function;
     if (function)
         return function;
     return chain->device ? chain->get_device_function(chain->device, name)
                          : chain->get_instance_function(chain->instance, name);
 }
 
-static void remember(const void *handle, const char *name)
+/* For what a device's hook calls, as the device is being made. Newer loaders take their one lock to answer,
+ * and hold it too while another device starts; a test holds that start back, and expects this device to go
+ * on. */
+static void remember(const void *handle, struct hook below)
 {
     struct chain *chain = &chains[chain_index(handle)];
-    struct hook *row = chain->remembered;
-    while (row->name)
-        row++;
-    if (row == &chain->remembered[COUNT_OF(chain->remembered) - 1])
-        abort();
-    *row = (struct hook){name, chain_function(handle, name)};
-}
-
-/* Newer loaders take their one lock to answer, and hold it too while another device starts. A test holds that
- * start back, and expects this device to go on. */
-static void remember_hooked(const void *handle)
-{
-    for (const struct hook *const *table = layer_hooks; *table; table++) {
-        for (const struct hook *hook = *table; hook->name; hook++)
-            remember(handle, hook->name);
-    }
+    size_t row = (size_t)(find_hook(chain->remembered, below.name) - chain->remembered);
+    if (chain->device && !chain->remembered[row].name && row + 1 < COUNT_OF(chain->remembered))
+        chain->remembered[row] = below;
 }
 
 /* The loader's instance and device structures begin alike. */
@@ -112,9 +103,13 @@ VkResult chain_create_instance(const VkInstanceCreateInfo *info, const VkAllocat
     struct chain *chain = add_chain(*instance);
     chain->instance = *instance;
     chain->get_instance_function = get;
+    struct hook *row = chain->remembered;
     for (size_t i = 0; i < COUNT_OF(instance_functions); i++)
-        remember(*instance, instance_functions[i]);
-    remember_hooked(*instance);
+        *row++ = (struct hook){instance_functions[i], get(*instance, instance_functions[i])};
+    for (const struct hook *const *table = layer_hooks; *table; table++) {
+        for (const struct hook *hook = *table; hook->name; hook++)
+            *row++ = (struct hook){hook->name, get(*instance, hook->name)};
+    }
     return VK_SUCCESS;
 }
 
@@ -132,12 +127,10 @@ VkResult chain_create_device(VkPhysicalDevice physical, const VkDeviceCreateInfo
     const VkLayerDeviceLink *below = link->u.pLayerInfo;
     link->u.pLayerInfo = below->pNext;
     VkResult result = BELOW(physical, vkCreateDevice)(physical, info, allocator, device);
-    if (result != VK_SUCCESS)
-        return result;
-    *add_chain(*device) =
-        (struct chain){.device = *device, .get_device_function = below->pfnNextGetDeviceProcAddr};
-    remember_hooked(*device);
-    return VK_SUCCESS;
+    if (result == VK_SUCCESS)
+        *add_chain(*device) =
+            (struct chain){.device = *device, .get_device_function = below->pfnNextGetDeviceProcAddr};
+    return result;
 }
 
 void chain_destroy_device(VkDevice device, const VkAllocationCallbacks *allocator)
@@ -161,13 +154,16 @@ static PFN_vkVoidFunction get_function(const void *handle, const char *name)
         {"vkDestroyDevice", (PFN_vkVoidFunction)chain_destroy_device},
         {0},
     };
-    PFN_vkVoidFunction hook = NULL, own = find_hook(own_hooks, name);
-    for (const struct hook *const *table = layer_hooks; *table && !hook; table++)
+    const struct hook *own = find_hook(own_hooks, name), *hook = &(struct hook){0};
+    for (const struct hook *const *table = layer_hooks; *table && !hook->name; table++)
         hook = find_hook(*table, name);
-    if (own || !handle)
-        return hook ? hook : own;
+    if (own->name || !handle)
+        return hook->name ? hook->function : own->function;
     PFN_vkVoidFunction below = chain_function(handle, name);
-    return below && hook ? hook : below;
+    if (!below || !hook->name)
+        return below;
+    remember(handle, (struct hook){hook->name, below});
+    return hook->function;
 }
 
 static PFN_vkVoidFunction get_instance_function(VkInstance instance, const char *name)
