@@ -20,7 +20,7 @@ endif()
 add_executable(vkegl-run vkegl-run.c launch/toolkits.c launch/watch.c ../src/util/run_record.c)
 target_link_libraries(vkegl-run PRIVATE vkegl_tool)
 
-add_executable(vkegl-info vkegl-info.c)
+add_executable(vkegl-info vkegl-info.c info/sharing.c)
 target_link_libraries(vkegl-info PRIVATE vkegl_tool vkegl_core PkgConfig::VKEGL_JANSSON)
 set_target_properties(vkegl-info PROPERTIES INSTALL_RPATH $ORIGIN/${installed_libraries})
 

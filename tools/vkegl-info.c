@@ -1,4 +1,5 @@
 /* Shows what vkegl offers on each Vulkan device. The text is made from the JSON report. */
+#include "info/sharing.h"
 #include "loader/dispatch.h"
 #include "support/tool.h"
 #include "support/validation.h"
@@ -16,10 +17,11 @@ static const char usage[] =
     "extensions.\n"
     "\n"
     "  -p, --platform NAME  surfaceless (the default), x11 or wayland\n"
-    "  -b, --brief          leave out the extensions\n"
+    "  -b, --brief          leave out the extensions and dma-buf formats\n"
     "  -j, --json           write JSON\n"
     "  -c, --check          only try the default device, and print nothing if it works\n"
     "  -s, --summary        only open the default device, and print its GL_RENDERER and GL_VERSION\n"
+    "  -S, --sharing        only open the default device, and print its render node and what it can share\n"
     "  -h, --help\n"
     "  -V, --version\n"
     "\n"
@@ -157,6 +159,7 @@ static void add_apis(json_t *device, size_t index)
                                   "extensions", split_words(core->eglQueryString(display, EGL_EXTENSIONS))));
     json_object_set_new(device, "gles", describe_context(display, 2));
     json_object_set_new(device, "gles1", describe_context(display, 1));
+    json_object_set_new(device, "sharing", describe_sharing(display));
     core->eglTerminate(display);
 }
 
@@ -236,7 +239,10 @@ static void print_device(const json_t *device, size_t number, bool brief)
     }
     print_workarounds(json_object_get(device, "workarounds"));
 
+    print_render_node(json_object_get(device, "sharing"));
+
     if (!brief) {
+        print_dma_buf_formats(json_object_get(device, "sharing"));
         print_extensions("EGL", json_object_get(egl, "extensions"));
         print_extensions("OpenGL ES", json_object_get(gles, "extensions"));
         print_extensions("OpenGL ES 1.1", json_object_get(gles1, "extensions"));
@@ -264,16 +270,56 @@ static void print_summary(void)
     core->eglTerminate(display);
 }
 
+/* The extensions by which buffers and fences cross to other processes and devices. */
+static void add_sharing_words(json_t *kept, json_t *words)
+{
+    static const char *const marks[] = {"dma_buf", "native_fence", "native_buffer", "_fd"};
+    for (size_t i = 0; i < json_array_size(words); i++) {
+        for (size_t m = 0; m < COUNT_OF(marks); m++) {
+            if (strstr(json_string_value(json_array_get(words, i)), marks[m]))
+                json_array_append(kept, json_array_get(words, i));
+        }
+    }
+}
+
+static void show_sharing(bool as_json)
+{
+    EGLDisplay display = open_display();
+    json_t *sharing = describe_sharing(display), *gles = describe_context(display, 2),
+           *extensions = json_array();
+    json_t *egl = split_words(core->eglQueryString(display, EGL_EXTENSIONS));
+    add_sharing_words(extensions, egl);
+    add_sharing_words(extensions, json_object_get(gles, "extensions"));
+    json_object_set_new(sharing, "extensions", extensions);
+    if (as_json) {
+        json_dumpf(sharing, stdout, JSON_INDENT(2));
+        putchar('\n');
+    } else {
+        print_render_node(sharing);
+        print_extensions("Sharing", extensions);
+        print_dma_buf_formats(sharing);
+    }
+    json_decref(egl);
+    json_decref(gles);
+    json_decref(sharing);
+    core->eglTerminate(display);
+}
+
 int main(int argc, char **argv)
 {
     static const struct option options[] = {
-        {"platform", required_argument, NULL, 'p'}, {"brief", no_argument, NULL, 'b'},
-        {"json", no_argument, NULL, 'j'},           {"check", no_argument, NULL, 'c'},
-        {"summary", no_argument, NULL, 's'},        {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'},        {0},
+        {"platform", required_argument, NULL, 'p'},
+        {"brief", no_argument, NULL, 'b'},
+        {"json", no_argument, NULL, 'j'},
+        {"check", no_argument, NULL, 'c'},
+        {"summary", no_argument, NULL, 's'},
+        {"sharing", no_argument, NULL, 'S'},
+        {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},
+        {0},
     };
-    bool brief = false, json = false, check = false, summary = false;
-    for (int option; (option = getopt_long(argc, argv, "p:bjcshV", options, NULL)) != -1;) {
+    bool brief = false, json = false, check = false, summary = false, sharing = false;
+    for (int option; (option = getopt_long(argc, argv, "p:bjcsShV", options, NULL)) != -1;) {
         if (option == 'p')
             platform = find_platform(optarg);
         else if (option == 'b')
@@ -284,6 +330,8 @@ int main(int argc, char **argv)
             check = true;
         else if (option == 's')
             summary = true;
+        else if (option == 'S')
+            sharing = true;
         else
             quit_for_option(option, usage);
     }
@@ -300,6 +348,11 @@ int main(int argc, char **argv)
 
     if (summary) {
         print_summary();
+        return EXIT_SUCCESS;
+    }
+
+    if (sharing) {
+        show_sharing(json);
         return EXIT_SUCCESS;
     }
 
