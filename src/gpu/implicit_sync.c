@@ -117,3 +117,13 @@ bool gpu_leave_fences(struct gpu_stream *stream, struct gpu_semaphore *done)
         close(sync_file);
     return left;
 }
+
+int gpu_signalled_sync_file(struct gpu_device *device)
+{
+    const struct gpu_drm_format *format = gpu_drm_format_like(VK_FORMAT_B8G8R8A8_UNORM, false);
+    struct gpu_image *image = gpu_create_dma_buf(device, format, (VkExtent2D){1, 1}, NULL, 0);
+    struct fence_request request = {FOR_READING, -1};
+    bool made = image && ask_kernel(image->dma_buf->planes[0].fd, EXPORT_SYNC_FILE, &request);
+    gpu_unref(image);
+    return made ? request.sync_file : -1;
+}

@@ -9,3 +9,6 @@
 struct gpu_semaphore *gpu_meet_fences(struct gpu_stream *stream, struct gpu_submit_sync *sync);
 /* Once it has been submitted, and before its uses are dropped. False if a fence could not be left. */
 bool gpu_leave_fences(struct gpu_stream *stream, struct gpu_semaphore *done);
+
+/* A new sync file that is signalled, or -1. The kernel makes one only for a dma-buf that nobody uses. */
+int gpu_signalled_sync_file(struct gpu_device *device);

@@ -24,6 +24,7 @@ struct gpu_queue {
     uint64_t flushed, collected;
     ATOMIC_U64 submitted, passed;
     ARRAY_OF(VkCommandBuffer) pending;
+    ARRAY_OF(VkSemaphore) signals; /* of the pending batches, with room for a gpu_submit_sync's */
     struct submission *oldest, *newest, *spare;
     struct gpu_resource *garbage;
 };
@@ -67,7 +68,7 @@ static void give_up(struct gpu_device *device)
         queue->oldest = submission->next;
         let_go(queue, submission);
     }
-    queue->pending.count = 0;
+    queue->pending.count = queue->signals.count = 0;
     queue->passed = queue->submitted = queue->flushed;
 }
 
@@ -164,6 +165,8 @@ bool gpu_queue_init(struct gpu_device *device)
 static bool try_submit(struct gpu_device *device, const struct gpu_submit_sync *sync)
 {
     struct gpu_queue *queue = device->queue;
+    for (uint32_t i = 0; i < sync->signal_count; i++)
+        queue->signals.items[queue->signals.count + i] = sync->signals[i];
     VkSubmitInfo info = {
         .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO,
         .waitSemaphoreCount = sync->wait_count,
@@ -171,8 +174,8 @@ static bool try_submit(struct gpu_device *device, const struct gpu_submit_sync *
         .pWaitDstStageMask = sync->stages,
         .commandBufferCount = (uint32_t)queue->pending.count,
         .pCommandBuffers = queue->pending.items,
-        .signalSemaphoreCount = sync->signal_count,
-        .pSignalSemaphores = sync->signals,
+        .signalSemaphoreCount = (uint32_t)queue->signals.count + sync->signal_count,
+        .pSignalSemaphores = queue->signals.items,
     };
     if (device->lost || !ready_spare(device) ||
         !gpu_check(device, device->vk.vkQueueSubmit(queue->handle, 1, &info, queue->spare->fence),
@@ -183,7 +186,7 @@ static bool try_submit(struct gpu_device *device, const struct gpu_submit_sync *
     *submission = (struct submission){.fence = submission->fence, .serial = queue->flushed, .holders = 1};
     *(queue->oldest ? &queue->newest->next : &queue->oldest) = submission;
     queue->newest = submission;
-    queue->pending.count = 0;
+    queue->pending.count = queue->signals.count = 0;
     atomic_store_explicit(&queue->submitted, queue->flushed, memory_order_release);
     return true;
 }
@@ -215,6 +218,16 @@ void gpu_submit(struct gpu_device *device)
     submit(device, &no_semaphores);
     collect_and_unlock(device);
     gpu_pipeline_cache_tend(device);
+}
+
+bool gpu_submit_up_to(struct gpu_device *device, uint64_t serial)
+{
+    ASSERT(!locks_held);
+    if (serial > device->queue->submitted) {
+        gpu_queue_borrow(device);
+        gpu_queue_return(device);
+    }
+    return !device->lost;
 }
 
 VkQueue gpu_queue_borrow(struct gpu_device *device)
@@ -253,7 +266,8 @@ bool gpu_enqueue_begin(struct gpu_device *device, const struct gpu_submit_sync *
     /* Earlier batches must not wait for the semaphore too. */
     if (sync->wait_count)
         submit(device, &no_semaphores);
-    if (!device->lost && ARRAY_RESERVE(&queue->pending, 2))
+    if (!device->lost && ARRAY_RESERVE(&queue->pending, 2) &&
+        ARRAY_RESERVE(&queue->signals, 1 + COUNT_OF(sync->signals)))
         return true;
     lock_release(&queue->lock);
     return false;
@@ -266,6 +280,13 @@ uint64_t gpu_enqueue(struct gpu_device *device, const VkCommandBuffer *commands,
     for (uint32_t i = 0; i < count; i++)
         queue->pending.items[queue->pending.count++] = commands[i];
     return ++queue->flushed;
+}
+
+void gpu_enqueue_signal(struct gpu_device *device, VkSemaphore semaphore)
+{
+    struct gpu_queue *queue = device->queue;
+    ASSERT(lock_is_held(&queue->lock));
+    queue->signals.items[queue->signals.count++] = semaphore;
 }
 
 bool gpu_enqueue_end(struct gpu_device *device, const struct gpu_submit_sync *sync)
@@ -371,5 +392,6 @@ void gpu_queue_deinit(struct gpu_device *device)
         free(submission);
     }
     free(queue->pending.items);
+    free(queue->signals.items);
     free(queue);
 }

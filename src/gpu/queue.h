@@ -24,6 +24,10 @@ struct gpu_submit_sync {
 /* Hands all flushed batches to Vulkan. It does not wait for a borrowed VkQueue: the borrower then does it. */
 void gpu_submit(struct gpu_device *device);
 
+/* Sees to it that Vulkan has a serial's batch. It waits for a borrowed VkQueue if need be, so the caller
+ * holds no lock. False if the device is lost. */
+bool gpu_submit_up_to(struct gpu_device *device, uint64_t serial);
+
 /* Whether the serial has passed within the timeout, in nanoseconds. Submits it first if that is still to do.
  * Serial 0 has always passed, and on a lost device so has every other. Unless the timeout is 0, the caller
  * holds no lock. */
@@ -52,6 +56,8 @@ void gpu_queue_drain(struct gpu_device *device);
 bool gpu_enqueue_begin(struct gpu_device *device, const struct gpu_submit_sync *sync);
 uint64_t gpu_enqueue(struct gpu_device *device, const VkCommandBuffer *commands, uint32_t count);
 bool gpu_enqueue_end(struct gpu_device *device, const struct gpu_submit_sync *sync);
+/* At most once, between the second and the last: the batch also signals this, whenever it is submitted. */
+void gpu_enqueue_signal(struct gpu_device *device, VkSemaphore semaphore);
 
 /* Guards the images' `access`. */
 struct lock *gpu_order_lock(struct gpu_device *device);
