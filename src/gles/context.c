@@ -8,7 +8,7 @@
 #include "gles/query/query.h"
 #include "gles/state.h"
 #include "gles/window_system.h"
-#include "gpu/fence.h"
+#include "gpu/native_fence.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -169,6 +169,14 @@ struct gpu_fence *gles_context_fence(struct gles_context *ctx)
 {
     gles_enter(ctx);
     struct gpu_fence *fence = gpu_fence_create(&ctx->stream);
+    gles_leave(ctx);
+    return fence;
+}
+
+struct gpu_native_fence *gles_context_native_fence(struct gles_context *ctx)
+{
+    gles_enter(ctx);
+    struct gpu_native_fence *fence = gpu_native_fence_create(&ctx->stream);
     gles_leave(ctx);
     return fence;
 }

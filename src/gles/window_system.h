@@ -24,8 +24,9 @@ void gles_context_destroy(struct gles_context *ctx);
 void gles_make_current(struct gles_context *ctx, struct gles_drawable *draw, struct gles_drawable *read);
 /* As gpu_flush, also for a context that is current in another thread. */
 uint64_t gles_context_flush(struct gles_context *ctx);
-/* As gpu_fence_create. */
+/* As gpu_fence_create and gpu_native_fence_create. */
 struct gpu_fence *gles_context_fence(struct gles_context *ctx);
+struct gpu_native_fence *gles_context_native_fence(struct gles_context *ctx);
 /* Tells whether the context is the only one to record work on its device. While it is, nothing can observe
  * the flushes that changing surfaces, releasing and sharing imply, so they are put off until that ends. */
 void gles_context_set_alone(struct gles_context *ctx, bool alone);

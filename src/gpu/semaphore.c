@@ -60,3 +60,25 @@ bool gpu_semaphore_export(struct gpu_semaphore *semaphore, int *sync_file)
     return gpu_check(device, device->vk.vkGetSemaphoreFdKHR(device->handle, &info, sync_file),
                      "vkGetSemaphoreFdKHR");
 }
+
+/* It needs no commands: a semaphore operation is ordered with all that its queue is given before and after.
+ */
+static bool submit(struct gpu_semaphore *semaphore, const struct gpu_submit_sync *sync)
+{
+    struct gpu_device *device = semaphore->resource.device;
+    if (!gpu_enqueue_begin(device, sync))
+        return false;
+    semaphore->resource.serial = gpu_enqueue(device, NULL, 0);
+    return gpu_enqueue_end(device, sync);
+}
+
+bool gpu_semaphore_wait(struct gpu_semaphore *semaphore)
+{
+    VkPipelineStageFlags stages = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
+    return submit(semaphore, &(struct gpu_submit_sync){&semaphore->handle, &stages, .wait_count = 1});
+}
+
+bool gpu_semaphore_signal(struct gpu_semaphore *semaphore)
+{
+    return submit(semaphore, &(struct gpu_submit_sync){.signal_count = 1, .signals = {semaphore->handle}});
+}

@@ -23,3 +23,16 @@ VkResult gpu_semaphore_import(struct gpu_semaphore *semaphore, VkExternalSemapho
 /* Turns the signal that has been submitted into a sync file, which the caller closes. It is -1 if the signal
  * has come already and the driver has no file for that. */
 bool gpu_semaphore_export(struct gpu_semaphore *semaphore, int *sync_file);
+
+/* These put a wait or a signal in the queue, after all flushed work, and submit it. A wait holds back all
+ * work that is flushed later, of every stream. They wait for a borrowed VkQueue, so the caller holds no lock
+ * that others need. False when memory runs out or the device is lost. */
+bool gpu_semaphore_wait(struct gpu_semaphore *semaphore);
+bool gpu_semaphore_signal(struct gpu_semaphore *semaphore);
+
+/* Whether a result blames the lack of something, and not what was to be imported. */
+static inline bool gpu_ran_out(VkResult result)
+{
+    return result == VK_ERROR_OUT_OF_HOST_MEMORY || result == VK_ERROR_OUT_OF_DEVICE_MEMORY ||
+           result == VK_ERROR_TOO_MANY_OBJECTS;
+}

@@ -1,6 +1,7 @@
 /* The life of a batch: opened, filled with uses of resources, flushed, and used again once it has passed. */
 #include "gpu/batch.h"
 #include "gpu/implicit_sync.h"
+#include "gpu/native_fence.h"
 #include "gpu/pass.h"
 
 #include <stdlib.h>
@@ -206,6 +207,10 @@ static uint64_t enqueue(struct gpu_stream *stream, struct gpu_batch *batch)
             return 0;
     }
     uint64_t serial = gpu_enqueue(device, buffers + !prologue, 1 + prologue);
+    if (UNLIKELY(stream->native_fence)) {
+        gpu_enqueue_signal(device, stream->native_fence->semaphore->handle);
+        stream->native_fence->queued = true;
+    }
     for (const struct gpu_use *use = stream->uses.items; use < stream->uses.items + stream->uses.count;
          use++) {
         atomic_store_explicit(&use->resource->serial, serial, memory_order_release);
@@ -245,6 +250,7 @@ static void close_batch(struct gpu_stream *stream, uint64_t serial)
         gpu_stream_fail(stream);
     }
     stream->batch = NULL;
+    stream->native_fence = NULL;
     stream->uses_foreign = false;
     stream->uses.count = stream->barriers.count = stream->weight = 0;
     stream->barrier_source = stream->barrier_destination = 0;

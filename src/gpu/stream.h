@@ -81,6 +81,7 @@ struct gpu_stream {
     struct gpu_buffer *readback;
     struct gpu_framebuffer *framebuffers[GPU_FRAMEBUFFER_CACHE_SIZE];
     struct gpu_query *occlusion;
+    struct gpu_native_fence *native_fence; /* that the open batch uses and signals, or NULL */
     struct gpu_labels labels;
 };
 
