@@ -22,6 +22,7 @@ struct features {
     VkPhysicalDeviceBorderColorSwizzleFeaturesEXT border_swizzle;
     VkPhysicalDeviceCustomBorderColorFeaturesEXT border;
     VkPhysicalDeviceTransformFeedbackFeaturesEXT feedback;
+    VkPhysicalDeviceSamplerYcbcrConversionFeatures ycbcr;
 };
 
 #define HAS(name) offsetof(struct gpu_capabilities, name)
@@ -93,6 +94,8 @@ static const struct need {
      "VK_EXT_transform_feedback",
      STRUCTURE(feedback, TRANSFORM_FEEDBACK)},
     {HAS(feedback_order), .features = {AT(provoking_vertex.transformFeedbackPreservesProvokingVertex)}},
+    {HAS(ycbcr), .features = {AT(ycbcr.samplerYcbcrConversion)}, .structure = AT(ycbcr),
+     .type = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SAMPLER_YCBCR_CONVERSION_FEATURES},
     {HAS(logic_op), .features = {AT(core.features.logicOp)}},
     {HAS(alpha_to_one), .features = {AT(core.features.alphaToOne)}},
     {HAS(wide_lines), .features = {AT(core.features.wideLines)}},
@@ -146,7 +149,7 @@ static VkResult find_capabilities(struct gpu_device *device, struct features *of
     VkResult result = gpu_find_extensions(device->adapter->handle, names, COUNT_OF(names), found);
     for (size_t i = 0; i < COUNT_OF(needs); i++) {
         *capability_at(device, needs[i].capability) = true;
-        if (found[i])
+        if (found[i] || !needs[i].extension)
             chain(offered, &needs[i]);
     }
     vkGetPhysicalDeviceFeatures2(device->adapter->handle, &offered->core);
