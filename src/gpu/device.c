@@ -13,6 +13,7 @@ static const struct {
     {gpu_memory_init, gpu_memory_deinit},
     {gpu_buffers_init, gpu_buffers_deinit},
     {gpu_samplers_init, gpu_samplers_deinit},
+    {gpu_conversions_init, gpu_conversions_deinit},
     {gpu_render_passes_init, gpu_render_passes_deinit},
     {gpu_layouts_init, gpu_layouts_deinit},
     {gpu_pipeline_cache_init, gpu_pipeline_cache_deinit},

@@ -34,6 +34,7 @@ struct gpu_device {
     struct gpu_memory *memory;
     struct gpu_buffer_cache *buffers;
     struct gpu_sampler_cache *samplers;
+    struct gpu_conversion_cache *conversions;
     struct gpu_render_pass_cache *render_passes;
     struct gpu_layout_cache *layouts;
     struct gpu_builtins *builtins;

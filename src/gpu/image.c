@@ -1,6 +1,7 @@
 #include "gpu/image.h"
 
 #include "gpu/dma_buf.h"
+#include "gpu/yuv.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -23,6 +24,7 @@ static void destroy_image(struct gpu_resource *resource)
     if (image->dma_buf)
         close(image->dma_buf->planes[0].fd);
     free(image->dma_buf);
+    gpu_yuv_free(image->yuv);
     free(image);
 }
 
@@ -147,6 +149,11 @@ static struct gpu_view *create_view(struct gpu_image *image, const struct gpu_vi
         .components = {info->swizzle[0], info->swizzle[1], info->swizzle[2], info->swizzle[3]},
         .subresourceRange = {info->aspects, info->level, info->levels, info->layer, info->layers},
     };
+    VkSamplerYcbcrConversionInfo conversion = {.sType = VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_INFO};
+    if (info->conversion) {
+        conversion.conversion = image->yuv->conversion->handles[info->conversion - 1];
+        create.pNext = &conversion;
+    }
     struct gpu_view *view = malloc(sizeof(*view));
     if (!view || !GPU_CREATE(device, ImageView, &create, &view->handle)) {
         free(view);

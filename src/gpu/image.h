@@ -54,6 +54,7 @@ struct gpu_image {
      * is assumed of its contents in between. */
     bool foreign;
     struct gpu_dma_buf *dma_buf; /* or NULL. Its planes have one descriptor, which the image closes */
+    struct gpu_yuv *yuv; /* or NULL. With it, `info.format` and `dma_buf` may tell of only one plane */
     VkImageLayout external_layout;
     /* Changes when a write is recorded and again when it is flushed: tells that a copy has gone stale. */
     atomic_uint version;
@@ -78,6 +79,7 @@ struct gpu_view_info {
     uint8_t level, levels;
     uint16_t layer, layers; /* a 2D view of a 3D image takes `layer` as the slice */
     uint8_t swizzle[4];     /* VkComponentSwizzle */
+    uint16_t conversion;    /* 0 for none, else 1 + the VkFilter of chroma; see yuv.h */
 };
 
 /* Constant, and owned by its image. */

@@ -65,8 +65,11 @@ void gpu_sampler_fit(struct gpu_sampler_info *info, const struct gpu_view *view,
     info->border_srgb = srgb;
 }
 
-static struct gpu_sampler *create_sampler(struct gpu_device *device, const struct gpu_sampler_info *info)
+struct gpu_sampler *gpu_sampler_create(struct gpu_device *device, const struct gpu_sampler_info *info,
+                                       VkSamplerYcbcrConversion conversion)
 {
+    VkSamplerYcbcrConversionInfo converted = {VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_INFO, NULL,
+                                              conversion};
     const uint8_t *swizzle = info->border_swizzle;
     VkSamplerBorderColorComponentMappingCreateInfoEXT mapping = {
         .sType = VK_STRUCTURE_TYPE_SAMPLER_BORDER_COLOR_COMPONENT_MAPPING_CREATE_INFO_EXT,
@@ -79,6 +82,7 @@ static struct gpu_sampler *create_sampler(struct gpu_device *device, const struc
         .format = info->border_format};
     VkSamplerCreateInfo create = {
         .sType = VK_STRUCTURE_TYPE_SAMPLER_CREATE_INFO,
+        .pNext = conversion ? &converted : NULL,
         .magFilter = info->mag_filter,
         .minFilter = info->min_filter,
         .mipmapMode = info->mipmap_mode,
@@ -131,7 +135,7 @@ struct gpu_sampler *gpu_sampler_get(struct gpu_device *device, const struct gpu_
             evicted = cache->samplers;
             cache->samplers = (struct map){0};
         }
-        sampler = create_sampler(device, info);
+        sampler = gpu_sampler_create(device, info, VK_NULL_HANDLE);
         if (sampler && !cached && map_put(&cache->samplers, hash, sampler))
             gpu_ref(sampler);
     }

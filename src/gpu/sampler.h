@@ -37,3 +37,6 @@ static inline bool gpu_sampler_needs_plain_view(const struct gpu_sampler *sample
 
 /* Returns a new reference, or NULL when memory runs out. */
 struct gpu_sampler *gpu_sampler_get(struct gpu_device *device, const struct gpu_sampler_info *info);
+/* The same, but shared with nobody. A conversion, if there is one, must outlive it. */
+struct gpu_sampler *gpu_sampler_create(struct gpu_device *device, const struct gpu_sampler_info *info,
+                                       VkSamplerYcbcrConversion conversion);

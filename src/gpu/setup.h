@@ -16,6 +16,8 @@ bool gpu_buffers_init(struct gpu_device *device);
 void gpu_buffers_deinit(struct gpu_device *device);
 bool gpu_samplers_init(struct gpu_device *device);
 void gpu_samplers_deinit(struct gpu_device *device);
+bool gpu_conversions_init(struct gpu_device *device);
+void gpu_conversions_deinit(struct gpu_device *device);
 bool gpu_render_passes_init(struct gpu_device *device);
 void gpu_render_passes_deinit(struct gpu_device *device);
 bool gpu_layouts_init(struct gpu_device *device);

@@ -37,7 +37,7 @@ bool gles_shared_image_wrap(struct gpu_image *image, struct gles_shared_image *o
 bool gles_shared_image_import(struct gpu_image *image, bool opaque, struct gles_shared_image *out)
 {
     /* The order of channels in memory is no part of the format that programs expect of such a buffer. */
-    VkFormat stored = image->info.format;
+    VkFormat stored = image->yuv ? VK_FORMAT_R8G8B8A8_UNORM : image->info.format;
     const struct gles_format *format = stored == VK_FORMAT_B8G8R8A8_UNORM ? gles_format_named(GL_RGBA8)
                                        : stored == VK_FORMAT_A2R10G10B10_UNORM_PACK32
                                            ? gles_format_named(GL_RGB10_A2)
