@@ -1,7 +1,7 @@
 /* `exit` runs a driver's static destructors while its threads may still be at work on what was submitted, and
  * lavapipe then crashes. So a thread that has used EGL waits for that work as it ends. It does so in a thread
  * destructor of the C library, because `exit` runs those before any handler, however late the driver
- * registered it. */
+ * registered it. It waits for calls of the program's cache too, which a handler may be about to destroy. */
 #include "egl/context.h"
 
 #include <stdlib.h>
@@ -20,6 +20,7 @@ static void wait_for_session(struct egl_session *session)
     session->references++;
     egl_unlock();
     gpu_wait_at_exit(session->device, PATIENCE_SECONDS * UINT64_C(1000000000));
+    blob_cache_wait(&session->device->blobs, PATIENCE_SECONDS);
     egl_lock();
     egl_session_unref(session);
     egl_destroy_ended();

@@ -1,4 +1,4 @@
-/* The disk cache has each program that linked, and a mark for each of its shaders that compiled without a
+/* The cache has each program that linked, and a mark for each of its shaders that compiled without a
  * word. A shader that is marked is compiled only if a link then misses. */
 #include "glsl/compile_queue.h"
 
@@ -24,6 +24,7 @@ struct glsl_task {
     struct digest key;
     struct arena arena; /* the copies of the arguments */
     const char *dump_folder;
+    struct blob_cache *blobs; /* or NULL; its thread holds it */
 
     /* A compile */
     enum glsl_stage stage;
@@ -97,11 +98,13 @@ static struct glsl_task *create_task(const struct glsl_options *options, void (*
 }
 
 /* The task's thread holds a reference of its own. */
-static struct glsl_task *submit_if(bool complete, struct glsl_task *task)
+static struct glsl_task *submit_if(bool complete, struct glsl_task *task, struct blob_cache *blobs)
 {
     task->references = 2;
+    task->blobs = blob_cache_hold(blobs);
     if (complete && work_submit(&task->work))
         return task;
+    blob_cache_drop(task->blobs);
     task->references = 1;
     glsl_task_unref(task);
     return NULL;
@@ -113,7 +116,8 @@ static void run_compile(struct work *work)
 {
     struct glsl_task *task = CONTAINER_OF(work, struct glsl_task, work);
     struct glsl_result *result = &task->result;
-    void *mark = cache_load(CACHE_PROGRAMS, task->key, &(size_t){0});
+    void *mark = cache_load(task->blobs, CACHE_PROGRAMS, task->key, &(size_t){0});
+    blob_cache_drop(task->blobs);
     task->marked = mark != NULL;
     free(mark);
     if (!task->marked)
@@ -152,8 +156,8 @@ void glsl_forget_compiles(void)
         replace_recent(i, NULL);
 }
 
-struct glsl_task *glsl_start_compile(const struct glsl_options *options, enum glsl_stage stage,
-                                     const char *source, size_t length)
+struct glsl_task *glsl_start_compile(struct blob_cache *blobs, const struct glsl_options *options,
+                                     enum glsl_stage stage, const char *source, size_t length)
 {
     struct glsl_task *task = create_task(options, run_compile);
     if (!task)
@@ -168,7 +172,7 @@ struct glsl_task *glsl_start_compile(const struct glsl_options *options, enum gl
     task->stage = stage;
     task->source = keep_text(task, source, length);
     task->length = length;
-    task = submit_if(task->source != NULL, task);
+    task = submit_if(task->source != NULL, task, blobs);
     if (task && length <= MAX_RECENT_BYTES)
         replace_recent(task->key.low % RECENT_COMPILES, glsl_task_ref(task));
     return task;
@@ -189,10 +193,10 @@ static const struct glsl_shader *need_shader(struct glsl_task *task)
     return shader;
 }
 
-static struct glsl_program *load_program(struct digest key)
+static struct glsl_program *load_program(const struct glsl_task *task)
 {
     size_t size;
-    struct glsl_program *program = cache_load(CACHE_PROGRAMS, key, &size);
+    struct glsl_program *program = cache_load(task->blobs, CACHE_PROGRAMS, task->key, &size);
     if (!program || glsl_program_is_sound(program, size))
         return program;
     free(program);
@@ -226,14 +230,14 @@ static void store_results(const struct glsl_task *task, bool with_program)
         if (compiled->succeeded && !compiled->log && !atomic_exchange(&task->compiles[i]->marked, true))
             entries[count++] = (struct cache_entry){.key = task->compiles[i]->key};
     }
-    cache_store(CACHE_PROGRAMS, entries, count);
+    cache_store(task->blobs, CACHE_PROGRAMS, entries, count);
 }
 
 static void run_link(struct work *work)
 {
     struct glsl_task *task = CONTAINER_OF(work, struct glsl_task, work);
     struct glsl_result *result = &task->result;
-    struct glsl_program *cached = load_program(task->key);
+    struct glsl_program *cached = load_program(task);
     result->program = cached ? cached : link_anew(task);
     result->succeeded = result->program != NULL;
     if (task->dump_folder) {
@@ -245,6 +249,7 @@ static void run_link(struct work *work)
     latch_open(&task->done);
     if (result->program)
         store_results(task, !cached);
+    blob_cache_drop(task->blobs);
     glsl_task_unref(task);
 }
 
@@ -278,7 +283,7 @@ static bool keep_request(struct glsl_task *task, const struct glsl_link_request 
     return kept;
 }
 
-struct glsl_task *glsl_start_link(const struct glsl_options *options,
+struct glsl_task *glsl_start_link(struct blob_cache *blobs, const struct glsl_options *options,
                                   struct glsl_task *const compiles[GLSL_STAGE_COUNT],
                                   const struct glsl_link_request *request)
 {
@@ -292,5 +297,5 @@ struct glsl_task *glsl_start_link(const struct glsl_options *options,
         task->stages |= BIT(i);
         digest_add(&task->key, &compiles[i]->key, sizeof(compiles[i]->key));
     }
-    return submit_if(keep_request(task, request), task);
+    return submit_if(keep_request(task, request), task, blobs);
 }

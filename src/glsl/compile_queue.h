@@ -4,6 +4,7 @@
 
 #include "glsl/glsl.h"
 
+struct blob_cache;
 struct glsl_task;
 
 /* It never changes, and lives as long as its task. A failure with no log means that memory ran out. */
@@ -13,11 +14,12 @@ struct glsl_result {
     struct glsl_program *program; /* of a link */
 };
 
-/* These return NULL when memory or threads run out. */
-struct glsl_task *glsl_start_compile(const struct glsl_options *options, enum glsl_stage stage,
-                                     const char *source, size_t length);
+/* These return NULL when memory or threads run out. If `blobs` is given and open, the task holds it while it
+ * runs. */
+struct glsl_task *glsl_start_compile(struct blob_cache *blobs, const struct glsl_options *options,
+                                     enum glsl_stage stage, const char *source, size_t length);
 /* `compiles` has NULL for each stage that the program lacks. */
-struct glsl_task *glsl_start_link(const struct glsl_options *options,
+struct glsl_task *glsl_start_link(struct blob_cache *blobs, const struct glsl_options *options,
                                   struct glsl_task *const compiles[GLSL_STAGE_COUNT],
                                   const struct glsl_link_request *request);
 

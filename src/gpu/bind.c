@@ -3,6 +3,7 @@
 #include "gpu/layout.h"
 #include "gpu/pass.h"
 #include "gpu/pipeline.h"
+#include "gpu/setup.h"
 
 #include <string.h>
 
@@ -39,6 +40,8 @@ static NOINLINE enum gpu_outcome compile(struct gpu_stream *stream, struct gpu_p
     uint32_t unlocks = stream->unlocks;
     gpu_ref(program);
     gpu_unlock(stream);
+    if (!stream->stays_locked)
+        gpu_pipeline_cache_fetch(stream->device);
     bool made = gpu_pipeline_make(program, key, format);
     gpu_unref(program);
     gpu_relock(stream);

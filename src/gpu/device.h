@@ -3,6 +3,7 @@
 #pragma once
 
 #include "gpu/workarounds.h"
+#include "util/blob_cache.h"
 #include "util/lock.h"
 
 #define GPU_CORE_FORMAT_COUNT (VK_FORMAT_ASTC_12x12_SRGB_BLOCK + 1)
@@ -38,7 +39,11 @@ struct gpu_device {
     struct gpu_render_pass_cache *render_passes;
     struct gpu_layout_cache *layouts;
     struct gpu_builtins *builtins;
-    VkPipelineCache pipeline_cache;
+    struct blob_cache blobs; /* for shaders and pipelines, in place of the disk once it is open */
+    /* The one in use. That from `blobs` replaces the first, which another thread may still be using. */
+    _Alignas(8) _Atomic(VkPipelineCache) pipeline_cache;
+    VkPipelineCache first_pipeline_cache;
+    atomic_bool pipeline_blobs_asked;
     atomic_long pipeline_cache_due; /* the second at which to save it, or 0 */
     atomic_size_t pipeline_cache_saved_size;
     atomic_uint pipelines_made;

@@ -48,6 +48,8 @@ enum gpu_outcome gpu_prepare_dispatch(struct gpu_stream *stream, struct gpu_prog
     uint32_t unlocks = stream->unlocks;
     gpu_ref(program);
     gpu_unlock(stream);
+    if (!stream->stays_locked)
+        gpu_pipeline_cache_fetch(stream->device);
     bool made = make_pipeline(program);
     gpu_unref(program);
     gpu_relock(stream);

@@ -23,6 +23,8 @@ void gpu_render_passes_deinit(struct gpu_device *device);
 bool gpu_layouts_init(struct gpu_device *device);
 void gpu_layouts_deinit(struct gpu_device *device);
 bool gpu_pipeline_cache_init(struct gpu_device *device);
+/* Comes before a pipeline is made. It may run the program's callbacks, so the caller holds no lock. */
+void gpu_pipeline_cache_fetch(struct gpu_device *device);
 void gpu_pipeline_cache_grew(struct gpu_device *device);
 /* Saves it, if it has grown and then been left alone for a moment. */
 void gpu_pipeline_cache_tend(struct gpu_device *device);

@@ -57,9 +57,11 @@ bool cache_enabled(void)
     return ring_bytes != 0;
 }
 
-bool cache_accepts(size_t size)
+size_t cache_largest_entry(const struct blob_cache *blobs)
 {
-    return cache_enabled() && size <= ring_bytes / 2;
+    if (blobs)
+        return BLOB_CACHE_LARGEST_ENTRY;
+    return cache_enabled() ? (size_t)(ring_bytes / 2) : 0;
 }
 
 static bool make_own_folder(void)
@@ -130,8 +132,10 @@ static void *read_entry(int file, const struct slot *slot, size_t *size)
     return memmove(data, data + sizeof(struct seal), *size);
 }
 
-void *cache_load(enum cache_kind kind, struct digest key, size_t *size)
+void *cache_load(const struct blob_cache *blobs, enum cache_kind kind, struct digest key, size_t *size)
 {
+    if (blobs)
+        return blob_cache_load(blobs, key, size);
     int file = open_file(kind, O_RDONLY);
     if (file < 0)
         return NULL;
@@ -181,9 +185,12 @@ static uint64_t write_entry(int file, uint64_t position, const struct cache_entr
     return position + length;
 }
 
-void cache_store(enum cache_kind kind, const struct cache_entry *entries, size_t count)
+void cache_store(const struct blob_cache *blobs, enum cache_kind kind, const struct cache_entry *entries,
+                 size_t count)
 {
-    int file = count ? open_file(kind, O_RDWR) : -1;
+    for (size_t i = 0; blobs && i < count; i++)
+        blob_cache_store(blobs, entries[i].key, entries[i].data, entries[i].size);
+    int file = count && !blobs ? open_file(kind, O_RDWR) : -1;
     if (file < 0)
         return;
     /* The lock only saves entries from being lost, so a process that is stopped with it holds no one up. */
@@ -193,7 +200,7 @@ void cache_store(enum cache_kind kind, const struct cache_entry *entries, size_t
     read_at(file, 0, &position, sizeof(position));
     position %= UINT64_MAX / 2;
     for (size_t i = 0; i < count; i++) {
-        if (cache_accepts(entries[i].size))
+        if (entries[i].size <= cache_largest_entry(NULL))
             position = write_entry(file, position, &entries[i]);
     }
     write_at(file, 0, &position, sizeof(position));

@@ -1,8 +1,9 @@
 /* The disk cache, in $XDG_CACHE_HOME/vkegl, which threads and processes share. Whatever goes wrong, a load
- * misses and a store does nothing. */
+ * misses and a store does nothing. `blobs` is NULL, or a cache of the program's that the caller holds, which
+ * then takes the disk's place. */
 #pragma once
 
-#include "util/seal.h"
+#include "util/blob_cache.h"
 
 /* Each has a file and a share of the size, so that large pipeline caches do not push programs out. */
 enum cache_kind { CACHE_PROGRAMS, CACHE_PIPELINES, CACHE_KIND_COUNT };
@@ -16,7 +17,9 @@ struct cache_entry {
 
 /* The first call of any of these reads the environment, so it should not come from a background thread. */
 bool cache_enabled(void);
-bool cache_accepts(size_t size);
+/* The most data that an entry can have; 0 if there is no cache. */
+size_t cache_largest_entry(const struct blob_cache *blobs);
 /* Returns data for the caller to free, or NULL. */
-void *cache_load(enum cache_kind kind, struct digest key, size_t *size);
-void cache_store(enum cache_kind kind, const struct cache_entry *entries, size_t count);
+void *cache_load(const struct blob_cache *blobs, enum cache_kind kind, struct digest key, size_t *size);
+void cache_store(const struct blob_cache *blobs, enum cache_kind kind, const struct cache_entry *entries,
+                 size_t count);

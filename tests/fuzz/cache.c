@@ -12,7 +12,7 @@ static void plant(const uint8_t *data, size_t size)
     char path[4096];
     REQUIRE(getenv("XDG_CACHE_HOME"));
     snprintf(path, sizeof(path), "%s/vkegl/programs", getenv("XDG_CACHE_HOME"));
-    cache_store(CACHE_PROGRAMS, &(struct cache_entry){.key = {1, 1}}, 1);
+    cache_store(NULL, CACHE_PROGRAMS, &(struct cache_entry){.key = {1, 1}}, 1);
     FILE *file = fopen(path, "wb");
     REQUIRE(file && fwrite(data, 1, size, file) == size && fclose(file) == 0);
 }
@@ -26,14 +26,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         if (!data[at])
             continue;
         memcpy(&key, data + at, sizeof(key));
-        void *loaded = cache_load(CACHE_PROGRAMS, key, &length);
+        void *loaded = cache_load(NULL, CACHE_PROGRAMS, key, &length);
         if (loaded)
             glsl_program_is_sound(loaded, length);
         free(loaded);
         loads++;
     }
-    cache_store(CACHE_PROGRAMS, &(struct cache_entry){key, data, size}, 1);
-    void *loaded = cache_load(CACHE_PROGRAMS, key, &length);
+    cache_store(NULL, CACHE_PROGRAMS, &(struct cache_entry){key, data, size}, 1);
+    void *loaded = cache_load(NULL, CACHE_PROGRAMS, key, &length);
     REQUIRE(loaded && length == size && memcmp(loaded, data, size) == 0);
     free(loaded);
     return 0;

@@ -119,9 +119,9 @@ static void build_program(void)
     static uint32_t location = 3;
     struct glsl_task *compiles[GLSL_STAGE_COUNT] = {0};
     for (size_t i = 0; i < COUNT_OF(sources); i++)
-        compiles[i] = glsl_start_compile(&test_options, i, sources[i], strlen(sources[i]));
+        compiles[i] = glsl_start_compile(NULL, &test_options, i, sources[i], strlen(sources[i]));
     struct glsl_link_request request = {&(struct glsl_attribute_binding){"a", location}, .binding_count = 1};
-    struct glsl_task *link = glsl_start_link(&test_options, compiles, &request);
+    struct glsl_task *link = glsl_start_link(NULL, &test_options, compiles, &request);
     assert_non_null(strstr(glsl_task_wait(compiles[0])->log, "WARNING"));
     assert_true(glsl_task_wait(link)->succeeded);
     assert_int_equal(glsl_task_wait(link)->program->input_mask, BIT(location));
@@ -196,11 +196,11 @@ static void store_and_load_many(void)
         struct digest key = {(i / 2 * 7 + (uint64_t)getpid()) % 97, 1};
         size_t size = key.low * 400, loaded_size;
         memset(data, (int)key.low, size);
-        uint8_t *loaded = cache_load(CACHE_PROGRAMS, key, &loaded_size);
+        uint8_t *loaded = cache_load(NULL, CACHE_PROGRAMS, key, &loaded_size);
         if (loaded)
             assert_true(loaded_size == size && memcmp(loaded, data, size) == 0);
         else
-            cache_store(CACHE_PROGRAMS, &(struct cache_entry){key, data, size}, 1);
+            cache_store(NULL, CACHE_PROGRAMS, &(struct cache_entry){key, data, size}, 1);
         hits += loaded != NULL;
         free(loaded);
     }
@@ -226,9 +226,9 @@ static void store_colliding_marks(void)
     size_t size = 1;
     for (size_t i = 0; i < COUNT_OF(marks); i++)
         marks[i] = (struct cache_entry){.key = {5, i}};
-    cache_store(CACHE_PROGRAMS, marks, COUNT_OF(marks));
+    cache_store(NULL, CACHE_PROGRAMS, marks, COUNT_OF(marks));
     for (size_t i = 0; i <= COUNT_OF(marks); i++) {
-        void *found = cache_load(CACHE_PROGRAMS, (struct digest){5, i}, &size);
+        void *found = cache_load(NULL, CACHE_PROGRAMS, (struct digest){5, i}, &size);
         assert_true(!size && (found != NULL) == (i < COUNT_OF(marks)));
         free(found);
     }
@@ -248,7 +248,8 @@ static size_t expected_size;
 static VkResult create_cache(VkDevice device, const VkPipelineCacheCreateInfo *info,
                              const VkAllocationCallbacks *allocator, VkPipelineCache *cache)
 {
-    (void)device, (void)allocator, (void)cache;
+    (void)device, (void)allocator;
+    *cache = (VkPipelineCache)1;
     assert_int_equal(info->initialDataSize, expected_size);
     assert_memory_equal(info->pInitialData, driver_data, expected_size);
     return VK_SUCCESS;

@@ -272,7 +272,7 @@ void gles_LinkProgram(struct gles_context *ctx, GLuint name)
         .capture_separate = program->capture_separate,
     };
     glsl_task_unref(program->pending_link);
-    program->pending_link = glsl_start_link(&options, compiles, &request);
+    program->pending_link = glsl_start_link(&ctx->device->blobs, &options, compiles, &request);
     if (!program->pending_link)
         conclude_link(ctx, program, NULL, NULL);
     else if (!ctx->compiler_threads || is_current_anywhere(ctx, program))

@@ -176,7 +176,8 @@ void gles_CompileShader(struct gles_context *ctx, GLuint name)
     shader->compile = NULL;
     if (!shader->source)
         return;
-    shader->compile = glsl_start_compile(&options, shader->stage, shader->source, shader->length);
+    shader->compile =
+        glsl_start_compile(&ctx->device->blobs, &options, shader->stage, shader->source, shader->length);
     if (!shader->compile)
         gles_out_of_memory(ctx);
     if (!ctx->compiler_threads)
