@@ -21,15 +21,29 @@ static const struct egl_config default_request = {
 #include "egl/config.def"
 };
 
-/* Among equals the earlier is chosen. The last repeats the first with a visual that has alpha. */
+/* Among equals the earlier is chosen. Programs keep config IDs, so new rows go last.
+ *
+ * The specified order puts deeper colour first, and most programs take the first config that has at least 8
+ * bits. With 10 they would lose sRGB and all but 2 bits of alpha, and ES 3.0 would refuse their copies to
+ * 8-bit textures and their resolves of 8-bit samples. The caveat is the one key that sorts ahead of depth. It
+ * says that a config may be slower, which holds here: reads as bytes are converted, and a window has no
+ * swapchain unless its surface has such a format. Half floats need no caveat, as they match only on request.
+ */
 static const struct color_format {
     GLenum linear, srgb;
     uint8_t red, green, blue, alpha;
-    bool translucent;
+    enum gpu_frame_colors frames;
+    bool translucent; /* it repeats an earlier row, with a visual that has alpha */
+    bool slow;
 } colors[] = {
-    {GL_RGBA8, GL_SRGB8_ALPHA8, 8, 8, 8, 8, false}, {GL_RGB8, GL_SRGB8, 8, 8, 8, 0, false},
-    {GL_RGB565, GL_NONE, 5, 6, 5, 0, false},        {GL_RGB5_A1, GL_NONE, 5, 5, 5, 1, false},
-    {GL_RGBA4, GL_NONE, 4, 4, 4, 4, false},         {GL_RGBA8, GL_SRGB8_ALPHA8, 8, 8, 8, 8, true},
+    {GL_RGBA8, GL_SRGB8_ALPHA8, 8, 8, 8, 8, .frames = GPU_FRAME_LINEAR},
+    {GL_RGB8, GL_SRGB8, 8, 8, 8, 0, .frames = GPU_FRAME_LINEAR},
+    {GL_RGB565, GL_NONE, 5, 6, 5, 0, .frames = GPU_FRAME_RGB565},
+    {GL_RGB5_A1, GL_NONE, 5, 5, 5, 1, .frames = GPU_FRAME_LINEAR},
+    {GL_RGBA4, GL_NONE, 4, 4, 4, 4, .frames = GPU_FRAME_LINEAR},
+    {GL_RGBA8, GL_SRGB8_ALPHA8, 8, 8, 8, 8, .frames = GPU_FRAME_LINEAR, .translucent = true},
+    {GL_RGB10_A2, GL_NONE, 10, 10, 10, 2, .frames = GPU_FRAME_RGB10, .slow = true},
+    {GL_RGBA16F, GL_NONE, 16, 16, 16, 16, .frames = GPU_FRAME_HALF_FLOAT},
 };
 
 static const struct depth_format {
@@ -54,6 +68,20 @@ static bool device_supports(const struct egl_session *session, const struct egl_
     return color && gles_drawable_supported(session->device, &info);
 }
 
+static void offer_windows(const struct platform_display *native, const struct color_format *color,
+                          struct egl_config *config)
+{
+    uint32_t visual = color->translucent ? native->translucent_visual : native->visual;
+    if (gpu_frame_is_deep(color->frames)) {
+        if (!native->deep[color->frames].shown)
+            return;
+        visual = native->deep[color->frames].visual;
+    }
+    config->surface_type |= EGL_WINDOW_BIT;
+    config->visual = (EGLint)visual;
+    config->visual_type = native->visual_type ? (EGLint)native->visual_type : EGL_NONE;
+}
+
 static struct egl_config describe(const struct egl_session *session, const struct color_format *color,
                                   const struct depth_format *depth, EGLint samples)
 {
@@ -63,6 +91,7 @@ static struct egl_config describe(const struct egl_session *session, const struc
     EGLint apis = EGL_OPENGL_ES_BIT | EGL_OPENGL_ES2_BIT;
     if (session->highest_api >= GLES_API_ES3)
         apis |= EGL_OPENGL_ES3_BIT;
+    bool floats = color->frames == GPU_FRAME_HALF_FLOAT;
 
     struct egl_config config = {
         .buffer_size = color->red + color->green + color->blue + color->alpha,
@@ -77,8 +106,10 @@ static struct egl_config describe(const struct egl_session *session, const struc
         .bind_rgb = EGL_TRUE,
         .bind_rgba = color->alpha != 0,
         .buffer_type = EGL_RGB_BUFFER,
-        .caveat = EGL_NONE,
-        .conformant = apis,
+        .component_type = floats ? EGL_COLOR_COMPONENT_TYPE_FLOAT_EXT : EGL_COLOR_COMPONENT_TYPE_FIXED_EXT,
+        .caveat = color->slow ? EGL_SLOW_CONFIG : EGL_NONE,
+        /* ES 1.1 has logic operations, and clamps what it blends. Vulkan does neither for floats. */
+        .conformant = floats ? apis & ~EGL_OPENGL_ES_BIT : apis,
         .renderable_type = apis,
         .surface_type = EGL_PBUFFER_BIT | EGL_SWAP_BEHAVIOR_PRESERVED_BIT,
         .max_width = (EGLint)size,
@@ -89,16 +120,12 @@ static struct egl_config describe(const struct egl_session *session, const struc
         .transparent_type = EGL_NONE,
         .color = color->linear,
         .depth_stencil = depth->format,
+        .frames = color->frames,
     };
     if (device_supports(session, &config, color->srgb))
         config.srgb_color = color->srgb;
-
-    const struct platform_display *native = session->native;
-    if (native) {
-        config.surface_type |= EGL_WINDOW_BIT;
-        config.visual = (EGLint)(color->translucent ? native->translucent_visual : native->visual);
-        config.visual_type = native->visual_type ? (EGLint)native->visual_type : EGL_NONE;
-    }
+    if (session->native)
+        offer_windows(session->native, color, &config);
     return config;
 }
 
@@ -164,6 +191,8 @@ static bool may_request(const struct attribute *attribute, EGLint value)
     switch (attribute->name) {
     case EGL_COLOR_BUFFER_TYPE:
         return value == EGL_RGB_BUFFER || value == EGL_LUMINANCE_BUFFER;
+    case EGL_COLOR_COMPONENT_TYPE_EXT:
+        return value == EGL_COLOR_COMPONENT_TYPE_FIXED_EXT || value == EGL_COLOR_COMPONENT_TYPE_FLOAT_EXT;
     case EGL_CONFIG_CAVEAT:
         return value == EGL_NONE || value == EGL_SLOW_CONFIG || value == EGL_NON_CONFORMANT_CONFIG;
     case EGL_TRANSPARENT_TYPE:
@@ -214,9 +243,10 @@ static bool matches(const struct egl_config *config, const struct egl_config *re
     return true;
 }
 
-/* The sort order of section 3.4.1.2, less the attributes in which no two configs here differ. */
+/* The sort order of section 3.4.1.2 and EGL_EXT_pixel_format_float, less the attributes in which no two
+ * configs here differ. The values of the first two keys rise in the order that is specified for them. */
 struct ranking {
-    EGLint keys[7];
+    EGLint keys[9];
     EGLConfig config;
 };
 
@@ -224,8 +254,9 @@ static struct ranking rank(struct egl_config *config, const struct egl_config *r
 {
     EGLint requested_bits = (request->red > 0 ? config->red : 0) + (request->green > 0 ? config->green : 0) +
                             (request->blue > 0 ? config->blue : 0) + (request->alpha > 0 ? config->alpha : 0);
-    return (struct ranking){{-requested_bits, config->buffer_size, config->sample_buffers, config->samples,
-                             config->depth, config->stencil, config->id},
+    return (struct ranking){{config->caveat, config->component_type, -requested_bits, config->buffer_size,
+                             config->sample_buffers, config->samples, config->depth, config->stencil,
+                             config->id},
                             config};
 }
 

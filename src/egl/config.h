@@ -3,13 +3,15 @@
 
 #include "egl/thread.h"
 #include "gles/window_system.h"
+#include "gpu/swapchain.h"
 
-#define EGL_MAX_CONFIGS 96
+#define EGL_MAX_CONFIGS 120
 
 struct egl_config {
 #define ATTRIBUTE(name, field, assumed, match) EGLint field;
 #include "egl/config.def"
     GLenum color, srgb_color, depth_stencil; /* `srgb_color` may be GL_NONE */
+    enum gpu_frame_colors frames;            /* what a window's hold, unless it is sRGB */
 };
 
 uint32_t egl_list_configs(const struct egl_session *session, struct egl_config configs[EGL_MAX_CONFIGS]);

@@ -163,15 +163,15 @@ static bool set_up_window(struct egl_surface *surface, uintptr_t native)
     const struct egl_session *session = surface->object.session;
     if (!session->native)
         return egl_error(EGL_BAD_NATIVE_WINDOW, "the display has no window system");
+    if (!(surface->config.surface_type & EGL_WINDOW_BIT))
+        return egl_error(EGL_BAD_MATCH, "the display's windows cannot show the config's colours");
     if (egl_window_is_claimed(session->display, native))
         return egl_error(EGL_BAD_ALLOC, "the window already has a surface");
 
     struct window_info info = {
         .native = native,
         .alpha = surface->config.alpha,
-        .colors = surface->colorspace == EGL_GL_COLORSPACE_SRGB ? GPU_FRAME_SRGB
-                  : surface->config.color == GL_RGB565          ? GPU_FRAME_RGB565
-                                                                : GPU_FRAME_LINEAR,
+        .colors = surface->colorspace == EGL_GL_COLORSPACE_SRGB ? GPU_FRAME_SRGB : surface->config.frames,
     };
     if (!egl_check_window(surface, window_create(session->native, session->device, &info, &surface->window)))
         return false;

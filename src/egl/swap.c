@@ -14,6 +14,8 @@ bool egl_check_window(const struct egl_surface *surface, enum present_result res
         return false;
     if (result == PRESENT_WINDOW_GONE)
         return egl_error(EGL_BAD_NATIVE_WINDOW, "the window does not exist, or cannot be drawn to");
+    if (result == PRESENT_MISMATCH)
+        return egl_error(EGL_BAD_MATCH, "the window's pixel format is not the config's");
     return result != PRESENT_NO_MEMORY || egl_out_of_memory();
 }
 

@@ -393,7 +393,7 @@ void gles_ColorMask(struct gles_context *ctx, GLboolean red, GLboolean green, GL
         (red != 0) | (green != 0) << 1 | (blue != 0) << 2 | (alpha != 0) << 3);
 }
 
-/* Only ES 1.1, which has no floating-point colour buffers, clamps it. */
+/* Only ES 1.1, which knows nothing of floating-point colour buffers, clamps it. */
 void gles_ClearColor(struct gles_context *ctx, GLfloat red, GLfloat green, GLfloat blue, GLfloat alpha)
 {
     const GLfloat color[] = {red, green, blue, alpha};

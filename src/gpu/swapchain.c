@@ -62,12 +62,17 @@ static enum present_result translate(struct gpu_device *device, VkResult result,
     return memory ? PRESENT_NO_MEMORY : PRESENT_WINDOW_GONE;
 }
 
-/* Of the two orders of bytes, it takes the one that the surface lists first. */
+/* Of the two orders of channels, it takes the one that the surface lists first. */
 static enum present_result choose_format(struct gpu_swapchain *chain, enum gpu_frame_colors colors)
 {
-    static const VkFormat bytes[2][2] = {{VK_FORMAT_B8G8R8A8_UNORM, VK_FORMAT_R8G8B8A8_UNORM},
-                                         {VK_FORMAT_B8G8R8A8_SRGB, VK_FORMAT_R8G8B8A8_SRGB}};
-    const VkFormat *wanted = bytes[colors == GPU_FRAME_SRGB];
+    static const VkFormat orders[GPU_FRAME_COLORS_COUNT][2] = {
+        [GPU_FRAME_LINEAR] = {VK_FORMAT_B8G8R8A8_UNORM, VK_FORMAT_R8G8B8A8_UNORM},
+        [GPU_FRAME_SRGB] = {VK_FORMAT_B8G8R8A8_SRGB, VK_FORMAT_R8G8B8A8_SRGB},
+        [GPU_FRAME_RGB565] = {VK_FORMAT_B8G8R8A8_UNORM, VK_FORMAT_R8G8B8A8_UNORM},
+        [GPU_FRAME_RGB10] = {VK_FORMAT_A2R10G10B10_UNORM_PACK32, VK_FORMAT_A2B10G10R10_UNORM_PACK32},
+        [GPU_FRAME_HALF_FLOAT] = {VK_FORMAT_R16G16B16A16_SFLOAT, VK_FORMAT_R16G16B16A16_SFLOAT},
+    };
+    const VkFormat *wanted = orders[colors];
     VkPhysicalDevice physical = chain->device->adapter->handle;
     uint32_t count = 0;
     VkResult result = vkGetPhysicalDeviceSurfaceFormatsKHR(physical, chain->surface, &count, NULL);
@@ -78,7 +83,8 @@ static enum present_result choose_format(struct gpu_swapchain *chain, enum gpu_f
     for (uint32_t i = 0; result >= VK_SUCCESS && i < count; i++) {
         VkFormat format = formats[i].format;
         bool best = colors == GPU_FRAME_RGB565 && format == VK_FORMAT_R5G6B5_UNORM_PACK16;
-        bool first = !chain->format.format && (format == wanted[0] || format == wanted[1]);
+        bool first = !chain->format.format && (format == wanted[0] || format == wanted[1]) &&
+                     gpu_format_has(chain->device, format, VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT);
         if (formats[i].colorSpace == VK_COLOR_SPACE_SRGB_NONLINEAR_KHR && (best || first))
             chain->format = formats[i];
     }

@@ -9,10 +9,24 @@ enum present_result {
     PRESENT_WINDOW_GONE,
     PRESENT_NO_MEMORY,
     PRESENT_UNSUPPORTED,
+    PRESENT_MISMATCH, /* the window's format does not suit the frames */
 };
 
-/* What frames hold. They are shown with 8 bits a channel, but for the last where the surface takes it. */
-enum gpu_frame_colors { GPU_FRAME_LINEAR, GPU_FRAME_SRGB, GPU_FRAME_RGB565 };
+/* What frames hold. RGB565 is shown with 8 bits a channel where the surface does not take it. */
+enum gpu_frame_colors {
+    GPU_FRAME_LINEAR,
+    GPU_FRAME_SRGB,
+    GPU_FRAME_RGB565,
+    GPU_FRAME_RGB10, /* and 2 bits of alpha */
+    GPU_FRAME_HALF_FLOAT,
+    GPU_FRAME_COLORS_COUNT,
+};
+
+/* Such frames are never shown with fewer bits than they have. */
+static inline bool gpu_frame_is_deep(enum gpu_frame_colors colors)
+{
+    return colors >= GPU_FRAME_RGB10;
+}
 
 #define GPU_MAX_DAMAGE 16
 

@@ -61,9 +61,29 @@ static inline void convert_group(uint32_t *to, const uint8_t *from, size_t bytes
     memcpy(to, &group, bytes);
 }
 
+static void copy_deep_frame(const struct platform_frame *frame, VkExtent2D size, uint8_t *to, size_t stride,
+                            bool blue_first)
+{
+    size_t pixel_size = platform_pixel_size(frame->colors);
+    uint32_t alpha = frame->translucent ? 0 : 0xc0000000;
+    for (size_t y = 0; y < size.height; y++) {
+        uint32_t *row = memcpy(to + y * stride * pixel_size,
+                               frame->pixels + y * frame->size.width * pixel_size, size.width * pixel_size);
+        for (size_t x = 0; frame->colors == GPU_FRAME_RGB10 && x < size.width; x++) {
+            uint32_t pixel = row[x] | alpha;
+            row[x] =
+                blue_first ? (pixel & 0xc00ffc00) | (pixel >> 20 & 0x3ff) | (pixel & 0x3ff) << 20 : pixel;
+        }
+    }
+}
+
 void platform_copy_frame(const struct platform_frame *frame, VkExtent2D size, void *to, size_t stride,
                          bool blue_first)
 {
+    if (gpu_frame_is_deep(frame->colors)) {
+        copy_deep_frame(frame, size, to, stride, blue_first);
+        return;
+    }
     uint32_t alpha = frame->translucent ? 0 : 0xff000000;
     size_t whole = size.width & ~3u;
     for (size_t y = 0; y < size.height; y++) {

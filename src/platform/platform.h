@@ -9,23 +9,38 @@
 struct platform_display {
     const struct platform *platform;
     uint32_t visual, translucent_visual, visual_type; /* each 0 if there is none */
+    /* For each kind of deep frame: whether `put` shows it with all its bits, and the visual for that. A
+     * swapchain is used instead where the Vulkan surface has such a format. */
+    struct {
+        bool shown;
+        uint32_t visual;
+    } deep[GPU_FRAME_COLORS_COUNT];
 };
 
 struct platform_window {
     struct platform_display *display;
     bool translucent; /* its alpha shows */
+    bool shallow;     /* it was made with a visual that cannot show deep frames */
     /* Set for an X window of depth 32, which lavapipe 22.3 presents to with success and leaves black. */
     bool needs_hardware_present;
 };
 
-/* A frame that has been read back: packed rows of RGBA bytes, the top one first. */
+/* A frame that has been read back: packed rows, the top one first. Its pixels are RGBA bytes, unless it is
+ * deep: then they are in VK_FORMAT_A2B10G10R10_UNORM_PACK32 or VK_FORMAT_R16G16B16A16_SFLOAT. */
 struct platform_frame {
     const uint8_t *pixels;
     VkExtent2D size;
     bool translucent;
+    enum gpu_frame_colors colors;
 };
 
-/* Writes the frame's top left `size` pixels. The stride is in pixels. */
+static inline size_t platform_pixel_size(enum gpu_frame_colors colors)
+{
+    return colors == GPU_FRAME_HALF_FLOAT ? 8 : 4;
+}
+
+/* Writes the frame's top left `size` pixels. The stride is in pixels. Half floats keep their order and their
+ * alpha. */
 void platform_copy_frame(const struct platform_frame *frame, VkExtent2D size, void *to, size_t stride,
                          bool blue_first);
 

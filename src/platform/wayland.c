@@ -35,10 +35,22 @@ struct wl_egl_window {
     struct wl_surface *surface;
 };
 
+/* All have alpha, as deep configs do. */
+static const struct deep_format {
+    enum gpu_frame_colors colors;
+    uint32_t shm_format;
+    bool blue_first;
+} deep_formats[] = {
+    {GPU_FRAME_RGB10, WL_SHM_FORMAT_ARGB2101010, true},
+    {GPU_FRAME_RGB10, WL_SHM_FORMAT_ABGR2101010, false},
+    {GPU_FRAME_HALF_FLOAT, WL_SHM_FORMAT_ABGR16161616F, false},
+};
+
 struct wayland_display {
     struct platform_display base;
     struct wl_display *connection;
     bool own_connection;
+    const struct deep_format *deep_formats[GPU_FRAME_COLORS_COUNT]; /* that wl_shm takes, or NULL */
 };
 
 struct buffer {
@@ -53,6 +65,7 @@ struct wayland_window {
     struct wl_display *connection;
     struct wl_event_queue *queue;
     struct wl_proxy *surface, *frame_callback, *shm;
+    uint32_t deep_formats; /* the mask of those that `shm` has announced */
     struct buffer buffers[BUFFER_COUNT];
 
     /* The program may resize or destroy its window from any thread. */
@@ -72,6 +85,8 @@ static bool recognizes(void *native)
     return platform_in_use(LIBRARY) && load() && *(void **)native == wl.wl_display_interface;
 }
 
+static void find_deep_formats(struct wayland_display *display);
+
 static struct platform_display *connect_display(void *native, int screen, struct gpu_failure *failure)
 {
     (void)screen;
@@ -87,8 +102,10 @@ static struct platform_display *connect_display(void *native, int screen, struct
     *display = (struct wayland_display){{.platform = &platform_wayland},
                                         native ? native : wl.wl_display_connect(NULL),
                                         .own_connection = !native};
-    if (display->connection)
+    if (display->connection) {
+        find_deep_formats(display);
         return &display->base;
+    }
     gpu_fail(failure, "the Wayland compositor cannot be reached; check WAYLAND_DISPLAY");
     free(display);
     return NULL;
@@ -260,14 +277,24 @@ static void shown(struct platform_window *base, VkExtent2D size, bool success)
     wl.wl_display_flush(window->connection);
 }
 
+static void on_format(void *data, struct wl_shm *shm, uint32_t format)
+{
+    (void)shm;
+    for (size_t i = 0; i < COUNT_OF(deep_formats); i++)
+        ((struct wayland_window *)data)->deep_formats |= (deep_formats[i].shm_format == format) << i;
+}
+
 static void on_global(void *data, struct wl_registry *registry, uint32_t name, const char *interface,
                       uint32_t version)
 {
     (void)version;
+    static const struct wl_shm_listener listener = {on_format};
     struct wayland_window *window = data;
-    if (!window->shm && strcmp(interface, wl.wl_shm_interface->name) == 0)
-        window->shm = wl.wl_proxy_marshal_constructor_versioned(
-            (struct wl_proxy *)registry, WL_REGISTRY_BIND, wl.wl_shm_interface, 1, name, interface, 1, NULL);
+    if (window->shm || strcmp(interface, wl.wl_shm_interface->name) != 0)
+        return;
+    window->shm = wl.wl_proxy_marshal_constructor_versioned((struct wl_proxy *)registry, WL_REGISTRY_BIND,
+                                                            wl.wl_shm_interface, 1, name, interface, 1, NULL);
+    listen_to(window->shm, &listener, window);
 }
 
 static void on_global_removed(void *data, struct wl_registry *registry, uint32_t name)
@@ -290,6 +317,24 @@ static bool find_shm(struct wayland_window *window)
     return window->shm;
 }
 
+/* Vulkan tells a surface's formats only once there is a window. wl_shm's are known before, and those can
+ * always be put up. They come in the round trip after the one that binds it. */
+static void find_deep_formats(struct wayland_display *display)
+{
+    struct wayland_window probe = {.connection = display->connection,
+                                   .queue = wl.wl_display_create_queue(display->connection)};
+    if (!probe.queue)
+        return;
+    if (find_shm(&probe))
+        wl.wl_display_roundtrip_queue(probe.connection, probe.queue);
+    FOR_EACH_BIT(i, probe.deep_formats) {
+        display->deep_formats[deep_formats[i].colors] = &deep_formats[i];
+        display->base.deep[deep_formats[i].colors].shown = true;
+    }
+    drop(&probe.shm);
+    wl.wl_event_queue_destroy(probe.queue);
+}
+
 static void on_release(void *data, struct wl_buffer *proxy)
 {
     (void)proxy;
@@ -308,13 +353,16 @@ static struct buffer *idle_buffer(struct wayland_window *window)
     return NULL;
 }
 
-static bool size_buffer(const struct wayland_window *window, struct buffer *buffer, VkExtent2D size)
+static bool size_buffer(const struct wayland_window *window, struct buffer *buffer,
+                        const struct platform_frame *frame, uint32_t shm_format)
 {
+    VkExtent2D size = frame->size;
     static const struct wl_buffer_listener listener = {on_release};
     if (buffer->proxy && buffer->size.width == size.width && buffer->size.height == size.height)
         return true;
     free_buffer(buffer);
-    uint64_t bytes = (uint64_t)size.width * size.height * 4;
+    uint32_t pitch = size.width * (uint32_t)platform_pixel_size(frame->colors);
+    uint64_t bytes = (uint64_t)pitch * size.height;
     int file = bytes <= INT32_MAX ? shared_memory_create(&buffer->memory, bytes) : -1;
     if (file < 0)
         return false;
@@ -324,9 +372,8 @@ static bool size_buffer(const struct wayland_window *window, struct buffer *buff
     if (!pool)
         return false;
     buffer->size = size;
-    buffer->proxy = wl.wl_proxy_marshal_constructor(
-        pool, WL_SHM_POOL_CREATE_BUFFER, wl.wl_buffer_interface, NULL, 0, size.width, size.height,
-        size.width * 4, window->base.translucent ? WL_SHM_FORMAT_ARGB8888 : WL_SHM_FORMAT_XRGB8888);
+    buffer->proxy = wl.wl_proxy_marshal_constructor(pool, WL_SHM_POOL_CREATE_BUFFER, wl.wl_buffer_interface,
+                                                    NULL, 0, size.width, size.height, pitch, shm_format);
     listen_to(buffer->proxy, &listener, buffer);
     wl.wl_proxy_marshal(pool, WL_SHM_POOL_DESTROY);
     drop(&pool);
@@ -339,9 +386,12 @@ static enum present_result put(struct platform_window *base, const struct platfo
     struct buffer *buffer = find_shm(window) ? idle_buffer(window) : NULL;
     if (!buffer)
         return PRESENT_WINDOW_GONE;
-    if (!size_buffer(window, buffer, frame->size))
+    const struct deep_format *deep = ((struct wayland_display *)base->display)->deep_formats[frame->colors];
+    uint32_t usual = base->translucent ? WL_SHM_FORMAT_ARGB8888 : WL_SHM_FORMAT_XRGB8888;
+    if (!size_buffer(window, buffer, frame, deep ? deep->shm_format : usual))
         return PRESENT_NO_MEMORY;
-    platform_copy_frame(frame, frame->size, buffer->memory.data, frame->size.width, true);
+    platform_copy_frame(frame, frame->size, buffer->memory.data, frame->size.width,
+                        !deep || deep->blue_first);
     buffer->busy = true;
     wl.wl_proxy_marshal(window->surface, WL_SURFACE_ATTACH, buffer->proxy, 0, 0);
     wl.wl_proxy_marshal(window->surface, WL_SURFACE_DAMAGE, 0, 0, INT32_MAX, INT32_MAX);

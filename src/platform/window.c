@@ -41,6 +41,8 @@ enum present_result window_create(struct platform_display *display, struct gpu_d
     gpu_stream_init(&window->stream, device, NULL);
     enum present_result result =
         window->platform->open_window(display, info->native, info->alpha, &window->native);
+    if (result == PRESENT_OK && window->native->shallow && gpu_frame_is_deep(info->colors))
+        result = PRESENT_MISMATCH;
     if (result == PRESENT_OK)
         result = create_swapchain(window);
     if (result == PRESENT_UNSUPPORTED) {
@@ -100,10 +102,11 @@ enum present_result window_size(struct window *window, VkExtent2D *size)
     return note(window, result);
 }
 
-/* The frame as RGBA bytes, or NULL if memory runs out. */
-static struct gpu_image *as_bytes(struct window *window, struct gpu_image *frame)
+/* The frame as platform_frame has it, or NULL if memory runs out. A deep one is stored so already. */
+static struct gpu_image *as_put(struct window *window, struct gpu_image *frame)
 {
-    if (frame->info.format == VK_FORMAT_R8G8B8A8_UNORM || frame->info.format == VK_FORMAT_R8G8B8A8_SRGB)
+    if (gpu_frame_is_deep(window->colors) || frame->info.format == VK_FORMAT_R8G8B8A8_UNORM ||
+        frame->info.format == VK_FORMAT_R8G8B8A8_SRGB)
         return frame;
     struct gpu_image_info info = frame->info;
     info.format = VK_FORMAT_R8G8B8A8_UNORM;
@@ -121,14 +124,14 @@ static struct gpu_image *as_bytes(struct window *window, struct gpu_image *frame
 
 static enum present_result show_copy(struct window *window, struct gpu_image *frame, VkExtent2D size)
 {
-    struct gpu_box box = {{.image = as_bytes(window, frame)}, 0, 0, size.width, size.height, 1};
-    const uint8_t *pixels = box.slice.image ? gpu_download(&window->stream, &box, VK_IMAGE_ASPECT_COLOR_BIT,
-                                                           (size_t)size.width * size.height * 4)
-                                            : NULL;
+    struct gpu_box box = {{.image = as_put(window, frame)}, 0, 0, size.width, size.height, 1};
+    size_t bytes = platform_pixel_size(window->colors) * size.width * size.height;
+    const uint8_t *pixels =
+        box.slice.image ? gpu_download(&window->stream, &box, VK_IMAGE_ASPECT_COLOR_BIT, bytes) : NULL;
     if (!pixels || window->stream.failed || window->device->lost)
         return PRESENT_NO_MEMORY;
-    return window->platform->put(window->native,
-                                 &(struct platform_frame){pixels, size, window->native->translucent});
+    return window->platform->put(
+        window->native, &(struct platform_frame){pixels, size, window->native->translucent, window->colors});
 }
 
 struct gpu_frame_needs window_needs(const struct window *window)

@@ -45,6 +45,7 @@ struct x11_display {
     struct platform_display base;
     xcb_connection_t *connection;
     bool own_connection;
+    bool deep_blue_first; /* in the visual of depth 30 */
 };
 
 struct x11_window {
@@ -59,14 +60,14 @@ struct x11_window {
     struct shared_memory memory;
 };
 
-static uint32_t find_visual(const xcb_screen_t *screen, uint8_t depth)
+static uint32_t find_visual(const xcb_screen_t *screen, uint8_t depth, uint32_t red_mask)
 {
     uint32_t found = 0;
     for (xcb_depth_iterator_t at = xcb.xcb_screen_allowed_depths_iterator(screen); at.rem;
          xcb.xcb_depth_next(&at)) {
         const xcb_visualtype_t *visuals = xcb.xcb_depth_visuals(at.data);
         for (int i = 0; at.data->depth == depth && i < at.data->visuals_len; i++) {
-            if (visuals[i]._class == XCB_VISUAL_CLASS_TRUE_COLOR && visuals[i].red_mask == 0xff0000 &&
+            if (visuals[i]._class == XCB_VISUAL_CLASS_TRUE_COLOR && visuals[i].red_mask == red_mask &&
                 (!found || visuals[i].visual_id == screen->root_visual))
                 found = visuals[i].visual_id;
         }
@@ -95,9 +96,15 @@ static bool find_visuals(struct x11_display *display, int screen, struct gpu_fai
     }
     while (screen-- > 0)
         xcb.xcb_screen_next(&at);
-    uint32_t visual = find_visual(at.data, 24);
+    uint32_t visual = find_visual(at.data, 24, 0xff0000);
     display->base.visual = visual ? visual : at.data->root_visual;
-    display->base.translucent_visual = find_visual(at.data, 32);
+    display->base.translucent_visual = find_visual(at.data, 32, 0xff0000);
+    uint32_t deep = find_visual(at.data, 30, 0x3ff00000);
+    display->deep_blue_first = deep;
+    if (!deep)
+        deep = find_visual(at.data, 30, 0x3ff);
+    display->base.deep[GPU_FRAME_RGB10].shown = deep;
+    display->base.deep[GPU_FRAME_RGB10].visual = deep;
     display->base.visual_type = XCB_VISUAL_CLASS_TRUE_COLOR;
     return true;
 }
@@ -223,6 +230,7 @@ static enum present_result open_window(struct platform_display *display, uintptr
         return PRESENT_WINDOW_GONE;
     }
     window->base = (struct platform_window){display, .translucent = alpha && window->depth == 32};
+    window->base.shallow = window->depth != 30;
     window->base.needs_hardware_present = window->depth == 32;
     window->can_share = can_share_memory(window->connection);
     *out = &window->base;
@@ -296,7 +304,8 @@ static xcb_void_cookie_t put_through_socket(const struct x11_window *window, con
 static enum present_result put(struct platform_window *base, const struct platform_frame *frame)
 {
     struct x11_window *window = (struct x11_window *)base;
-    if (window->depth != 24 && window->depth != 32)
+    bool deep = gpu_frame_is_deep(frame->colors);
+    if (!deep && window->depth != 24 && window->depth != 32)
         return PRESENT_WINDOW_GONE;
     if (!window->gc) {
         xcb_gcontext_t gc = xcb.xcb_generate_id(window->connection);
@@ -308,7 +317,8 @@ static enum present_result put(struct platform_window *base, const struct platfo
     VkExtent2D size = frame->size;
     if (!size_memory(window, (size_t)size.width * size.height * 4))
         return PRESENT_NO_MEMORY;
-    platform_copy_frame(frame, size, window->memory.data, size.width, true);
+    platform_copy_frame(frame, size, window->memory.data, size.width,
+                        !deep || ((struct x11_display *)base->display)->deep_blue_first);
     xcb_void_cookie_t cookie;
     if (window->can_share) {
         uint16_t width = (uint16_t)size.width, height = (uint16_t)size.height;

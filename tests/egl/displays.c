@@ -76,18 +76,23 @@ EGL_TEST(the_displays_device_is_listed_and_makes_a_display_without_windows)
 
 EGL_TEST(configs_are_sorted_as_specified)
 {
+    static const EGLint first_keys[] = {EGL_CONFIG_CAVEAT, EGL_COLOR_COMPONENT_TYPE_EXT};
     static const EGLint keys[] = {EGL_BUFFER_SIZE, EGL_SAMPLE_BUFFERS, EGL_SAMPLES,
                                   EGL_DEPTH_SIZE,  EGL_STENCIL_SIZE,   EGL_CONFIG_ID};
     EGLConfig configs[128];
     EGLint count = 0, total = 0;
     assert_egl_ok(eglGetConfigs(fixture.display, NULL, 0, &total));
     assert_egl_ok(eglChooseConfig(fixture.display,
-                                  ATTRIBS(EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_GREEN_SIZE, 1), configs,
-                                  COUNT_OF(configs), &count));
+                                  ATTRIBS(EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_GREEN_SIZE, 1,
+                                          EGL_COLOR_COMPONENT_TYPE_EXT, EGL_DONT_CARE),
+                                  configs, COUNT_OF(configs), &count));
     assert_int_equal(count, total);
     for (EGLint i = 1; i < count; i++) {
-        EGLint order =
-            config_value(configs[i - 1], EGL_GREEN_SIZE) - config_value(configs[i], EGL_GREEN_SIZE);
+        EGLint order = 0;
+        for (size_t key = 0; key < COUNT_OF(first_keys) && !order; key++)
+            order = config_value(configs[i], first_keys[key]) - config_value(configs[i - 1], first_keys[key]);
+        if (!order)
+            order = config_value(configs[i - 1], EGL_GREEN_SIZE) - config_value(configs[i], EGL_GREEN_SIZE);
         for (size_t key = 0; key < COUNT_OF(keys) && !order; key++)
             order = config_value(configs[i], keys[key]) - config_value(configs[i - 1], keys[key]);
         assert_true(order > 0);

@@ -69,7 +69,7 @@ static void set_up_window(int version)
     es_version = version;
     fixture.config = choose_config(ATTRIBS(EGL_RED_SIZE, 8, EGL_ALPHA_SIZE, 8));
     fixture.context = create_related_context();
-    open_surface(24, NULL);
+    open_surface((uint8_t)DefaultDepth(xlib, DefaultScreen(xlib)), NULL);
 }
 
 void set_up_window_es1(void)

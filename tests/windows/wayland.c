@@ -22,6 +22,8 @@ static struct {
     struct frame {
         int count, width, height;
         uint32_t pixels[MAX_SIZE][MAX_SIZE]; /* top row first */
+        uint32_t format;
+        uint64_t last_pixel; /* as it is stored */
     } frame;
 } server = {.mutex = PTHREAD_MUTEX_INITIALIZER};
 
@@ -37,6 +39,13 @@ static void take_frame(struct wl_shm_buffer *buffer)
     frame->count++;
     frame->width = wl_shm_buffer_get_width(buffer);
     frame->height = wl_shm_buffer_get_height(buffer);
+    frame->format = wl_shm_buffer_get_format(buffer);
+    size_t size = frame->format == WL_SHM_FORMAT_ABGR16161616F ? 8 : 4;
+    frame->last_pixel = 0;
+    memcpy(&frame->last_pixel,
+           (uint8_t *)wl_shm_buffer_get_data(buffer) +
+               (frame->height - 1) * wl_shm_buffer_get_stride(buffer) + (frame->width - 1) * size,
+           size);
     bool opaque = wl_shm_buffer_get_format(buffer) == WL_SHM_FORMAT_XRGB8888;
     for (int y = 0; y < MIN(frame->height, MAX_SIZE); y++) {
         const uint8_t *bgra =
@@ -123,6 +132,8 @@ static void connect_to_new_server(void)
     assert_int_equal(socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, sockets), 0);
     server.display = wl_display_create();
     wl_display_init_shm(server.display);
+    wl_display_add_shm_format(server.display, WL_SHM_FORMAT_ARGB2101010);
+    wl_display_add_shm_format(server.display, WL_SHM_FORMAT_ABGR16161616F);
     wl_global_create(server.display, &wl_compositor_interface, 4, NULL, on_bind);
     wl_client_create(server.display, sockets[0]);
     assert_int_equal(pthread_create(&server.thread, NULL, serve, NULL), 0);
@@ -138,14 +149,19 @@ static void connect_to_new_server(void)
     after_all_tests(disconnect);
 }
 
-static void open_surface(EGLint alpha_size)
+static void open_surface_with(const EGLint *request)
 {
-    fixture.config = choose_config(ATTRIBS(EGL_RED_SIZE, 8, EGL_ALPHA_SIZE, alpha_size));
+    fixture.config = choose_config(request);
     surface = wl_compositor_create_surface(compositor);
     window = wl_egl_window_create(surface, WIDTH, HEIGHT);
     fixture.surface = eglCreatePlatformWindowSurface(fixture.display, fixture.config, window, NULL);
     assert_egl_ok(fixture.surface);
     use_fixture_context();
+}
+
+static void open_surface(EGLint alpha_size)
+{
+    open_surface_with(ATTRIBS(EGL_RED_SIZE, 8, EGL_ALPHA_SIZE, alpha_size));
 }
 
 static void close_surface(void)
@@ -203,6 +219,27 @@ WINDOW_TEST(a_frame_is_shown_upright)
     assert_pattern_is_shown(WIDTH, HEIGHT);
     const char *disabled = getenv("VKEGL_DISABLE");
     assert_true(test_surface.presents == 1 || (disabled && *disabled));
+}
+
+WINDOW_TEST(deep_frames_reach_the_compositor_with_all_their_bits)
+{
+    close_surface();
+    open_surface_with(ATTRIBS(EGL_RED_SIZE, 10));
+    glClearColor(1 / 1023.f, 514 / 1023.f, 1022 / 1023.f, 1);
+    glClear(GL_COLOR_BUFFER_BIT);
+    swap();
+    struct frame frame = last_frame();
+    assert_int_equal(frame.format, WL_SHM_FORMAT_ARGB2101010);
+    assert_int_equal(frame.last_pixel, 3u << 30 | 1 << 20 | 514 << 10 | 1022);
+
+    close_surface();
+    open_surface_with(ATTRIBS(EGL_COLOR_COMPONENT_TYPE_EXT, EGL_COLOR_COMPONENT_TYPE_FLOAT_EXT));
+    glClearColor(2, -1, 1 + 1 / 1024.f, 1);
+    glClear(GL_COLOR_BUFFER_BIT);
+    swap();
+    frame = last_frame();
+    assert_int_equal(frame.format, WL_SHM_FORMAT_ABGR16161616F);
+    assert_true(frame.last_pixel == 0x3c003c01bc004000);
 }
 
 WINDOW_TEST(alpha_shows_only_if_the_config_has_it)

@@ -54,7 +54,8 @@ WINDOW_TEST(alpha_reaches_a_window_that_has_it)
 {
     EGLConfig configs[128];
     EGLint count = 0, opaque = config_value(fixture.config, EGL_NATIVE_VISUAL_ID);
-    assert_egl_ok(eglGetConfigs(fixture.display, configs, COUNT_OF(configs), &count));
+    assert_egl_ok(
+        eglChooseConfig(fixture.display, ATTRIBS(EGL_ALPHA_SIZE, 8), configs, COUNT_OF(configs), &count));
     while (count-- && config_value(fixture.config, EGL_NATIVE_VISUAL_ID) == opaque)
         fixture.config = configs[count];
     open_surface(32, NULL);

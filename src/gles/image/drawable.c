@@ -31,14 +31,24 @@ static void drop(struct buffers buffers)
     gpu_unref(buffers.depth_stencil);
 }
 
+/* A window's colours are stored as they are shown, if that differs only in the order of the channels. */
 static VkFormat color_storage(const struct gles_drawable *drawable)
 {
-    VkFormat usual = gles_storage_format(drawable->device, drawable->color_format);
-    VkFormat shown = drawable->info.shown_format;
-    bool reordered = (usual == VK_FORMAT_R8G8B8A8_UNORM && shown == VK_FORMAT_B8G8R8A8_UNORM) ||
-                     (usual == VK_FORMAT_R8G8B8A8_SRGB && shown == VK_FORMAT_B8G8R8A8_SRGB);
-    return reordered && gpu_format_samples(drawable->device, shown) & MAX(drawable->info.samples, 1) ? shown
-                                                                                                     : usual;
+    static const VkFormat reordered[][2] = {
+        {VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_B8G8R8A8_UNORM},
+        {VK_FORMAT_R8G8B8A8_SRGB, VK_FORMAT_B8G8R8A8_SRGB},
+        {VK_FORMAT_A2B10G10R10_UNORM_PACK32, VK_FORMAT_A2R10G10B10_UNORM_PACK32},
+    };
+    const VkFormatFeatureFlags needed =
+        VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT | VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BLEND_BIT;
+    const struct gpu_device *device = drawable->device;
+    VkFormat usual = gles_storage_format(device, drawable->color_format), shown = drawable->info.shown_format;
+    for (size_t i = 0; i < COUNT_OF(reordered); i++) {
+        if (usual == reordered[i][0] && shown == reordered[i][1] && gpu_format_has(device, shown, needed) &&
+            gpu_format_samples(device, shown) & MAX(drawable->info.samples, 1))
+            return shown;
+    }
+    return usual;
 }
 
 static bool allocate(const struct gles_drawable *drawable, VkExtent2D size, uint32_t turns,

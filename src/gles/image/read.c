@@ -29,15 +29,16 @@ bool gles_clip_to_plane(const struct gles_plane *plane, GLint x, GLint y, GLsize
     return left < right && bottom < top;
 }
 
-/* The pair that GL promises for every format of the kind. */
-static void standard_read(const struct gles_format *source, GLenum *format, GLenum *type)
+/* The pair that GL promises for every format of the kind. ES 1.1 reads floats as bytes too. */
+static void standard_read(const struct gles_context *ctx, const struct gles_format *source, GLenum *format,
+                          GLenum *type)
 {
     static const GLenum types[] = {[GLES_UNORM] = GL_UNSIGNED_BYTE,
                                    [GLES_UINT] = GL_UNSIGNED_INT,
                                    [GLES_SINT] = GL_INT,
                                    [GLES_FLOAT] = GL_FLOAT};
     *format = gles_is_integer(source) ? GL_RGBA_INTEGER : GL_RGBA;
-    *type = types[gles_format_layout(source).encoding];
+    *type = ctx->api == GLES_API_ES1 ? GL_UNSIGNED_BYTE : types[gles_format_layout(source).encoding];
 }
 
 static struct gles_layout stored_layout(struct gpu_slice slice)
@@ -51,10 +52,15 @@ void gles_preferred_read(const struct gles_context *ctx, const struct gles_plane
 {
     *format = plane->format->base;
     *type = plane->format->types[0];
-    if (!gles_same_layout(gles_format_layout(plane->format), stored_layout(plane->slice)))
-        standard_read(plane->format, format, type);
-    if (plane->format->name == GL_RGB16F) /* it is stored as RGBA16F, so only its alpha needs converting */
+    bool known = gles_meets(ctx, plane->format->exists);
+    if (!known || !gles_same_layout(gles_format_layout(plane->format), stored_layout(plane->slice)))
+        standard_read(ctx, plane->format, format, type);
+    /* It is stored as RGBA16F, so only its alpha needs converting. */
+    if (known && plane->format->name == GL_RGB16F)
         *type = GL_HALF_FLOAT;
+    /* Bytes would lose bits, so this pair is offered in any order of storage. */
+    if (known && plane->format->name == GL_RGB10_A2)
+        *type = GL_UNSIGNED_INT_2_10_10_10_REV;
     if (*type == GL_HALF_FLOAT && !gles_is_es3(ctx))
         *type = GL_HALF_FLOAT_OES;
 }
@@ -63,7 +69,7 @@ static bool can_read_as(const struct gles_context *ctx, const struct gles_plane 
                         GLenum type)
 {
     GLenum other_format, other_type;
-    standard_read(plane->format, &other_format, &other_type);
+    standard_read(ctx, plane->format, &other_format, &other_type);
     if (format == other_format && type == other_type)
         return true;
     if (format == GL_RGBA && type == GL_UNSIGNED_SHORT) /* of EXT_texture_norm16 */
