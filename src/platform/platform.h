@@ -21,7 +21,8 @@ struct platform_window {
     struct platform_display *display;
     bool translucent; /* its alpha shows */
     bool shallow;     /* it was made with a visual that cannot show deep frames */
-    /* Set for an X window of depth 32, which lavapipe 22.3 presents to with success and leaves black. */
+    /* Set for an X window of depth 30 or 32, which lavapipe 22.3 presents to with success and leaves black.
+     */
     bool needs_hardware_present;
 };
 

@@ -231,7 +231,7 @@ static enum present_result open_window(struct platform_display *display, uintptr
     }
     window->base = (struct platform_window){display, .translucent = alpha && window->depth == 32};
     window->base.shallow = window->depth != 30;
-    window->base.needs_hardware_present = window->depth == 32;
+    window->base.needs_hardware_present = window->depth >= 30;
     window->can_share = can_share_memory(window->connection);
     *out = &window->base;
     return PRESENT_OK;
