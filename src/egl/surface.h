@@ -19,6 +19,7 @@ struct egl_surface {
     uintptr_t native_window;
     bool window_busy; /* a thread uses `window` without the lock */
     EGLint swap_interval;
+    uint64_t presentation_time;   /* as gpu_frame has it */
     bool age_queried, damage_set; /* in this frame */
     bool last_shown;              /* the last swap was not dropped */
     uint32_t direct_frames;       /* in a row */

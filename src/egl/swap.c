@@ -66,7 +66,7 @@ static enum present_result present(struct egl_surface *surface, const EGLint *re
     struct gles_drawable *drawable = surface->drawable;
     struct gles_context *ctx = egl_thread.context->gl;
     struct gpu_frame frame = {drawable->color, drawable->info.turns, drawable->info.keeps_alpha,
-                              .changed = drawable->changed};
+                              .changed = drawable->changed, .time = surface->presentation_time};
     struct gpu_image *lent = NULL;
     bool preserve = surface->swap_behavior == EGL_BUFFER_PRESERVED, paced = surface->swap_interval > 0;
     bool keep = preserve || (surface->age_queried && surface->direct_frames >= DIRECT_FRAMES_WITH_NO_AGE);
@@ -166,6 +166,19 @@ EGLBoolean vkegl_eglSetDamageRegionKHR(EGLDisplay dpy, EGLSurface handle, EGLint
         surface->damage_set = true;
         gles_set_damage(egl_thread.context->gl, rects, (uint32_t)n_rects);
     }
+    return egl_leave();
+}
+
+/* To Vulkan 0 means no time, and Android then stamps the frame with the clock's. But a video's first frame is
+ * often at 0, and an encoder would drop those that follow as too early. */
+EGLBoolean vkegl_eglPresentationTimeANDROID(EGLDisplay dpy, EGLSurface handle, EGLnsecsANDROID time)
+{
+    egl_enter();
+    struct egl_surface *surface = egl_find_surface(dpy, handle);
+    if (surface)
+        surface->presentation_time = (uint64_t)MAX(time, 1);
+    else if (egl_thread.error == EGL_NOT_INITIALIZED)
+        egl_thread.error = EGL_BAD_DISPLAY; /* as this extension has it */
     return egl_leave();
 }
 

@@ -41,6 +41,7 @@ static const struct need {
     {HAS(swapchain), .extension = "VK_KHR_swapchain"},
     {HAS(store_none), .extension = "VK_EXT_load_store_op_none"},
     {HAS(incremental_present), .extension = "VK_KHR_incremental_present"},
+    {HAS(display_timing), .extension = "VK_GOOGLE_display_timing"},
     {HAS(push_descriptors), .extension = "VK_KHR_push_descriptor"},
     {HAS(memory_fd), .extension = "VK_KHR_external_memory_fd"},
     {HAS(dma_buf), .extension = "VK_EXT_external_memory_dma_buf"},
@@ -176,6 +177,7 @@ static VkResult find_capabilities(struct gpu_device *device, struct features *of
         if (!*has)
             log_message(LOG_INFO, "without %s, %s", capabilities[i].name, capabilities[i].fallback);
     }
+    device->has.display_timing &= device->has.swapchain;
     device->has.incremental_present &= device->has.swapchain;
     device->has.dma_buf &= device->has.memory_fd;
     device->has.sync_file &= device->has.semaphore_fd;

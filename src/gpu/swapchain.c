@@ -440,6 +440,10 @@ static VkResult present_image(struct gpu_swapchain *chain, const struct gpu_fram
         .pSwapchains = &chain->handle,
         .pImageIndices = &chain->acquired,
     };
+    VkPresentTimesInfoGOOGLE times = {VK_STRUCTURE_TYPE_PRESENT_TIMES_INFO_GOOGLE, info.pNext, 1,
+                                      &(VkPresentTimeGOOGLE){.desiredPresentTime = frame->time}};
+    if (device->has.display_timing && frame->time)
+        info.pNext = &times;
     VkResult result = device->vk.vkQueuePresentKHR(gpu_queue_borrow(device), &info);
     gpu_queue_return(device);
     return result;

@@ -40,6 +40,7 @@ struct gpu_frame {
      */
     uint32_t damage_count;
     VkRect2D damage[GPU_MAX_DAMAGE];
+    uint64_t time; /* in nanoseconds, before which it is not to be shown; 0 for none */
 };
 
 static inline VkExtent2D gpu_frame_size(const struct gpu_frame *frame)

@@ -44,6 +44,23 @@ static void hook_vkDestroySurfaceKHR(VkInstance instance, VkSurfaceKHR surface,
     BELOW(instance, vkDestroySurfaceKHR)(instance, surface, allocator);
 }
 
+/* The loader keeps from a driver the extensions that it lacks, and a driver skips structures that it does not
+ * know. */
+static VkResult hook_vkEnumerateDeviceExtensionProperties(VkPhysicalDevice physical, const char *layer,
+                                                          uint32_t *count, VkExtensionProperties *out)
+{
+    uint32_t room = out ? *count : UINT32_MAX;
+    VkResult result = BELOW(physical, vkEnumerateDeviceExtensionProperties)(physical, layer, count, out);
+    if (result != VK_SUCCESS || layer || !test_surface.takes_times)
+        return result;
+    if (*count == room)
+        return VK_INCOMPLETE;
+    if (out)
+        out[*count] = (VkExtensionProperties){VK_GOOGLE_DISPLAY_TIMING_EXTENSION_NAME, 1};
+    ++*count;
+    return VK_SUCCESS;
+}
+
 static VkResult take_result(enum surface_call call)
 {
     VkResult result = test_surface.next_result[call];
@@ -128,13 +145,23 @@ static VkResult hook_vkAcquireNextImageKHR(VkDevice device, VkSwapchainKHR swapc
     return result ? result : planned;
 }
 
+static const void *find_in_chain(const void *head, VkStructureType type)
+{
+    const VkBaseInStructure *link = head;
+    while (link && link->sType != type)
+        link = link->pNext;
+    return link;
+}
+
 /* A present that a surface refuses has still waited for its semaphores. */
 static VkResult hook_vkQueuePresentKHR(VkQueue queue, const VkPresentInfoKHR *info)
 {
     test_surface.presents++;
     waits_at_present = test_layer.counts.waits;
     hold_here(HOLD_PRESENT);
-    const VkPresentRegionsKHR *regions = info->pNext;
+    const VkPresentTimesInfoGOOGLE *times = find_in_chain(info, VK_STRUCTURE_TYPE_PRESENT_TIMES_INFO_GOOGLE);
+    test_surface.time = times ? times->pTimes->desiredPresentTime : 0;
+    const VkPresentRegionsKHR *regions = find_in_chain(info, VK_STRUCTURE_TYPE_PRESENT_REGIONS_KHR);
     test_surface.rectangle_count = regions ? regions->pRegions->rectangleCount : 0;
     for (uint32_t i = 0; i < MIN(test_surface.rectangle_count, COUNT_OF(test_surface.rectangles)); i++)
         test_surface.rectangles[i] = regions->pRegions->pRectangles[i];
@@ -151,6 +178,7 @@ static VkResult hook_vkQueuePresentKHR(VkQueue queue, const VkPresentInfoKHR *in
 }
 
 const struct hook surface_hooks[] = {
+    HOOK(vkEnumerateDeviceExtensionProperties),
     HOOK(vkCreateXcbSurfaceKHR),
     HOOK(vkDestroySurfaceKHR),
     HOOK(vkGetPhysicalDeviceSurfaceSupportKHR),

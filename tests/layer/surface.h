@@ -24,6 +24,7 @@ struct test_surface {
     /* As on Android: the compositor cannot be told to ignore alpha, and a window has one VkSurfaceKHR. */
     bool shows_alpha, exclusive;
     bool takes_rgb565; /* see rgb565.h */
+    bool takes_times;  /* devices that start now have VK_GOOGLE_display_timing */
     /* The next call of the kind returns this. */
     VkResult next_result[SURFACE_CALLS];
 
@@ -35,6 +36,7 @@ struct test_surface {
     unsigned replaced_in_use;
     uint32_t rectangle_count; /* of the last present */
     VkRectLayerKHR rectangles[32];
+    uint64_t time;         /* likewise; 0 for none */
     bool takes_rectangles; /* the driver has VK_KHR_incremental_present */
     bool only_opaque;      /* the driver offered it no other way to composite */
 };
