@@ -117,6 +117,7 @@ static struct egl_config describe(const struct egl_session *session, const struc
         .max_pixels = (EGLint)(size * size),
         .max_swap_interval = 1,
         .visual_type = EGL_NONE,
+        .recordable = color->red == 8, /* what every video encoder converts from */
         .transparent_type = EGL_NONE,
         .color = color->linear,
         .depth_stencil = depth->format,
@@ -159,10 +160,11 @@ const struct egl_config *egl_find_config(EGLDisplay dpy, EGLConfig handle)
     return NULL;
 }
 
-static const struct attribute *find_attribute(EGLAttrib name)
+static const struct attribute *find_attribute(const struct egl_session *session, EGLAttrib name)
 {
     for (size_t i = 0; i < COUNT_OF(attributes); i++) {
-        if (attributes[i].name == name)
+        if (attributes[i].name == name &&
+            (name != EGL_RECORDABLE_ANDROID || egl_has(session, ANDROID_recordable)))
             return &attributes[i];
     }
     egl_bad_attribute();
@@ -178,7 +180,7 @@ EGLBoolean vkegl_eglGetConfigAttrib(EGLDisplay dpy, EGLConfig handle, EGLint nam
 {
     egl_enter();
     const struct egl_config *config = egl_find_config(dpy, handle);
-    const struct attribute *attribute = config ? find_attribute(name) : NULL;
+    const struct attribute *attribute = config ? find_attribute(egl_find_session(dpy), name) : NULL;
     if (attribute && egl_check_output(value))
         *value = *field_of(config, attribute);
     return egl_leave();
@@ -203,7 +205,8 @@ static bool may_request(const struct attribute *attribute, EGLint value)
     }
 }
 
-static bool read_request(struct egl_attribs list, struct egl_config *request)
+static bool read_request(const struct egl_session *session, struct egl_attribs list,
+                         struct egl_config *request)
 {
     *request = default_request;
     bool for_pixmap = false;
@@ -212,7 +215,7 @@ static bool read_request(struct egl_attribs list, struct egl_config *request)
             for_pixmap = list.value != EGL_NONE;
             continue;
         }
-        const struct attribute *attribute = find_attribute(list.name);
+        const struct attribute *attribute = find_attribute(session, list.name);
         if (!attribute || !may_request(attribute, (EGLint)list.value))
             return egl_bad_attribute();
         *field_of(request, attribute) = (EGLint)list.value;
@@ -303,7 +306,8 @@ EGLBoolean vkegl_eglChooseConfig(EGLDisplay dpy, const EGLint *attrib_list, EGLC
     egl_enter();
     struct egl_config request;
     struct egl_session *session = egl_find_session(dpy);
-    if (session && read_request(NARROW_ATTRIBS(attrib_list), &request) && egl_check_output(num_config))
+    if (session && read_request(session, NARROW_ATTRIBS(attrib_list), &request) &&
+        egl_check_output(num_config))
         select_configs(session->display, &request, configs, config_size, num_config);
     return egl_leave();
 }

@@ -1,6 +1,7 @@
 /* What is built for Android, on stand-ins for its libraries. A window is an array. */
 #include "support/runner.h"
 
+#include "egl/display.h"
 #include "gpu/transfer.h"
 #include "platform/android.c" /* NOLINT(bugprone-suspicious-include) */
 #include "platform/window.h"
@@ -108,4 +109,51 @@ TEST(frames_reach_the_window_until_it_is_abandoned)
     gpu_stream_deinit(&stream);
     gpu_device_destroy(device);
     gpu_instance_release(instance);
+}
+
+static EGLint config_value(EGLDisplay display, EGLConfig config, EGLint name)
+{
+    EGLint value = -1;
+    assert_true(vkegl_eglGetConfigAttrib(display, config, name, &value));
+    return value;
+}
+
+static EGLint choose_recordable(EGLDisplay display, EGLint recordable, EGLConfig configs[EGL_MAX_CONFIGS])
+{
+    const EGLint wanted[] = {EGL_RECORDABLE_ANDROID, recordable, EGL_NONE};
+    EGLint count = -1;
+    vkegl_eglChooseConfig(display, wanted, configs, EGL_MAX_CONFIGS, &count);
+    return count;
+}
+
+TEST(only_an_android_display_has_recordable_configs)
+{
+    EGLConfig configs[EGL_MAX_CONFIGS];
+    struct egl_display *display = vkegl_eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, NULL, NULL);
+    assert_true(vkegl_eglInitialize(display, NULL, NULL));
+    assert_null(strstr(vkegl_eglQueryString(display, EGL_EXTENSIONS), "EGL_ANDROID_recordable"));
+    choose_recordable(display, EGL_TRUE, configs);
+    assert_int_equal(vkegl_eglGetError(), EGL_BAD_ATTRIBUTE);
+    assert_false(vkegl_eglGetConfigAttrib(display, display->configs, EGL_RECORDABLE_ANDROID, &(EGLint){0}));
+    vkegl_eglTerminate(display);
+
+    /* Only a build for Android has a name for the platform. */
+    android = (__typeof__(android)){acquire, release, get_side, get_side, set_geometry, lock, post};
+    display->key.platform = &platform_android;
+    assert_true(vkegl_eglInitialize(display, NULL, NULL));
+    assert_non_null(strstr(vkegl_eglQueryString(display, EGL_EXTENSIONS), "EGL_ANDROID_recordable"));
+    EGLint left = choose_recordable(display, EGL_DONT_CARE, configs);
+    for (EGLint recordable = EGL_FALSE; recordable <= EGL_TRUE; recordable++) {
+        EGLint count = choose_recordable(display, recordable, configs);
+        assert_true(count > 0);
+        for (EGLint i = 0; i < count; i++) {
+            assert_int_equal(config_value(display, configs[i], EGL_RECORDABLE_ANDROID), recordable);
+            assert_int_equal(config_value(display, configs[i], EGL_RED_SIZE) == 8, recordable);
+        }
+        left -= count;
+    }
+    assert_int_equal(left, 0);
+    choose_recordable(display, 2, configs);
+    assert_int_equal(vkegl_eglGetError(), EGL_BAD_ATTRIBUTE);
+    vkegl_eglTerminate(display);
 }
