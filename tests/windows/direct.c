@@ -7,7 +7,7 @@ static void settle(void)
 {
     require_swapchain();
     for (int frame = 0; frame < SETTLED; frame++)
-        assert_swaps(RGBA(frame, 0, 0, 255));
+        assert_swaps(RGBA(frame, 0, 128, 255));
 }
 
 static void repaint(void)
@@ -163,7 +163,7 @@ WINDOW_TEST(a_frame_that_is_flushed_or_read_is_shown_whole)
 WINDOW_TEST(a_program_that_reads_each_frame_after_its_swap_finds_it)
 {
     for (int frame = 0; frame < SETTLED; frame++) {
-        assert_swaps(RGBA(frame, 0, 0, 255));
+        assert_swaps(RGBA(frame, 0, 128, 255));
         assert_pixel(1, 1, RGBA(frame, 0, 0, 255));
     }
 }
@@ -231,7 +231,7 @@ WINDOW_TEST(a_swap_holds_back_no_earlier_stage)
     require_swapchain();
     for (int frame = 0; frame < SETTLED; frame++) {
         reset_vulkan_counts();
-        assert_swaps(RGBA(frame, 0, 0, 255));
+        assert_swaps(RGBA(frame, 0, 128, 255));
         assert_int_equal((counts->source_stages | counts->destination_stages) & ~late, 0);
         assert_int_equal(counts->wait_stages, VK_PIPELINE_STAGE_COLOR_ATTACHMENT_OUTPUT_BIT);
     }
