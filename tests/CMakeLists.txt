@@ -25,6 +25,13 @@ target_link_libraries(vkegl_strict_layer PRIVATE vkegl_headers Threads::Threads 
 set_target_properties(vkegl_strict_layer PROPERTIES LIBRARY_OUTPUT_DIRECTORY layers/strict)
 add_dependencies(vkegl_test_layer vkegl_strict_layer)
 
+# Tests link this one too, for its settings and its layouts.
+file(GLOB sources CONFIGURE_DEPENDS layer/system/*.c)
+add_library(vkegl_system_layer SHARED layer/chain.c layer/strict/notes.c layer/strict/strict.c ${sources})
+target_include_directories(vkegl_system_layer PRIVATE . ${PROJECT_SOURCE_DIR}/src)
+target_link_libraries(vkegl_system_layer PRIVATE vkegl_headers Threads::Threads ${CMAKE_DL_LIBS})
+set_target_properties(vkegl_system_layer PROPERTIES LIBRARY_OUTPUT_DIRECTORY layers/system)
+
 function(vkegl_locate variable name)
     execute_process(COMMAND ${PROJECT_SOURCE_DIR}/tools/locate ${name} OUTPUT_VARIABLE path ERROR_VARIABLE error
                     OUTPUT_STRIP_TRAILING_WHITESPACE)
@@ -42,7 +49,8 @@ function(vkegl_layer_manifest folder name library)
 endfunction()
 vkegl_layer_manifest(test VK_LAYER_VKEGL_test $<TARGET_FILE:vkegl_test_layer>)
 vkegl_layer_manifest(strict VK_LAYER_VKEGL_strict $<TARGET_FILE:vkegl_strict_layer>)
-vkegl_layer_manifest(system VK_LAYER_KHRONOS_validation libVkLayer_khronos_validation.so)
+vkegl_layer_manifest(system VK_LAYER_VKEGL_system $<TARGET_FILE:vkegl_system_layer>)
+vkegl_layer_manifest(validation VK_LAYER_KHRONOS_validation libVkLayer_khronos_validation.so)
 vkegl_layer_manifest(chromium VK_LAYER_KHRONOS_validation ${chromium}/libVkLayer_khronos_validation.so)
 file(GENERATE OUTPUT null_driver.json CONTENT "{\"file_format_version\": \"1.0.0\", \"ICD\": {
     \"library_path\": \"${chromium}/libVkICD_mock_icd.so\", \"api_version\": \"1.3.0\"}}\n")
@@ -59,8 +67,8 @@ target_compile_definitions(vkegl_test_support PUBLIC
     TEST_GLSLANG="${VKEGL_GLSLANG_VALIDATOR}")
 # cmocka 2 deprecates assert_in_range, and cmocka 1 lacks its successors.
 target_compile_definitions(vkegl_test_support PUBLIC CMOCKA_DISABLE_DEPRECATION_WARNINGS)
-target_link_libraries(vkegl_test_support PUBLIC vkegl_test_layer PkgConfig::VKEGL_CMOCKA m ${CMAKE_DL_LIBS}
-                                         PRIVATE PNG::PNG)
+target_link_libraries(vkegl_test_support PUBLIC vkegl_test_layer vkegl_system_layer PkgConfig::VKEGL_CMOCKA m
+                                                ${CMAKE_DL_LIBS} PRIVATE PNG::PNG)
 
 set(public_libraries vkegl_EGL vkegl_GLESv2 vkegl_GLESv1_CM)
 if(VKEGL_TEST_SYSTEM_GL)

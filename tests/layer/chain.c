@@ -7,10 +7,9 @@
 /* Once an instance exists, the loader answers the lowest layer with the functions of the topmost. So these
  * are looked up while it is being created. */
 static const char *const instance_functions[] = {
-    "vkCreateDebugUtilsMessengerEXT",
-    "vkCreateDevice",
-    "vkDestroyDebugUtilsMessengerEXT",
-    "vkDestroyInstance",
+    "vkCreateDebugUtilsMessengerEXT",      "vkCreateDevice",
+    "vkDestroyDebugUtilsMessengerEXT",     "vkDestroyInstance",
+    "vkGetPhysicalDeviceMemoryProperties",
 };
 
 /* What lies below this layer for one instance or device. */
@@ -105,10 +104,10 @@ VkResult chain_create_instance(const VkInstanceCreateInfo *info, const VkAllocat
     chain->get_instance_function = get;
     struct hook *row = chain->remembered;
     for (size_t i = 0; i < COUNT_OF(instance_functions); i++)
-        *row++ = (struct hook){instance_functions[i], get(*instance, instance_functions[i])};
+        *row++ = (struct hook){instance_functions[i], get(*instance, instance_functions[i]), false};
     for (const struct hook *const *table = layer_hooks; *table; table++) {
         for (const struct hook *hook = *table; hook->name; hook++)
-            *row++ = (struct hook){hook->name, get(*instance, hook->name)};
+            *row++ = (struct hook){hook->name, get(*instance, hook->name), false};
     }
     return VK_SUCCESS;
 }
@@ -146,23 +145,23 @@ static PFN_vkVoidFunction get_device_function(VkDevice device, const char *name)
 static PFN_vkVoidFunction get_function(const void *handle, const char *name)
 {
     static const struct hook own_hooks[] = {
-        {"vkGetInstanceProcAddr", (PFN_vkVoidFunction)get_instance_function},
-        {"vkGetDeviceProcAddr", (PFN_vkVoidFunction)get_device_function},
-        {"vkCreateInstance", (PFN_vkVoidFunction)chain_create_instance},
-        {"vkDestroyInstance", (PFN_vkVoidFunction)chain_destroy_instance},
-        {"vkCreateDevice", (PFN_vkVoidFunction)chain_create_device},
-        {"vkDestroyDevice", (PFN_vkVoidFunction)chain_destroy_device},
+        {"vkGetInstanceProcAddr", (PFN_vkVoidFunction)get_instance_function, false},
+        {"vkGetDeviceProcAddr", (PFN_vkVoidFunction)get_device_function, false},
+        {"vkCreateInstance", (PFN_vkVoidFunction)chain_create_instance, false},
+        {"vkDestroyInstance", (PFN_vkVoidFunction)chain_destroy_instance, false},
+        {"vkCreateDevice", (PFN_vkVoidFunction)chain_create_device, false},
+        {"vkDestroyDevice", (PFN_vkVoidFunction)chain_destroy_device, false},
         {0},
     };
     const struct hook *own = find_hook(own_hooks, name), *hook = &(struct hook){0};
     for (const struct hook *const *table = layer_hooks; *table && !hook->name; table++)
         hook = find_hook(*table, name);
-    if (own->name || !handle)
+    if (own->name || hook->added || !handle)
         return hook->name ? hook->function : own->function;
     PFN_vkVoidFunction below = chain_function(handle, name);
     if (!below || !hook->name)
         return below;
-    remember(handle, (struct hook){hook->name, below});
+    remember(handle, (struct hook){hook->name, below, false});
     return hook->function;
 }
 

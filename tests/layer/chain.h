@@ -9,12 +9,14 @@
 struct hook {
     const char *name;
     PFN_vkVoidFunction function;
+    bool added; /* It is offered even if what lies below lacks it. */
 };
 
 /* Each layer defines this list of tables. An empty row ends a table, and NULL the list. */
 extern const struct hook *const layer_hooks[];
 /* clang-format off */
-#define HOOK(name) {#name, (PFN_vkVoidFunction)hook_##name}
+#define HOOK(name) {#name, (PFN_vkVoidFunction)hook_##name, false}
+#define ADDED(name) {#name, (PFN_vkVoidFunction)hook_##name, true}
 /* clang-format on */
 
 /* The next layer's function, for any dispatchable handle. */

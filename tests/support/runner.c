@@ -8,6 +8,8 @@
 
 static struct CMUnitTest tests[512];
 static size_t test_count;
+static struct test *only_test;
+static bool with_system_layer;
 static void (*endings[8])(void);
 static uint64_t random_state;
 
@@ -93,6 +95,16 @@ void register_test(struct test *test, size_t position)
     test_count = MAX(test_count, position + 1);
 }
 
+void run_only(struct test *test)
+{
+    only_test = test;
+}
+
+void enable_system_layer(void)
+{
+    with_system_layer = true;
+}
+
 #define LAYERS TEST_BINARY_DIR "/layers/"
 
 void after_all_tests(void (*function)(void))
@@ -129,12 +141,13 @@ static void enable_layers(void)
     if (!off && !validation_is("inherited"))
         set_validation_settings();
     char names[128];
-    snprintf(names, sizeof(names), "VK_LAYER_VKEGL_test%s%s", off ? "" : ":" VALIDATION_LAYER,
+    snprintf(names, sizeof(names), "VK_LAYER_VKEGL_test%s%s%s", off ? "" : ":" VALIDATION_LAYER,
+             with_system_layer ? ":VK_LAYER_VKEGL_system" : "",
              getenv("VKEGL_TEST_STRICT") ? ":VK_LAYER_VKEGL_strict" : "");
     setenv("VK_INSTANCE_LAYERS", names, 1);
     setenv("VK_LAYER_PATH",
-           chromium ? LAYERS "test:" LAYERS "chromium:" LAYERS "strict"
-                    : LAYERS "test:" LAYERS "system:" LAYERS "strict",
+           chromium ? LAYERS "test:" LAYERS "chromium:" LAYERS "system:" LAYERS "strict"
+                    : LAYERS "test:" LAYERS "validation:" LAYERS "system:" LAYERS "strict",
            1);
 }
 
@@ -150,6 +163,10 @@ int main(int argc, char **argv)
         sigaction(crashes[i], NULL, &crash_actions[i]);
     if (argc > 1)
         cmocka_set_test_filter(argv[1]);
+    if (only_test) {
+        register_test(only_test, 0);
+        test_count = 1;
+    }
     int failures = _cmocka_run_group_tests(argv[0], tests, test_count, NULL, NULL);
     test_layer.exit_on_finding = true;
     for (size_t i = COUNT_OF(endings); i--;) {

@@ -34,6 +34,9 @@ struct test {
 #define TEST(name) FIXTURE_TEST(name, NULL, NULL)
 
 void register_test(struct test *test, size_t position);
+/* These two are for constructors. support/dma_buf.h calls them. */
+void enable_system_layer(void);
+void run_only(struct test *test);
 /* Runs once after the last test, the latest first. An atexit handler would be too late for the validation
  * layer. */
 void after_all_tests(void (*function)(void));

@@ -60,7 +60,7 @@ class Run(CommandTest):
 
     def layer_folder(self, name, library):
         """A folder for VK_LAYER_PATH, whose validation layer is that library."""
-        manifest = json.loads((BUILD / "tests/layers/system/layer.json").read_text())
+        manifest = json.loads((BUILD / "tests/layers/validation/layer.json").read_text())
         manifest["layer"]["library_path"] = str(library)
         (self.folder / name).mkdir()
         (self.folder / name / "layer.json").write_text(json.dumps(manifest))
