@@ -95,10 +95,11 @@ static VkResult hook_vkGetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice 
     plain.pNext = NULL;
     plain.tiling = VK_IMAGE_TILING_OPTIMAL;
     plain.flags &= ~VK_IMAGE_CREATE_DISJOINT_BIT;
+    struct hidden hidden = HIDE_STRUCTURE(out, EXTERNAL_IMAGE_FORMAT_PROPERTIES);
     VkResult result = BELOW(physical, vkGetPhysicalDeviceImageFormatProperties2)(physical, &plain, out);
     VkImageFormatProperties *most = &out->imageFormatProperties;
     most->maxMipLevels = most->maxArrayLayers = most->sampleCounts = 1;
-    VkExternalImageFormatProperties *external = FIND_STRUCTURE(out->pNext, EXTERNAL_IMAGE_FORMAT_PROPERTIES);
+    VkExternalImageFormatProperties *external = restore_structure(hidden);
     if (external && type) {
         external->externalMemoryProperties = (VkExternalMemoryProperties){
             VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT | VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT, DMA_BUF,
