@@ -1,4 +1,5 @@
 #include "gpu/dma_buf.h"
+#include "gpu/yuv.h"
 
 #include <fcntl.h>
 #include <stdlib.h>
@@ -93,6 +94,29 @@ static enum gpu_import_result measure(const struct gpu_dma_buf *buffer, uint64_t
     return end > 0 ? GPU_IMPORTED : GPU_IMPORT_BAD_DESCRIPTOR;
 }
 
+struct gpu_dma_buf gpu_dma_buf_plane(const struct gpu_dma_buf *buffer, uint32_t plane)
+{
+    const struct gpu_drm_format *format = buffer->format;
+    return (struct gpu_dma_buf){.format = gpu_drm_plane_format(format, plane),
+                                .width = divide_up(buffer->width, plane && format->halved[0] ? 2 : 1),
+                                .height = divide_up(buffer->height, plane && format->halved[1] ? 2 : 1),
+                                .modifier = buffer->modifier,
+                                .plane_count = 1,
+                                .planes = {buffer->planes[plane]}};
+}
+
+static enum gpu_import_result check_rows(const struct gpu_dma_buf *buffer, uint64_t size)
+{
+    const struct gpu_plane *plane = &buffer->planes[0];
+    uint32_t texel = buffer->format->texel_size;
+    uint64_t row = (uint64_t)buffer->width * texel;
+    if (plane->pitch < row || plane->pitch % texel || plane->offset % texel)
+        return GPU_IMPORT_BAD_LAYOUT;
+    return plane->offset + (uint64_t)plane->pitch * (buffer->height - 1) + row > size
+               ? GPU_IMPORT_SMALL_BUFFER
+               : GPU_IMPORTED;
+}
+
 /* Drivers need not check a layout, and a wrong one would have the GPU read past the buffer. */
 static enum gpu_import_result check_layout(const struct gpu_dma_buf *buffer, uint64_t size)
 {
@@ -105,14 +129,12 @@ static enum gpu_import_result check_layout(const struct gpu_dma_buf *buffer, uin
     /* Only the driver knows what another modifier's pitch means. */
     if (buffer->modifier != GPU_MODIFIER_LINEAR)
         return GPU_IMPORTED;
-    const struct gpu_plane *plane = &buffer->planes[0];
-    uint32_t texel = buffer->format->texel_size;
-    uint64_t row = (uint64_t)buffer->width * texel;
-    if (plane->pitch < row || plane->pitch % texel || plane->offset % texel)
-        return GPU_IMPORT_BAD_LAYOUT;
-    return plane->offset + (uint64_t)plane->pitch * (buffer->height - 1) + row > size
-               ? GPU_IMPORT_SMALL_BUFFER
-               : GPU_IMPORTED;
+    enum gpu_import_result fault = GPU_IMPORTED;
+    for (uint32_t i = 0; i < buffer->format->plane_count && !fault; i++) {
+        struct gpu_dma_buf plane = gpu_dma_buf_plane(buffer, i);
+        fault = check_rows(&plane, size);
+    }
+    return fault;
 }
 
 static enum gpu_import_result unless_out_of_memory(VkResult result, enum gpu_import_result fault)
@@ -148,8 +170,9 @@ static enum gpu_import_result import_memory(struct gpu_image *image, int fd, uin
     return result == VK_SUCCESS ? GPU_IMPORTED : unless_out_of_memory(result, GPU_IMPORT_BAD_DESCRIPTOR);
 }
 
+/* The image has no usage outside `wanted`. */
 static enum gpu_import_result import(struct gpu_device *device, const struct gpu_dma_buf *buffer,
-                                     struct gpu_image **out)
+                                     VkImageUsageFlags wanted, struct gpu_image **out)
 {
     struct gpu_modifier modifier;
     uint64_t size = 0;
@@ -167,7 +190,7 @@ static enum gpu_import_result import(struct gpu_device *device, const struct gpu
         VK_STRUCTURE_TYPE_IMAGE_DRM_FORMAT_MODIFIER_EXPLICIT_CREATE_INFO_EXT,
         .drmFormatModifier = buffer->modifier, .drmFormatModifierPlaneCount = buffer->plane_count,
         .pPlaneLayouts = layouts};
-    VkResult result = create_image(device, buffer, modifier.usage, &tiling, out);
+    VkResult result = create_image(device, buffer, modifier.usage & wanted, &tiling, out);
     if (result != VK_SUCCESS)
         return unless_out_of_memory(result, GPU_IMPORT_BAD_LAYOUT);
     fault = import_memory(*out, buffer->planes[0].fd, size);
@@ -178,11 +201,18 @@ static enum gpu_import_result import(struct gpu_device *device, const struct gpu
                                                                              : GPU_IMPORT_NO_MEMORY;
 }
 
+enum gpu_import_result gpu_import_for_sampling(struct gpu_device *device, const struct gpu_dma_buf *buffer,
+                                               struct gpu_image **out)
+{
+    return import(device, buffer, VK_IMAGE_USAGE_SAMPLED_BIT, out);
+}
+
 enum gpu_import_result gpu_import_dma_buf(struct gpu_device *device, const struct gpu_dma_buf *buffer,
                                           struct gpu_image **out)
 {
     struct gpu_image *image = NULL;
-    enum gpu_import_result result = import(device, buffer, &image);
+    enum gpu_import_result result = buffer->format->yuv_bits ? gpu_import_yuv(device, buffer, &image)
+                                                             : import(device, buffer, UINT32_MAX, &image);
     if (result == GPU_IMPORTED)
         *out = image;
     else

@@ -43,6 +43,13 @@ enum gpu_import_result {
 enum gpu_import_result gpu_import_dma_buf(struct gpu_device *device, const struct gpu_dma_buf *buffer,
                                           struct gpu_image **out);
 
+/* The same as one image, whatever the format, that can only be sampled. The caller releases `out`, even after
+ * a failure. */
+enum gpu_import_result gpu_import_for_sampling(struct gpu_device *device, const struct gpu_dma_buf *buffer,
+                                               struct gpu_image **out);
+/* One of the format's planes, as a buffer of its own. */
+struct gpu_dma_buf gpu_dma_buf_plane(const struct gpu_dma_buf *buffer, uint32_t plane);
+
 /* A new image that can be drawn to, with undefined contents, whose `dma_buf` describes it. The driver picks
  * among the modifiers, or with none given among all. NULL if none will do, or memory runs out. */
 struct gpu_image *gpu_create_dma_buf(struct gpu_device *device, const struct gpu_drm_format *format,

@@ -3,6 +3,8 @@
 /* DRM lists a texel's channels from its highest bits, as Vulkan does only for its packed formats. */
 /* clang-format off */
 #define RGB(a, b, c, d, format, size) {GPU_FOURCC(a, b, c, d), VK_FORMAT_##format, size, 1, .opaque = (a) == 'X'}
+#define YUV(a, b, c, d, format, planes, bits, across, down, cr_first) \
+    {GPU_FOURCC(a, b, c, d), VK_FORMAT_##format, ((bits) + 7) / 8, planes, true, bits, {across, down}, cr_first}
 const struct gpu_drm_format gpu_drm_formats[] = {
     RGB('A', 'R', '2', '4', B8G8R8A8_UNORM, 4),
     RGB('X', 'R', '2', '4', B8G8R8A8_UNORM, 4),
@@ -22,6 +24,14 @@ const struct gpu_drm_format gpu_drm_formats[] = {
     RGB('G', 'R', '8', '8', R8G8_UNORM, 2),
     RGB('R', '1', '6', ' ', R16_UNORM, 2),
     RGB('G', 'R', '3', '2', R16G16_UNORM, 4),
+    YUV('N', 'V', '1', '2', G8_B8R8_2PLANE_420_UNORM, 2, 8, true, true, false),
+    YUV('N', 'V', '2', '1', G8_B8R8_2PLANE_420_UNORM, 2, 8, true, true, true),
+    YUV('N', 'V', '1', '6', G8_B8R8_2PLANE_422_UNORM, 2, 8, true, false, false),
+    YUV('P', '0', '1', '0', G10X6_B10X6R10X6_2PLANE_420_UNORM_3PACK16, 2, 10, true, true, false),
+    YUV('Y', 'U', '1', '2', G8_B8_R8_3PLANE_420_UNORM, 3, 8, true, true, false),
+    YUV('Y', 'V', '1', '2', G8_B8_R8_3PLANE_420_UNORM, 3, 8, true, true, true),
+    YUV('Y', 'U', '1', '6', G8_B8_R8_3PLANE_422_UNORM, 3, 8, true, false, false),
+    YUV('Y', 'U', '2', '4', G8_B8_R8_3PLANE_444_UNORM, 3, 8, false, false, false),
 };
 /* clang-format on */
 const size_t gpu_drm_format_count = COUNT_OF(gpu_drm_formats);
@@ -50,6 +60,16 @@ const struct gpu_drm_format *gpu_drm_format_like(VkFormat format, bool opaque)
             return &gpu_drm_formats[i];
     }
     return NULL;
+}
+
+const struct gpu_drm_format *gpu_drm_plane_format(const struct gpu_drm_format *format, uint32_t plane)
+{
+    /* By the bytes of a sample, and the samples of a texel. */
+    static const VkFormat planes[2][2] = {{VK_FORMAT_R8_UNORM, VK_FORMAT_R8G8_UNORM},
+                                          {VK_FORMAT_R16_UNORM, VK_FORMAT_R16G16_UNORM}};
+    bool interleaved = plane && format->plane_count == 2;
+    return format->yuv_bits ? gpu_drm_format_like(planes[format->texel_size - 1][interleaved], false)
+                            : format;
 }
 
 /* Fills in the usage and what follows from it, if images can be imported with that. */
@@ -81,9 +101,22 @@ static bool try_usage(const struct gpu_device *device, VkFormat format, VkImageU
     return sharing & VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT;
 }
 
+/* A format with planes is of use only to a sampler that converts and filters it. */
+static bool can_convert(const struct gpu_device *device, VkFormatFeatureFlags features)
+{
+    return device->has.ycbcr &&
+           features & VK_FORMAT_FEATURE_SAMPLED_IMAGE_YCBCR_CONVERSION_LINEAR_FILTER_BIT &&
+           features &
+               (VK_FORMAT_FEATURE_MIDPOINT_CHROMA_SAMPLES_BIT | VK_FORMAT_FEATURE_COSITED_CHROMA_SAMPLES_BIT);
+}
+
 static bool is_usable(const struct gpu_device *device, VkFormat format, struct gpu_modifier *modifier)
 {
     if ((modifier->features & SAMPLED) != SAMPLED)
+        return false;
+    bool has_planes =
+        format >= VK_FORMAT_G8_B8_R8_3PLANE_420_UNORM && format <= VK_FORMAT_G16_B16_R16_3PLANE_444_UNORM;
+    if (has_planes && !can_convert(device, modifier->features))
         return false;
     bool like_ours = gpu_format_has(device, format, VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT) &&
                      !(device->formats[format].optimalTilingFeatures & RELIED_ON & ~modifier->features);
@@ -115,8 +148,46 @@ uint32_t gpu_list_modifiers(const struct gpu_device *device, VkFormat format,
     return count;
 }
 
+const struct gpu_modifier *gpu_find_modifier(const struct gpu_modifier *modifiers, uint32_t count,
+                                             uint64_t value)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        if (modifiers[i].value == value)
+            return &modifiers[i];
+    }
+    return NULL;
+}
+
+uint32_t gpu_list_plane_modifiers(const struct gpu_device *device, const struct gpu_drm_format *format,
+                                  struct gpu_modifier out[GPU_MAX_MODIFIERS])
+{
+    struct gpu_modifier chroma[GPU_MAX_MODIFIERS];
+    uint32_t luma_count = gpu_list_modifiers(device, gpu_drm_plane_format(format, 0)->format, out);
+    uint32_t chroma_count = gpu_list_modifiers(device, gpu_drm_plane_format(format, 1)->format, chroma),
+             count = 0;
+    for (uint32_t i = 0; i < luma_count; i++) {
+        const struct gpu_modifier *twin = gpu_find_modifier(chroma, chroma_count, out[i].value);
+        /* Only its driver knows which of a modifier's extra planes goes with which of the format's. */
+        if (twin && twin->plane_count == 1 && out[i].plane_count == 1)
+            out[count++] = (struct gpu_modifier){out[i].value,
+                                                 format->plane_count,
+                                                 out[i].features & twin->features,
+                                                 VK_IMAGE_USAGE_SAMPLED_BIT,
+                                                 out[i].largest,
+                                                 false};
+    }
+    return count;
+}
+
 uint32_t gpu_list_drm_modifiers(const struct gpu_device *device, const struct gpu_drm_format *format,
                                 struct gpu_modifier out[GPU_MAX_MODIFIERS])
 {
-    return gpu_list_modifiers(device, format->format, out);
+    uint32_t count = gpu_list_modifiers(device, format->format, out);
+    struct gpu_modifier of_planes[GPU_MAX_MODIFIERS];
+    uint32_t more = format->yuv_bits ? gpu_list_plane_modifiers(device, format, of_planes) : 0;
+    for (uint32_t i = 0; i < more && count < GPU_MAX_MODIFIERS; i++) {
+        if (!gpu_find_modifier(out, count, of_planes[i].value))
+            out[count++] = of_planes[i];
+    }
+    return count;
 }

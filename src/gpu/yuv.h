@@ -51,5 +51,10 @@ bool gpu_image_set_conversion(struct gpu_image *image, const struct gpu_conversi
 struct gpu_view *gpu_converted_view(struct gpu_image *image, VkFilter mag, VkFilter min,
                                     struct gpu_sampler **sampler);
 
+/* yuv_import.c: gpu_import_dma_buf for a YUV format. `out` starts as NULL, and the caller releases it, even
+ * after a failure. */
+enum gpu_import_result gpu_import_yuv(struct gpu_device *device, const struct gpu_dma_buf *buffer,
+                                      struct gpu_image **out);
+
 /* For the image's own end. It accepts NULL. */
 void gpu_yuv_free(struct gpu_yuv *yuv);
