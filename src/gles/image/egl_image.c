@@ -208,6 +208,8 @@ static bool become_sibling(struct gles_context *ctx, struct gles_texture *textur
             shared->siblings->count++;
         }
     }
+    const struct gpu_yuv *yuv = first->slice.image->yuv;
+    texture->required_units = yuv ? (GLint)yuv->plane_count : 1;
     texture->aliased = true;
     gles_list_sharer(ctx, &texture->sharer, &texture->object);
     return true;
