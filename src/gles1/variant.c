@@ -82,6 +82,7 @@ static struct es1_variant *create_variant(struct gles_context *ctx, const struct
         .outputs = 1,
         .constants = constants,
         .constant_count = COUNT_OF(constants),
+        .adaptable = key->units & ES1_EACH_UNIT(ES1_UNIT_EXTERNAL),
     };
     gpu_unlock(&ctx->stream);
     struct gpu_program *program = gpu_program_create(ctx->device, &info);

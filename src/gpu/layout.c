@@ -43,6 +43,7 @@ static void destroy_layout(struct gpu_device *device, struct gpu_layout *layout)
         device->vk.vkDestroyDescriptorUpdateTemplate(device->handle, layout->update, NULL);
     device->vk.vkDestroyPipelineLayout(device->handle, layout->handle, NULL);
     device->vk.vkDestroyDescriptorSetLayout(device->handle, layout->set, NULL);
+    free(layout->converters);
     free(layout);
 }
 
@@ -98,12 +99,15 @@ static bool fill_layout(struct gpu_device *device, struct gpu_layout *layout)
         VkDescriptorType type = descriptor_types[layout->bindings[i].type];
         if (!layout->bindings[i].stages)
             continue;
+        const VkSampler *converter =
+            layout->converters && layout->converters[i] ? &layout->converters[i] : NULL;
         bindings[count] =
-            (VkDescriptorSetLayoutBinding){i, type, 1, stage_flags(layout->bindings[i].stages), NULL};
+            (VkDescriptorSetLayoutBinding){i, type, 1, stage_flags(layout->bindings[i].stages), converter};
         entries[count++] = (VkDescriptorUpdateTemplateEntry){
             i, 0, 1, type, i * sizeof(union gpu_descriptor_data), sizeof(union gpu_descriptor_data)};
     }
-    layout->pushed = count <= device->max_push_descriptors;
+    /* A converter may take a descriptor for each plane. Vulkan says how pools count those, but not pushes. */
+    layout->pushed = !layout->converters && count <= device->max_push_descriptors;
     VkDescriptorSetLayoutCreateInfo set = {
         .sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
         .flags = layout->pushed ? VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT_KHR : 0,
@@ -141,7 +145,8 @@ static bool fill_layout(struct gpu_device *device, struct gpu_layout *layout)
 }
 
 static struct gpu_layout *add_layout(struct gpu_device *device, VkPipelineBindPoint bind_point,
-                                     const struct gpu_binding *bindings, uint32_t count)
+                                     const struct gpu_binding *bindings, const VkSampler *converters,
+                                     uint32_t count)
 {
     struct gpu_layout *layout = calloc(1, sizeof(*layout) + count * sizeof(*bindings));
     if (!layout)
@@ -151,7 +156,10 @@ static struct gpu_layout *add_layout(struct gpu_device *device, VkPipelineBindPo
         layout->push_stages |= gpu_stages[stage].bind_point == bind_point ? gpu_stages[stage].bit : 0;
     for (; layout->binding_count < count; layout->binding_count++)
         layout->bindings[layout->binding_count] = bindings[layout->binding_count];
-    if (!fill_layout(device, layout)) {
+    layout->converters = converters ? malloc(count * sizeof(VkSampler)) : NULL;
+    if (layout->converters)
+        memcpy(layout->converters, converters, count * sizeof(VkSampler));
+    if ((converters && !layout->converters) || !fill_layout(device, layout)) {
         destroy_layout(device, layout);
         return NULL;
     }
@@ -159,16 +167,24 @@ static struct gpu_layout *add_layout(struct gpu_device *device, VkPipelineBindPo
     return device->layouts->layouts = layout;
 }
 
+static bool has_bindings(const struct gpu_layout *layout, const struct gpu_binding *bindings,
+                         const VkSampler *converters, uint32_t count)
+{
+    return layout->binding_count == count && !layout->converters == !converters &&
+           (!count || memcmp(layout->bindings, bindings, count * sizeof(*bindings)) == 0) &&
+           (!converters || memcmp(layout->converters, converters, count * sizeof(VkSampler)) == 0);
+}
+
 const struct gpu_layout *gpu_layout_get(struct gpu_device *device, VkPipelineBindPoint bind_point,
-                                        const struct gpu_binding *bindings, uint32_t count)
+                                        const struct gpu_binding *bindings, const VkSampler *converters,
+                                        uint32_t count)
 {
     lock_acquire(&device->layouts->lock);
     const struct gpu_layout *layout = device->layouts->layouts;
-    while (layout && (layout->bind_point != bind_point || layout->binding_count != count ||
-                      (count && memcmp(layout->bindings, bindings, count * sizeof(*bindings)) != 0)))
+    while (layout && (layout->bind_point != bind_point || !has_bindings(layout, bindings, converters, count)))
         layout = layout->next;
     if (!layout)
-        layout = add_layout(device, bind_point, bindings, count);
+        layout = add_layout(device, bind_point, bindings, converters, count);
     lock_release(&device->layouts->lock);
     return layout;
 }

@@ -17,6 +17,7 @@ struct gpu_layout {
     VkPipelineBindPoint bind_point;
     VkShaderStageFlags push_stages; /* all of the bind point's */
     bool pushed;
+    VkSampler *converters; /* as in struct gpu_program_info */
     struct gpu_layout *next;
     uint32_t binding_count;
     struct gpu_binding bindings[];
@@ -24,7 +25,8 @@ struct gpu_layout {
 
 /* NULL when memory runs out. */
 const struct gpu_layout *gpu_layout_get(struct gpu_device *device, VkPipelineBindPoint bind_point,
-                                        const struct gpu_binding *bindings, uint32_t count);
+                                        const struct gpu_binding *bindings, const VkSampler *converters,
+                                        uint32_t count);
 /* Set 0. */
 VkDescriptorSetLayout gpu_uniforms_layout(const struct gpu_device *device);
 

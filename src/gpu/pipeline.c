@@ -268,7 +268,7 @@ static bool create_pipeline(struct gpu_program *program, const struct gpu_pipeli
     if (!unused)
         return compile_pipeline(program, program->modules[GPU_FRAGMENT], key, format, out);
     VkShaderModule fragment = VK_NULL_HANDLE;
-    bool made = gpu_module_without_outputs(device, program->fragment_code, unused, &fragment) &&
+    bool made = gpu_module_without_outputs(device, program->code[GPU_FRAGMENT], unused, &fragment) &&
                 compile_pipeline(program, fragment, key, format, out);
     device->vk.vkDestroyShaderModule(device->handle, fragment, NULL);
     return made;

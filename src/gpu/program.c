@@ -33,6 +33,12 @@ static void destroy_program(struct gpu_resource *resource)
         program->variants = variant->next;
         free(variant);
     }
+    while (program->adaptations) {
+        struct gpu_adaptation *adaptation = program->adaptations;
+        program->adaptations = adaptation->next;
+        gpu_unref(adaptation->program);
+        free(adaptation);
+    }
     free(program);
 }
 
@@ -54,17 +60,33 @@ uint32_t gpu_program_variant(struct gpu_program *program, const uint32_t *consta
     return variant ? variant->number : 0;
 }
 
+/* With room for its constants, and with its `code`. */
+static struct gpu_program *allocate_program(const struct gpu_program_info *info)
+{
+    size_t sizes[GPU_STAGE_COUNT],
+        total = sizeof(struct gpu_program) + info->constant_count * sizeof(uint32_t);
+    for (int stage = 0; stage < GPU_STAGE_COUNT; stage++) {
+        sizes[stage] = stage == GPU_FRAGMENT || info->adaptable ? info->code[stage].size : 0;
+        total += sizes[stage];
+    }
+    struct gpu_program *program = calloc(1, total);
+    if (!program)
+        return NULL;
+    uint32_t *next = program->constants + info->constant_count;
+    for (int stage = 0; stage < GPU_STAGE_COUNT; next += sizes[stage++] / sizeof(*next)) {
+        if (sizes[stage])
+            program->code[stage] =
+                (struct gpu_code){memcpy(next, info->code[stage].words, sizes[stage]), sizes[stage]};
+    }
+    return program;
+}
+
 struct gpu_program *gpu_program_create(struct gpu_device *device, const struct gpu_program_info *info)
 {
     ASSERT(!locks_held && info->binding_count <= GPU_MAX_BINDINGS);
-    struct gpu_code fragment = info->code[GPU_FRAGMENT];
-    struct gpu_program *program =
-        calloc(1, sizeof(*program) + info->constant_count * sizeof(uint32_t) + fragment.size);
+    struct gpu_program *program = allocate_program(info);
     if (!program)
         return NULL;
-    if (fragment.size)
-        fragment.words = memcpy(program->constants + info->constant_count, fragment.words, fragment.size);
-    program->fragment_code = fragment;
     gpu_resource_init(&program->resource, device, destroy_program);
     program->resource.weight = 256 << 10;
     program->inputs = info->inputs;
@@ -72,8 +94,8 @@ struct gpu_program *gpu_program_create(struct gpu_device *device, const struct g
     for (; program->constant_count < info->constant_count; program->constant_count++)
         program->constants[program->constant_count] = info->constants[program->constant_count];
     enum gpu_stage first = info->code[GPU_COMPUTE].size ? GPU_COMPUTE : GPU_VERTEX;
-    program->layout =
-        gpu_layout_get(device, gpu_stages[first].bind_point, info->bindings, info->binding_count);
+    program->layout = gpu_layout_get(device, gpu_stages[first].bind_point, info->bindings, info->converters,
+                                     info->binding_count);
     bool made = program->layout;
     for (int stage = 0; made && stage < GPU_STAGE_COUNT; stage++) {
         VkShaderModuleCreateInfo module = {.sType = VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO,

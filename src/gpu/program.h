@@ -55,6 +55,18 @@ struct gpu_program_info {
     const uint32_t
         *constants; /* values of the 32-bit specialization constants 0, 1, ... of a draw's stages */
     uint32_t constant_count;
+    bool adaptable; /* it may sample YUV images; see yuv_program.h */
+    const VkSampler
+        *converters; /* or NULL. For each binding, null or the sampler that is part of the layout */
+};
+
+/* Another form of a program, which holds a reference to it. It is constant, and lasts as long as the first.
+ */
+struct gpu_adaptation {
+    struct gpu_adaptation *next;
+    struct gpu_program *program;
+    size_t key_size;
+    uint8_t key[];
 };
 
 /* Other values for a program's constants. It is constant, and lasts as long as the program. */
@@ -67,11 +79,13 @@ struct gpu_variant {
 struct gpu_program {
     struct gpu_resource resource;
     VkShaderModule modules[GPU_STAGE_COUNT]; /* or null */
-    struct gpu_code fragment_code;           /* a copy, in the same allocation */
+    /* Copies, in the same allocation: of the fragment shader, and of all if it is adaptable. */
+    struct gpu_code code[GPU_STAGE_COUNT];
     const struct gpu_layout *layout;
     uint32_t inputs, outputs;
-    struct lock lock;             /* guards the next three */
+    struct lock lock;             /* guards the next four */
     struct gpu_variant *variants; /* the newest first */
+    struct gpu_adaptation *adaptations;
     struct map pipelines;
     VkPipeline compute_pipeline; /* null until it is first needed */
     _Atomic(struct gpu_pipeline *) last_pipeline;

@@ -12,7 +12,7 @@
 #include "gles/core/error.h"
 #include "gles/core/object.h"
 #include "glsl/glsl.h"
-#include "gpu/pass.h"
+#include "gpu/yuv_program.h"
 
 #define GLES_MAX_ATTRIBUTES GPU_MAX_VERTEX_INPUTS
 #define GLES_MAX_DRAW_BUFFERS GPU_MAX_COLOR_TARGETS
@@ -161,6 +161,7 @@ struct gles_draw_cache {
     uint32_t buffer_copies;    /* the copies that are not of client arrays */
     uint32_t record_size;      /* of one vertex's copies together */
     bool textures_volatile, as_list;
+    uint8_t yuv_count;
     bool swizzles_texels; /* some of `swizzles` is not 0 */
     /* Pipelines do not check reads of uniforms for range. Shaders clamp their indices, so that is safe until
      * the program first binds a buffer that is too small. */
@@ -172,6 +173,8 @@ struct gles_draw_cache {
         struct gpu_span inputs[GLES_MAX_ATTRIBUTES];
         struct gpu_buffer *indices;
     } kept;
+    struct gpu_yuv_binding
+        yuv[GLSL_MAX_SAMPLERS]; /* the samplers that read YUV images: `yuv_count` of them */
 };
 
 /* How ES 1.1 takes part in a draw. */

@@ -78,7 +78,7 @@ void gles_finish_capture(struct gles_context *ctx, const struct gles_draw *draw,
                          const struct gles_copies *copies, const struct gles_capture *capture)
 {
     struct gles_feedback *feedback = ctx->feedback;
-    if (capture->path == GLES_CAPTURE_BY_COMPUTE && !gles_compute_capture(ctx, draw, copies, &capture->gpu))
+    if (capture->path == GLES_CAPTURE_BY_COMPUTE && !gles_compute_capture(ctx, draw, copies, capture))
         ctx->stream.failed = true;
     for (uint32_t i = 0; i < capture->gpu.count; i++) {
         const struct gpu_range *range = &capture->gpu.ranges[i];

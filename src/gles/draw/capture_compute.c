@@ -4,6 +4,7 @@
 #include "gles/draw/draw.h"
 #include "glsl/capture_table.h"
 #include "gpu/dispatch.h"
+#include "gpu/layout.h"
 
 #include <string.h>
 
@@ -231,7 +232,7 @@ static bool dispatch_piece(struct work *work, struct piece piece)
 }
 
 /* The vertex shader's textures and uniforms. */
-static bool describe_resources(struct work *work)
+static bool describe_resources(struct work *work, struct gpu_program *program)
 {
     struct gles_context *ctx = work->ctx;
     const struct gles_executable *executable = ctx->executable;
@@ -240,7 +241,7 @@ static bool describe_resources(struct work *work)
     if (executable->uniform_storage == GLES_UNIFORMS_PUSH)
         memcpy(work->push_constants, executable->uniforms, executable->uniforms_size);
     work->dispatch = (struct gpu_dispatch){
-        .program = executable->computing,
+        .program = program,
         .descriptors = work->descriptors,
         .uniforms = executable->uniform_storage == GLES_UNIFORMS_BUFFER ? executable->uniforms : NULL,
         .uniforms_size = executable->uniforms_size,
@@ -249,7 +250,9 @@ static bool describe_resources(struct work *work)
     };
     memcpy(work->descriptors, ctx->draw.descriptors, executable->sampler_count * sizeof(*work->descriptors));
     work->own = work->descriptors + executable->sampler_count + executable->block_count;
-    return gles_describe_blocks(ctx, work->descriptors + executable->sampler_count) &&
+    return gpu_describe_planes(ctx->draw.yuv, ctx->draw.yuv_count, work->descriptors,
+                               executable->computing->layout->binding_count) &&
+           gles_describe_blocks(ctx, work->descriptors + executable->sampler_count) &&
            (executable->uniform_storage != GLES_UNIFORMS_STORAGE_BUFFER ||
             gles_describe_copy(ctx, executable->uniforms, executable->uniforms_size, work->own++));
 }
@@ -266,14 +269,14 @@ static uint32_t largest_piece(const struct work *work)
 }
 
 bool gles_compute_capture(struct gles_context *ctx, const struct gles_draw *draw,
-                          const struct gles_copies *copies, const struct gpu_capture *capture)
+                          const struct gles_copies *copies, const struct gles_capture *capture)
 {
     struct work work = {.ctx = ctx,
                         .draw = draw,
                         .copies = copies,
-                        .capture = capture,
+                        .capture = &capture->gpu,
                         .arrays = ctx->executable->inputs & ~ctx->draw.constant_inputs};
-    if (!describe_resources(&work))
+    if (!describe_resources(&work, capture->computing))
         return false;
     uint32_t most = largest_piece(&work), instances = MAX(most / draw->count, 1u);
     for (uint32_t instance = 0; instance < draw->instances; instance += instances) {

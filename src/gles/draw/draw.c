@@ -3,6 +3,7 @@
 #include "gles/buffer/feedback.h"
 #include "gles/entry_points.h"
 #include "gpu/dispatch.h"
+#include "gpu/layout.h"
 
 #define BAD_MODE "mode %u is none of GL_POINTS to GL_TRIANGLE_FAN; ES has no quads or polygons"
 #define RESOURCE_BITS (GLES_DIRTY_UNIFORMS | GLES_DIRTY_TEXTURES | GLES_DIRTY_BLOCKS)
@@ -73,6 +74,16 @@ static bool run_fixed_function(struct gles_context *ctx, GLenum mode, uint32_t *
     return ready;
 }
 
+static NOINLINE bool add_planes(struct gles_context *ctx)
+{
+    struct gles_draw_cache *cache = &ctx->draw;
+    if (!gles_has_enough_units(ctx, ctx->executable))
+        return gles_error(ctx, GL_INVALID_OPERATION, GLES_TOO_MANY_PLANES);
+    return gpu_describe_planes(cache->yuv, cache->yuv_count, cache->descriptors,
+                               ctx->executable->program->layout->binding_count) ||
+           gles_out_of_memory(ctx);
+}
+
 static bool update_textures(struct gles_context *ctx)
 {
     struct gles_draw_cache *cache = &ctx->draw;
@@ -80,7 +91,8 @@ static bool update_textures(struct gles_context *ctx)
         gles_resolve_samplers(ctx, ctx->executable, cache->target, cache->descriptors);
     cache->textures_volatile = sampling == GLES_SAMPLING_VOLATILE;
     gles_dirty(ctx, GLES_DIRTY_TEXTURES);
-    return sampling != GLES_SAMPLING_FAILED && update_target(ctx);
+    return sampling != GLES_SAMPLING_FAILED && (LIKELY(!cache->yuv_count) || add_planes(ctx)) &&
+           update_target(ctx);
 }
 
 /* Works out what the draw reads; that may record transfers and flush. False if there is nothing to draw. */
@@ -92,10 +104,12 @@ static bool plan(struct gles_context *ctx, struct gles_draw *draw)
         return false;
     if (dirty & (GLES_DIRTY_TEXTURES | GLES_DIRTY_FRAMEBUFFER | GLES_DIRTY_PROGRAM) ||
         cache->textures_volatile) {
-        if (!ctx->executable->sampler_count)
+        if (!ctx->executable->sampler_count) {
             cache->textures_volatile = cache->swizzles_texels = false;
-        else if (!update_textures(ctx))
+            cache->yuv_count = 0;
+        } else if (!update_textures(ctx)) {
             return false;
+        }
     }
     if (dirty & (GLES_DIRTY_ARRAYS | GLES_DIRTY_PROGRAM))
         gles_plan_inputs(ctx);
@@ -179,18 +193,22 @@ static enum gpu_outcome prepare(struct gles_context *ctx, struct gles_draw *draw
 }
 
 /* Plans the draw's own capture, and keeps it apart from earlier ones that it depends on. That may end the
- * pass, so it comes before all that depends on the pass. May unlock. */
+ * pass, so it comes before all that depends on the pass. */
 static NOINLINE enum gpu_outcome prepare_capture(struct gles_context *ctx, const struct gles_draw *draw,
                                                  struct gles_capture *capture)
 {
     gles_await_captures(ctx, draw);
     if (gles_capturing(ctx))
         gles_plan_capture(ctx, draw, capture);
-    if (!update_target(ctx))
-        return GPU_FAILED;
-    return capture->path == GLES_CAPTURE_BY_COMPUTE
-               ? gpu_prepare_dispatch(&ctx->stream, ctx->executable->computing)
-               : GPU_DONE;
+    return update_target(ctx) ? GPU_DONE : GPU_FAILED;
+}
+
+/* It comes after the plan, as the program depends on the textures. May unlock. */
+static NOINLINE enum gpu_outcome prepare_computing(struct gles_context *ctx, struct gles_capture *capture)
+{
+    capture->computing = ctx->executable->computing;
+    enum gpu_outcome outcome = gles_adapt_program(ctx, &capture->computing);
+    return outcome == GPU_DONE ? gpu_prepare_dispatch(&ctx->stream, capture->computing) : outcome;
 }
 
 /* False if the draw must start again, as it must after unlocking. */
@@ -214,6 +232,8 @@ static bool try_draw(struct gles_context *ctx, struct gles_draw draw, struct gle
     enum gpu_outcome outcome = UNLIKELY(near_capture) ? prepare_capture(ctx, &draw, &capture) : GPU_DONE;
     if (outcome == GPU_DONE)
         outcome = prepare(ctx, &draw, copies, &kept);
+    if (UNLIKELY(capture.path == GLES_CAPTURE_BY_COMPUTE) && outcome == GPU_DONE)
+        outcome = prepare_computing(ctx, &capture);
     if (outcome != GPU_DONE)
         return outcome == GPU_FAILED;
     if (capture.path && !gles_capture_is_current(ctx, &capture))

@@ -125,6 +125,15 @@ bool gles_has_short_block(const struct gles_context *ctx);
 /* A descriptor for each of the executable's uniform blocks. */
 bool gles_describe_blocks(struct gles_context *ctx, union gpu_descriptor *out);
 
+/* Replaces one of the executable's programs by the form of it that can read the draw's textures. May unlock.
+ */
+static inline enum gpu_outcome gles_adapt_program(struct gles_context *ctx, struct gpu_program **program)
+{
+    const struct gles_draw_cache *cache = &ctx->draw;
+    return UNLIKELY(cache->yuv_count) ? gpu_adapt_program(&ctx->stream, program, cache->yuv, cache->yuv_count)
+                                      : GPU_DONE;
+}
+
 /* These record into the open pass. False means that the draw must be dropped. */
 
 /* Leaves `first` and `count` as the Vulkan draw needs them. */
@@ -142,7 +151,8 @@ enum gles_capture_path { GLES_CAPTURE_NONE, GLES_CAPTURE_IN_PASS, GLES_CAPTURE_B
 
 struct gles_capture {
     enum gles_capture_path path;
-    struct gpu_capture gpu; /* where the draw's vertices go, on either path */
+    struct gpu_capture gpu;        /* where the draw's vertices go, on either path */
+    struct gpu_program *computing; /* what a capture by compute runs */
 };
 
 /* Checks a draw while transform feedback is capturing, and trims it to whole primitives. */
@@ -160,4 +170,4 @@ void gles_await_captures(struct gles_context *ctx, const struct gles_draw *draw)
 
 /* capture_compute.c. It does not flush or unlock. False when memory runs out. */
 bool gles_compute_capture(struct gles_context *ctx, const struct gles_draw *draw,
-                          const struct gles_copies *copies, const struct gpu_capture *capture);
+                          const struct gles_copies *copies, const struct gles_capture *capture);

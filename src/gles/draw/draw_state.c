@@ -72,6 +72,9 @@ enum gpu_outcome gles_bind_pipeline(struct gles_context *ctx, bool capturing)
     pipeline->unwritten_targets = (executable->signed_outputs ^ target->signed_colors) |
                                   (executable->unsigned_outputs ^ target->unsigned_colors);
     struct gpu_program *program = capturing ? executable->capturing : executable->program;
+    enum gpu_outcome outcome = gles_adapt_program(ctx, &program);
+    if (outcome != GPU_DONE)
+        return outcome;
     pipeline->variant = 0;
     if (UNLIKELY(cache->swizzles_texels)) {
         pipeline->variant = gpu_program_variant(program, cache->swizzles, executable->sampler_count);

@@ -40,8 +40,8 @@ VkRect2D gles_scissored_area(const struct gles_context *ctx, const struct gles_t
 enum gles_sampling {
     GLES_SAMPLING_FAILED,   /* the error is set */
     GLES_SAMPLING_STABLE,   /* valid until GLES_DIRTY_TEXTURES or GLES_DIRTY_FRAMEBUFFER is next set */
-    GLES_SAMPLING_VOLATILE, /* one is a copy, the depth attachment or swizzled by shaders: ask again for the
-                               next draw */
+    GLES_SAMPLING_VOLATILE, /* one is a copy, the depth attachment, YUV or swizzled by shaders: ask again for
+                               the next draw */
 };
 
 /* Fills in what each of the executable's samplers reads when drawing to the target: a placeholder of its kind
@@ -49,6 +49,10 @@ enum gles_sampling {
  * a texture to new storage, which sets GLES_DIRTY_FRAMEBUFFER. */
 enum gles_sampling gles_resolve_samplers(struct gles_context *ctx, const struct gles_executable *executable,
                                          const struct gles_target *target, union gpu_descriptor *descriptors);
+
+/* Whether each stage has a texture image unit for each plane that it would sample. */
+bool gles_has_enough_units(const struct gles_context *ctx, const struct gles_executable *executable);
+#define GLES_TOO_MANY_PLANES "a shader's textures need more units than it has, as each plane of YUV takes one"
 
 /* NULL if a texture would be sampled as itself with its own parameters, and else the reason. */
 const char *gles_why_incomplete(struct gles_context *ctx, struct gles_texture *texture);

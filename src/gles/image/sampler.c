@@ -98,12 +98,12 @@ static struct gpu_sampler_info describe(const struct gles_context *ctx,
                                         const struct gles_image *image, bool compare)
 {
     GLint min = state->min_filter;
-    struct gpu_sampler_info info = {
-        .mag_filter = state->mag_filter == GL_LINEAR,
-        .min_filter = min == GL_LINEAR || min == GL_LINEAR_MIPMAP_NEAREST || min == GL_LINEAR_MIPMAP_LINEAR,
-        .mipmap_mode = min == GL_NEAREST_MIPMAP_LINEAR || min == GL_LINEAR_MIPMAP_LINEAR,
-        .min_lod = fminf(fmaxf(state->min_lod, 0), VK_LOD_CLAMP_NONE),
-        .anisotropy = 1};
+    struct gpu_sampler_info info = {.mag_filter = state->mag_filter == GL_LINEAR,
+                                    .min_filter = gles_minifies_linearly(state),
+                                    .mipmap_mode =
+                                        min == GL_NEAREST_MIPMAP_LINEAR || min == GL_LINEAR_MIPMAP_LINEAR,
+                                    .min_lod = fminf(fmaxf(state->min_lod, 0), VK_LOD_CLAMP_NONE),
+                                    .anisotropy = 1};
     info.max_lod = fminf(fmaxf(state->max_lod, info.min_lod), VK_LOD_CLAMP_NONE);
     if (compare)
         info.compare = 1 + state->compare_function - GL_NEVER;
@@ -119,8 +119,10 @@ static struct gpu_sampler_info describe(const struct gles_context *ctx,
     if (info.min_filter == VK_FILTER_LINEAR)
         info.anisotropy = fminf(state->anisotropy, fmaxf(ctx->limits.anisotropy, 1));
     for (int i = 0; i < 3; i++) {
-        info.address[i] = address_mode(state->wrap[i]);
-        if (state->wrap[i] == GL_CLAMP_TO_BORDER) {
+        /* A sampler object may ask for more than YUV allows. */
+        GLint wrap = image->slice.image->yuv ? GL_CLAMP_TO_EDGE : state->wrap[i];
+        info.address[i] = address_mode(wrap);
+        if (wrap == GL_CLAMP_TO_BORDER) {
             info.integer_border = gles_is_integer(image->format);
             info.border = complete_border(stored_border(state->border, image->format), image->format);
         }

@@ -31,6 +31,12 @@ struct gpu_sampler *gles_gpu_sampler(struct gles_context *ctx, struct gles_sampl
                                      const struct gles_image *image, const struct gpu_view *view,
                                      bool compare);
 
+static inline bool gles_minifies_linearly(const struct gles_sampler_state *state)
+{
+    GLint min = state->min_filter;
+    return min == GL_LINEAR || min == GL_LINEAR_MIPMAP_NEAREST || min == GL_LINEAR_MIPMAP_LINEAR;
+}
+
 static inline bool gles_uses_mipmaps(const struct gles_sampler_state *state)
 {
     return state->min_filter != GL_NEAREST && state->min_filter != GL_LINEAR;

@@ -245,6 +245,10 @@ static NOINLINE enum outcome resolve(struct gles_context *ctx, const struct gles
                       gles_name_of(texture), slot->unit, fault);
         return use_placeholder(ctx, slot, out) ? IN_PLACE : FAILED;
     }
+    if (image->slice.image->yuv) {
+        uint32_t index = (uint32_t)(slot - ctx->executable->samplers);
+        return gles_resolve_yuv(ctx, index, texture, state, out) ? FOR_ONE_DRAW : FAILED;
+    }
 
     uint32_t base = gles_base_level(texture), last = last_viewed_level(texture, state, target);
     bool together = gles_levels_together(texture, base, last);
@@ -289,7 +293,8 @@ enum gles_sampling gles_resolve_samplers(struct gles_context *ctx, const struct 
                                          const struct gles_target *target, union gpu_descriptor *descriptors)
 {
     enum gles_sampling result = GLES_SAMPLING_STABLE;
-    if (UNLIKELY(ctx->draw.swizzles_texels)) {
+    if (UNLIKELY(ctx->draw.swizzles_texels | ctx->draw.yuv_count)) {
+        ctx->draw.yuv_count = 0;
         ctx->draw.swizzles_texels = false;
         gles_dirty(ctx, GLES_DIRTY_PIPELINE);
     }
@@ -320,7 +325,7 @@ enum gles_sampling gles_resolve_samplers(struct gles_context *ctx, const struct 
             target = gles_describe_target(ctx);
             if (!target)
                 return GLES_SAMPLING_FAILED;
-            next = 0;
+            next = ctx->draw.yuv_count = 0;
         }
     }
     return result;

@@ -200,5 +200,10 @@ static inline bool gles_has_siblings(const struct gles_siblings *siblings)
     return siblings && siblings->count > 1;
 }
 
+/* yuv.c: describes what the sampler of that index reads of a texture whose image is YUV, and adds it to the
+ * draw's `yuv`. False, with the error set, when memory runs out. */
+bool gles_resolve_yuv(struct gles_context *ctx, uint32_t index, const struct gles_texture *texture,
+                      struct gles_sampler_state *state, union gpu_descriptor *out);
+
 /* sampling.c */
 void gles_placeholders_free(struct gles_context *ctx);

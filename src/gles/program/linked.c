@@ -26,6 +26,15 @@ static const uint8_t binding_types[] = {
     [GLSL_BINDING_DEFAULT] = GPU_BINDING_STORAGE_BUFFER,
 };
 
+static bool has_external_sampler(const struct glsl_program *code)
+{
+    GLSL_EACH(struct glsl_resource, uniform, code, resources[GLSL_UNIFORMS]) {
+        if (uniform->type == GL_SAMPLER_EXTERNAL_OES)
+            return true;
+    }
+    return false;
+}
+
 static struct gpu_program *create_gpu_program(struct gpu_device *device, const struct glsl_program *code,
                                               int vertex)
 {
@@ -35,6 +44,7 @@ static struct gpu_program *create_gpu_program(struct gpu_device *device, const s
         .bindings = bindings,
         .inputs = code->input_mask,
         .outputs = code->output_mask,
+        .adaptable = has_external_sampler(code),
     };
     GLSL_EACH(struct glsl_binding, binding, code, bindings)
         bindings[info.binding_count++] =
@@ -47,7 +57,8 @@ static struct gpu_program *create_computing_program(struct gpu_device *device,
 {
     struct gpu_binding bindings[GPU_MAX_BINDINGS];
     struct gpu_program_info info = {.code[GPU_COMPUTE] = module_code(code, GLSL_MODULE_CAPTURE),
-                                    .bindings = bindings};
+                                    .bindings = bindings,
+                                    .adaptable = has_external_sampler(code)};
     GLSL_EACH(struct glsl_binding, binding, code, bindings)
         bindings[info.binding_count++] = (struct gpu_binding){
             binding_types[binding->kind], binding->stages & BIT(GLSL_VERTEX) ? BIT(GPU_COMPUTE) : 0};

@@ -157,7 +157,7 @@ static void set_executable(struct gles_context *ctx, struct gles_program *progra
     gles_dirty(ctx, GLES_DIRTY_PROGRAM);
 }
 
-static void set_log(struct gles_program *program, const char *log)
+void gles_set_program_log(struct gles_program *program, const char *log)
 {
     free(program->log);
     program->log = log ? strdup(log) : NULL;
@@ -170,7 +170,7 @@ static void conclude_link(struct gles_context *ctx, struct gles_program *program
 {
     if (!linked && !log)
         gles_out_of_memory(ctx);
-    set_log(program, log);
+    gles_set_program_log(program, log);
     glsl_task_unref(program->pending_link);
     program->pending_link = NULL;
     program->link_status = linked != NULL;
@@ -337,20 +337,6 @@ void gles_UseProgram(struct gles_context *ctx, GLuint name)
         set_executable(ctx, program);
         GLES_REBIND(ctx, ctx->program, program);
     }
-}
-
-void gles_ValidateProgram(struct gles_context *ctx, GLuint name)
-{
-    struct gles_program *program = gles_find_program(ctx, name);
-    if (!program)
-        return;
-    program->validate_status = program->link_status && !program->linked->executable.samplers_conflict;
-    if (program->link_status)
-        set_log(program, program->validate_status
-                             ? NULL
-                             : "ERROR: samplers of different types use the same texture unit\n");
-    else if (!program->log)
-        set_log(program, "ERROR: the program is not linked\n");
 }
 
 void gles_programs_deinit(struct gles_context *ctx)

@@ -65,6 +65,8 @@ GLint gles_string_size(const char *text);
 /* program.c. Both finish a pending link, and so may unlock. The second needs one that succeeded. */
 struct gles_program *gles_find_program(struct gles_context *ctx, GLuint name);
 struct gles_linked *gles_find_linked(struct gles_context *ctx, GLuint name);
+/* `log` is copied, and may be NULL. */
+void gles_set_program_log(struct gles_program *program, const char *log);
 
 /* linked.c. It copies the code, and returns NULL when memory runs out. The caller holds no lock. */
 struct gles_linked *gles_linked_create(struct gpu_device *device, const struct glsl_program *code);
