@@ -25,7 +25,7 @@ static const struct platform_entry {
     EGLAttrib screen_attribute;
 } platforms[] = {
     {EGL_PLATFORM_SURFACELESS_MESA, NULL, EGL_NONE},
-    {EGL_PLATFORM_DEVICE_EXT, NULL, EGL_NONE},
+    {EGL_PLATFORM_DEVICE_EXT, NULL, EGL_DRM_MASTER_FD_EXT},
 #ifdef VKEGL_HAVE_WAYLAND
     {EGL_PLATFORM_WAYLAND_KHR, &platform_wayland, EGL_NONE},
 #endif
@@ -124,7 +124,10 @@ static bool read_key(EGLenum name, void *native, struct egl_attribs list, struct
     }
     if (name == EGL_PLATFORM_DEVICE_EXT) {
         key->adapter = egl_device_index(native);
-        return key->adapter >= 0 || egl_error(EGL_BAD_PARAMETER, "the native display is no device");
+        if (key->adapter < 0)
+            return egl_error(EGL_BAD_PARAMETER, "the native display is no device");
+        return key->screen < 0 || egl_device_has_nodes(key->adapter) ||
+               egl_error(EGL_BAD_ATTRIBUTE, "EGL_DRM_MASTER_FD_EXT is for a device with a DRM node");
     }
     if (native && (name == EGL_PLATFORM_SURFACELESS_MESA || name == EGL_PLATFORM_ANDROID_KHR))
         return egl_error(EGL_BAD_PARAMETER, "the platform has only the default display");

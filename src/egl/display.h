@@ -32,7 +32,7 @@ struct egl_session {
 struct egl_display_key {
     const struct platform *platform; /* or NULL */
     void *native;
-    int screen;        /* -1 for the default */
+    int screen;        /* -1 for the default. Of a device, its EGL_DRM_MASTER_FD_EXT, which is never used */
     int adapter;       /* -1 for the default */
     bool or_offscreen; /* do without the window system if it cannot be reached */
 };
@@ -74,3 +74,5 @@ static inline bool egl_check_device(const struct egl_session *session)
 
 /* The index of the adapter that an EGLDeviceEXT stands for; -1, with no error set, if it is none. */
 int egl_device_index(EGLDeviceEXT device);
+/* Whether the device of that index has EGL_EXT_device_drm. */
+bool egl_device_has_nodes(int index);

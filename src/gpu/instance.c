@@ -23,6 +23,7 @@ static struct lock lock; /* guards these */
 static struct gpu_instance shared;
 static uint32_t users;
 static bool loaded;
+static THREAD_LOCAL bool in_driver; /* this thread holds the lock */
 
 void gpu_fail(struct gpu_failure *failure, const char *format, ...)
 {
@@ -101,6 +102,26 @@ static VkResult identify_driver(struct gpu_adapter *adapter)
     return VK_SUCCESS;
 }
 
+static VkResult find_nodes(struct gpu_adapter *adapter)
+{
+    bool tells = false;
+    VkResult result =
+        gpu_find_extensions(adapter->handle, &(const char *){"VK_EXT_physical_device_drm"}, 1, &tells);
+    if (!tells)
+        return result;
+    VkPhysicalDeviceDrmPropertiesEXT drm = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRM_PROPERTIES_EXT};
+    VkPhysicalDeviceProperties2 all = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2,
+                                       .pNext = &drm};
+    vkGetPhysicalDeviceProperties2(adapter->handle, &all);
+    if (drm.hasPrimary)
+        adapter->primary_node =
+            gpu_find_drm_node("card", (unsigned)drm.primaryMajor, (unsigned)drm.primaryMinor);
+    if (drm.hasRender)
+        adapter->render_node =
+            gpu_find_drm_node("renderD", (unsigned)drm.renderMajor, (unsigned)drm.renderMinor);
+    return VK_SUCCESS;
+}
+
 static bool describe_adapter(VkPhysicalDevice handle, struct gpu_adapter *adapter)
 {
     *adapter = (struct gpu_adapter){.handle = handle};
@@ -149,6 +170,8 @@ static VkResult find_adapters(struct gpu_instance *instance, char too_old[VK_MAX
             continue;
         }
         result = identify_driver(&adapter);
+        if (result == VK_SUCCESS)
+            result = find_nodes(&adapter);
         if (result != VK_SUCCESS) {
             instance->adapter_count = 0;
             break;
@@ -195,8 +218,14 @@ static bool open_instance(struct gpu_instance *instance, struct gpu_failure *fai
 struct gpu_instance *gpu_instance_acquire(struct gpu_failure *failure)
 {
     failure->no_memory = false;
+    if (in_driver) {
+        gpu_fail(failure, "The call comes from the Vulkan driver that vkegl is starting or stopping.");
+        return NULL;
+    }
     lock_acquire(&lock);
+    in_driver = true;
     bool open = users || open_instance(&shared, failure);
+    in_driver = false;
     users += open;
     lock_release(&lock);
     return open ? &shared : NULL;
@@ -205,8 +234,10 @@ struct gpu_instance *gpu_instance_acquire(struct gpu_failure *failure)
 void gpu_instance_release(struct gpu_instance *instance)
 {
     lock_acquire(&lock);
+    in_driver = true;
     if (instance && --users == 0)
         vkDestroyInstance(instance->handle, NULL);
+    in_driver = false;
     lock_release(&lock);
 }
 
@@ -237,4 +268,14 @@ const struct gpu_adapter *gpu_default_adapter(const struct gpu_instance *instanc
     gpu_fail(failure, "VKEGL_DEVICE=%.200s names none of the %u Vulkan devices; vkegl-info lists them.",
              wanted, instance->adapter_count);
     return NULL;
+}
+
+const struct gpu_adapter *gpu_adapter_for_node(const struct gpu_instance *instance, dev_t number,
+                                               struct gpu_failure *failure)
+{
+    for (uint32_t i = 0; i < instance->adapter_count; i++) {
+        if (gpu_adapter_has_node(&instance->adapters[i], number) && !env_get("VKEGL_DEVICE"))
+            return &instance->adapters[i];
+    }
+    return gpu_default_adapter(instance, failure);
 }

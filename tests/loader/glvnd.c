@@ -14,7 +14,10 @@ static EGLDisplay open_other_display(void)
     EGLint count = 0;
     assert_egl_ok(PROC(eglQueryDevicesEXT)(COUNT_OF(devices), devices, &count));
     for (EGLint i = 0; i < count; i++) {
-        if (strstr(PROC(eglQueryDeviceStringEXT)(devices[i], EGL_EXTENSIONS), "EGL_MESA_device_software"))
+        const char *extensions = PROC(eglQueryDeviceStringEXT)(devices[i], EGL_EXTENSIONS);
+        bool ours = strstr(extensions, "EGL_EXT_device_query_name") &&
+                    strcmp(PROC(eglQueryDeviceStringEXT)(devices[i], EGL_VENDOR), "vkegl") == 0;
+        if (!ours && strstr(extensions, "EGL_MESA_device_software"))
             return eglGetPlatformDisplay(EGL_PLATFORM_DEVICE_EXT, devices[i], NULL);
     }
     FAIL("Mesa's software device is not among the %d", count);
