@@ -10,9 +10,6 @@
 #define CLASS_COUNT ((LARGEST_LOG - SMALLEST_LOG) * 4 + 1)
 #define MAX_CACHED_BYTES (64u << 20)
 #define BOOKKEEPING_BYTES 512
-/* The longest stride that every device allows. A smaller buffer needs only its own size as slack, since two
- * vertices make it longer than their stride. */
-#define MOST_SLACK 2048
 
 struct gpu_buffer_cache {
     struct lock lock;
@@ -33,9 +30,10 @@ static uint32_t size_class(VkDeviceSize *size)
     return (log - SMALLEST_LOG) * 4 + quarters - 4;
 }
 
-static void destroy_buffer(struct gpu_buffer *buffer)
+void gpu_buffer_destroy(struct gpu_resource *resource)
 {
-    struct gpu_device *device = buffer->resource.device;
+    struct gpu_buffer *buffer = (struct gpu_buffer *)resource;
+    struct gpu_device *device = resource->device;
     device->vk.vkDestroyBuffer(device->handle, buffer->handle, NULL);
     gpu_free(device, &buffer->allocation);
     free(buffer);
@@ -48,7 +46,7 @@ static void empty_cache(struct gpu_buffer_cache *cache)
         while (*list) {
             struct gpu_resource *resource = *list;
             *list = resource->next;
-            destroy_buffer((struct gpu_buffer *)resource);
+            gpu_buffer_destroy(resource);
         }
     }
     cache->bytes = 0;
@@ -60,7 +58,7 @@ static void recycle_buffer(struct gpu_resource *resource)
     struct gpu_buffer_cache *cache = resource->device->buffers;
     uint32_t class = size_class(&buffer->size);
     if (class == CLASS_COUNT || buffer->named) {
-        destroy_buffer(buffer);
+        gpu_buffer_destroy(resource);
         return;
     }
     lock_acquire(&cache->lock);
@@ -72,6 +70,14 @@ static void recycle_buffer(struct gpu_resource *resource)
     lock_release(&cache->lock);
 }
 
+VkBufferUsageFlags gpu_buffer_usage(const struct gpu_device *device)
+{
+    return VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT |
+           VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT |
+           VK_BUFFER_USAGE_INDEX_BUFFER_BIT | VK_BUFFER_USAGE_VERTEX_BUFFER_BIT |
+           (device->has.transform_feedback ? VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT : 0);
+}
+
 static NOINLINE struct gpu_buffer *make_buffer(struct gpu_device *device, VkDeviceSize size,
                                                enum gpu_memory_use use)
 {
@@ -79,25 +85,21 @@ static NOINLINE struct gpu_buffer *make_buffer(struct gpu_device *device, VkDevi
     if (!buffer)
         return NULL;
     /* A round total leaves the driver no reason to bind more memory than gpu_clear_buffer can reach. */
-    VkDeviceSize total = align_up(size + MIN(size, MOST_SLACK), BIT(SMALLEST_LOG));
+    VkDeviceSize total = align_up(size + MIN(size, GPU_MOST_SLACK), BIT(SMALLEST_LOG));
     *buffer = (struct gpu_buffer){
         .resource.device = device, .size = size, .slack = (uint32_t)(total - size), .use = use};
     VkBufferCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
         .size = total,
-        .usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT |
-                 VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT |
-                 VK_BUFFER_USAGE_INDEX_BUFFER_BIT | VK_BUFFER_USAGE_VERTEX_BUFFER_BIT,
+        .usage = gpu_buffer_usage(device),
     };
-    if (device->has.transform_feedback)
-        info.usage |= VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT;
     if (GPU_CREATE(device, Buffer, &info, &buffer->handle) &&
         gpu_allocate_for_buffer(device, buffer->handle, use, &buffer->allocation)) {
         buffer->data = buffer->allocation.mapped;
         buffer->clean_from = total;
         return buffer;
     }
-    destroy_buffer(buffer);
+    gpu_buffer_destroy(&buffer->resource);
     return NULL;
 }
 

@@ -6,6 +6,10 @@
 #include "gpu/memory.h"
 #include "gpu/resource.h"
 
+/* The longest stride that every device allows. A smaller buffer needs only its own size as slack, since two
+ * vertices make it longer than their stride. */
+#define GPU_MOST_SLACK 2048
+
 struct gpu_buffer {
     struct gpu_resource resource;
     VkBuffer handle;
@@ -23,6 +27,7 @@ struct gpu_buffer {
     uint64_t written;
     struct gpu_buffer_history history; /* in the queue, whose lock guards it */
     bool named;                        /* for debuggers, so it is not handed out again */
+    bool imported;                     /* its memory is another's too: see opaque.h */
 };
 
 /* Whether `data` lacks something that the GPU has been told to write. */
@@ -76,5 +81,8 @@ struct gpu_range {
 
 /* Thread safe. Cheap enough to call for each draw, because freed buffers are recycled. */
 struct gpu_buffer *gpu_buffer_create(struct gpu_device *device, VkDeviceSize size, enum gpu_memory_use use);
+/* For those who make one on other memory. */
+VkBufferUsageFlags gpu_buffer_usage(const struct gpu_device *device);
+void gpu_buffer_destroy(struct gpu_resource *resource);
 /* Zeroes a mapped buffer from an offset to the end of its memory, all of which robust access may read. */
 bool gpu_buffer_clear(struct gpu_buffer *buffer, VkDeviceSize offset);

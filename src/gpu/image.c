@@ -133,7 +133,7 @@ void gpu_image_assume(struct gpu_image *image, enum gpu_access access)
 
 void gpu_view_forget(const struct gpu_view *view, VkImageAspectFlags aspects)
 {
-    if (view->image->info.depth == 1 && !view->image->foreign)
+    if (view->image->info.depth == 1 && !view->image->foreign && !view->image->imported)
         atomic_fetch_and_explicit(&view->image->defined, ~gpu_contents_mask(BIT(view->info.level), aspects),
                                   memory_order_relaxed);
 }

@@ -48,7 +48,9 @@ struct gpu_image {
     VkImageUsageFlags usage;
     VkImageAspectFlags aspects;
     struct gpu_allocation allocation;
-    bool borrowed;       /* the VkImage is somebody else's */
+    bool borrowed; /* the VkImage is somebody else's */
+    /* Its memory is another's too, and the program says when it changes hands: see opaque.h. */
+    bool imported;
     bool drawn_in_parts; /* set before its first use: passes on it may leave most of it alone; see area.h */
     /* Others use its memory without telling. So each batch takes it from them and gives it back, and nothing
      * is assumed of its contents in between. */
@@ -112,6 +114,12 @@ static inline bool gpu_image_is_read_only(const struct gpu_image *image)
     return image->usage == VK_IMAGE_USAGE_SAMPLED_BIT;
 }
 
+/* Whether it is a 3D image whose slices can be neither drawn to nor sampled as 2D views. */
+static inline bool gpu_image_is_solid(const struct gpu_image *image)
+{
+    return image->imported && image->info.type == GPU_IMAGE_3D;
+}
+
 /* Two threads that write an image at once have no order anyway, so one count for both will do. */
 static inline void gpu_image_changed(struct gpu_image *image)
 {
@@ -132,7 +140,8 @@ static inline bool gpu_view_is_defined(const struct gpu_view *view, VkImageAspec
            gpu_contents_mask(BIT(view->info.level), aspects);
 }
 
-/* The record is by level, so nothing is forgotten of an image with several layers, nor of a foreign one. */
+/* The record is by level, so nothing is forgotten of an image with several layers, nor of one that others
+ * write. */
 void gpu_view_forget(const struct gpu_view *view, VkImageAspectFlags aspects);
 
 static inline bool gpu_slice_equal(struct gpu_slice a, struct gpu_slice b)

@@ -337,38 +337,47 @@ bool gpu_allocate_for_image(struct gpu_device *device, VkImage image, enum gpu_m
                "vkBindImageMemory");
 }
 
-/* One type only is tried, since a failed import need not be a matter of room. */
-static uint32_t type_for_sharing(const VkPhysicalDeviceMemoryProperties *properties, uint32_t allowed)
+uint32_t gpu_type_for_sharing(const struct gpu_device *device, uint32_t allowed)
 {
     FOR_EACH_BIT(type, allowed) {
-        if (grants(properties->memoryTypes[type].propertyFlags, (struct wish){LOCAL, APERTURE}))
+        if (grants(device->memory->properties.memoryTypes[type].propertyFlags,
+                   (struct wish){LOCAL, APERTURE}))
             return type;
     }
     return (uint32_t)__builtin_ctz(allowed);
 }
 
-VkResult gpu_allocate_shared(struct gpu_device *device, VkImage image, const VkMemoryRequirements *needed,
-                             const void *sharing, struct gpu_allocation *allocation)
+VkResult gpu_allocate_block(struct gpu_device *device, const VkMemoryAllocateInfo *info,
+                            struct gpu_allocation *allocation)
 {
-    struct gpu_memory *memory = device->memory;
     struct gpu_block *block = calloc(1, sizeof(*block));
     if (!block)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    VkMemoryDedicatedAllocateInfo object = {VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO, sharing,
-                                            .image = image};
-    VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, &object, needed->size,
-                                 type_for_sharing(&memory->properties, needed->memoryTypeBits)};
     VkDeviceMemory handle = VK_NULL_HANDLE;
-    VkResult result = memory->block_count++ < device->limits->maxMemoryAllocationCount
-                          ? device->vk.vkAllocateMemory(device->handle, &info, NULL, &handle)
+    VkResult result = device->memory->block_count++ < device->limits->maxMemoryAllocationCount
+                          ? device->vk.vkAllocateMemory(device->handle, info, NULL, &handle)
                           : VK_ERROR_TOO_MANY_OBJECTS;
     if (!gpu_check(device, result, "vkAllocateMemory")) {
         destroy_block(device, block);
         return result;
     }
     block->memory = handle;
-    *allocation = (struct gpu_allocation){block, handle, .size = needed->size};
-    result = device->vk.vkBindImageMemory(device->handle, image, handle, 0);
+    *allocation = (struct gpu_allocation){block, handle, .size = info->allocationSize};
+    return result;
+}
+
+/* One type only is tried, since a failed import need not be a matter of room. */
+VkResult gpu_allocate_shared(struct gpu_device *device, VkImage image, const VkMemoryRequirements *needed,
+                             const void *sharing, struct gpu_allocation *allocation)
+{
+    VkMemoryDedicatedAllocateInfo object = {VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO, sharing,
+                                            .image = image};
+    VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, &object, needed->size,
+                                 gpu_type_for_sharing(device, needed->memoryTypeBits)};
+    VkResult result = gpu_allocate_block(device, &info, allocation);
+    if (result != VK_SUCCESS)
+        return result;
+    result = device->vk.vkBindImageMemory(device->handle, image, allocation->memory, 0);
     gpu_check(device, result, "vkBindImageMemory");
     return result;
 }

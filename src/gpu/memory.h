@@ -34,6 +34,10 @@ bool gpu_allocate_for_image(struct gpu_device *device, VkImage image, enum gpu_m
  * imports or makes exportable. Whatever is imported has been taken over if the allocation has `memory`. */
 VkResult gpu_allocate_shared(struct gpu_device *device, VkImage image, const VkMemoryRequirements *needed,
                              const void *sharing, struct gpu_allocation *allocation);
+/* Its two steps, for memory that the caller binds. The first gives the best of a mask of types. */
+uint32_t gpu_type_for_sharing(const struct gpu_device *device, uint32_t allowed);
+VkResult gpu_allocate_block(struct gpu_device *device, const VkMemoryAllocateInfo *info,
+                            struct gpu_allocation *allocation);
 /* Accepts a zeroed allocation. */
 void gpu_free(struct gpu_device *device, struct gpu_allocation *allocation);
 
