@@ -31,7 +31,7 @@ CORE_VERSIONS = {
 REQUIRED_IN_ES1 = "glPointSizePointerOES"
 VENDOR_SUFFIX = re.compile(r"(OES|EXT|KHR|ANGLE|APPLE|NV|AMD|ARM|IMG|QCOM|OVR|MESA|INTEL)$")
 # Some extensions list functions for one-dimensional textures and direct state access, which ES lacks.
-DESKTOP_ONLY = re.compile(r"1DEXT$|TextureStorage")
+DESKTOP_ONLY = re.compile(r"1DEXT$|TextureStorage|NamedBuffer")
 # KHR_robustness: what still answers once a context is lost.
 AFTER_RESET = re.compile(r"gles_Get(Error|GraphicsResetStatus|Synciv|QueryObjectuiv)$")
 NAME_LISTS = ["DISTINCT", "OVERRIDE", "UNSUFFIXED"]

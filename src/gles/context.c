@@ -83,6 +83,8 @@ static void free_shared_objects(struct gles_context *ctx)
     gles_names_free(ctx, &share->samplers);
     gles_names_free(ctx, &share->buffers);
     gles_names_free(ctx, &share->syncs);
+    gles_names_free(ctx, &share->memory_objects);
+    gles_names_free(ctx, &share->semaphores);
 }
 
 void gles_context_drain(struct gles_context *ctx)
@@ -161,6 +163,7 @@ uint64_t gles_context_flush(struct gles_context *ctx)
 {
     gles_enter(ctx);
     uint64_t serial = gpu_flush(&ctx->stream);
+    gles_expire_imported_buffers(ctx);
     gles_leave(ctx);
     return serial;
 }
@@ -169,6 +172,7 @@ struct gpu_fence *gles_context_fence(struct gles_context *ctx)
 {
     gles_enter(ctx);
     struct gpu_fence *fence = gpu_fence_create(&ctx->stream);
+    gles_expire_imported_buffers(ctx);
     gles_leave(ctx);
     return fence;
 }
@@ -177,6 +181,7 @@ struct gpu_native_fence *gles_context_native_fence(struct gles_context *ctx)
 {
     gles_enter(ctx);
     struct gpu_native_fence *fence = gpu_native_fence_create(&ctx->stream);
+    gles_expire_imported_buffers(ctx);
     gles_leave(ctx);
     return fence;
 }
@@ -198,4 +203,5 @@ void gles_Flush(struct gles_context *ctx)
 void gles_Finish(struct gles_context *ctx)
 {
     gpu_finish(&ctx->stream);
+    gles_expire_imported_buffers(ctx);
 }

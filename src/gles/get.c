@@ -7,6 +7,7 @@
 #include "gles/image/interface.h"
 #include "gles/query/query.h"
 #include "gles/state.h"
+#include "gpu/opaque.h"
 
 #include <string.h>
 
@@ -36,6 +37,21 @@ static bool set_floats(struct gles_value *value, enum gles_value_type type, uint
     value->type = type;
     value->count = count;
     memcpy(value->floats, floats, count * sizeof(*floats));
+    return true;
+}
+
+static bool has_uuids(const struct gles_context *ctx)
+{
+    return gles_has(ctx, EXT_memory_object) || gles_has(ctx, EXT_semaphore);
+}
+
+static bool set_uuid(const struct gles_context *ctx, struct gles_value *value, GLenum name)
+{
+    struct gpu_uuids uuids = gpu_find_uuids(ctx->device);
+    value->type = GLES_VALUE_INTEGER;
+    value->count = GL_UUID_SIZE_EXT;
+    for (uint32_t i = 0; i < value->count; i++)
+        value->integers[i] = name == GL_DEVICE_UUID_EXT ? uuids.device[i] : uuids.driver[i];
     return true;
 }
 
@@ -115,8 +131,12 @@ void gles_GetFloatv(struct gles_context *ctx, GLenum name, GLfloat *out)
         gles_value_to_floats(&value, out);
 }
 
-static bool get_indexed_state(struct gles_context *ctx, GLenum name, GLuint index, GLint64 *out)
+static bool get_indexed_state(struct gles_context *ctx, GLenum name, GLuint index, struct gles_value *value)
 {
+    if (has_uuids(ctx) &&
+        (name == GL_NUM_DEVICE_UUIDS_EXT || name == GL_DEVICE_UUID_EXT || name == GL_DRIVER_UUID_EXT))
+        return index ? gles_error(ctx, GL_INVALID_VALUE, "the index, %u, is not below 1", index)
+                     : get_state(ctx, name, value);
     const struct {
         GLenum binding, start, size;
         const struct gles_buffer_range *ranges;
@@ -127,7 +147,7 @@ static bool get_indexed_state(struct gles_context *ctx, GLenum name, GLuint inde
         {GL_TRANSFORM_FEEDBACK_BUFFER_BINDING, GL_TRANSFORM_FEEDBACK_BUFFER_START,
          GL_TRANSFORM_FEEDBACK_BUFFER_SIZE, ctx->feedback->ranges, GLES_MAX_FEEDBACK_BUFFERS},
     };
-    for (size_t i = 0; i < COUNT_OF(targets); i++) {
+    for (size_t i = 0; gles_is_es3(ctx) && i < COUNT_OF(targets); i++) {
         if (name != targets[i].binding && name != targets[i].start && name != targets[i].size)
             continue;
         if (index >= targets[i].count)
@@ -135,22 +155,42 @@ static bool get_indexed_state(struct gles_context *ctx, GLenum name, GLuint inde
                               targets[i].count);
         const struct gles_buffer_range *range = &targets[i].ranges[index];
         if (name == targets[i].binding)
-            *out = gles_name_of(range->buffer);
-        else
-            *out = name == targets[i].start ? range->offset : range->size;
-        return true;
+            return set_integer(value, GLES_VALUE_INTEGER, gles_name_of(range->buffer));
+        return set_integer(value, GLES_VALUE_INTEGER, name == targets[i].start ? range->offset : range->size);
     }
     return gles_bad_enum(ctx, "name of an indexed state", name);
 }
 
 void gles_GetIntegeri_v(struct gles_context *ctx, GLenum name, GLuint index, GLint *out)
 {
-    GLint64 integer = 0;
-    if (get_indexed_state(ctx, name, index, &integer))
-        *out = (GLint)MIN(integer, INT32_MAX);
+    struct gles_value value;
+    if (get_indexed_state(ctx, name, index, &value))
+        gles_value_to_integers(&value, out);
 }
 
 void gles_GetInteger64i_v(struct gles_context *ctx, GLenum name, GLuint index, GLint64 *out)
 {
-    get_indexed_state(ctx, name, index, out);
+    struct gles_value value;
+    if (get_indexed_state(ctx, name, index, &value))
+        gles_value_to_long_integers(&value, out);
+}
+
+static bool check_byte_queries(struct gles_context *ctx)
+{
+    return has_uuids(ctx) || gles_error(ctx, GL_INVALID_OPERATION,
+                                        "the context lacks GL_EXT_memory_object and GL_EXT_semaphore");
+}
+
+void gles_GetUnsignedBytev(struct gles_context *ctx, GLenum name, GLubyte *out)
+{
+    struct gles_value value;
+    if (check_byte_queries(ctx) && get_state(ctx, name, &value))
+        gles_value_to_bytes(&value, out);
+}
+
+void gles_GetUnsignedBytei_v(struct gles_context *ctx, GLenum name, GLuint index, GLubyte *out)
+{
+    struct gles_value value;
+    if (check_byte_queries(ctx) && get_indexed_state(ctx, name, index, &value))
+        gles_value_to_bytes(&value, out);
 }

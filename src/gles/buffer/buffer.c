@@ -42,6 +42,8 @@ static void destroy_buffer(struct gles_context *ctx, struct gles_object *object)
     struct gles_buffer *buffer = (struct gles_buffer *)object;
     gles_buffer_unmap(ctx, buffer);
     gles_drop_conversions(ctx, buffer);
+    if (gles_buffer_is_imported(buffer))
+        gles_buffer_drop_import(ctx, buffer);
     gpu_unref(buffer->storage);
     free(buffer);
 }

@@ -23,6 +23,10 @@ struct gles_buffer {
     uint32_t credit;        /* what draws have converted since the last change, less what was kept */
     bool must_earn;         /* a conversion has been dropped or has failed */
 
+    /* Only if it is imported. It cannot move to where the CPU reads, so it keeps a copy however large. */
+    struct gpu_buffer *snapshot; /* holds a reference; NULL unless the CPU has needed these contents */
+    struct gles_buffer *next_imported;
+
     void *map_pointer; /* NULL unless mapped */
     GLintptr map_offset;
     GLsizeiptr map_length;
@@ -30,6 +34,16 @@ struct gles_buffer {
     /* Where `map_pointer` lies; unless that is `storage`, it holds a reference and a flush copies it in. */
     struct gpu_span map_span;
 };
+
+/* Whether its storage lies in a memory object. That is never replaced, and the CPU never touches it. */
+static inline bool gles_buffer_is_imported(const struct gles_buffer *buffer)
+{
+    return buffer->storage && buffer->storage->imported;
+}
+
+/* Drops what the CPU has copied or converted of all such buffers. Call it wherever the program may let the
+ * other users of the memory write, or learn that they have: at a semaphore, a fence or a finish. */
+void gles_expire_imported_buffers(struct gles_context *ctx);
 
 void gles_buffers_deinit(struct gles_context *ctx);
 

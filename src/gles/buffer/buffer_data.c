@@ -1,4 +1,5 @@
 /* The calls that specify, copy and map the contents of buffers. */
+#include "gles/buffer/memory_object.h"
 #include "gles/buffer/storage.h"
 #include "gles/entry_points.h"
 
@@ -42,21 +43,41 @@ static bool check_unmapped(struct gles_context *ctx, const struct gles_buffer *b
            gles_error(ctx, GL_INVALID_OPERATION, "buffer %u is mapped", gles_name_of(buffer));
 }
 
+/* Such a buffer can be neither respecified nor mapped. */
+static bool check_not_imported(struct gles_context *ctx, const struct gles_buffer *buffer)
+{
+    return !gles_buffer_is_imported(buffer) ||
+           gles_error(ctx, GL_INVALID_OPERATION, "buffer %u lies in a memory object", gles_name_of(buffer));
+}
+
 void gles_BufferData(struct gles_context *ctx, GLenum target, GLsizeiptr size, const void *data, GLenum usage)
 {
     if (!(is_usage(ctx, usage) || gles_bad_enum(ctx, "usage", usage)) ||
         !(size >= 0 || gles_negative(ctx, "size", size)))
         return;
     struct gles_buffer *buffer = gles_bound_buffer(ctx, target);
-    if (!buffer)
+    if (!buffer || !check_not_imported(ctx, buffer))
         return;
     if (!gles_buffer_allocate(ctx, buffer, target, size, usage)) {
         gles_error(ctx, GL_OUT_OF_MEMORY, "there is no memory for %lld bytes", (long long)size);
         return;
     }
     gles_buffer_unmap(ctx, buffer);
-    if (data)
+    if (data && !gles_buffer_is_imported(buffer)) /* as another thread may have made it */
         gles_buffer_write(ctx, buffer, 0, size, data);
+}
+
+void gles_BufferStorageMem(struct gles_context *ctx, GLenum target, GLsizeiptr size, GLuint object,
+                           GLuint64 offset)
+{
+    struct gles_buffer *buffer = gles_bound_buffer(ctx, target);
+    const struct gpu_opaque_memory *memory = buffer ? gles_find_memory(ctx, object) : NULL;
+    struct gpu_buffer *storage = NULL;
+    if (memory &&
+        (size > 0 || gles_error(ctx, GL_INVALID_VALUE, "the size, %lld, is not above 0", (long long)size)) &&
+        check_not_imported(ctx, buffer) &&
+        gles_check_bound(ctx, gpu_import_opaque_buffer(ctx->device, memory, offset, size, &storage)))
+        gles_buffer_import(ctx, buffer, storage, size);
 }
 
 void gles_BufferSubData(struct gles_context *ctx, GLenum target, GLintptr offset, GLsizeiptr size,
@@ -126,7 +147,8 @@ static bool map_in_place(struct gles_context *ctx, struct gles_buffer *buffer, G
 static bool check_still_mappable(struct gles_context *ctx, const struct gles_buffer *buffer, GLintptr offset,
                                  GLsizeiptr length)
 {
-    return check_range(ctx, offset, length, buffer->size, "buffer") && check_unmapped(ctx, buffer);
+    return check_range(ctx, offset, length, buffer->size, "buffer") && check_unmapped(ctx, buffer) &&
+           check_not_imported(ctx, buffer);
 }
 
 /* Other memory for a mapping, with a reference. Its buffer is NULL when memory runs out. May unlock. */
@@ -203,7 +225,7 @@ void *gles_MapBufferRange(struct gles_context *ctx, GLenum target, GLintptr offs
     else if (!is_access(access))
         gles_error(ctx, GL_INVALID_OPERATION,
                    "the access, 0x%x, neither reads nor writes, or has bits that only a write may", access);
-    else if (check_unmapped(ctx, buffer))
+    else if (check_unmapped(ctx, buffer) && check_not_imported(ctx, buffer))
         return map(ctx, buffer, offset, length, access);
     return NULL;
 }

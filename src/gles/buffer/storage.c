@@ -2,7 +2,8 @@
  *
  * A write never waits for the GPU: it goes straight to bytes that no recorded work needs, or to new storage,
  * or through a copy that takes its place in the order of the work. A read is only ever from memory that the
- * CPU caches; the GPU copies any other storage there first. */
+ * CPU caches; the GPU copies any other storage there first. Imported storage stays where it is, so only the
+ * GPU reaches it. */
 #include "gles/buffer/storage.h"
 #include "gles/buffer/conversion.h"
 #include "gpu/transfer.h"
@@ -26,6 +27,10 @@ static void note_change(struct gles_context *ctx, struct gles_buffer *buffer)
     buffer->credit = 0;
     if (UNLIKELY(buffer->conversions.count))
         gles_drop_conversions(ctx, buffer);
+    if (UNLIKELY(buffer->snapshot)) {
+        gpu_unref(buffer->snapshot);
+        buffer->snapshot = NULL;
+    }
 }
 
 void gles_buffer_define(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset,
@@ -91,6 +96,7 @@ static struct gpu_buffer *create_successor(struct gles_context *ctx, const struc
 /* Takes over the reference to the storage, which may be NULL. */
 static void set_storage(struct gles_context *ctx, struct gles_buffer *buffer, struct gpu_buffer *storage)
 {
+    ASSERT(!gles_buffer_is_imported(buffer));
     if (buffer->map_span.buffer != buffer->storage) /* else the mapping takes over its reference */
         gpu_unref(buffer->storage);
     buffer->storage = storage;
@@ -121,6 +127,11 @@ bool gles_buffer_allocate(struct gles_context *ctx, struct gles_buffer *buffer, 
             storage = gles_create_storage(ctx, size, memory_for(buffer, target, size, usage));
         if (size && !storage)
             return false;
+        /* Another thread has made it immutable meanwhile, so this call counts as the earlier. */
+        if (gles_buffer_is_imported(buffer)) {
+            gpu_unref(storage);
+            return true;
+        }
         set_storage(ctx, buffer, storage);
     }
     buffer->size = size;
@@ -139,6 +150,34 @@ bool gles_buffer_discard(struct gles_context *ctx, struct gles_buffer *buffer)
     }
     undefine(ctx, buffer);
     return true;
+}
+
+void gles_buffer_import(struct gles_context *ctx, struct gles_buffer *buffer, struct gpu_buffer *storage,
+                        GLsizeiptr size)
+{
+    gles_buffer_unmap(ctx, buffer);
+    set_storage(ctx, buffer, storage);
+    buffer->size = size;
+    buffer->usage = GL_DYNAMIC_DRAW;
+    undefine(ctx, buffer);
+    gles_buffer_define(ctx, buffer, 0, size);
+    buffer->next_imported = ctx->share->imported_buffers;
+    ctx->share->imported_buffers = buffer;
+}
+
+void gles_buffer_drop_import(struct gles_context *ctx, struct gles_buffer *buffer)
+{
+    struct gles_buffer **link = &ctx->share->imported_buffers;
+    while (*link != buffer)
+        link = &(*link)->next_imported;
+    *link = buffer->next_imported;
+    gpu_unref(buffer->snapshot);
+}
+
+void gles_expire_imported_buffers(struct gles_context *ctx)
+{
+    for (struct gles_buffer *buffer = ctx->share->imported_buffers; buffer; buffer = buffer->next_imported)
+        note_change(ctx, buffer);
 }
 
 /* What lies beyond a buffer's size may have been left by anyone. */
@@ -200,6 +239,8 @@ static GLsizeiptr worth_renaming(struct gles_context *ctx, struct gles_buffer *b
 bool gles_buffer_make_writable(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset,
                                GLsizeiptr size, bool replace)
 {
+    if (UNLIKELY(buffer->storage->imported))
+        return false;
     if (gles_buffer_is_defined(buffer, offset, size) && is_busy(buffer)) {
         bool covers = replace && offset <= buffer->defined_start && offset + size >= buffer->defined_end;
         bool renamed = false;
@@ -218,7 +259,7 @@ bool gles_buffer_make_writable(struct gles_context *ctx, struct gles_buffer *buf
  * runs it lacks even the bytes that do not change, which other contexts and unsynchronized maps rely on. */
 static void rename_on_gpu(struct gles_context *ctx, struct gles_buffer *buffer)
 {
-    if (ctx->share->contexts->next || buffer->mapped_unsynchronized ||
+    if (ctx->share->contexts->next || buffer->mapped_unsynchronized || buffer->storage->imported ||
         buffer->size > worth_renaming(ctx, buffer))
         return;
     struct gpu_buffer *storage = create_successor(ctx, buffer, false);
@@ -314,6 +355,8 @@ struct gpu_buffer *gles_buffer_readable(struct gles_context *ctx, struct gles_bu
 {
     if (LIKELY(buffer->storage->allocation.readable))
         return buffer->storage;
+    if (buffer->storage->imported)
+        return buffer->snapshot;
     const struct gles_conversion *copy =
         gles_find_conversion(ctx, buffer, &(struct gles_conversion_key){.kind = GLES_READABLE_COPY});
     return copy ? copy->result : NULL;
@@ -329,6 +372,11 @@ static struct gpu_buffer *download(struct gles_context *ctx, struct gles_buffer 
     struct gpu_buffer *copy = gpu_download_buffer(&ctx->stream, buffer->storage, buffer->size);
     if (!copy)
         return NULL;
+    if (gles_buffer_is_imported(buffer)) {
+        if (version == buffer->version && !buffer->snapshot)
+            buffer->snapshot = gpu_ref(copy);
+        return copy;
+    }
     buffer->cpu_reads |= buffer->downloaded;
     buffer->downloaded = true;
     if (!buffer->cpu_reads) {

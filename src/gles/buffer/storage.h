@@ -20,6 +20,10 @@ bool gles_buffer_allocate(struct gles_context *ctx, struct gles_buffer *buffer, 
                           GLsizeiptr size, GLenum usage);
 /* The same for the size that it has, without unlocking. False if that cannot be done. */
 bool gles_buffer_discard(struct gles_context *ctx, struct gles_buffer *buffer);
+/* Gives the buffer imported storage for good, and takes over the reference. The second is for its end. */
+void gles_buffer_import(struct gles_context *ctx, struct gles_buffer *buffer, struct gpu_buffer *storage,
+                        GLsizeiptr size);
+void gles_buffer_drop_import(struct gles_context *ctx, struct gles_buffer *buffer);
 /* Readies a buffer that another context may have made or written. */
 void gles_buffer_adopt(struct gles_context *ctx, struct gles_buffer *buffer);
 

@@ -100,10 +100,11 @@ struct gles_share {
     /* It favours the thread that has the group's only context current. */
     struct biased_lock lock;
     struct gles_context *contexts; /* linked by `next`; the group goes with the last of them */
-    struct gles_names buffers, textures, samplers, renderbuffers, syncs;
+    struct gles_names buffers, textures, samplers, renderbuffers, syncs, memory_objects, semaphores;
     struct gles_names programs; /* and shaders */
     uint64_t storage_stamp;     /* counts changes to the storage of images that may be attached */
     struct gles_conversions conversions;
+    struct gles_buffer *imported_buffers; /* linked by `next_imported`; no references */
     struct gles_sharer *sharers;
 
     /* Guarded by whoever serializes making and destroying contexts, as is the list that they are in. */

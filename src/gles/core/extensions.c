@@ -1,6 +1,8 @@
 /* Which extensions a context has, and the strings that describe it. */
 #include "gles/core/device.h"
 #include "gles/entry_points.h"
+#include "gpu/opaque.h"
+#include "gpu/semaphore.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -54,6 +56,10 @@ static void choose_extensions(struct gles_context *ctx)
     const bool float_linear = all_have(device, floats, FILTERED);
     const bool float_targets = all_have(device, floats, VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT);
     const bool norm16 = all_have(device, unorms, FILTERED | BLENDED) && all_have(device, snorms, FILTERED);
+    const bool opaque_memory = gpu_imports_opaque_memory(device);
+    const bool opaque_semaphores =
+        device->has.semaphore_fd &&
+        gpu_shares_semaphores(device, VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT);
     const bool s3tc = range_has(device, VK_FORMAT_BC1_RGB_UNORM_BLOCK, VK_FORMAT_BC3_SRGB_BLOCK, FILTERED);
     const bool timestamps = device->has.timestamps;
 

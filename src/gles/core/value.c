@@ -25,6 +25,14 @@ void gles_value_to_booleans(const struct gles_value *value, GLboolean *out)
         out[i] = holds_floats(value) ? value->floats[i] != 0 : value->integers[i] != 0;
 }
 
+void gles_value_to_bytes(const struct gles_value *value, GLubyte *out)
+{
+    for (uint32_t i = 0; i < value->count; i++) {
+        GLint64 integer = integer_at(value, i);
+        out[i] = (GLubyte)CLAMP(integer, 0, UINT8_MAX);
+    }
+}
+
 void gles_value_to_integers(const struct gles_value *value, GLint *out)
 {
     for (uint32_t i = 0; i < value->count; i++) {

@@ -22,6 +22,7 @@ struct gles_value {
 };
 
 void gles_value_to_booleans(const struct gles_value *value, GLboolean *out);
+void gles_value_to_bytes(const struct gles_value *value, GLubyte *out);
 void gles_value_to_integers(const struct gles_value *value, GLint *out);
 void gles_value_to_floats(const struct gles_value *value, GLfloat *out);
 void gles_value_to_long_integers(const struct gles_value *value, GLint64 *out);

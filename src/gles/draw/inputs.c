@@ -53,8 +53,10 @@ static bool has_divisor(const struct gpu_device *device, const struct gles_attri
 static bool has_last_stride(const struct gles_attribute *attribute)
 {
     const struct gpu_buffer *storage = attribute->buffer->storage;
+    uint64_t total = storage->size + storage->slack;
     return LIKELY(attribute->stride <= storage->slack) ||
-           attribute->buffer->size + (uint64_t)attribute->stride <= storage->size + storage->slack;
+           attribute->buffer->size + (uint64_t)attribute->stride <= total ||
+           (total - (uintptr_t)attribute->pointer) % attribute->stride < attribute->element_size;
 }
 
 static bool can_read_in_place(const struct gpu_device *device, const struct gles_attribute *attribute)

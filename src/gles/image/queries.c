@@ -38,6 +38,11 @@ void gles_GetRenderbufferParameteriv(struct gles_context *ctx, GLenum target, GL
 void gles_GetInternalformativ(struct gles_context *ctx, GLenum target, GLenum internal_format, GLenum name,
                               GLsizei capacity, GLint *out)
 {
+    if ((name == GL_NUM_TILING_TYPES_EXT || name == GL_TILING_TYPES_EXT) &&
+        gles_has(ctx, EXT_memory_object)) {
+        gles_get_tilings(ctx, target, internal_format, name, capacity, out);
+        return;
+    }
     /* The unsized colour formats count as renderable here. */
     bool unsized = internal_format == GL_RGB || internal_format == GL_RGBA;
     const struct gles_format *format = unsized ? gles_unsized_format(internal_format, GL_UNSIGNED_BYTE)

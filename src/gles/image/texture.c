@@ -80,6 +80,7 @@ struct gles_texture *gles_texture_create(struct gles_context *ctx, GLuint name,
     texture->target = target;
     texture->max_level = 1000;
     texture->required_units = 1;
+    texture->tiling = GL_OPTIMAL_TILING_EXT;
     for (int c = 0; c < 4; c++)
         texture->swizzle[c] = GL_RED + c;
     gles_sampler_state_init(&texture->sampler);

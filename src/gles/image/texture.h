@@ -56,7 +56,7 @@ struct gles_texture {
     GLint base_level, max_level, swizzle[4];
     GLint immutable, immutable_levels;
     GLint generate_mipmap, crop[4]; /* of ES 1.1 */
-    GLint required_units;
+    GLint required_units, tiling;
 
     struct gpu_image *chain; /* or NULL */
     uint32_t chain_level;    /* the texture's level that is the chain's first */
@@ -144,6 +144,9 @@ bool gles_texture_define(struct gles_context *ctx, struct gles_texture *texture,
                          uint32_t level, const struct gles_image *shape);
 bool gles_texture_define_all(struct gles_context *ctx, struct gles_texture *texture, uint32_t levels,
                              const struct gles_image *shape);
+/* The same with storage that has been made for it. Takes over the reference. */
+void gles_texture_set_chain(struct gles_context *ctx, struct gles_texture *texture, struct gpu_image *chain,
+                            const struct gles_image *shape);
 /* Call it before overwriting all of an image. Where that would split the open pass, and the texture has no
  * other texels, it takes new storage. */
 void gles_texture_renew(struct gles_context *ctx, struct gles_texture *texture, struct gles_image *image);
@@ -167,6 +170,10 @@ bool gles_check_image_size(struct gles_context *ctx, const struct gles_texture *
 bool gles_check_specifiable(struct gles_context *ctx, const struct gles_texture *texture,
                             const struct gles_format *format);
 
+/* False, with the error set, unless glTexStorage could give the texture that; `shape` is then its level 0. */
+bool gles_check_storage(struct gles_context *ctx, const struct gles_texture *texture, GLsizei levels,
+                        GLenum name, GLsizei width, GLsizei height, GLsizei depth, struct gles_image *shape);
+
 struct gles_region {
     GLint x, y, z;
     GLsizei width, height, depth;
@@ -178,6 +185,10 @@ struct gles_image *gles_sub_image(struct gles_context *ctx, struct gles_texture 
                                   GLint level, const struct gles_region *region);
 /* Call it after writing texels: it generates mipmaps if the texture asks for that. */
 void gles_texture_written(struct gles_context *ctx, struct gles_texture *texture, GLenum target, GLint level);
+
+/* texture_memory.c: the whole of glGetInternalformativ for the two names of tilings. */
+void gles_get_tilings(struct gles_context *ctx, GLenum target, GLenum internal_format, GLenum name,
+                      GLsizei capacity, GLint *out);
 
 /* upload.c: writes pixels, if there are any, to a region inside an image of a bound texture. May unlock. */
 void gles_upload(struct gles_context *ctx, const struct gles_image *image, const struct gles_region *region,

@@ -33,6 +33,21 @@ static bool check_copyable(struct gles_context *ctx, const struct gles_plane *so
                               GLES_NAME(source->format->name), GLES_NAME(format->name));
 }
 
+/* For a slice that cannot be drawn to. Such a texture's levels never move. */
+static void copy_by_stages(struct gles_context *ctx, struct gpu_blit blit, const struct gpu_box *to)
+{
+    struct gpu_box staged = {{.image = gpu_image_like(&ctx->stream, to)}, 0, 0, to->width, to->height, 1};
+    if (!staged.slice.image)
+        return;
+    blit.destination = staged.slice;
+    blit.to = gpu_box_corners(&staged);
+    gpu_ref(to->slice.image);
+    gpu_blit(&ctx->stream, &blit);
+    gpu_copy_image(&ctx->stream, &staged, to->slice, to->x, to->y);
+    gpu_unref(to->slice.image);
+    gpu_unref(staged.slice.image);
+}
+
 /* Copies the rectangle from (x, y) that has the region's size. */
 static void copy(struct gles_context *ctx, const struct gles_plane *source, GLint x, GLint y,
                  const struct gles_image *image, const struct gles_region *region)
@@ -50,6 +65,12 @@ static void copy(struct gles_context *ctx, const struct gles_plane *source, GLin
     for (uint32_t c = 0; c < 2; c++)
         blit.swizzle[c] =
             source_channel(image->format, c) == 3 ? VK_COMPONENT_SWIZZLE_A : VK_COMPONENT_SWIZZLE_IDENTITY;
+    if (gpu_image_is_solid(image->slice.image)) {
+        struct gpu_box to = {image->slice, (uint32_t)to_x, (uint32_t)to_y, box.width, box.height, 1};
+        to.slice.layer += region->z;
+        copy_by_stages(ctx, blit, &to);
+        return;
+    }
     /* The blit may unlock. If another thread then moves the level, the copy follows it. */
     const struct gles_image shape = *image;
     struct gpu_slice written;

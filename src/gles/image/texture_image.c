@@ -342,28 +342,33 @@ void gles_CompressedTexSubImage3D(struct gles_context *ctx, GLenum target, GLint
                          size, data);
 }
 
+bool gles_check_storage(struct gles_context *ctx, const struct gles_texture *texture, GLsizei levels,
+                        GLenum name, GLsizei width, GLsizei height, GLsizei depth, struct gles_image *shape)
+{
+    const struct gles_format *format = gles_find_format(ctx, name);
+    *shape = (struct gles_image){.format = format, .width = width, .height = height, .depth = depth};
+    if (!format || !format->types[0])
+        return gles_bad_enum(ctx, "sized internal format", name);
+    if (levels < 1 || width < 1 || height < 1 || depth < 1)
+        return gles_error(ctx, GL_INVALID_VALUE,
+                          "the levels (%d) and the size (%d x %d x %d) must each be at least 1", levels,
+                          width, height, depth);
+    if (!gles_check_image_size(ctx, texture, 0, width, height, depth, 0))
+        return false;
+    if (!texture->object.name)
+        return gles_error(ctx, GL_INVALID_OPERATION, "no texture is bound to the target");
+    if ((uint32_t)levels > gles_mip_count(texture, shape))
+        return gles_error(ctx, GL_INVALID_OPERATION, "that size has only %u levels, not %d",
+                          gles_mip_count(texture, shape), levels);
+    return gles_check_specifiable(ctx, texture, format);
+}
+
 static void tex_storage(struct gles_context *ctx, struct gles_texture *texture, GLsizei levels, GLenum name,
                         GLsizei width, GLsizei height, GLsizei depth)
 {
-    const struct gles_format *format = gles_find_format(ctx, name);
-    struct gles_image shape = {.format = format, .width = width, .height = height, .depth = depth};
-    if (!texture)
-        return;
-    if (!format || !format->types[0]) {
-        gles_bad_enum(ctx, "sized internal format", name);
-    } else if (levels < 1 || width < 1 || height < 1 || depth < 1) {
-        gles_error(ctx, GL_INVALID_VALUE,
-                   "the levels (%d) and the size (%d x %d x %d) must each be at least 1", levels, width,
-                   height, depth);
-    } else if (!gles_check_image_size(ctx, texture, 0, width, height, depth, 0)) {
-        return;
-    } else if (!texture->object.name) {
-        gles_error(ctx, GL_INVALID_OPERATION, "no texture is bound to the target");
-    } else if ((uint32_t)levels > gles_mip_count(texture, &shape)) {
-        gles_error(ctx, GL_INVALID_OPERATION, "that size has only %u levels, not %d",
-                   gles_mip_count(texture, &shape), levels);
-    } else if (gles_check_specifiable(ctx, texture, format) &&
-               gles_texture_define_all(ctx, texture, levels, &shape)) {
+    struct gles_image shape;
+    if (texture && gles_check_storage(ctx, texture, levels, name, width, height, depth, &shape) &&
+        gles_texture_define_all(ctx, texture, levels, &shape)) {
         texture->immutable = true;
         texture->immutable_levels = levels;
     }

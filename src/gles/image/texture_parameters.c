@@ -61,6 +61,8 @@ static const struct parameter parameters[] = {
     {GL_TEXTURE_SWIZZLE_G, GLES_ES3, ENUM, TEXTURE(swizzle[1]), CHANNELS},
     {GL_TEXTURE_SWIZZLE_B, GLES_ES3, ENUM, TEXTURE(swizzle[2]), CHANNELS},
     {GL_TEXTURE_SWIZZLE_A, GLES_ES3, ENUM, TEXTURE(swizzle[3]), CHANNELS},
+    {GL_TEXTURE_TILING_EXT, GLES_EXT_memory_object, ENUM, TEXTURE(tiling),
+     ONE_OF(GL_OPTIMAL_TILING_EXT, GL_LINEAR_TILING_EXT)},
     {GL_GENERATE_MIPMAP, ES1, BOOLEAN, TEXTURE(generate_mipmap), ANY},
     {GL_TEXTURE_CROP_RECT_OES, ES1, RECTANGLE, TEXTURE(crop), ANY},
     {GL_TEXTURE_IMMUTABLE_FORMAT, GLES_EXT_texture_storage, READ_ONLY, TEXTURE(immutable), ANY},
@@ -154,6 +156,8 @@ static bool check_value(struct gles_context *ctx, const struct parameter *parame
         return gles_error(ctx, GL_INVALID_VALUE, "the anisotropy, %g, is below 1", value->float32[0]);
     if (parameter->name == GL_TEXTURE_BASE_LEVEL && is_external(owner) && number)
         return gles_error(ctx, GL_INVALID_OPERATION, "an external texture has only level 0");
+    if (parameter->name == GL_TEXTURE_TILING_EXT && owner.texture->immutable)
+        return gles_error(ctx, GL_INVALID_OPERATION, "texture %u is immutable", gles_name_of(owner.texture));
     return true;
 }
 

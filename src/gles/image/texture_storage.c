@@ -333,20 +333,25 @@ static void define_in_chain(struct gles_texture *texture, uint32_t face, uint32_
     gles_image_set(gles_texture_image(texture, face, level), &shape);
 }
 
-bool gles_texture_define_all(struct gles_context *ctx, struct gles_texture *texture, uint32_t levels,
-                             const struct gles_image *shape)
+void gles_texture_set_chain(struct gles_context *ctx, struct gles_texture *texture, struct gpu_image *chain,
+                            const struct gles_image *shape)
 {
-    struct gpu_image *chain = create_image(ctx, texture, shape, levels, true);
-    if (!chain)
-        return false;
     gles_texture_empty(ctx, texture);
     texture->chain = chain;
     texture->chain_level = 0;
     for (uint32_t face = 0; face < gles_face_count(texture); face++) {
-        for (uint32_t level = 0; level < levels; level++)
+        for (uint32_t level = 0; level < chain->info.levels; level++)
             define_in_chain(texture, face, level, gles_mip_image(texture, shape, level));
     }
-    return true;
+}
+
+bool gles_texture_define_all(struct gles_context *ctx, struct gles_texture *texture, uint32_t levels,
+                             const struct gles_image *shape)
+{
+    struct gpu_image *chain = create_image(ctx, texture, shape, levels, true);
+    if (chain)
+        gles_texture_set_chain(ctx, texture, chain, shape);
+    return chain;
 }
 
 void gles_texture_renew(struct gles_context *ctx, struct gles_texture *texture, struct gles_image *image)
@@ -407,7 +412,7 @@ bool gles_texture_copy(struct gles_context *ctx, struct gles_texture *texture, u
         for (uint32_t i = 0; i < levels; i++) {
             const struct gpu_image *image = gles_texture_image(texture, face, first + i)->slice.image;
             version += image->version;
-            foreign |= image->foreign;
+            foreign |= image->foreign || image->imported;
         }
     }
     if (levels == texture->copy.levels && version == texture->copy.version && !foreign)

@@ -1,5 +1,5 @@
 /* Fence syncs. A handle is a name, so a stale one is harmless. */
-#include "gles/core/context.h"
+#include "gles/buffer/buffer.h"
 #include "gles/entry_points.h"
 #include "gpu/fence.h"
 
@@ -66,6 +66,7 @@ GLsync gles_FenceSync(struct gles_context *ctx, GLenum condition, GLbitfield fla
         gles_out_of_memory(ctx);
         return NULL;
     }
+    gles_expire_imported_buffers(ctx);
     return (GLsync)(uintptr_t)name;
 }
 
