@@ -107,6 +107,10 @@ static const struct gpu_dma_buf *find_dma_buf(EGLDisplay dpy, EGLImage handle)
         egl_error(EGL_BAD_ACCESS, "the display's device has no dma-bufs");
         return NULL;
     }
+    if (image->shared.slice.image->yuv) {
+        egl_error(EGL_BAD_MATCH, "a YUV image cannot be exported");
+        return NULL;
+    }
     return image->shared.slice.image->dma_buf || move(image) ? image->shared.slice.image->dma_buf : NULL;
 }
 
