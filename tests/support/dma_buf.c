@@ -86,6 +86,13 @@ int get_buffer_fence(int dma_buf, enum buffer_use use)
     return request.sync_file;
 }
 
+void await_buffer(int dma_buf, enum buffer_use use)
+{
+    int fence = get_buffer_fence(dma_buf, use);
+    await_sync_file(fence);
+    close(fence);
+}
+
 void add_buffer_fence(int dma_buf, enum buffer_use use, int sync_file)
 {
     struct fence_request request = {use, sync_file};

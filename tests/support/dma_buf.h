@@ -55,6 +55,8 @@ struct picture create_picture(uint32_t fourcc, int width, int height, uint64_t m
 void close_picture(const struct picture *picture);
 /* What eglCreateImageKHR returns on the fixture's display. `more_attribs` may be NULL. */
 EGLImage import_picture(const struct picture *picture, const EGLint *more_attribs);
+/* Exports an image of that size. */
+struct picture export_picture(EGLImage image, int width, int height);
 
 /* A texel is its bytes as a little-endian number, so 0xAARRGGBB in "AR24". Places are in the plane's own
  * texels, and one of "YUYV" is two pixels. These wait for no fence. */
@@ -75,6 +77,7 @@ void await_sync_file(int sync_file);
 enum buffer_use { AS_READER = 1, AS_WRITER = 2 };
 /* A sync file for what such a use would have to wait for now. */
 int get_buffer_fence(int dma_buf, enum buffer_use use);
+void await_buffer(int dma_buf, enum buffer_use use);
 void add_buffer_fence(int dma_buf, enum buffer_use use, int sync_file);
 
 /* Processes */

@@ -123,6 +123,21 @@ EGLImage import_picture(const struct picture *picture, const EGLint *more_attrib
     return PROC(eglCreateImageKHR)(fixture.display, EGL_NO_CONTEXT, EGL_LINUX_DMA_BUF_EXT, NULL, attribs);
 }
 
+struct picture export_picture(EGLImage image, int width, int height)
+{
+    struct picture picture = {.width = width, .height = height};
+    EGLuint64KHR modifiers[MAX_PLANES];
+    int fourcc = 0, fds[MAX_PLANES], pitches[MAX_PLANES], offsets[MAX_PLANES];
+    assert_egl_ok(PROC(eglExportDMABUFImageQueryMESA)(fixture.display, image, &fourcc, &picture.plane_count,
+                                                      modifiers));
+    assert_egl_ok(PROC(eglExportDMABUFImageMESA)(fixture.display, image, fds, pitches, offsets));
+    picture.fourcc = (uint32_t)fourcc;
+    picture.modifier = modifiers[0];
+    for (int i = 0; i < picture.plane_count; i++)
+        picture.planes[i] = (struct picture_plane){fds[fds[i] < 0 ? 0 : i], offsets[i], pitches[i]};
+    return picture;
+}
+
 uint64_t get_texel(const struct picture *picture, int plane, int x, int y)
 {
     struct mapping mapping = map_picture(picture);
