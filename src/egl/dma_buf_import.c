@@ -106,7 +106,7 @@ static bool read_hints(const struct fields *fields, struct gpu_yuv_hints *out)
 
 static bool is_within(EGLAttrib value, EGLAttrib least)
 {
-    return value >= least && (int64_t)value <= INT32_MAX;
+    return value >= least && value == (EGLint)value;
 }
 
 static bool read_plane(const struct fields *fields, uint32_t index, struct gpu_dma_buf *out)
