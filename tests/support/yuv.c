@@ -8,6 +8,16 @@ const struct yuv_format yuv_formats[YUV_FORMAT_COUNT] = {
     {"YU16", 3, 8, 2, 1, false},  {"YU24", 3, 8, 1, 1, false},
 };
 
+bool lists_format(const char *name)
+{
+    require_extension("EGL_EXT_image_dma_buf_import_modifiers");
+    EGLint formats[64], count = 0;
+    assert_egl_ok(PROC(eglQueryDmaBufFormatsEXT)(fixture.display, COUNT_OF(formats), formats, &count));
+    while (count && formats[count - 1] != (EGLint)FOURCC(name))
+        count--;
+    return count;
+}
+
 static int width_of(const struct frame *frame, int plane)
 {
     return (int)divide_up(frame->picture.width, plane ? frame->format->across : 1);

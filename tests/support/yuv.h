@@ -27,6 +27,9 @@ struct frame {
     unsigned images; /* how many VkImages the import made */
 };
 
+/* Whether eglQueryDmaBufFormatsEXT has it. */
+bool lists_format(const char *name);
+
 /* Its hints are both sitings at 0, which is all that SwiftShader's samplers have. It has random samples. */
 struct frame create_frame(const char *format, int width, int height, uint64_t modifier);
 /* Moves each plane to a buffer of its own. */

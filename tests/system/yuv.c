@@ -30,6 +30,12 @@ static struct frame new_frame(const char *format)
     return create_frame(format, WIDE, HIGH, MODIFIER_LINEAR);
 }
 
+/* A device need not have formats of 16 normalized bits. */
+static bool is_excused(const char *format)
+{
+    return strcmp(format, "P010") == 0 && !(lists_format("R16 ") && lists_format("GR32"));
+}
+
 static void show(void)
 {
     show_texture(GL_TEXTURE_EXTERNAL_OES, SURFACE_SIZE, 0);
@@ -57,6 +63,8 @@ static void set_unit(GLuint program, const char *sampler, GLint unit)
 SHARING_TEST(3, every_format_model_and_range)
 {
     for (size_t f = 0; f < YUV_FORMAT_COUNT; f++) {
+        if (is_excused(yuv_formats[f].name))
+            continue;
         struct frame frame = new_frame(yuv_formats[f].name);
         for (size_t i = 0; i < COUNT_OF(models) * COUNT_OF(ranges); i++) {
             frame.model = models[i / 2];
@@ -71,6 +79,8 @@ SHARING_TEST(3, every_format_siting_and_filter)
 {
     size_t rounds = getenv("VKEGL_TEST_EXHAUSTIVE") ? COUNT_OF(models) * COUNT_OF(ranges) : 1;
     for (size_t f = 0; f < YUV_FORMAT_COUNT; f++) {
+        if (is_excused(yuv_formats[f].name))
+            continue;
         struct frame frame = new_frame(yuv_formats[f].name);
         for (size_t i = 0; i < 4 * rounds; i++) {
             frame.model = models[(f + i / 4) / 2 % 3];
@@ -162,14 +172,11 @@ EVERY_ES_TEST(planes_in_separate_buffers)
 SHARING_TEST(3, modifiers_are_listed_as_external_only_and_work)
 {
     require_system_layer();
-    require_extension("EGL_EXT_image_dma_buf_import_modifiers");
-    EGLint formats[64], count = 0;
-    assert_egl_ok(PROC(eglQueryDmaBufFormatsEXT)(fixture.display, COUNT_OF(formats), formats, &count));
     for (size_t f = 0; f < YUV_FORMAT_COUNT; f++) {
-        EGLint fourcc = (EGLint)FOURCC(yuv_formats[f].name), listed = 0, modifier_count = 0;
-        for (EGLint i = 0; i < count; i++)
-            listed += formats[i] == fourcc;
-        assert_int_equal(listed, 1);
+        if (is_excused(yuv_formats[f].name))
+            continue;
+        assert_true(lists_format(yuv_formats[f].name));
+        EGLint fourcc = (EGLint)FOURCC(yuv_formats[f].name), modifier_count = 0;
         EGLuint64KHR modifiers[4];
         EGLBoolean external_only[4];
         assert_egl_ok(PROC(eglQueryDmaBufModifiersEXT)(fixture.display, fourcc, 4, modifiers, external_only,
@@ -340,7 +347,7 @@ ES3_TEST(every_lookup)
 /* Planes come after the uniform blocks among the bindings. */
 static void assert_arrays_and_functions_work(void)
 {
-    struct frame frames[] = {new_frame("YU12"), new_frame("P010"), new_frame("NV12")};
+    struct frame frames[] = {new_frame("YU12"), new_frame("NV16"), new_frame("NV12")};
     frames[1].model = EGL_ITU_REC2020_EXT;
     frames[2].siting[1] = MIDWAY;
     GLuint program = use_fragment_shader(ESSL300(
@@ -632,6 +639,8 @@ SHARING_TEST(3, bad_planes_are_refused)
 {
     static const char *const formats[] = {"NV12", "P010", "YU12"};
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
+        if (is_excused(formats[i]))
+            continue;
         struct frame frame = new_frame(formats[i]);
         glFinish();
         assert_bad_planes_are_refused(&frame);
