@@ -1,5 +1,6 @@
 """The examples draw their pictures, with no display and no validation finding."""
 
+import os
 import re
 from collections import Counter
 
@@ -55,8 +56,14 @@ class Examples(CommandTest):
                 self.assertEqual(advice["vkCmdBeginRenderPass-attachment-needs-readback"], loads)
                 self.assertEqual([kind for kind in advice if re.search("Sampler|PushConstants", kind)], [])
 
+    def test_video_frame_says_when_it_can_get_no_dma_buf(self):
+        if any(os.access(path, os.R_OK) for path in ("/dev/udmabuf", "/dev/dma_heap/system")):
+            self.skipTest("this machine has dma-bufs")
+        output = self.run_command(BIN / "vkegl-run", BIN / "video-frame", "picture.png", status=1)
+        self.assertRegex(output, "/dev/udmabuf or /dev/dma_heap/system: the kernel has neither")
+
     def test_the_others_draw_something(self):
         names = {path.stem for path in (SOURCE / "examples").glob("*.c")}
-        for name in names - {"common", "render-to-texture", "image-sharing"}:
+        for name in names - {"common", "render-to-texture", "image-sharing", "video-frame"}:
             with self.subTest(name):
                 self.assertGreater(len(set(self.draw(name))), 16)
