@@ -44,10 +44,11 @@ static enum gpu_import_result import_planes(struct gpu_device *device, const str
     if (!yuv)
         return GPU_IMPORT_NO_MEMORY;
     *yuv = (struct gpu_yuv){.plane_count = count, .format = buffer->format, .hints = buffer->hints};
-    enum gpu_import_result result = GPU_IMPORTED;
-    for (uint32_t i = 0; i < count && !result; i++) {
-        struct gpu_dma_buf plane = gpu_dma_buf_plane(buffer, i);
-        result = gpu_import_for_sampling(device, &plane, i ? &yuv->chroma[i - 1] : out);
+    struct gpu_dma_buf plane = gpu_dma_buf_plane(buffer, 0);
+    enum gpu_import_result result = gpu_import_for_sampling(device, &plane, out);
+    for (uint32_t i = 1; i < count && !result; i++) {
+        plane = gpu_dma_buf_plane(buffer, i);
+        result = gpu_import_for_sampling(device, &plane, &yuv->chroma[i - 1]);
     }
     if (result)
         gpu_yuv_free(yuv);
