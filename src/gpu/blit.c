@@ -85,7 +85,8 @@ static struct gpu_image *stage_source(struct gpu_stream *stream, const struct gp
 {
     struct gpu_image *image = source->image;
     bool resolve = image->info.samples > 1 && blit->aspects == VK_IMAGE_ASPECT_COLOR_BIT;
-    if (!resolve && (image != blit->destination.image || source->level != blit->destination.level) &&
+    if (!resolve && image->usage & VK_IMAGE_USAGE_SAMPLED_BIT &&
+        (image != blit->destination.image || source->level != blit->destination.level) &&
         (image->info.type != GPU_IMAGE_3D || stream->device->has.view_2d_of_3d))
         return NULL;
     struct gpu_box box = whole_slice(*source);
@@ -154,6 +155,27 @@ static bool draw_aspect(struct gpu_stream *stream, const struct gpu_target *targ
     return true;
 }
 
+/* For a buffer of the system's that was not allocated to be drawn to. May unlock. */
+static void draw_and_copy(struct gpu_stream *stream, const struct gpu_blit *blit, const struct axis axes[2])
+{
+    struct gpu_box whole = whole_slice(blit->destination);
+    struct gpu_blit staged = *blit;
+    staged.destination = (struct gpu_slice){.image = gpu_image_like(stream, &whole)};
+    if (!staged.destination.image)
+        return;
+    gpu_ref(blit->destination.image);
+    gpu_blit(stream, &staged);
+    struct gpu_box drawn = {staged.destination,
+                            axes[0].start,
+                            axes[1].start,
+                            axes[0].end - axes[0].start,
+                            axes[1].end - axes[1].start,
+                            1};
+    gpu_copy_image(stream, &drawn, blit->destination, axes[0].start, axes[1].start);
+    gpu_unref(staged.destination.image);
+    gpu_unref(blit->destination.image);
+}
+
 void gpu_blit(struct gpu_stream *stream, const struct gpu_blit *blit)
 {
     struct axis axes[2];
@@ -172,6 +194,11 @@ void gpu_blit(struct gpu_stream *stream, const struct gpu_blit *blit)
                             !axes[0].start && !axes[1].start;
         if (!resolves_all || !gpu_resolve_in_pass(stream, image, blit->destination))
             gpu_copy_aspects(stream, &box, blit->destination, axes[0].start, axes[1].start, blit->aspects);
+        return;
+    }
+    const struct gpu_image *destination = blit->destination.image;
+    if (destination->foreign && !(destination->usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT)) {
+        draw_and_copy(stream, blit, axes);
         return;
     }
     gpu_checkpoint(stream);
