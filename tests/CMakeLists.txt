@@ -32,6 +32,14 @@ target_include_directories(vkegl_system_layer PRIVATE . ${PROJECT_SOURCE_DIR}/sr
 target_link_libraries(vkegl_system_layer PRIVATE vkegl_headers Threads::Threads ${CMAKE_DL_LIBS})
 set_target_properties(vkegl_system_layer PROPERTIES LIBRARY_OUTPUT_DIRECTORY layers/system)
 
+# And this one, which vkegl then finds under the name of Android's library.
+file(GLOB sources CONFIGURE_DEPENDS layer/android/*.c)
+add_library(vkegl_android_layer SHARED layer/chain.c layer/strict/notes.c layer/strict/strict.c ${sources})
+target_include_directories(vkegl_android_layer PRIVATE . ${PROJECT_SOURCE_DIR}/src)
+target_compile_definitions(vkegl_android_layer PRIVATE MANIFEST_FOLDER="${CMAKE_CURRENT_BINARY_DIR}/layers/android")
+target_link_libraries(vkegl_android_layer PRIVATE vkegl_headers Threads::Threads ${CMAKE_DL_LIBS})
+set_target_properties(vkegl_android_layer PROPERTIES LIBRARY_OUTPUT_DIRECTORY layers/android OUTPUT_NAME nativewindow)
+
 function(vkegl_locate variable name)
     execute_process(COMMAND ${PROJECT_SOURCE_DIR}/tools/locate ${name} OUTPUT_VARIABLE path ERROR_VARIABLE error
                     OUTPUT_STRIP_TRAILING_WHITESPACE)
@@ -50,6 +58,7 @@ endfunction()
 vkegl_layer_manifest(test VK_LAYER_VKEGL_test $<TARGET_FILE:vkegl_test_layer>)
 vkegl_layer_manifest(strict VK_LAYER_VKEGL_strict $<TARGET_FILE:vkegl_strict_layer>)
 vkegl_layer_manifest(system VK_LAYER_VKEGL_system $<TARGET_FILE:vkegl_system_layer>)
+vkegl_layer_manifest(android VK_LAYER_VKEGL_android $<TARGET_FILE:vkegl_android_layer>)
 vkegl_layer_manifest(validation VK_LAYER_KHRONOS_validation libVkLayer_khronos_validation.so)
 vkegl_layer_manifest(chromium VK_LAYER_KHRONOS_validation ${chromium}/libVkLayer_khronos_validation.so)
 file(GENERATE OUTPUT null_driver.json CONTENT "{\"file_format_version\": \"1.0.0\", \"ICD\": {
@@ -104,6 +113,7 @@ foreach(source ${tests})
         set_property(TEST ${name} APPEND PROPERTY LABELS buffers)
     endif()
 endforeach()
+target_link_libraries(test_system_android PRIVATE vkegl_android_layer)
 
 add_subdirectory(fuzz)
 

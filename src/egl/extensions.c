@@ -1,5 +1,6 @@
 /* A display's extensions. */
 #include "egl/display.h"
+#include "platform/android_buffer.h"
 
 #include <string.h>
 

@@ -24,8 +24,11 @@ static const struct importer {
     enum egl_extension extension;
     bool (*import)(struct egl_session *session, EGLClientBuffer buffer, struct egl_attribs list,
                    struct gles_shared_image *out);
+    EGLint error_for_context; /* the extensions disagree */
 } importers[] = {
-    {EGL_LINUX_DMA_BUF_EXT, EGL_HAS_EXT_image_dma_buf_import, egl_import_dma_buf},
+    {EGL_LINUX_DMA_BUF_EXT, EGL_HAS_EXT_image_dma_buf_import, egl_import_dma_buf, EGL_BAD_PARAMETER},
+    {EGL_NATIVE_BUFFER_ANDROID, EGL_HAS_ANDROID_image_native_buffer, egl_import_android_buffer,
+     EGL_BAD_CONTEXT},
 };
 
 struct image_request {
@@ -126,7 +129,7 @@ static bool import(struct egl_image *image, const struct importer *importer, EGL
     struct egl_session *session = image->object.session;
     if (context)
         return egl_lookup(context, EGL_OBJECT_CONTEXT_KHR)
-                   ? egl_error(EGL_BAD_PARAMETER, "the target needs EGL_NO_CONTEXT")
+                   ? egl_error(importer->error_for_context, "the target needs EGL_NO_CONTEXT")
                    : egl_error(EGL_BAD_CONTEXT, "the handle is no context");
     return importer->import(session, buffer, list, &image->shared) &&
            (session->display->session == session ||

@@ -20,5 +20,9 @@ bool egl_image_find_for_gl(const struct gles_image_source *source, void *handle,
 bool egl_import_dma_buf(struct egl_session *session, EGLClientBuffer buffer, struct egl_attribs list,
                         struct gles_shared_image *out);
 
+/* android_buffer.c. Likewise. */
+bool egl_import_android_buffer(struct egl_session *session, EGLClientBuffer buffer, struct egl_attribs list,
+                               struct gles_shared_image *out);
+
 /* True for success; anything else sets the error that it stands for. */
 bool egl_check_sharing(enum gles_share_result result);

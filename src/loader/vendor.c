@@ -8,6 +8,7 @@
 #include <string.h>
 
 static const __EGLapiExports *glvnd;
+static __EGLvendorInfo *own_vendor;
 
 enum {
 #define EGL_CORE(...)
@@ -18,13 +19,15 @@ enum {
 
 static int dispatch_index[STUB_COUNT];
 
-/* The function of the vendor that owns the handle: a device for eglQueryDevice*, else a display. */
+/* The function of the vendor that owns the handle: a device for eglQueryDevice*, else a display. An
+ * AHardwareBuffer has no owner, and is ours to answer for. */
 static loader_function resolve(int stub, const char *name, void *handle)
 {
     glvnd->threadInit();
     bool by_device = strncmp(name, "eglQueryDevice", strlen("eglQueryDevice")) == 0;
-    __EGLvendorInfo *vendor =
-        by_device ? glvnd->getVendorFromDevice(handle) : glvnd->getVendorFromDisplay(handle);
+    __EGLvendorInfo *vendor = stub == STUB_eglGetNativeClientBufferANDROID ? own_vendor
+                              : by_device ? glvnd->getVendorFromDevice(handle)
+                                          : glvnd->getVendorFromDisplay(handle);
     loader_function function = vendor ? glvnd->fetchDispatchEntry(vendor, dispatch_index[stub]) : NULL;
     if (!function) {
         glvnd->setEGLError(by_device ? EGL_BAD_DEVICE_EXT : EGL_BAD_DISPLAY);
@@ -104,11 +107,11 @@ static const char *get_vendor_string(int name)
 EXPORTED EGLBoolean __egl_Main(uint32_t version, const __EGLapiExports *exports, __EGLvendorInfo *vendor,
                                __EGLapiImports *imports)
 {
-    (void)vendor;
     if (EGL_VENDOR_ABI_GET_MAJOR_VERSION(version) != EGL_VENDOR_ABI_MAJOR_VERSION)
         return EGL_FALSE;
 
     glvnd = exports;
+    own_vendor = vendor;
     for (int i = 0; i < STUB_COUNT; i++)
         dispatch_index[i] = -1;
     imports->getPlatformDisplay = get_platform_display;

@@ -53,6 +53,11 @@ ES2_TEST(extension_functions_reach_vkegl_and_report_its_errors)
     assert_egl_fails(PROC(eglQueryDeviceStringEXT)(&sync, EGL_EXTENSIONS), EGL_BAD_DEVICE_EXT);
 }
 
+EGL_TEST(a_function_that_names_no_display_reaches_vkegl)
+{
+    assert_egl_fails(PROC(eglGetNativeClientBufferANDROID)(NULL), EGL_BAD_PARAMETER);
+}
+
 EGL_TEST(a_displays_device_can_be_queried_without_an_enumeration)
 {
     EGLAttrib device = 0;
