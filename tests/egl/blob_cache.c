@@ -63,6 +63,9 @@ static void report_stores(void)
 /* It comes first, as a child could not use a driver that its parent has started. */
 TEST(the_callbacks_are_done_before_exit_runs_a_handler)
 {
+#ifndef __GLIBC__
+    skip(); /* musl has no thread destructors */
+#endif
     pid_t child = fork();
     if (!child) {
         setenv("CMOCKA_TEST_ABORT", "1", 1);

@@ -50,7 +50,8 @@ static size_t run_with(size_t count)
                .vkGetPipelineCacheData = get_cache_data,
                .vkDestroyPipelineCache = destroy_cache},
     };
-    cache_count = blobs.sets = 0;
+    cache_count = 0;
+    blobs.sets = 0;
     assert_true(gpu_pipeline_cache_init(&device));
     blob_cache_open(&device.blobs, (struct blob_callbacks){set_blob, get_blob});
     gpu_pipeline_cache_fetch(&device);
