@@ -84,7 +84,7 @@ static bool bind_memory(struct gpu_device *device, struct gpu_image *image)
 
 struct gpu_image *gpu_image_create(struct gpu_device *device, const struct gpu_image_info *info)
 {
-    VkImageUsageFlags usage = gpu_format_usage(device, info->format);
+    VkImageUsageFlags usage = gpu_format_usage(device, info->format) | info->extra_usage;
     if (info->transient)
         usage =
             (usage & (VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT)) |

@@ -39,6 +39,8 @@ struct gpu_image_info {
     /* 1 if it is only ever an attachment. A tile-based GPU then gives it no memory unless a pass stores it.
      */
     uint32_t transient;
+    /* Beyond that of gpu_format_usage. Storage is here, as it turns off compression on many GPUs. */
+    VkImageUsageFlags extra_usage;
 };
 
 struct gpu_image {
