@@ -34,6 +34,11 @@ bool gles_shared_image_wrap(struct gpu_image *image, struct gles_shared_image *o
     return wrap(image, gles_format_stored_as(image->info.format), out);
 }
 
+bool gles_can_wrap(VkFormat format)
+{
+    return gles_format_stored_as(format);
+}
+
 bool gles_shared_image_import(struct gpu_image *image, bool opaque, struct gles_shared_image *out)
 {
     /* The order of channels in memory is no part of the format that programs expect of such a buffer. */

@@ -135,9 +135,10 @@ void gles_drawable_release(struct gles_drawable *drawable);
 /* `target` is GL_TEXTURE_2D, a cube face, GL_TEXTURE_3D or GL_RENDERBUFFER. Flushes the context. */
 enum gles_share_result gles_share_image(struct gles_context *ctx, GLenum target, GLuint name, int64_t level,
                                         int64_t slice, struct gles_shared_image *out);
-/* Shares level 0 of an image that did not come from GL, taking a reference. False if GL has no such format.
+/* Shares an image that did not come from GL, taking a reference. False if GL has no such format.
  */
 bool gles_shared_image_wrap(struct gpu_image *image, struct gles_shared_image *out);
+bool gles_can_wrap(VkFormat format);
 /* The same for a buffer of the system's. If it is `opaque`, GL sees no alpha in it. */
 bool gles_shared_image_import(struct gpu_image *image, bool opaque, struct gles_shared_image *out);
 /* These four take no lock. The count leaves out the EGL image itself. */

@@ -202,8 +202,9 @@ const struct gles_format *gles_format_stored_as(VkFormat storage)
 {
     for (size_t choice = 0; storage && choice < COUNT_OF(formats[0].storage); choice++) {
         for (const struct gles_format *format = formats; format < formats + COUNT_OF(formats); format++) {
-            if (format->storage[choice] == storage && gles_is_color(format) && !format->block_size &&
-                (gles_has_alpha(format) || !gles_image_layout(storage, VK_IMAGE_ASPECT_COLOR_BIT).bits[3]))
+            if (format->storage[choice] == storage && !format->block_size &&
+                (!gles_is_color(format) || gles_has_alpha(format) ||
+                 !gles_image_layout(storage, VK_IMAGE_ASPECT_COLOR_BIT).bits[3]))
                 return format;
         }
     }

@@ -30,7 +30,7 @@ const struct gles_format *gles_find_format(const struct gles_context *ctx, GLenu
 /* What an unsized internal format becomes with that type, or NULL. */
 const struct gles_format *gles_unsized_format(GLenum format, GLenum type);
 bool gles_is_unsized_format(GLenum format);
-/* The colour format that an image from outside GL is seen as, or NULL. */
+/* The format that an image from outside GL is seen as, or NULL. */
 const struct gles_format *gles_format_stored_as(VkFormat storage);
 /* What a colour buffer is seen as when its alpha is left out. */
 const struct gles_format *gles_without_alpha(const struct gles_format *format);
