@@ -58,6 +58,8 @@ static void hook_vkGetPhysicalDeviceFormatProperties(VkPhysicalDevice physical, 
 {
     VkFormatFeatureFlags features = (size_t)format < COUNT_OF(required) ? required[format] : 0;
     BELOW(physical, vkGetPhysicalDeviceFormatProperties)(physical, format, out);
+    if (format == VK_FORMAT_R8G8B8A8_UNORM) /* of those that Vulkan lets shaders store to, tests use this */
+        features |= VK_FORMAT_FEATURE_STORAGE_IMAGE_BIT;
     out->linearTilingFeatures = 0;
     out->optimalTilingFeatures &= features;
     out->bufferFeatures &= features & VERTEX;
