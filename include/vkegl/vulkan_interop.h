@@ -1,9 +1,10 @@
-/* EGL_VKEGL_vulkan_interop: a program's own Vulkan code shares the display's device and images with OpenGL
- * ES. The functions come from eglGetProcAddress. docs/interop.md is the reference. */
+/* EGL_VKEGL_vulkan_interop and _interop2: a program's own Vulkan code shares the display's device, images and
+ * buffers with OpenGL ES. The functions come from eglGetProcAddress. docs/interop.md is the reference. */
 #ifndef VKEGL_VULKAN_INTEROP_H
 #define VKEGL_VULKAN_INTEROP_H
 
 #include <EGL/egl.h>
+#include <stddef.h>
 #include <vulkan/vulkan_core.h>
 
 #ifdef __cplusplus
@@ -49,6 +50,45 @@ typedef EGLBoolean(EGLAPIENTRYP PFNEGLRELEASETOVULKANVKEGLPROC)(EGLDisplay dpy, 
                                                                 VkImageLayout layout, VkSemaphore signal);
 typedef EGLBoolean(EGLAPIENTRYP PFNEGLACQUIREFROMVULKANVKEGLPROC)(EGLDisplay dpy, void *object,
                                                                   VkImageLayout layout, VkSemaphore wait);
+
+#define EGL_VKEGL_vulkan_interop2 1
+
+/* A device extension, a feature, or a feature with its extension. The three macros fill one in. */
+typedef struct EGLVulkanFeatureVKEGL {
+    const char *extension; /* or NULL */
+    VkStructureType sType; /* of the structure that has the feature, or 0 */
+    uint32_t offset;       /* of its VkBool32 in there */
+    const char *name;      /* for messages */
+} EGLVulkanFeatureVKEGL;
+
+/* clang-format off */
+#define EGL_VULKAN_EXTENSION_VKEGL(extension) {extension, (VkStructureType)0, 0, extension}
+#define EGL_VULKAN_FEATURE_VKEGL(extension, sType, Type, member) {extension, sType, offsetof(Type, member), #member}
+#define EGL_VULKAN_CORE_FEATURE_VKEGL(member) \
+    {NULL, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, offsetof(VkPhysicalDeviceFeatures2, features.member), #member}
+/* clang-format on */
+
+typedef EGLBoolean(EGLAPIENTRYP PFNEGLREQUESTVULKANFEATURESVKEGLPROC)(EGLDisplay dpy,
+                                                                      const EGLVulkanFeatureVKEGL *required,
+                                                                      uint32_t requiredCount,
+                                                                      const EGLVulkanFeatureVKEGL *optional,
+                                                                      uint32_t optionalCount);
+typedef EGLBoolean(EGLAPIENTRYP PFNEGLQUERYVULKANFEATUREVKEGLPROC)(EGLDisplay dpy,
+                                                                   const EGLVulkanFeatureVKEGL *feature,
+                                                                   EGLBoolean *enabled);
+typedef EGLBoolean(EGLAPIENTRYP PFNEGLQUERYVULKANEXTENSIONSVKEGLPROC)(EGLDisplay dpy,
+                                                                      const char *const **names,
+                                                                      uint32_t *count);
+
+/* The usage that a program's depth or stencil image needs to become an EGLImage. */
+#define EGL_VULKAN_DEPTH_IMAGE_USAGE_VKEGL                                                            \
+    (VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT | VK_IMAGE_USAGE_SAMPLED_BIT | \
+     VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT)
+
+typedef EGLImage(EGLAPIENTRYP PFNEGLCREATEVULKANIMAGEVKEGLPROC)(EGLDisplay dpy,
+                                                                const VkImageCreateInfo *info);
+typedef EGLImage(EGLAPIENTRYP PFNEGLWRAPVULKANIMAGE2VKEGLPROC)(EGLDisplay dpy, VkImage image,
+                                                               const VkImageCreateInfo *info);
 
 #ifdef __cplusplus
 }

@@ -175,7 +175,8 @@ void egl_session_destroy(struct egl_session *session)
     free(session);
 }
 
-static struct gpu_device *open_device(int index, struct gpu_failure *failure)
+static struct gpu_device *open_device(int index, const struct gpu_request *request,
+                                      struct gpu_failure *failure)
 {
     struct gpu_instance *instance = gpu_instance_acquire(failure);
     if (!instance)
@@ -187,7 +188,7 @@ static struct gpu_device *open_device(int index, struct gpu_failure *failure)
         adapter = &instance->adapters[index];
     else
         gpu_fail(failure, "Vulkan device %d is gone", index);
-    struct gpu_device *device = adapter ? gpu_device_create(adapter, failure) : NULL;
+    struct gpu_device *device = adapter ? gpu_device_create_with(adapter, request, failure) : NULL;
     gpu_instance_release(instance);
     return device;
 }
@@ -202,9 +203,15 @@ static bool start_session(struct egl_session *session, struct gpu_failure *failu
         if (!session->native)
             log_message(LOG_INFO, "the default display has no windows: %s", failure->text);
     }
+    struct gpu_request *request = session->display->request;
+    if (request && !(request = gpu_request_copy(request))) { /* the lock is about to be dropped */
+        gpu_fail(failure, "out of memory");
+        return false;
+    }
     struct egl_thread saved = egl_enter_driver();
-    session->device = open_device(key->adapter, failure);
+    session->device = open_device(key->adapter, request, failure);
     egl_leave_driver(&saved);
+    free(request);
     if (!session->device)
         return false;
     gpu_stream_init(&session->stream, session->device, &session->stream_lock);

@@ -41,6 +41,7 @@ struct egl_display {
     struct egl_display_key key;
     struct egl_session *session; /* NULL unless initialized */
     EGLLabelKHR label;
+    struct gpu_request *request; /* what the program wants of each session's device, or NULL */
     /* Here, as programs keep the pointer past eglTerminate. */
 #define EXTENSION(name, condition) "EGL_" #name " "
     char extension_string[sizeof(

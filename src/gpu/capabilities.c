@@ -1,9 +1,11 @@
-/* Works out what a device can do beyond Vulkan 1.1, less what VKEGL_DISABLE names, and opens it with that. */
+/* Works out what a device can do beyond Vulkan 1.1, less what VKEGL_DISABLE names, and what that needs
+ * enabled. */
 #include "gpu/semaphore.h"
 #include "gpu/setup.h"
 #include "util/env.h"
 #include "util/log.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #define FEWEST_SAMPLERS 4000
@@ -233,9 +235,9 @@ static void find_feedback_limits(struct gpu_device *device)
     device->has.feedback_order &= device->has.provoking_vertex && device->has.transform_feedback;
 }
 
-VkResult gpu_open_adapter(struct gpu_device *device)
+VkResult gpu_choose_features(struct gpu_device *device)
 {
-    struct features offered = {.core.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2}, enabled = offered;
+    struct features offered = {.core.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2};
     VkResult result = find_capabilities(device, &offered);
     if (result != VK_SUCCESS)
         return result;
@@ -243,32 +245,21 @@ VkResult gpu_open_adapter(struct gpu_device *device)
     find_feedback_limits(device);
     gpu_find_formats(device);
 
-    const char *extensions[COUNT_OF(needs)];
-    VkDeviceQueueCreateInfo queue = {.sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
-                                     .queueFamilyIndex = device->adapter->queue_family,
-                                     .queueCount = 1,
-                                     .pQueuePriorities = &(float){1}};
-    VkDeviceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
-                               .pNext = &enabled.core,
-                               .queueCreateInfoCount = 1,
-                               .pQueueCreateInfos = &queue,
-                               .ppEnabledExtensionNames = extensions};
+    struct features *enabled = calloc(1, sizeof(*enabled));
+    device->enabled.features = (VkPhysicalDeviceFeatures2 *)enabled; /* its first member */
+    if (!enabled || !ARRAY_RESERVE(&device->enabled.extensions, COUNT_OF(needs)))
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    enabled->core.sType = offered.core.sType;
     for (size_t i = 0; i < COUNT_OF(plain_features); i++)
-        *feature_at(&enabled, plain_features[i]) = *feature_at(&offered, plain_features[i]);
+        *feature_at(enabled, plain_features[i]) = *feature_at(&offered, plain_features[i]);
     for (const struct need *need = needs; need < needs + COUNT_OF(needs); need++) {
         if (!*capability_at(device, need->capability))
             continue;
-        chain(&enabled, need);
+        chain(enabled, need);
         if (need->extension)
-            extensions[info.enabledExtensionCount++] = need->extension;
+            device->enabled.extensions.items[device->enabled.extensions.count++] = need->extension;
         for (size_t f = 0; f < COUNT_OF(need->features) && need->features[f]; f++)
-            *feature_at(&enabled, need->features[f]) = VK_TRUE;
+            *feature_at(enabled, need->features[f]) = VK_TRUE;
     }
-    VkDevice handle = VK_NULL_HANDLE;
-    result = vkCreateDevice(device->adapter->handle, &info, NULL, &handle);
-    if (result == VK_SUCCESS) {
-        device->handle = handle;
-        volkLoadDeviceTable(&device->vk, handle);
-    }
-    return result;
+    return VK_SUCCESS;
 }

@@ -20,7 +20,29 @@ static const struct {
     {gpu_builtins_init, gpu_builtins_deinit},
 };
 
-struct gpu_device *gpu_device_create(const struct gpu_adapter *adapter, struct gpu_failure *failure)
+static VkResult create_handle(struct gpu_device *device)
+{
+    VkDeviceQueueCreateInfo queue = {.sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
+                                     .queueFamilyIndex = device->adapter->queue_family,
+                                     .queueCount = 1,
+                                     .pQueuePriorities = &(float){1}};
+    VkDeviceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
+                               .pNext = device->enabled.features,
+                               .queueCreateInfoCount = 1,
+                               .pQueueCreateInfos = &queue,
+                               .enabledExtensionCount = (uint32_t)device->enabled.extensions.count,
+                               .ppEnabledExtensionNames = device->enabled.extensions.items};
+    VkDevice handle = VK_NULL_HANDLE;
+    VkResult result = vkCreateDevice(device->adapter->handle, &info, NULL, &handle);
+    if (result == VK_SUCCESS) {
+        device->handle = handle;
+        volkLoadDeviceTable(&device->vk, handle);
+    }
+    return result;
+}
+
+struct gpu_device *gpu_device_create_with(const struct gpu_adapter *adapter,
+                                          const struct gpu_request *request, struct gpu_failure *failure)
 {
     struct gpu_device *device = calloc(1, sizeof(*device));
     VkResult result = VK_ERROR_OUT_OF_HOST_MEMORY;
@@ -30,8 +52,17 @@ struct gpu_device *gpu_device_create(const struct gpu_adapter *adapter, struct g
         device->limits = &adapter->properties.limits;
         device->debug_utils = gpu_instance_has(device->instance, VK_EXT_DEBUG_UTILS_EXTENSION_NAME);
         device->workarounds = gpu_find_workarounds(adapter);
-        result = gpu_open_adapter(device);
+        device->enabled.request = request ? gpu_request_copy(request) : NULL;
+        result = !request || device->enabled.request ? gpu_choose_features(device) : result;
     }
+    if (result == VK_SUCCESS)
+        result = gpu_enable_request(&device->enabled, adapter, failure);
+    if (result == VK_ERROR_FEATURE_NOT_PRESENT) {
+        gpu_device_destroy(device);
+        return NULL;
+    }
+    if (result == VK_SUCCESS)
+        result = create_handle(device);
     for (size_t i = 0; result == VK_SUCCESS && i < COUNT_OF(parts); i++)
         result = parts[i].init(device) ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
     if (result == VK_SUCCESS) {
@@ -56,6 +87,7 @@ void gpu_device_destroy(struct gpu_device *device)
             parts[i].deinit(device);
         device->vk.vkDestroyDevice(device->handle, NULL);
     }
+    gpu_enabled_free(&device->enabled);
     gpu_instance_release(device->instance);
     free(device);
 }

@@ -2,6 +2,7 @@
  * here is thread safe. It must outlive all that was made from it. */
 #pragma once
 
+#include "gpu/features.h"
 #include "gpu/workarounds.h"
 #include "util/blob_cache.h"
 #include "util/lock.h"
@@ -22,6 +23,7 @@ struct gpu_device {
     const VkPhysicalDeviceLimits *limits;
     struct gpu_capabilities has;
     struct gpu_workarounds workarounds;
+    struct gpu_enabled enabled;
     uint32_t max_push_descriptors, max_multi_draw, max_samplers, timestamp_bits;
     /* Of transform_feedback, else 0: the buffers of a draw, and its bytes for a vertex and in a buffer. */
     uint32_t max_feedback_buffers, max_feedback_vertex_size;
@@ -50,8 +52,16 @@ struct gpu_device {
     atomic_bool pipeline_cache_full; /* new pipelines go without it */
 };
 
-/* Takes a reference of its own to the instance that the adapter belongs to. */
-struct gpu_device *gpu_device_create(const struct gpu_adapter *adapter, struct gpu_failure *failure);
+/* Takes a reference of its own to the instance that the adapter belongs to. The request may be NULL. */
+struct gpu_device *gpu_device_create_with(const struct gpu_adapter *adapter,
+                                          const struct gpu_request *request, struct gpu_failure *failure);
+
+static inline struct gpu_device *gpu_device_create(const struct gpu_adapter *adapter,
+                                                   struct gpu_failure *failure)
+{
+    return gpu_device_create_with(adapter, NULL, failure);
+}
+
 /* Waits for the queue first. */
 void gpu_device_destroy(struct gpu_device *device);
 

@@ -4,8 +4,8 @@
 
 #include "gpu/device.h"
 
-/* Fills in the capabilities and formats, and creates the VkDevice with all that they need. */
-VkResult gpu_open_adapter(struct gpu_device *device);
+/* Fills in the capabilities and formats, and `enabled` with all that they need. */
+VkResult gpu_choose_features(struct gpu_device *device);
 void gpu_find_formats(struct gpu_device *device);
 
 bool gpu_queue_init(struct gpu_device *device);
