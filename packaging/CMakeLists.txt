@@ -6,6 +6,7 @@ file(GLOB notices ${PROJECT_SOURCE_DIR}/third_party/*.txt)
 install(FILES ${notices} DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/vkegl/third_party)
 install(FILES ${PROJECT_SOURCE_DIR}/README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/vkegl)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/vkegl OPTIONAL)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/examples DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/vkegl OPTIONAL)
 
 include(CMakePackageConfigHelpers)
 write_basic_package_version_file(vkegl-config-version.cmake COMPATIBILITY SameMinorVersion)

@@ -28,6 +28,16 @@ class Package(CommandTest):
         self.run_command("cc", "-DUSE_VKEGL_HEADER", CONSUMER / "main.c", *flags.split())
         self.assert_draws_on_vkegl("./a.out")
 
+    def test_the_installed_examples_build_and_draw(self):
+        prefix = self.folder / "my prefix"
+        self.run_command("cmake", "--install", BUILD, "--prefix", prefix)
+        self.run_command("cmake", "-GNinja", "-S", prefix / "share/doc/vkegl/examples", "-B", "examples")
+        self.run_command("cmake", "--build", "examples")
+        for source in (SOURCE / "examples").glob("*.c"):
+            self.assertEqual((self.folder / "examples" / source.stem).is_file(), source.stem != "common")
+        self.assertIn(str(prefix), self.run_command("ldd", "examples/vulkan-compute"))
+        self.assertRegex(self.run_command("examples/vulkan-compute", "picture.png"), r"vkegl \(.*\) drew")
+
     def test_the_debian_package(self):
         self.run_command("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", self.folder)
         (package,) = self.folder.glob("vkegl_*.deb")
