@@ -6,7 +6,9 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <glob.h>
 #include <linux/udmabuf.h>
+#include <stdio.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -54,17 +56,70 @@ uint8_t *map_dma_buf(int fd, size_t size)
     return bytes;
 }
 
+/* Of the kernel's drivers only vgem lets a program signal a fence. It does so itself after ten seconds. These
+ * requests are in libdrm's headers, which the tests do without. */
+struct prime_handle {
+    uint32_t handle, flags;
+    int32_t fd;
+};
+struct vgem_attach {
+    uint32_t handle, flags, fence, padding;
+};
+struct vgem_signal {
+    uint32_t fence, flags;
+};
+#define PRIME_FD_TO_HANDLE _IOWR('d', 0x2e, struct prime_handle)
+#define VGEM_ATTACH _IOWR('d', 0x41, struct vgem_attach)
+#define VGEM_SIGNAL _IOW('d', 0x42, struct vgem_signal)
+
+static int vgem = -1;
+
+static uint32_t *vgem_fence_of(int sync_file)
+{
+    static uint32_t fences[1024];
+    assert_in_range(sync_file, 0, COUNT_OF(fences) - 1);
+    return &fences[sync_file];
+}
+
+/* Before the tests, which count descriptors. */
+__attribute__((constructor)) static void open_vgem(void)
+{
+    glob_t found;
+    if (has_system_layer() || glob("/sys/devices/*/vgem/drm/renderD*", 0, NULL, &found) != 0)
+        return;
+    char path[64];
+    snprintf(path, sizeof(path), "/dev/dri%s", strrchr(found.gl_pathv[0], '/'));
+    globfree(&found);
+    vgem = open(path, O_RDWR | O_CLOEXEC);
+}
+
+static int create_real_sync_file(void)
+{
+    if (vgem < 0)
+        FAIL("real fences need the kernel's vgem module");
+    struct prime_handle buffer = {.fd = create_dma_buf(1)};
+    CHECK(ioctl(vgem, PRIME_FD_TO_HANDLE, &buffer));
+    struct vgem_attach attach = {.handle = buffer.handle};
+    CHECK(ioctl(vgem, VGEM_ATTACH, &attach));
+    int sync_file = get_buffer_fence(buffer.fd, AS_WRITER);
+    close(buffer.fd);
+    *vgem_fence_of(sync_file) = attach.fence;
+    return sync_file;
+}
+
 int create_sync_file(void)
 {
-    require_system_layer();
     int fd;
-    CHECK(fd = fake_sync_file(false));
+    CHECK(fd = has_system_layer() ? fake_sync_file(false) : create_real_sync_file());
     return fd;
 }
 
 void signal_sync_file(int sync_file)
 {
-    signal_fake(sync_file);
+    if (has_system_layer())
+        signal_fake(sync_file);
+    else
+        CHECK(ioctl(vgem, VGEM_SIGNAL, &(struct vgem_signal){*vgem_fence_of(sync_file), 0}));
 }
 
 bool is_signalled(int sync_file)

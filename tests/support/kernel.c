@@ -9,7 +9,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/dma-buf.h>
-#include <pthread.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -136,12 +135,16 @@ struct merger {
     int whole;
 };
 
+pthread_mutex_t merging = PTHREAD_MUTEX_INITIALIZER;
+
 static void *merge(void *argument)
 {
     struct merger *merger = argument;
     await_fences(&merger->parts);
+    pthread_mutex_lock(&merging);
     signal_fake(merger->whole);
     close(merger->whole);
+    pthread_mutex_unlock(&merging);
     free(merger);
     return NULL;
 }

@@ -2,6 +2,7 @@
  * which answers for them and passes all else on. */
 #pragma once
 
+#include <pthread.h>
 #include <stdint.h>
 #include <sys/ioctl.h>
 #include <sys/types.h>
@@ -17,6 +18,8 @@ struct fence_request {
 /* The two ends of the socket that holds all fences. Processes that have the same ends share their fences. */
 extern int fence_store[2];
 void create_fence_store(void);
+/* Held from when a sync file of several fences is signalled until this file's copy of it is closed. */
+extern pthread_mutex_t merging;
 
 #define MAX_PASSED_DESCRIPTORS 250
 /* As send and recv, for a message with descriptors. `fd_count` gives the room, and then how many came. */

@@ -89,8 +89,10 @@ int count_descriptors(void)
     if (!folder)
         FAIL("/proc/self/fd: %s", strerror(errno));
     int count = -1; /* for the folder's own */
+    pthread_mutex_lock(&merging);
     for (const struct dirent *entry; (entry = readdir(folder));)
         count += entry->d_name[0] != '.';
+    pthread_mutex_unlock(&merging);
     closedir(folder);
     return count;
 }
