@@ -87,6 +87,18 @@ static void hook_vkCmdPipelineBarrier(VkCommandBuffer commands, VkPipelineStageF
     atomic_fetch_add_explicit(&counts->barriers, 1, memory_order_relaxed);
     atomic_fetch_or_explicit(&counts->source_stages, source, memory_order_relaxed);
     atomic_fetch_or_explicit(&counts->destination_stages, destination, memory_order_relaxed);
+    for (uint32_t i = 0; i < buffer_count; i++) {
+        counts->taken.buffers += buffers[i].srcQueueFamilyIndex == VK_QUEUE_FAMILY_EXTERNAL;
+        counts->given.buffers += buffers[i].dstQueueFamilyIndex == VK_QUEUE_FAMILY_EXTERNAL;
+    }
+    for (uint32_t i = 0; i < image_count; i++) {
+        bool taken = images[i].srcQueueFamilyIndex == VK_QUEUE_FAMILY_EXTERNAL;
+        if (!taken && images[i].dstQueueFamilyIndex != VK_QUEUE_FAMILY_EXTERNAL)
+            continue;
+        struct handovers *side = taken ? &counts->taken : &counts->given;
+        side->levels += images[i].subresourceRange.levelCount;
+        side->layout = taken ? images[i].oldLayout : images[i].newLayout;
+    }
     BELOW(commands, vkCmdPipelineBarrier)
     (commands, source, destination, flags, memory_count, memory, buffer_count, buffers, image_count, images);
 }

@@ -13,6 +13,11 @@ struct pass_counts {
     atomic_uint barriers, source_stages, destination_stages; /* the last two are masks, of all barriers */
     atomic_uint wait_stages;                                 /* those that have waited for a semaphore */
     atomic_uint pixels, copied_pixels;                       /* of render areas, and of vkCmdCopyImage */
+    /* What barriers take from VK_QUEUE_FAMILY_EXTERNAL and give to it. The layout is the last on that side.
+     */
+    struct handovers {
+        atomic_uint levels, buffers, layout;
+    } taken, given;
 };
 
 /* For layer.c. */

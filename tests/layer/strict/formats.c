@@ -108,6 +108,12 @@ static VkResult hook_vkGetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice 
                                                                const VkPhysicalDeviceImageFormatInfo2 *info,
                                                                VkImageFormatProperties2 *out)
 {
+    /* The driver fills in the structures that are chained to it. */
+    VkResult result = out->pNext
+                          ? BELOW(physical, vkGetPhysicalDeviceImageFormatProperties2)(physical, info, out)
+                          : VK_SUCCESS;
+    if (result != VK_SUCCESS)
+        return result;
     return hook_vkGetPhysicalDeviceImageFormatProperties(physical, info->format, info->type, info->tiling,
                                                          info->usage, info->flags,
                                                          &out->imageFormatProperties);

@@ -146,8 +146,8 @@ static void destroy_block(VkDevice device, const struct block *block, const VkAl
     free(block->cache);
 }
 
-static bool fill_block(VkDevice device, struct block *block, VkMemoryAllocateInfo info,
-                       const VkAllocationCallbacks *allocator)
+static VkResult fill_block(VkDevice device, struct block *block, VkMemoryAllocateInfo info,
+                           const VkAllocationCallbacks *allocator)
 {
     VkImportMemoryHostPointerInfoEXT import = {.sType = VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT,
                                                .handleType =
@@ -155,22 +155,27 @@ static bool fill_block(VkDevice device, struct block *block, VkMemoryAllocateInf
     if (shape()->traps_reads && (block->type.propertyFlags & UNCACHED) == UNCACHED) {
         block->uncached = uncached_create(block->size);
         if (!block->uncached)
-            return false;
+            return VK_ERROR_OUT_OF_DEVICE_MEMORY;
         import.pHostPointer = block->uncached->for_gpu;
         info.pNext = &import;
         info.allocationSize = block->uncached->size;
     }
     info.memoryTypeIndex = 0;
     VkDeviceMemory memory = VK_NULL_HANDLE;
-    if (BELOW(device, vkAllocateMemory)(device, &info, allocator, &memory) != VK_SUCCESS)
-        return false;
+    VkResult result = BELOW(device, vkAllocateMemory)(device, &info, allocator, &memory);
+    if (result != VK_SUCCESS)
+        return result;
     block->memory = memory;
     BELOW(device, vkMapMemory)(device, memory, 0, VK_WHOLE_SIZE, 0, (void **)&block->data);
-    memset(block->data, RUBBISH, MIN(block->size, 4 << 20));
+    if (!strict_find_structure(info.pNext, VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR))
+        memset(block->data, RUBBISH, MIN(block->size, 4 << 20));
     if ((block->type.propertyFlags & CACHED) != CACHED)
-        return true;
+        return VK_SUCCESS;
     block->cache = aligned_alloc(STRICT_ALIGNMENT, align_up(block->size, STRICT_ALIGNMENT));
-    return block->cache && memset(block->cache, RUBBISH, MIN(block->size, 4 << 20));
+    if (!block->cache)
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    memset(block->cache, RUBBISH, MIN(block->size, 4 << 20));
+    return VK_SUCCESS;
 }
 
 static VkResult hook_vkAllocateMemory(VkDevice device, const VkMemoryAllocateInfo *info,
@@ -181,11 +186,10 @@ static VkResult hook_vkAllocateMemory(VkDevice device, const VkMemoryAllocateInf
                           .type = properties->memoryTypes[info->memoryTypeIndex]};
     VkDeviceSize used =
         atomic_fetch_add(&heaps_used[chain_index(device)][block.type.heapIndex], block.size) + block.size;
-    VkResult result = VK_SUCCESS;
-    if (used > properties->memoryHeaps[block.type.heapIndex].size || block.size > LARGE_HEAP ||
-        !fill_block(device, &block, *info, allocator))
-        result = VK_ERROR_OUT_OF_DEVICE_MEMORY;
-    else if (!replace_block(VK_NULL_HANDLE, &block))
+    VkResult result = used > properties->memoryHeaps[block.type.heapIndex].size || block.size > LARGE_HEAP
+                          ? VK_ERROR_OUT_OF_DEVICE_MEMORY
+                          : fill_block(device, &block, *info, allocator);
+    if (result == VK_SUCCESS && !replace_block(VK_NULL_HANDLE, &block))
         result = VK_ERROR_TOO_MANY_OBJECTS;
     if (result == VK_SUCCESS)
         *out = block.memory;
