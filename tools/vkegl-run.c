@@ -28,6 +28,7 @@ static const char usage[] =
     "      --disable LIST   use the fallbacks for these capabilities, or for all\n"
     "      --display NAME   the X display (such as :0) or Wayland socket, which must answer\n"
     "      --glvnd          keep the system's libEGL, and make vkegl its vendor\n"
+    "      --no-gbm         keep the system's libgbm; vkegl then has no windows on a bare display\n"
     "      --no-toolkits    do not set the variables that send SDL, GTK, Qt and others to EGL and ES\n"
     "      --no-check       do not try the Vulkan driver and the display first\n"
     "  -h, --help\n"
@@ -45,6 +46,21 @@ static void prepend(const char *variable, const char *item)
     const char *old = getenv(variable);
     char *list = old && *old ? format_text("%s:%s", item, old) : format_text("%s", item);
     setenv(variable, list, 1);
+    free(list);
+}
+
+static void remove_item(const char *variable, const char *item)
+{
+    const char *old = getenv(variable);
+    if (!old)
+        return;
+    char *list = format_text(":%s:", old), *marked = format_text(":%s:", item);
+    size_t length = strlen(marked) - 1;
+    for (char *at; (at = strstr(list, marked));)
+        memmove(at, at + length, strlen(at + length) + 1);
+    list[strlen(list) - 1] = '\0';
+    setenv(variable, *list ? list + 1 : "", 1);
+    free(marked);
     free(list);
 }
 
@@ -137,6 +153,16 @@ static void select_vendor(void)
     free(manifest);
 }
 
+/* An outer vkegl-run may have put the folder on the path, as for all that a compositor starts. */
+static void select_gbm(bool wanted)
+{
+    char *folder = format_text("%s/gbm", library_folder());
+    remove_item("LD_LIBRARY_PATH", folder);
+    if (wanted && access(folder, X_OK) == 0)
+        prepend("LD_LIBRARY_PATH", folder);
+    free(folder);
+}
+
 /* vkegl-info says what is wrong, under this tool's name. Its log would only repeat the program's. Without
  * vkegl-info, or without a platform to try, the validation layer still has to load. */
 static _Noreturn void run_trial(char *platform)
@@ -172,14 +198,21 @@ static void check_machine(char *platform)
 int main(int argc, char **argv)
 {
     static const struct option options[] = {
-        {"device", required_argument, NULL, 'd'},  {"log", required_argument, NULL, 'l'},
-        {"validate", no_argument, NULL, 'v'},      {"dump", required_argument, NULL, 's'},
-        {"disable", required_argument, NULL, 'x'}, {"display", required_argument, NULL, 'w'},
-        {"glvnd", no_argument, NULL, 'g'},         {"no-toolkits", no_argument, NULL, 't'},
-        {"no-check", no_argument, NULL, 'n'},      {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'},       {0},
+        {"device", required_argument, NULL, 'd'},
+        {"log", required_argument, NULL, 'l'},
+        {"validate", no_argument, NULL, 'v'},
+        {"dump", required_argument, NULL, 's'},
+        {"disable", required_argument, NULL, 'x'},
+        {"display", required_argument, NULL, 'w'},
+        {"glvnd", no_argument, NULL, 'g'},
+        {"no-toolkits", no_argument, NULL, 't'},
+        {"no-check", no_argument, NULL, 'n'},
+        {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},
+        {"no-gbm", no_argument, NULL, 'b'},
+        {0},
     };
-    bool glvnd = false, toolkits = true, check = true, validate = false;
+    bool glvnd = false, gbm = true, toolkits = true, check = true, validate = false;
     char *platform = "surfaceless";
     for (int option; (option = getopt_long(argc, argv, "+d:l:hV", options, NULL)) != -1;) {
         switch (option) {
@@ -204,6 +237,9 @@ int main(int argc, char **argv)
         case 'g':
             glvnd = true;
             break;
+        case 'b':
+            gbm = false;
+            break;
         case 't':
             toolkits = false;
             break;
@@ -220,6 +256,7 @@ int main(int argc, char **argv)
     watch_leave_outer_run();
     if (toolkits)
         steer_toolkits();
+    select_gbm(gbm);
     if (glvnd)
         select_vendor();
     else

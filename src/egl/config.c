@@ -59,7 +59,11 @@ static const struct depth_format {
 
 static const uint8_t sample_counts[] = {0, 4, 8};
 
-_Static_assert(COUNT_OF(colors) * COUNT_OF(depths) * COUNT_OF(sample_counts) <= EGL_MAX_CONFIGS,
+/* A colour that has several of a platform's formats comes once for each. */
+#define MAX_REPEATS 6
+
+_Static_assert((COUNT_OF(colors) + MAX_REPEATS) * COUNT_OF(depths) * COUNT_OF(sample_counts) <=
+                   EGL_MAX_CONFIGS,
                "every combination has a place");
 
 static bool device_supports(const struct egl_session *session, const struct egl_config *config, GLenum color)
@@ -68,11 +72,30 @@ static bool device_supports(const struct egl_session *session, const struct egl_
     return color && gles_drawable_supported(session->device, &info);
 }
 
+/* The fourcc of the colour's format of that number, among those that the device can draw to; or 0. */
+static uint32_t find_format(const struct egl_session *session, const struct color_format *color,
+                            uint32_t number)
+{
+    for (const struct platform_format *format = session->native ? session->native->formats : NULL;
+         format && format->fourcc; format++) {
+        if (format->red == color->red && format->alpha == color->alpha &&
+            gpu_format_has(session->device, gpu_drm_format_named(format->fourcc)->format,
+                           VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT) &&
+            number-- == 0)
+            return format->fourcc;
+    }
+    return 0;
+}
+
 static void offer_windows(const struct platform_display *native, const struct color_format *color,
-                          struct egl_config *config)
+                          uint32_t fourcc, struct egl_config *config)
 {
     uint32_t visual = color->translucent ? native->translucent_visual : native->visual;
-    if (gpu_frame_is_deep(color->frames)) {
+    if (native->formats) {
+        if (!fourcc)
+            return;
+        visual = fourcc;
+    } else if (gpu_frame_is_deep(color->frames)) {
         if (!native->deep[color->frames].shown)
             return;
         visual = native->deep[color->frames].visual;
@@ -125,9 +148,24 @@ static struct egl_config describe(const struct egl_session *session, const struc
     };
     if (device_supports(session, &config, color->srgb))
         config.srgb_color = color->srgb;
-    if (session->native)
-        offer_windows(session->native, color, &config);
     return config;
+}
+
+/* Returns the new count. */
+static uint32_t add_configs(const struct egl_session *session, const struct color_format *color,
+                            uint32_t fourcc, struct egl_config *configs, uint32_t count)
+{
+    for (size_t i = 0; i < COUNT_OF(sample_counts) * COUNT_OF(depths); i++) {
+        ASSERT(count < EGL_MAX_CONFIGS);
+        struct egl_config *config = &configs[count];
+        *config =
+            describe(session, color, &depths[i % COUNT_OF(depths)], sample_counts[i / COUNT_OF(depths)]);
+        if (session->native)
+            offer_windows(session->native, color, fourcc, config);
+        if (device_supports(session, config, config->color))
+            config->id = (EGLint)++count;
+    }
+    return count;
 }
 
 uint32_t egl_list_configs(const struct egl_session *session, struct egl_config configs[EGL_MAX_CONFIGS])
@@ -136,13 +174,8 @@ uint32_t egl_list_configs(const struct egl_session *session, struct egl_config c
     for (const struct color_format *color = colors; color < colors + COUNT_OF(colors); color++) {
         if (color->translucent && !(session->native && session->native->translucent_visual))
             continue;
-        for (size_t i = 0; i < COUNT_OF(sample_counts) * COUNT_OF(depths); i++) {
-            struct egl_config *config = &configs[count];
-            *config =
-                describe(session, color, &depths[i % COUNT_OF(depths)], sample_counts[i / COUNT_OF(depths)]);
-            if (device_supports(session, config, config->color))
-                config->id = (EGLint)++count;
-        }
+        for (uint32_t i = 0; i == 0 || find_format(session, color, i); i++)
+            count = add_configs(session, color, find_format(session, color, i), configs, count);
     }
     return count;
 }

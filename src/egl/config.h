@@ -5,7 +5,7 @@
 #include "gles/window_system.h"
 #include "gpu/swapchain.h"
 
-#define EGL_MAX_CONFIGS 120
+#define EGL_MAX_CONFIGS 210
 
 struct egl_config {
 #define ATTRIBUTE(name, field, assumed, match) EGLint field;

@@ -14,6 +14,9 @@ static const char client_extensions[] =
 #ifdef VKEGL_HAVE_WAYLAND
     "EGL_EXT_platform_wayland EGL_KHR_platform_wayland "
 #endif
+#ifdef VKEGL_HAVE_GBM
+    "EGL_KHR_platform_gbm EGL_MESA_platform_gbm "
+#endif
 #ifdef __ANDROID__
     "EGL_KHR_platform_android "
 #endif
@@ -28,6 +31,9 @@ static const struct platform_entry {
     {EGL_PLATFORM_DEVICE_EXT, NULL, EGL_DRM_MASTER_FD_EXT},
 #ifdef VKEGL_HAVE_WAYLAND
     {EGL_PLATFORM_WAYLAND_KHR, &platform_wayland, EGL_NONE},
+#endif
+#ifdef VKEGL_HAVE_GBM
+    {EGL_PLATFORM_GBM_KHR, &platform_gbm, EGL_NONE},
 #endif
 #ifdef VKEGL_HAVE_XCB
     {EGL_PLATFORM_X11_KHR, &platform_xlib, EGL_PLATFORM_X11_SCREEN_KHR},
@@ -175,7 +181,7 @@ void egl_session_destroy(struct egl_session *session)
     free(session);
 }
 
-static struct gpu_device *open_device(int index, const struct gpu_request *request,
+static struct gpu_device *open_device(int index, dev_t node, const struct gpu_request *request,
                                       struct gpu_failure *failure)
 {
     struct gpu_instance *instance = gpu_instance_acquire(failure);
@@ -183,7 +189,7 @@ static struct gpu_device *open_device(int index, const struct gpu_request *reque
         return NULL;
     const struct gpu_adapter *adapter = NULL;
     if (index < 0)
-        adapter = gpu_default_adapter(instance, failure);
+        adapter = gpu_adapter_for_node(instance, node, failure);
     else if ((uint32_t)index < instance->adapter_count)
         adapter = &instance->adapters[index];
     else
@@ -209,7 +215,8 @@ static bool start_session(struct egl_session *session, struct gpu_failure *failu
         return false;
     }
     struct egl_thread saved = egl_enter_driver();
-    session->device = open_device(key->adapter, request, failure);
+    session->device =
+        open_device(key->adapter, session->native ? session->native->node : 0, request, failure);
     egl_leave_driver(&saved);
     free(request);
     if (!session->device)

@@ -172,6 +172,7 @@ static bool set_up_window(struct egl_surface *surface, uintptr_t native)
         .native = native,
         .alpha = surface->config.alpha,
         .colors = surface->colorspace == EGL_GL_COLORSPACE_SRGB ? GPU_FRAME_SRGB : surface->config.frames,
+        .visual = (uint32_t)surface->config.visual,
     };
     if (!egl_check_window(surface, window_create(session->native, session->device, &info, &surface->window)))
         return false;
@@ -228,7 +229,10 @@ EGLSurface vkegl_eglCreatePlatformWindowSurfaceEXT(EGLDisplay dpy, EGLConfig con
 
 static EGLSurface refuse_pixmap(EGLDisplay dpy, EGLConfig config)
 {
-    if (egl_find_config(dpy, config))
+    const struct egl_session *session = egl_find_config(dpy, config) ? egl_find_session(dpy) : NULL;
+    if (session && session->native && session->native->platform->refuses_pixmaps)
+        egl_error(EGL_BAD_PARAMETER, "the platform has no pixmaps");
+    else if (session)
         egl_error(EGL_BAD_MATCH, "no config can draw to pixmaps");
     egl_leave();
     return EGL_NO_SURFACE;

@@ -15,7 +15,10 @@ bool egl_check_window(const struct egl_surface *surface, enum present_result res
     if (result == PRESENT_WINDOW_GONE)
         return egl_error(EGL_BAD_NATIVE_WINDOW, "the window does not exist, or cannot be drawn to");
     if (result == PRESENT_MISMATCH)
-        return egl_error(EGL_BAD_MATCH, "the window's pixel format is not the config's");
+        return egl_error(EGL_BAD_MATCH,
+                         "the window's pixel format is not the config's, or it is not for rendering");
+    if (result == PRESENT_ALL_LOCKED)
+        return egl_error(EGL_BAD_ALLOC, "all of the gbm_surface's buffers are locked; release one");
     return result != PRESENT_NO_MEMORY || egl_out_of_memory();
 }
 

@@ -9,7 +9,8 @@ enum present_result {
     PRESENT_WINDOW_GONE,
     PRESENT_NO_MEMORY,
     PRESENT_UNSUPPORTED,
-    PRESENT_MISMATCH, /* the window's format does not suit the frames */
+    PRESENT_MISMATCH,   /* the window's format does not suit the frames */
+    PRESENT_ALL_LOCKED, /* the program holds each of the window's buffers */
 };
 
 /* What frames hold. RGB565 is shown with 8 bits a channel where the surface does not take it. */

@@ -99,4 +99,11 @@ const struct loader_dispatch vkegl_dispatch = {
 
 #define GL_FUNCTION(library, type, name, ...) .name = public_##name,
 #include "loader/gl_functions.def"
+
+#ifdef VKEGL_HAVE_GBM
+    .gbm_create_device = vkegl_gbm_create_device,
+#define GBM_FUNCTION(type, name, ...) .name = vkegl_##name,
+#define GBM_PROCEDURE(name, ...) .name = vkegl_##name,
+#include "gbm/functions.def"
+#endif
 };

@@ -12,6 +12,10 @@
 #include "gles1/entry_points.h"
 #include "loader/survey.h"
 
+#ifdef VKEGL_HAVE_GBM
+#include "gbm/functions.h"
+#endif
+
 #define EXPORTED __attribute__((visibility("default")))
 
 typedef __eglMustCastToProperFunctionPointerType loader_function;
@@ -29,6 +33,13 @@ struct loader_dispatch {
 #include "loader/gl_functions.def"
 #undef GL_FUNCTION
 #undef GL_PROCEDURE
+
+#ifdef VKEGL_HAVE_GBM
+    __typeof__(&vkegl_gbm_create_device) gbm_create_device;
+#define GBM_FUNCTION(type, name, parameters, arguments) type(*name) parameters;
+#define GBM_PROCEDURE(name, parameters, arguments) void(*name) parameters;
+#include "gbm/functions.def"
+#endif
 };
 
 EXPORTED extern const struct loader_dispatch vkegl_dispatch;

@@ -89,6 +89,11 @@ static EGLDisplay get_platform_display(EGLenum platform, void *native, const EGL
 {
     if (platform == EGL_NONE)
         return vkegl_dispatch.eglGetDisplay(native);
+#ifdef VKEGL_HAVE_GBM
+    /* Another libgbm's device is left to the next vendor, which can give it windows. */
+    if (platform == EGL_PLATFORM_GBM_KHR && native && vkegl_dispatch.gbm_device_get_fd(native) < 0)
+        return EGL_NO_DISPLAY;
+#endif
     return vkegl_dispatch.eglGetPlatformDisplay(platform, native, attributes);
 }
 

@@ -5,6 +5,12 @@
 
 #include "gpu/swapchain.h"
 
+/* A fourcc that windows can have, and the bits of the configs that draw to it. */
+struct platform_format {
+    uint32_t fourcc;
+    uint8_t red, alpha;
+};
+
 /* Each platform's own structures start with these two. */
 struct platform_display {
     const struct platform *platform;
@@ -15,6 +21,9 @@ struct platform_display {
         bool shown;
         uint32_t visual;
     } deep[GPU_FRAME_COLORS_COUNT];
+    /* If set, these are the visuals instead, up to a fourcc of 0. Only their configs have windows. */
+    const struct platform_format *formats;
+    dev_t node; /* the DRM node whose device is to draw, or 0 */
 };
 
 struct platform_window {
@@ -45,12 +54,28 @@ static inline size_t platform_pixel_size(enum gpu_frame_colors colors)
 void platform_copy_frame(const struct platform_frame *frame, VkExtent2D size, void *to, size_t stride,
                          bool blue_first);
 
+/* For windows that have buffers of their own, in place of both a swapchain and `put`. Its functions are those
+ * of gpu/swapchain.h. The first comes before the others, and `drain` is window_drain's part. */
+struct platform_chain {
+    enum present_result (*start)(struct platform_window *window, struct gpu_device *device, uint32_t visual,
+                                 enum gpu_frame_colors colors);
+    void (*drain)(struct platform_window *window);
+    struct gpu_frame_needs (*needs)(const struct platform_window *window);
+    bool (*matches)(const struct platform_window *window, const struct gpu_frame *frame);
+    enum present_result (*acquire)(struct platform_window *window);
+    struct gpu_image *(*lend)(struct platform_window *window);
+    enum present_result (*show)(struct platform_window *window, struct gpu_stream *stream,
+                                const struct gpu_frame *frame, bool drawn_there);
+};
+
 struct platform {
     /* Whether a readable pointer is one of this platform's displays. May be NULL. */
     bool (*recognizes)(void *native);
     /* With no native display, opens a connection of its own. A screen of -1 is the default. */
     struct platform_display *(*connect)(void *native, int screen, struct gpu_failure *failure);
     void (*disconnect)(struct platform_display *display);
+
+    bool refuses_pixmaps; /* whatever the config */
 
     /* Set if windows are numbers, which some calls pass by pointer. */
     uintptr_t (*read_window)(const void *pointer);
@@ -70,9 +95,11 @@ struct platform {
     bool (*pace)(struct platform_window *window, bool paced);
     void (*shown)(struct platform_window *window, VkExtent2D size, bool success);
     enum present_result (*put)(struct platform_window *window, const struct platform_frame *frame);
+
+    const struct platform_chain *chain; /* or NULL */
 };
 
-extern const struct platform platform_xlib, platform_xcb, platform_wayland, platform_android;
+extern const struct platform platform_xlib, platform_xcb, platform_wayland, platform_gbm, platform_android;
 
 bool platform_is_readable(const void *pointer);
 

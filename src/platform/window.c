@@ -8,6 +8,7 @@
 
 struct window {
     const struct platform *platform;
+    const struct platform_chain *chain; /* the platform's */
     struct platform_window *native;
     struct gpu_device *device;
     enum gpu_frame_colors colors;
@@ -37,14 +38,18 @@ enum present_result window_create(struct platform_display *display, struct gpu_d
     struct window *window = calloc(1, sizeof(*window));
     if (!window)
         return PRESENT_NO_MEMORY;
-    *window = (struct window){.platform = display->platform, .device = device, .colors = info->colors};
+    *window = (struct window){.platform = display->platform,
+                              .chain = display->platform->chain,
+                              .device = device,
+                              .colors = info->colors};
     gpu_stream_init(&window->stream, device, NULL);
     enum present_result result =
         window->platform->open_window(display, info->native, info->alpha, &window->native);
     if (result == PRESENT_OK && window->native->shallow && gpu_frame_is_deep(info->colors))
         result = PRESENT_MISMATCH;
     if (result == PRESENT_OK)
-        result = create_swapchain(window);
+        result = window->chain ? window->chain->start(window->native, device, info->visual, info->colors)
+                               : create_swapchain(window);
     if (result == PRESENT_UNSUPPORTED) {
         log_message(LOG_INFO,
                     "the device cannot present to the window, so frames are copied through the CPU");
@@ -63,6 +68,8 @@ void window_drain(struct window *window)
     if (window->swapchain)
         gpu_swapchain_destroy(window->swapchain);
     window->swapchain = NULL;
+    if (window->chain && window->native)
+        window->chain->drain(window->native);
 }
 
 void window_destroy(struct window *window)
@@ -136,17 +143,21 @@ static enum present_result show_copy(struct window *window, struct gpu_image *fr
 
 struct gpu_frame_needs window_needs(const struct window *window)
 {
-    if (!window->swapchain)
+    if (!window->swapchain && !window->chain)
         return (struct gpu_frame_needs){0};
-    struct gpu_frame_needs needs = gpu_swapchain_needs(window->swapchain);
+    struct gpu_frame_needs needs =
+        window->chain ? window->chain->needs(window->native) : gpu_swapchain_needs(window->swapchain);
     /* Where every frame is copied, the copy turns it and sets its alpha. */
     return window->device->has.direct_frames ? needs : (struct gpu_frame_needs){.format = needs.format};
 }
 
 bool window_can_lend(const struct window *window, const struct gpu_frame *frame)
 {
-    return window->swapchain && window->device->has.direct_frames &&
-           gpu_swapchain_matches(window->swapchain, frame);
+    if (!window->device->has.direct_frames)
+        return false;
+    if (window->chain)
+        return window->chain->matches(window->native, frame);
+    return window->swapchain && gpu_swapchain_matches(window->swapchain, frame);
 }
 
 static enum present_result conclude(struct window *window, const struct gpu_frame *frame,
@@ -157,6 +168,16 @@ static enum present_result conclude(struct window *window, const struct gpu_fram
     return note(window, result);
 }
 
+static enum present_result acquire(struct window *window, const struct gpu_frame *frame, bool paced)
+{
+    if (window->chain)
+        return window->chain->acquire(window->native);
+    if (window->swapchain)
+        return gpu_swapchain_acquire(window->swapchain, gpu_frame_size(frame),
+                                     paced && !window->platform->pace);
+    return PRESENT_OK;
+}
+
 enum present_result window_prepare(struct window *window, const struct gpu_frame *frame, bool paced,
                                    struct gpu_image **lent)
 {
@@ -164,19 +185,20 @@ enum present_result window_prepare(struct window *window, const struct gpu_frame
     if (window->gone || (platform->pace && !platform->pace(window->native, paced)))
         return note(window, PRESENT_WINDOW_GONE);
     window->stream.failed = false;
-    enum present_result result =
-        window->swapchain
-            ? gpu_swapchain_acquire(window->swapchain, gpu_frame_size(frame), paced && !platform->pace)
-            : PRESENT_OK;
+    enum present_result result = acquire(window, frame, paced);
     if (result != PRESENT_OK)
         return conclude(window, frame, result);
     if (lent && window_can_lend(window, frame))
-        *lent = gpu_swapchain_lend(window->swapchain, &window->stream);
+        *lent = window->chain ? window->chain->lend(window->native)
+                              : gpu_swapchain_lend(window->swapchain, &window->stream);
     return PRESENT_OK;
 }
 
 enum present_result window_show(struct window *window, const struct gpu_frame *frame, bool in_lent_image)
 {
+    if (window->chain)
+        return conclude(window, frame,
+                        window->chain->show(window->native, &window->stream, frame, in_lent_image));
     return conclude(window, frame,
                     window->swapchain
                         ? gpu_swapchain_show(window->swapchain, &window->stream, frame, in_lent_image)

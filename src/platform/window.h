@@ -1,5 +1,5 @@
 /* A native window that frames are shown in: through a swapchain, or by a copy through the CPU where the
- * device cannot present to it. Locking is as in platform.h. */
+ * device cannot present to it, or in buffers of the platform's own. Locking is as in platform.h. */
 #pragma once
 
 #include "platform/platform.h"
@@ -10,6 +10,7 @@ struct window_info {
     uintptr_t native;
     bool alpha; /* of the frames */
     enum gpu_frame_colors colors;
+    uint32_t visual; /* the config's */
 };
 
 enum present_result window_create(struct platform_display *display, struct gpu_device *device,

@@ -46,7 +46,7 @@ EGL_TEST(the_strings_and_the_version)
 
 EGL_TEST(bad_platforms_are_refused)
 {
-    assert_egl_fails(eglGetPlatformDisplay(EGL_PLATFORM_GBM_KHR, NULL, NULL), EGL_BAD_PARAMETER);
+    assert_egl_fails(eglGetPlatformDisplay(EGL_PLATFORM_ANDROID_KHR, NULL, NULL), EGL_BAD_PARAMETER);
     assert_egl_fails(eglGetPlatformDisplay(EGL_PLATFORM_DEVICE_EXT, &fixture, NULL), EGL_BAD_PARAMETER);
     assert_egl_fails(eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, &fixture, NULL), EGL_BAD_PARAMETER);
     assert_egl_fails(eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, NULL, WIDE_ATTRIBS(EGL_WIDTH, 1)),

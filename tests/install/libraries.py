@@ -21,12 +21,17 @@ class Libraries(CommandTest):
                 self.assertEqual([it for it in ours if not re.match("e?gl[A-Z]", it)], [])
                 self.assertTrue((LIBRARIES / name[:-2]).samefile(LIBRARIES / name))
 
+    def test_libgbm_exports_what_the_systems_does_from_a_folder_of_its_own(self):
+        system = Path(re.search(r"libEGL.so.1 => (\S+)", self.run_command("ldd", PROBE))[1]).parent
+        self.assertEqual(self.exports(LIBRARIES / "gbm/libgbm.so.1"), self.exports(system / "libgbm.so.1"))
+        self.assertEqual(list(LIBRARIES.glob("libgbm*")), [])
+
     def test_the_others_export_one_symbol(self):
         self.assertEqual(self.exports(LIBRARIES / "libEGL_vkegl.so.0"), {"__egl_Main"})
         core = self.exports(LIBRARIES / "libvkegl-core.so")
         self.assertEqual([it for it in core if not it.startswith("VKEGL_PRIVATE")], ["vkegl_dispatch"])
 
     def test_only_the_c_library_is_linked(self):
-        for library in LIBRARIES.glob("*.so"):
+        for library in LIBRARIES.rglob("*.so"):
             for needed in self.needed_libraries(library):
                 self.assertRegex(needed, r"^(ld-linux|lib(vkegl-core|c|m|dl|pthread|gcc_s)\.so)")

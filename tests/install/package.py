@@ -18,6 +18,8 @@ class Package(CommandTest):
         self.assert_draws_on_vkegl(moved / "bin/vkegl-run", PROBE)
         self.assertIn(str(moved), self.run_command(moved / "bin/vkegl-run", "ldd", PROBE))
         self.assertIn(str(moved), self.run_command("ldd", moved / "bin/vkegl-info"))
+        (gbm,) = moved.rglob("libgbm.so.1")
+        self.assertRegex(self.run_command("ldd", gbm), f"libvkegl-core.so => {re.escape(str(moved))}")
 
         self.run_command("cmake", "-GNinja", "-S", CONSUMER, "-B", "cmake", f"-DCMAKE_PREFIX_PATH={moved}")
         self.run_command("cmake", "--build", "cmake")
@@ -54,7 +56,7 @@ class Package(CommandTest):
 
         # Nothing lies where the system's loaders look.
         for path in manifest, *usr.rglob("*.so*"):
-            self.assertEqual(path.parent.name, "vkegl")
+            self.assertRegex(str(path.parent), "/vkegl/gbm$" if "gbm" in path.name else "/vkegl$")
 
         for tool in (usr / "bin").iterdir():
             with self.subTest(tool.name):

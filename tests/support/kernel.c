@@ -18,6 +18,7 @@
 #include <unistd.h>
 
 int fence_store[2] = {-1, -1};
+int (*drm_driver)(int fd, unsigned command, void *argument);
 
 struct fences {
     size_t count;
@@ -229,9 +230,10 @@ __attribute__((visibility("default"))) int ioctl(int fd, unsigned long request, 
     va_start(arguments, request);
     void *argument = va_arg(arguments, void *);
     va_end(arguments);
-    if (_IOC_TYPE(request) != DMA_BUF_BASE || fence_store[0] < 0 || !is_fake_dma_buf(fd))
+    bool for_drm = drm_driver && _IOC_TYPE(request) == 'd';
+    if (!for_drm && (_IOC_TYPE(request) != DMA_BUF_BASE || fence_store[0] < 0 || !is_fake_dma_buf(fd)))
         return (int)syscall(SYS_ioctl, fd, request, argument);
-    int error = answer(fd, (unsigned)request, argument);
+    int error = (for_drm ? drm_driver : answer)(fd, (unsigned)request, argument);
     if (error)
         errno = error;
     return error ? -1 : 0;

@@ -21,6 +21,9 @@ void create_fence_store(void);
 /* Held from when a sync file of several fences is signalled until this file's copy of it is closed. */
 extern pthread_mutex_t merging;
 
+/* If it is set, it gets every request for DRM, and returns an error number or 0. */
+extern int (*drm_driver)(int fd, unsigned command, void *argument);
+
 #define MAX_PASSED_DESCRIPTORS 250
 /* As send and recv, for a message with descriptors. `fd_count` gives the room, and then how many came. */
 ssize_t send_descriptors(int socket, const void *data, size_t size, const int *fds, size_t fd_count);

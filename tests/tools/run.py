@@ -33,8 +33,14 @@ class Run(CommandTest):
         self.assertRegex(output, r"\A--help a b\nvkegl-run: sh ended without")
 
     def test_the_library_path_is_extended(self):
-        for old, new in ("/opt/game", f"{LIBRARIES}:/opt/game"), ("", str(LIBRARIES)):
-            output = self.run_command(RUN, "--no-check", "printenv", "LD_LIBRARY_PATH", LD_LIBRARY_PATH=old)
+        gbm = LIBRARIES / "gbm"
+        for options, old, new in (([], "/opt/game", f"{LIBRARIES}:{gbm}:/opt/game"),
+                                  ([], "", f"{LIBRARIES}:{gbm}"),
+                                  (["--glvnd"], "", str(gbm)),
+                                  (["--no-gbm"], f"/a:{gbm}:{gbm}2", f"{LIBRARIES}:/a:{gbm}2"),
+                                  (["--no-gbm"], str(gbm), str(LIBRARIES))):
+            output = self.run_command(RUN, "--no-check", *options, "printenv", "LD_LIBRARY_PATH",
+                                      LD_LIBRARY_PATH=old)
             self.assertEqual(output.splitlines()[0], new)
 
     def test_log_and_disable_reach_the_library(self):

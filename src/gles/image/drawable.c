@@ -282,6 +282,8 @@ bool gles_end_frame(struct gles_context *ctx, bool preserve, struct gpu_image *i
     drawable->holds_frame = !moved;
     drawable->confined = false;
     gles_dirty(ctx, GLES_DIRTY_FRAMEBUFFER);
+    /* The frame may be in a dma-buf that has no fence for it. */
+    gpu_stream_wait(stream, stream->unfenced, GPU_WAIT_FOREVER);
     gles_leave(ctx);
     return moved;
 }

@@ -74,6 +74,8 @@ static void hook_vkGetPhysicalDeviceProperties2(VkPhysicalDevice physical, VkPhy
     BELOW(physical, vkGetPhysicalDeviceProperties2)(physical, out);
     VkPhysicalDeviceDrmPropertiesEXT *nodes = restore_structure(hidden);
     dev_t primary = system_layer.primary_node, render = system_layer.render_node;
+    if (system_layer.only_cpus_have_nodes && out->properties.deviceType != VK_PHYSICAL_DEVICE_TYPE_CPU)
+        primary = render = 0;
     if (nodes) {
         *nodes =
             (VkPhysicalDeviceDrmPropertiesEXT){nodes->sType,   nodes->pNext,   primary != 0,  render != 0,
