@@ -79,19 +79,22 @@ VkBufferUsageFlags gpu_buffer_usage(const struct gpu_device *device)
 }
 
 static NOINLINE struct gpu_buffer *make_buffer(struct gpu_device *device, VkDeviceSize size,
-                                               enum gpu_memory_use use)
+                                               enum gpu_memory_use use, VkBufferUsageFlags more_usage)
 {
     struct gpu_buffer *buffer = size <= UINT32_MAX / 2 + 1 ? calloc(1, sizeof(*buffer)) : NULL;
     if (!buffer)
         return NULL;
     /* A round total leaves the driver no reason to bind more memory than gpu_clear_buffer can reach. */
     VkDeviceSize total = align_up(size + MIN(size, GPU_MOST_SLACK), BIT(SMALLEST_LOG));
-    *buffer = (struct gpu_buffer){
-        .resource.device = device, .size = size, .slack = (uint32_t)(total - size), .use = use};
+    *buffer = (struct gpu_buffer){.resource.device = device,
+                                  .usage = gpu_buffer_usage(device) | more_usage,
+                                  .size = size,
+                                  .slack = (uint32_t)(total - size),
+                                  .use = use};
     VkBufferCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
         .size = total,
-        .usage = gpu_buffer_usage(device),
+        .usage = buffer->usage,
     };
     if (GPU_CREATE(device, Buffer, &info, &buffer->handle) &&
         gpu_allocate_for_buffer(device, buffer->handle, use, &buffer->allocation)) {
@@ -118,7 +121,7 @@ struct gpu_buffer *gpu_buffer_create(struct gpu_device *device, VkDeviceSize siz
         lock_release(&cache->lock);
     }
     if (!buffer)
-        buffer = make_buffer(device, size, use);
+        buffer = make_buffer(device, size, use, 0);
     if (!buffer)
         return NULL;
     gpu_resource_init(&buffer->resource, device, recycle_buffer);
@@ -127,6 +130,39 @@ struct gpu_buffer *gpu_buffer_create(struct gpu_device *device, VkDeviceSize siz
     buffer->history = (struct gpu_buffer_history){0};
     buffer->written = 0;
     buffer->clean_from = MAX(buffer->clean_from, size);
+    return buffer;
+}
+
+struct gpu_buffer *gpu_buffer_create_fixed(struct gpu_device *device, VkDeviceSize size,
+                                           VkBufferUsageFlags usage)
+{
+    struct gpu_buffer *buffer = make_buffer(device, align_up(size, 4), GPU_MEMORY_STATIC, usage);
+    if (!buffer)
+        return NULL;
+    gpu_resource_init(&buffer->resource, device, gpu_buffer_destroy);
+    buffer->resource.weight = (uint32_t)size + buffer->slack + BOOKKEEPING_BYTES;
+    buffer->imported = true;
+    /* Nothing tracks the other code's writes, so the CPU keeps off the memory even where it could reach it.
+     */
+    buffer->data = buffer->allocation.mapped = NULL;
+    buffer->allocation.coherent = buffer->allocation.readable = false;
+    return buffer;
+}
+
+static void forget_buffer(struct gpu_resource *resource)
+{
+    free(resource);
+}
+
+/* Its `clean_from` stays 0: all of it is the program's, and none is ours to clear. */
+struct gpu_buffer *gpu_buffer_wrap(struct gpu_device *device, VkBuffer handle, VkDeviceSize size,
+                                   VkBufferUsageFlags usage)
+{
+    struct gpu_buffer *buffer = malloc(sizeof(*buffer));
+    if (!buffer)
+        return NULL;
+    *buffer = (struct gpu_buffer){.handle = handle, .usage = usage, .size = size, .imported = true};
+    gpu_resource_init(&buffer->resource, device, forget_buffer);
     return buffer;
 }
 

@@ -13,6 +13,7 @@
 struct gpu_buffer {
     struct gpu_resource resource;
     VkBuffer handle;
+    VkBufferUsageFlags usage;
     uint8_t *data;     /* NULL if it is not mapped */
     VkDeviceSize size; /* at least what was asked for */
     /* How far the VkBuffer goes on after that. Robust access may round a vertex buffer's range down to whole
@@ -27,7 +28,7 @@ struct gpu_buffer {
     uint64_t written;
     struct gpu_buffer_history history; /* in the queue, whose lock guards it */
     bool named;                        /* for debuggers, so it is not handed out again */
-    bool imported;                     /* its memory is another's too: see opaque.h */
+    bool imported;                     /* its memory is another's too: see opaque.h, external.h */
 };
 
 /* Whether `data` lacks something that the GPU has been told to write. */
@@ -81,6 +82,13 @@ struct gpu_range {
 
 /* Thread safe. Cheap enough to call for each draw, because freed buffers are recycled. */
 struct gpu_buffer *gpu_buffer_create(struct gpu_device *device, VkDeviceSize size, enum gpu_memory_use use);
+/* These two make `imported` ones for a program's own Vulkan code. The first has more usage and is not
+ * recycled. The second adopts a VkBuffer that its owner keeps alive until the result's last use has passed.
+ * NULL when memory runs out. */
+struct gpu_buffer *gpu_buffer_create_fixed(struct gpu_device *device, VkDeviceSize size,
+                                           VkBufferUsageFlags usage);
+struct gpu_buffer *gpu_buffer_wrap(struct gpu_device *device, VkBuffer handle, VkDeviceSize size,
+                                   VkBufferUsageFlags usage);
 /* For those who make one on other memory. */
 VkBufferUsageFlags gpu_buffer_usage(const struct gpu_device *device);
 void gpu_buffer_destroy(struct gpu_resource *resource);

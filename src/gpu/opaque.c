@@ -230,13 +230,14 @@ static enum gpu_opaque_result import_buffer(struct gpu_device *device, const str
     /* Its `clean_from` stays 0: all of it is the program's, and none is ours to clear. */
     gpu_resource_init(&buffer->resource, device, gpu_buffer_destroy);
     buffer->imported = true;
+    buffer->usage = gpu_buffer_usage(device);
     buffer->size = MIN(align_up(size, 4), size + slack); /* shaders read whole words */
     buffer->slack = (uint32_t)(size + slack - buffer->size);
     buffer->resource.weight = (uint32_t)size;
     VkExternalMemoryBufferCreateInfo external = {VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO,
                                                  .handleTypes = OPAQUE};
     VkBufferCreateInfo info = {VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, &external, .size = size + slack,
-                               .usage = gpu_buffer_usage(device)};
+                               .usage = buffer->usage};
     enum gpu_opaque_result result =
         GPU_CREATE(device, Buffer, &info, &buffer->handle)
             ? bind(device, memory, offset, buffer->handle, VK_NULL_HANDLE, &buffer->allocation)

@@ -35,7 +35,8 @@ struct gles_buffer {
     struct gpu_span map_span;
 };
 
-/* Whether its storage lies in a memory object. That is never replaced, and the CPU never touches it. */
+/* Whether its storage lies in a memory object, or is shared by Vulkan interop. That is never replaced, and
+ * the CPU never touches it. */
 static inline bool gles_buffer_is_imported(const struct gles_buffer *buffer)
 {
     return buffer->storage && buffer->storage->imported;

@@ -47,7 +47,8 @@ static bool check_unmapped(struct gles_context *ctx, const struct gles_buffer *b
 static bool check_not_imported(struct gles_context *ctx, const struct gles_buffer *buffer)
 {
     return !gles_buffer_is_imported(buffer) ||
-           gles_error(ctx, GL_INVALID_OPERATION, "buffer %u lies in a memory object", gles_name_of(buffer));
+           gles_error(ctx, GL_INVALID_OPERATION, "buffer %u shares its memory with Vulkan",
+                      gles_name_of(buffer));
 }
 
 void gles_BufferData(struct gles_context *ctx, GLenum target, GLsizeiptr size, const void *data, GLenum usage)

@@ -59,6 +59,8 @@ void gles_plan_capture(struct gles_context *ctx, const struct gles_draw *draw, s
                                 feedback->ranges[i].offset + feedback->vertices * stride};
         capture->gpu.ranges[i] = (struct gpu_range){span, vertex_total(draw) * stride};
         in_pass &= capture->gpu.ranges[i].size <= ctx->device->max_feedback_size;
+        /* A program's own VkBuffer may lack it. */
+        in_pass &= (span.buffer->usage & VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT) != 0;
     }
     capture->path = in_pass ? GLES_CAPTURE_IN_PASS : GLES_CAPTURE_BY_COMPUTE;
     if (in_pass)
