@@ -90,6 +90,29 @@ typedef EGLImage(EGLAPIENTRYP PFNEGLCREATEVULKANIMAGEVKEGLPROC)(EGLDisplay dpy,
 typedef EGLImage(EGLAPIENTRYP PFNEGLWRAPVULKANIMAGE2VKEGLPROC)(EGLDisplay dpy, VkImage image,
                                                                const VkImageCreateInfo *info);
 
+/* The usage that a program's buffer needs to become a buffer object's storage. */
+#define EGL_VULKAN_BUFFER_USAGE_VKEGL                                          \
+    (VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT |     \
+     VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | \
+     VK_BUFFER_USAGE_INDEX_BUFFER_BIT | VK_BUFFER_USAGE_VERTEX_BUFFER_BIT)
+
+typedef struct EGLVulkanBufferVKEGL {
+    VkBuffer buffer;
+    VkBufferUsageFlags usage;
+    VkDeviceSize size; /* of the buffer object, which begins at offset 0 */
+} EGLVulkanBufferVKEGL;
+
+/* A `name` is that of a buffer object in the calling thread's context. */
+typedef EGLBoolean(EGLAPIENTRYP PFNEGLSHAREBUFFERWITHVULKANVKEGLPROC)(EGLDisplay dpy, uint32_t name,
+                                                                      VkBufferUsageFlags usage,
+                                                                      EGLVulkanBufferVKEGL *buffer);
+typedef EGLBoolean(EGLAPIENTRYP PFNEGLWRAPVULKANBUFFERVKEGLPROC)(EGLDisplay dpy, uint32_t name,
+                                                                 const EGLVulkanBufferVKEGL *buffer);
+typedef EGLBoolean(EGLAPIENTRYP PFNEGLRELEASEBUFFERTOVULKANVKEGLPROC)(EGLDisplay dpy, uint32_t name,
+                                                                      VkSemaphore signal);
+typedef EGLBoolean(EGLAPIENTRYP PFNEGLACQUIREBUFFERFROMVULKANVKEGLPROC)(EGLDisplay dpy, uint32_t name,
+                                                                        VkSemaphore wait);
+
 #ifdef __cplusplus
 }
 #endif

@@ -30,3 +30,16 @@ struct gpu_native_fence *gles_context_native_fence(struct gles_context *ctx);
 /* Tells whether the context is the only one to record work on its device. While it is, nothing can observe
  * the flushes that changing surfaces, releasing and sharing imply, so they are put off until that ends. */
 void gles_context_set_alone(struct gles_context *ctx, bool alone);
+
+/* Buffer objects that a program's own Vulkan code uses too. */
+
+/* Moves the contents to storage that has the usage and is never replaced, unless it has such storage. `out`
+ * gets a reference. BAD_PARAMETER: there is no such buffer, or it is empty. BAD_MATCH: its storage is fixed
+ * and lacks the usage. BAD_ACCESS: it is mapped. */
+enum gles_share_result gles_share_buffer(struct gles_context *ctx, GLuint name, VkBufferUsageFlags usage,
+                                         struct gpu_range *out);
+/* Takes a reference of its own. BAD_ACCESS: it is mapped, or its storage is fixed. */
+enum gles_share_result gles_wrap_buffer(struct gles_context *ctx, GLuint name, struct gpu_buffer *storage);
+/* Flushes, and drops what the CPU knows of the contents. Returns a reference to the storage, or NULL if that
+ * is not fixed. */
+struct gpu_buffer *gles_hand_over_buffer(struct gles_context *ctx, GLuint name);

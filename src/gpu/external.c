@@ -1,5 +1,6 @@
 #include "gpu/external.h"
 
+#include "gpu/batch.h"
 #include "gpu/setup.h"
 
 #include <string.h>
@@ -46,4 +47,23 @@ bool gpu_image_reclaim(struct gpu_stream *stream, struct gpu_image *image, VkIma
     set_external_layout(image, layout, true);
     gpu_image_assume(image, GPU_ACCESS_EXTERNAL);
     return move_to(stream, image, GPU_ACCESS_SAMPLE_ANY, wait, VK_NULL_HANDLE);
+}
+
+/* The barrier orders all that is earlier in the queue before all that is later, so the buffer's history need
+ * not know of it. The batch uses the buffer only to keep it alive behind the program's work. */
+bool gpu_buffer_change_hands(struct gpu_stream *stream, struct gpu_buffer *buffer, VkSemaphore wait,
+                             VkSemaphore signal)
+{
+    const VkPipelineStageFlags all = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
+    stream->failed = false;
+    VkCommandBuffer commands = gpu_use(stream, &buffer->resource) ? gpu_record(stream) : VK_NULL_HANDLE;
+    if (!commands) {
+        gpu_flush(stream);
+        return false;
+    }
+    VkMemoryBarrier barrier = {.sType = VK_STRUCTURE_TYPE_MEMORY_BARRIER,
+                               .srcAccessMask = VK_ACCESS_MEMORY_WRITE_BIT,
+                               .dstAccessMask = VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT};
+    stream->device->vk.vkCmdPipelineBarrier(commands, all, all, 0, 1, &barrier, 0, NULL, 0, NULL);
+    return gpu_flush_with(stream, (struct gpu_semaphore_wait){wait, all}, signal);
 }
