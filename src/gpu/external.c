@@ -22,7 +22,8 @@ static bool set_external_layout(struct gpu_image *image, VkImageLayout layout, b
 {
     struct lock *lock = gpu_order_lock(image->resource.device);
     lock_acquire(lock);
-    bool set = force || !memchr(image->access, GPU_ACCESS_EXTERNAL, image->info.levels);
+    bool away = image->imported && memchr(image->access, GPU_ACCESS_FOREIGN, image->info.levels);
+    bool set = force || !(away || memchr(image->access, GPU_ACCESS_EXTERNAL, image->info.levels));
     if (set)
         image->external_layout = layout;
     lock_release(lock);
