@@ -98,7 +98,7 @@ static enum present_result present(struct egl_surface *surface, const EGLint *re
     if (result == PRESENT_OK && turns != frame.turns)
         gles_drawable_turn(ctx, turns);
     egl_end_window_work(surface);
-    return result;
+    return egl_end_frame_fence(result == PRESENT_OK && !moved) ? result : PRESENT_NO_MEMORY;
 }
 
 static bool check_rects(const EGLint *rects, EGLint count)

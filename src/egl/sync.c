@@ -88,6 +88,8 @@ static EGLSync create_sync(EGLDisplay dpy, EGLenum type, struct egl_attribs list
         /* The sync lasts until egl_leave. A call that fails leaves the descriptor with the program. */
         if (!handle && is_imported(sync))
             sync->native->file = -1;
+        if (handle && sync->native && !is_imported(sync))
+            egl_thread.context->frame_fence = handle;
     }
     egl_leave();
     return handle;
@@ -260,6 +262,23 @@ EGLBoolean vkegl_eglSignalSyncKHR(EGLDisplay dpy, EGLSyncKHR handle, EGLenum mod
         pthread_cond_broadcast(egl_changes());
     }
     return egl_leave();
+}
+
+/* A KMS program sets a fence, swaps, and hands the fence's file on with the buffer. It cannot know that the
+ * swap had still to copy the frame there. */
+bool egl_end_frame_fence(bool copied)
+{
+    struct egl_context *context = egl_thread.context;
+    struct egl_sync *sync = egl_lookup(context->frame_fence, EGL_OBJECT_SYNC_KHR);
+    context->frame_fence = EGL_NO_SYNC;
+    if (!copied || !sync)
+        return true;
+    egl_ref(sync);
+    egl_unlock();
+    bool moved = gpu_native_fence_postpone(sync->native);
+    egl_lock();
+    egl_unref(sync);
+    return moved;
 }
 
 /* EGL asks the program to flush first. Other drivers flush when the fence is made, and programs rely on it.

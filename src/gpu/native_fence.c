@@ -93,6 +93,24 @@ bool gpu_native_fence_export(struct gpu_native_fence *fence)
     return exported;
 }
 
+bool gpu_native_fence_postpone(struct gpu_native_fence *fence)
+{
+    struct gpu_resource *resource = &fence->fence.resource;
+    ASSERT(!fence->imported && !locks_held);
+    lock_acquire(&fence->lock);
+    struct gpu_semaphore *later = fence->spent ? NULL : gpu_semaphore_create(resource->device, SYNC_FILE);
+    bool moved = later && gpu_semaphore_signal(later), done = moved || fence->spent;
+    if (moved) {
+        fence->semaphore->resource.serial = resource->serial; /* its signal may be still to come */
+        gpu_unref(fence->semaphore);
+        fence->semaphore = gpu_ref(later);
+        resource->serial = later->resource.serial;
+    }
+    lock_release(&fence->lock);
+    gpu_unref(later);
+    return done;
+}
+
 static uint64_t now(void)
 {
     struct timespec time;
