@@ -393,3 +393,34 @@ GBM_TEST(a_swap_that_runs_out_of_memory_spoils_no_later_one)
     }
     close_window();
 }
+
+/* As an atomic KMS program does. The flush keeps the frame from going straight to the buffer. */
+GBM_TEST(a_native_fence_from_before_the_swap_covers_its_copy)
+{
+    open_gbm(GPU_NODE);
+    open_gbm_display();
+    require_extension("EGL_ANDROID_native_fence_sync");
+    require_gpu_buffers();
+    use_window(create_surface(GBM_FORMAT_XRGB8888), config_for(GBM_FORMAT_XRGB8888, 0), NULL);
+    clear_color(GREEN);
+    struct gbm_bo *first = swap_and_lock();
+    struct picture picture = scan_out(first);
+    swap_and_lock();
+    int shown = create_sync_file();
+    add_buffer_fence(picture.planes[0].fd, AS_READER, shown);
+    gbm_surface_release_buffer(window, first);
+
+    clear_color(BLUE);
+    glFlush();
+    EGLSync sync = eglCreateSync(fixture.display, EGL_SYNC_NATIVE_FENCE_ANDROID, NULL);
+    assert_ptr_equal(swap_and_lock(), first);
+    int drawn = PROC(eglDupNativeFenceFDANDROID)(fixture.display, sync);
+    EGLint early = eglClientWaitSync(fixture.display, sync, 0, 20000000);
+    signal_sync_file(shown);
+    assert_int_equal(early, EGL_TIMEOUT_EXPIRED);
+    await_sync_file(drawn);
+    assert_int_equal(get_texel(&picture, 0, 0, 0) & 0xffffff, 0x0000ff);
+    assert_int_equal(close(drawn) | close(shown), 0);
+    assert_egl_ok(eglDestroySync(fixture.display, sync));
+    close_window();
+}
