@@ -124,6 +124,7 @@ if(TARGET vkegl_gbm)
     add_library(other_gbm SHARED system/other_gbm/other_gbm.c)
     set_target_properties(other_gbm PROPERTIES OUTPUT_NAME gbm SOVERSION 1 LIBRARY_OUTPUT_DIRECTORY other_gbm)
     add_dependencies(test_system_identity other_gbm)
+    add_dependencies(test_loader_glvnd other_gbm vkegl_gbm)
 endif()
 
 add_subdirectory(fuzz)

@@ -1,6 +1,9 @@
 /* Run on the system's libglvnd, with vkegl as its first vendor and Mesa as its second. */
 #include "support/harness.h"
 
+#include <dlfcn.h>
+#include <fcntl.h>
+
 static bool is_vkegl(EGLDisplay display)
 {
     assert_egl_ok(eglInitialize(display, NULL, NULL));
@@ -39,6 +42,31 @@ EGL_TEST(the_platforms_are_announced_once)
     assert_true(is_vkegl(eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, EGL_DEFAULT_DISPLAY, NULL)));
     eglTerminate(eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, EGL_DEFAULT_DISPLAY, NULL));
 }
+
+#ifdef VKEGL_HAVE_GBM
+static void *function_in(const char *path, const char *name)
+{
+    void *library = dlopen(path, RTLD_NOW);
+    assert_non_null(library);
+    return dlsym(library, name);
+}
+
+/* Asks vkegl's own libEGL, as no other vendor could initialize the display. */
+static bool vkegl_takes_device_of(const char *libgbm)
+{
+    void *(*create_device)(int) = function_in(libgbm, "gbm_create_device");
+    EGLDisplay display = eglGetDisplay(create_device(open("/dev/null", O_RDWR | O_CLOEXEC)));
+    __typeof__(&eglTerminate) terminate = function_in(TEST_LIBRARY_DIR "/libEGL.so.1", "eglTerminate");
+    assert_non_null(display);
+    return terminate(display);
+}
+
+TEST(another_libgbms_device_is_left_to_the_next_vendor)
+{
+    assert_true(vkegl_takes_device_of(TEST_LIBRARY_DIR "/gbm/libgbm.so.1"));
+    assert_false(vkegl_takes_device_of(TEST_BINARY_DIR "/other_gbm/libgbm.so.1"));
+}
+#endif
 
 ES2_TEST(extension_functions_reach_vkegl_and_report_its_errors)
 {
