@@ -41,8 +41,9 @@ static const struct {
     [GPU_ACCESS_PRESENT] = {VK_IMAGE_LAYOUT_PRESENT_SRC_KHR, GPU_ACQUIRE_STAGE, 0, 0},
     [GPU_ACCESS_EXTERNAL] = {VK_IMAGE_LAYOUT_GENERAL, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT,
                              VK_ACCESS_MEMORY_READ_BIT, VK_ACCESS_MEMORY_WRITE_BIT},
-    /* Semaphores order it with the others' work. The stage links one of our batches to the next. */
-    [GPU_ACCESS_FOREIGN] = {VK_IMAGE_LAYOUT_GENERAL, GPU_ACQUIRE_STAGE, 0, 0},
+    /* Semaphores order it with the others' work. The stages link one of our batches to the next; a change of
+       queue family happens in none, so it takes all. */
+    [GPU_ACCESS_FOREIGN] = {VK_IMAGE_LAYOUT_GENERAL, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0},
 };
 
 VkImageLayout gpu_access_layout(enum gpu_access access)

@@ -49,7 +49,8 @@ static bool add_wait(struct gpu_stream *stream, int sync_file)
                      VK_SUCCESS;
     if (added) {
         stream->waits.items[stream->waits.count++] = semaphore->handle;
-        stream->wait_stages.items[stream->wait_stages.count++] = GPU_ACQUIRE_STAGE;
+        /* Taking an image from another queue family happens in no stage, so nothing less holds it back. */
+        stream->wait_stages.items[stream->wait_stages.count++] = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
     } else {
         close(sync_file);
     }

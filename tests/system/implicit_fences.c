@@ -89,6 +89,19 @@ HELD_TEST(a_read_waits_for_a_writer)
     glDeleteSync(drawn);
 }
 
+/* Taking an image from another queue family belongs to no stage, so nothing less holds it back. */
+HELD_TEST(every_stage_waits)
+{
+    glFinish();
+    int writer = begin_work(AS_WRITER);
+    reset_vulkan_counts();
+    show_texture(GL_TEXTURE_2D, SIZE, 0);
+    glFlush();
+    end_work(writer);
+    assert_int_equal(test_layer.counts.pass.wait_stages, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT);
+    assert_true(test_layer.counts.pass.source_stages & VK_PIPELINE_STAGE_ALL_COMMANDS_BIT);
+}
+
 HELD_TEST(a_read_does_not_wait_for_a_reader)
 {
     fill_plane(&picture, 0, 0xff00ff00);
