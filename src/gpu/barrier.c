@@ -53,8 +53,9 @@ VkImageLayout gpu_access_layout(enum gpu_access access)
 
 static VkImageLayout layout_of(const struct gpu_image *image, enum gpu_access access)
 {
-    return access == GPU_ACCESS_EXTERNAL || access == GPU_ACCESS_FOREIGN ? image->external_layout
-                                                                         : accesses[access].layout;
+    /* A `foreign` image's other users cannot be told of a layout. */
+    bool agreed = access == GPU_ACCESS_EXTERNAL || (access == GPU_ACCESS_FOREIGN && !image->foreign);
+    return agreed ? image->external_layout : accesses[access].layout;
 }
 
 /* The queue family at one end of a barrier. What is not `foreign` goes only to other users of the same

@@ -3,27 +3,35 @@
 #include "gpu/batch.h"
 #include "gpu/setup.h"
 
-#include <string.h>
-
 static bool move_to(struct gpu_stream *stream, struct gpu_image *image, enum gpu_access access,
                     VkSemaphore wait, VkSemaphore signal)
 {
     stream->failed = false;
-    gpu_image_access(stream, image, 0, image->info.levels, access);
-    if (!stream->failed)
-        return gpu_flush_with(stream, (struct gpu_semaphore_wait){wait, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT},
-                              signal);
-    gpu_flush(stream);
-    return false;
+    if (!gpu_try_access(stream, image, 0, image->info.levels, access) || stream->failed) {
+        gpu_flush(stream);
+        return false;
+    }
+    /* The program may have written it, so a dma-buf's readers must wait for this batch too. */
+    if (access == GPU_ACCESS_FOREIGN)
+        gpu_note_change(gpu_find_use(stream, &image->resource));
+    return gpu_flush_with(stream, (struct gpu_semaphore_wait){wait, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT},
+                          signal);
 }
 
-/* Unless forced, leaves the layout of an image that is lent already, and returns false. */
-static bool set_external_layout(struct gpu_image *image, VkImageLayout layout, bool force)
+/* Where an image goes that has no use for `external_layout`. */
+static enum gpu_access at_rest(const struct gpu_image *image)
+{
+    return image->foreign ? GPU_ACCESS_FOREIGN : GPU_ACCESS_SAMPLE_ANY;
+}
+
+/* Leaves the layout, and returns false, if a level has one of the accesses in the mask. */
+static bool set_external_layout(struct gpu_image *image, VkImageLayout layout, uint32_t unless)
 {
     struct lock *lock = gpu_order_lock(image->resource.device);
+    bool set = true;
     lock_acquire(lock);
-    bool away = image->imported && memchr(image->access, GPU_ACCESS_FOREIGN, image->info.levels);
-    bool set = force || !(away || memchr(image->access, GPU_ACCESS_EXTERNAL, image->info.levels));
+    for (uint32_t level = 0; level < image->info.levels; level++)
+        set &= !(unless & BIT(image->access[level]));
     if (set)
         image->external_layout = layout;
     lock_release(lock);
@@ -34,8 +42,9 @@ bool gpu_image_lend(struct gpu_stream *stream, struct gpu_image *image, VkImageL
                     VkSemaphore signal)
 {
     /* The record has room for one external layout, so the way from one to another leads through a third. */
-    while (!set_external_layout(image, layout, false)) {
-        if (!move_to(stream, image, GPU_ACCESS_SAMPLE_ANY, VK_NULL_HANDLE, VK_NULL_HANDLE))
+    uint32_t away = BIT(GPU_ACCESS_EXTERNAL) | (image->foreign ? 0 : BIT(GPU_ACCESS_FOREIGN));
+    while (!set_external_layout(image, layout, away)) {
+        if (!move_to(stream, image, at_rest(image), VK_NULL_HANDLE, VK_NULL_HANDLE))
             return false;
     }
     return move_to(stream, image, GPU_ACCESS_EXTERNAL, VK_NULL_HANDLE, signal);
@@ -45,9 +54,10 @@ bool gpu_image_lend(struct gpu_stream *stream, struct gpu_image *image, VkImageL
 bool gpu_image_reclaim(struct gpu_stream *stream, struct gpu_image *image, VkImageLayout layout,
                        VkSemaphore wait)
 {
-    set_external_layout(image, layout, true);
-    gpu_image_assume(image, GPU_ACCESS_EXTERNAL);
-    return move_to(stream, image, GPU_ACCESS_SAMPLE_ANY, wait, VK_NULL_HANDLE);
+    /* What another queue family has was not lent, and is as that left it. */
+    if (set_external_layout(image, layout, BIT(GPU_ACCESS_FOREIGN)))
+        gpu_image_assume(image, GPU_ACCESS_EXTERNAL);
+    return move_to(stream, image, at_rest(image), wait, VK_NULL_HANDLE);
 }
 
 /* The barrier orders all that is earlier in the queue before all that is later, so the buffer's history need

@@ -116,7 +116,6 @@ struct gpu_image *gpu_image_create(struct gpu_device *device, const struct gpu_i
 void gpu_image_make_foreign(struct gpu_image *image)
 {
     image->foreign = true;
-    image->external_layout = VK_IMAGE_LAYOUT_GENERAL;
     image->resource.weight = (uint32_t)MIN(image->allocation.size, UINT32_MAX);
     gpu_image_assume(image, GPU_ACCESS_FOREIGN);
 }
