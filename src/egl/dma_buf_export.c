@@ -11,7 +11,7 @@
 static const struct gpu_drm_format *format_to_move_to(const struct egl_image *image)
 {
     const struct gpu_image *stored = image->shared.slice.image;
-    if (stored->borrowed || stored->foreign || image->vulkan_has_handle ||
+    if (stored->borrowed || stored->foreign || stored->imported || stored->known_to_vulkan ||
         image->shared.siblings == &gles_outsiders) {
         egl_error(EGL_BAD_ACCESS, "the image's memory is shared in another way");
         return NULL;
@@ -19,6 +19,9 @@ static const struct gpu_drm_format *format_to_move_to(const struct egl_image *im
     const struct gpu_drm_format *format =
         gpu_drm_format_like(stored->info.format, !gles_shared_image_has_alpha(&image->shared));
     format = format ? format : gpu_drm_format_like(stored->info.format, false);
+    /* Also where the device has it decoded, as GL can draw to whatever is exported. */
+    if (gles_shared_image_is_compressed(&image->shared))
+        format = NULL;
     if (stored->info.type == GPU_IMAGE_3D)
         egl_error(EGL_BAD_MATCH, "a slice of a 3D texture cannot be exported");
     else if (!format)

@@ -57,6 +57,8 @@ bool egl_check_sharing(enum gles_share_result result)
 static void deinit_image(struct egl_object *object)
 {
     struct egl_image *image = (struct egl_image *)object;
+    if (image->vulkan_has_handle)
+        image->shared.slice.image->known_to_vulkan--;
     if (image->shared.slice.image)
         gles_shared_image_release(&image->shared);
 }

@@ -6,7 +6,7 @@
 struct egl_image {
     struct egl_object object;
     struct gles_shared_image shared;
-    bool vulkan_has_handle; /* the program knows the VkImage, which must then stay */
+    bool vulkan_has_handle; /* so it counts in its gpu_image's `known_to_vulkan` */
 };
 
 /* An image for the caller to fill in and publish. NULL, with the error set, when memory runs out. */

@@ -77,8 +77,10 @@ EGLBoolean vkegl_eglQueryVulkanImageVKEGL(EGLDisplay dpy, void *handle, EGLVulka
     struct interop_object object;
     if (find_object(dpy, handle, &object) && egl_check_output(out)) {
         struct egl_image *known = egl_lookup(handle, EGL_OBJECT_IMAGE_KHR);
-        if (known)
+        if (known && !known->vulkan_has_handle) {
             known->vulkan_has_handle = true;
+            object.slice.image->known_to_vulkan++;
+        }
         const struct gpu_image *image = object.slice.image;
         bool volume = image->info.type == GPU_IMAGE_3D;
         *out = (EGLVulkanImageVKEGL){

@@ -60,6 +60,8 @@ struct gpu_image {
     struct gpu_dma_buf *dma_buf; /* or NULL. Its planes have one descriptor, which the image closes */
     struct gpu_yuv *yuv; /* or NULL. With it, `info.format` and `dma_buf` may tell of only one plane */
     VkImageLayout external_layout;
+    /* Through how many objects the program has `handle`. No level may move out meanwhile. */
+    atomic_uint known_to_vulkan;
     /* Changes when a write is recorded and again when it is flushed: tells that a copy has gone stale. */
     atomic_uint version;
     /* Which levels hold something worth loading; see gpu_contents_mask. Set when a write is recorded, and

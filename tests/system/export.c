@@ -1,9 +1,9 @@
 /* EGL_MESA_image_dma_buf_export. */
 #include "support/dma_buf.h"
-#include "support/sharing.h"
+#include "support/interop.h"
+#include "support/peer.h"
 
 #include <fcntl.h>
-#include <vkegl/vulkan_interop.h>
 
 USE_SYSTEM_LAYER
 
@@ -165,14 +165,34 @@ SHARING_TEST(3, what_cannot_be_exported)
     texture = new_texture(GL_TEXTURE_3D);
     glTexStorage3D(GL_TEXTURE_3D, 1, GL_RGBA8, SIZE, SIZE, 2);
     assert_not_exported(share(EGL_GL_TEXTURE_3D, texture, 0), EGL_BAD_MATCH);
+    texture = new_texture(GL_TEXTURE_2D); /* whether or not the device has it decoded */
+    glTexStorage2D(GL_TEXTURE_2D, 1, GL_COMPRESSED_RGB8_ETC2, SIZE, SIZE);
+    assert_not_exported(share(EGL_GL_TEXTURE_2D, texture, 0), EGL_BAD_MATCH);
     assert_not_exported(EGL_NO_IMAGE, EGL_BAD_PARAMETER);
 
     EGLImage image = share(EGL_GL_TEXTURE_2D, create_texture(SIZE, SIZE, GREEN), 0);
-    PFNEGLQUERYVULKANIMAGEVKEGLPROC query =
-        (PFNEGLQUERYVULKANIMAGEVKEGLPROC)require_function("eglQueryVulkanImageVKEGL");
-    assert_egl_ok(query(fixture.display, image, &(EGLVulkanImageVKEGL){0}));
+    assert_egl_ok(query_image(image, &(EGLVulkanImageVKEGL){0}));
     assert_not_exported(image, EGL_BAD_ACCESS);
     assert_texture(SIZE, GREEN);
+}
+
+SHARING_TEST(3, no_level_leaves_an_image_while_vulkan_code_has_its_handle)
+{
+    GLuint texture = new_texture(GL_TEXTURE_2D);
+    glTexStorage2D(GL_TEXTURE_2D, 2, GL_RGBA8, SIZE, SIZE);
+    EGLImage queried = share(EGL_GL_TEXTURE_2D, texture, 0), other = share(EGL_GL_TEXTURE_2D, texture, 1);
+    for (int i = 0; i < 2; i++)
+        assert_egl_ok(query_image(queried, &(EGLVulkanImageVKEGL){0}));
+    assert_not_exported(other, EGL_BAD_ACCESS);
+    assert_egl_ok(eglDestroyImage(fixture.display, queried));
+    assert_egl_ok(PROC(eglExportDMABUFImageQueryMESA)(fixture.display, other, NULL, NULL, NULL));
+}
+
+PEER_TEST(a_texture_stays_on_its_memory_object)
+{
+    struct peer_image square = create_peer_square(1, DEDICATED);
+    assert_not_exported(share(EGL_GL_TEXTURE_2D, texture_on(&square, GL_TEXTURE_2D, GL_RGBA8), 0),
+                        EGL_BAD_ACCESS);
 }
 
 SHARING_TEST(3, a_failed_export_leaves_the_texture_whole)

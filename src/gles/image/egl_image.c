@@ -55,6 +55,11 @@ bool gles_shared_image_has_alpha(const struct gles_shared_image *image)
     return gles_has_alpha(image->format);
 }
 
+bool gles_shared_image_is_compressed(const struct gles_shared_image *image)
+{
+    return image->format->block_size;
+}
+
 uint32_t gles_sibling_count(const struct gles_shared_image *image)
 {
     return image->siblings->count - 1;

@@ -141,8 +141,9 @@ bool gles_shared_image_wrap(struct gpu_image *image, struct gles_shared_image *o
 bool gles_can_wrap(VkFormat format);
 /* The same for a buffer of the system's. If it is `opaque`, GL sees no alpha in it. */
 bool gles_shared_image_import(struct gpu_image *image, bool opaque, struct gles_shared_image *out);
-/* These four take no lock. The count leaves out the EGL image itself. */
+/* These five take no lock. The count leaves out the EGL image itself. */
 bool gles_shared_image_has_alpha(const struct gles_shared_image *image);
+bool gles_shared_image_is_compressed(const struct gles_shared_image *image);
 uint32_t gles_sibling_count(const struct gles_shared_image *image);
 void gles_shared_image_copy(const struct gles_shared_image *image, struct gles_shared_image *out);
 void gles_shared_image_release(struct gles_shared_image *image);
