@@ -1,0 +1,157 @@
+/* Imported images on the paths of GL that copy, convert or take other storage. */
+#include "support/dma_buf.h"
+#include "support/sharing.h"
+
+USE_SYSTEM_LAYER
+
+enum { SIZE = 8 };
+
+/* Those that are stored otherwise than GL's own, or that GL could not draw to. The texel is red. Where there
+ * is no alpha, its bits are 0. */
+static const struct format {
+    const char *name;
+    uint64_t red;
+    GLenum base, type;
+} formats[] = {
+    {"AR24", 0xffff0000, GL_RGBA, GL_UNSIGNED_BYTE},
+    {"XR24", 0x00ff0000, GL_RGB, GL_UNSIGNED_BYTE},
+    {"AR30", 0xfff00000, GL_RGBA, GL_UNSIGNED_INT_2_10_10_10_REV},
+    {"XR30", 0x3ff00000, GL_RGB, GL_UNSIGNED_INT_2_10_10_10_REV},
+    {"XB48", 0xffff, GL_RGB, GL_UNSIGNED_SHORT},
+};
+
+static struct picture picture;
+static GLuint texture;
+
+static void for_each_format(void (*check)(const struct format *format))
+{
+    require_extension("EGL_EXT_image_dma_buf_import");
+    for (const struct format *format = formats; format < formats + COUNT_OF(formats); format++) {
+        picture = create_picture(FOURCC(format->name), SIZE, SIZE, MODIFIER_LINEAR);
+        fill_plane(&picture, 0, format->red);
+        EGLImage image = import_picture(&picture, NULL);
+        if (image) {
+            texture = new_texture(GL_TEXTURE_2D);
+            PROC(glEGLImageTargetTexture2DOES)(GL_TEXTURE_2D, image);
+            check(format);
+            assert_gl_error(GL_NO_ERROR);
+            glDeleteTextures(1, &texture);
+            assert_egl_ok(eglDestroyImage(fixture.display, image));
+        } else {
+            assert_egl_error(EGL_BAD_MATCH);
+            assert_int_not_equal(format->type, GL_UNSIGNED_BYTE);
+        }
+        close_picture(&picture);
+    }
+}
+
+#define FORMATS_TEST(name)                                 \
+    static void check_##name(const struct format *format); \
+    SHARING_TEST(3, name)                                  \
+    {                                                      \
+        for_each_format(check_##name);                     \
+    }                                                      \
+    static void check_##name(const struct format *format)
+
+FORMATS_TEST(reads_into_a_pixel_buffer)
+{
+    (void)format;
+    GLuint buffer = 0;
+    glGenBuffers(1, &buffer);
+    glBindBuffer(GL_PIXEL_PACK_BUFFER, buffer);
+    glBufferData(GL_PIXEL_PACK_BUFFER, 4, NULL, GL_STREAM_READ);
+    attach(GL_TEXTURE_2D, texture, 0);
+    glReadPixels(1, 1, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, NULL);
+    assert_memory_equal(glMapBufferRange(GL_PIXEL_PACK_BUFFER, 0, 4, GL_MAP_READ_BIT), solid_texels(RED), 4);
+    glDeleteBuffers(1, &buffer);
+    assert_rect(0, 0, SIZE, SIZE, RED);
+    detach();
+}
+
+FORMATS_TEST(uploads_are_converted)
+{
+    static const uint16_t shorts[] = {0, 0, 0xffff};
+    static const uint32_t packed = 0xfff00000;
+    const void *blue = format->type == GL_UNSIGNED_BYTE    ? solid_texels(BLUE)
+                       : format->type == GL_UNSIGNED_SHORT ? (const void *)shorts
+                                                           : &packed;
+    if (format->type == GL_UNSIGNED_SHORT && !has_extension("GL_EXT_texture_norm16"))
+        return;
+    glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 1, 1, format->base, format->type, blue);
+    show_texture(GL_TEXTURE_2D, SIZE, 0);
+    assert_pixel(0, 0, BLUE);
+    assert_rect(1, 0, SIZE - 1, SIZE, RED);
+}
+
+FORMATS_TEST(copies_and_blits_go_both_ways)
+{
+    (void)format;
+    clear_color(BLUE);
+    glCopyTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 0, 0, 2, SIZE);
+    attach(GL_TEXTURE_2D, texture, 0);
+    glCopyTexSubImage2D(GL_TEXTURE_2D, 0, 2, 0, 0, 0, 2, SIZE);
+    glBindFramebuffer(GL_DRAW_FRAMEBUFFER, 0);
+    glBlitFramebuffer(0, 0, SIZE, SIZE, 0, 0, SIZE, SIZE, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+    GLint framebuffer = 0;
+    glGetIntegerv(GL_READ_FRAMEBUFFER_BINDING, &framebuffer);
+    glDeleteFramebuffers(1, (GLuint *)&framebuffer);
+    assert_rect(0, 0, 4, SIZE, BLUE);
+    assert_rect(4, 0, SIZE - 4, SIZE, RED);
+}
+
+FORMATS_TEST(a_feedback_loop_sees_each_new_frame)
+{
+    attach(GL_TEXTURE_2D, texture, 0);
+    use_fragment_shader("uniform sampler2D t; void main() { gl_FragColor = texture2D(t, vec2(0.9)); }");
+    glViewport(0, 0, 1, 1);
+    set_texel(&picture, 0, SIZE - 1, SIZE - 1, 0);
+    draw_quad();
+    assert_int_equal(read_pixel(0, 0) >> 8, 0);
+    set_texel(&picture, 0, SIZE - 1, SIZE - 1, format->red);
+    draw_quad();
+    assert_pixel(0, 0, RED);
+    detach();
+}
+
+FORMATS_TEST(blending_finds_an_alpha_of_1)
+{
+    (void)format;
+    attach(GL_TEXTURE_2D, texture, 0);
+    glEnable(GL_BLEND);
+    glBlendFunc(GL_DST_ALPHA, GL_ONE);
+    glViewport(0, 0, SIZE, SIZE);
+    draw_color(GREEN);
+    glDisable(GL_BLEND);
+    assert_rect(0, 0, SIZE, SIZE, YELLOW);
+    detach();
+}
+
+FORMATS_TEST(mipmaps_are_made_in_storage_of_its_own)
+{
+    glGenerateMipmap(GL_TEXTURE_2D);
+    if (format->type == GL_UNSIGNED_SHORT) { /* GL cannot draw to its own such textures */
+        assert_gl_error(GL_INVALID_OPERATION);
+        return;
+    }
+    use_mipmaps(GL_TEXTURE_2D, true);
+    assert_texture(2, RED);
+    fill_plane(&picture, 0, 0);
+    assert_texture(SIZE, RED);
+}
+
+FORMATS_TEST(samples_are_resolved_into_it)
+{
+    GLuint framebuffer = 0;
+    glGenFramebuffers(1, &framebuffer);
+    glBindFramebuffer(GL_FRAMEBUFFER, framebuffer);
+    PROC(glFramebufferTexture2DMultisampleEXT)
+    (GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, texture, 0, 4);
+    if (format->type == GL_UNSIGNED_BYTE ||
+        glCheckFramebufferStatus(GL_FRAMEBUFFER) == GL_FRAMEBUFFER_COMPLETE) {
+        glViewport(0, 0, 2, SIZE);
+        draw_color(GREEN);
+        assert_rect(0, 0, 2, SIZE, GREEN);
+        assert_rect(2, 0, SIZE - 2, SIZE, RED);
+    }
+    glDeleteFramebuffers(1, &framebuffer);
+}
