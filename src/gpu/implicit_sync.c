@@ -80,8 +80,13 @@ struct gpu_semaphore *gpu_meet_fences(struct gpu_stream *stream, struct gpu_subm
     for (size_t i = 0; i < stream->uses.count; i++) { /* by index, as the semaphores are added to it */
         const struct gpu_use *use = &stream->uses.items[i];
         struct fence_request request = {use->written ? FOR_WRITING : FOR_READING, -1};
-        if (dma_buf_of(use) < 0 || !ask_kernel(dma_buf_of(use), EXPORT_SYNC_FILE, &request))
+        if (dma_buf_of(use) < 0)
             continue;
+        if (!ask_kernel(dma_buf_of(use), EXPORT_SYNC_FILE, &request)) {
+            if (errno == EMFILE || errno == ENFILE || errno == ENOMEM) /* else the kernel is too old */
+                gpu_stream_fail(stream);
+            continue;
+        }
         has_fences = true;
         if (is_signalled(request.sync_file))
             close(request.sync_file);

@@ -2,6 +2,7 @@
 #include "support/dma_buf.h"
 #include "support/sharing.h"
 
+#include <sys/resource.h>
 #include <unistd.h>
 
 USE_SYSTEM_LAYER
@@ -144,6 +145,19 @@ HELD_TEST(a_write_holds_back_readers_from_any_flush_on)
     end_work(gate);
     await_buffer(buffer, AS_READER);
     assert_int_equal(get_texel(&picture, 0, 0, 0), 0xffffffff);
+}
+
+HELD_TEST(a_fence_that_cannot_be_fetched_is_an_error)
+{
+    show_texture(GL_TEXTURE_2D, SIZE, 0);
+    struct rlimit usual;
+    assert_int_equal(getrlimit(RLIMIT_NOFILE, &usual), 0);
+    int first_free = dup(buffer);
+    close(first_free);
+    assert_int_equal(setrlimit(RLIMIT_NOFILE, &(struct rlimit){(rlim_t)first_free, usual.rlim_max}), 0);
+    glFlush();
+    assert_int_equal(setrlimit(RLIMIT_NOFILE, &usual), 0);
+    assert_gl_error(GL_OUT_OF_MEMORY);
 }
 
 HELD_TEST(on_an_old_kernel_a_flush_waits_for_the_gpu)
