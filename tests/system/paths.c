@@ -27,6 +27,8 @@ static void for_each_format(void (*check)(const struct format *format))
 {
     require_extension("EGL_EXT_image_dma_buf_import");
     for (const struct format *format = formats; format < formats + COUNT_OF(formats); format++) {
+        glFinish();
+        int descriptors = count_descriptors();
         picture = create_picture(FOURCC(format->name), SIZE, SIZE, MODIFIER_LINEAR);
         fill_plane(&picture, 0, format->red);
         EGLImage image = import_picture(&picture, NULL);
@@ -42,6 +44,8 @@ static void for_each_format(void (*check)(const struct format *format))
             assert_int_not_equal(format->type, GL_UNSIGNED_BYTE);
         }
         close_picture(&picture);
+        glFinish();
+        assert_int_equal(count_descriptors(), descriptors);
     }
 }
 
@@ -154,4 +158,41 @@ FORMATS_TEST(samples_are_resolved_into_it)
         assert_rect(2, 0, SIZE - 2, SIZE, RED);
     }
     glDeleteFramebuffers(1, &framebuffer);
+}
+
+/* Leaves unflushed work on an imported image, and returns another that is yet to be exported. */
+static EGLImage start_work(void)
+{
+    require_extension("EGL_MESA_image_dma_buf_export");
+    EGLImage own = eglCreateImage(fixture.display, fixture.context, EGL_GL_TEXTURE_2D,
+                                  AS_BUFFER(create_texture(SIZE, SIZE, RED)), NULL);
+    picture = create_picture(FOURCC("AR24"), SIZE, SIZE, MODIFIER_LINEAR);
+    texture = new_texture(GL_TEXTURE_2D);
+    PROC(glEGLImageTargetTexture2DOES)(GL_TEXTURE_2D, import_picture(&picture, NULL));
+    create_framebuffer(texture);
+    clear_color(GREEN);
+    return own;
+}
+
+ES2_TEST(work_outlasts_a_terminated_display)
+{
+    start_work();
+    assert_egl_ok(eglTerminate(fixture.display));
+    assert_egl_ok(eglReleaseThread());
+    await_buffer(picture.planes[0].fd, AS_READER);
+    assert_int_equal(get_texel(&picture, 0, 1, 1), 0xff00ff00);
+    close_picture(&picture);
+}
+
+ES2_TEST(a_lost_device_leaves_no_fence_and_exports_nothing)
+{
+    EGLImage own = start_work();
+    test_layer.loss.countdown = 1;
+    glFlush();
+    await_buffer(picture.planes[0].fd, AS_WRITER);
+    assert_egl_fails(PROC(eglExportDMABUFImageQueryMESA)(fixture.display, own, NULL, NULL, NULL),
+                     EGL_CONTEXT_LOST);
+    close_picture(&picture);
+    assert_egl_ok(eglReleaseThread());
+    assert_egl_ok(eglTerminate(fixture.display));
 }
