@@ -60,7 +60,8 @@ static const struct {
     [GPU_IMPORT_BAD_DESCRIPTOR] = {EGL_BAD_PARAMETER, "a descriptor is no dma-buf that the device can use"},
     [GPU_IMPORT_SEPARATE_PLANES] = {EGL_BAD_MATCH, "the modifier's planes must lie in one dma-buf"},
     [GPU_IMPORT_BAD_LAYOUT] = {EGL_BAD_ACCESS, "the device cannot take a plane's offset or pitch"},
-    [GPU_IMPORT_SMALL_BUFFER] = {EGL_BAD_ACCESS, "a plane reaches past the end of its dma-buf"},
+    [GPU_IMPORT_SMALL_BUFFER] =
+        {EGL_BAD_ACCESS, "a plane, with any rows that the device adds, reaches past the end of its dma-buf"},
 };
 
 struct fields {
