@@ -2,6 +2,8 @@
 #include "support/dma_buf.h"
 #include "support/sharing.h"
 
+#include <sys/stat.h>
+
 USE_SYSTEM_LAYER
 
 enum { SIZE = 8 };
@@ -23,12 +25,21 @@ static const struct format {
 static struct picture picture;
 static GLuint texture;
 
+/* Drivers and caches open files of their own meanwhile, so only the buffer's descriptors are counted. */
+static int count_copies(int original)
+{
+    struct stat buffer, file;
+    int count = 0;
+    assert_int_equal(fstat(original, &buffer), 0);
+    for (int fd = 0; fd < 256; fd++)
+        count += fstat(fd, &file) == 0 && file.st_dev == buffer.st_dev && file.st_ino == buffer.st_ino;
+    return count;
+}
+
 static void for_each_format(void (*check)(const struct format *format))
 {
     require_extension("EGL_EXT_image_dma_buf_import");
     for (const struct format *format = formats; format < formats + COUNT_OF(formats); format++) {
-        glFinish();
-        int descriptors = count_descriptors();
         picture = create_picture(FOURCC(format->name), SIZE, SIZE, MODIFIER_LINEAR);
         fill_plane(&picture, 0, format->red);
         EGLImage image = import_picture(&picture, NULL);
@@ -43,9 +54,9 @@ static void for_each_format(void (*check)(const struct format *format))
             assert_egl_error(EGL_BAD_MATCH);
             assert_int_not_equal(format->type, GL_UNSIGNED_BYTE);
         }
-        close_picture(&picture);
         glFinish();
-        assert_int_equal(count_descriptors(), descriptors);
+        assert_int_equal(count_copies(picture.planes[0].fd), 1);
+        close_picture(&picture);
     }
 }
 
