@@ -164,7 +164,7 @@ WINDOW_TEST(a_program_that_reads_each_frame_after_its_swap_finds_it)
 {
     for (int frame = 0; frame < SETTLED; frame++) {
         assert_swaps(RGBA(frame, 0, 128, 255));
-        assert_pixel(1, 1, RGBA(frame, 0, 0, 255));
+        assert_pixel(1, 1, RGBA(frame, 0, 128, 255));
     }
 }
 
