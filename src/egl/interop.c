@@ -62,7 +62,8 @@ static bool find_object(EGLDisplay dpy, void *handle, struct interop_object *out
     if (!surface) {
         *out =
             (struct interop_object){object->session, ((const struct egl_image *)object)->shared.slice, NULL};
-        return true;
+        return !out->slice.image->yuv ||
+               egl_error(EGL_BAD_MATCH, "the image is YUV, which only an external texture can read");
     }
     const struct gles_drawable *drawable = surface->drawable;
     *out = (struct interop_object){

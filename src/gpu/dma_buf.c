@@ -13,6 +13,13 @@ int gpu_copy_descriptor(int fd)
     return fcntl(fd, F_DUPFD_CLOEXEC, 3); /* never one of the standard streams, should those be closed */
 }
 
+void gpu_close_refused_copy(int copy, int original)
+{
+    struct stat a, b;
+    if (fstat(copy, &a) == 0 && fstat(original, &b) == 0 && a.st_dev == b.st_dev && a.st_ino == b.st_ino)
+        close(copy);
+}
+
 /* `tiling` names the modifier. The image has no memory yet. */
 static VkResult create_image(struct gpu_device *device, const struct gpu_dma_buf *buffer,
                              VkImageUsageFlags usage, const void *tiling, struct gpu_image **out)
@@ -166,7 +173,7 @@ static enum gpu_import_result import_memory(struct gpu_image *image, int fd, uin
         return GPU_IMPORT_NO_MEMORY;
     result = gpu_allocate_shared(device, image->handle, &needed, &import, &image->allocation);
     if (!image->allocation.memory) /* else the descriptor is the driver's */
-        close(import.fd);
+        gpu_close_refused_copy(import.fd, fd);
     return result == VK_SUCCESS ? GPU_IMPORTED : unless_out_of_memory(result, GPU_IMPORT_BAD_DESCRIPTOR);
 }
 

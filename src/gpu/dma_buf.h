@@ -58,3 +58,6 @@ struct gpu_image *gpu_create_dma_buf(struct gpu_device *device, const struct gpu
 /* Another descriptor for the same file, which a new program does not inherit; -1 if there is none to be had.
  */
 int gpu_copy_descriptor(int fd);
+/* Closes such a copy after a failed import, unless the driver has: Vulkan forbids that, but lavapipe does it.
+ */
+void gpu_close_refused_copy(int copy, int original);

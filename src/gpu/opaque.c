@@ -4,8 +4,6 @@
 #include "gpu/semaphore.h"
 
 #include <stdlib.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #define OPAQUE VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT
 #define IMPORTABLE VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT
@@ -26,14 +24,6 @@ struct gpu_uuids gpu_find_uuids(const struct gpu_device *device)
 
 /* ---- Memory ---- */
 
-/* Vulkan leaves a descriptor with the caller when its import fails, but lavapipe closes it. */
-static void close_unless_closed(int copy, int original)
-{
-    struct stat a, b;
-    if (fstat(copy, &a) == 0 && fstat(original, &b) == 0 && a.st_dev == b.st_dev && a.st_ino == b.st_ino)
-        close(copy);
-}
-
 /* Vulkan wants the type that the exporter chose, which GL is not told. So the likeliest is tried first, and
  * then the others that the object allows. */
 static VkResult import_memory(struct gpu_device *device, const struct gpu_opaque_memory *memory,
@@ -51,7 +41,7 @@ static VkResult import_memory(struct gpu_device *device, const struct gpu_opaque
         types &= ~BIT(info.memoryTypeIndex);
         result = gpu_allocate_block(device, &info, allocation);
         if (result != VK_SUCCESS)
-            close_unless_closed(import.fd, memory->fd);
+            gpu_close_refused_copy(import.fd, memory->fd);
     }
     return result;
 }

@@ -291,7 +291,8 @@ void gpu_enqueue_signal(struct gpu_device *device, VkSemaphore semaphore)
 
 bool gpu_enqueue_end(struct gpu_device *device, const struct gpu_submit_sync *sync)
 {
-    if (!has_semaphores(sync) && device->queue->pending.count < MAX_PENDING_COMMAND_BUFFERS) {
+    if (!has_semaphores(sync) && !sync->at_once &&
+        device->queue->pending.count < MAX_PENDING_COMMAND_BUFFERS) {
         lock_release(&device->queue->lock);
         return true;
     }

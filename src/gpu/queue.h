@@ -19,6 +19,7 @@ struct gpu_submit_sync {
     const VkPipelineStageFlags *stages; /* for each of those */
     uint32_t wait_count, signal_count;
     VkSemaphore signals[2];
+    bool at_once; /* it is submitted even with no semaphore */
 };
 
 /* Hands all flushed batches to Vulkan. It does not wait for a borrowed VkQueue: the borrower then does it. */

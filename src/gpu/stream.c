@@ -266,8 +266,8 @@ uint64_t gpu_flush_with(struct gpu_stream *stream, struct gpu_semaphore_wait wai
     ASSERT(!stream->lock || biased_lock_is_held(stream->lock));
     gpu_end_pass(stream);
     gpu_show_writes_to_host(stream);
-    struct gpu_submit_sync sync = {
-        &wait.semaphore, &wait.stages, wait.semaphore != VK_NULL_HANDLE, signal != VK_NULL_HANDLE, {signal}};
+    struct gpu_submit_sync sync = {&wait.semaphore,          &wait.stages, wait.semaphore != VK_NULL_HANDLE,
+                                   signal != VK_NULL_HANDLE, {signal},     stream->uses_foreign};
     struct gpu_semaphore *done = NULL;
     if (UNLIKELY(stream->uses_foreign)) {
         gpu_return_foreign_images(stream);
@@ -285,7 +285,6 @@ uint64_t gpu_flush_with(struct gpu_stream *stream, struct gpu_semaphore_wait wai
     if (UNLIKELY(stream->uses_foreign) && submitted && !gpu_leave_fences(stream, done)) {
         stream->unfenced = serial;
         stream->behind = true;
-        gpu_submit(device);
     }
     close_batch(stream, serial);
     return submitted ? serial : 0;

@@ -455,13 +455,13 @@ GLuint texture_on(const struct peer_image *image, GLenum target, GLenum format)
     GLuint texture = bind_new_texture(target);
     if (info->tiling == VK_IMAGE_TILING_LINEAR)
         glTexParameteri(target, GL_TEXTURE_TILING_EXT, GL_LINEAR_TILING_EXT);
+    PFNGLTEXSTORAGEMEM2DEXTPROC store_2d = PROC(glTexStorageMem2DEXT);
+    PFNGLTEXSTORAGEMEM3DEXTPROC store_3d = PROC(glTexStorageMem3DEXT);
     if (target == GL_TEXTURE_2D || target == GL_TEXTURE_CUBE_MAP)
-        PROC(glTexStorageMem2DEXT)
-        (target, levels, format, width, height, image->memory.object, image->memory.offset);
+        store_2d(target, levels, format, width, height, image->memory.object, image->memory.offset);
     else
-        PROC(glTexStorageMem3DEXT)
-        (target, levels, format, width, height, (GLsizei)(info->extent.depth * info->arrayLayers),
-         image->memory.object, image->memory.offset);
+        store_3d(target, levels, format, width, height, (GLsizei)(info->extent.depth * info->arrayLayers),
+                 image->memory.object, image->memory.offset);
     assert_gl_error(GL_NO_ERROR);
     return texture;
 }

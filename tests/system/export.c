@@ -195,6 +195,18 @@ PEER_TEST(a_texture_stays_on_its_memory_object)
                         EGL_BAD_ACCESS);
 }
 
+EGL_TEST(a_video_frame_is_neither_exported_nor_lent_to_vulkan)
+{
+    require_extension("EGL_MESA_image_dma_buf_export");
+    struct picture frame = create_picture(FOURCC("NV12"), SIZE, SIZE, MODIFIER_LINEAR);
+    EGLImage image = import_picture(&frame, NULL);
+    close_picture(&frame);
+    assert_not_exported(image, EGL_BAD_MATCH);
+    PFNEGLQUERYVULKANIMAGEVKEGLPROC query =
+        (PFNEGLQUERYVULKANIMAGEVKEGLPROC)require_function("eglQueryVulkanImageVKEGL");
+    assert_egl_fails(query(fixture.display, image, &(EGLVulkanImageVKEGL){0}), EGL_BAD_MATCH);
+}
+
 SHARING_TEST(3, a_failed_export_leaves_the_texture_whole)
 {
     struct fault *fault = &test_layer.call_fault;
