@@ -148,8 +148,8 @@ int vkegl_gbm_bo_write(struct gbm_bo *bo, const void *bytes, size_t count)
         gbm_fail(EINVAL, "the buffer is not linear, or the bytes are missing or too many");
         return -1;
     }
-    uint32_t stride;
-    void *mapping;
+    uint32_t stride = 0;
+    void *mapping = NULL;
     uint8_t *to =
         vkegl_gbm_bo_map(bo, 0, 0, layout->width, layout->height, GBM_BO_TRANSFER_WRITE, &stride, &mapping);
     if (!to)

@@ -22,7 +22,8 @@ class FetchContent(CommandTest):
         for arguments in ["init", "-b", "main"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Test"]:
             self.run_command(*git, *arguments)
 
-        without = [f"-DVKEGL_WITH_{name}=OFF" for name in ("XCB", "XLIB", "WAYLAND", "GBM", "GLVND", "SPIRV_CROSS")]
+        without = [f"-DVKEGL_WITH_{name}=OFF"
+                   for name in ("XCB", "XLIB", "WAYLAND", "GBM", "GLVND", "SPIRV_CROSS")]
         self.assertEqual(self.build(f"-DVKEGL_URL={origin.as_uri()}", "-DVKEGL_WERROR=ON", *without),
                          {"libEGL.so.1", "libGLESv2.so.2"})
         self.assertEqual(self.build("-DVKEGL_APK_NAMES=ON"), {"libEGL_vkegl.so", "libGLESv2_vkegl.so"})
