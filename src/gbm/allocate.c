@@ -134,14 +134,16 @@ static bool gpu_can_draw(const struct gbm_bo *bo)
 }
 
 /* Whether the side that did not make the buffer can do its part. A render node shows nothing, so there the
- * buffer is for some other display. */
+ * buffer is for some other display. Where the GPU has no node, programs and compositors ask this one for the
+ * handle of any buffer. */
 static bool serves(const struct plan *plan, const struct gbm_bo *bo, bool dumb)
 {
     if (dumb)
         return !(plan->flags & GBM_BO_USE_RENDERING) || gpu_can_draw(bo);
-    bool shown =
-        plan->flags & (GBM_BO_USE_SCANOUT | GBM_BO_USE_CURSOR) && plan->device->file->has_dumb_buffers;
-    return !shown || gbm_bo_suits_node(bo);
+    const struct gpu_adapter *adapter = plan->device->gpu->adapter;
+    bool needs_node = plan->flags & (GBM_BO_USE_SCANOUT | GBM_BO_USE_CURSOR) ||
+                      !(adapter->primary_node.number || adapter->render_node.number);
+    return !needs_node || !plan->device->file->has_dumb_buffers || gbm_bo_suits_node(bo);
 }
 
 static struct gbm_bo *allocate(const struct plan *plan, bool dumb)

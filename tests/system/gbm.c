@@ -197,6 +197,16 @@ GBM_TEST(the_gpu_stands_in_when_the_node_cannot_serve)
     }
 }
 
+GBM_TEST(any_buffer_has_a_handle_where_the_gpu_has_no_node)
+{
+    system_layer.primary_node = system_layer.render_node = 0;
+    open_gbm(DISPLAY_NODE);
+    require_gpu_buffers();
+    struct gbm_bo *bo = create(GBM_BO_USE_RENDERING);
+    assert_int_not_equal(gbm_bo_get_handle(bo).u32, 0);
+    gbm_bo_destroy(bo);
+}
+
 GBM_TEST(a_compositor_draws_to_buffers_that_outlast_its_display)
 {
     const enum node nodes[] = {GPU_NODE, DISPLAY_NODE};
