@@ -2,6 +2,7 @@
 #include "util/env.h"
 #include "util/lock.h"
 #include "util/log.h"
+#include "util/own_socket.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -55,11 +56,13 @@ VkResult gpu_find_extensions(VkPhysicalDevice adapter, const char *const *names,
     return result;
 }
 
-/* Where there can be no compositor, the extension only makes Mesa's device-select layer print an error. */
-static bool is_pointless(const char *extension)
+/* Given a window system's extension, Mesa's device-select layer asks the default server for its GPU. With no
+ * compositor it prints an error. In the server itself, as in Xwayland, it waits for the answer for ever. */
+static bool does_harm(const char *extension)
 {
-    return strcmp(extension, "VK_KHR_wayland_surface") == 0 && !getenv("XDG_RUNTIME_DIR") &&
-           !getenv("WAYLAND_DISPLAY");
+    if (strcmp(extension, "VK_KHR_wayland_surface") == 0)
+        return (!getenv("XDG_RUNTIME_DIR") && !getenv("WAYLAND_DISPLAY")) || serves_own_wayland_display();
+    return strcmp(extension, "VK_KHR_xcb_surface") == 0 && serves_own_x11_display();
 }
 
 static VkResult create_instance(struct gpu_instance *instance)
@@ -77,7 +80,7 @@ static VkResult create_instance(struct gpu_instance *instance)
                                  .ppEnabledExtensionNames = names};
     instance->extensions = 0;
     for (uint32_t i = 0; i < COUNT_OF(found); i++) {
-        if (found[i] && !is_pointless(wanted_extensions[i])) {
+        if (found[i] && !does_harm(wanted_extensions[i])) {
             instance->extensions |= BIT(i);
             names[info.enabledExtensionCount++] = wanted_extensions[i];
         }

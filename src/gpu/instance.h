@@ -40,7 +40,8 @@ struct gpu_instance {
 struct gpu_instance *gpu_instance_acquire(struct gpu_failure *failure);
 void gpu_instance_release(struct gpu_instance *instance);
 
-/* Every window-system extension that the loader offers is enabled; this tells which those were. */
+/* Tells which of the window systems' extensions are enabled: those that the loader offers and that do no
+ * harm. */
 bool gpu_instance_has(const struct gpu_instance *instance, const char *extension);
 
 /* The adapter that VKEGL_DEVICE names, by index or by part of its name, or else the best. */
