@@ -185,6 +185,31 @@ SHARING_TEST(3, uploads_reads_and_blits_reach_the_buffer)
     end_import();
 }
 
+/* As Xwayland's glamor does. */
+EVERY_ES_TEST(pixels_go_in_and_out_in_the_order_that_the_buffer_has)
+{
+    static const char *const names[] = {"AR24", "XR24"};
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        import(names[i], MODIFIER_LINEAR);
+        GLuint texture = image_as_texture(GL_TEXTURE_2D);
+        uint32_t written = 0xff204080, read = 0;
+        glTexSubImage2D(GL_TEXTURE_2D, 0, 1, 2, 1, 1, GL_BGRA_EXT, GL_UNSIGNED_BYTE, &written);
+        attach(GL_TEXTURE_2D, texture, 0);
+        assert_pixel(1, 2, 0x204080ff);
+        glReadPixels(1, 2, 1, 1, GL_BGRA_EXT, GL_UNSIGNED_BYTE, &read);
+        assert_int_equal(read, written);
+        detach();
+        glFinish();
+        assert_int_equal(get_texel(&picture, 0, 1, 2), written);
+        end_import();
+    }
+    import("AB24", MODIFIER_LINEAR);
+    image_as_texture(GL_TEXTURE_2D);
+    glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 1, 1, GL_BGRA_EXT, GL_UNSIGNED_BYTE, &(uint32_t){0});
+    assert_gl_error(GL_INVALID_OPERATION);
+    end_import();
+}
+
 SHARING_TEST(3, samples_resolve_into_it)
 {
     import("XR24", MODIFIER_LINEAR);

@@ -207,11 +207,19 @@ void gles_TexImage3DOES(struct gles_context *ctx, GLenum target, GLint level, GL
     tex_image(ctx, 3, target, level, internal_format, width, height, depth, border, format, type, pixels);
 }
 
+/* Xwayland writes the pixels of an ARGB8888 dma-buf in the order that they have there. */
+static bool is_dma_bufs_own_order(const struct gles_image *image, GLenum format, GLenum type)
+{
+    const struct gpu_image *stored = image->slice.image;
+    return stored && stored->dma_buf && stored->info.format == VK_FORMAT_B8G8R8A8_UNORM &&
+           format == GL_BGRA_EXT && type == GL_UNSIGNED_BYTE;
+}
+
 /* An image of an unsized format takes every type that the format has. */
 static bool check_takes(struct gles_context *ctx, const struct gles_image *image, GLenum format, GLenum type)
 {
     const struct gles_format *own = image->format, *given = gles_unsized_format(format, type);
-    return takes(own, format, type) || given == own ||
+    return takes(own, format, type) || given == own || is_dma_bufs_own_order(image, format, type) ||
            (image->unsized && given && given->base == own->base && given->srgb == own->srgb) ||
            gles_error(ctx, GL_INVALID_OPERATION,
                       "the level's %s does not take the format %s with the type %s", GLES_NAME(own->name),
