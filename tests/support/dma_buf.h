@@ -23,6 +23,9 @@ void use_system_layer(void);
 bool has_system_layer(void);
 /* Skips a test that needs the made-up modifiers or the settings in `system_layer`. */
 void require_system_layer(void);
+/* Skips a test that holds work back and exports a sync file for it, as a flush that uses a dma-buf does.
+ * lavapipe's own export waits for the work. */
+#define require_held_work require_system_layer
 
 /* Buffers */
 

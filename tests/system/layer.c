@@ -82,7 +82,7 @@ ES2_TEST(a_buffer_that_can_only_be_sampled_is)
 
 ES2_TEST(work_is_held_back_until_its_sync_file_is_signalled)
 {
-    require_system_layer(); /* lavapipe's own export of a sync file waits for the work */
+    require_held_work();
     struct picture picture = create_red_picture(MODIFIER_LINEAR);
     create_framebuffer(bind_picture(&picture, GL_TEXTURE_2D));
     int reader = create_sync_file();

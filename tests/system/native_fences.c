@@ -69,6 +69,7 @@ static void open_gate(int gate)
 
 FENCE_TEST(the_file_of_a_fence_is_signalled_after_the_work_before_it)
 {
+    require_held_work();
     int gate = close_gate();
     clear_color(GREEN);
     EGLSync sync = import(EGL_NO_NATIVE_FENCE_FD_ANDROID);
@@ -92,6 +93,7 @@ FENCE_TEST(the_file_of_a_fence_is_signalled_after_the_work_before_it)
 
 FENCE_TEST(a_fence_does_not_wait_for_what_comes_after_it)
 {
+    require_held_work();
     clear_color(GREEN);
     EGLSync sync = set_fence();
     int gate = close_gate();
@@ -171,6 +173,7 @@ FENCE_TEST(an_imported_fence_follows_its_file_and_closes_it)
 /* The producer writes only after GL has been given all of its work. */
 FENCE_TEST(the_gpu_waits_for_an_imported_fence_and_the_cpu_does_not)
 {
+    require_held_work();
     require_extension("EGL_EXT_image_dma_buf_import");
     struct picture picture = create_picture(FOURCC("AR24"), 8, 8, MODIFIER_LINEAR);
     fill_plane(&picture, 0, 0xffff0000);
@@ -274,7 +277,8 @@ FENCE_TEST(a_refused_descriptor_stays_open)
     int plain = open("/dev/null", O_RDONLY), file = create_sync_file(), before = count_descriptors();
     int closed = dup(plain);
     close(closed);
-    assert_egl_fails(import(plain), EGL_BAD_ATTRIBUTE);
+    if (has_system_layer()) /* The driver is the judge, and lavapipe's own takes any open file. */
+        assert_egl_fails(import(plain), EGL_BAD_ATTRIBUTE);
     assert_egl_fails(import(closed), EGL_BAD_ATTRIBUTE);
     assert_egl_fails(import(-2), EGL_BAD_ATTRIBUTE);
     const EGLAttrib good[] = {EGL_SYNC_NATIVE_FENCE_FD_ANDROID, file, EGL_NONE};

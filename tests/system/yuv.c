@@ -290,6 +290,7 @@ EVERY_ES_TEST(new_frames_are_neither_copied_nor_compiled_for)
 
 SHARING_TEST(3, a_draw_waits_for_the_writer_of_each_plane)
 {
+    require_held_work();
     require_extension("EGL_ANDROID_native_fence_sync");
     struct frame frame = new_frame("YU12");
     separate_planes(&frame);
