@@ -156,7 +156,7 @@ static bool check_value(struct gles_context *ctx, const struct parameter *parame
         return gles_error(ctx, GL_INVALID_VALUE, "the anisotropy, %g, is below 1", value->float32[0]);
     if (parameter->name == GL_TEXTURE_BASE_LEVEL && is_external(owner) && number)
         return gles_error(ctx, GL_INVALID_OPERATION, "an external texture has only level 0");
-    if (parameter->name == GL_TEXTURE_TILING_EXT && owner.texture->immutable)
+    if (parameter->name == GL_TEXTURE_TILING_EXT && owner.texture && owner.texture->immutable)
         return gles_error(ctx, GL_INVALID_OPERATION, "texture %u is immutable", gles_name_of(owner.texture));
     return true;
 }
