@@ -90,9 +90,10 @@ static const struct need {
      "VK_EXT_border_color_swizzle",
      STRUCTURE(border_swizzle, BORDER_COLOR_SWIZZLE)},
     {HAS(border_color),
-     {AT(border.customBorderColors), AT(border.customBorderColorWithoutFormat)},
+     {AT(border.customBorderColors)},
      "VK_EXT_custom_border_color",
      STRUCTURE(border, CUSTOM_BORDER_COLOR)},
+    {HAS(border_any_format), .features = {AT(border.customBorderColorWithoutFormat)}},
     {HAS(transform_feedback),
      {AT(feedback.transformFeedback)},
      "VK_EXT_transform_feedback",
@@ -211,6 +212,7 @@ static void find_limits(struct gpu_device *device)
     /* Any sampler may have a border, and a device may allow as few as 32 of those. */
     device->has.border_color &= border.maxCustomBorderColorSamplers >= FEWEST_SAMPLERS;
     device->has.border_swizzle &= device->has.border_color;
+    device->has.border_any_format &= device->has.border_color;
     device->max_samplers = MIN(device->limits->maxSamplerAllocationCount,
                                device->has.border_color ? border.maxCustomBorderColorSamplers : UINT32_MAX);
     device->max_multi_draw = multi_draw.maxMultiDrawCount;

@@ -56,10 +56,10 @@ void gpu_sampler_fit(struct gpu_sampler_info *info, const struct gpu_view *view,
     VkBorderColor standard;
     if (!has_border(info) || find_standard_border(info, &standard))
         return;
-    /* Vulkan exempts these from customBorderColorWithoutFormat. */
+    /* Vulkan exempts these three from customBorderColorWithoutFormat. */
     VkFormat format = view->image->info.format;
-    if (format == VK_FORMAT_B4G4R4A4_UNORM_PACK16 || format == VK_FORMAT_B5G6R5_UNORM_PACK16 ||
-        format == VK_FORMAT_B5G5R5A1_UNORM_PACK16)
+    if (!view->image->resource.device->has.border_any_format || format == VK_FORMAT_B4G4R4A4_UNORM_PACK16 ||
+        format == VK_FORMAT_B5G6R5_UNORM_PACK16 || format == VK_FORMAT_B5G5R5A1_UNORM_PACK16)
         info->border_format = format;
     memcpy(info->border_swizzle, view->info.swizzle, sizeof(info->border_swizzle));
     info->border_srgb = srgb;

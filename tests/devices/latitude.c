@@ -100,9 +100,8 @@ static void draw_border(void)
     draw_quad();
 }
 
-POSING_TEST(a_shadow_maps_border_is_defined)
+static void check_shadow_border(void)
 {
-    pose_es3(BORDERS, NULL, NULL);
     create_shadow_map(GL_DEPTH_COMPONENT16, 0);
     set_border(0.5f, 0, 0, 0);
     use_fragment_shader(GLSL300(uniform highp sampler2DShadow map; out vec4 color; void main() {
@@ -110,6 +109,12 @@ POSING_TEST(a_shadow_maps_border_is_defined)
     }));
     draw_quad();
     assert_surface(GREEN);
+}
+
+POSING_TEST(a_shadow_maps_border_is_defined)
+{
+    pose_es3(BORDERS, NULL, NULL);
+    check_shadow_border();
 }
 
 POSING_TEST(a_border_of_all_0_or_all_1_is_defined_under_any_swizzle)
@@ -126,9 +131,8 @@ POSING_TEST(a_border_of_all_0_or_all_1_is_defined_under_any_swizzle)
     assert_surface(BLACK);
 }
 
-POSING_TEST(any_other_border_is_defined_without_the_swizzle_extension)
+static void check_other_borders(void)
 {
-    pose_es3(BORDERS, NULL, NULL);
     create_texture(1, 1, 0);
     glTexImage2D(GL_TEXTURE_2D, 0, GL_LUMINANCE_ALPHA, 1, 1, 0, GL_LUMINANCE_ALPHA, GL_UNSIGNED_BYTE,
                  "\x10\x20");
@@ -168,6 +172,23 @@ POSING_TEST(any_other_border_is_defined_without_the_swizzle_extension)
     }
     for (size_t i = 0; i < COUNT_OF(draws); i++)
         assert_rect_near((int)i * 16, 0, 16, SURFACE_SIZE, draws[i].color, 1);
+}
+
+POSING_TEST(any_other_border_is_defined_without_the_swizzle_extension)
+{
+    pose_es3(BORDERS, NULL, NULL);
+    check_other_borders();
+}
+
+/* As on the Raspberry Pi. Validation finds a sampler that is not told. */
+POSING_TEST(borders_work_where_a_sampler_must_know_the_format)
+{
+    pose(BORDERS, NULL, NULL);
+    assert_int_equal(setenv("VKEGL_DISABLE", "border_any_format", 1), 0);
+    set_up_es3();
+    assert_true(has_extension("GL_OES_texture_border_clamp"));
+    check_other_borders();
+    check_shadow_border();
 }
 
 /* Asks a Vulkan instance of the test's own, which has the same layers. */
