@@ -21,7 +21,7 @@ static void start(void)
     assert_egl_error(EGL_SUCCESS);
 }
 
-static void stop(void)
+static void end_display(void)
 {
     tear_down_fixture();
     eglTerminate(fixture.display);
@@ -29,7 +29,7 @@ static void stop(void)
 
 static void clean_up(void)
 {
-    stop();
+    end_display();
     empty_blobs();
 }
 
@@ -46,7 +46,7 @@ static void run_program(void)
     build();
     draw_quad();
     assert_surface(GREEN);
-    stop();
+    end_display();
 }
 
 /* Lets the program's thread get ahead, if nothing makes it wait. */
@@ -93,13 +93,13 @@ BLOB_TEST(the_callbacks_are_set_once_for_each_initialization)
     start();
     set_callbacks(fixture.display, set_blob, get_blob);
     assert_egl_error(EGL_BAD_PARAMETER);
-    stop();
+    end_display();
     set_callbacks(fixture.display, set_blob, get_blob);
     assert_egl_error(EGL_NOT_INITIALIZED);
 
     set_up_es2();
     build();
-    stop();
+    end_display();
     assert_int_equal(blobs.sets + blobs.gets, 0);
 }
 
@@ -166,7 +166,7 @@ BLOB_TEST(a_callback_may_wait_for_a_thread_that_calls_egl)
     build();
     draw_quad();
     assert_surface(GREEN);
-    stop();
+    end_display();
     assert_true(blobs.sets >= ENTRIES);
     assert_int_equal(probes, blobs.sets + blobs.gets);
 }

@@ -121,6 +121,10 @@ static void hook_vkGetPhysicalDeviceFeatures2(VkPhysicalDevice physical, VkPhysi
 {
     BELOW(physical, vkGetPhysicalDeviceFeatures2)(physical, out);
     hook_vkGetPhysicalDeviceFeatures(physical, &out->features);
+    VkPhysicalDeviceSamplerYcbcrConversionFeatures *ycbcr = strict_find_structure(
+        out->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SAMPLER_YCBCR_CONVERSION_FEATURES);
+    if (ycbcr)
+        ycbcr->samplerYcbcrConversion = VK_FALSE; /* which Vulkan 1.1 leaves optional */
 }
 
 static VkResult hook_vkCreateDevice(VkPhysicalDevice physical, const VkDeviceCreateInfo *info,
