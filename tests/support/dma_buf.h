@@ -85,7 +85,8 @@ void add_buffer_fence(int dma_buf, enum buffer_use use, int sync_file);
 
 /* Processes */
 
-/* The layer holds some for work that is not done, so finish that first. */
+/* Those of files on disk are left out. The layer holds some for work that is not done, so finish that first.
+ */
 int count_descriptors(void);
 
 /* Starts this program again, to run `function` as its one test. That starts with no fixture, and may call

@@ -83,15 +83,26 @@ void finish_second_process(struct second_process process)
     assert_int_equal(status, 0);
 }
 
+/* Our shader cache and the driver's open their files in threads of their own, at any time. */
+static bool is_on_disk(DIR *folder, const char *descriptor)
+{
+    static const char *const others[] = {"/memfd:", "/dmabuf", "/dev/"};
+    char target[16] = "";
+    bool on_disk = readlinkat(dirfd(folder), descriptor, target, sizeof(target) - 1) < 0 || target[0] == '/';
+    for (size_t i = 0; i < COUNT_OF(others); i++)
+        on_disk &= strncmp(target, others[i], strlen(others[i])) != 0;
+    return on_disk;
+}
+
 int count_descriptors(void)
 {
     DIR *folder = opendir("/proc/self/fd");
     if (!folder)
         FAIL("/proc/self/fd: %s", strerror(errno));
-    int count = -1; /* for the folder's own */
+    int count = 0;
     pthread_mutex_lock(&merging);
     for (const struct dirent *entry; (entry = readdir(folder));)
-        count += entry->d_name[0] != '.';
+        count += entry->d_name[0] != '.' && !is_on_disk(folder, entry->d_name);
     pthread_mutex_unlock(&merging);
     closedir(folder);
     return count;
