@@ -287,9 +287,7 @@ static bool place(struct gpu_device *device, const struct request *request, enum
     }
 }
 
-/* One of the two objects is null. */
-static bool allocate(struct gpu_device *device, VkBuffer buffer, VkImage image, enum gpu_memory_use use,
-                     struct gpu_allocation *allocation)
+struct gpu_memory_needs gpu_memory_needs(const struct gpu_device *device, VkBuffer buffer, VkImage image)
 {
     VkMemoryDedicatedRequirements wish = {.sType = VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS};
     VkMemoryRequirements2 all = {.sType = VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2, .pNext = &wish};
@@ -302,12 +300,21 @@ static bool allocate(struct gpu_device *device, VkBuffer buffer, VkImage image, 
     else
         device->vk.vkGetImageMemoryRequirements2(device->handle, &of_image, &all);
 
+    return (struct gpu_memory_needs){all.memoryRequirements, wish.requiresDedicatedAllocation,
+                                     wish.prefersDedicatedAllocation};
+}
+
+/* One of the two objects is null. */
+static bool allocate(struct gpu_device *device, VkBuffer buffer, VkImage image, enum gpu_memory_use use,
+                     struct gpu_allocation *allocation)
+{
+    struct gpu_memory_needs needs = gpu_memory_needs(device, buffer, image);
     /* A device may allow as few as 4,096 allocations. What it merely prefers gets a quarter of them. */
     bool plenty = device->memory->block_count < device->limits->maxMemoryAllocationCount / 4;
     struct request request = {
-        all.memoryRequirements,
+        needs.room,
         {VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO, .image = image, .buffer = buffer},
-        wish.requiresDedicatedAllocation || (wish.prefersDedicatedAllocation && plenty)};
+        needs.requires_own || (needs.prefers_own && plenty)};
     VkMemoryPropertyFlags flags = 0;
     if (!place(device, &request, use, allocation, &flags))
         return false;

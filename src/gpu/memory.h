@@ -25,6 +25,14 @@ struct gpu_allocation {
     bool readable; /* the CPU's caches hold it, or there was no such memory to be had */
 };
 
+struct gpu_memory_needs {
+    VkMemoryRequirements room;
+    bool requires_own, prefers_own; /* an allocation that is dedicated to it */
+};
+
+/* Of one of the two; the other is null. */
+struct gpu_memory_needs gpu_memory_needs(const struct gpu_device *device, VkBuffer buffer, VkImage image);
+
 /* These allocate and bind. Free the allocation even if they fail. */
 bool gpu_allocate_for_buffer(struct gpu_device *device, VkBuffer buffer, enum gpu_memory_use use,
                              struct gpu_allocation *allocation);

@@ -51,19 +51,10 @@ static enum gpu_opaque_result bind(struct gpu_device *device, const struct gpu_o
                                    VkDeviceSize offset, VkBuffer buffer, VkImage image,
                                    struct gpu_allocation *allocation)
 {
-    VkMemoryDedicatedRequirements wish = {.sType = VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS};
-    VkMemoryRequirements2 all = {.sType = VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2, .pNext = &wish};
-    VkBufferMemoryRequirementsInfo2 of_buffer = {VK_STRUCTURE_TYPE_BUFFER_MEMORY_REQUIREMENTS_INFO_2,
-                                                 .buffer = buffer};
-    VkImageMemoryRequirementsInfo2 of_image = {VK_STRUCTURE_TYPE_IMAGE_MEMORY_REQUIREMENTS_INFO_2,
-                                               .image = image};
-    if (buffer)
-        device->vk.vkGetBufferMemoryRequirements2(device->handle, &of_buffer, &all);
-    else
-        device->vk.vkGetImageMemoryRequirements2(device->handle, &of_image, &all);
-    const VkMemoryRequirements *needed = &all.memoryRequirements;
+    struct gpu_memory_needs needs = gpu_memory_needs(device, buffer, image);
+    const VkMemoryRequirements *needed = &needs.room;
     /* What the driver requires the exporter has done too, whether or not the program says so. */
-    bool dedicated = memory->dedicated || wish.requiresDedicatedAllocation;
+    bool dedicated = memory->dedicated || needs.requires_own;
     if (offset > memory->size || needed->size > memory->size - offset)
         return GPU_OPAQUE_TOO_SMALL;
     if (dedicated ? offset : offset % needed->alignment)
