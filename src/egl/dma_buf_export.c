@@ -29,12 +29,17 @@ static const struct gpu_drm_format *format_to_move_to(const struct egl_image *im
     return stored->info.type == GPU_IMAGE_3D ? NULL : format;
 }
 
-/* The reader is not known, and all can read rows. */
+/* The reader is not known, and all can read rows. But GL should not have to sample it through a copy. */
 static struct gpu_image *create_storage(struct gpu_device *device, const struct gpu_drm_format *format,
                                         const struct gles_shared_image *shared)
 {
     VkExtent2D size = {shared->width, shared->height};
-    struct gpu_image *image = gpu_create_dma_buf(device, format, size, &(uint64_t){GPU_MODIFIER_LINEAR}, 1);
+    struct gpu_modifier offered[GPU_MAX_MODIFIERS];
+    const struct gpu_modifier *linear =
+        gpu_find_modifier(offered, gpu_list_modifiers(device, format->format, offered), GPU_MODIFIER_LINEAR);
+    struct gpu_image *image = linear && linear->usage & VK_IMAGE_USAGE_SAMPLED_BIT
+                                  ? gpu_create_dma_buf(device, format, size, &linear->value, 1)
+                                  : NULL;
     return image ? image : gpu_create_dma_buf(device, format, size, NULL, 0);
 }
 

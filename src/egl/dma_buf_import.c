@@ -53,7 +53,7 @@ static const struct {
     const char *reason;
 } faults[] = {
     [GPU_IMPORT_NO_MEMORY] = {EGL_BAD_ALLOC, "memory or file descriptors ran out"},
-    [GPU_IMPORT_BAD_MODIFIER] = {EGL_BAD_MATCH, "the device cannot sample the format with that modifier"},
+    [GPU_IMPORT_BAD_MODIFIER] = {EGL_BAD_MATCH, "the device cannot use the format with that modifier"},
     [GPU_IMPORT_TOO_LARGE] = {EGL_BAD_PARAMETER, "the size is above the device's limit"},
     [GPU_IMPORT_FEW_PLANES] = {EGL_BAD_PARAMETER, "the format and modifier have more planes than are given"},
     [GPU_IMPORT_MANY_PLANES] = {EGL_BAD_ATTRIBUTE, "more planes are given than the format and modifier have"},

@@ -291,17 +291,22 @@ struct gpu_image *gpu_create_dma_buf(struct gpu_device *device, const struct gpu
     uint32_t count = gpu_list_modifiers(device, format->format, offered);
     VkImageDrmFormatModifierListCreateInfoEXT tiling = {
         VK_STRUCTURE_TYPE_IMAGE_DRM_FORMAT_MODIFIER_LIST_CREATE_INFO_EXT, .pDrmFormatModifiers = choices};
+    /* The image has one usage for all choices. Those that cannot be sampled are the last resort. */
+    VkImageUsageFlags usage = 0;
     for (const struct gpu_modifier *one = offered; one < offered + count; one++) {
-        if (one->exportable && one->usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT &&
-            size.width <= one->largest.width && size.height <= one->largest.height &&
-            (!modifier_count || is_among(one->value, modifiers, modifier_count)))
-            choices[tiling.drmFormatModifierCount++] = one->value;
+        if (!one->exportable || !(one->usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT) || usage & ~one->usage ||
+            size.width > one->largest.width || size.height > one->largest.height ||
+            (modifier_count && !is_among(one->value, modifiers, modifier_count)))
+            continue;
+        if (usage != one->usage)
+            tiling.drmFormatModifierCount = 0;
+        usage = one->usage;
+        choices[tiling.drmFormatModifierCount++] = one->value;
     }
     struct gpu_dma_buf buffer = {.format = format, .width = size.width, .height = size.height};
     struct gpu_image *image = NULL;
     if (tiling.drmFormatModifierCount && size.width && size.height &&
-        create_image(device, &buffer, gpu_format_usage(device, format->format), &tiling, &image) ==
-            VK_SUCCESS &&
+        create_image(device, &buffer, usage, &tiling, &image) == VK_SUCCESS &&
         find_layout(image, offered, count, &buffer) && describe(image, &buffer, export_memory(image))) {
         gpu_image_make_foreign(image);
         /* Nobody else has had it, and what a modifier keeps beside the texels is yet to be set up. */

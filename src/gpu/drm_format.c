@@ -36,13 +36,12 @@ const struct gpu_drm_format gpu_drm_formats[] = {
 /* clang-format on */
 const size_t gpu_drm_format_count = COUNT_OF(gpu_drm_formats);
 
-/* What the rest of this folder asks of a format's optimal tiling, and then expects of any image of it. */
-#define RELIED_ON                                                                         \
-    (VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT | VK_FORMAT_FEATURE_BLIT_SRC_BIT | \
-     VK_FORMAT_FEATURE_BLIT_DST_BIT | VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT |            \
-     VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BLEND_BIT | VK_FORMAT_FEATURE_TRANSFER_SRC_BIT |  \
-     VK_FORMAT_FEATURE_TRANSFER_DST_BIT)
 #define SAMPLED (VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT)
+#define DRAWN                                                                                \
+    (VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BLEND_BIT | \
+     VK_FORMAT_FEATURE_TRANSFER_SRC_BIT | VK_FORMAT_FEATURE_TRANSFER_DST_BIT)
+/* What the rest of this folder asks of a format's optimal tiling, and then expects of any image of it. */
+#define RELIED_ON (SAMPLED | DRAWN | VK_FORMAT_FEATURE_BLIT_SRC_BIT | VK_FORMAT_FEATURE_BLIT_DST_BIT)
 
 const struct gpu_drm_format *gpu_drm_format_named(uint32_t fourcc)
 {
@@ -110,7 +109,7 @@ static bool can_convert(const struct gpu_device *device, VkFormatFeatureFlags fe
                (VK_FORMAT_FEATURE_MIDPOINT_CHROMA_SAMPLES_BIT | VK_FORMAT_FEATURE_COSITED_CHROMA_SAMPLES_BIT);
 }
 
-static bool is_usable(const struct gpu_device *device, VkFormat format, struct gpu_modifier *modifier)
+static bool is_sampled(const struct gpu_device *device, VkFormat format, struct gpu_modifier *modifier)
 {
     if ((modifier->features & SAMPLED) != SAMPLED)
         return false;
@@ -122,6 +121,15 @@ static bool is_usable(const struct gpu_device *device, VkFormat format, struct g
                      !(device->formats[format].optimalTilingFeatures & RELIED_ON & ~modifier->features);
     return (like_ours && try_usage(device, format, gpu_format_usage(device, format), modifier)) ||
            try_usage(device, format, VK_IMAGE_USAGE_SAMPLED_BIT, modifier);
+}
+
+/* The Raspberry Pi cannot sample linear images, nor PowerVR filter them, and yet their displays and other
+ * devices want them. Such an image is drawn to as it is, and sampled through a copy. */
+static bool is_only_drawn(const struct gpu_device *device, VkFormat format, struct gpu_modifier *modifier)
+{
+    return (modifier->features & DRAWN) == DRAWN && gpu_format_has(device, format, DRAWN | SAMPLED) &&
+           try_usage(device, format, gpu_format_usage(device, format) & ~VK_IMAGE_USAGE_SAMPLED_BIT,
+                     modifier);
 }
 
 uint32_t gpu_list_modifiers(const struct gpu_device *device, VkFormat format,
@@ -143,7 +151,7 @@ uint32_t gpu_list_modifiers(const struct gpu_device *device, VkFormat format,
         out[count] = (struct gpu_modifier){.value = offered[i].drmFormatModifier,
                                            .plane_count = offered[i].drmFormatModifierPlaneCount,
                                            .features = offered[i].drmFormatModifierTilingFeatures};
-        count += is_usable(device, format, &out[count]);
+        count += is_sampled(device, format, &out[count]) || is_only_drawn(device, format, &out[count]);
     }
     return count;
 }
@@ -168,7 +176,8 @@ uint32_t gpu_list_plane_modifiers(const struct gpu_device *device, const struct 
     for (uint32_t i = 0; i < luma_count; i++) {
         const struct gpu_modifier *twin = gpu_find_modifier(chroma, chroma_count, out[i].value);
         /* Only its driver knows which of a modifier's extra planes goes with which of the format's. */
-        if (twin && twin->plane_count == 1 && out[i].plane_count == 1)
+        if (twin && twin->plane_count == 1 && out[i].plane_count == 1 &&
+            twin->usage & out[i].usage & VK_IMAGE_USAGE_SAMPLED_BIT)
             out[count++] = (struct gpu_modifier){out[i].value,
                                                  format->plane_count,
                                                  out[i].features & twin->features,

@@ -36,12 +36,12 @@ struct gpu_modifier {
     uint64_t value;
     uint32_t plane_count; /* in memory: compression may add some */
     VkFormatFeatureFlags features;
-    VkImageUsageFlags usage; /* all that our own images of the format have, or else only sampling */
+    VkImageUsageFlags usage; /* that of our own images of the format; or only sampling; or all but that */
     VkExtent2D largest;
     bool exportable;
 };
 
-/* The modifiers with which the device can import and sample the format. Returns their number, which is 0
+/* The modifiers with which the device can import the format. Returns their number, which is 0
  * without the dma_buf capability. */
 uint32_t gpu_list_modifiers(const struct gpu_device *device, VkFormat format,
                             struct gpu_modifier out[GPU_MAX_MODIFIERS]);

@@ -27,7 +27,7 @@ static void blit_by_command(struct gpu_stream *stream, const struct gpu_box *fro
 void gpu_convert_image(struct gpu_stream *stream, const struct gpu_box *from, struct gpu_slice to)
 {
     const struct gpu_image *source = from->slice.image;
-    if (source->info.type != GPU_IMAGE_3D &&
+    if (source->info.type != GPU_IMAGE_3D && source->usage & VK_IMAGE_USAGE_SAMPLED_BIT &&
         gpu_format_has(stream->device, source->info.format, VK_FORMAT_FEATURE_BLIT_SRC_BIT) &&
         gpu_format_has(stream->device, to.image->info.format, VK_FORMAT_FEATURE_BLIT_DST_BIT)) {
         VkOffset3D size = {(int32_t)from->width, (int32_t)from->height, 1};

@@ -219,7 +219,8 @@ static uint64_t enqueue(struct gpu_stream *stream, struct gpu_batch *batch)
             image->access[level] = use->last[level];
         if (use->buffer.first)
             gpu_enqueue_buffer(use);
-        if (use->written)
+        /* Its other users may write to a foreign image once it has been given back. */
+        if (use->written || (use->levels && image->foreign))
             gpu_image_changed(image);
     }
     return serial;

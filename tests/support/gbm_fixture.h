@@ -54,7 +54,7 @@ static inline void open_gbm_display(void)
 static inline void set_up_gbm(void)
 {
     start_kms();
-    system_layer.old_kernel = false;
+    system_layer.old_kernel = system_layer.linear_not_sampled = false;
 }
 
 static inline void tear_down_gbm(void)

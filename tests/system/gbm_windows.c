@@ -225,6 +225,13 @@ GBM_TEST(a_display_that_is_not_the_gpu_gets_its_own_buffers)
     assert_shows_xrgb();
 }
 
+GBM_TEST(frames_are_drawn_straight_into_what_the_gpu_cannot_sample)
+{
+    system_layer.linear_not_sampled = true;
+    open_window(DISPLAY_NODE);
+    assert_shows_xrgb();
+}
+
 GBM_TEST(without_fences_a_frame_is_there_when_the_swap_returns)
 {
     system_layer.old_kernel = true;

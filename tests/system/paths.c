@@ -60,12 +60,29 @@ static void for_each_format(void (*check)(const struct format *format))
     }
 }
 
-#define FORMATS_TEST(name)                                 \
-    static void check_##name(const struct format *format); \
-    SHARING_TEST(3, name)                                  \
-    {                                                      \
-        for_each_format(check_##name);                     \
-    }                                                      \
+static void set_up_without_sampling(void)
+{
+    system_layer.linear_not_sampled = true;
+    set_up_sharing_es3();
+}
+
+static void tear_down_without_sampling(void)
+{
+    system_layer.linear_not_sampled = false;
+    tear_down_sharing();
+}
+
+#define FORMATS_TEST(name)                                                                               \
+    static void check_##name(const struct format *format);                                               \
+    SHARING_TEST(3, name)                                                                                \
+    {                                                                                                    \
+        for_each_format(check_##name);                                                                   \
+    }                                                                                                    \
+    FIXTURE_TEST(name##_where_it_cannot_be_sampled, set_up_without_sampling, tear_down_without_sampling) \
+    {                                                                                                    \
+        require_system_layer();                                                                          \
+        for_each_format(check_##name);                                                                   \
+    }                                                                                                    \
     static void check_##name(const struct format *format)
 
 FORMATS_TEST(reads_into_a_pixel_buffer)
@@ -183,6 +200,37 @@ static EGLImage start_work(void)
     create_framebuffer(texture);
     clear_color(GREEN);
     return own;
+}
+
+FIXTURE_TEST(what_cannot_be_sampled_is_copied_once_for_each_flush, set_up_without_sampling,
+             tear_down_without_sampling)
+{
+    require_extension("EGL_EXT_image_dma_buf_import");
+    require_system_layer();
+    picture = create_picture(FOURCC("XR24"), SIZE, SIZE, MODIFIER_LINEAR);
+    new_texture(GL_TEXTURE_EXTERNAL_OES);
+    PROC(glEGLImageTargetTexture2DOES)(GL_TEXTURE_EXTERNAL_OES, import_picture(&picture, NULL));
+    for (uint32_t frame = 1; frame < 4; frame++) {
+        fill_plane(&picture, 0, frame);
+        reset_vulkan_counts();
+        for (int draw = 0; draw < 3; draw++)
+            show_texture(GL_TEXTURE_EXTERNAL_OES, SIZE, 0);
+        glFinish();
+        assert_int_equal(test_layer.counts.copies, 1);
+        assert_int_equal(test_layer.counts.render_passes, 1);
+        assert_rect(0, 0, SIZE, SIZE, RGBA(0, 0, frame, 255));
+    }
+    close_picture(&picture);
+
+    picture = create_picture(FOURCC("NV12"), SIZE, SIZE, MODIFIER_LINEAR);
+    assert_egl_fails(import_picture(&picture, NULL), EGL_BAD_MATCH);
+    close_picture(&picture);
+
+    EGLImage image = eglCreateImage(fixture.display, fixture.context, EGL_GL_TEXTURE_2D,
+                                    AS_BUFFER(create_texture(SIZE, SIZE, RED)), NULL);
+    picture = export_picture(image, SIZE, SIZE);
+    assert_int_equal(picture.modifier, MODIFIER_TILED);
+    close_picture(&picture);
 }
 
 ES2_TEST(work_outlasts_a_terminated_display)

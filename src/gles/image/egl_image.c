@@ -193,7 +193,7 @@ static bool check_sampled(struct gles_context *ctx, const struct gles_texture *t
     if (texture->target != GLES_TEXTURE_EXTERNAL && gpu_image_is_read_only(shared->slice.image))
         return gles_error(ctx, GL_INVALID_OPERATION, "the image can only be a GL_TEXTURE_EXTERNAL_OES");
     return (shared->format->types[0] && has_format(ctx, shared) &&
-            shared->slice.image->usage & VK_IMAGE_USAGE_SAMPLED_BIT) ||
+            (shared->slice.image->usage & VK_IMAGE_USAGE_SAMPLED_BIT || shared->slice.image->dma_buf)) ||
            gles_error(ctx, GL_INVALID_OPERATION, "this context cannot sample the image, of %s",
                       GLES_NAME(shared->format->name));
 }

@@ -262,7 +262,8 @@ static NOINLINE enum outcome resolve(struct gles_context *ctx, const struct gles
     bool tested = ctx->device->has.store_none && last == base && is_tested_only(ctx, target, slice);
     if (tested)
         gpu_sample_depth(&ctx->stream, target->gpu.depth_stencil);
-    bool copied = !together || (!tested && draws_to(target, slice.image, slice.level, last - base + 1)) ||
+    bool copied = !together || !(slice.image->usage & VK_IMAGE_USAGE_SAMPLED_BIT) ||
+                  (!tested && draws_to(target, slice.image, slice.level, last - base + 1)) ||
                   (lone_slice && (!ctx->device->has.view_2d_of_3d || gpu_image_is_solid(slice.image)));
     if (copied) {
         if (!gles_texture_copy(ctx, texture, base, last))

@@ -407,15 +407,15 @@ bool gles_texture_copy(struct gles_context *ctx, struct gles_texture *texture, u
     }
     /* The copy ends an open pass that writes the levels, so each later draw to them changes the version. */
     uint32_t levels = MAX(last - first + 1, texture->copy.levels), version = 0;
-    bool foreign = false;
+    bool imported = false; /* and so written by others, who do not count */
     for (uint32_t face = 0; face < gles_face_count(texture); face++) {
         for (uint32_t i = 0; i < levels; i++) {
             const struct gpu_image *image = gles_texture_image(texture, face, first + i)->slice.image;
             version += image->version;
-            foreign |= image->foreign || image->imported;
+            imported |= image->imported;
         }
     }
-    if (levels == texture->copy.levels && version == texture->copy.version && !foreign)
+    if (levels == texture->copy.levels && version == texture->copy.version && !imported)
         return true;
     gpu_notice(&ctx->stream, "a texture is sampled through a copy");
     for (uint32_t face = 0; face < gles_face_count(texture); face++) {

@@ -22,6 +22,8 @@ static VkFormatFeatureFlags features_of(VkPhysicalDevice physical, VkFormat form
         return 0;
     if (format_plane_count(format) > 1)
         features |= VK_FORMAT_FEATURE_DISJOINT_BIT;
+    if (modifier == MODIFIER_LINEAR && system_layer.linear_not_sampled)
+        features &= BEYOND_SAMPLING & ~VK_FORMAT_FEATURE_BLIT_SRC_BIT;
     return modifier == MODIFIER_SAMPLED ? features & ~BEYOND_SAMPLING : features;
 }
 
@@ -65,6 +67,7 @@ static bool allows(VkFormatFeatureFlags features, VkImageUsageFlags usage)
     static const VkFlags needs[][2] = {
         {VK_IMAGE_USAGE_TRANSFER_SRC_BIT, VK_FORMAT_FEATURE_TRANSFER_SRC_BIT},
         {VK_IMAGE_USAGE_TRANSFER_DST_BIT, VK_FORMAT_FEATURE_TRANSFER_DST_BIT},
+        {VK_IMAGE_USAGE_SAMPLED_BIT, VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT},
         {VK_IMAGE_USAGE_STORAGE_BIT, VK_FORMAT_FEATURE_STORAGE_IMAGE_BIT},
         {VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT,
          VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT},

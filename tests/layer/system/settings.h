@@ -10,7 +10,9 @@ struct system_layer {
     bool only_cpus_have_nodes;
     atomic_bool allow_unreleased;  /* A submission may end with an image that it has not given back. */
     atomic_bool done_is_minus_one; /* The sync file of work that is done is -1, as Vulkan allows. */
-    atomic_bool old_kernel;        /* A dma-buf does not know the requests for sync files of Linux 6.0. */
+    atomic_bool
+        linear_not_sampled; /* Linear images can be drawn to and copied only, as on the Raspberry Pi. */
+    atomic_bool old_kernel; /* A dma-buf does not know the requests for sync files of Linux 6.0. */
 };
 
 __attribute__((visibility("default"))) extern struct system_layer system_layer;
