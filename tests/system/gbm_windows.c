@@ -239,7 +239,9 @@ GBM_TEST(without_fences_a_frame_is_there_when_the_swap_returns)
     assert_shows_xrgb();
 }
 
-GBM_TEST(a_frame_waits_for_the_display_and_the_display_for_the_frame)
+/* Opens a window whose next buffer is green and still being shown. Returns the fence that ends the showing.
+ */
+static int show_a_released_buffer(struct gbm_bo **first, struct picture *picture)
 {
     open_gbm(GPU_NODE);
     open_gbm_display();
@@ -247,13 +249,20 @@ GBM_TEST(a_frame_waits_for_the_display_and_the_display_for_the_frame)
     require_gpu_buffers();
     use_window(create_surface(GBM_FORMAT_XRGB8888), config_for(GBM_FORMAT_XRGB8888, 0), NULL);
     clear_color(GREEN);
-    struct gbm_bo *first = swap_and_lock();
-    struct picture picture = scan_out(first);
+    *first = swap_and_lock();
+    *picture = scan_out(*first);
     swap_and_lock();
     int shown = create_sync_file();
-    add_buffer_fence(picture.planes[0].fd, AS_READER, shown);
-    gbm_surface_release_buffer(window, first);
+    add_buffer_fence(picture->planes[0].fd, AS_READER, shown);
+    gbm_surface_release_buffer(window, *first);
+    return shown;
+}
 
+GBM_TEST(a_frame_waits_for_the_display_and_the_display_for_the_frame)
+{
+    struct gbm_bo *first;
+    struct picture picture;
+    int shown = show_a_released_buffer(&first, &picture);
     paint();
     assert_ptr_equal(swap_and_lock(), first);
     int drawn = get_buffer_fence(picture.planes[0].fd, AS_READER);
@@ -404,19 +413,9 @@ GBM_TEST(a_swap_that_runs_out_of_memory_spoils_no_later_one)
 /* As an atomic KMS program does. The flush keeps the frame from going straight to the buffer. */
 GBM_TEST(a_native_fence_from_before_the_swap_covers_its_copy)
 {
-    open_gbm(GPU_NODE);
-    open_gbm_display();
-    require_extension("EGL_ANDROID_native_fence_sync");
-    require_gpu_buffers();
-    use_window(create_surface(GBM_FORMAT_XRGB8888), config_for(GBM_FORMAT_XRGB8888, 0), NULL);
-    clear_color(GREEN);
-    struct gbm_bo *first = swap_and_lock();
-    struct picture picture = scan_out(first);
-    swap_and_lock();
-    int shown = create_sync_file();
-    add_buffer_fence(picture.planes[0].fd, AS_READER, shown);
-    gbm_surface_release_buffer(window, first);
-
+    struct gbm_bo *first;
+    struct picture picture;
+    int shown = show_a_released_buffer(&first, &picture);
     clear_color(BLUE);
     glFlush();
     EGLSync sync = eglCreateSync(fixture.display, EGL_SYNC_NATIVE_FENCE_ANDROID, NULL);
