@@ -6,7 +6,7 @@ for each public function, which the loader expands into wrappers, tables and exp
 gles/enum_names.def has a name for each enum, for the reasons of errors.
 
 The lists hold four kinds of row:
-  EXTENSION(OES_mapbuffer, ES1 | ES2, condition)  an extension and its APIs; ES2 covers 3.0 too
+  EXTENSION(OES_mapbuffer, ES1 | ES2, condition)  an extension and its APIs; ES2 covers 3.x too
   DISTINCT(TexImage3DOES)                         a function that keeps its vendor suffix
   UNSUFFIXED(KHR_debug)                           an extension whose functions also go by their core names
   OVERRIDE(Enable)                                a shared function that ES 1.1 implements for itself
@@ -20,12 +20,19 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Iterator
 
+LATER_VERSIONS = ["ES2", "ES3", "ES31", "ES32"]
+
+
+def from_version(first: str) -> set[str]:
+    return set(LATER_VERSIONS[LATER_VERSIONS.index(first):]) if first in LATER_VERSIONS else {first}
+
+
 CORE_VERSIONS = {
     "GL_VERSION_ES_CM_1_0": ({"ES1"}, "GLES1"),
-    "GL_ES_VERSION_2_0": ({"ES2", "ES3"}, "GLES2"),
-    "GL_ES_VERSION_3_0": ({"ES3"}, "GLES2"),
-    "GL_ES_VERSION_3_1": (set[str](), "GLES2"),
-    "GL_ES_VERSION_3_2": (set[str](), "GLES2"),
+    "GL_ES_VERSION_2_0": (from_version("ES2"), "GLES2"),
+    "GL_ES_VERSION_3_0": (from_version("ES3"), "GLES2"),
+    "GL_ES_VERSION_3_1": (from_version("ES31"), "GLES2"),
+    "GL_ES_VERSION_3_2": (from_version("ES32"), "GLES2"),
 }
 # OES_point_size_array is a required part of ES 1.1, so its function is exported with the core ones.
 REQUIRED_IN_ES1 = "glPointSizePointerOES"
@@ -46,9 +53,11 @@ class Function:
     arguments: list[str]
     apis: set[str] = field(default_factory=set)
     libraries: set[str] = field(default_factory=set)
+    is_new: bool = False  # it may have no implementation yet
 
     def prototype(self, name: str) -> str:
-        return f"{self.result} {name}({', '.join(['struct gles_context *ctx'] + self.parameters)});\n"
+        parameters = ", ".join(["struct gles_context *ctx"] + self.parameters)
+        return f"{self.result} {name}({parameters}){' __attribute__((weak))' if self.is_new else ''};\n"
 
 
 @dataclass
@@ -72,7 +81,7 @@ def read_lists(paths: list[Path]) -> Lists:
 
     extensions: dict[str, set[str]] = {}
     for name, apis, *_ in rows("EXTENSION"):
-        extensions.setdefault(name, set()).update(re.findall(r"ES[123]", apis.replace("ES2", "ES2 ES3")))
+        extensions.setdefault(name, set()).update(*map(from_version, re.findall(r"ES\d+", apis)))
     distinct, overrides, unsuffixed = ({row[0] for row in rows(it)} for it in NAME_LISTS)
     return Lists(extensions, distinct, overrides, unsuffixed)
 
@@ -128,6 +137,7 @@ def function_row(function: Function, targets: dict[str, str]) -> str:
         mask = " | ".join(f"GLES_API_{api}" for api in sorted(targets) if targets[api] == target)
         mask += " | GLES_LOST" if AFTER_RESET.match(target) else ""
         call = f"{target}({', '.join(['ctx'] + function.arguments)})"
+        mask = f"{target} ? {mask} : 0" if function.is_new else mask
         calls += f"GL_CALL({mask}, {'result = ' if returns else ''}{call}) "
     library = "BOTH" if len(function.libraries) == 2 else next(iter(function.libraries), "NONE")
     cells = [library, function.result, function.name, f"({', '.join(function.parameters) or 'void'})",
@@ -177,6 +187,9 @@ def generate(functions: list[Function], lists: Lists, with_es1: bool) -> dict[st
         sys.exit(f"OVERRIDE names functions that ES 1.1 lacks: {', '.join(sorted(unknown))}")
 
     rows = ""
+    pending = (Path(__file__).parent / "pending_functions.txt").read_text().split()
+    for function in functions:
+        function.is_new = lists.stem(function) in pending
     for function in sorted(functions, key=lambda function: function.name):
         stem = lists.stem(function)
         targets = {api: f"gles_{stem}" for api in function.apis if stem in shared}

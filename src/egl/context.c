@@ -13,7 +13,7 @@ struct context_request {
 
 static EGLint client_version(const struct egl_context *context)
 {
-    return context->api == GLES_API_ES1 ? 1 : context->api == GLES_API_ES2 ? 2 : 3;
+    return gles_version(context->api)->major;
 }
 
 static bool read_attribute(EGLAttrib name, EGLAttrib value, struct context_request *request)
@@ -49,9 +49,11 @@ static bool read_attribute(EGLAttrib name, EGLAttrib value, struct context_reque
 static bool choose_api(const struct egl_session *session, struct context_request *request)
 {
     EGLAttrib major = request->major, minor = request->minor;
+    const struct gles_version *highest = gles_version(session->highest_api);
     if (major == 1 && (minor == 0 || minor == 1))
         request->info.api = GLES_API_ES1;
-    else if (minor == 0 && (major == 2 || (major == 3 && session->highest_api >= GLES_API_ES3)))
+    else if ((major == 2 && minor == 0) ||
+             (major == 3 && highest->major == 3 && minor >= 0 && minor <= highest->minor))
         request->info.api = session->highest_api;
     else
         return egl_error(EGL_BAD_MATCH, "the device does not have that version of OpenGL ES");

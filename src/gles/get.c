@@ -65,6 +65,10 @@ static GLint64 stencil_reference(struct gles_context *ctx, int side)
 #define ALL true
 #define ES2 (ctx->api >= GLES_API_ES2)
 #define ES3 gles_is_es3(ctx)
+#define ES31 gles_is_es31(ctx)
+#define ES32 (ctx->api >= GLES_API_ES32)
+#define WITH_GEOMETRY gles_has(ctx, OES_geometry_shader)
+#define WITH_TESSELLATION gles_has(ctx, OES_tessellation_shader)
 #define BUFFER(target) gles_name_of(ctx->buffers[GLES_BUFFER_##target])
 #define TEXTURE(target) gles_name_of(ctx->units[ctx->active_unit].textures[GLES_TEXTURE_##target])
 #define FOUR_BITS(mask) ((GLint[]){(mask)&1, (mask) >> 1 & 1, (mask) >> 2 & 1, (mask) >> 3 & 1})[0]
@@ -85,10 +89,12 @@ bool gles_find_state(struct gles_context *ctx, GLenum name, struct gles_value *v
 {
     const struct gles_state *state = &ctx->state;
     const struct gles_limits *limits = &ctx->limits;
+    const struct glsl_limits *shader = &limits->shader;
     const struct gpu_raster_state *raster = &ctx->pipeline.raster;
     const struct gpu_blend_state *blend = &ctx->pipeline.blend;
     switch (name) {
 #include "gles/get.def"
+#include "gles/get_limits.def"
     }
 
     uint32_t dirty_bits;

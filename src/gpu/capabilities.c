@@ -25,6 +25,12 @@ struct features {
     VkPhysicalDeviceCustomBorderColorFeaturesEXT border;
     VkPhysicalDeviceTransformFeedbackFeaturesEXT feedback;
     VkPhysicalDeviceSamplerYcbcrConversionFeatures ycbcr;
+    VkPhysicalDeviceImageRobustnessFeaturesEXT image_robustness;
+    VkPhysicalDeviceRobustness2FeaturesEXT robustness2;
+    VkPhysicalDeviceRasterizationOrderAttachmentAccessFeaturesEXT ordered_fetch;
+    VkPhysicalDevicePrimitivesGeneratedQueryFeaturesEXT primitives_query;
+    VkPhysicalDeviceShaderDrawParametersFeatures draw_parameters;
+    VkPhysicalDeviceMultiviewFeatures multiview;
 };
 
 #define HAS(name) offsetof(struct gpu_capabilities, name)
@@ -101,6 +107,43 @@ static const struct need {
     {HAS(feedback_order), .features = {AT(provoking_vertex.transformFeedbackPreservesProvokingVertex)}},
     {HAS(ycbcr), .features = {AT(ycbcr.samplerYcbcrConversion)}, .structure = AT(ycbcr),
      .type = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SAMPLER_YCBCR_CONVERSION_FEATURES},
+    {HAS(image_robustness),
+     {AT(image_robustness.robustImageAccess)},
+     "VK_EXT_image_robustness",
+     STRUCTURE(image_robustness, IMAGE_ROBUSTNESS)},
+    {HAS(index_robustness),
+     {AT(robustness2.robustBufferAccess2)},
+     "VK_EXT_robustness2",
+     STRUCTURE(robustness2, ROBUSTNESS_2)},
+    {HAS(ordered_fetch),
+     {AT(ordered_fetch.rasterizationOrderColorAttachmentAccess)},
+     "VK_EXT_rasterization_order_attachment_access",
+     STRUCTURE(ordered_fetch, RASTERIZATION_ORDER_ATTACHMENT_ACCESS)},
+    {HAS(primitives_query),
+     {AT(primitives_query.primitivesGeneratedQuery)},
+     "VK_EXT_primitives_generated_query",
+     STRUCTURE(primitives_query, PRIMITIVES_GENERATED_QUERY)},
+    {HAS(base_instance),
+     .features = {AT(draw_parameters.shaderDrawParameters), AT(core.features.drawIndirectFirstInstance)},
+     .structure = AT(draw_parameters),
+     .type = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SHADER_DRAW_PARAMETERS_FEATURES},
+    {HAS(multiview), .features = {AT(multiview.multiview)}, .structure = AT(multiview),
+     .type = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MULTIVIEW_FEATURES},
+    {HAS(mirror_clamp), .extension = "VK_KHR_sampler_mirror_clamp_to_edge"},
+    {HAS(gather_offsets), .features = {AT(core.features.shaderImageGatherExtended)}},
+    {HAS(multi_draw_indirect), .features = {AT(core.features.multiDrawIndirect)}},
+    {HAS(dual_source), .features = {AT(core.features.dualSrcBlend)}},
+    {HAS(depth_clamp), .features = {AT(core.features.depthClamp)}},
+    {HAS(bias_clamp), .features = {AT(core.features.depthBiasClamp)}},
+    {HAS(clip_distances),
+     .features = {AT(core.features.shaderClipDistance), AT(core.features.shaderCullDistance)}},
+    {HAS(viewports), .features = {AT(core.features.multiViewport)}},
+    {HAS(geometry), .features = {AT(core.features.geometryShader)}},
+    {HAS(tessellation), .features = {AT(core.features.tessellationShader)}},
+    {HAS(late_point_size), .features = {AT(core.features.shaderTessellationAndGeometryPointSize)}},
+    {HAS(sample_shading), .features = {AT(core.features.sampleRateShading)}},
+    {HAS(cube_arrays), .features = {AT(core.features.imageCubeArray)}},
+    {HAS(fragment_stores), .features = {AT(core.features.fragmentStoresAndAtomics)}},
     {HAS(logic_op), .features = {AT(core.features.logicOp)}},
     {HAS(alpha_to_one), .features = {AT(core.features.alphaToOne)}},
     {HAS(wide_lines), .features = {AT(core.features.wideLines)}},
@@ -169,6 +212,7 @@ static VkResult find_capabilities(struct gpu_device *device, struct features *of
     device->has.dynamic_state &= !device->workarounds.no_dynamic_state;
     device->has.optional_formats = device->has.direct_frames = true;
     device->has.compute = device->adapter->computes;
+    device->has.integer_samples = device->limits->sampledImageIntegerSampleCounts & VK_SAMPLE_COUNT_4_BIT;
     device->has.timestamps = device->adapter->timestamp_bits > 0;
     device->has.sync_file = device->has.semaphore_fd &&
                             gpu_shares_semaphores(device, VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT);
@@ -186,6 +230,7 @@ static VkResult find_capabilities(struct gpu_device *device, struct features *of
     device->has.dma_buf &= device->has.memory_fd;
     device->has.hardware_buffer &= device->has.foreign_queue;
     device->has.sync_file &= device->has.semaphore_fd;
+    device->has.primitives_query &= device->has.transform_feedback;
     return result;
 }
 
@@ -208,7 +253,11 @@ static void find_limits(struct gpu_device *device)
         border.pNext = all.pNext;
         all.pNext = &border;
     }
+    VkPhysicalDeviceMultiviewProperties multiview = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MULTIVIEW_PROPERTIES, .pNext = all.pNext};
+    all.pNext = &multiview;
     vkGetPhysicalDeviceProperties2(device->adapter->handle, &all);
+    device->max_views = device->has.multiview ? multiview.maxMultiviewViewCount : 0;
     /* Any sampler may have a border, and a device may allow as few as 32 of those. */
     device->has.border_color &= border.maxCustomBorderColorSamplers >= FEWEST_SAMPLERS;
     device->has.border_swizzle &= device->has.border_color;

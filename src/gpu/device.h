@@ -24,7 +24,7 @@ struct gpu_device {
     struct gpu_capabilities has;
     struct gpu_workarounds workarounds;
     struct gpu_enabled enabled;
-    uint32_t max_push_descriptors, max_multi_draw, max_samplers, timestamp_bits;
+    uint32_t max_push_descriptors, max_multi_draw, max_samplers, max_views, timestamp_bits;
     /* Of transform_feedback, else 0: the buffers of a draw, and its bytes for a vertex and in a buffer. */
     uint32_t max_feedback_buffers, max_feedback_vertex_size;
     VkDeviceSize max_feedback_size;

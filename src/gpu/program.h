@@ -12,16 +12,28 @@
 
 #define GPU_MAX_VERTEX_INPUTS 16
 #define GPU_MAX_COLOR_TARGETS 8
-#define GPU_MAX_BINDINGS 96
+#define GPU_MAX_BINDINGS 232
 #define GPU_MAX_PUSH_SIZE 128
-#define GPU_MAX_CONSTANTS 64
+#define GPU_MAX_CONSTANTS 96
 /* A specialization constant that is true in the pipelines that draw lines as rectangles. */
 #define GPU_LINES_CONSTANT GPU_MAX_CONSTANTS
 /* The first of one for each GPU_WINDOW_* bit. Each is true in the pipelines whose shaders must see to it. */
 #define GPU_WINDOW_CONSTANTS (GPU_LINES_CONSTANT + 1)
+/* True where clip space's z is Vulkan's own, the target's sample count, and the key's `advanced_blend`. */
+#define GPU_DEPTH_CONSTANT (GPU_WINDOW_CONSTANTS + GPU_WINDOW_BITS)
+#define GPU_SAMPLES_CONSTANT (GPU_DEPTH_CONSTANT + 1)
+#define GPU_BLEND_CONSTANT (GPU_SAMPLES_CONSTANT + 1)
 #define GPU_MAX_UNIFORMS_SIZE 16384
 
-enum gpu_stage { GPU_VERTEX, GPU_FRAGMENT, GPU_COMPUTE, GPU_STAGE_COUNT };
+enum gpu_stage {
+    GPU_VERTEX,
+    GPU_FRAGMENT,
+    GPU_TESS_CONTROL,
+    GPU_TESS_EVALUATION,
+    GPU_GEOMETRY,
+    GPU_COMPUTE,
+    GPU_STAGE_COUNT
+};
 
 enum gpu_binding_type {
     GPU_BINDING_TEXTURE,

@@ -5,7 +5,7 @@
 
 static const struct glsl_options test_options = {
     .max_version = 300,
-    .extensions = BIT(GLSL_EXTENSION_COUNT) - 1,
+    .extensions = (UINT64_C(1) << GLSL_EXTENSION_COUNT) - 1,
     .max_attributes = 16,
     .max_draw_buffers = 4,
     .max_varying_vectors = 15,

@@ -18,16 +18,28 @@ GLuint compile_shader(GLenum type, const char *source)
     return shader;
 }
 
-GLuint build_program(const char *vertex_source, const char *fragment_source)
+GLuint attach_stages(struct sources sources)
 {
+    const struct {
+        GLenum type;
+        const char *source;
+    } stages[] = {{GL_VERTEX_SHADER, sources.vertex},        {GL_FRAGMENT_SHADER, sources.fragment},
+                  {GL_TESS_CONTROL_SHADER, sources.control}, {GL_TESS_EVALUATION_SHADER, sources.evaluation},
+                  {GL_GEOMETRY_SHADER, sources.geometry},    {GL_COMPUTE_SHADER, sources.compute}};
     GLuint program = glCreateProgram();
-    const GLuint shaders[] = {compile_shader(GL_VERTEX_SHADER, vertex_source),
-                              compile_shader(GL_FRAGMENT_SHADER, fragment_source)};
-    for (size_t i = 0; i < COUNT_OF(shaders); i++) {
-        glAttachShader(program, shaders[i]);
-        glDeleteShader(shaders[i]);
+    for (size_t i = 0; i < COUNT_OF(stages); i++) {
+        if (!stages[i].source)
+            continue;
+        GLuint shader = compile_shader(stages[i].type, stages[i].source);
+        glAttachShader(program, shader);
+        glDeleteShader(shader);
     }
     glBindAttribLocation(program, 0, "position");
+    return program;
+}
+
+GLuint link_attached(GLuint program)
+{
     glLinkProgram(program);
     GLint linked = 0;
     glGetProgramiv(program, GL_LINK_STATUS, &linked);
@@ -37,6 +49,19 @@ GLuint build_program(const char *vertex_source, const char *fragment_source)
         FAIL("a program does not link:\n%s", log);
     }
     return program;
+}
+
+GLuint use_stages(struct sources sources)
+{
+    GLuint program = link_attached(attach_stages(sources));
+    glUseProgram(program);
+    return program;
+}
+
+GLuint build_program(const char *vertex_source, const char *fragment_source)
+{
+    return link_attached(
+        attach_stages((struct sources){.vertex = vertex_source, .fragment = fragment_source}));
 }
 
 GLuint use_program(const char *vertex_source, const char *fragment_source)
@@ -51,6 +76,10 @@ GLuint use_fragment_shader(const char *fragment_source)
 #define PASS_THROUGH "void main() { gl_Position = position; uv = position.xy * 0.5 + 0.5; }"
     if (strstr(fragment_source, "#version 300"))
         return use_program("#version 300 es\nin vec4 position; out vec2 uv;" PASS_THROUGH, fragment_source);
+    if (strstr(fragment_source, "#version 310"))
+        return use_program("#version 310 es\nin vec4 position; out vec2 uv;" PASS_THROUGH, fragment_source);
+    if (strstr(fragment_source, "#version 320"))
+        return use_program("#version 320 es\nin vec4 position; out vec2 uv;" PASS_THROUGH, fragment_source);
 
     bool complete = strstr(fragment_source, "#version") || strstr(fragment_source, "precision ");
     char *source = NULL;

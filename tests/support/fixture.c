@@ -123,6 +123,15 @@ void set_up_es3(void)
     set_up_context(3);
 }
 
+void set_up_es31(void)
+{
+    set_up_context(3);
+    GLint minor = 0;
+    glGetIntegerv(GL_MINOR_VERSION, &minor);
+    if (minor < 1)
+        skip();
+}
+
 void tear_down_fixture(void)
 {
     GLenum unread_error = GL_NO_ERROR;

@@ -41,11 +41,14 @@ extern struct fixture {
 #define ES1_TEST(name) FIXTURE_TEST(name, set_up_es1, tear_down_fixture)
 #define ES2_TEST(name) FIXTURE_TEST(name, set_up_es2, tear_down_fixture)
 #define ES3_TEST(name) FIXTURE_TEST(name, set_up_es3, tear_down_fixture)
+/* Skipped on a device without ES 3.1. What 3.2 adds is asked for by its extension. */
+#define ES31_TEST(name) FIXTURE_TEST(name, set_up_es31, tear_down_fixture)
 
 void set_up_display(void);
 void set_up_es1(void);
 void set_up_es2(void);
 void set_up_es3(void);
+void set_up_es31(void);
 void tear_down_fixture(void);
 
 /* EGL objects on the fixture's display. Those that the test does not destroy go with the fixture. */
@@ -84,10 +87,24 @@ void require_extension(const char *name);
 /* Stringifies a shader that has no preprocessor line of its own. */
 #define GLSL100(...) "precision highp float;\n" #__VA_ARGS__
 #define GLSL300(...) "#version 300 es\nprecision highp float;\n" #__VA_ARGS__
+#define GLSL310(...) "#version 310 es\nprecision highp float; precision highp int;\n" #__VA_ARGS__
+#define GLSL320(...) "#version 320 es\nprecision highp float; precision highp int;\n" #__VA_ARGS__
+#define GLSL310_WITH(extension, ...)             \
+    "#version 310 es\n#extension GL_" #extension \
+    " : require\nprecision highp float; precision highp int;\n" #__VA_ARGS__
+
+/* NULL for the stages that a program lacks. */
+struct sources {
+    const char *vertex, *fragment, *control, *evaluation, *geometry, *compute;
+};
 
 /* These fail the test, with the info log, if a shader does not compile or link. The attribute `position` is
  * bound to location 0. The use_ functions make the program current. */
 GLuint compile_shader(GLenum type, const char *source);
+/* The first leaves the program to be linked by the second. */
+GLuint attach_stages(struct sources sources);
+GLuint link_attached(GLuint program);
+GLuint use_stages(struct sources sources);
 GLuint build_program(const char *vertex_source, const char *fragment_source);
 GLuint use_program(const char *vertex_source, const char *fragment_source);
 /* Adds a vertex shader of the same version whose `vec2 uv` runs from 0 to 1 across the viewport. A source

@@ -120,7 +120,8 @@ static void build_program(void)
     struct glsl_task *compiles[GLSL_STAGE_COUNT] = {0};
     for (size_t i = 0; i < COUNT_OF(sources); i++)
         compiles[i] = glsl_start_compile(NULL, &test_options, i, sources[i], strlen(sources[i]));
-    struct glsl_link_request request = {&(struct glsl_attribute_binding){"a", location}, .binding_count = 1};
+    struct glsl_link_request request = {&(struct glsl_attribute_binding){"a", location, 0},
+                                        .binding_count = 1};
     struct glsl_task *link = glsl_start_link(NULL, &test_options, compiles, &request);
     assert_non_null(strstr(glsl_task_wait(compiles[0])->log, "WARNING"));
     assert_true(glsl_task_wait(link)->succeeded);

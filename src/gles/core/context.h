@@ -16,8 +16,12 @@
 
 #define GLES_MAX_ATTRIBUTES GPU_MAX_VERTEX_INPUTS
 #define GLES_MAX_DRAW_BUFFERS GPU_MAX_COLOR_TARGETS
-#define GLES_MAX_TEXTURE_UNITS 64
-#define GLES_MAX_UNIFORM_BUFFERS 24
+#define GLES_MAX_TEXTURE_UNITS GLSL_MAX_SAMPLERS
+#define GLES_MAX_UNIFORM_BUFFERS 72
+#define GLES_MAX_STORAGE_BUFFERS GLSL_MAX_STORAGE_BLOCKS
+#define GLES_MAX_COUNTER_BUFFERS GLSL_MAX_COUNTER_BUFFERS
+#define GLES_MAX_IMAGE_UNITS GLSL_MAX_IMAGES
+#define GLES_MAX_VIEWPORTS 16
 #define GLES_MAX_FEEDBACK_BUFFERS 4
 #define GLES_MAX_INTERLEAVED_COMPONENTS 64
 #define GLES_MAX_SEPARATE_COMPONENTS 64
@@ -25,8 +29,8 @@
 #define GLES_LONG_COPY (256 << 10)
 #define GLES_PROGRAM_BINARY_FORMAT 0x564b /* not a registered enum: programs only hand it back */
 
-enum gles_api { GLES_API_ES1 = 1, GLES_API_ES2 = 2, GLES_API_ES3 = 4 };
-#define GLES_LOST 8
+enum gles_api { GLES_API_ES1 = 1, GLES_API_ES2 = 2, GLES_API_ES3 = 4, GLES_API_ES31 = 8, GLES_API_ES32 = 16 };
+#define GLES_LOST 32
 
 enum gles_extension {
 #define EXTENSION(name, apis, condition) GLES_##name,
@@ -52,8 +56,9 @@ enum gles_dirty {
     GLES_DIRTY_DYNAMIC = GLES_DIRTY_VIEWPORT << 1,
     GLES_DIRTY_FEEDBACK = GLES_DIRTY_DYNAMIC << 1,
     GLES_DIRTY_FIXED_FUNCTION = GLES_DIRTY_FEEDBACK << 1,
-    GLES_DIRTY_EACH_DRAW = GLES_DIRTY_FIXED_FUNCTION
-                           << 1, /* the state needs work on the CPU for every draw */
+    GLES_DIRTY_STAGES = GLES_DIRTY_FIXED_FUNCTION << 1, /* the program pipeline, or a program in it */
+    GLES_DIRTY_MEMORY = GLES_DIRTY_STAGES << 1,         /* storage and counter buffers, and image units */
+    GLES_DIRTY_EACH_DRAW = GLES_DIRTY_MEMORY << 1,      /* the state needs work on the CPU for every draw */
     GLES_DIRTY_ALL = (GLES_DIRTY_EACH_DRAW << 1) - 1,
 };
 
@@ -88,6 +93,11 @@ struct gles_limits {
     GLint min_texel_offset, max_texel_offset;
     GLint64 combined_uniform_components, element_index;
     GLfloat point_size[2], line_width[2], anisotropy, lod_bias;
+    struct glsl_limits shader;
+    GLint integer_samples, framebuffer_layers, storage_buffer_alignment;
+    GLint texture_buffer_size, texture_buffer_alignment;
+    GLint attribute_stride, attribute_offset, interpolation_bits, viewport_bits;
+    GLfloat interpolation_offset[2], viewport_bounds[2];
 };
 
 /* See gles/buffer/conversion.h. */
@@ -260,6 +270,16 @@ static inline bool gles_is_es3(const struct gles_context *ctx)
 {
     return ctx->api >= GLES_API_ES3;
 }
+
+static inline bool gles_is_es31(const struct gles_context *ctx)
+{
+    return ctx->api >= GLES_API_ES31;
+}
+
+/* For the first line of an extension's function: false, with the error set, if the device lacks it. What
+ * ES 3.2 took in is always there in that version, so the extension's name stands for both. */
+#define gles_require(ctx, name) \
+    (gles_has(ctx, name) || gles_error(ctx, GL_INVALID_OPERATION, "the context lacks GL_" #name))
 
 /* Whether the process has memory at the address. */
 bool gles_is_mapped(const void *pointer) __attribute__((cold));

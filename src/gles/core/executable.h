@@ -9,7 +9,7 @@ enum gles_uniform_storage {
     GLES_UNIFORMS_NONE,
     GLES_UNIFORMS_PUSH,
     GLES_UNIFORMS_BUFFER,
-    GLES_UNIFORMS_STORAGE_BUFFER, /* the last binding */
+    GLES_UNIFORMS_STORAGE_BUFFER, /* the binding after the blocks */
 };
 
 struct gles_sampler_slot {
@@ -25,10 +25,21 @@ struct gles_block_slot {
     uint32_t size;
 };
 
-/* The gpu programs all begin with the same bindings: the samplers, the blocks, and the default block if that
- * is a storage buffer. */
+/* A storage block, a counter buffer, an image or an attachment. */
+struct gles_memory_slot {
+    uint8_t kind;    /* enum glsl_binding_kind */
+    uint8_t binding; /* GL's binding point, image unit or draw buffer */
+    uint8_t target;  /* an image's enum gles_texture_target */
+    bool writes;
+    GLenum format; /* an image's */
+    uint32_t size; /* the least bytes that a buffer needs */
+};
+
+/* The gpu programs all begin with the same bindings: the samplers, the blocks, the default block if that is a
+ * storage buffer, and the memory slots. */
 struct gles_executable {
-    struct gpu_program *program;
+    struct gpu_program
+        *program; /* NULL for a separable program that lacks the vertex or the fragment stage */
     /* NULL if nothing is captured. The first also if the device's transform feedback cannot do it. */
     struct gpu_program *capturing, *computing;
 
@@ -49,6 +60,10 @@ struct gles_executable {
     bool samplers_conflict; /* two of different types have the same unit */
     struct gles_block_slot *blocks;
     uint32_t block_count;
+    struct gles_memory_slot *memory;
+    uint32_t memory_count, first_memory; /* the binding of the first */
+    uint32_t stages;                     /* bits of enum glsl_stage */
+    struct glsl_traits traits;
     uint32_t feedback_buffer_count, capture_slots;        /* see glsl/capture_table.h */
     uint32_t feedback_strides[GLES_MAX_FEEDBACK_BUFFERS]; /* bytes a vertex */
 };

@@ -3,6 +3,7 @@
 #include "gles/entry_points.h"
 #include "gpu/opaque.h"
 #include "gpu/semaphore.h"
+#include "util/env.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -10,7 +11,13 @@
 #define FILTERED (VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT)
 #define BLENDED (VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BLEND_BIT)
 
-enum { ES1 = GLES_API_ES1, ES2 = GLES_API_ES2 | GLES_API_ES3, ES3 = GLES_API_ES3 };
+/* Each but the first takes in the later versions. */
+enum {
+    ES1 = GLES_API_ES1,
+    ES31 = GLES_API_ES31 | GLES_API_ES32,
+    ES3 = GLES_API_ES3 | ES31,
+    ES2 = GLES_API_ES2 | ES3
+};
 
 static const char *const names[] = {
 #define EXTENSION(name, apis, condition) "GL_" #name,
@@ -44,10 +51,13 @@ static void choose_extensions(struct gles_context *ctx)
                                       VK_FORMAT_R16G16B16A16_UNORM};
     static const VkFormat snorms[] = {VK_FORMAT_R16_SNORM, VK_FORMAT_R16G16_SNORM,
                                       VK_FORMAT_R16G16B16A16_SNORM};
+    static const VkFormat bytes[] = {VK_FORMAT_R8_SNORM, VK_FORMAT_R8G8_SNORM, VK_FORMAT_R8G8B8A8_SNORM};
     const struct gpu_device *device = ctx->device;
 
     const bool always = true;
     const bool anisotropy = device->has.anisotropy;
+    const struct gpu_capabilities *has = &device->has;
+    const bool preview = env_get("VKEGL_MAX_VERSION"); /* for what is not whole yet */
     const bool astc =
         range_has(device, VK_FORMAT_ASTC_4x4_UNORM_BLOCK, VK_FORMAT_ASTC_12x12_SRGB_BLOCK, FILTERED);
     const bool border_color = device->has.border_color;
@@ -62,6 +72,14 @@ static void choose_extensions(struct gles_context *ctx)
         gpu_shares_semaphores(device, VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT);
     const bool s3tc = range_has(device, VK_FORMAT_BC1_RGB_UNORM_BLOCK, VK_FORMAT_BC3_SRGB_BLOCK, FILTERED);
     const bool timestamps = device->has.timestamps;
+    const bool geometry = has->geometry && has->primitives_query;
+    const bool tessellation = geometry && has->tessellation;
+    const bool texture_buffers = gles_has_texture_buffers(device);
+    const bool bptc = range_has(device, VK_FORMAT_BC6H_UFLOAT_BLOCK, VK_FORMAT_BC7_SRGB_BLOCK, FILTERED);
+    const bool rgtc = range_has(device, VK_FORMAT_BC4_UNORM_BLOCK, VK_FORMAT_BC5_SNORM_BLOCK, FILTERED);
+    const bool snorm_targets =
+        all_have(device, bytes, BLENDED) && (!norm16 || all_have(device, snorms, BLENDED));
+    const bool pack = ctx->api == GLES_API_ES32;
 
 #define EXTENSION(name, apis, condition) ctx->extensions[GLES_##name] = (ctx->api & (apis)) && (condition);
 #include "gles/core/extensions.def"
@@ -100,13 +118,9 @@ static const char *find_string(const struct gles_context *ctx, GLenum name)
     case GL_EXTENSIONS:
         return ctx->extension_string;
     case GL_VERSION:
-        if (ctx->api == GLES_API_ES1)
-            return "OpenGL ES-CM 1.1 vkegl " VKEGL_VERSION;
-        return gles_is_es3(ctx) ? "OpenGL ES 3.0 vkegl " VKEGL_VERSION : "OpenGL ES 2.0 vkegl " VKEGL_VERSION;
+        return gles_version(ctx->api)->text;
     case GL_SHADING_LANGUAGE_VERSION:
-        if (ctx->api == GLES_API_ES1)
-            return NULL;
-        return gles_is_es3(ctx) ? "OpenGL ES GLSL ES 3.00" : "OpenGL ES GLSL ES 1.00";
+        return gles_version(ctx->api)->language_text;
     default:
         return NULL;
     }

@@ -78,7 +78,7 @@ static bool bind_attribute(struct gles_program *program, GLuint location, const 
             return true;
         }
     }
-    struct glsl_attribute_binding binding = {strdup(name), location};
+    struct glsl_attribute_binding binding = {.name = strdup(name), .location = location};
     if (binding.name && ARRAY_PUSH(&program->attribute_bindings, binding))
         return true;
     free(binding.name);

@@ -43,45 +43,6 @@ bool gles_deletable_is(struct gles_context *ctx, GLuint name, GLenum kind)
     return object && object->kind == kind;
 }
 
-struct glsl_options gles_compiler_options(const struct gles_context *ctx)
-{
-    const struct gles_limits *limits = &ctx->limits;
-    const VkPhysicalDeviceLimits *vk = ctx->device->limits;
-#define OFFER(name) (gles_has(ctx, name) ? BIT(GLSL_##name) : 0)
-    return (struct glsl_options){
-        .max_version = gles_is_es3(ctx) ? 300 : 100,
-        .extensions = OFFER(OES_standard_derivatives) | OFFER(OES_texture_3D) |
-                      OFFER(OES_EGL_image_external) | OFFER(OES_EGL_image_external_essl3) |
-                      OFFER(EXT_draw_buffers) | OFFER(EXT_frag_depth) | OFFER(EXT_shader_texture_lod) |
-                      OFFER(EXT_shadow_samplers) | OFFER(EXT_shader_non_constant_global_initializers),
-        .max_attributes = GLES_MAX_ATTRIBUTES,
-        .max_draw_buffers = limits->draw_buffers,
-        .max_varying_vectors = limits->varying_vectors,
-        .max_uniform_vectors = {limits->uniform_vectors, limits->uniform_vectors},
-        .max_samplers = {limits->stage_texture_units, limits->stage_texture_units},
-        .max_combined_samplers = limits->texture_units,
-        .max_blocks = {limits->stage_uniform_blocks, limits->stage_uniform_blocks},
-        .max_combined_blocks = limits->uniform_blocks,
-        .max_block_bytes = limits->uniform_block_size,
-        .max_interleaved_components = GLES_MAX_INTERLEAVED_COMPONENTS,
-        .max_separate_components = GLES_MAX_SEPARATE_COMPONENTS,
-        .min_texel_offset = limits->min_texel_offset,
-        .max_texel_offset = limits->max_texel_offset,
-        .min_point_size = limits->point_size[0],
-        .max_point_size = limits->point_size[1],
-        .swizzle_texels = ctx->device->has.border_color && !ctx->device->has.border_swizzle,
-        .trim_lines = gpu_lines_are_rectangles(ctx->device),
-        .device_outputs = {[GLSL_VERTEX] = vk->maxVertexOutputComponents},
-        .device_inputs = {[GLSL_FRAGMENT] = vk->maxFragmentInputComponents},
-        .device_uniform_buffers = vk->maxPerStageDescriptorUniformBuffers,
-        .device_fragment_resources = vk->maxFragmentCombinedOutputResources,
-        .device_feedback_buffers = ctx->device->max_feedback_buffers,
-        .device_feedback_bytes = ctx->device->max_feedback_vertex_size,
-        .device_storage_buffers = vk->maxPerStageDescriptorStorageBuffers,
-    };
-#undef OFFER
-}
-
 /* If the task is still running, unlocks to wait for it, and returns true. */
 static bool wait_for_task(struct gles_context *ctx, struct glsl_task *task)
 {

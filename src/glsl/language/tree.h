@@ -142,7 +142,8 @@ struct function {
 struct glsl_shader {
     struct arena arena;
     enum glsl_stage stage;
-    uint32_t version, extensions;
+    uint32_t version;
+    uint64_t extensions;
     bool invariant_all;
     bool derives_y;         /* active code calls dFdy */
     bool compares_depth;    /* active code uses a shadow sampler */

@@ -6,19 +6,9 @@
 const struct version language_versions[] = {
     {100, "100"}, {300, "300"}, {310, "310"}, {320, "320"}, {0, NULL}};
 
-/* OES_texture_3D and OES_EGL_image_external are written for ES 1.00, but other drivers let later shaders ask
- * for them, and shaders do. */
 const struct extension language_extensions[GLSL_EXTENSION_COUNT] = {
-#define EXTENSION(name, ...) [GLSL_##name] = {"GL_" #name, {__VA_ARGS__}}
-    EXTENSION(OES_standard_derivatives, UNTIL(100)),
-    EXTENSION(OES_texture_3D, EVERYWHERE),
-    EXTENSION(OES_EGL_image_external, EVERYWHERE),
-    EXTENSION(OES_EGL_image_external_essl3, SINCE(300)),
-    EXTENSION(EXT_draw_buffers, UNTIL(100)),
-    EXTENSION(EXT_frag_depth, UNTIL(100)),
-    EXTENSION(EXT_shader_texture_lod, UNTIL(100)),
-    EXTENSION(EXT_shadow_samplers, UNTIL(100)),
-    EXTENSION(EXT_shader_non_constant_global_initializers, EVERYWHERE),
+#define EXTENSION(name, ...) {"GL_" #name, {__VA_ARGS__}},
+#include "glsl/extensions.def"
 #undef EXTENSION
 };
 
@@ -58,8 +48,8 @@ const char *why_unavailable(struct job *job, const struct availability *where, s
     if (is_for_other_stages(where, dialect))
         return job_format(job, "is not for %s shaders", language_stages[dialect.stage].name);
     const char *name = "";
-    FOR_EACH_BIT(i, where->extensions) {
-        if (is_available(&language_extensions[i].where, dialect))
+    for (int i = 0; i < GLSL_EXTENSION_COUNT; i++) {
+        if (where->extensions >> i & 1 && is_available(&language_extensions[i].where, dialect))
             name = language_extensions[i].name;
     }
     return job_format(job, "needs #extension %s", name);

@@ -8,7 +8,7 @@
 struct dialect {
     uint32_t version;
     enum glsl_stage stage;
-    uint32_t extensions; /* bits of enum glsl_extension */
+    uint64_t extensions; /* bits of enum glsl_extension */
 };
 
 /* A zeroed one stands for every shader. */
@@ -16,14 +16,14 @@ struct availability {
     uint16_t first, last; /* versions; a `last` of 0 has no end */
     uint8_t stages;       /* bits of enum glsl_stage; 0 is all */
     uint16_t core;        /* the version from which no extension is needed, or 0 */
-    uint32_t extensions;  /* if any, one of them must be turned on */
+    uint64_t extensions;  /* if any, one of them must be turned on */
 };
 
 #define EVERYWHERE .first = 100
 #define SINCE(version) .first = (version)
 #define UNTIL(version) .last = (version)
 #define IN_STAGE(name) .stages = BIT(GLSL_##name)
-#define NEEDS(name) .extensions = BIT(GLSL_##name)
+#define NEEDS(name) .extensions = GLSL_EXTENSION(name)
 
 bool is_available(const struct availability *where, struct dialect dialect);
 /* Ends a sentence that starts with the name of what is not available. */

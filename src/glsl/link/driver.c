@@ -42,7 +42,7 @@ void link_driver_values(struct linker *linker)
         if (!linker->shaders[stage]->compares_depth)
             continue;
         if (!linker->driver_values[DRIVER_CLAMPED_REFERENCES])
-            add(linker, DRIVER_CLAMPED_REFERENCES, stage, "gl_ClampedReferences", vector_type(KIND_UINT, 2));
+            add(linker, DRIVER_CLAMPED_REFERENCES, stage, "gl_ClampedReferences", vector_type(KIND_UINT, 3));
         linker->driver_values[DRIVER_CLAMPED_REFERENCES]->stages |= BIT(stage);
     }
     if (fragment && (fragment->derives_y || uses_builtin(fragment, BUILTIN_FRAG_COORD) ||

@@ -63,7 +63,8 @@ void link_attributes(struct linker *linker)
 uint32_t link_output_locations(const struct linker *linker, const struct variable *output)
 {
     uint32_t all = BIT(linker->options->max_draw_buffers) - 1;
-    uint32_t reachable = linker->shaders[GLSL_FRAGMENT]->extensions & BIT(GLSL_EXT_draw_buffers) ? all : 1;
+    uint32_t reachable =
+        linker->shaders[GLSL_FRAGMENT]->extensions & GLSL_EXTENSION(EXT_draw_buffers) ? all : 1;
     if (!output->active)
         return 0;
     if (!output->builtin)

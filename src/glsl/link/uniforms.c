@@ -17,7 +17,8 @@ struct listing {
 
 static void add_binding(struct linker *linker, enum glsl_binding_kind kind, uint32_t stages, uint32_t index)
 {
-    LIST_PUSH(linker->job, &linker->bindings, (struct glsl_binding){kind, stages, index});
+    LIST_PUSH(linker->job, &linker->bindings,
+              (struct glsl_binding){.kind = kind, .stages = stages, .index = index});
 }
 
 static void list_leaf(struct listing *listing, const struct type *type, uint32_t offset, bool row_major)

@@ -1,7 +1,8 @@
 /* The words that are not names, and in which versions. */
 #include "glsl/parse/parser.h"
 
-enum { EXTERNAL_IMAGES = BIT(GLSL_OES_EGL_image_external) | BIT(GLSL_OES_EGL_image_external_essl3) };
+#define EXTERNAL_IMAGES \
+    (GLSL_EXTENSION(OES_EGL_image_external) | GLSL_EXTENSION(OES_EGL_image_external_essl3))
 
 /* clang-format off */
 #define RESERVED(name) {name, KEY_RESERVED, 0, {EVERYWHERE}}

@@ -147,7 +147,8 @@ struct parser {
     struct word *word;             /* its word, or NULL */
     const struct keyword *keyword; /* what that is here; never NULL */
     struct dialect dialect;
-    uint32_t warned_extensions, extension_states_passed;
+    uint64_t warned_extensions;
+    uint32_t extension_states_passed;
 
     struct context context;
     struct names words, array_types, member_tables, overloads_by_signature;

@@ -14,7 +14,7 @@ struct preprocessor {
     struct preprocessed result;
     const struct glsl_options *options;
     enum glsl_stage stage;
-    uint32_t offered; /* extensions for this version of the language */
+    uint64_t offered; /* extensions for this version of the language */
     struct extension_state extension_state;
     struct group groups[LIMIT_NESTING + 1];
     uint32_t depth;
@@ -41,9 +41,10 @@ static void start(struct preprocessor *pp, uint32_t version)
     macro_predefine(&pp->expander, "__VERSION__", job_format(pp->expander.lexer.job, "%u", version));
     macro_predefine(&pp->expander, "GL_ES", "1");
     macro_predefine(&pp->expander, "GL_FRAGMENT_PRECISION_HIGH", "1");
-    FOR_EACH_BIT(i, pp->options->extensions & (BIT(GLSL_EXTENSION_COUNT) - 1)) {
-        if (is_available(&language_extensions[i].where, (struct dialect){version, pp->stage, 0})) {
-            pp->offered |= BIT(i);
+    for (int i = 0; i < GLSL_EXTENSION_COUNT; i++) {
+        if (pp->options->extensions >> i & 1 &&
+            is_available(&language_extensions[i].where, (struct dialect){version, pp->stage, 0})) {
+            pp->offered |= UINT64_C(1) << i;
             macro_predefine(&pp->expander, language_extensions[i].name, "1");
         }
     }
@@ -66,7 +67,7 @@ static void read_version(struct preprocessor *pp)
     FAIL(pp, "the version must be %s", choices.items);
 }
 
-static void switch_extensions(struct preprocessor *pp, uint32_t mask, struct token behavior)
+static void switch_extensions(struct preprocessor *pp, uint64_t mask, struct token behavior)
 {
     struct extension_state *state = &pp->extension_state;
     state->first_token = pp->result.tokens.count;
@@ -95,9 +96,9 @@ static void read_extension(struct preprocessor *pp)
         switch_extensions(pp, pp->offered, behavior);
         return;
     }
-    FOR_EACH_BIT(i, pp->offered) {
-        if (token_is(name, language_extensions[i].name)) {
-            switch_extensions(pp, BIT(i), behavior);
+    for (int i = 0; i < GLSL_EXTENSION_COUNT; i++) {
+        if (pp->offered >> i & 1 && token_is(name, language_extensions[i].name)) {
+            switch_extensions(pp, UINT64_C(1) << i, behavior);
             return;
         }
     }

@@ -7,7 +7,7 @@
 /* What the #extension directives before a token come to, as bits of enum glsl_extension. */
 struct extension_state {
     uint32_t first_token;
-    uint32_t enabled, warned;
+    uint64_t enabled, warned;
 };
 
 /* It lies in the job's arena. */
@@ -15,7 +15,7 @@ struct preprocessed {
     token_list tokens; /* the last is a TOKEN_END */
     LIST_OF(struct extension_state) extension_states;
     uint32_t version;
-    uint32_t extensions; /* that the shader turned on anywhere */
+    uint64_t extensions; /* that the shader turned on anywhere */
     bool invariant_all;
 };
 
