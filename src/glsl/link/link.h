@@ -6,19 +6,30 @@
 
 #include <string.h>
 
-/* A variable of the default block, or a member of struct glsl_driver_block. */
+/* A uniform, a uniform block or a storage block, as the stages of one program share it; or a member of struct
+ * glsl_driver_block. link_uniform finds it, and link_binding its descriptors in set 1:
+ *
+ * | what            | where                                                                         |
+ * | values          | `offset` bytes into the default block or the push constants                   |
+ * | samplers        | at the bindings from `first_binding`, in the order of members and elements    |
+ * | images          | likewise                                                                      |
+ * | atomic counters | `offset` bytes after GL's offset into the buffer at `first_binding`, 4 apart  |
+ * | blocks          | element N at link_binding(its kind, `index` + N), if any stage uses that one  | */
 struct linked_uniform {
     const struct variable *variable;
-    uint32_t index; /* among those that take room */
+    uint32_t index; /* among those that take room; a block's in its list of resources */
     uint32_t stages;
     uint32_t offset, first_binding;
     bool pushed; /* it is in the push constants */
 };
 
+/* In the order of their offsets. */
 enum driver_value {
     DRIVER_DEPTH_RANGE,
     DRIVER_LINE_GRID,
     DRIVER_CLAMPED_REFERENCES,
+    DRIVER_CLIP_ENABLES,    /* a uint */
+    DRIVER_COUNTER_OFFSETS, /* a uvec2; byte N is for binding `first_bindings[GLSL_BINDING_COUNTERS]` + N */
     DRIVER_ROWS,
     DRIVER_VALUE_COUNT
 };
@@ -30,12 +41,18 @@ struct linked_block {
     uint32_t first_index; /* in the program's blocks */
 };
 
-/* A scalar, a vector or a matrix column on its way between two stages. */
+/* A scalar, a vector or a matrix column on its way between two stages. Those of one variable are next to each
+ * other and in order. An active input that has none reads zero. Built-in variables have none. */
 struct slice {
+    /* `input` is NULL for an active output that only the tessellation control shader itself reads. */
     const struct variable *output, *input;
-    uint32_t vector; /* which of the variables' it is */
+    uint32_t vector; /* which of the variables' it is, with an array of vertices left out of their types */
     const struct type *type;
     enum precision precision;
+    uint8_t interpolation; /* the input's, or its member's; smooth unless it goes to the fragment shader */
+    bool patch;
+    /* GL's locations only say what matches what. Those of a patch come after those of its vertices, and
+     * start again at 0 only if the device has too few for both. */
     uint32_t location, component;
     const struct linked_capture *capture; /* that it is part of, or NULL */
 };
@@ -53,6 +70,14 @@ struct linked_attribute {
     int32_t location;
 };
 
+/* An active fragment output. Element N of an array goes to `location` + N; gl_FragColor goes to them all. */
+struct linked_output {
+    const struct variable *variable;
+    uint32_t location, index; /* `index` is 1 for the second source of blending */
+    uint32_t mask;            /* the locations that it is written to */
+};
+
+/* Part of an output of the last stage before rasterization. */
 struct linked_capture {
     const struct variable *variable; /* NULL for a built-in one that the shader does not name */
     const struct type *type;         /* a basic one */
@@ -79,9 +104,13 @@ struct linker {
 
     struct boundary *after[GLSL_STAGE_COUNT], *before[GLSL_STAGE_COUNT]; /* or NULL */
     LIST_OF(struct linked_uniform *) placed_uniforms;                    /* those that take room */
+    struct linked_uniform **uniforms[GLSL_STAGE_COUNT];                  /* by the variables' indices */
+    uint32_t first_bindings[GLSL_BINDING_KIND_COUNT];
+    enum glsl_stage last_vertex_stage; /* the last before rasterization, which captures */
     struct names uniforms_by_name, blocks_by_name;
     struct linked_uniform *driver_values[DRIVER_VALUE_COUNT]; /* NULL for those that it does not need */
     LIST_OF(struct linked_attribute) inputs;
+    LIST_OF(struct linked_output) outputs;
     LIST_OF(struct linked_capture) captured;
     LIST_OF(struct feedback_output) feedback_outputs;
 
@@ -110,6 +139,22 @@ static inline const struct variable *link_find(const struct linker *linker, enum
                                                const char *name)
 {
     return names_get(&linker->variables[stage], name, strlen(name));
+}
+
+/* For an active uniform or block of that stage's shader. */
+static inline const struct linked_uniform *link_uniform(const struct linker *linker, enum glsl_stage stage,
+                                                        const struct variable *variable)
+{
+    return linker->uniforms[stage][variable->index];
+}
+
+/* The binding of that kind whose `index` is this: see struct glsl_binding. The program must have it. */
+static inline uint32_t link_binding(const struct linker *linker, enum glsl_binding_kind kind, uint32_t index)
+{
+    uint32_t binding = linker->first_bindings[kind];
+    while (linker->bindings.items[binding].index != index)
+        binding++;
+    return binding;
 }
 
 /* `type` is a basic one, a sampler or an array of them, or NULL for a block. The caller fills in the rest,
