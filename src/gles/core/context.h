@@ -62,12 +62,17 @@ enum gles_dirty {
     GLES_DIRTY_ALL = (GLES_DIRTY_EACH_DRAW << 1) - 1,
 };
 
+/* See gles/pixels/texture_targets.h. */
 enum gles_texture_target {
     GLES_TEXTURE_2D,
     GLES_TEXTURE_CUBE,
     GLES_TEXTURE_3D,
     GLES_TEXTURE_2D_ARRAY,
     GLES_TEXTURE_EXTERNAL,
+    GLES_TEXTURE_2D_MULTISAMPLE,
+    GLES_TEXTURE_2D_MULTISAMPLE_ARRAY,
+    GLES_TEXTURE_CUBE_ARRAY,
+    GLES_TEXTURE_BUFFER,
     GLES_TEXTURE_TARGET_COUNT,
 };
 

@@ -10,12 +10,6 @@ struct gles_placeholders {
                                     [GLES_SAMPLER_SHADOW + 1]; /* hold references */
 };
 
-static const VkImageViewType view_types[GLES_TEXTURE_TARGET_COUNT] = {
-    [GLES_TEXTURE_2D] = VK_IMAGE_VIEW_TYPE_2D,       [GLES_TEXTURE_CUBE] = VK_IMAGE_VIEW_TYPE_CUBE,
-    [GLES_TEXTURE_3D] = VK_IMAGE_VIEW_TYPE_3D,       [GLES_TEXTURE_2D_ARRAY] = VK_IMAGE_VIEW_TYPE_2D_ARRAY,
-    [GLES_TEXTURE_EXTERNAL] = VK_IMAGE_VIEW_TYPE_2D,
-};
-
 /* One texel of (0, 0, 0, 1); a shadow comparison with it always fails. */
 static bool make_placeholder(struct gles_context *ctx, enum gles_texture_target target,
                              enum gles_sampler_kind kind, union gpu_descriptor *out)
@@ -37,8 +31,9 @@ static bool make_placeholder(struct gles_context *ctx, enum gles_texture_target 
         ctx->device, &(struct gpu_image_info){type, kinds[kind].format, 1, 1, .depth = layers});
     if (!image)
         return false;
-    struct gpu_view *view = gpu_image_view(
-        image, &(struct gpu_view_info){view_types[target], image->aspects, .levels = 1, .layers = layers});
+    struct gpu_view *view =
+        gpu_image_view(image, &(struct gpu_view_info){gles_texture_targets[target].view_type, image->aspects,
+                                                      .levels = 1, .layers = layers});
     struct gpu_sampler_info info = {.compare = kind == GLES_SAMPLER_SHADOW ? 1 + VK_COMPARE_OP_NEVER : 0,
                                     .max_lod = VK_LOD_CLAMP_NONE,
                                     .anisotropy = 1};
@@ -152,7 +147,7 @@ static struct gpu_view *view_of(struct gles_texture *texture, struct gpu_slice s
     const struct gles_image *base = gles_base_image(texture);
     bool depth = gles_has_depth(base->format);
     struct gpu_view_info info = {
-        .type = view_types[texture->target],
+        .type = gles_traits_of(texture)->view_type,
         .aspects = depth ? VK_IMAGE_ASPECT_DEPTH_BIT : VK_IMAGE_ASPECT_COLOR_BIT,
         .level = slice.level,
         .levels = levels,

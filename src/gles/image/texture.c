@@ -6,25 +6,14 @@
 
 #include <stdlib.h>
 
-static const struct {
-    uint16_t name, need;
-} targets[GLES_TEXTURE_TARGET_COUNT] = {
-    [GLES_TEXTURE_2D] = {GL_TEXTURE_2D, GLES_ALWAYS},
-    [GLES_TEXTURE_CUBE] = {GL_TEXTURE_CUBE_MAP, GLES_ALWAYS},
-    [GLES_TEXTURE_3D] = {GL_TEXTURE_3D, GLES_OES_texture_3D},
-    [GLES_TEXTURE_2D_ARRAY] = {GL_TEXTURE_2D_ARRAY, GLES_ES3},
-    [GLES_TEXTURE_EXTERNAL] = {GL_TEXTURE_EXTERNAL_OES, GLES_OES_EGL_image_external},
-};
-
 struct gles_texture *gles_bound_texture(struct gles_context *ctx, GLenum target)
 {
     struct gles_texture **bound = ctx->units[ctx->active_unit].textures;
     if (LIKELY(target == GL_TEXTURE_2D))
         return bound[GLES_TEXTURE_2D];
-    for (size_t i = 0; i < COUNT_OF(targets); i++) {
-        if (targets[i].name == target && gles_meets(ctx, targets[i].need))
-            return bound[i];
-    }
+    enum gles_texture_target found = gles_texture_target_named(target);
+    if (found < GLES_TEXTURE_TARGET_COUNT && gles_meets(ctx, gles_texture_targets[found].need))
+        return bound[found];
     gles_bad_enum(ctx, "target", target);
     return NULL;
 }
@@ -35,27 +24,38 @@ struct gles_texture *gles_bound_texture_if(struct gles_context *ctx, GLenum targ
                                                                         : NULL;
 }
 
+struct gles_texture *gles_storage_texture(struct gles_context *ctx, GLenum target, uint32_t dimensions,
+                                          bool multisampled)
+{
+    enum gles_texture_target found = gles_texture_target_named(target);
+    return gles_bound_texture_if(ctx, target,
+                                 found < GLES_TEXTURE_TARGET_COUNT &&
+                                     gles_texture_targets[found].dimensions == dimensions &&
+                                     gles_texture_targets[found].multisampled == multisampled);
+}
+
 struct gles_texture *gles_image_texture(struct gles_context *ctx, GLenum target, uint32_t dimensions)
 {
-    if (dimensions == 2 && gles_is_cube_face(target))
-        return gles_bound_texture(ctx, GL_TEXTURE_CUBE_MAP);
-    bool fits =
-        dimensions == 2 ? target == GL_TEXTURE_2D : target == GL_TEXTURE_3D || target == GL_TEXTURE_2D_ARRAY;
-    return gles_bound_texture_if(ctx, target, fits);
+    if (dimensions == 3)
+        return gles_storage_texture(ctx, target, dimensions, false);
+    return gles_is_cube_face(target) ? gles_bound_texture(ctx, GL_TEXTURE_CUBE_MAP)
+                                     : gles_bound_texture_if(ctx, target, target == GL_TEXTURE_2D);
 }
 
 uint32_t gles_texture_size_limit(const struct gles_context *ctx, enum gles_texture_target target)
 {
-    return target == GLES_TEXTURE_CUBE ? ctx->limits.cube_map_size
-           : target == GLES_TEXTURE_3D ? ctx->limits.texture_3d_size
-                                       : ctx->limits.texture_size;
+    enum gpu_image_type type = gles_texture_targets[target].image_type;
+    return type == GPU_IMAGE_CUBE ? ctx->limits.cube_map_size
+           : type == GPU_IMAGE_3D ? ctx->limits.texture_3d_size
+                                  : ctx->limits.texture_size;
 }
 
 bool gles_check_level(struct gles_context *ctx, enum gles_texture_target target, GLint level)
 {
-    return (uint32_t)level <= log2_floor(gles_texture_size_limit(ctx, target)) ||
-           gles_error(ctx, GL_INVALID_VALUE, "the level, %d, is not from 0 to %u", level,
-                      log2_floor(gles_texture_size_limit(ctx, target)));
+    uint32_t last =
+        gles_texture_targets[target].mipmapped ? log2_floor(gles_texture_size_limit(ctx, target)) : 0;
+    return (uint32_t)level <= last ||
+           gles_error(ctx, GL_INVALID_VALUE, "the level, %d, is not from 0 to %u", level, last);
 }
 
 static void destroy_texture(struct gles_context *ctx, struct gles_object *object)
@@ -71,7 +71,7 @@ static void destroy_texture(struct gles_context *ctx, struct gles_object *object
 struct gles_texture *gles_texture_create(struct gles_context *ctx, GLuint name,
                                          enum gles_texture_target target)
 {
-    size_t images = (target == GLES_TEXTURE_CUBE ? 6 : 1) * GPU_MAX_LEVELS;
+    size_t images = (size_t)gles_texture_targets[target].faces * GPU_MAX_LEVELS;
     struct gles_texture *texture =
         gles_object_create(ctx, name ? &ctx->share->textures : NULL, name, GL_TEXTURE,
                            sizeof(*texture) + images * sizeof(struct gles_image), destroy_texture);
@@ -114,7 +114,7 @@ void gles_BindTexture(struct gles_context *ctx, GLenum target, GLuint name)
         return;
     if (UNLIKELY(texture->target != bound->target)) {
         gles_error(ctx, GL_INVALID_OPERATION, "texture %u was first bound to %s", name,
-                   GLES_NAME(targets[texture->target].name));
+                   GLES_NAME(gles_traits_of(texture)->name));
         return;
     }
     GLES_REBIND(ctx, ctx->units[ctx->active_unit].textures[texture->target], texture);

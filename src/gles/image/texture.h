@@ -7,7 +7,7 @@
 #pragma once
 
 #include "gles/image/sampler.h"
-#include "gles/pixels/format.h"
+#include "gles/pixels/texture_targets.h"
 
 /* One face and level of a texture, or the storage of a renderbuffer. */
 struct gles_image {
@@ -15,6 +15,9 @@ struct gles_image {
     const struct gles_format *format; /* NULL until it is specified */
     uint32_t width, height, depth;
     bool unsized; /* it was specified with an unsized format */
+    /* Of a multisample texture, else 0. It is 1 for an integer format where limits.integer_samples is. */
+    uint8_t samples;
+    bool fixed_locations; /* as the program asked; Vulkan's are fixed anyway */
 };
 
 static inline bool gles_same_shape(const struct gles_image *a, const struct gles_image *b)
@@ -71,9 +74,14 @@ struct gles_texture {
     struct gles_image images[]; /* GPU_MAX_LEVELS for each face */
 };
 
+static inline const struct gles_texture_traits *gles_traits_of(const struct gles_texture *texture)
+{
+    return &gles_texture_targets[texture->target];
+}
+
 static inline uint32_t gles_face_count(const struct gles_texture *texture)
 {
-    return texture->target == GLES_TEXTURE_CUBE ? 6 : 1;
+    return gles_traits_of(texture)->faces;
 }
 
 static inline struct gles_image *gles_texture_image(struct gles_texture *texture, uint32_t face,
@@ -108,6 +116,9 @@ static inline uint32_t gles_face_of(GLenum target)
 struct gles_texture *gles_bound_texture(struct gles_context *ctx, GLenum target);
 /* Likewise, for a call that takes only some of those. */
 struct gles_texture *gles_bound_texture_if(struct gles_context *ctx, GLenum target, bool allowed);
+/* Likewise for the target of a 2D or 3D glTexStorage call, with samples or without. */
+struct gles_texture *gles_storage_texture(struct gles_context *ctx, GLenum target, uint32_t dimensions,
+                                          bool multisampled);
 /* Likewise for the target of a 2D or 3D call that names one image. */
 struct gles_texture *gles_image_texture(struct gles_context *ctx, GLenum target, uint32_t dimensions);
 struct gles_texture *gles_texture_create(struct gles_context *ctx, GLuint name,

@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* Needs that only these parameters have. */
-enum { ES1 = GLES_ES3 + 1, EXTERNAL };
+enum { ES1 = GLES_ES31 + 1, EXTERNAL };
 
 enum kind { ENUM, LEVEL, BOOLEAN, REAL, COLOR, RECTANGLE, READ_ONLY };
 

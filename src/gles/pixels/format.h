@@ -4,12 +4,13 @@
 #include "gles/pixels/pixels.h"
 
 /* What a context must have for something: an enum gles_extension, or one of these. */
-enum { GLES_ALWAYS = GLES_EXTENSION_COUNT, GLES_NEVER, GLES_ES3 };
+enum { GLES_ALWAYS = GLES_EXTENSION_COUNT, GLES_NEVER, GLES_ES3, GLES_ES31 };
 
 static inline bool gles_meets(const struct gles_context *ctx, uint32_t need)
 {
     return need < GLES_EXTENSION_COUNT ? ctx->extensions[need]
-                                       : need == GLES_ALWAYS || (need == GLES_ES3 && gles_is_es3(ctx));
+                                       : need == GLES_ALWAYS || (need == GLES_ES3 && gles_is_es3(ctx)) ||
+                                             (need == GLES_ES31 && gles_is_es31(ctx));
 }
 
 struct gles_format {
