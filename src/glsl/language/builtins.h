@@ -16,20 +16,28 @@ struct builtin {
     uint8_t outputs;   /* bits for the parameters that are `out` */
 };
 
+/* After the sampler and the coordinate, a call has: the reference, the level or the sample, the gradients,
+ * the offset or offsets, and the bias or the component. LOOKUP_SIZE has no coordinate. */
 enum lookup_form {
     LOOKUP_PROJECT = 1,
-    LOOKUP_LEVEL = 2,
+    LOOKUP_LEVEL = 2, /* LOOKUP_FETCH and LOOKUP_SIZE have it too, unless the shape has no levels */
     LOOKUP_GRADIENTS = 4,
-    LOOKUP_OFFSET = 8,
+    LOOKUP_OFFSET = 8, /* a constant within the limits, but a gather's may be any expression */
     LOOKUP_FETCH = 16,
     LOOKUP_SIZE = 32,
     LOOKUP_BIAS = 64, /* in the table: it may have one. In the tree: it has. */
+    LOOKUP_GATHER = 128,
+    LOOKUP_COMPONENT = 256, /* likewise optional; a constant from 0 to 3 */
+    LOOKUP_OFFSETS = 512,   /* a constant ivec2[4], in place of LOOKUP_OFFSET */
+    LOOKUP_REFERENCE =
+        1024,             /* it is an argument of its own: in shadow gathers and for samplerCubeArrayShadow */
+    LOOKUP_SAMPLE = 2048, /* of a multisample fetch */
 };
 
 /* One that takes a sampler. Its other parameters follow from its form and the sampler's shape. */
 struct lookup {
     const char *name;
-    uint8_t form;
+    uint16_t form;
     uint16_t shapes; /* bits of enum shape_id */
     struct availability where;
 };

@@ -42,8 +42,8 @@ const struct lookup lookups[] = {
     {"texelFetch", FETCH, FLAT | VOLUME | LAYERED, {SINCE(300)}},
     {"texelFetch", FETCH, EXTERNAL, {ES3_EXTERNAL}},
     {"texelFetchOffset", FETCH | OFFSET, FLAT | VOLUME | LAYERED, {SINCE(300)}},
-    {"textureSize", LOOKUP_SIZE, CORE, {SINCE(300)}},
-    {"textureSize", LOOKUP_SIZE, EXTERNAL, {ES3_EXTERNAL}},
+    {"textureSize", LOOKUP_SIZE | LEVEL, CORE, {SINCE(300)}},
+    {"textureSize", LOOKUP_SIZE | LEVEL, EXTERNAL, {ES3_EXTERNAL}},
 
     {"texture2D", BIAS, FLAT, {UNTIL(100)}},
     {"texture2D", 0, EXTERNAL, {UNTIL(100), NEEDS(OES_EGL_image_external)}},

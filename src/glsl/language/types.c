@@ -1,6 +1,6 @@
 #include "glsl/language/types.h"
 
-#include <GLES3/gl3.h>
+#include <GLES3/gl32.h>
 
 #include <GLES2/gl2ext.h>
 
@@ -24,7 +24,7 @@
 #define SAMPLER(text, of, id, gl_type, gl_scalar, target, shadow)                                   \
     {                                                                                               \
         .name = text, .kind = KIND_SAMPLER, .shape = SHAPE_##id, .texel = KIND_##of, .samplers = 1, \
-        .fields = 1, .gl = {gl_type, gl_scalar, 1, 1, target, shadow},                              \
+        .opaques = 1, .fields = 1, .gl = {gl_type, gl_scalar, 1, 1, target, shadow},                \
     }
 
 #define SAMPLERS(text, id, target)                                                                      \
@@ -34,6 +34,17 @@
 
 #define SHADOW_SAMPLER(text, id, target) \
     [TYPE_SAMPLER_##id] = SAMPLER("sampler" text "Shadow", FLOAT, id, GL_SAMPLER_##id, GL_FLOAT, target, true)
+
+#define IMAGE(text, of, id, gl_type, gl_scalar, target)                                          \
+    {                                                                                            \
+        .name = text, .kind = KIND_IMAGE, .shape = SHAPE_##id, .texel = KIND_##of, .opaques = 1, \
+        .fields = 1, .gl = {gl_type, gl_scalar, 1, 1, target, false, true},                      \
+    }
+
+#define IMAGES(text, id, target)                                                         \
+    [TYPE_IMAGE_##id] = IMAGE("image" text, FLOAT, id, GL_IMAGE_##id, GL_FLOAT, target), \
+    IMAGE("iimage" text, INT, id, GL_INT_IMAGE_##id, GL_INT, target),                    \
+    IMAGE("uimage" text, UINT, id, GL_UNSIGNED_INT_IMAGE_##id, GL_UNSIGNED_INT, target)
 
 const struct type basic_types[TYPE_COUNT] = {
     [TYPE_VOID] = {.name = "void", .kind = KIND_VOID},
@@ -59,17 +70,38 @@ const struct type basic_types[TYPE_COUNT] = {
     SHADOW_SAMPLER("2DArray", 2D_ARRAY_SHADOW, GL_TEXTURE_2D_ARRAY),
     [TYPE_SAMPLER_EXTERNAL] = SAMPLER("samplerExternalOES", FLOAT, EXTERNAL, GL_SAMPLER_EXTERNAL_OES,
                                       GL_FLOAT, GL_TEXTURE_EXTERNAL_OES, false),
+    SAMPLERS("CubeArray", CUBE_MAP_ARRAY, GL_TEXTURE_CUBE_MAP_ARRAY),
+    SHADOW_SAMPLER("CubeArray", CUBE_MAP_ARRAY_SHADOW, GL_TEXTURE_CUBE_MAP_ARRAY),
+    SAMPLERS("2DMS", 2D_MULTISAMPLE, GL_TEXTURE_2D_MULTISAMPLE),
+    SAMPLERS("2DMSArray", 2D_MULTISAMPLE_ARRAY, GL_TEXTURE_2D_MULTISAMPLE_ARRAY),
+    SAMPLERS("Buffer", BUFFER, GL_TEXTURE_BUFFER),
+    IMAGES("2D", 2D, GL_TEXTURE_2D),
+    IMAGES("3D", 3D, GL_TEXTURE_3D),
+    IMAGES("Cube", CUBE, GL_TEXTURE_CUBE_MAP),
+    IMAGES("2DArray", 2D_ARRAY, GL_TEXTURE_2D_ARRAY),
+    IMAGES("CubeArray", CUBE_MAP_ARRAY, GL_TEXTURE_CUBE_MAP_ARRAY),
+    IMAGES("Buffer", BUFFER, GL_TEXTURE_BUFFER),
+    [TYPE_ATOMIC_UINT] = {.name = "atomic_uint",
+                          .kind = KIND_COUNTER,
+                          .opaques = 1,
+                          .fields = 1,
+                          .gl = {GL_UNSIGNED_INT_ATOMIC_COUNTER, GL_UNSIGNED_INT, 1, 1, 0, false, false}},
 };
 
 const struct shape sampler_shapes[SHAPE_COUNT] = {
-    [SHAPE_2D] = {2, 2, SpvDim2D, false, false},
-    [SHAPE_3D] = {3, 3, SpvDim3D, false, false},
-    [SHAPE_CUBE] = {3, 2, SpvDimCube, false, false},
-    [SHAPE_2D_ARRAY] = {2, 2, SpvDim2D, true, false},
-    [SHAPE_2D_SHADOW] = {2, 2, SpvDim2D, false, true},
-    [SHAPE_CUBE_SHADOW] = {3, 2, SpvDimCube, false, true},
-    [SHAPE_2D_ARRAY_SHADOW] = {2, 2, SpvDim2D, true, true},
-    [SHAPE_EXTERNAL] = {2, 2, SpvDim2D, false, false},
+    [SHAPE_2D] = {2, 2, .dim = SpvDim2D},
+    [SHAPE_3D] = {3, 3, .dim = SpvDim3D},
+    [SHAPE_CUBE] = {3, 2, .dim = SpvDimCube},
+    [SHAPE_2D_ARRAY] = {2, 2, SpvDim2D, .arrayed = true},
+    [SHAPE_2D_SHADOW] = {2, 2, SpvDim2D, .shadow = true},
+    [SHAPE_CUBE_SHADOW] = {3, 2, SpvDimCube, .shadow = true},
+    [SHAPE_2D_ARRAY_SHADOW] = {2, 2, SpvDim2D, .arrayed = true, .shadow = true},
+    [SHAPE_EXTERNAL] = {2, 2, .dim = SpvDim2D},
+    [SHAPE_CUBE_MAP_ARRAY] = {3, 2, SpvDimCube, .arrayed = true},
+    [SHAPE_CUBE_MAP_ARRAY_SHADOW] = {3, 2, SpvDimCube, .arrayed = true, .shadow = true},
+    [SHAPE_2D_MULTISAMPLE] = {2, 2, SpvDim2D, .multisample = true},
+    [SHAPE_2D_MULTISAMPLE_ARRAY] = {2, 2, SpvDim2D, .arrayed = true, .multisample = true},
+    [SHAPE_BUFFER] = {1, 1, .dim = SpvDimBuffer},
 };
 
 const struct glsl_basic_type *glsl_find_type(uint32_t type)
@@ -115,32 +147,46 @@ uint32_t vector_count(const struct type *type)
     return count;
 }
 
-struct layout type_layout(const struct type *type, bool row_major)
+/* The two sets of rules differ only in this: the least alignment of arrays, matrices and structures. */
+static uint32_t least_alignment(unsigned rules)
+{
+    return rules & LAYOUT_STD430 ? 4 : 16;
+}
+
+struct layout type_layout(const struct type *type, unsigned rules)
 {
     struct layout layout = {.alignment = 16};
     if (type->kind == KIND_ARRAY) {
-        layout.bytes = type->length * type_layout(type->element, row_major).stride;
+        layout = type_layout(type->element, rules);
+        layout.bytes = MAX(type->length, 1) * layout.stride;
+        layout.alignment = MAX(layout.alignment, least_alignment(rules));
     } else if (type->kind == KIND_STRUCT) {
-        layout.bytes = type->struct_bytes[row_major];
+        layout.bytes = type->struct_bytes[rules];
+        layout.alignment = type->struct_alignments[rules];
     } else if (is_matrix(type)) {
-        layout.bytes = 16u * (row_major ? type->rows : type->columns);
+        bool row_major = rules & LAYOUT_ROW_MAJOR;
+        uint32_t width = row_major ? type->columns : type->rows;
+        layout.alignment = layout.matrix_stride = MAX(width > 2 ? 16 : 8, least_alignment(rules));
+        layout.bytes = layout.matrix_stride * (row_major ? type->rows : type->columns);
     } else if (is_basic(type)) {
         layout.bytes = 4u * type->rows;
         layout.alignment = type->rows > 2 ? 16 : layout.bytes;
     }
-    layout.stride = (uint32_t)align_up(layout.bytes, 16);
+    layout.stride = (uint32_t)align_up(layout.bytes, MAX(layout.alignment, least_alignment(rules)));
     return layout;
 }
 
-static uint32_t place_members(struct member *members, uint32_t count, bool row_major)
+static void place_members(struct type *type, struct member *members, unsigned rules)
 {
-    uint32_t bytes = 0;
-    for (struct member *member = members; member < members + count; member++) {
-        struct layout layout = type_layout(member->type, row_major || member->row_major);
-        member->offsets[row_major] = layout.bytes ? (uint32_t)align_up(bytes, layout.alignment) : bytes;
-        bytes = member->offsets[row_major] + layout.bytes;
+    uint32_t bytes = 0, alignment = least_alignment(rules);
+    for (struct member *member = members; member < members + type->length; member++) {
+        struct layout layout = type_layout(member->type, rules | (member->row_major ? LAYOUT_ROW_MAJOR : 0));
+        member->offsets[rules] = layout.bytes ? (uint32_t)align_up(bytes, layout.alignment) : bytes;
+        bytes = member->offsets[rules] + layout.bytes;
+        alignment = MAX(alignment, layout.alignment);
     }
-    return (uint32_t)align_up(bytes, 16);
+    type->struct_bytes[rules] = (uint32_t)align_up(bytes, alignment);
+    type->struct_alignments[rules] = (uint8_t)alignment;
 }
 
 void finish_struct(struct type *type, struct member *members, uint32_t count)
@@ -156,12 +202,13 @@ void finish_struct(struct type *type, struct member *members, uint32_t count)
         slots += member->type->scalars != 0;
         type->scalars += member->type->scalars;
         type->samplers += member->type->samplers;
+        type->opaques += member->type->opaques;
         type->fields += member->type->fields;
         type->contents |= member->type->contents;
         type->depth = MAX(type->depth, member->type->depth + 1);
     }
-    type->struct_bytes[false] = place_members(members, count, false);
-    type->struct_bytes[true] = place_members(members, count, true);
+    for (unsigned rules = 0; rules < LAYOUT_COUNT; rules++)
+        place_members(type, members, rules);
 }
 
 int32_t glsl_split_subscript(const char *name, size_t *length)

@@ -14,6 +14,8 @@ enum type_kind {
     KIND_BOOL,
     KIND_VOID,
     KIND_SAMPLER,
+    KIND_IMAGE,
+    KIND_COUNTER,
     KIND_STRUCT,
     KIND_ARRAY
 };
@@ -35,11 +37,23 @@ enum type_id {
     TYPE_SAMPLER_CUBE, TYPE_ISAMPLER_CUBE, TYPE_USAMPLER_CUBE,
     TYPE_SAMPLER_2D_ARRAY, TYPE_ISAMPLER_2D_ARRAY, TYPE_USAMPLER_2D_ARRAY,
     TYPE_SAMPLER_2D_SHADOW, TYPE_SAMPLER_CUBE_SHADOW, TYPE_SAMPLER_2D_ARRAY_SHADOW, TYPE_SAMPLER_EXTERNAL,
+    TYPE_SAMPLER_CUBE_MAP_ARRAY, TYPE_ISAMPLER_CUBE_MAP_ARRAY, TYPE_USAMPLER_CUBE_MAP_ARRAY,
+    TYPE_SAMPLER_CUBE_MAP_ARRAY_SHADOW,
+    TYPE_SAMPLER_2D_MULTISAMPLE, TYPE_ISAMPLER_2D_MULTISAMPLE, TYPE_USAMPLER_2D_MULTISAMPLE,
+    TYPE_SAMPLER_2D_MULTISAMPLE_ARRAY, TYPE_ISAMPLER_2D_MULTISAMPLE_ARRAY, TYPE_USAMPLER_2D_MULTISAMPLE_ARRAY,
+    TYPE_SAMPLER_BUFFER, TYPE_ISAMPLER_BUFFER, TYPE_USAMPLER_BUFFER,
+    TYPE_IMAGE_2D, TYPE_IIMAGE_2D, TYPE_UIMAGE_2D,
+    TYPE_IMAGE_3D, TYPE_IIMAGE_3D, TYPE_UIMAGE_3D,
+    TYPE_IMAGE_CUBE, TYPE_IIMAGE_CUBE, TYPE_UIMAGE_CUBE,
+    TYPE_IMAGE_2D_ARRAY, TYPE_IIMAGE_2D_ARRAY, TYPE_UIMAGE_2D_ARRAY,
+    TYPE_IMAGE_CUBE_MAP_ARRAY, TYPE_IIMAGE_CUBE_MAP_ARRAY, TYPE_UIMAGE_CUBE_MAP_ARRAY,
+    TYPE_IMAGE_BUFFER, TYPE_IIMAGE_BUFFER, TYPE_UIMAGE_BUFFER,
+    TYPE_ATOMIC_UINT,
     TYPE_COUNT
 };
 /* clang-format on */
 
-/* What samplers that differ only in the kind of their texels have in common. */
+/* What samplers and images that differ only in the kind of their texels have in common. */
 enum shape_id {
     SHAPE_2D,
     SHAPE_3D,
@@ -49,6 +63,11 @@ enum shape_id {
     SHAPE_CUBE_SHADOW,
     SHAPE_2D_ARRAY_SHADOW,
     SHAPE_EXTERNAL,
+    SHAPE_CUBE_MAP_ARRAY,
+    SHAPE_CUBE_MAP_ARRAY_SHADOW,
+    SHAPE_2D_MULTISAMPLE,
+    SHAPE_2D_MULTISAMPLE_ARRAY,
+    SHAPE_BUFFER,
     SHAPE_COUNT
 };
 
@@ -56,43 +75,81 @@ struct shape {
     uint8_t axes;      /* of a coordinate, without the layer and the reference */
     uint8_t size_axes; /* of one layer or face */
     uint8_t dim;       /* an SpvDim */
-    bool arrayed, shadow;
+    bool arrayed, shadow, multisample;
 };
 
 /* What a type has in it, at any depth. */
-enum contents { HAS_ARRAY = 1, HAS_BOOL = 2, HAS_INTEGER = 4, HAS_STRUCT = 8, HAS_BLOCK = 16 };
-
-/* A type's room in a block, by the rules of std140. Samplers take none. */
-struct layout {
-    uint32_t bytes, alignment;
-    uint32_t stride; /* between its copies in an array */
+enum contents {
+    HAS_ARRAY = 1,
+    HAS_BOOL = 2,
+    HAS_INTEGER = 4,
+    HAS_STRUCT = 8,
+    HAS_BLOCK = 16,    /* a uniform or storage block; an array of them has the counts of one */
+    HAS_IO_BLOCK = 32, /* an input or output block */
+    HAS_UNSIZED = 64,  /* an array of length 0 */
 };
 
+/* Bits. With none, the rules are those of std140 with column-major matrices. */
+enum layout_rules { LAYOUT_ROW_MAJOR = 1, LAYOUT_STD430 = 2, LAYOUT_COUNT = 4 };
+
+/* A type's room in a block. Opaque types take none. */
+struct layout {
+    uint32_t bytes, alignment;
+    uint32_t stride;        /* between its copies in an array */
+    uint32_t matrix_stride; /* of a matrix, or of those in an array; else 0 */
+};
+
+/* Bits, but INTERPOLATE_FLAT never has another beside it. */
+enum interpolation {
+    INTERPOLATE_SMOOTH = 0,
+    INTERPOLATE_CENTROID = 1,
+    INTERPOLATE_FLAT = 2,
+    INTERPOLATE_SAMPLE = 4,
+    INTERPOLATE_NOPERSPECTIVE = 8,
+};
+
+enum memory {
+    MEMORY_COHERENT = 1,
+    MEMORY_VOLATILE = 2,
+    MEMORY_RESTRICT = 4,
+    MEMORY_READONLY = 8,
+    MEMORY_WRITEONLY = 16
+};
+
+/* A block's member has the block's qualifiers beside its own. */
 struct member {
     const char *name;
     const struct type *type;
     enum precision precision;
-    bool row_major;         /* in a block; a structure's members go by the block member that holds them */
-    uint32_t offsets[2];    /* by whether the structure's matrices are row-major */
-    uint32_t slot;          /* how many earlier members take room */
-    uint32_t first_sampler; /* how many samplers the earlier members hold */
+    bool row_major; /* in a block; a structure's members go by the block member that holds them */
+    bool invariant;
+    uint8_t interpolation;
+    uint8_t memory;                 /* bits of enum memory */
+    int32_t location;               /* in an input or output block: of all its members, or -1 for all */
+    uint32_t offsets[LAYOUT_COUNT]; /* by the rules of the structure or block that it is in */
+    uint32_t slot;                  /* how many earlier members take room */
+    uint32_t first_sampler;         /* how many samplers the earlier members hold */
 };
 
 struct type {
     const char *name; /* as GLSL spells it; "struct" for a structure that has none */
     uint8_t kind;
     uint8_t columns, rows; /* a vector is one column; 0 unless it is a scalar, a vector or a matrix */
-    uint8_t shape, texel;  /* a sampler's enum shape_id, and the kind that it returns */
+    uint8_t shape, texel;  /* a sampler's or an image's enum shape_id, and the kind that it returns */
     uint8_t contents;
     uint8_t depth;              /* of nested structures */
     uint32_t scalars, samplers; /* in all of it */
+    uint32_t opaques;           /* samplers, images and counters; the last two are never in a structure */
     uint32_t fields;            /* with nested structures written out, but not arrays */
     struct glsl_basic_type gl;
 
-    uint32_t length; /* elements or members; 0 for an array whose initializer is yet to give it */
+    /* Elements or members. In the tree, only a storage block's last member is an array of length 0: its
+     * buffer gives the length, and the counts and the layout are those of one element. */
+    uint32_t length;
     const struct type *element;
     const struct member *members;
-    uint32_t struct_bytes[2]; /* by whether its matrices are row-major */
+    uint32_t struct_bytes[LAYOUT_COUNT];
+    uint8_t struct_alignments[LAYOUT_COUNT];
 };
 
 extern const struct type basic_types[TYPE_COUNT];
@@ -142,6 +199,11 @@ static inline bool is_aggregate(const struct type *type)
     return type->kind == KIND_STRUCT || type->kind == KIND_ARRAY;
 }
 
+static inline bool is_opaque(const struct type *type)
+{
+    return type->kind >= KIND_SAMPLER && type->kind <= KIND_COUNTER;
+}
+
 static inline bool is_relaxed(enum precision precision)
 {
     return precision == PRECISION_LOW || precision == PRECISION_MEDIUM;
@@ -157,7 +219,7 @@ const struct type *part_type(const struct type *type, uint32_t index);
 /* The scalars, vectors and matrix columns that the type comes to when it is written out. */
 uint32_t vector_count(const struct type *type);
 
-struct layout type_layout(const struct type *type, bool row_major);
+struct layout type_layout(const struct type *type, unsigned rules);
 
 /* Fills in a structure or a block, and the places of its members, from their types. */
 void finish_struct(struct type *type, struct member *members, uint32_t count);

@@ -54,7 +54,7 @@ struct variable *new_variable(struct parser *parser, const char *name, const str
                               enum storage storage)
 {
     return KEEP(parser, struct variable, .name = name, .type = type, .storage = storage, .location = -1,
-                .index = parser->shader->variable_count++);
+                .binding = -1, .blend_index = -1, .index = parser->shader->variable_count++);
 }
 
 /* The type whose default precision this one takes, or TYPE_VOID if it has no precision. */

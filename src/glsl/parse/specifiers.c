@@ -44,7 +44,8 @@ const struct type *array_type(struct parser *parser, const struct type *element,
     type = KEEP(parser, struct type, .name = array_name(parser, element, length), .kind = KIND_ARRAY,
                 .contents = element->contents | HAS_ARRAY, .depth = element->depth,
                 .scalars = copies * element->scalars, .samplers = copies * element->samplers,
-                .fields = element->fields, .length = length, .element = element);
+                .opaques = copies * element->opaques, .fields = element->fields, .length = length,
+                .element = element);
     names_put_copy(parser->job, &parser->array_types, key, sizeof(key), type);
     return type;
 }
