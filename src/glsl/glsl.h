@@ -53,6 +53,12 @@ enum {
     GLSL_DEPTH_CONSTANT = GLSL_WINDOW_CONSTANTS + GLSL_WINDOW_TRAIT_COUNT,
     GLSL_SAMPLES_CONSTANT, /* gl_NumSamples; 1 by default */
     GLSL_BLEND_CONSTANT,   /* an enum glsl_blend */
+    GLSL_TARGET_CONSTANT,  /* bit N: the alpha that is fetched from colour N counts as 1; and these: */
+};
+
+enum {
+    GLSL_TARGET_CLAMPS = 1 << GLSL_MAX_DRAW_BUFFERS, /* colour 0 is fixed point: blending clamps its source */
+    GLSL_TARGET_FLAT = GLSL_TARGET_CLAMPS << 1,      /* it has no layers, so gl_Layer must have no effect */
 };
 
 /* The advanced blend equations. */
