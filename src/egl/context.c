@@ -32,6 +32,9 @@ static bool read_attribute(EGLAttrib name, EGLAttrib value, struct context_reque
     case EGL_CONTEXT_OPENGL_DEBUG:
         request->info.debug = value;
         return egl_is_boolean(value);
+    case EGL_CONTEXT_OPENGL_NO_ERROR_KHR:
+        request->info.no_error = value;
+        return egl_is_boolean(value);
     case EGL_CONTEXT_OPENGL_ROBUST_ACCESS:
     case EGL_CONTEXT_OPENGL_ROBUST_ACCESS_EXT:
         request->info.robust_access = value;
@@ -73,6 +76,10 @@ static bool read_request(EGLDisplay dpy, const struct egl_session *session, EGLC
     }
     if (share && share->notify_reset != request->info.notify_reset)
         return egl_error(EGL_BAD_MATCH, "contexts that share must have one reset notification strategy");
+    if (share && share->no_error != request->info.no_error)
+        return egl_error(EGL_BAD_MATCH, "contexts that share must agree on EGL_CONTEXT_OPENGL_NO_ERROR_KHR");
+    if (request->info.no_error && (request->info.debug || request->info.robust_access))
+        return egl_error(EGL_BAD_MATCH, "a context without errors can be neither a debug context nor robust");
     request->info.share = share ? share->gl : NULL;
     return choose_api(session, request);
 }
@@ -125,6 +132,7 @@ static EGLContext create_context(EGLDisplay dpy, EGLConfig config_handle, EGLCon
     if (config)
         context->config = *config;
     context->api = request.info.api;
+    context->no_error = request.info.no_error;
     context->notify_reset = request.info.notify_reset;
     context->gl = context->api == GLES_API_ES1 ? gles1_context_create(session->device, &request.info)
                                                : gles_context_create(session->device, &request.info);

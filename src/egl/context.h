@@ -7,7 +7,7 @@ struct egl_context {
     struct gles_context *gl;
     struct egl_config config; /* zero for a context with none */
     enum gles_api api;
-    bool notify_reset;
+    bool notify_reset, no_error;
     bool current;
     struct egl_surface *draw, *read; /* each holds a reference */
     EGLSync frame_fence;             /* the last native fence set since a swap; it may have been destroyed */

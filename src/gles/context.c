@@ -48,6 +48,7 @@ struct gles_context *gles_context_create(struct gpu_device *device, const struct
     ctx->image_source = info->image_source;
     ctx->debug_context = info->debug;
     ctx->robust_access = info->robust_access;
+    ctx->no_error = info->no_error;
     ctx->notify_reset = info->notify_reset;
     ctx->draw.trusts_blocks = device->has.pipeline_robustness && !info->robust_access;
     ctx->draw.mode = GLES_NO_MODE;

@@ -1,35 +1,7 @@
-/* The setters of fixed-function state. */
-#include "gles/state.h"
+/* The setters of fixed-function state, but for those in blend.c and viewport.c. */
 #include "gles/core/debug.h"
-#include "gles/entry_points.h"
 #include "gles/get.h"
-
-#include <string.h>
-
-/* Each row is a GL name and the Vulkan one, less their prefixes. */
-#define BLEND_FACTORS(ROW)                                               \
-    ROW(ZERO, BLEND_FACTOR_ZERO)                                         \
-    ROW(ONE, BLEND_FACTOR_ONE)                                           \
-    ROW(SRC_COLOR, BLEND_FACTOR_SRC_COLOR)                               \
-    ROW(ONE_MINUS_SRC_COLOR, BLEND_FACTOR_ONE_MINUS_SRC_COLOR)           \
-    ROW(DST_COLOR, BLEND_FACTOR_DST_COLOR)                               \
-    ROW(ONE_MINUS_DST_COLOR, BLEND_FACTOR_ONE_MINUS_DST_COLOR)           \
-    ROW(SRC_ALPHA, BLEND_FACTOR_SRC_ALPHA)                               \
-    ROW(ONE_MINUS_SRC_ALPHA, BLEND_FACTOR_ONE_MINUS_SRC_ALPHA)           \
-    ROW(DST_ALPHA, BLEND_FACTOR_DST_ALPHA)                               \
-    ROW(ONE_MINUS_DST_ALPHA, BLEND_FACTOR_ONE_MINUS_DST_ALPHA)           \
-    ROW(CONSTANT_COLOR, BLEND_FACTOR_CONSTANT_COLOR)                     \
-    ROW(ONE_MINUS_CONSTANT_COLOR, BLEND_FACTOR_ONE_MINUS_CONSTANT_COLOR) \
-    ROW(CONSTANT_ALPHA, BLEND_FACTOR_CONSTANT_ALPHA)                     \
-    ROW(ONE_MINUS_CONSTANT_ALPHA, BLEND_FACTOR_ONE_MINUS_CONSTANT_ALPHA) \
-    ROW(SRC_ALPHA_SATURATE, BLEND_FACTOR_SRC_ALPHA_SATURATE)
-
-#define BLEND_OPS(ROW)                                    \
-    ROW(FUNC_ADD, BLEND_OP_ADD)                           \
-    ROW(FUNC_SUBTRACT, BLEND_OP_SUBTRACT)                 \
-    ROW(FUNC_REVERSE_SUBTRACT, BLEND_OP_REVERSE_SUBTRACT) \
-    ROW(MIN, BLEND_OP_MIN)                                \
-    ROW(MAX, BLEND_OP_MAX)
+#include "gles/setters.h"
 
 #define STENCIL_OPS(ROW)                          \
     ROW(KEEP, STENCIL_OP_KEEP)                    \
@@ -41,44 +13,31 @@
     ROW(INCR_WRAP, STENCIL_OP_INCREMENT_AND_WRAP) \
     ROW(DECR_WRAP, STENCIL_OP_DECREMENT_AND_WRAP)
 
-#define TO_GL(gl, vk) [VK_##vk] = GL_##gl,
-#define TO_VULKAN(gl, vk) \
-    case GL_##gl:         \
-        return VK_##vk;
-
-/* Defines kind(name), which is negative for a bad name, and its inverse. */
-#define TRANSLATION(kind, type, ROWS)                  \
-    static int kind(GLenum name)                       \
-    {                                                  \
-        switch (name) {                                \
-            ROWS(TO_VULKAN)                            \
-        }                                              \
-        return -1;                                     \
-    }                                                  \
-    GLenum gles_##kind##_name(type value)              \
-    {                                                  \
-        static const uint16_t names[] = {ROWS(TO_GL)}; \
-        return names[value];                           \
-    }
-
-TRANSLATION(blend_factor, VkBlendFactor, BLEND_FACTORS)
-TRANSLATION(blend_op, VkBlendOp, BLEND_OPS)
 TRANSLATION(stencil_op, VkStencilOp, STENCIL_OPS)
 
-/* Stores values in a field, or in an array from that field on, and sets the dirty bits if that changes it. */
-#define SET(ctx, bits, field, ...)                             \
-    do {                                                       \
-        const __typeof__(field) values_[] = {__VA_ARGS__};     \
-        if (memcmp(&(field), values_, sizeof(values_)) != 0) { \
-            memcpy(&(field), values_, sizeof(values_));        \
-            gles_dirty(ctx, bits);                             \
-        }                                                      \
-    } while (0)
+void gles_set_distinct(struct gles_context *ctx, const struct indexed *state, uint32_t index, size_t offset,
+                       const void *value, size_t size)
+{
+    char *first = state->first, *others = state->others;
+    for (size_t i = 0; !*state->distinct && i + 1 < state->count; i++)
+        memcpy(others + i * state->size, first, state->size);
+    *state->distinct = false;
+    for (size_t i = 0; i < state->count; i++) {
+        char *item = i ? others + (i - 1) * state->size : first;
+        if ((index == ALL_INDICES || index == i) && memcmp(item + offset, value, size) != 0) {
+            memcpy(item + offset, value, size);
+            gles_dirty(ctx, state->dirty_bits);
+        }
+        *state->distinct |= memcmp(item, first, state->size) != 0;
+    }
+}
 
 void gles_state_init(struct gles_context *ctx)
 {
     ctx->state = (struct gles_state){
-        .depth_range = {0, 1},
+        .viewport.depth_range = {0, 1},
+        .bounding_box = {-1, -1, -1, 1, 1, 1, 1, 1},
+        .sample_mask_value = UINT32_MAX,
         .clear_depth = 1,
         .line_width = 1,
         .sample_coverage_value = 1,
@@ -98,12 +57,6 @@ void gles_state_init(struct gles_context *ctx)
     gles_BlendFunc(ctx, GL_ONE, GL_ZERO);
     gles_BlendEquation(ctx, GL_FUNC_ADD);
     gles_ColorMask(ctx, GL_TRUE, GL_TRUE, GL_TRUE, GL_TRUE);
-}
-
-/* Not a number becomes 0. */
-static GLfloat saturate(GLfloat value)
-{
-    return value > 0 ? MIN(value, 1) : 0;
 }
 
 /* As VkCullModeFlags, whose bits are also the indices of the stencil state; 0 for a bad name. */
@@ -150,12 +103,22 @@ uint8_t *gles_capability(struct gles_context *ctx, GLenum name, uint32_t *dirty_
         return gles_is_es3(ctx) ? &ctx->state.rasterizer_discard : NULL;
     case GL_SCISSOR_TEST:
         *dirty_bits = GLES_DIRTY_VIEWPORT;
-        return &ctx->state.scissor_test;
+        return &ctx->state.viewport.scissor_test;
+    case GL_SAMPLE_MASK:
+        return gles_is_es31(ctx) ? &ctx->state.sample_mask : NULL;
+    case GL_SAMPLE_SHADING:
+        return gles_has(ctx, OES_sample_shading) ? &ctx->state.sample_shading : NULL;
+    case GL_DEPTH_CLAMP_EXT:
+        return gles_has(ctx, EXT_depth_clamp) ? &ctx->pipeline.depth_clamp : NULL;
     case GL_DITHER:
         *dirty_bits = 0;
         return &ctx->state.dither;
     default:
-        return NULL;
+        *dirty_bits = GLES_DIRTY_DYNAMIC;
+        name -= GL_CLIP_DISTANCE0_EXT;
+        return gles_has(ctx, EXT_clip_cull_distance) && name < COUNT_OF(ctx->state.clip_distances)
+                   ? &ctx->state.clip_distances[name]
+                   : NULL;
     }
 }
 
@@ -168,7 +131,11 @@ static void set_capability(struct gles_context *ctx, GLenum name, bool enable)
 {
     uint32_t dirty_bits;
     uint8_t *flag = gles_capability(ctx, name, &dirty_bits);
-    if (flag)
+    if (name == GL_BLEND)
+        gles_enable_blending(ctx, ALL_INDICES, enable);
+    else if (name == GL_SCISSOR_TEST)
+        gles_enable_scissor(ctx, ALL_INDICES, enable);
+    else if (flag)
         SET(ctx, dirty_bits, *flag, enable);
     else if (is_debug_capability(name))
         gles_debug_enable(ctx, name, enable);
@@ -200,6 +167,41 @@ GLboolean gles_IsEnabled(struct gles_context *ctx, GLenum name)
     return gles_bad_enum(ctx, "capability", name);
 }
 
+static bool check_indexed_capability(struct gles_context *ctx, GLenum name, GLuint index)
+{
+    GLint count = name == GL_BLEND && gles_has(ctx, OES_draw_buffers_indexed) ? ctx->limits.draw_buffers
+                  : name == GL_SCISSOR_TEST && gles_has(ctx, OES_viewport_array)
+                      ? ctx->limits.shader.viewports
+                      : 0;
+    if (!count)
+        return gles_bad_enum(ctx, "indexed capability", name);
+    return index < (GLuint)count ||
+           gles_error(ctx, GL_INVALID_VALUE, "the index, %u, is not below %d", index, count);
+}
+
+static void set_indexed_capability(struct gles_context *ctx, GLenum name, GLuint index, bool enable)
+{
+    if (check_indexed_capability(ctx, name, index))
+        (name == GL_BLEND ? gles_enable_blending : gles_enable_scissor)(ctx, index, enable);
+}
+
+void gles_Enablei(struct gles_context *ctx, GLenum name, GLuint index)
+{
+    set_indexed_capability(ctx, name, index, true);
+}
+
+void gles_Disablei(struct gles_context *ctx, GLenum name, GLuint index)
+{
+    set_indexed_capability(ctx, name, index, false);
+}
+
+GLboolean gles_IsEnabledi(struct gles_context *ctx, GLenum name, GLuint index)
+{
+    return check_indexed_capability(ctx, name, index) &&
+           (name == GL_BLEND ? gpu_blend_of(&ctx->pipeline, index)->enable
+                             : gles_viewport(ctx, index)->scissor_test);
+}
+
 void gles_Hint(struct gles_context *ctx, GLenum target, GLenum mode)
 {
     bool known_mode = mode == GL_DONT_CARE || mode == GL_FASTEST || mode == GL_NICEST;
@@ -209,29 +211,6 @@ void gles_Hint(struct gles_context *ctx, GLenum target, GLenum mode)
         ctx->state.derivative_hint = mode;
     else
         gles_bad_enum(ctx, known_mode ? "target" : "mode", known_mode ? target : mode);
-}
-
-void gles_Viewport(struct gles_context *ctx, GLint x, GLint y, GLsizei width, GLsizei height)
-{
-    const GLint *largest = ctx->limits.viewport_size;
-    if (width < 0 || height < 0)
-        gles_error(ctx, GL_INVALID_VALUE, "the size, %d x %d, is negative", width, height);
-    else
-        SET(ctx, GLES_DIRTY_VIEWPORT, ctx->state.viewport[0], x, y, MIN(width, largest[0]),
-            MIN(height, largest[1]));
-}
-
-void gles_Scissor(struct gles_context *ctx, GLint x, GLint y, GLsizei width, GLsizei height)
-{
-    if (width < 0 || height < 0)
-        gles_error(ctx, GL_INVALID_VALUE, "the size, %d x %d, is negative", width, height);
-    else
-        SET(ctx, GLES_DIRTY_VIEWPORT, ctx->state.scissor[0], x, y, width, height);
-}
-
-void gles_DepthRangef(struct gles_context *ctx, GLfloat near, GLfloat far)
-{
-    SET(ctx, GLES_DIRTY_VIEWPORT, ctx->state.depth_range[0], saturate(near), saturate(far));
 }
 
 void gles_LineWidth(struct gles_context *ctx, GLfloat width)
@@ -262,8 +241,34 @@ void gles_FrontFace(struct gles_context *ctx, GLenum mode)
 
 void gles_PolygonOffset(struct gles_context *ctx, GLfloat factor, GLfloat units)
 {
-    SET(ctx, GLES_DIRTY_DYNAMIC, ctx->state.polygon_offset_factor, factor);
-    SET(ctx, GLES_DIRTY_DYNAMIC, ctx->state.polygon_offset_units, units);
+    SET(ctx, GLES_DIRTY_DYNAMIC, ctx->state.polygon_offset[0], factor, units, 0);
+}
+
+void gles_PolygonOffsetClamp(struct gles_context *ctx, GLfloat factor, GLfloat units, GLfloat clamp)
+{
+    if (gles_require(ctx, EXT_polygon_offset_clamp))
+        SET(ctx, GLES_DIRTY_DYNAMIC, ctx->state.polygon_offset[0], factor, units, clamp);
+}
+
+/* It only lets a tiler skip work, and Vulkan has no way to pass it on. */
+void gles_PrimitiveBoundingBox(struct gles_context *ctx, GLfloat min_x, GLfloat min_y, GLfloat min_z,
+                               GLfloat min_w, GLfloat max_x, GLfloat max_y, GLfloat max_z, GLfloat max_w)
+{
+    SET(ctx, 0, ctx->state.bounding_box[0], min_x, min_y, min_z, min_w, max_x, max_y, max_z, max_w);
+}
+
+void gles_SampleMaski(struct gles_context *ctx, GLuint word, GLbitfield mask)
+{
+    if (word)
+        gles_error(ctx, GL_INVALID_VALUE, "the word, %u, is not below 1", word);
+    else
+        SET(ctx, GLES_DIRTY_PIPELINE, ctx->state.sample_mask_value, mask);
+}
+
+void gles_MinSampleShading(struct gles_context *ctx, GLfloat value)
+{
+    if (gles_require(ctx, OES_sample_shading))
+        SET(ctx, GLES_DIRTY_PIPELINE, ctx->state.sample_shading_value, saturate(value));
 }
 
 void gles_SampleCoverage(struct gles_context *ctx, GLfloat value, GLboolean invert)
@@ -335,62 +340,6 @@ void gles_DepthFunc(struct gles_context *ctx, GLenum function)
 void gles_DepthMask(struct gles_context *ctx, GLboolean write)
 {
     SET(ctx, GLES_DIRTY_PIPELINE, ctx->state.depth_write, write != GL_FALSE);
-}
-
-void gles_BlendEquationSeparate(struct gles_context *ctx, GLenum color, GLenum alpha)
-{
-    int color_op = blend_op(color), alpha_op = blend_op(alpha);
-    if ((color_op | alpha_op) < 0) {
-        gles_bad_enum(ctx, "blend equation", color_op < 0 ? color : alpha);
-        return;
-    }
-    SET(ctx, GLES_DIRTY_PIPELINE, ctx->pipeline.blend.color_op, color_op);
-    SET(ctx, GLES_DIRTY_PIPELINE, ctx->pipeline.blend.alpha_op, alpha_op);
-}
-
-void gles_BlendEquation(struct gles_context *ctx, GLenum mode)
-{
-    gles_BlendEquationSeparate(ctx, mode, mode);
-}
-
-static int destination_factor(const struct gles_context *ctx, GLenum name)
-{
-    return name == GL_SRC_ALPHA_SATURATE && !gles_is_es3(ctx) ? -1 : blend_factor(name);
-}
-
-void gles_BlendFuncSeparate(struct gles_context *ctx, GLenum source_color, GLenum destination_color,
-                            GLenum source_alpha, GLenum destination_alpha)
-{
-    const int factors[] = {blend_factor(source_color), destination_factor(ctx, destination_color),
-                           blend_factor(source_alpha), destination_factor(ctx, destination_alpha)};
-    const GLenum given[] = {source_color, destination_color, source_alpha, destination_alpha};
-    for (size_t i = 0; i < COUNT_OF(factors); i++) {
-        if (factors[i] < 0) {
-            gles_bad_enum(ctx, i % 2 ? "destination factor" : "source factor", given[i]);
-            return;
-        }
-    }
-    struct gpu_blend_state *blend = &ctx->pipeline.blend;
-    SET(ctx, GLES_DIRTY_PIPELINE, blend->source_color, factors[0]);
-    SET(ctx, GLES_DIRTY_PIPELINE, blend->destination_color, factors[1]);
-    SET(ctx, GLES_DIRTY_PIPELINE, blend->source_alpha, factors[2]);
-    SET(ctx, GLES_DIRTY_PIPELINE, blend->destination_alpha, factors[3]);
-}
-
-void gles_BlendFunc(struct gles_context *ctx, GLenum source, GLenum destination)
-{
-    gles_BlendFuncSeparate(ctx, source, destination, source, destination);
-}
-
-void gles_BlendColor(struct gles_context *ctx, GLfloat red, GLfloat green, GLfloat blue, GLfloat alpha)
-{
-    SET(ctx, GLES_DIRTY_DYNAMIC, ctx->state.blend_color[0], red, green, blue, alpha);
-}
-
-void gles_ColorMask(struct gles_context *ctx, GLboolean red, GLboolean green, GLboolean blue, GLboolean alpha)
-{
-    SET(ctx, GLES_DIRTY_PIPELINE, ctx->pipeline.blend.write_mask,
-        (red != 0) | (green != 0) << 1 | (blue != 0) << 2 | (alpha != 0) << 3);
 }
 
 /* Only ES 1.1, which knows nothing of floating-point colour buffers, clamps it. */

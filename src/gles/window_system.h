@@ -10,7 +10,7 @@ struct gles_context_info {
     enum gles_api api;
     struct gles_context *share; /* or NULL */
     const struct gles_image_source *image_source;
-    bool debug, robust_access, notify_reset;
+    bool debug, robust_access, no_error, notify_reset;
 };
 
 /* For ES 1.1 call gles1_context_create instead. NULL when memory runs out. */

@@ -74,8 +74,8 @@ static void set_line_width(struct gles_context *ctx, bool smooth)
     if (smooth) {
         width = ceilf((width + 1) * (float)M_SQRT2);
         for (int i = 0; i < 2; i++) {
-            uniforms->viewport[i] = (float)ctx->state.viewport[2 + i] / 2;
-            uniforms->viewport[2 + i] = (float)ctx->state.viewport[i] + uniforms->viewport[i];
+            uniforms->viewport[i] = (float)ctx->state.viewport.box[2 + i] / 2;
+            uniforms->viewport[2 + i] = (float)ctx->state.viewport.box[i] + uniforms->viewport[i];
         }
         gles_dirty(ctx, GLES_DIRTY_UNIFORMS);
     }

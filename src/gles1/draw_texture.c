@@ -22,7 +22,8 @@ static void set_corners(struct gles_context *ctx, vec3 corners[4], uint32_t inpu
 static void draw_rectangle(struct gles_context *ctx, float x, float y, float z, float width, float height)
 {
     vec3 corners[1 + ES1_UNITS][4];
-    float half_width = (float)ctx->state.viewport[2] / 2, half_height = (float)ctx->state.viewport[3] / 2;
+    float half_width = (float)ctx->state.viewport.box[2] / 2,
+          half_height = (float)ctx->state.viewport.box[3] / 2;
     set_corners(ctx, corners[ES1_UNITS], ES1_POSITION,
                 (vec4){x / half_width - 1, y / half_height - 1, width / half_width, height / half_height},
                 2 * CLAMP(z, 0, 1) - 1);
@@ -54,7 +55,7 @@ void gles1_DrawTexf(struct gles_context *ctx, GLfloat x, GLfloat y, GLfloat z, G
     uint32_t arrays = es1->arrays;
     bool culls = gles_IsEnabled(ctx, GL_CULL_FACE), offsets = gles_IsEnabled(ctx, GL_POLYGON_OFFSET_FILL);
     GLint viewport[4];
-    memcpy(viewport, ctx->state.viewport, sizeof(viewport));
+    gles_GetIntegerv(ctx, GL_VIEWPORT, viewport);
 
     gles_Disable(ctx, GL_CULL_FACE);
     gles_Disable(ctx, GL_POLYGON_OFFSET_FILL);

@@ -205,9 +205,10 @@ void gpu_draw_captured(struct gpu_stream *stream, const struct gpu_capture *capt
     gpu_append(stream, GPU_OP_END_CAPTURE, 0);
 }
 
-void gpu_set_viewport(struct gpu_stream *stream, const VkViewport *viewport, const VkRect2D *scissor)
+void gpu_set_viewport(struct gpu_stream *stream, uint32_t index, const VkViewport *viewport,
+                      const VkRect2D *scissor)
 {
-    append_copy(stream, GPU_OP_VIEWPORT, &(struct gpu_viewport_command){*viewport, *scissor},
+    append_copy(stream, GPU_OP_VIEWPORT, &(struct gpu_viewport_command){*viewport, *scissor, index},
                 sizeof(struct gpu_viewport_command));
 }
 

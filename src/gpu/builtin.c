@@ -111,7 +111,7 @@ void gpu_draw_builtin(struct gpu_stream *stream, const struct gpu_target *target
         gpu_stream_fail(stream);
         return;
     }
-    gpu_set_viewport(stream, &viewport, &area);
+    gpu_set_viewport(stream, 0, &viewport, &area);
     gpu_set_dynamic(stream, &dynamic);
     if (draw->constants_size)
         gpu_set_push_constants(stream, draw->constants, draw->constants_size);

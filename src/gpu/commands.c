@@ -98,9 +98,11 @@ static void replay_dynamic(const struct VolkDeviceTable *vk, VkCommandBuffer buf
         vk->vkCmdSetBlendConstants(buffer, wanted->blend_constants);
     if (DIFFERS(line_width))
         vk->vkCmdSetLineWidth(buffer, wanted->line_width);
-    bool constant_differs = DIFFERS(depth_bias_constant);
-    if (constant_differs || DIFFERS(depth_bias_slope))
-        vk->vkCmdSetDepthBias(buffer, wanted->depth_bias_constant, 0, wanted->depth_bias_slope);
+    if (!known || wanted->depth_bias_constant != old->depth_bias_constant ||
+        wanted->depth_bias_slope != old->depth_bias_slope ||
+        wanted->depth_bias_clamp != old->depth_bias_clamp)
+        vk->vkCmdSetDepthBias(buffer, wanted->depth_bias_constant, wanted->depth_bias_clamp,
+                              wanted->depth_bias_slope);
     for (int face = 0; face < 2; face++) {
         VkStencilFaceFlags faces = VK_STENCIL_FACE_FRONT_BIT << face;
         if (DIFFERS(stencil[face].compare_mask))
@@ -116,10 +118,11 @@ static void replay_viewport(const struct VolkDeviceTable *vk, VkCommandBuffer bu
                             const struct gpu_viewport_command *wanted, const struct gpu_viewport_command *old,
                             bool known)
 {
+    known &= wanted->index == old->index;
     if (DIFFERS(viewport))
-        vk->vkCmdSetViewport(buffer, 0, 1, &wanted->viewport);
+        vk->vkCmdSetViewport(buffer, wanted->index, 1, &wanted->viewport);
     if (DIFFERS(scissor))
-        vk->vkCmdSetScissor(buffer, 0, 1, &wanted->scissor);
+        vk->vkCmdSetScissor(buffer, wanted->index, 1, &wanted->scissor);
 }
 
 /* Every layout has the whole range, and programs write only their part. This defines the rest. */

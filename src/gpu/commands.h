@@ -40,7 +40,7 @@ struct gpu_draw_command {
 
 struct gpu_dynamic_state {
     float blend_constants[4];
-    float line_width, depth_bias_constant, depth_bias_slope;
+    float line_width, depth_bias_constant, depth_bias_slope, depth_bias_clamp;
     struct {
         uint8_t compare_mask, write_mask, reference;
     } stencil[2]; /* front, back */
@@ -66,6 +66,7 @@ struct gpu_buffer_command {
 struct gpu_viewport_command {
     VkViewport viewport;
     VkRect2D scissor;
+    uint32_t index;
 };
 
 struct gpu_clear_command {

@@ -91,7 +91,8 @@ void gpu_set_push_constants(struct gpu_stream *stream, const void *data, uint32_
 void gpu_set_last_push_constants(struct gpu_stream *stream, const void *data, uint32_t size);
 void gpu_set_vertex_buffer(struct gpu_stream *stream, uint32_t input, struct gpu_span span);
 void gpu_set_index_buffer(struct gpu_stream *stream, struct gpu_span span, VkIndexType type);
-void gpu_set_viewport(struct gpu_stream *stream, const VkViewport *viewport, const VkRect2D *scissor);
+void gpu_set_viewport(struct gpu_stream *stream, uint32_t index, const VkViewport *viewport,
+                      const VkRect2D *scissor);
 void gpu_set_dynamic(struct gpu_stream *stream, const struct gpu_dynamic_state *state);
 /* A draw with a program that has transform feedback's decorations. The ranges are just large enough. */
 void gpu_draw_captured(struct gpu_stream *stream, const struct gpu_capture *capture, uint32_t first,

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-_Static_assert(sizeof(struct gpu_pipeline_state) == 108, "it has no padding");
+_Static_assert(sizeof(struct gpu_pipeline_state) == 168, "it has no padding");
 
 #define ALWAYS_DYNAMIC 8
 static const VkDynamicState dynamic_states[] = {
@@ -61,8 +61,8 @@ static void describe_inputs(uint32_t mask, const struct gpu_vertex_input *inputs
 
 struct constants {
     VkSpecializationInfo info;
-    VkSpecializationMapEntry entries[GPU_MAX_CONSTANTS + 1 + GPU_WINDOW_BITS];
-    uint32_t values[GPU_MAX_CONSTANTS + 1 + GPU_WINDOW_BITS];
+    VkSpecializationMapEntry entries[GPU_BLEND_CONSTANT + 1];
+    uint32_t values[GPU_BLEND_CONSTANT + 1];
 };
 
 /* The bits of `window` that shaders see to. A tile-based GPU cannot skip what lies under a draw with a
@@ -83,6 +83,12 @@ static const struct gpu_variant *find_variant(struct gpu_program *program, uint3
     return variant;
 }
 
+static void set_constant(struct constants *out, uint32_t index, uint32_t id, uint32_t value)
+{
+    out->entries[index] = (VkSpecializationMapEntry){id, index * sizeof(uint32_t), sizeof(uint32_t)};
+    out->values[index] = value;
+}
+
 static void describe_constants(struct gpu_program *program, const struct gpu_pipeline_state *key,
                                uint32_t samples, struct constants *out)
 {
@@ -90,18 +96,19 @@ static void describe_constants(struct gpu_program *program, const struct gpu_pip
                       gpu_lines_are_rectangles(program->resource.device);
     const struct gpu_variant *variant = find_variant(program, key->variant);
     const uint32_t *values = variant ? variant->constants : program->constants;
-    uint32_t own_count = variant ? variant->constant_count : program->constant_count,
-             count = own_count + rectangles;
-    for (uint32_t i = 0; i < count; i++) {
-        bool own = i < own_count;
-        out->entries[i] =
-            (VkSpecializationMapEntry){own ? i : GPU_LINES_CONSTANT, i * sizeof(uint32_t), sizeof(uint32_t)};
-        out->values[i] = own ? values[i] : VK_TRUE;
-    }
-    FOR_EACH_BIT(bit, window_constants(key)) {
-        out->entries[count] = (VkSpecializationMapEntry){GPU_WINDOW_CONSTANTS + bit, count * sizeof(uint32_t),
-                                                         sizeof(uint32_t)};
-        out->values[count++] = VK_TRUE;
+    uint32_t count = variant ? variant->constant_count : program->constant_count;
+    for (uint32_t i = 0; i < count; i++)
+        set_constant(out, i, i, values[i]);
+    FOR_EACH_BIT(bit, window_constants(key))
+        set_constant(out, count++, GPU_WINDOW_CONSTANTS + bit, VK_TRUE);
+    /* With 0, the shader's default serves. */
+    const uint32_t others[][2] = {{GPU_LINES_CONSTANT, rectangles},
+                                  {GPU_DEPTH_CONSTANT, key->depth_from_zero},
+                                  {GPU_SAMPLES_CONSTANT, samples > 1 ? samples : 0},
+                                  {GPU_BLEND_CONSTANT, gpu_advanced_blend(&key->blend)}};
+    for (size_t i = 0; i < COUNT_OF(others); i++) {
+        if (others[i][1])
+            set_constant(out, count++, others[i][0], others[i][1]);
     }
     out->info = (VkSpecializationInfo){count, out->entries, count * sizeof(uint32_t), out->values};
 }
@@ -117,6 +124,7 @@ static void describe_rasterization(const struct gpu_device *device, const struct
 {
     *out = (struct rasterization){
         .info = {.sType = VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_STATE_CREATE_INFO,
+                 .depthClampEnable = key->depth_clamp,
                  .cullMode = key->raster.cull_mode,
                  .frontFace = key->raster.front_face,
                  .depthBiasEnable = key->depth_bias},
@@ -145,14 +153,19 @@ static VkPipelineColorBlendAttachmentState describe_blend(const struct gpu_progr
                                                           const struct gpu_pipeline_state *key,
                                                           VkFormat format, uint32_t target)
 {
-    const struct gpu_blend_state *blend = &key->blend;
+    const struct gpu_blend_state *blend = gpu_blend_of(key, target);
     if (!format || !(program->outputs & ~key->unwritten_targets & BIT(target)))
         return (VkPipelineColorBlendAttachmentState){0};
     bool opaque = key->opaque_targets & BIT(target);
     bool masks_alpha = key->window & ~window_constants(key);
+    VkColorComponentFlags mask = blend->write_mask & ~(masks_alpha ? VK_COLOR_COMPONENT_A_BIT : 0);
+    /* GL leaves the colours undefined if the second source is missing, but a GPU may hang. */
+    if (!blend->enable || gpu_advanced_blend(blend) ||
+        (gpu_blends_second_source(blend) && !key->second_source) ||
+        !gpu_format_has(program->resource.device, format, VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BLEND_BIT))
+        return (VkPipelineColorBlendAttachmentState){.colorWriteMask = mask};
     return (VkPipelineColorBlendAttachmentState){
-        .blendEnable = blend->enable && gpu_format_has(program->resource.device, format,
-                                                       VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BLEND_BIT),
+        .blendEnable = true,
         .srcColorBlendFactor = opaque ? with_opaque_destination(blend->source_color) : blend->source_color,
         .dstColorBlendFactor =
             opaque ? with_opaque_destination(blend->destination_color) : blend->destination_color,
@@ -160,7 +173,7 @@ static VkPipelineColorBlendAttachmentState describe_blend(const struct gpu_progr
         .srcAlphaBlendFactor = blend->source_alpha,
         .dstAlphaBlendFactor = blend->destination_alpha,
         .alphaBlendOp = blend->alpha_op,
-        .colorWriteMask = blend->write_mask & ~(masks_alpha ? VK_COLOR_COMPONENT_A_BIT : 0),
+        .colorWriteMask = mask,
     };
 }
 
@@ -220,14 +233,16 @@ static bool compile_pipeline(struct gpu_program *program, VkShaderModule fragmen
                 .primitiveRestartEnable = key->primitive_restart},
         .pViewportState = &(
             VkPipelineViewportStateCreateInfo){.sType = VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_STATE_CREATE_INFO,
-                                               .viewportCount = 1,
-                                               .scissorCount = 1},
+                                               .viewportCount = key->last_viewport + 1,
+                                               .scissorCount = key->last_viewport + 1},
         .pRasterizationState = &rasterization.info,
         .pMultisampleState =
             &(VkPipelineMultisampleStateCreateInfo){
                 .sType = VK_STRUCTURE_TYPE_PIPELINE_MULTISAMPLE_STATE_CREATE_INFO,
                 .rasterizationSamples = format->samples,
-                .pSampleMask = (VkSampleMask[]){~key->masked_samples, ~0u},
+                .sampleShadingEnable = key->shaded_samples > 1,
+                .minSampleShading = (float)key->shaded_samples / (float)format->samples,
+                .pSampleMask = (VkSampleMask[]){~(uint32_t)key->masked_samples, ~0u},
                 .alphaToCoverageEnable = key->alpha_to_coverage,
                 .alphaToOneEnable = key->alpha_to_one},
         .pDepthStencilState =
@@ -274,16 +289,22 @@ static bool create_pipeline(struct gpu_program *program, const struct gpu_pipeli
     return made;
 }
 
+/* How many of its bytes count. */
+static size_t key_size(const struct gpu_pipeline_state *key)
+{
+    return key->distinct_blends ? sizeof(*key) : offsetof(struct gpu_pipeline_state, other_blends);
+}
+
 const struct gpu_pipeline *gpu_pipeline_find(struct gpu_program *program,
                                              const struct gpu_pipeline_state *key)
 {
     struct gpu_pipeline *pipeline = atomic_load_explicit(&program->last_pipeline, memory_order_acquire);
-    if (LIKELY(pipeline && memcmp(&pipeline->key, key, sizeof(*key)) == 0))
+    if (LIKELY(pipeline && memcmp(&pipeline->key, key, key_size(key)) == 0))
         return pipeline;
-    uint64_t hash = hash_bytes(key, sizeof(*key));
+    uint64_t hash = hash_bytes(key, key_size(key));
     lock_acquire(&program->lock);
     pipeline = map_get(&program->pipelines, hash);
-    while (pipeline && memcmp(&pipeline->key, key, sizeof(*key)) != 0)
+    while (pipeline && memcmp(&pipeline->key, key, key_size(key)) != 0)
         pipeline = pipeline->next;
     lock_release(&program->lock);
     atomic_store_explicit(&program->last_pipeline, pipeline, memory_order_release);
@@ -304,7 +325,7 @@ bool gpu_pipeline_make(struct gpu_program *program, const struct gpu_pipeline_st
     }
     gpu_pipeline_cache_grew(device);
     pipeline->key = *key;
-    uint64_t hash = hash_bytes(key, sizeof(*key));
+    uint64_t hash = hash_bytes(key, key_size(key));
     lock_acquire(&program->lock);
     pipeline->next = map_get(&program->pipelines, hash);
     bool added = map_put(&program->pipelines, hash, pipeline);

@@ -19,7 +19,7 @@
 #define GPU_LINES_CONSTANT GPU_MAX_CONSTANTS
 /* The first of one for each GPU_WINDOW_* bit. Each is true in the pipelines whose shaders must see to it. */
 #define GPU_WINDOW_CONSTANTS (GPU_LINES_CONSTANT + 1)
-/* True where clip space's z is Vulkan's own, the target's sample count, and the key's `advanced_blend`. */
+/* True where clip space's z is Vulkan's own, the target's sample count, and gpu_advanced_blend. */
 #define GPU_DEPTH_CONSTANT (GPU_WINDOW_CONSTANTS + GPU_WINDOW_BITS)
 #define GPU_SAMPLES_CONSTANT (GPU_DEPTH_CONSTANT + 1)
 #define GPU_BLEND_CONSTANT (GPU_SAMPLES_CONSTANT + 1)
@@ -130,6 +130,23 @@ struct gpu_blend_state {
     uint8_t write_mask;
 };
 
+/* 0, or the number of an equation that the fragment shader does in place of blending. */
+static inline uint32_t gpu_advanced_blend(const struct gpu_blend_state *blend)
+{
+    return blend->enable && blend->color_op > VK_BLEND_OP_MAX ? blend->color_op - VK_BLEND_OP_MAX : 0;
+}
+
+static inline bool gpu_is_second_source(int factor)
+{
+    return factor >= VK_BLEND_FACTOR_SRC1_COLOR;
+}
+
+static inline bool gpu_blends_second_source(const struct gpu_blend_state *blend)
+{
+    return blend->enable && gpu_is_second_source(MAX(MAX(blend->source_color, blend->destination_color),
+                                                     MAX(blend->source_alpha, blend->destination_alpha)));
+}
+
 struct gpu_vertex_input {
     uint8_t format, divisor;
     uint16_t stride;
@@ -141,7 +158,7 @@ enum { GPU_WINDOW_TRANSPOSED = 1, GPU_WINDOW_MIRRORED = 2, GPU_WINDOW_OPAQUE = 4
 
 struct gpu_pipeline_state {
     struct gpu_raster_state raster;
-    struct gpu_blend_state blend;
+    struct gpu_blend_state blend; /* of the first colour target; see gpu_blend_of */
     uint8_t primitive_restart, depth_bias, alpha_to_coverage, alpha_to_one;
     uint8_t logic_op;       /* 0 for none, else 1 + VkLogicOp */
     uint8_t opaque_targets; /* colour targets whose stored alpha means nothing and counts as 1 */
@@ -149,8 +166,18 @@ struct gpu_pipeline_state {
     uint8_t
         unchecked_buffers : 1; /* shaders read none out of range; needs the pipeline_robustness capability */
     uint8_t window : 7;        /* GPU_WINDOW_* */
-    uint32_t masked_samples;
+    uint8_t depth_clamp, depth_from_zero, last_viewport, distinct_blends;
+    uint8_t second_source;  /* the fragment shader writes one */
+    uint8_t shaded_samples; /* the least that get a fragment shader of their own */
+    uint16_t masked_samples;
     uint32_t variant;       /* from gpu_program_variant, or 0 for the program's own constants */
     uint32_t target_format; /* set by gpu_set_pipeline */
-    struct gpu_vertex_input inputs[GPU_MAX_VERTEX_INPUTS]; /* zero where the program has no input */
+    struct gpu_vertex_input inputs[GPU_MAX_VERTEX_INPUTS];          /* zero where the program has no input */
+    struct gpu_blend_state other_blends[GPU_MAX_COLOR_TARGETS - 1]; /* ignored unless `distinct_blends` */
 };
+
+static inline const struct gpu_blend_state *gpu_blend_of(const struct gpu_pipeline_state *state,
+                                                         uint32_t target)
+{
+    return target && state->distinct_blends ? &state->other_blends[target - 1] : &state->blend;
+}

@@ -150,17 +150,28 @@ struct gles_current_value {
     enum gpu_numeric type;
 };
 
+/* It has no padding. */
+struct gles_viewport {
+    double box[4]; /* which hold glViewport's integers and OES_viewport_array's floats exactly */
+    GLfloat depth_range[2];
+    GLint scissor[4];
+    uint8_t scissor_test, unused[7];
+};
+
 /* What setters store as the program gave it. The rest is Vulkan-ready, in `pipeline`. */
 struct gles_state {
-    GLint viewport[4], scissor[4];
-    GLfloat depth_range[2], clear_color[4], clear_depth, blend_color[4];
-    GLfloat line_width, polygon_offset_factor, polygon_offset_units, sample_coverage_value;
+    struct gles_viewport viewport; /* the first; see gles_viewport */
+    GLfloat clear_color[4], clear_depth, blend_color[4];
+    GLfloat line_width, sample_coverage_value, sample_shading_value;
+    GLfloat polygon_offset[3]; /* factor, units and clamp */
+    GLbitfield sample_mask_value;
     GLint clear_stencil, stencil_reference[2];
     GLuint stencil_value_mask[2], stencil_write_mask[2];
     GLenum cull_face_mode, front_face, mipmap_hint, derivative_hint;
-    uint8_t cull_face, depth_test, stencil_test, scissor_test, dither, sample_coverage,
-        sample_coverage_invert;
+    uint8_t cull_face, depth_test, stencil_test, dither, sample_coverage, sample_coverage_invert;
     uint8_t primitive_restart, rasterizer_discard, multisample, depth_write, alpha_to_coverage;
+    uint8_t sample_mask, sample_shading, upper_left, distinct_viewports, clip_distances[8];
+    GLfloat bounding_box[8];
 };
 
 /* What the last draw worked out, valid while the dirty bits say so. Only `kept` holds references. */
@@ -242,6 +253,8 @@ struct gles_context {
 
     struct gles_names vertex_arrays, framebuffers, feedbacks, queries;
 
+    struct gles_viewport other_viewports[GLES_MAX_VIEWPORTS - 1];
+
     struct gpu_device *device;
     struct gles_limits limits;
     bool extensions[GLES_EXTENSION_COUNT];
@@ -249,7 +262,7 @@ struct gles_context {
     struct gles_debug *debug;
     struct gles_reasons *reasons; /* NULL until one is heard */
     bool alone;                   /* see gles_context_set_alone */
-    bool debug_context, robust_access, notify_reset, reset_reported;
+    bool debug_context, robust_access, no_error, notify_reset, reset_reported;
     const struct gles_image_source *image_source;
     const struct gles_fixed_function *fixed_function; /* NULL but in ES 1.1 */
     struct gles1_state *es1;
@@ -279,6 +292,11 @@ static inline bool gles_is_es3(const struct gles_context *ctx)
 static inline bool gles_is_es31(const struct gles_context *ctx)
 {
     return ctx->api >= GLES_API_ES31;
+}
+
+static inline const struct gles_viewport *gles_viewport(const struct gles_context *ctx, uint32_t index)
+{
+    return index && ctx->state.distinct_viewports ? &ctx->other_viewports[index - 1] : &ctx->state.viewport;
 }
 
 /* For the first line of an extension's function: false, with the error set, if the device lacks it. What

@@ -1,24 +1,23 @@
 /* Errors and resets. */
 #include "gles/core/debug.h"
+#include "gles/core/device.h"
 #include "gles/entry_points.h"
 
 bool gles_set_error(struct gles_context *ctx, GLenum error)
 {
-    if (ctx->error == GL_NO_ERROR)
+    /* KHR_no_error would allow leaving the checks out, but they cost little, and VKEGL_LOG still shows what
+     * fails. */
+    if (ctx->error == GL_NO_ERROR &&
+        (!ctx->no_error || error == GL_OUT_OF_MEMORY || error == GL_CONTEXT_LOST))
         ctx->error = error;
     ctx->ran_out |= error == GL_OUT_OF_MEMORY;
     return gles_is_heard(ctx);
 }
 
-static const char *version_of(const struct gles_context *ctx)
-{
-    return ctx->api == GLES_API_ES1 ? "ES 1.1" : ctx->api == GLES_API_ES2 ? "ES 2.0" : "ES 3.0";
-}
-
 bool gles_report_enum(struct gles_context *ctx, const char *what, GLenum value)
 {
-    return gles_error(ctx, GL_INVALID_ENUM, "%s is not a valid %s in %s", GLES_NAME(value), what,
-                      version_of(ctx));
+    return gles_error(ctx, GL_INVALID_ENUM, "%s is not a valid %s in ES %s", GLES_NAME(value), what,
+                      gles_version(ctx->api)->number);
 }
 
 void gles_refuse(struct gles_context *ctx)
@@ -26,8 +25,8 @@ void gles_refuse(struct gles_context *ctx)
     if (ctx->callable == GLES_LOST)
         gles_error(ctx, GL_CONTEXT_LOST, "the Vulkan device is lost; make a new display and context");
     else
-        gles_error(ctx, GL_INVALID_OPERATION, "this context is of %s, which lacks the function",
-                   version_of(ctx));
+        gles_error(ctx, GL_INVALID_OPERATION, "this context is of ES %s, which lacks the function",
+                   gles_version(ctx->api)->number);
 }
 
 /* A program learns of a reset only by asking, and from then on its calls are refused. */

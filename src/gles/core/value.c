@@ -52,3 +52,19 @@ void gles_value_to_long_integers(const struct gles_value *value, GLint64 *out)
     for (uint32_t i = 0; i < value->count; i++)
         out[i] = integer_at(value, i);
 }
+
+bool gles_value_of_box(struct gles_value *value, const double box[4])
+{
+    bool whole = true;
+    for (int i = 0; i < 4; i++)
+        whole &= box[i] == (double)(GLint64)box[i];
+    value->type = whole ? GLES_VALUE_INTEGER : GLES_VALUE_FLOAT;
+    value->count = 4;
+    for (int i = 0; i < 4; i++) {
+        if (whole)
+            value->integers[i] = (GLint64)box[i];
+        else
+            value->floats[i] = (GLfloat)box[i];
+    }
+    return true;
+}

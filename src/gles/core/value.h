@@ -26,3 +26,5 @@ void gles_value_to_bytes(const struct gles_value *value, GLubyte *out);
 void gles_value_to_integers(const struct gles_value *value, GLint *out);
 void gles_value_to_floats(const struct gles_value *value, GLfloat *out);
 void gles_value_to_long_integers(const struct gles_value *value, GLint64 *out);
+/* Four numbers that are integers unless one has a fraction. It is true. */
+bool gles_value_of_box(struct gles_value *value, const double box[4]);

@@ -18,7 +18,6 @@ static void clear_target(struct gles_context *ctx, const struct gles_target *tar
     clear->parts &=
         target->parts & (fitting | ~GPU_PART_COLORS) & ~(ctx->state.depth_write ? 0 : GPU_PART_DEPTH);
     clear->stencil_mask = ctx->state.stencil_write_mask[0];
-    clear->color_mask = ctx->pipeline.blend.write_mask;
     /* An alpha that means nothing may as well be written, and then no draw is needed. */
     if (clear->color_mask == RGB && !(clear->parts & GPU_PART_COLORS & ~target->opaque))
         clear->color_mask |= VK_COLOR_COMPONENT_A_BIT;
@@ -35,7 +34,7 @@ static void clear_target(struct gles_context *ctx, const struct gles_target *tar
 
 /* Clears those of the parts that there are, but no colour buffer of another numeric type than the value's. It
  * is done again if it unlocked and another thread gave an attachment new storage. */
-static void clear_parts(struct gles_context *ctx, const struct gpu_clear *asked, enum gpu_numeric numeric)
+static void clear_alike(struct gles_context *ctx, const struct gpu_clear *asked, enum gpu_numeric numeric)
 {
     uint64_t stamp = 0;
     do {
@@ -46,6 +45,23 @@ static void clear_parts(struct gles_context *ctx, const struct gpu_clear *asked,
         struct gpu_clear clear = *asked;
         clear_target(ctx, target, &clear, numeric);
     } while (UNLIKELY(stamp != ctx->share->storage_stamp));
+}
+
+/* Draw buffers whose colour mask is not the first's are cleared one by one. */
+static void clear_parts(struct gles_context *ctx, const struct gpu_clear *asked, enum gpu_numeric numeric)
+{
+    struct gpu_clear rest = *asked;
+    rest.color_mask = ctx->pipeline.blend.write_mask;
+    FOR_EACH_BIT(i, ctx->pipeline.distinct_blends ? asked->parts & (BIT(ctx->limits.draw_buffers) - 1) : 0) {
+        struct gpu_clear one = *asked;
+        one.parts = BIT(i);
+        one.color_mask = gpu_blend_of(&ctx->pipeline, i)->write_mask;
+        if (one.color_mask != rest.color_mask) {
+            clear_alike(ctx, &one, numeric);
+            rest.parts &= ~one.parts;
+        }
+    }
+    clear_alike(ctx, &rest, numeric);
 }
 
 void gles_Clear(struct gles_context *ctx, GLbitfield mask)

@@ -49,9 +49,24 @@ static bool check_executable(struct gles_context *ctx, GLenum mode)
     return true;
 }
 
+/* Only the first draw buffer can have a second source. */
+static bool check_second_source(struct gles_context *ctx)
+{
+    uint32_t colors = ctx->draw.target->parts & GPU_PART_COLORS;
+    FOR_EACH_BIT(i, colors > 1 && ctx->stream.dirty & (GLES_DIRTY_PIPELINE | GLES_DIRTY_FRAMEBUFFER) ? colors
+                                                                                                     : 0) {
+        if (gpu_blends_second_source(gpu_blend_of(&ctx->pipeline, i)))
+            return gles_error(ctx, GL_INVALID_OPERATION,
+                              "blending with a second source allows only draw buffer 0");
+    }
+    return true;
+}
+
 static bool check_state(struct gles_context *ctx, struct gles_draw *draw)
 {
     if (!update_target(ctx) || (gles_capturing(ctx) && !gles_check_capture(ctx, draw)))
+        return false;
+    if (!check_second_source(ctx))
         return false;
     if (reads_mapped_buffer(ctx, draw))
         return gles_error(ctx, GL_INVALID_OPERATION,
@@ -147,7 +162,7 @@ static enum gpu_outcome record(struct gles_context *ctx, const struct gles_draw 
     enum gpu_outcome outcome = dirty & GLES_DIRTY_PIPELINE ? gles_bind_pipeline(ctx, captures) : GPU_DONE;
     if (outcome != GPU_DONE)
         return outcome;
-    if (dirty & GLES_DIRTY_VIEWPORT)
+    if (dirty & GLES_DIRTY_VIEWPORT || UNLIKELY(ctx->pipeline.last_viewport))
         gles_bind_viewport(ctx);
     if (dirty & GLES_DIRTY_DYNAMIC)
         gles_bind_dynamic_state(ctx);

@@ -39,7 +39,8 @@ uint64_t gles_make_room_for_varyings(struct gles_context *ctx, uint64_t vertices
 static uint32_t masked_samples(const struct gles_state *state, uint32_t samples)
 {
     uint32_t covered = BIT((uint32_t)lroundf(state->sample_coverage_value * (float)samples)) - 1;
-    return (state->sample_coverage_invert ? covered : ~covered) & (BIT(samples) - 1);
+    uint32_t masked = !state->sample_coverage ? 0 : state->sample_coverage_invert ? covered : ~covered;
+    return (masked | (state->sample_mask ? ~state->sample_mask_value : 0)) & (BIT(samples) - 1);
 }
 
 enum gpu_outcome gles_bind_pipeline(struct gles_context *ctx, bool capturing)
@@ -54,7 +55,7 @@ enum gpu_outcome gles_bind_pipeline(struct gles_context *ctx, bool capturing)
     pipeline->raster.topology =
         cache->as_list ? topologies[cache->mode].list : topologies[cache->mode].direct;
     /* To Vulkan, an image in GL's row order is upside down. */
-    pipeline->raster.front_face = (state->front_face == GL_CCW) == target->top_down
+    pipeline->raster.front_face = (state->front_face == GL_CCW) == (target->top_down != state->upper_left)
                                       ? VK_FRONT_FACE_COUNTER_CLOCKWISE
                                       : VK_FRONT_FACE_CLOCKWISE;
     pipeline->raster.depth_test = state->depth_test && target->parts & GPU_PART_DEPTH;
@@ -64,10 +65,14 @@ enum gpu_outcome gles_bind_pipeline(struct gles_context *ctx, bool capturing)
                                   (ctx->device->has.list_restart || !gles_is_list(cache->mode));
     pipeline->alpha_to_coverage =
         multisampled && state->alpha_to_coverage && executable->program->outputs & 1;
-    pipeline->masked_samples =
-        multisampled && state->sample_coverage ? masked_samples(state, target->samples) : 0;
+    pipeline->masked_samples = multisampled ? masked_samples(state, target->samples) : 0;
+    pipeline->shaded_samples = multisampled && state->sample_shading
+                                   ? (uint8_t)ceilf(state->sample_shading_value * (float)target->samples)
+                                   : 0;
+    pipeline->last_viewport = executable->traits.writes_viewport ? ctx->limits.shader.viewports - 1 : 0;
+    pipeline->second_source = executable->traits.dual_source;
     pipeline->unchecked_buffers = cache->trusts_blocks;
-    pipeline->opaque_targets = pipeline->blend.enable ? target->opaque : 0;
+    pipeline->opaque_targets = pipeline->blend.enable || pipeline->distinct_blends ? target->opaque : 0;
     pipeline->window = target->turns | (target->keeps_alpha ? GPU_WINDOW_OPAQUE : 0);
     pipeline->unwritten_targets = (executable->signed_outputs ^ target->signed_colors) |
                                   (executable->unsigned_outputs ^ target->unsigned_colors);
@@ -95,43 +100,16 @@ enum gpu_outcome gles_bind_pipeline(struct gles_context *ctx, bool capturing)
     return gpu_set_pipeline(&ctx->stream, program, pipeline);
 }
 
-void gles_bind_viewport(struct gles_context *ctx)
-{
-    const struct gles_target *target = ctx->draw.target;
-    const GLint *box = ctx->state.viewport;
-    const float *bounds = ctx->device->limits->viewportBoundsRange;
-    VkViewport viewport = {(float)box[0],
-                           (float)box[1],
-                           (float)box[2],
-                           (float)box[3],
-                           ctx->state.depth_range[0],
-                           ctx->state.depth_range[1]};
-    if (target->top_down) {
-        viewport.y = (float)gles_target_size(target).height - viewport.y;
-        viewport.height = -viewport.height;
-        if (UNLIKELY(target->turns))
-            viewport = gles_turn_viewport(target, viewport);
-    }
-    /* Discarding by the scissor needs no pipeline of its own, and leaves the other dynamic state valid. */
-    VkRect2D scissor = ctx->state.rasterizer_discard ? (VkRect2D){0} : gles_scissored_area(ctx, target);
-    /* Vulkan allows neither an empty viewport nor one far outside any target. */
-    float first_row = viewport.y + MIN(viewport.height, 0);
-    if (!box[2] || !box[3] || MIN(viewport.x, first_row) < bounds[0] ||
-        MAX(viewport.x + viewport.width, first_row + fabsf(viewport.height)) > bounds[1]) {
-        viewport = (VkViewport){.width = 1, .height = 1};
-        scissor = (VkRect2D){0};
-    }
-    gpu_set_viewport(&ctx->stream, &viewport, &scissor);
-}
-
 void gles_bind_dynamic_state(struct gles_context *ctx)
 {
     const struct gles_state *state = &ctx->state;
     float width = ctx->draw.target->samples > 1 ? state->line_width : roundf(state->line_width);
     float bias_unit = ctx->device->workarounds.double_depth_bias ? 2 : 1;
     struct gpu_dynamic_state dynamic = {.line_width = CLAMP(width, 1, ctx->limits.line_width[1]),
-                                        .depth_bias_constant = state->polygon_offset_units * bias_unit,
-                                        .depth_bias_slope = state->polygon_offset_factor};
+                                        .depth_bias_constant = state->polygon_offset[1] * bias_unit,
+                                        .depth_bias_slope = state->polygon_offset[0],
+                                        .depth_bias_clamp =
+                                            isnan(state->polygon_offset[2]) ? 0 : state->polygon_offset[2]};
     memcpy(dynamic.blend_constants, state->blend_color, sizeof(dynamic.blend_constants));
     for (int face = 0; face < 2; face++) {
         dynamic.stencil[face].compare_mask = state->stencil_value_mask[face];
@@ -195,14 +173,16 @@ struct glsl_driver_block gles_driver_block(const struct gles_context *ctx)
 {
     const struct gles_state *state = &ctx->state;
     const struct gles_target *target = ctx->draw.target;
-    const GLfloat *range = state->depth_range;
+    const GLfloat *range = state->viewport.depth_range;
     struct glsl_driver_block block = {
         .depth_range = {range[0], range[1], range[1] - range[0]},
     };
     gles_tell_orientation(target, &block);
+    for (uint32_t i = 0; i < ctx->executable->traits.clip_distances; i++)
+        block.clip_enables |= (uint32_t)state->clip_distances[i] << i;
     /* Only a line one pixel wide is trimmed. */
     for (int i = 0; i < 2 && state->line_width < 1.5f; i++) {
-        block.line_grid[i] = (float)state->viewport[2 + i] / 2;
+        block.line_grid[i] = (float)state->viewport.box[2 + i] / 2;
         block.line_grid[2 + i] = block.line_grid[i] - 0.5f;
     }
     if (ctx->executable->shadow_samplers)

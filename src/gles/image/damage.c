@@ -17,11 +17,12 @@ void gles_set_damage(struct gles_context *ctx, const GLint *boxes, uint32_t coun
 }
 
 /* A swap has the next draw ask again, so no write to a window is missed. */
-VkRect2D gles_scissored_area(const struct gles_context *ctx, const struct gles_target *target)
+VkRect2D gles_area_of_scissor(const struct gles_context *ctx, const struct gles_target *target,
+                              const struct gles_viewport *viewport)
 {
     VkExtent2D size = gles_target_size(target);
     VkRect2D area =
-        ctx->state.scissor_test ? gles_clip_box(ctx->state.scissor, size) : (VkRect2D){.extent = size};
+        viewport->scissor_test ? gles_clip_box(viewport->scissor, size) : (VkRect2D){.extent = size};
     if (!target->top_down)
         return area;
     struct gles_drawable *drawable = ctx->draw_drawable;

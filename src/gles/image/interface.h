@@ -35,7 +35,14 @@ void gles_refill_samples(struct gles_context *ctx, bool overwritten);
 
 /* The part of the draw target that the scissor test and a window's damage region leave, as it is stored; it
  * may be empty. Whatever writes to a window asks here first, and the window counts that part as changed. */
-VkRect2D gles_scissored_area(const struct gles_context *ctx, const struct gles_target *target);
+VkRect2D gles_area_of_scissor(const struct gles_context *ctx, const struct gles_target *target,
+                              const struct gles_viewport *viewport);
+
+/* The same for the first viewport, which clears and blits heed. */
+static inline VkRect2D gles_scissored_area(const struct gles_context *ctx, const struct gles_target *target)
+{
+    return gles_area_of_scissor(ctx, target, &ctx->state.viewport);
+}
 
 enum gles_sampling {
     GLES_SAMPLING_FAILED,   /* the error is set */

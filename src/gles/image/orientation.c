@@ -22,14 +22,21 @@ VkRect2D gles_window_area(VkRect2D area, VkExtent2D size, uint32_t turns)
 
 VkViewport gles_turn_viewport(const struct gles_target *target, VkViewport upright)
 {
-    struct gpu_corners corners = {(int64_t)upright.x, (int64_t)upright.y,
-                                  (int64_t)upright.x + (int64_t)upright.width,
-                                  (int64_t)upright.y + (int64_t)upright.height};
-    corners = gpu_turn_corners(corners, gles_target_size(target), target->turns);
+    /* A viewport may begin and end within a pixel. */
+    const float steps = 256;
+    VkExtent2D size = gles_target_size(target);
+    struct gpu_corners corners = {(int64_t)(upright.x * steps), (int64_t)(upright.y * steps),
+                                  (int64_t)((upright.x + upright.width) * steps),
+                                  (int64_t)((upright.y + upright.height) * steps)};
+    corners = gpu_turn_corners(
+        corners, (VkExtent2D){size.width * (uint32_t)steps, size.height * (uint32_t)steps}, target->turns);
     int64_t left = MIN(corners.x0, corners.x1), right = MAX(corners.x0, corners.x1);
-    return (VkViewport){(float)left,           (float)corners.y0,
-                        (float)(right - left), (float)(corners.y1 - corners.y0),
-                        upright.minDepth,      upright.maxDepth};
+    return (VkViewport){(float)left / steps,
+                        (float)corners.y0 / steps,
+                        (float)(right - left) / steps,
+                        (float)(corners.y1 - corners.y0) / steps,
+                        upright.minDepth,
+                        upright.maxDepth};
 }
 
 void gles_tell_orientation(const struct gles_target *target, struct glsl_driver_block *block)
