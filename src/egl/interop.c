@@ -67,7 +67,7 @@ static bool find_object(EGLDisplay dpy, void *handle, struct interop_object *out
     }
     const struct gles_drawable *drawable = surface->drawable;
     *out = (struct interop_object){
-        object->session, {drawable->color, drawable->level, 0}, egl_surface_user(surface)};
+        object->session, {drawable->color, drawable->level, 0, 0}, egl_surface_user(surface)};
     return (!surface->window && drawable->info.width && drawable->info.height) ||
            egl_error(EGL_BAD_SURFACE, "the surface is not a pbuffer that has pixels");
 }

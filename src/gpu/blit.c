@@ -72,7 +72,7 @@ static bool can_copy(const struct gpu_blit *blit, const struct axis axes[2])
     bool resolves = destination->info.samples == 1 && destination->info.type != GPU_IMAGE_3D &&
                     blit->aspects == VK_IMAGE_ASPECT_COLOR_BIT;
     return axes[0].step == 1 && axes[1].step == 1 && !blit->transpose &&
-           source->info.format == destination->info.format &&
+           gpu_slice_format(blit->source) == gpu_slice_format(blit->destination) &&
            (source->info.samples == destination->info.samples || resolves) &&
            source->usage & VK_IMAGE_USAGE_TRANSFER_SRC_BIT &&
            destination->usage & VK_IMAGE_USAGE_TRANSFER_DST_BIT;
@@ -90,7 +90,7 @@ static struct gpu_image *stage_source(struct gpu_stream *stream, const struct gp
         (image->info.type != GPU_IMAGE_3D || stream->device->has.view_2d_of_3d))
         return NULL;
     struct gpu_box box = whole_slice(*source);
-    struct gpu_image_info info = {.format = image->info.format,
+    struct gpu_image_info info = {.format = gpu_slice_format(*source),
                                   .width = box.width,
                                   .height = box.height,
                                   .samples = resolve ? 1 : image->info.samples};
@@ -104,11 +104,12 @@ static bool draw_aspect(struct gpu_stream *stream, const struct gpu_target *targ
                         const struct gpu_blit *blit, struct gpu_slice source, VkImageAspectFlags aspect,
                         const struct axis axes[2])
 {
-    VkFormat format = source.image->info.format;
+    VkFormat format = gpu_slice_format(source);
     bool color = aspect == VK_IMAGE_ASPECT_COLOR_BIT, samples = source.image->info.samples > 1;
     bool linear = color && blit->linear && (fabs(axes[0].step) != 1 || fabs(axes[1].step) != 1) &&
                   gpu_format_has(stream->device, format, VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT);
-    struct gpu_view_info view = {VK_IMAGE_VIEW_TYPE_2D, aspect, source.level, 1, source.layer, .layers = 1};
+    struct gpu_view_info view = {VK_IMAGE_VIEW_TYPE_2D, aspect,      source.level,           1,
+                                 source.layer,          .layers = 1, .format = source.format};
     for (int c = 0; color && c < 4; c++)
         view.swizzle[c] = blit->swizzle[c];
     enum { CLAMP = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE };
@@ -227,8 +228,12 @@ void gpu_restore_samples(struct gpu_stream *stream, const struct gpu_target *wan
     struct gpu_target target = *wanted;
     struct gpu_corners all = {0, 0, target.width, target.height};
     const struct gpu_view *pixels = target.resolve;
-    struct gpu_box box = {
-        {pixels->image, pixels->info.level, pixels->info.layer}, 0, 0, target.width, target.height, 1};
+    struct gpu_box box = {{pixels->image, pixels->info.level, pixels->info.layer, pixels->info.format},
+                          0,
+                          0,
+                          target.width,
+                          target.height,
+                          1};
     struct gpu_blit blit = {{.image = gpu_image_like(stream, &box)},
                             {.image = target.color[0]->image},
                             all,

@@ -54,7 +54,7 @@ static const struct need {
     {HAS(memory_fd), .extension = "VK_KHR_external_memory_fd"},
     {HAS(dma_buf), .extension = "VK_EXT_external_memory_dma_buf"},
     {HAS(dma_buf), .extension = "VK_EXT_image_drm_format_modifier"},
-    {HAS(dma_buf), .extension = "VK_KHR_image_format_list"},
+    {HAS(format_list), .extension = "VK_KHR_image_format_list"},
     {HAS(hardware_buffer), .extension = "VK_ANDROID_external_memory_android_hardware_buffer"},
     {HAS(foreign_queue), .extension = "VK_EXT_queue_family_foreign"},
     {HAS(semaphore_fd), .extension = "VK_KHR_external_semaphore_fd"},
@@ -227,7 +227,7 @@ static VkResult find_capabilities(struct gpu_device *device, struct features *of
     }
     device->has.display_timing &= device->has.swapchain;
     device->has.incremental_present &= device->has.swapchain;
-    device->has.dma_buf &= device->has.memory_fd;
+    device->has.dma_buf &= device->has.memory_fd && device->has.format_list;
     device->has.hardware_buffer &= device->has.foreign_queue;
     device->has.sync_file &= device->has.semaphore_fd;
     device->has.primitives_query &= device->has.transform_feedback;

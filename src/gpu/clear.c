@@ -46,13 +46,12 @@ static void clear_color_by_draw(struct gpu_stream *stream, const struct gpu_targ
 {
     struct gpu_view *view = target->color[index];
     struct gpu_target lone = gpu_lone_target(view);
-    gpu_draw_builtin(
-        stream, index ? &lone : target,
-        &(struct gpu_builtin_draw){.program = GPU_CLEAR_FLOAT + gpu_format_numeric(view->image->info.format),
-                                   .area = clear->area,
-                                   .color_mask = clear->color_mask,
-                                   .constants = &clear->color,
-                                   .constants_size = sizeof(clear->color)});
+    gpu_draw_builtin(stream, index ? &lone : target,
+                     &(struct gpu_builtin_draw){.program = GPU_CLEAR_FLOAT + gpu_format_numeric(view->format),
+                                                .area = clear->area,
+                                                .color_mask = clear->color_mask,
+                                                .constants = &clear->color,
+                                                .constants_size = sizeof(clear->color)});
 }
 
 /* The target is a copy, since the caller's may change while this is unlocked. */

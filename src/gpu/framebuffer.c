@@ -139,7 +139,7 @@ static struct gpu_target_format *find_format(struct gpu_device *device, const st
         const struct gpu_view *view = gpu_target_view(target, slot);
         if (!view)
             continue;
-        wanted.formats[slot] = view->image->info.format;
+        wanted.formats[slot] = view->format;
         wanted.samples = MAX(wanted.samples, view->image->info.samples);
         wanted.slots |= BIT(slot);
         wanted.color_count = slot < GPU_MAX_COLOR_TARGETS ? slot + 1 : wanted.color_count;

@@ -47,6 +47,35 @@ struct gpu_image *gpu_image_wrap(struct gpu_device *device, VkImage handle, cons
     return image;
 }
 
+/* Vulkan lists each sRGB format so far after its twin. */
+static const struct {
+    uint8_t first, last, step, distance;
+} srgb_formats[] = {
+    {VK_FORMAT_R8_SRGB, VK_FORMAT_A8B8G8R8_SRGB_PACK32, 7, 6},
+    {VK_FORMAT_BC1_RGB_SRGB_BLOCK, VK_FORMAT_BC3_SRGB_BLOCK, 2, 1},
+    {VK_FORMAT_BC7_SRGB_BLOCK, VK_FORMAT_ETC2_R8G8B8A8_SRGB_BLOCK, 2, 1},
+    {VK_FORMAT_ASTC_4x4_SRGB_BLOCK, VK_FORMAT_ASTC_12x12_SRGB_BLOCK, 2, 1},
+};
+
+VkFormat gpu_format_twin(VkFormat format)
+{
+    for (size_t i = 0; i < COUNT_OF(srgb_formats); i++) {
+        for (VkFormat srgb = srgb_formats[i].first; srgb <= srgb_formats[i].last;
+             srgb += srgb_formats[i].step) {
+            VkFormat linear = srgb - srgb_formats[i].distance;
+            if (format == srgb || format == linear)
+                return format == srgb ? linear : srgb;
+        }
+    }
+    return VK_FORMAT_UNDEFINED;
+}
+
+bool gpu_image_views_as(const struct gpu_image *image, VkFormat format)
+{
+    return format == image->info.format || image->view_formats == GPU_ANY_FORMAT ||
+           (image->view_formats == GPU_TWIN_FORMATS && format == gpu_format_twin(image->info.format));
+}
+
 static VkImageCreateFlags creation_flags(const struct gpu_image *image)
 {
     if (image->info.type == GPU_IMAGE_CUBE)
@@ -94,9 +123,15 @@ struct gpu_image *gpu_image_create(struct gpu_device *device, const struct gpu_i
         return NULL;
     info = &image->info;
     bool volume = info->type == GPU_IMAGE_3D;
+    /* GL can turn off sRGB's conversions at any time, and a list of these two formats keeps compression. */
+    VkFormat twins[] = {info->format, gpu_format_twin(info->format)};
+    bool srgb = twins[1] && twins[1] < twins[0];
+    image->view_formats = MAX(info->view_formats, srgb ? GPU_TWIN_FORMATS : GPU_OWN_FORMAT);
+    VkImageFormatListCreateInfo list = {VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO, NULL, 2, twins};
     VkImageCreateInfo create = {
         .sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
-        .flags = creation_flags(image),
+        .pNext = image->view_formats == GPU_TWIN_FORMATS && device->has.format_list ? &list : NULL,
+        .flags = creation_flags(image) | (image->view_formats ? VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT : 0),
         .imageType = volume ? VK_IMAGE_TYPE_3D : VK_IMAGE_TYPE_2D,
         .format = info->format,
         .extent = {info->width, info->height, volume ? info->depth : 1},
@@ -137,6 +172,18 @@ void gpu_view_forget(const struct gpu_view *view, VkImageAspectFlags aspects)
                                   memory_order_relaxed);
 }
 
+/* A view would inherit all of the image's usage, which another format may not have. */
+static VkImageUsageFlags usage_as(const struct gpu_image *image, VkFormat format)
+{
+    const struct gpu_device *device = image->resource.device;
+    VkImageUsageFlags allowed = gpu_format_usage(device, format);
+    if (allowed & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT)
+        allowed |= VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT | VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT;
+    if (gpu_format_has(device, format, VK_FORMAT_FEATURE_STORAGE_IMAGE_BIT))
+        allowed |= VK_IMAGE_USAGE_STORAGE_BIT;
+    return image->usage & allowed;
+}
+
 static struct gpu_view *create_view(struct gpu_image *image, const struct gpu_view_info *info)
 {
     struct gpu_device *device = image->resource.device;
@@ -144,7 +191,7 @@ static struct gpu_view *create_view(struct gpu_image *image, const struct gpu_vi
         .sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
         .image = image->handle,
         .viewType = info->type,
-        .format = image->info.format,
+        .format = info->format ? info->format : image->info.format,
         .components = {info->swizzle[0], info->swizzle[1], info->swizzle[2], info->swizzle[3]},
         .subresourceRange = {info->aspects, info->level, info->levels, info->layer, info->layers},
     };
@@ -153,24 +200,33 @@ static struct gpu_view *create_view(struct gpu_image *image, const struct gpu_vi
         conversion.conversion = image->yuv->conversion->handles[info->conversion - 1];
         create.pNext = &conversion;
     }
+    VkImageViewUsageCreateInfo usage = {.sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_USAGE_CREATE_INFO};
+    if (info->format) {
+        ASSERT(gpu_image_views_as(image, info->format));
+        usage.usage = usage_as(image, info->format);
+        create.pNext = &usage;
+    }
     struct gpu_view *view = malloc(sizeof(*view));
     if (!view || !GPU_CREATE(device, ImageView, &create, &view->handle)) {
         free(view);
         return NULL;
     }
-    *view = (struct gpu_view){view->handle, image, ++last_view_id, *info, image->views};
+    *view = (struct gpu_view){view->handle, image, ++last_view_id, *info, image->views, create.format};
     image->views = view;
     return view;
 }
 
-struct gpu_view *gpu_image_view(struct gpu_image *image, const struct gpu_view_info *info)
+struct gpu_view *gpu_image_view(struct gpu_image *image, const struct gpu_view_info *wanted)
 {
+    struct gpu_view_info info = *wanted;
+    if (info.format == image->info.format)
+        info.format = 0;
     lock_acquire(&image->view_lock);
     struct gpu_view *view = image->views;
-    while (view && memcmp(&view->info, info, sizeof(*info)) != 0)
+    while (view && memcmp(&view->info, &info, sizeof(info)) != 0)
         view = view->next;
     if (!view)
-        view = create_view(image, info);
+        view = create_view(image, &info);
     lock_release(&image->view_lock);
     return view;
 }
@@ -182,5 +238,6 @@ struct gpu_view *gpu_attachment_view(struct gpu_slice slice)
                                                                .level = slice.level,
                                                                .levels = 1,
                                                                .layer = slice.layer,
+                                                               .format = slice.format,
                                                                .layers = 1});
 }

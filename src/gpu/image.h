@@ -29,6 +29,13 @@ enum gpu_access {
  * to the image waits too, behind a barrier from this stage. */
 #define GPU_ACQUIRE_STAGE VK_PIPELINE_STAGE_COLOR_ATTACHMENT_OUTPUT_BIT
 
+/* Which formats an image's views may have. The last turns off compression on many GPUs. */
+enum gpu_view_formats {
+    GPU_OWN_FORMAT,
+    GPU_TWIN_FORMATS, /* also that of gpu_format_twin */
+    GPU_ANY_FORMAT,   /* that Vulkan calls compatible */
+};
+
 struct gpu_image_info {
     enum gpu_image_type type;
     VkFormat format;
@@ -41,6 +48,7 @@ struct gpu_image_info {
     uint32_t transient;
     /* Beyond that of gpu_format_usage. Storage is here, as it turns off compression on many GPUs. */
     VkImageUsageFlags extra_usage;
+    enum gpu_view_formats view_formats; /* at least: gpu_image_create gives sRGB its twin unasked */
 };
 
 struct gpu_image {
@@ -49,6 +57,7 @@ struct gpu_image {
     VkImage handle;
     VkImageUsageFlags usage;
     VkImageAspectFlags aspects;
+    enum gpu_view_formats view_formats;
     struct gpu_allocation allocation;
     bool borrowed; /* the VkImage is somebody else's */
     /* Its memory is another's too, and the program says when it changes hands: see opaque.h. */
@@ -76,8 +85,17 @@ struct gpu_image {
 /* One level of an image, from a layer or 3D slice on. It holds no reference. */
 struct gpu_slice {
     struct gpu_image *image;
-    uint32_t level, layer;
+    uint32_t level;
+    uint16_t layer;
+    /* The VkFormat that its bits are taken for, or 0 for the image's. To be sampled or drawn to, the image
+     * must allow it. */
+    uint16_t format;
 };
+
+static inline VkFormat gpu_slice_format(struct gpu_slice slice)
+{
+    return slice.format ? slice.format : slice.image->info.format;
+}
 
 struct gpu_view_info {
     uint8_t type;    /* VkImageViewType */
@@ -86,6 +104,7 @@ struct gpu_view_info {
     uint16_t layer, layers; /* a 2D view of a 3D image takes `layer` as the slice */
     uint8_t swizzle[4];     /* VkComponentSwizzle */
     uint16_t conversion;    /* 0 for none, else 1 + the VkFilter of chroma; see yuv.h */
+    uint16_t format;        /* as a slice's */
 };
 
 /* Constant, and owned by its image. */
@@ -95,6 +114,7 @@ struct gpu_view {
     uint64_t id; /* never used again */
     struct gpu_view_info info;
     struct gpu_view *next;
+    VkFormat format; /* never 0, but for an external one */
 };
 
 /* The image gets every usage that its format allows. Its contents are undefined. NULL when it is too large
@@ -107,6 +127,12 @@ struct gpu_image *gpu_image_wrap(struct gpu_device *device, VkImage handle, cons
 void gpu_image_make_foreign(struct gpu_image *image);
 /* Tells the record what happened to an image outside any stream. No open batch may be using it. */
 void gpu_image_assume(struct gpu_image *image, enum gpu_access access);
+
+/* The sRGB format for a linear one and the reverse; else VK_FORMAT_UNDEFINED. */
+VkFormat gpu_format_twin(VkFormat format);
+/* Whether views may have a format that is compatible with the image's. Images from elsewhere have only their
+ * own. */
+bool gpu_image_views_as(const struct gpu_image *image, VkFormat format);
 
 /* Sampling a 2D view of a 3D image needs the view_2d_of_3d capability; rendering to one does not. */
 struct gpu_view *gpu_image_view(struct gpu_image *image, const struct gpu_view_info *info);
@@ -148,6 +174,7 @@ static inline bool gpu_view_is_defined(const struct gpu_view *view, VkImageAspec
  * write. */
 void gpu_view_forget(const struct gpu_view *view, VkImageAspectFlags aspects);
 
+/* Whether they are the same texels, in whatever format. */
 static inline bool gpu_slice_equal(struct gpu_slice a, struct gpu_slice b)
 {
     return a.image == b.image && a.level == b.level && a.layer == b.layer;

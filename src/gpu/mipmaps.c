@@ -46,7 +46,8 @@ void gpu_convert_image(struct gpu_stream *stream, const struct gpu_box *from, st
 
 static void shrink_by_command(struct gpu_stream *stream, struct gpu_slice from, uint32_t layers, bool linear)
 {
-    struct gpu_slice to = {from.image, from.level + 1, from.layer};
+    struct gpu_slice to = from;
+    to.level++;
     blit_by_command(stream, &(struct gpu_box){from, .depth = layers}, &(struct gpu_box){to, .depth = layers},
                     (VkImageBlit){.srcOffsets[1] = size_of(from.image, from.level),
                                   .dstOffsets[1] = size_of(from.image, to.level)},
@@ -60,25 +61,27 @@ static void shrink_by_drawing(struct gpu_stream *stream, struct gpu_slice from, 
     bool volume = from.image->info.type == GPU_IMAGE_3D;
     for (uint32_t i = 0; i < (volume ? (uint32_t)small.z : layers); i++) {
         uint32_t layer = volume ? i : from.layer + i;
-        gpu_blit(stream, &(struct gpu_blit){
-                             .source = {from.image, from.level, volume ? i * large.z / small.z : layer},
-                             .destination = {from.image, from.level + 1, layer},
-                             .from = {0, 0, large.x, large.y},
-                             .to = {0, 0, small.x, small.y},
-                             .aspects = from.image->aspects,
-                             .linear = true});
+        gpu_blit(stream, &(struct gpu_blit){.source = {from.image, from.level,
+                                                       volume ? i * large.z / small.z : layer, from.format},
+                                            .destination = {from.image, from.level + 1, layer, from.format},
+                                            .from = {0, 0, large.x, large.y},
+                                            .to = {0, 0, small.x, small.y},
+                                            .aspects = from.image->aspects,
+                                            .linear = true});
     }
 }
 
 void gpu_generate_mipmaps(struct gpu_stream *stream, struct gpu_slice base, uint32_t count, uint32_t layers)
 {
     struct gpu_image *image = gpu_ref(base.image);
-    VkFormat format = image->info.format;
+    VkFormat format = gpu_slice_format(base);
     bool linear = image->aspects == VK_IMAGE_ASPECT_COLOR_BIT &&
                   gpu_format_has(stream->device, format, VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT);
     gpu_checkpoint(stream);
     for (uint32_t end = base.level + count; base.level < end; base.level++) {
-        if (gpu_format_has(stream->device, format,
+        /* The command takes an image for what it was made as. */
+        if (format == image->info.format &&
+            gpu_format_has(stream->device, format,
                            VK_FORMAT_FEATURE_BLIT_SRC_BIT | VK_FORMAT_FEATURE_BLIT_DST_BIT))
             shrink_by_command(stream, base, layers, linear);
         else if (image->usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT)

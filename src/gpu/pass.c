@@ -218,8 +218,9 @@ bool gpu_resolve_in_pass(struct gpu_stream *stream, const struct gpu_image *samp
     if (!pass->open || !target.color[0] || target.color[0]->image != samples || target.resolve ||
         !(pass->has_work || pass->cleared & BIT(0)) || pass->not_stored & BIT(0))
         return false;
-    if (from->width != target.width || from->height != target.height ||
-        mip_size(like->width, to.level) != from->width || mip_size(like->height, to.level) != from->height ||
+    if (from->depth > 1 || target.color[0]->format != gpu_slice_format(to) || from->width != target.width ||
+        from->height != target.height || mip_size(like->width, to.level) != from->width ||
+        mip_size(like->height, to.level) != from->height ||
         !(to.image->usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT))
         return false;
     const struct gpu_use *use = gpu_find_use(stream, &to.image->resource);

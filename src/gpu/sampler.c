@@ -57,7 +57,7 @@ void gpu_sampler_fit(struct gpu_sampler_info *info, const struct gpu_view *view,
     if (!has_border(info) || find_standard_border(info, &standard))
         return;
     /* Vulkan exempts these three from customBorderColorWithoutFormat. */
-    VkFormat format = view->image->info.format;
+    VkFormat format = view->format;
     if (!view->image->resource.device->has.border_any_format || format == VK_FORMAT_B4G4R4A4_UNORM_PACK16 ||
         format == VK_FORMAT_B5G6R5_UNORM_PACK16 || format == VK_FORMAT_B5G5R5A1_UNORM_PACK16)
         info->border_format = format;

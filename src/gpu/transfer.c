@@ -227,7 +227,7 @@ struct gpu_image *gpu_image_like(struct gpu_stream *stream, const struct gpu_box
     const struct gpu_image_info *like = &box->slice.image->info;
     bool volume = like->type == GPU_IMAGE_3D && box->depth > 1;
     struct gpu_image_info info = {volume ? GPU_IMAGE_3D : GPU_IMAGE_2D,
-                                  like->format,
+                                  gpu_slice_format(box->slice),
                                   box->width,
                                   box->height,
                                   box->depth,
@@ -262,21 +262,32 @@ static void copy_between_levels(struct gpu_stream *stream, const struct gpu_box 
                                                 copy.dstOffset, copy.extent});
 }
 
+static bool is_reinterpreted(struct gpu_slice slice)
+{
+    return gpu_slice_format(slice) != slice.image->info.format;
+}
+
 void gpu_copy_aspects(struct gpu_stream *stream, const struct gpu_box *from, struct gpu_slice to, uint32_t x,
                       uint32_t y, VkImageAspectFlags aspects)
 {
     struct gpu_box destination = {to, x, y, from->width, from->height, from->depth};
     gpu_checkpoint(stream);
-    if (from->slice.image != to.image || from->slice.level != to.level) {
+    /* A level has one layout, so it cannot be both ends of a copy. And a resolve takes images for what they
+     * were made as. */
+    bool resolves = from->slice.image->info.samples > to.image->info.samples;
+    const struct gpu_box *staged = resolves && is_reinterpreted(to) ? &destination : NULL;
+    if ((resolves && is_reinterpreted(from->slice)) ||
+        (from->slice.image == to.image && from->slice.level == to.level))
+        staged = from;
+    if (!staged) {
         copy_between_levels(stream, from, &destination, aspects);
         return;
     }
-    /* A level has one layout, so it cannot be both ends of a copy. */
     struct gpu_box between = {
-        {.image = gpu_image_like(stream, from)}, 0, 0, from->width, from->height, from->depth};
+        {.image = gpu_image_like(stream, staged)}, 0, 0, from->width, from->height, from->depth};
     if (between.slice.image) {
         copy_between_levels(stream, from, &between, aspects);
-        copy_between_levels(stream, &between, &destination, aspects);
+        gpu_copy_aspects(stream, &between, to, x, y, aspects);
     }
     gpu_unref(between.slice.image);
 }

@@ -210,8 +210,8 @@ static bool become_sibling(struct gles_context *ctx, struct gles_texture *textur
         for (uint32_t level = 0; level < levels; level++) {
             struct gles_image *image = gles_texture_image(texture, face, level);
             struct gles_image shape = gles_mip_image(texture, first, level);
-            shape.slice =
-                (struct gpu_slice){first->slice.image, first->slice.level + level, first->slice.layer + face};
+            shape.slice = (struct gpu_slice){first->slice.image, first->slice.level + level,
+                                             first->slice.layer + face, first->slice.format};
             gles_image_set(image, &shape);
             texture->shared.items[texture->shared.count++] =
                 (struct gles_shared_slice){image, 0, shared->siblings};

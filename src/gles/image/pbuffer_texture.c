@@ -24,7 +24,7 @@ static void bind(struct gles_context *ctx, struct gles_texture *texture, struct 
     }
     for (uint32_t level = 0; level < drawable->color->info.levels; level++) {
         struct gles_image image = gles_mip_image(texture, &first, level);
-        image.slice = (struct gpu_slice){drawable->color, level, 0};
+        image.slice = (struct gpu_slice){.image = drawable->color, .level = level};
         gles_image_set(&texture->images[level], &image);
     }
     if (info->mipmapped && texture->generate_mipmap && (GLint)drawable->level == texture->base_level)

@@ -43,7 +43,7 @@ static void standard_read(const struct gles_context *ctx, const struct gles_form
 
 static struct gles_layout stored_layout(struct gpu_slice slice)
 {
-    return gles_image_layout(slice.image->info.format, VK_IMAGE_ASPECT_COLOR_BIT);
+    return gles_image_layout(gpu_slice_format(slice), VK_IMAGE_ASPECT_COLOR_BIT);
 }
 
 /* It is the pair that needs no conversion, if there is one. */
@@ -154,7 +154,7 @@ static void download(struct gles_context *ctx, const struct gles_plane *source, 
 {
     struct gpu_image *staged = NULL;
     if (box.slice.image->info.samples > 1 || source->turns) {
-        staged = stage(ctx, source, box.slice.image->info.format, &box);
+        staged = stage(ctx, source, gpu_slice_format(box.slice), &box);
         if (!staged)
             return;
     }

@@ -17,7 +17,7 @@ static struct gles_plane drawable_plane(const struct gles_drawable *drawable, ui
                                .keeps_alpha = info->keeps_alpha};
     if (point == 0) {
         plane.format = drawable->color_format;
-        plane.slice = (struct gpu_slice){drawable->color, drawable->level, 0};
+        plane.slice = (struct gpu_slice){.image = drawable->color, .level = drawable->level};
     } else if (other && ((point == GLES_DEPTH && gles_has_depth(other)) ||
                          (point == GLES_STENCIL && gles_has_stencil(other)))) {
         plane.format = other;
@@ -230,7 +230,7 @@ static struct gpu_image *multisampled_for(struct gles_context *ctx, struct gles_
         binding.drawable ? &binding.drawable->multisampled : &binding.framebuffer->multisampled;
     VkExtent2D size = gpu_turn_size((VkExtent2D){MAX(plane->width, 1), MAX(plane->height, 1)}, plane->turns);
     struct gpu_image_info info = {
-        GPU_IMAGE_2D,  plane->slice.image->info.format, size.width, size.height, 1, 1, plane->samples,
+        GPU_IMAGE_2D,  gpu_slice_format(plane->slice), size.width, size.height, 1, 1, plane->samples,
         .transient = 1};
     if (!*image || memcmp(&(*image)->info, &info, sizeof(info)) != 0) {
         gpu_unref(*image);

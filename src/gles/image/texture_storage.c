@@ -70,7 +70,7 @@ bool gles_levels_together(struct gles_texture *texture, uint32_t first, uint32_t
     struct gpu_slice start = texture->images[first].slice;
     for (uint32_t face = 0; face < gles_face_count(texture); face++) {
         for (uint32_t level = first; level <= last; level++) {
-            struct gpu_slice expected = {start.image, start.level + level - first, start.layer + face};
+            struct gpu_slice expected = {start.image, start.level + level - first, start.layer + face, 0};
             if (!gpu_slice_equal(gles_texture_image(texture, face, level)->slice, expected))
                 return false;
         }
@@ -163,7 +163,7 @@ static struct gpu_slice chain_slot(const struct gles_context *ctx, const struct 
                                .depth = chain->info.depth / gles_face_count(texture)};
     struct gles_image slot = gles_mip_image(texture, &first, level - texture->chain_level);
     return (struct gpu_slice){same_size(&slot, shape) ? texture->chain : NULL, level - texture->chain_level,
-                              face};
+                              face, 0};
 }
 
 static bool start_chain(struct gles_context *ctx, struct gles_texture *texture, uint32_t level,
@@ -329,7 +329,7 @@ bool gles_texture_define(struct gles_context *ctx, struct gles_texture *texture,
 static void define_in_chain(struct gles_texture *texture, uint32_t face, uint32_t level,
                             struct gles_image shape)
 {
-    shape.slice = (struct gpu_slice){texture->chain, level - texture->chain_level, face};
+    shape.slice = (struct gpu_slice){texture->chain, level - texture->chain_level, face, 0};
     gles_image_set(gles_texture_image(texture, face, level), &shape);
 }
 
@@ -421,7 +421,7 @@ bool gles_texture_copy(struct gles_context *ctx, struct gles_texture *texture, u
     for (uint32_t face = 0; face < gles_face_count(texture); face++) {
         for (uint32_t i = 0; i < levels; i++)
             copy_texels(ctx, gles_texture_image(texture, face, first + i),
-                        (struct gpu_slice){texture->copy.image, i, face});
+                        (struct gpu_slice){texture->copy.image, i, face, 0});
     }
     texture->copy.levels = levels;
     texture->copy.version = version;
@@ -441,7 +441,7 @@ static bool define_mipmaps(struct gles_context *ctx, struct gles_texture *textur
     }
     fill_chain(ctx, texture);
     if (first->slice.image != texture->chain) /* a pbuffer with one level stays bound */
-        copy_texels(ctx, first, (struct gpu_slice){texture->chain, base - texture->chain_level, 0});
+        copy_texels(ctx, first, (struct gpu_slice){texture->chain, base - texture->chain_level, 0, 0});
     gles_texture_changed(ctx, texture);
     return true;
 }
@@ -458,7 +458,7 @@ void gles_texture_generate(struct gles_context *ctx, struct gles_texture *textur
     if (!gles_levels_consistent(texture, base, last) || !gles_levels_together(texture, base, last)) {
         if (!define_mipmaps(ctx, texture, face, faces, base, last))
             return;
-        start = (struct gpu_slice){texture->chain, base - texture->chain_level, face};
+        start = (struct gpu_slice){texture->chain, base - texture->chain_level, face, 0};
     }
     gpu_generate_mipmaps(&ctx->stream, start, last - base, faces * first->depth);
 }
