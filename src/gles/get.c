@@ -143,6 +143,9 @@ static bool get_indexed_state(struct gles_context *ctx, GLenum name, GLuint inde
         (name == GL_NUM_DEVICE_UUIDS_EXT || name == GL_DEVICE_UUID_EXT || name == GL_DRIVER_UUID_EXT))
         return index ? gles_error(ctx, GL_INVALID_VALUE, "the index, %u, is not below 1", index)
                      : get_state(ctx, name, value);
+    GLint64 integer = 0;
+    if (gles_find_vertex_binding(ctx, name, index, &integer))
+        return gles_check_attribute(ctx, index) && set_integer(value, GLES_VALUE_INTEGER, integer);
     const struct {
         GLenum binding, start, size;
         const struct gles_buffer_range *ranges;

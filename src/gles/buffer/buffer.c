@@ -48,8 +48,7 @@ static void destroy_buffer(struct gles_context *ctx, struct gles_object *object)
     free(buffer);
 }
 
-/* Any name becomes a buffer when it is first bound, and name 0 is no buffer. False when memory runs out. */
-static bool find_or_create(struct gles_context *ctx, GLuint name, struct gles_buffer **out)
+bool gles_buffer_for_binding(struct gles_context *ctx, GLuint name, struct gles_buffer **out)
 {
     *out = gles_lookup(&ctx->share->buffers, name);
     if (UNLIKELY(ctx->robust_access || ctx->share->contexts->next) && *out)
@@ -106,12 +105,7 @@ static void unbind_buffer(struct gles_context *ctx, void *object)
     unbind_ranges(ctx, ctx->uniform_buffers, GLES_MAX_UNIFORM_BUFFERS, buffer);
     unbind_ranges(ctx, ctx->feedback->ranges, GLES_MAX_FEEDBACK_BUFFERS, buffer);
     unbind_from(ctx, &ctx->vertex_array->elements, buffer);
-    for (int i = 0; i < GLES_MAX_ATTRIBUTES; i++) {
-        /* Its offset must not be taken for an address. */
-        struct gles_attribute *attribute = &ctx->vertex_array->attributes[i];
-        if (unbind_from(ctx, &attribute->buffer, buffer))
-            attribute->pointer = NULL;
-    }
+    gles_detach_vertex_buffer(ctx, buffer);
 }
 
 void gles_DeleteBuffers(struct gles_context *ctx, GLsizei count, const GLuint *names)
@@ -128,7 +122,7 @@ void gles_BindBuffer(struct gles_context *ctx, GLenum target, GLuint name)
 {
     struct gles_buffer **binding = find_binding(ctx, target);
     struct gles_buffer *buffer;
-    if (!binding || !find_or_create(ctx, name, &buffer) || *binding == buffer)
+    if (!binding || !gles_buffer_for_binding(ctx, name, &buffer) || *binding == buffer)
         return;
     GLES_REBIND(ctx, *binding, buffer);
     if (target == GL_ELEMENT_ARRAY_BUFFER) {
@@ -161,7 +155,8 @@ static void bind_range(struct gles_context *ctx, GLenum target, GLuint index, GL
                        GLsizeiptr size)
 {
     struct gles_buffer *buffer;
-    if (!check_range_binding(ctx, target, index, offset, size) || !find_or_create(ctx, name, &buffer))
+    if (!check_range_binding(ctx, target, index, offset, size) ||
+        !gles_buffer_for_binding(ctx, name, &buffer))
         return;
     bool uniform = target == GL_UNIFORM_BUFFER;
     GLES_REBIND(ctx, ctx->buffers[uniform ? GLES_BUFFER_UNIFORM : GLES_BUFFER_FEEDBACK], buffer);

@@ -46,8 +46,21 @@ static inline bool gles_buffer_is_imported(const struct gles_buffer *buffer)
  * other users of the memory write, or learn that they have: at a semaphore, a fence or a finish. */
 void gles_expire_imported_buffers(struct gles_context *ctx);
 
+static inline bool gles_has_pixel_buffers(const struct gles_context *ctx)
+{
+    return gles_is_es3(ctx) || gles_has(ctx, NV_pixel_buffer_object);
+}
+
+/* Whether it is mapped in a way that keeps GL from using it. Accepts NULL. */
+static inline bool gles_buffer_is_lent(const struct gles_buffer *buffer)
+{
+    return buffer && buffer->map_pointer && !(buffer->map_access & GL_MAP_PERSISTENT_BIT_EXT);
+}
+
 void gles_buffers_deinit(struct gles_context *ctx);
 
+/* Any name becomes a buffer when it is first bound, and name 0 is no buffer. False when memory runs out. */
+bool gles_buffer_for_binding(struct gles_context *ctx, GLuint name, struct gles_buffer **out);
 /* NULL, with the error set, if the target is not one or has no buffer. */
 struct gles_buffer *gles_bound_buffer(struct gles_context *ctx, GLenum target);
 /* Ends a mapping, if there is one, and drops what was staged. */

@@ -1,9 +1,7 @@
 #include "gles/buffer/vertex_array.h"
-#include "gles/core/value.h"
 #include "gles/entry_points.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 enum reading { READ_SCALED, READ_NORMALIZED, READ_INTEGER, READING_COUNT };
 
@@ -56,7 +54,7 @@ static const struct vertex_type *find_type(GLenum name)
 }
 
 static void set_format(const struct gpu_device *device, struct gles_attribute *attribute, GLint components,
-                       GLenum type_name, bool normalized, bool integer, GLsizei stride)
+                       GLenum type_name, bool normalized, bool integer)
 {
     const struct vertex_type *type = find_type(type_name);
     VkFormat format = type->formats[integer      ? READ_INTEGER
@@ -69,15 +67,29 @@ static void set_format(const struct gpu_device *device, struct gles_attribute *a
     attribute->format = gpu_vertex_format_works(device, format) ? format : VK_FORMAT_UNDEFINED;
     attribute->alignment = type->size;
     attribute->element_size = type->packed ? type->size : type->size * components;
-    attribute->given_stride = stride;
-    attribute->stride = stride ? stride : attribute->element_size;
+}
+
+/* Brings a mask of attributes up to date with their bindings. */
+static inline void resolve(struct gles_context *ctx, struct gles_vertex_array *array, uint32_t attributes)
+{
+    FOR_EACH_BIT(i, attributes) {
+        struct gles_attribute *attribute = &array->attributes[i];
+        const struct gles_vertex_binding *binding = &array->bindings[attribute->binding];
+        /* The offset of a binding without a buffer must not be taken for an address. */
+        bool has_data = binding->buffer || !array->object.name;
+        attribute->buffer = binding->buffer;
+        attribute->pointer = has_data ? (const void *)(binding->offset + attribute->relative_offset) : NULL;
+        attribute->stride = binding->stride;
+        attribute->divisor = binding->stride ? binding->divisor : 0;
+    }
+    gles_dirty(ctx, GLES_DIRTY_ARRAYS);
 }
 
 static void destroy_vertex_array(struct gles_context *ctx, struct gles_object *object)
 {
     struct gles_vertex_array *array = (struct gles_vertex_array *)object;
     for (int i = 0; i < GLES_MAX_ATTRIBUTES; i++)
-        gles_unref(ctx, array->attributes[i].buffer);
+        gles_unref(ctx, array->bindings[i].buffer);
     gles_unref(ctx, array->elements);
     free(array);
 }
@@ -86,8 +98,12 @@ static struct gles_vertex_array *create_vertex_array(struct gles_context *ctx, G
 {
     struct gles_vertex_array *array = gles_object_create(
         ctx, name ? &ctx->vertex_arrays : NULL, name, GL_VERTEX_ARRAY, sizeof(*array), destroy_vertex_array);
-    for (int i = 0; array && i < GLES_MAX_ATTRIBUTES; i++)
-        set_format(ctx->device, &array->attributes[i], 4, GL_FLOAT, false, false, 0);
+    for (int i = 0; array && i < GLES_MAX_ATTRIBUTES; i++) {
+        set_format(ctx->device, &array->attributes[i], 4, GL_FLOAT, false, false);
+        array->attributes[i].binding = (uint8_t)i;
+        array->bindings[i] = (struct gles_vertex_binding){.stride = sizeof(GLfloat[4]), .attributes = BIT(i)};
+        resolve(ctx, array, BIT(i));
+    }
     return array;
 }
 
@@ -95,6 +111,7 @@ bool gles_vertex_arrays_init(struct gles_context *ctx)
 {
     for (int i = 0; i < GLES_MAX_ATTRIBUTES; i++)
         ctx->current_values[i] = (struct gles_current_value){{.float32 = {0, 0, 0, 1}}, GPU_FLOAT};
+    ctx->patch_vertices = 3;
     ctx->default_vertex_array = create_vertex_array(ctx, 0);
     ctx->vertex_array = gles_ref(ctx->default_vertex_array);
     return ctx->vertex_array != NULL;
@@ -143,12 +160,71 @@ GLboolean gles_IsVertexArray(struct gles_context *ctx, GLuint name)
     return gles_lookup(&ctx->vertex_arrays, name) != NULL;
 }
 
-static bool check_index(struct gles_context *ctx, GLuint index)
+bool gles_check_own_vertex_array(struct gles_context *ctx)
 {
-    if (LIKELY(index < GLES_MAX_ATTRIBUTES))
-        return true;
-    gles_error(ctx, GL_INVALID_VALUE, "the index, %u, is not below %d", index, GLES_MAX_ATTRIBUTES);
-    return false;
+    return ctx->vertex_array != ctx->default_vertex_array ||
+           gles_error(ctx, GL_INVALID_OPERATION,
+                      "vertex array 0 is bound; this needs one from glGenVertexArrays");
+}
+
+/* Each of these four does nothing if nothing changes. */
+
+static inline void change_format(struct gles_context *ctx, uint32_t index, GLint components, GLenum type,
+                                 bool normalized, bool integer, uint32_t offset)
+{
+    struct gles_attribute *attribute = &ctx->vertex_array->attributes[index];
+    if (attribute->type == type && attribute->components == components &&
+        attribute->normalized == normalized && attribute->integer == integer &&
+        attribute->relative_offset == offset)
+        return;
+    set_format(ctx->device, attribute, components, type, normalized, integer);
+    attribute->relative_offset = (uint16_t)offset;
+    resolve(ctx, ctx->vertex_array, BIT(index));
+}
+
+static inline void change_binding(struct gles_context *ctx, uint32_t index, uint32_t binding)
+{
+    struct gles_vertex_array *array = ctx->vertex_array;
+    if (LIKELY(array->attributes[index].binding == binding))
+        return;
+    array->bindings[array->attributes[index].binding].attributes &= ~BIT(index);
+    array->bindings[binding].attributes |= BIT(index);
+    array->attributes[index].binding = (uint8_t)binding;
+    resolve(ctx, array, BIT(index));
+}
+
+static inline void change_buffer(struct gles_context *ctx, uint32_t index, struct gles_buffer *buffer,
+                                 uintptr_t offset, uint32_t stride)
+{
+    struct gles_vertex_binding *binding = &ctx->vertex_array->bindings[index];
+    if (binding->buffer == buffer && binding->offset == offset && binding->stride == stride)
+        return;
+    GLES_REBIND(ctx, binding->buffer, buffer);
+    binding->offset = offset;
+    binding->stride = stride;
+    if (buffer)
+        buffer->dirty_bits |= GLES_DIRTY_ARRAYS;
+    resolve(ctx, ctx->vertex_array, binding->attributes);
+}
+
+static void change_divisor(struct gles_context *ctx, uint32_t index, GLuint divisor)
+{
+    struct gles_vertex_binding *binding = &ctx->vertex_array->bindings[index];
+    if (binding->divisor == divisor)
+        return;
+    binding->divisor = divisor;
+    resolve(ctx, ctx->vertex_array, binding->attributes);
+}
+
+void gles_detach_vertex_buffer(struct gles_context *ctx, const struct gles_buffer *buffer)
+{
+    struct gles_vertex_array *array = ctx->vertex_array;
+    for (uint32_t i = 0; i < GLES_MAX_ATTRIBUTES; i++) {
+        const struct gles_vertex_binding *binding = &array->bindings[i];
+        /* In vertex array 0, the offset would become an address. */
+        if (binding->buffer == buffer)
+            change_buffer(ctx, i, NULL, array->object.name ? binding->offset : 0, binding->stride);
+    }
 }
 
 void gles_set_attribute(struct gles_context *ctx, uint32_t index, GLint components, GLenum type,
@@ -156,40 +232,47 @@ void gles_set_attribute(struct gles_context *ctx, uint32_t index, GLint componen
 {
     struct gles_attribute *attribute = &ctx->vertex_array->attributes[index];
     struct gles_buffer *buffer = ctx->buffers[GLES_BUFFER_ARRAY];
-    pointer = gles_checked_pointer(ctx, buffer, pointer);
-    if (attribute->type != type || attribute->components != components ||
-        attribute->normalized != normalized || attribute->integer != integer ||
-        attribute->given_stride != stride)
-        set_format(ctx->device, attribute, components, type, normalized, integer, stride);
-    else if (attribute->buffer == buffer && attribute->pointer == pointer)
-        return;
-    GLES_REBIND(ctx, attribute->buffer, buffer);
-    attribute->pointer = pointer;
-    if (buffer)
-        buffer->dirty_bits |= GLES_DIRTY_ARRAYS;
-    gles_dirty(ctx, GLES_DIRTY_ARRAYS);
+    attribute->given_pointer = gles_checked_pointer(ctx, buffer, pointer);
+    attribute->given_stride = stride;
+    change_format(ctx, index, components, type, normalized, integer, 0);
+    change_binding(ctx, index, index);
+    change_buffer(ctx, index, buffer, (uintptr_t)attribute->given_pointer,
+                  stride ? stride : attribute->element_size);
 }
 
-static void set_pointer(struct gles_context *ctx, GLuint index, GLint components, GLenum type_name,
-                        bool normalized, bool integer, GLsizei stride, const void *pointer)
+static inline bool check_format(struct gles_context *ctx, GLuint index, GLint components, GLenum type_name,
+                                bool integer)
 {
     const struct vertex_type *type = find_type(type_name);
-    bool client_array = pointer && !ctx->buffers[GLES_BUFFER_ARRAY];
-    if (!check_index(ctx, index))
-        return;
+    if (!gles_check_attribute(ctx, index))
+        return false;
     if (components < 1 || components > 4)
-        gles_error(ctx, GL_INVALID_VALUE, "the size, %d, is not 1, 2, 3 or 4", components);
-    else if (stride < 0)
-        gles_negative(ctx, "stride", stride);
-    else if (!type || (type->es3 && !gles_is_es3(ctx)) || (integer && !type->formats[READ_INTEGER][0]))
-        gles_bad_enum(ctx, "type", type_name);
-    else if (type->packed && components != 4)
-        gles_error(ctx, GL_INVALID_OPERATION, "%s needs a size of 4", GLES_NAME(type_name));
-    else if (client_array && ctx->vertex_array != ctx->default_vertex_array)
+        return gles_error(ctx, GL_INVALID_VALUE, "the size, %d, is not 1, 2, 3 or 4", components);
+    if (!type || (type->es3 && !gles_is_es3(ctx)) || (integer && !type->formats[READ_INTEGER][0]))
+        return gles_bad_enum(ctx, "type", type_name);
+    return !type->packed || components == 4 ||
+           gles_error(ctx, GL_INVALID_OPERATION, "%s needs a size of 4", GLES_NAME(type_name));
+}
+
+static inline bool check_stride(struct gles_context *ctx, GLsizei stride)
+{
+    if (stride < 0)
+        return gles_negative(ctx, "stride", stride);
+    return stride <= ctx->limits.attribute_stride || !gles_is_es31(ctx) ||
+           gles_error(ctx, GL_INVALID_VALUE, "the stride, %d, is above %d", stride,
+                      ctx->limits.attribute_stride);
+}
+
+static void set_pointer(struct gles_context *ctx, GLuint index, GLint components, GLenum type,
+                        bool normalized, bool integer, GLsizei stride, const void *pointer)
+{
+    if (!check_stride(ctx, stride) || !check_format(ctx, index, components, type, integer))
+        return;
+    if (pointer && !ctx->buffers[GLES_BUFFER_ARRAY] && ctx->vertex_array != ctx->default_vertex_array)
         gles_error(ctx, GL_INVALID_OPERATION,
                    "no buffer is bound to GL_ARRAY_BUFFER, and only vertex array 0 takes client arrays");
     else
-        gles_set_attribute(ctx, index, components, type_name, normalized, integer, stride, pointer);
+        gles_set_attribute(ctx, index, components, type, normalized, integer, stride, pointer);
 }
 
 void gles_VertexAttribPointer(struct gles_context *ctx, GLuint index, GLint components, GLenum type,
@@ -206,7 +289,7 @@ void gles_VertexAttribIPointer(struct gles_context *ctx, GLuint index, GLint com
 
 static void enable_array(struct gles_context *ctx, GLuint index, bool enable)
 {
-    if (check_index(ctx, index) && (ctx->vertex_array->enabled >> index & 1) != enable) {
+    if (gles_check_attribute(ctx, index) && (ctx->vertex_array->enabled >> index & 1) != enable) {
         ctx->vertex_array->enabled ^= BIT(index);
         gles_dirty(ctx, GLES_DIRTY_ARRAYS);
     }
@@ -224,164 +307,60 @@ void gles_DisableVertexAttribArray(struct gles_context *ctx, GLuint index)
 
 void gles_VertexAttribDivisor(struct gles_context *ctx, GLuint index, GLuint divisor)
 {
-    if (check_index(ctx, index) && ctx->vertex_array->attributes[index].divisor != divisor) {
-        ctx->vertex_array->attributes[index].divisor = divisor;
-        gles_dirty(ctx, GLES_DIRTY_ARRAYS);
+    if (gles_check_attribute(ctx, index)) {
+        change_binding(ctx, index, index);
+        change_divisor(ctx, index, divisor);
     }
 }
 
-static void set_current(struct gles_context *ctx, GLuint index, enum gpu_numeric type, const void *components)
+static void set_own_format(struct gles_context *ctx, GLuint index, GLint components, GLenum type,
+                           bool normalized, bool integer, GLuint offset)
 {
-    if (!check_index(ctx, index))
+    if (!check_format(ctx, index, components, type, integer) || !gles_check_own_vertex_array(ctx))
         return;
-    struct gles_current_value *current = &ctx->current_values[index];
-    if (current->type != type || memcmp(&current->value, components, sizeof(current->value)) != 0) {
-        current->type = type;
-        memcpy(&current->value, components, sizeof(current->value));
-        gles_dirty(ctx, GLES_DIRTY_ARRAYS);
-    }
+    if (offset > (GLuint)ctx->limits.attribute_offset)
+        gles_error(ctx, GL_INVALID_VALUE, "the offset, %u, is above %d", offset,
+                   ctx->limits.attribute_offset);
+    else
+        change_format(ctx, index, components, type, normalized, integer, offset);
 }
 
-void gles_VertexAttrib4f(struct gles_context *ctx, GLuint index, GLfloat x, GLfloat y, GLfloat z, GLfloat w)
+void gles_VertexAttribFormat(struct gles_context *ctx, GLuint index, GLint components, GLenum type,
+                             GLboolean normalized, GLuint offset)
 {
-    set_current(ctx, index, GPU_FLOAT, (GLfloat[]){x, y, z, w});
+    set_own_format(ctx, index, components, type, normalized, false, offset);
 }
 
-void gles_VertexAttrib3f(struct gles_context *ctx, GLuint index, GLfloat x, GLfloat y, GLfloat z)
+void gles_VertexAttribIFormat(struct gles_context *ctx, GLuint index, GLint components, GLenum type,
+                              GLuint offset)
 {
-    gles_VertexAttrib4f(ctx, index, x, y, z, 1);
+    set_own_format(ctx, index, components, type, false, true, offset);
 }
 
-void gles_VertexAttrib2f(struct gles_context *ctx, GLuint index, GLfloat x, GLfloat y)
+void gles_VertexAttribBinding(struct gles_context *ctx, GLuint index, GLuint binding)
 {
-    gles_VertexAttrib4f(ctx, index, x, y, 0, 1);
+    if (gles_check_attribute(ctx, index) && gles_check_attribute(ctx, binding) &&
+        gles_check_own_vertex_array(ctx))
+        change_binding(ctx, index, binding);
 }
 
-void gles_VertexAttrib1f(struct gles_context *ctx, GLuint index, GLfloat x)
+void gles_VertexBindingDivisor(struct gles_context *ctx, GLuint binding, GLuint divisor)
 {
-    gles_VertexAttrib4f(ctx, index, x, 0, 0, 1);
+    if (gles_check_attribute(ctx, binding) && gles_check_own_vertex_array(ctx))
+        change_divisor(ctx, binding, divisor);
 }
 
-void gles_VertexAttrib4fv(struct gles_context *ctx, GLuint index, const GLfloat *v)
+void gles_BindVertexBuffer(struct gles_context *ctx, GLuint binding, GLuint name, GLintptr offset,
+                           GLsizei stride)
 {
-    set_current(ctx, index, GPU_FLOAT, v);
-}
-
-void gles_VertexAttrib3fv(struct gles_context *ctx, GLuint index, const GLfloat *v)
-{
-    if (check_index(ctx, index))
-        gles_VertexAttrib3f(ctx, index, v[0], v[1], v[2]);
-}
-
-void gles_VertexAttrib2fv(struct gles_context *ctx, GLuint index, const GLfloat *v)
-{
-    if (check_index(ctx, index))
-        gles_VertexAttrib2f(ctx, index, v[0], v[1]);
-}
-
-void gles_VertexAttrib1fv(struct gles_context *ctx, GLuint index, const GLfloat *v)
-{
-    if (check_index(ctx, index))
-        gles_VertexAttrib1f(ctx, index, v[0]);
-}
-
-void gles_VertexAttribI4i(struct gles_context *ctx, GLuint index, GLint x, GLint y, GLint z, GLint w)
-{
-    set_current(ctx, index, GPU_SINT, (GLint[]){x, y, z, w});
-}
-
-void gles_VertexAttribI4iv(struct gles_context *ctx, GLuint index, const GLint *v)
-{
-    set_current(ctx, index, GPU_SINT, v);
-}
-
-void gles_VertexAttribI4ui(struct gles_context *ctx, GLuint index, GLuint x, GLuint y, GLuint z, GLuint w)
-{
-    set_current(ctx, index, GPU_UINT, (GLuint[]){x, y, z, w});
-}
-
-void gles_VertexAttribI4uiv(struct gles_context *ctx, GLuint index, const GLuint *v)
-{
-    set_current(ctx, index, GPU_UINT, v);
-}
-
-/* With `raw`, the bits of a current value are taken for integers whatever its type. */
-static void describe_current(const struct gles_current_value *current, bool raw, struct gles_value *value)
-{
-    bool floats = current->type == GPU_FLOAT && !raw;
-    value->count = 4;
-    value->type = floats ? GLES_VALUE_FLOAT : GLES_VALUE_MASK;
-    for (int i = 0; i < 4; i++) {
-        if (floats)
-            value->floats[i] = current->value.float32[i];
-        else if (current->type == GPU_UINT)
-            value->integers[i] = current->value.uint32[i];
-        else
-            value->integers[i] = current->value.int32[i];
-    }
-}
-
-static bool get_attribute(struct gles_context *ctx, GLuint index, GLenum name, bool raw,
-                          struct gles_value *value)
-{
-    if (!check_index(ctx, index))
-        return false;
-    if (name == GL_CURRENT_VERTEX_ATTRIB) {
-        describe_current(&ctx->current_values[index], raw, value);
-        return true;
-    }
-    const struct gles_attribute *attribute = &ctx->vertex_array->attributes[index];
-    const GLuint rows[][2] = {
-        {GL_VERTEX_ATTRIB_ARRAY_BUFFER_BINDING, gles_name_of(attribute->buffer)},
-        {GL_VERTEX_ATTRIB_ARRAY_DIVISOR, attribute->divisor},
-        {GL_VERTEX_ATTRIB_ARRAY_ENABLED, ctx->vertex_array->enabled >> index & 1},
-        {GL_VERTEX_ATTRIB_ARRAY_NORMALIZED, attribute->normalized},
-        {GL_VERTEX_ATTRIB_ARRAY_SIZE, attribute->components},
-        {GL_VERTEX_ATTRIB_ARRAY_STRIDE, attribute->given_stride},
-        {GL_VERTEX_ATTRIB_ARRAY_TYPE, attribute->type},
-        {GL_VERTEX_ATTRIB_ARRAY_INTEGER, attribute->integer}, /* last, as ES 2.0 lacks it */
-    };
-    for (size_t i = 0; i < COUNT_OF(rows) - !gles_is_es3(ctx); i++) {
-        if (rows[i][0] == name) {
-            value->type = GLES_VALUE_MASK;
-            value->count = 1;
-            value->integers[0] = rows[i][1];
-            return true;
-        }
-    }
-    return gles_bad_enum(ctx, "parameter", name);
-}
-
-void gles_GetVertexAttribfv(struct gles_context *ctx, GLuint index, GLenum name, GLfloat *out)
-{
-    struct gles_value value;
-    if (get_attribute(ctx, index, name, false, &value))
-        gles_value_to_floats(&value, out);
-}
-
-void gles_GetVertexAttribiv(struct gles_context *ctx, GLuint index, GLenum name, GLint *out)
-{
-    struct gles_value value;
-    if (get_attribute(ctx, index, name, false, &value))
-        gles_value_to_integers(&value, out);
-}
-
-void gles_GetVertexAttribIiv(struct gles_context *ctx, GLuint index, GLenum name, GLint *out)
-{
-    struct gles_value value;
-    if (get_attribute(ctx, index, name, true, &value))
-        gles_value_to_integers(&value, out);
-}
-
-void gles_GetVertexAttribIuiv(struct gles_context *ctx, GLuint index, GLenum name, GLuint *out)
-{
-    gles_GetVertexAttribIiv(ctx, index, name, (GLint *)out);
-}
-
-void gles_GetVertexAttribPointerv(struct gles_context *ctx, GLuint index, GLenum name, void **out)
-{
-    if (name != GL_VERTEX_ATTRIB_ARRAY_POINTER)
-        gles_bad_enum(ctx, "parameter", name);
-    else if (check_index(ctx, index))
-        *out = (void *)ctx->vertex_array->attributes[index].pointer;
+    struct gles_buffer *buffer = NULL;
+    if (!gles_check_attribute(ctx, binding) || !check_stride(ctx, stride) ||
+        !gles_check_own_vertex_array(ctx))
+        return;
+    if (offset < 0)
+        gles_negative(ctx, "offset", offset);
+    else if (name && !gles_name_in_use(&ctx->share->buffers, name))
+        gles_error(ctx, GL_INVALID_OPERATION, "%u is not a name from glGenBuffers", name);
+    else if (gles_buffer_for_binding(ctx, name, &buffer))
+        change_buffer(ctx, binding, buffer, (uintptr_t)offset, (uint32_t)stride);
 }

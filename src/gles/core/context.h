@@ -181,6 +181,7 @@ struct gles_draw_cache {
     GLenum mode;       /* that `pipeline` is set up for */
     GLenum index_type; /* of the element buffer as the pass has it bound; if it has not, index_count is 0 */
     uint32_t index_shift, index_count;
+    uint32_t base_instance; /* that the arrays with a divisor are bound from */
     /* Masks of the inputs: read from their buffers, copied for each vertex or instance, and with one value.
      */
     uint32_t direct_inputs, vertex_copies, instance_copies, constant_inputs;
@@ -233,11 +234,12 @@ struct gles_context {
 
     struct gles_vertex_array *vertex_array, *default_vertex_array;
     struct gles_current_value current_values[GLES_MAX_ATTRIBUTES];
+    uint8_t patch_vertices;
     struct gles_buffer *buffers[GLES_BUFFER_TARGET_COUNT];
     struct gles_buffer_range uniform_buffers[GLES_MAX_UNIFORM_BUFFERS];
     struct gles_feedback *feedback, *default_feedback;
     uint32_t feedback_runs; /* counts calls of glBeginTransformFeedback */
-    struct gles_query *occlusion_query, *feedback_query, *timer_query;
+    struct gles_query *occlusion_query, *feedback_query, *primitives_query, *timer_query;
 
     uint32_t active_unit;
     struct gles_texture_unit units[GLES_MAX_TEXTURE_UNITS];

@@ -30,7 +30,9 @@ static enum gpu_numeric array_numeric(const struct gles_attribute *attribute)
 
 static uint64_t elements_in(const struct gles_attribute *attribute, uint64_t size)
 {
-    return size < attribute->element_size ? 0 : (size - attribute->element_size) / attribute->stride + 1;
+    if (size < attribute->element_size)
+        return 0;
+    return attribute->stride ? (size - attribute->element_size) / attribute->stride + 1 : 1;
 }
 
 static uint64_t element_count(const struct gles_attribute *attribute, const struct gles_source *source)
@@ -78,6 +80,8 @@ static uint32_t copy_size(const struct gles_context *ctx, uint32_t input)
 bool gles_vertex_key(const struct gles_context *ctx, uint32_t input, struct gles_conversion_key *key)
 {
     const struct gles_attribute *attribute = &ctx->vertex_array->attributes[input];
+    if (!attribute->stride)
+        return false;
     *key = (struct gles_conversion_key){.kind = GLES_CONVERTED_VERTICES,
                                         .offset = (uint32_t)(uintptr_t)attribute->pointer % attribute->stride,
                                         .stride = attribute->stride,
@@ -129,17 +133,18 @@ void gles_plan_inputs(struct gles_context *ctx)
             continue;
         }
         cache->converted_inputs |= (uint32_t)converted << i;
-        inputs[i] = (struct gpu_vertex_input){converted ? wide_formats[numeric][attribute->components - 1]
-                                                        : attribute->format,
-                                              attribute->divisor != 0, copy_size(ctx, i)};
+        inputs[i] = (struct gpu_vertex_input){
+            converted ? wide_formats[numeric][attribute->components - 1] : attribute->format,
+            attribute->divisor != 0, attribute->stride ? copy_size(ctx, i) : 0};
         if (attribute->buffer && use_kept(ctx, i)) {
             cache->direct_inputs |= BIT(i);
             inputs[i].divisor = attribute->divisor;
             continue;
         }
         cache->buffer_copies |= attribute->buffer ? BIT(i) : 0;
-        *(attribute->divisor ? &cache->instance_copies : &cache->vertex_copies) |= BIT(i);
-        cache->record_size += attribute->divisor ? 0 : inputs[i].stride;
+        bool by_vertex = attribute->stride && !attribute->divisor;
+        *(by_vertex ? &cache->vertex_copies : &cache->instance_copies) |= BIT(i);
+        cache->record_size += by_vertex ? inputs[i].stride : 0;
     }
     FOR_EACH_BIT(i, cache->vertex_copies)
         inputs[i].stride = cache->record_size;
@@ -251,6 +256,8 @@ static bool copy_instances(struct gles_context *ctx, struct gles_copies *copies,
                            uint32_t instances)
 {
     uint32_t size = copy_size(ctx, input), divisor = ctx->vertex_array->attributes[input].divisor;
+    if (!divisor) /* its stride is 0 */
+        instances = divisor = 1;
     uint8_t *to = gles_copy_room(ctx, copies, (uint64_t)instances * size, &copies->inputs[input]);
     if (!to)
         return false;
