@@ -2,9 +2,8 @@
 #include "gpu/batch.h"
 #include "gpu/pass.h"
 
-#define SHADER_STAGES                                                              \
-    (VK_PIPELINE_STAGE_VERTEX_SHADER_BIT | VK_PIPELINE_STAGE_FRAGMENT_SHADER_BIT | \
-     VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT)
+#define SHADER_STAGES \
+    (GPU_VERTEX_STAGES | VK_PIPELINE_STAGE_FRAGMENT_SHADER_BIT | VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT)
 
 static const struct {
     VkImageLayout layout;
@@ -16,6 +15,9 @@ static const struct {
                                     VK_PIPELINE_STAGE_FRAGMENT_SHADER_BIT, VK_ACCESS_SHADER_READ_BIT, 0},
     [GPU_ACCESS_SAMPLE_ANY] = {VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL, SHADER_STAGES,
                                VK_ACCESS_SHADER_READ_BIT, 0},
+    [GPU_ACCESS_LOAD] = {VK_IMAGE_LAYOUT_GENERAL, SHADER_STAGES, VK_ACCESS_SHADER_READ_BIT, 0},
+    [GPU_ACCESS_STORE] = {VK_IMAGE_LAYOUT_GENERAL, SHADER_STAGES, VK_ACCESS_SHADER_READ_BIT,
+                          VK_ACCESS_SHADER_WRITE_BIT},
     [GPU_ACCESS_COLOR] = {VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL,
                           VK_PIPELINE_STAGE_COLOR_ATTACHMENT_OUTPUT_BIT, VK_ACCESS_COLOR_ATTACHMENT_READ_BIT,
                           VK_ACCESS_COLOR_ATTACHMENT_WRITE_BIT},
@@ -109,7 +111,10 @@ void gpu_record_barriers(struct gpu_stream *stream, VkCommandBuffer buffer)
     VkMemoryBarrier memory = {.sType = VK_STRUCTURE_TYPE_MEMORY_BARRIER,
                               .srcAccessMask = stream->buffer_source,
                               .dstAccessMask = stream->buffer_destination};
-    VkPipelineStageFlags lacking = stream->device->has.compute ? 0 : VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT;
+    const struct gpu_capabilities *has = &stream->device->has;
+    VkPipelineStageFlags lacking = (has->compute ? 0 : VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT) |
+                                   (has->tessellation ? 0 : GPU_TESSELLATION_STAGES) |
+                                   (has->geometry ? 0 : VK_PIPELINE_STAGE_GEOMETRY_SHADER_BIT);
     stream->device->vk.vkCmdPipelineBarrier(buffer, stream->barrier_source & ~lacking,
                                             stream->barrier_destination & ~lacking, 0,
                                             stream->buffer_source != 0, &memory, 0, NULL,
@@ -166,7 +171,8 @@ static bool change_access(struct gpu_stream *stream, struct gpu_use *use, uint32
 static bool reads_alike(const struct gpu_use *use, uint32_t levels, enum gpu_access access)
 {
     FOR_EACH_BIT(level, levels) {
-        if (accesses[access].writes || accesses[use->last[level]].layout != accesses[access].layout)
+        if (accesses[access].writes || accesses[use->last[level]].writes ||
+            accesses[use->last[level]].layout != accesses[access].layout)
             return false;
     }
     return true;
@@ -198,8 +204,11 @@ bool gpu_pass_access(struct gpu_stream *stream, const struct gpu_view *view, enu
     struct gpu_use *use = gpu_pass_use(stream, &view->image->resource);
     if (!use)
         return false;
-    /* A level has one layout for the whole pass, so only the stages that sample it can change. */
-    if (LIKELY((use->pass_levels & mask) == mask && access != GPU_ACCESS_SAMPLE_ANY))
+    /* A level has one layout for the whole pass, so only the stages that sample it can change, and a load can
+     * become a store. */
+    bool widens = access == GPU_ACCESS_SAMPLE_ANY ||
+                  (access == GPU_ACCESS_STORE && use->last[view->info.level] != access);
+    if (LIKELY((use->pass_levels & mask) == mask && !widens))
         return true;
     if (!change_access(stream, use, mask, access))
         return false;

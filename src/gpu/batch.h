@@ -5,6 +5,12 @@
 
 #define GPU_MAX_BATCH_WEIGHT (16u << 20)
 
+/* Barriers leave out the stages that a device lacks. */
+#define GPU_TESSELLATION_STAGES \
+    (VK_PIPELINE_STAGE_TESSELLATION_CONTROL_SHADER_BIT | VK_PIPELINE_STAGE_TESSELLATION_EVALUATION_SHADER_BIT)
+#define GPU_VERTEX_STAGES \
+    (VK_PIPELINE_STAGE_VERTEX_SHADER_BIT | GPU_TESSELLATION_STAGES | VK_PIPELINE_STAGE_GEOMETRY_SHADER_BIT)
+
 struct gpu_batch {
     struct gpu_batch *next;
     uint64_t serial, weight;
@@ -43,6 +49,7 @@ static inline struct gpu_use *gpu_pass_use(struct gpu_stream *stream, struct gpu
     } else if (use->pass != stream->pass.id) {
         use->pass = stream->pass.id;
         use->pass_levels = 0;
+        use->buffer.pass = 0;
     }
     return use;
 }
@@ -80,7 +87,7 @@ bool gpu_fit_batch(struct gpu_stream *stream);
 bool gpu_buffer_access(struct gpu_stream *stream, struct gpu_buffer *buffer, enum gpu_buffer_access access);
 struct gpu_use *gpu_add_pass_access(struct gpu_stream *stream, struct gpu_buffer *buffer, uint32_t accesses);
 
-/* The same for a mask of reads by the open pass, which goes on. On failure the whole pass is dropped. */
+/* The same for a mask of accesses by the open pass, which goes on. On failure the whole pass is dropped. */
 static inline bool gpu_pass_reads(struct gpu_stream *stream, struct gpu_buffer *buffer, uint32_t reads)
 {
     const struct gpu_use *use = gpu_use(stream, &buffer->resource);

@@ -93,46 +93,19 @@ static NOINLINE bool bind_new_set(struct gpu_stream *stream, const union gpu_des
     return command.set != VK_NULL_HANDLE;
 }
 
-static bool use_descriptor(struct gpu_stream *stream, struct gpu_binding binding,
-                           const union gpu_descriptor *descriptor, union gpu_descriptor_data *out)
-{
-    ASSERT(binding.stages && binding.type != GPU_BINDING_WRITTEN_BUFFER);
-    if (binding.type != GPU_BINDING_TEXTURE) {
-        struct gpu_span span = descriptor->buffer.span;
-        out->buffer = (VkDescriptorBufferInfo){span.buffer->handle, span.offset, descriptor->buffer.size};
-        uint32_t reads = 0;
-        FOR_EACH_BIT(stage, binding.stages)
-            reads |= gpu_stages[stage].buffer_accesses[binding.type];
-        return gpu_pass_reads(stream, span.buffer, reads);
-    }
-    const struct gpu_view *view = descriptor->texture.view, *depth = stream->pass.target.depth_stencil;
-    out->image = (VkDescriptorImageInfo){descriptor->texture.sampler->handle, view->handle,
-                                         VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL};
-    enum gpu_access access =
-        binding.stages & BIT(GPU_VERTEX) ? GPU_ACCESS_SAMPLE_ANY : GPU_ACCESS_SAMPLE_FRAGMENT;
-    if (UNLIKELY(stream->pass.reads_depth) && view->image == depth->image &&
-        view->info.level == depth->info.level) {
-        access = GPU_ACCESS_DEPTH_READ;
-        out->image.imageLayout = gpu_access_layout(access);
-    }
-    return gpu_use(stream, &descriptor->texture.sampler->resource) && gpu_pass_access(stream, view, access);
-}
-
 bool gpu_set_descriptors(struct gpu_stream *stream, const union gpu_descriptor *descriptors)
 {
     const struct gpu_layout *layout = stream->pass.layout;
     ASSERT(stream->pass.open && layout);
     uint32_t count = layout->binding_count;
-    if (!count)
+    if (!layout->set)
         return true;
     union gpu_descriptor_data local[GPU_MAX_BINDINGS], *data = local;
     if (layout->pushed)
         data = gpu_append(stream, GPU_OP_PUSH_DESCRIPTORS, count * sizeof(*data));
-    for (uint32_t i = 0; i < count; i++) {
-        if (UNLIKELY(!data || !use_descriptor(stream, layout->bindings[i], &descriptors[i], &data[i]))) {
-            stream->pass.broken = true;
-            return false;
-        }
+    if (UNLIKELY(!data || !gpu_use_descriptors(stream, layout, descriptors, data))) {
+        stream->pass.broken = true;
+        return false;
     }
     return layout->pushed || bind_new_set(stream, data);
 }

@@ -2,16 +2,21 @@
  * from a buffer's history in the queue to the batch's first accesses. A buffer is tracked as a whole.
  *
  * Vulkan allows no such barrier inside a pass. So those that a pass needs go ahead of it, and two accesses
- * that need one between them cannot share a pass. */
+ * that need one between them cannot share a pass. descriptor.c says which writes of shaders need none. */
 #include "gpu/batch.h"
 #include "gpu/pass.h"
 
-_Static_assert(GPU_BUFFER_ACCESS_COUNT <= 16, "a mask holds every access");
+_Static_assert(GPU_BUFFER_ACCESS_COUNT < 32, "a mask holds every access");
+
+#define SHADER_WRITES (BIT(GPU_WRITE_VERTEX_STORAGE) | BIT(GPU_WRITE_FRAGMENT_STORAGE))
 
 #define ROW(stage, access)                            \
     {                                                 \
         VK_PIPELINE_STAGE_##stage, VK_ACCESS_##access \
     }
+
+/* A shader's write stands for its reads of the same binding too. */
+#define READ_AND_WRITE (VK_ACCESS_SHADER_READ_BIT | VK_ACCESS_SHADER_WRITE_BIT)
 
 static const struct scope {
     VkPipelineStageFlags stages;
@@ -19,18 +24,25 @@ static const struct scope {
 } scopes[GPU_BUFFER_ACCESS_COUNT] = {
     [GPU_READ_VERTICES] = ROW(VERTEX_INPUT_BIT, VERTEX_ATTRIBUTE_READ_BIT),
     [GPU_READ_INDICES] = ROW(VERTEX_INPUT_BIT, INDEX_READ_BIT),
-    [GPU_READ_VERTEX_UNIFORMS] = ROW(VERTEX_SHADER_BIT, UNIFORM_READ_BIT),
+    [GPU_READ_COMMANDS] = ROW(DRAW_INDIRECT_BIT, INDIRECT_COMMAND_READ_BIT),
+    /* Revisions of Vulkan differ on which of the two stages reads it. */
+    [GPU_READ_COUNTER] = ROW(DRAW_INDIRECT_BIT | VK_PIPELINE_STAGE_TRANSFORM_FEEDBACK_BIT_EXT,
+                             TRANSFORM_FEEDBACK_COUNTER_READ_BIT_EXT),
+    [GPU_READ_VERTEX_UNIFORMS] = {GPU_VERTEX_STAGES, VK_ACCESS_UNIFORM_READ_BIT},
     [GPU_READ_FRAGMENT_UNIFORMS] = ROW(FRAGMENT_SHADER_BIT, UNIFORM_READ_BIT),
     [GPU_READ_COMPUTE_UNIFORMS] = ROW(COMPUTE_SHADER_BIT, UNIFORM_READ_BIT),
-    [GPU_READ_VERTEX_STORAGE] = ROW(VERTEX_SHADER_BIT, SHADER_READ_BIT),
+    [GPU_READ_VERTEX_STORAGE] = {GPU_VERTEX_STAGES, VK_ACCESS_SHADER_READ_BIT},
     [GPU_READ_FRAGMENT_STORAGE] = ROW(FRAGMENT_SHADER_BIT, SHADER_READ_BIT),
     [GPU_READ_COMPUTE_STORAGE] = ROW(COMPUTE_SHADER_BIT, SHADER_READ_BIT),
     [GPU_READ_COPY] = ROW(TRANSFER_BIT, TRANSFER_READ_BIT),
     /* The CPU may also write over what the GPU wrote. */
     [GPU_READ_HOST] = ROW(HOST_BIT, HOST_READ_BIT | VK_ACCESS_HOST_WRITE_BIT),
     [GPU_WRITE_COPY] = ROW(TRANSFER_BIT, TRANSFER_WRITE_BIT),
-    [GPU_WRITE_COMPUTE_STORAGE] = ROW(COMPUTE_SHADER_BIT, SHADER_WRITE_BIT),
+    [GPU_WRITE_VERTEX_STORAGE] = {GPU_VERTEX_STAGES, READ_AND_WRITE},
+    [GPU_WRITE_FRAGMENT_STORAGE] = {VK_PIPELINE_STAGE_FRAGMENT_SHADER_BIT, READ_AND_WRITE},
+    [GPU_WRITE_COMPUTE_STORAGE] = {VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT, READ_AND_WRITE},
     [GPU_WRITE_FEEDBACK] = ROW(TRANSFORM_FEEDBACK_BIT_EXT, TRANSFORM_FEEDBACK_WRITE_BIT_EXT),
+    [GPU_WRITE_COUNTER] = ROW(TRANSFORM_FEEDBACK_BIT_EXT, TRANSFORM_FEEDBACK_COUNTER_WRITE_BIT_EXT),
 };
 
 static struct scope scope_of(uint32_t accesses)
@@ -57,7 +69,7 @@ static void add_barrier(struct gpu_stream *stream, uint32_t from, uint32_t to)
     }
 }
 
-/* Puts reads, and at most one write, after the history. */
+/* Puts accesses that have no order among them after the history. */
 static void order_after(struct gpu_stream *stream, struct gpu_buffer_history history, uint32_t accesses)
 {
     add_barrier(stream, history.write, accesses & ~history.reads);
@@ -67,7 +79,7 @@ static void order_after(struct gpu_stream *stream, struct gpu_buffer_history his
 static bool add_access(struct gpu_stream *stream, struct gpu_use *use, uint32_t accesses)
 {
     struct gpu_buffer_history *history = &use->buffer.history;
-    uint16_t write = accesses & GPU_BUFFER_WRITES;
+    uint32_t write = accesses & GPU_BUFFER_WRITES;
     if (!gpu_batch(stream))
         return false;
     order_after(stream, *history, accesses);
@@ -129,7 +141,12 @@ struct gpu_use *gpu_add_pass_access(struct gpu_stream *stream, struct gpu_buffer
         return NULL;
     }
     use->buffer.pass |= added;
-    pass->writes_buffers |= (added & GPU_BUFFER_WRITES) != 0;
+    /* All of the pass's barriers go ahead of it, so none has put its reads after its writes. */
+    if (use->buffer.pass & GPU_BUFFER_WRITES) {
+        use->buffer.history = (struct gpu_buffer_history){.write = use->buffer.pass};
+        pass->writes_buffers = true;
+        pass->contended |= use->buffer.pass & SHADER_WRITES && gpu_accesses_contend(use->buffer.pass);
+    }
     return use;
 }
 

@@ -3,24 +3,44 @@
 #include "gpu/layout.h"
 #include "gpu/setup.h"
 
-static VkPipeline pipeline_of(struct gpu_program *program)
+/* NULL for 0. Under the program's lock. */
+static struct gpu_variant *find_variant(struct gpu_program *program, uint32_t number)
+{
+    struct gpu_variant *variant = number ? program->variants : NULL;
+    while (variant && variant->number != number)
+        variant = variant->next;
+    return variant;
+}
+
+static VkPipeline pipeline_of(struct gpu_program *program, uint32_t number)
 {
     lock_acquire(&program->lock);
-    VkPipeline pipeline = program->compute_pipeline;
+    const struct gpu_variant *variant = find_variant(program, number);
+    VkPipeline pipeline = variant ? variant->compute_pipeline : program->compute_pipeline;
     lock_release(&program->lock);
     return pipeline;
 }
 
 /* Two threads that want it at once both compile it, so that neither waits for the other. */
-static bool make_pipeline(struct gpu_program *program)
+static bool make_pipeline(struct gpu_program *program, uint32_t number)
 {
     struct gpu_device *device = program->resource.device;
+    lock_acquire(&program->lock);
+    struct gpu_variant *variant = find_variant(program, number);
+    lock_release(&program->lock);
+    VkSpecializationMapEntry entries[GPU_MAX_CONSTANTS];
+    uint32_t count = variant ? variant->constant_count : 0;
+    for (uint32_t i = 0; i < count; i++)
+        entries[i] = (VkSpecializationMapEntry){i, i * sizeof(uint32_t), sizeof(uint32_t)};
+    VkSpecializationInfo constants = {count, entries, count * sizeof(uint32_t),
+                                      variant ? variant->constants : NULL};
     VkComputePipelineCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
         .stage = {.sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
                   .stage = gpu_stages[GPU_COMPUTE].bit,
                   .module = program->modules[GPU_COMPUTE],
-                  .pName = "main"},
+                  .pName = "main",
+                  .pSpecializationInfo = count ? &constants : NULL},
         .layout = program->layout->handle,
     };
     VkPipelineCache cache = device->pipeline_cache_full ? VK_NULL_HANDLE : device->pipeline_cache;
@@ -31,46 +51,31 @@ static bool make_pipeline(struct gpu_program *program)
         return false;
     gpu_pipeline_cache_grew(device);
     lock_acquire(&program->lock);
-    bool first = !program->compute_pipeline;
+    VkPipeline *kept = variant ? &variant->compute_pipeline : &program->compute_pipeline;
+    bool first = !*kept;
     if (first)
-        program->compute_pipeline = pipeline;
+        *kept = pipeline;
     lock_release(&program->lock);
     if (!first)
         device->vk.vkDestroyPipeline(device->handle, pipeline, NULL);
     return true;
 }
 
-enum gpu_outcome gpu_prepare_dispatch(struct gpu_stream *stream, struct gpu_program *program)
+enum gpu_outcome gpu_prepare_variant(struct gpu_stream *stream, struct gpu_program *program, uint32_t variant)
 {
     ASSERT(stream->device->has.compute && program->modules[GPU_COMPUTE]);
-    if (LIKELY(pipeline_of(program)))
+    if (LIKELY(pipeline_of(program, variant)))
         return GPU_DONE;
     uint32_t unlocks = stream->unlocks;
     gpu_ref(program);
     gpu_unlock(stream);
     if (!stream->stays_locked)
         gpu_pipeline_cache_fetch(stream->device);
-    bool made = make_pipeline(program);
+    bool made = make_pipeline(program, variant);
     gpu_unref(program);
     gpu_relock(stream);
     stream->failed |= !made;
     return !made ? GPU_FAILED : stream->unlocks != unlocks ? GPU_AGAIN : GPU_DONE;
-}
-
-static bool use_descriptor(struct gpu_stream *stream, enum gpu_binding_type type,
-                           const union gpu_descriptor *descriptor, union gpu_descriptor_data *out)
-{
-    if (type != GPU_BINDING_TEXTURE) {
-        struct gpu_span span = descriptor->buffer.span;
-        out->buffer = (VkDescriptorBufferInfo){span.buffer->handle, span.offset, descriptor->buffer.size};
-        return gpu_buffer_access(stream, span.buffer,
-                                 log2_floor(gpu_stages[GPU_COMPUTE].buffer_accesses[type]));
-    }
-    const struct gpu_view *view = descriptor->texture.view;
-    out->image = (VkDescriptorImageInfo){descriptor->texture.sampler->handle, view->handle,
-                                         gpu_access_layout(GPU_ACCESS_SAMPLE_ANY)};
-    return gpu_use(stream, &descriptor->texture.sampler->resource) &&
-           gpu_try_access(stream, view->image, view->info.level, view->info.levels, GPU_ACCESS_SAMPLE_ANY);
 }
 
 bool gpu_dispatch(struct gpu_stream *stream, const struct gpu_dispatch *dispatch)
@@ -80,11 +85,10 @@ bool gpu_dispatch(struct gpu_stream *stream, const struct gpu_dispatch *dispatch
     if (!gpu_batch(stream) || !gpu_use(stream, &dispatch->program->resource))
         return false;
     union gpu_descriptor_data data[GPU_MAX_BINDINGS];
-    for (uint32_t i = 0; i < layout->binding_count; i++) {
-        if (layout->bindings[i].stages &&
-            !use_descriptor(stream, layout->bindings[i].type, &dispatch->descriptors[i], &data[i]))
-            return false;
-    }
+    struct gpu_span command = dispatch->command;
+    if ((command.buffer && !gpu_buffer_access(stream, command.buffer, GPU_READ_COMMANDS)) ||
+        !gpu_use_descriptors(stream, layout, dispatch->descriptors, data))
+        return false;
     struct gpu_set_command uniforms = {0};
     if (dispatch->uniforms &&
         !gpu_stream_uniforms(stream, dispatch->uniforms, dispatch->uniforms_size, &uniforms))
@@ -98,7 +102,7 @@ bool gpu_dispatch(struct gpu_stream *stream, const struct gpu_dispatch *dispatch
      */
     const struct VolkDeviceTable *vk = &stream->device->vk;
     VkCommandBuffer buffer = gpu_record(stream);
-    vk->vkCmdBindPipeline(buffer, layout->bind_point, pipeline_of(dispatch->program));
+    vk->vkCmdBindPipeline(buffer, layout->bind_point, pipeline_of(dispatch->program, dispatch->variant));
     if (uniforms.set)
         vk->vkCmdBindDescriptorSets(buffer, layout->bind_point, layout->handle, 0, 1, &uniforms.set, 1,
                                     &uniforms.offset);
@@ -109,7 +113,10 @@ bool gpu_dispatch(struct gpu_stream *stream, const struct gpu_dispatch *dispatch
     if (dispatch->push_constants)
         vk->vkCmdPushConstants(buffer, layout->handle, layout->push_stages, 0, GPU_MAX_PUSH_SIZE,
                                dispatch->push_constants);
-    vk->vkCmdDispatch(buffer, groups[0], groups[1], groups[2]);
+    if (command.buffer)
+        vk->vkCmdDispatchIndirect(buffer, command.buffer->handle, command.offset);
+    else
+        vk->vkCmdDispatch(buffer, groups[0], groups[1], groups[2]);
     return true;
 }
 

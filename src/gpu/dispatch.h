@@ -10,15 +10,24 @@
 
 struct gpu_dispatch {
     struct gpu_program *program;
-    const union gpu_descriptor *descriptors; /* one for each binding, and those that are written come last */
+    const union gpu_descriptor *descriptors; /* one for each binding */
     const void *uniforms;                    /* for set 0, or NULL */
     uint32_t uniforms_size;
     const void *push_constants; /* GPU_MAX_PUSH_SIZE bytes, or NULL */
     uint32_t groups[3];
+    uint32_t variant;        /* from gpu_program_variant, or 0 */
+    struct gpu_span command; /* if it has a buffer, the groups are there */
 };
 
 /* Makes the program's pipeline, if it has none yet. May unlock. */
-enum gpu_outcome gpu_prepare_dispatch(struct gpu_stream *stream, struct gpu_program *program);
+enum gpu_outcome gpu_prepare_variant(struct gpu_stream *stream, struct gpu_program *program,
+                                     uint32_t variant);
+
+static inline enum gpu_outcome gpu_prepare_dispatch(struct gpu_stream *stream, struct gpu_program *program)
+{
+    return gpu_prepare_variant(stream, program, 0);
+}
+
 /* The program has been prepared. False when memory runs out. */
 bool gpu_dispatch(struct gpu_stream *stream, const struct gpu_dispatch *dispatch);
 

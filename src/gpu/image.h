@@ -13,6 +13,8 @@ enum gpu_access {
     GPU_ACCESS_NONE,
     GPU_ACCESS_SAMPLE_FRAGMENT,
     GPU_ACCESS_SAMPLE_ANY,
+    GPU_ACCESS_LOAD,  /* by shaders, as a storage image or sampled in the same layout */
+    GPU_ACCESS_STORE, /* and load */
     GPU_ACCESS_COLOR,
     GPU_ACCESS_DEPTH_STENCIL,
     GPU_ACCESS_DEPTH_READ, /* an attachment whose depth is tested and sampled, but not written */

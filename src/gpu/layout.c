@@ -10,15 +10,24 @@ struct gpu_layout_cache {
     struct gpu_layout *layouts;
 };
 
-static const VkDescriptorType descriptor_types[GPU_BINDING_TYPE_COUNT] = {
-    [GPU_BINDING_TEXTURE] = VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER,
-    [GPU_BINDING_UNIFORM_BUFFER] = VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER,
-    [GPU_BINDING_STORAGE_BUFFER] = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
-    [GPU_BINDING_WRITTEN_BUFFER] = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
+const struct gpu_binding_type_info gpu_binding_types[GPU_BINDING_TYPE_COUNT] = {
+    [GPU_BINDING_TEXTURE] = {VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, GPU_USE_READ},
+    [GPU_BINDING_UNIFORM_BUFFER] = {VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, GPU_USE_UNIFORMS},
+    [GPU_BINDING_STORAGE_BUFFER] = {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, GPU_USE_READ},
+    [GPU_BINDING_WRITTEN_BUFFER] = {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, GPU_USE_WRITE},
+    [GPU_BINDING_TEXELS] = {VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER, GPU_USE_READ},
+    [GPU_BINDING_STORAGE_TEXELS] = {VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER, GPU_USE_READ},
+    [GPU_BINDING_WRITTEN_TEXELS] = {VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER, GPU_USE_WRITE},
+    [GPU_BINDING_IMAGE] = {VK_DESCRIPTOR_TYPE_STORAGE_IMAGE, GPU_USE_READ},
+    [GPU_BINDING_WRITTEN_IMAGE] = {VK_DESCRIPTOR_TYPE_STORAGE_IMAGE, GPU_USE_WRITE},
+    [GPU_BINDING_ATTACHMENT] = {VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, GPU_USE_READ},
 };
 
-static VkShaderStageFlags stage_flags(uint32_t stages)
+/* Less those that the device lacks. */
+static VkShaderStageFlags stage_flags(const struct gpu_device *device, uint32_t stages)
 {
+    stages &= ~(device->has.geometry ? 0 : BIT(GPU_GEOMETRY));
+    stages &= ~(device->has.tessellation ? 0 : BIT(GPU_TESS_CONTROL) | BIT(GPU_TESS_EVALUATION));
     VkShaderStageFlags flags = 0;
     FOR_EACH_BIT(stage, stages)
         flags |= gpu_stages[stage].bit;
@@ -32,7 +41,7 @@ bool gpu_layouts_init(struct gpu_device *device)
     VkDescriptorSetLayoutCreateInfo uniforms = empty;
     uniforms.bindingCount = 1;
     uniforms.pBindings = &(VkDescriptorSetLayoutBinding){0, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC, 1,
-                                                         stage_flags(BIT(GPU_STAGE_COUNT) - 1), NULL};
+                                                         stage_flags(device, BIT(GPU_STAGE_COUNT) - 1), NULL};
     return cache && GPU_CREATE(device, DescriptorSetLayout, &uniforms, &cache->uniforms) &&
            GPU_CREATE(device, DescriptorSetLayout, &empty, &cache->empty);
 }
@@ -96,13 +105,15 @@ static bool fill_layout(struct gpu_device *device, struct gpu_layout *layout)
     VkDescriptorSetLayoutBinding bindings[GPU_MAX_BINDINGS];
     VkDescriptorUpdateTemplateEntry entries[GPU_MAX_BINDINGS];
     for (uint32_t i = 0; i < layout->binding_count; i++) {
-        VkDescriptorType type = descriptor_types[layout->bindings[i].type];
+        VkDescriptorType type = gpu_binding_types[layout->bindings[i].type].descriptor;
         if (!layout->bindings[i].stages)
             continue;
+        layout->writes |= gpu_binding_writes(layout->bindings[i]);
+        layout->has_images |= type == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE;
         const VkSampler *converter =
             layout->converters && layout->converters[i] ? &layout->converters[i] : NULL;
-        bindings[count] =
-            (VkDescriptorSetLayoutBinding){i, type, 1, stage_flags(layout->bindings[i].stages), converter};
+        bindings[count] = (VkDescriptorSetLayoutBinding){
+            i, type, 1, stage_flags(device, layout->bindings[i].stages), converter};
         entries[count++] = (VkDescriptorUpdateTemplateEntry){
             i, 0, 1, type, i * sizeof(union gpu_descriptor_data), sizeof(union gpu_descriptor_data)};
     }
@@ -153,7 +164,8 @@ static struct gpu_layout *add_layout(struct gpu_device *device, VkPipelineBindPo
         return NULL;
     layout->bind_point = bind_point;
     for (int stage = 0; stage < GPU_STAGE_COUNT; stage++)
-        layout->push_stages |= gpu_stages[stage].bind_point == bind_point ? gpu_stages[stage].bit : 0;
+        layout->push_stages |=
+            gpu_stages[stage].bind_point == bind_point ? stage_flags(device, BIT(stage)) : 0;
     for (; layout->binding_count < count; layout->binding_count++)
         layout->bindings[layout->binding_count] = bindings[layout->binding_count];
     layout->converters = converters ? malloc(count * sizeof(VkSampler)) : NULL;

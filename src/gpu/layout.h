@@ -8,6 +8,7 @@
 union gpu_descriptor_data {
     VkDescriptorImageInfo image;
     VkDescriptorBufferInfo buffer;
+    VkBufferView texels;
 };
 
 struct gpu_layout {
@@ -15,9 +16,10 @@ struct gpu_layout {
     VkDescriptorSetLayout set; /* set 1, and null like `update` if no stage has a binding */
     VkDescriptorUpdateTemplate update;
     VkPipelineBindPoint bind_point;
-    VkShaderStageFlags push_stages; /* all of the bind point's */
+    VkShaderStageFlags push_stages; /* all of the bind point's that the device has */
     bool pushed;
-    VkSampler *converters; /* as in struct gpu_program_info */
+    bool writes, has_images; /* some binding is written; some is a storage image */
+    VkSampler *converters;   /* as in struct gpu_program_info */
     struct gpu_layout *next;
     uint32_t binding_count;
     struct gpu_binding bindings[];

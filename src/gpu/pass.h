@@ -2,7 +2,7 @@
 #pragma once
 
 #include "gpu/commands.h"
-#include "gpu/sampler.h"
+#include "gpu/descriptor.h"
 
 bool gpu_pass_is_on(const struct gpu_stream *stream, const struct gpu_target *target);
 /* As gpu_checkpoint, ahead of work on a target. A pass on another ends first, so that a flush falls between
@@ -66,14 +66,6 @@ void gpu_before_capture(struct gpu_stream *stream, const struct gpu_capture *cap
 
 /* The rest needs an open pass, and neither ends it nor flushes. A draw needs each kind of state that its
  * program uses to have been set since GPU_DIRTY_PASS. False means that the draw must be dropped. */
-
-union gpu_descriptor {
-    struct {
-        struct gpu_view *view; /* of no level that the pass draws to, but see gpu_sample_depth */
-        struct gpu_sampler *sampler;
-    } texture;
-    struct gpu_range buffer;
-};
 
 enum gpu_outcome {
     GPU_FAILED,

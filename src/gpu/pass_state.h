@@ -42,6 +42,10 @@ struct gpu_pass {
     uint32_t cleared, not_loaded, not_stored; /* masks of parts */
     uint32_t written;                         /* of depth and stencil: what draws and clears may change */
     bool has_work, writes_buffers;
+    bool has_images; /* storage images */
+    bool
+        contended; /* its shaders write what it uses in another way too, so the same draw cannot come again */
+    bool fenced;   /* set by the owner: later draws must see what shaders have written */
     bool reads_depth;       /* its depth is read-only */
     bool restores;          /* its first draw brings earlier pixels back, so it does not start from nothing */
     uint64_t varying_bytes; /* that its draws write; counted only for the short_passes workaround */

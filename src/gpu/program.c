@@ -4,32 +4,21 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define STAGE(bit, bind_point, accesses)                                                                  \
+    {                                                                                                     \
+        VK_SHADER_STAGE_##bit##_BIT, VK_PIPELINE_BIND_POINT_##bind_point,                                 \
+        {                                                                                                 \
+            GPU_READ_##accesses##_UNIFORMS, GPU_READ_##accesses##_STORAGE, GPU_WRITE_##accesses##_STORAGE \
+        }                                                                                                 \
+    }
+
 const struct gpu_stage_info gpu_stages[GPU_STAGE_COUNT] = {
-    [GPU_VERTEX] = {VK_SHADER_STAGE_VERTEX_BIT,
-                    VK_PIPELINE_BIND_POINT_GRAPHICS,
-                    {[GPU_BINDING_UNIFORM_BUFFER] = BIT(GPU_READ_VERTEX_UNIFORMS),
-                     [GPU_BINDING_STORAGE_BUFFER] = BIT(GPU_READ_VERTEX_STORAGE)}},
-    [GPU_FRAGMENT] = {VK_SHADER_STAGE_FRAGMENT_BIT,
-                      VK_PIPELINE_BIND_POINT_GRAPHICS,
-                      {[GPU_BINDING_UNIFORM_BUFFER] = BIT(GPU_READ_FRAGMENT_UNIFORMS),
-                       [GPU_BINDING_STORAGE_BUFFER] = BIT(GPU_READ_FRAGMENT_STORAGE)}},
-    [GPU_TESS_CONTROL] = {VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT,
-                          VK_PIPELINE_BIND_POINT_GRAPHICS,
-                          {[GPU_BINDING_UNIFORM_BUFFER] = BIT(GPU_READ_VERTEX_UNIFORMS),
-                           [GPU_BINDING_STORAGE_BUFFER] = BIT(GPU_READ_VERTEX_STORAGE)}},
-    [GPU_TESS_EVALUATION] = {VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT,
-                             VK_PIPELINE_BIND_POINT_GRAPHICS,
-                             {[GPU_BINDING_UNIFORM_BUFFER] = BIT(GPU_READ_VERTEX_UNIFORMS),
-                              [GPU_BINDING_STORAGE_BUFFER] = BIT(GPU_READ_VERTEX_STORAGE)}},
-    [GPU_GEOMETRY] = {VK_SHADER_STAGE_GEOMETRY_BIT,
-                      VK_PIPELINE_BIND_POINT_GRAPHICS,
-                      {[GPU_BINDING_UNIFORM_BUFFER] = BIT(GPU_READ_VERTEX_UNIFORMS),
-                       [GPU_BINDING_STORAGE_BUFFER] = BIT(GPU_READ_VERTEX_STORAGE)}},
-    [GPU_COMPUTE] = {VK_SHADER_STAGE_COMPUTE_BIT,
-                     VK_PIPELINE_BIND_POINT_COMPUTE,
-                     {[GPU_BINDING_UNIFORM_BUFFER] = BIT(GPU_READ_COMPUTE_UNIFORMS),
-                      [GPU_BINDING_STORAGE_BUFFER] = BIT(GPU_READ_COMPUTE_STORAGE),
-                      [GPU_BINDING_WRITTEN_BUFFER] = BIT(GPU_WRITE_COMPUTE_STORAGE)}},
+    [GPU_VERTEX] = STAGE(VERTEX, GRAPHICS, VERTEX),
+    [GPU_FRAGMENT] = STAGE(FRAGMENT, GRAPHICS, FRAGMENT),
+    [GPU_TESS_CONTROL] = STAGE(TESSELLATION_CONTROL, GRAPHICS, VERTEX),
+    [GPU_TESS_EVALUATION] = STAGE(TESSELLATION_EVALUATION, GRAPHICS, VERTEX),
+    [GPU_GEOMETRY] = STAGE(GEOMETRY, GRAPHICS, VERTEX),
+    [GPU_COMPUTE] = STAGE(COMPUTE, COMPUTE, COMPUTE),
 };
 
 static void destroy_program(struct gpu_resource *resource)
@@ -43,6 +32,7 @@ static void destroy_program(struct gpu_resource *resource)
     while (program->variants) {
         struct gpu_variant *variant = program->variants;
         program->variants = variant->next;
+        device->vk.vkDestroyPipeline(device->handle, variant->compute_pipeline, NULL);
         free(variant);
     }
     while (program->adaptations) {
@@ -63,7 +53,7 @@ uint32_t gpu_program_variant(struct gpu_program *program, const uint32_t *consta
     while (variant && (variant->constant_count != count || memcmp(variant->constants, constants, size) != 0))
         variant = variant->next;
     if (!variant && (variant = malloc(sizeof(*variant) + size))) {
-        *variant = (struct gpu_variant){program->variants,
+        *variant = (struct gpu_variant){program->variants, VK_NULL_HANDLE,
                                         program->variants ? program->variants->number + 1 : 1, count};
         memcpy(variant->constants, constants, size);
         program->variants = variant;

@@ -35,24 +35,47 @@ enum gpu_stage {
     GPU_STAGE_COUNT
 };
 
+/* Each group has a member of union gpu_descriptor. What is written may be read as well. */
 enum gpu_binding_type {
     GPU_BINDING_TEXTURE,
+
     GPU_BINDING_UNIFORM_BUFFER,
-    GPU_BINDING_STORAGE_BUFFER, /* that is only read */
-    GPU_BINDING_WRITTEN_BUFFER, /* a storage buffer that is only written, by a compute shader */
+    GPU_BINDING_STORAGE_BUFFER,
+    GPU_BINDING_WRITTEN_BUFFER,
+
+    GPU_BINDING_TEXELS, /* for a sampler; the other two are for an image */
+    GPU_BINDING_STORAGE_TEXELS,
+    GPU_BINDING_WRITTEN_TEXELS,
+
+    GPU_BINDING_IMAGE,
+    GPU_BINDING_WRITTEN_IMAGE,
+
+    GPU_BINDING_ATTACHMENT,
     GPU_BINDING_TYPE_COUNT,
 };
+
+enum gpu_shader_use { GPU_USE_UNIFORMS, GPU_USE_READ, GPU_USE_WRITE, GPU_SHADER_USE_COUNT };
+
+extern const struct gpu_binding_type_info {
+    VkDescriptorType descriptor;
+    enum gpu_shader_use use;
+} gpu_binding_types[GPU_BINDING_TYPE_COUNT];
 
 extern const struct gpu_stage_info {
     VkShaderStageFlagBits bit;
     VkPipelineBindPoint bind_point;
-    uint16_t buffer_accesses[GPU_BINDING_TYPE_COUNT]; /* masks of enum gpu_buffer_access */
+    uint8_t accesses[GPU_SHADER_USE_COUNT]; /* enum gpu_buffer_access */
 } gpu_stages[GPU_STAGE_COUNT];
 
 struct gpu_binding {
     uint8_t type;   /* enum gpu_binding_type */
     uint8_t stages; /* BIT(enum gpu_stage); with none, the number is skipped and its descriptor ignored */
 };
+
+static inline bool gpu_binding_writes(struct gpu_binding binding)
+{
+    return binding.stages && gpu_binding_types[binding.type].use == GPU_USE_WRITE;
+}
 
 struct gpu_code {
     const uint32_t *words;
@@ -81,9 +104,11 @@ struct gpu_adaptation {
     uint8_t key[];
 };
 
-/* Other values for a program's constants. It is constant, and lasts as long as the program. */
+/* Other values for a program's constants. It is constant but for its pipeline, and lasts as long as the
+ * program. */
 struct gpu_variant {
     struct gpu_variant *next;
+    VkPipeline compute_pipeline; /* as the program's, and guarded likewise */
     uint32_t number, constant_count;
     uint32_t constants[];
 };

@@ -31,7 +31,7 @@ struct gpu_use {
     uint16_t barrier_levels;      /* and with which levels */
     bool written;                 /* of an image */
     uint8_t first[GPU_MAX_LEVELS], last[GPU_MAX_LEVELS]; /* enum gpu_access */
-    struct gpu_buffer_use buffer;                        /* all zero for anything else */
+    struct gpu_buffer_use buffer; /* zero for anything else, but a storage image has `pass` */
 };
 
 enum { GPU_MAX_LABEL_DEPTH = 64 };
@@ -60,7 +60,7 @@ struct gpu_stream {
     ARRAY_OF(VkImageMemoryBarrier) barriers; /* to be recorded before the next command */
     VkPipelineStageFlags barrier_source, barrier_destination;
     VkAccessFlags buffer_source, buffer_destination;
-    uint16_t buffer_writes;            /* mask of those that the open batch has, of any buffer */
+    uint32_t buffer_writes;            /* mask of those that the open batch has, of any buffer */
     uint32_t barrier_group;            /* counts the times that barriers were recorded */
     struct gpu_batch *batch;           /* NULL until something is recorded */
     struct gpu_batch *oldest, *newest; /* flushed, in order */
