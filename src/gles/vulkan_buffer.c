@@ -39,7 +39,8 @@ static enum gles_share_result share(struct gles_context *ctx, struct gles_buffer
         return GLES_SHARE_BAD_PARAMETER;
     if (gles_buffer_is_imported(buffer))
         return usage & ~buffer->storage->usage ? GLES_SHARE_BAD_MATCH : GLES_SHARE_OK;
-    return buffer->map_pointer ? GLES_SHARE_BAD_ACCESS : fix_storage(ctx, buffer, usage);
+    return buffer->map_pointer || gles_buffer_is_pinned(buffer) ? GLES_SHARE_BAD_ACCESS
+                                                                : fix_storage(ctx, buffer, usage);
 }
 
 enum gles_share_result gles_share_buffer(struct gles_context *ctx, GLuint name, VkBufferUsageFlags usage,
@@ -58,10 +59,9 @@ enum gles_share_result gles_wrap_buffer(struct gles_context *ctx, GLuint name, s
 {
     gles_enter(ctx);
     struct gles_buffer *buffer = gles_lookup(&ctx->share->buffers, name);
-    enum gles_share_result result = !buffer ? GLES_SHARE_BAD_PARAMETER
-                                    : buffer->map_pointer || gles_buffer_is_imported(buffer)
-                                        ? GLES_SHARE_BAD_ACCESS
-                                        : GLES_SHARE_OK;
+    enum gles_share_result result = !buffer                                    ? GLES_SHARE_BAD_PARAMETER
+                                    : buffer->map_pointer || buffer->immutable ? GLES_SHARE_BAD_ACCESS
+                                                                               : GLES_SHARE_OK;
     if (result == GLES_SHARE_OK)
         gles_buffer_import(ctx, buffer, gpu_ref(storage), (GLsizeiptr)storage->size);
     gles_leave(ctx);

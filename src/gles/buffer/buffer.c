@@ -22,7 +22,9 @@ static struct gles_buffer **find_binding(struct gles_context *ctx, GLenum target
     if (target == GL_ELEMENT_ARRAY_BUFFER)
         return &ctx->vertex_array->elements;
     for (size_t i = 0; i < COUNT_OF(targets); i++) {
-        if (targets[i] == target && (i == GLES_BUFFER_ARRAY || gles_is_es3(ctx)))
+        bool pixels = i == GLES_BUFFER_PIXEL_PACK || i == GLES_BUFFER_PIXEL_UNPACK;
+        if (targets[i] == target &&
+            (i == GLES_BUFFER_ARRAY || (pixels ? gles_has_pixel_buffers(ctx) : gles_is_es3(ctx))))
             return &ctx->buffers[i];
     }
     gles_bad_enum(ctx, "target", target);
@@ -204,8 +206,10 @@ static bool get_parameter(struct gles_context *ctx, GLenum target, GLenum name, 
         {GL_BUFFER_MAPPED, buffer->map_pointer != NULL},
         {GL_BUFFER_MAP_OFFSET, buffer->map_offset},
         {GL_BUFFER_MAP_LENGTH, buffer->map_length},
+        {GL_BUFFER_IMMUTABLE_STORAGE_EXT, buffer->immutable}, /* the last two are EXT_buffer_storage's */
+        {GL_BUFFER_STORAGE_FLAGS_EXT, buffer->storage_flags},
     };
-    for (size_t i = 0; i < COUNT_OF(rows); i++) {
+    for (size_t i = 0; i < COUNT_OF(rows) - (gles_has(ctx, EXT_buffer_storage) ? 0 : 2); i++) {
         if (rows[i][0] != name)
             continue;
         if (!*binding)

@@ -9,7 +9,9 @@ struct gles_buffer {
     GLsizeiptr size;
     GLintptr defined_start, defined_end; /* bytes outside these have never been written */
     GLenum usage;
-    uint32_t dirty_bits; /* what must be worked out again when `storage` changes */
+    bool immutable;           /* by glBufferStorageEXT, or as it is imported */
+    GLbitfield storage_flags; /* EXT_buffer_storage's */
+    uint32_t dirty_bits;      /* what must be worked out again when `storage` changes */
 
     /* What its past says about where its storage belongs. */
     bool downloaded; /* the CPU has needed contents that it could not read; */
@@ -40,6 +42,12 @@ struct gles_buffer {
 static inline bool gles_buffer_is_imported(const struct gles_buffer *buffer)
 {
     return buffer->storage && buffer->storage->imported;
+}
+
+/* Whether the program may map it while GL uses it. Its storage is coherent, and is never replaced. */
+static inline bool gles_buffer_is_pinned(const struct gles_buffer *buffer)
+{
+    return buffer->storage_flags & GL_MAP_PERSISTENT_BIT_EXT;
 }
 
 /* Drops what the CPU has copied or converted of all such buffers. Call it wherever the program may let the

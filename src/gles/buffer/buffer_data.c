@@ -7,6 +7,9 @@
 #define ACCESS_BITS                                                                     \
     (GL_MAP_READ_BIT | GL_MAP_WRITE_BIT | INVALIDATE_BITS | GL_MAP_FLUSH_EXPLICIT_BIT | \
      GL_MAP_UNSYNCHRONIZED_BIT)
+#define PERSISTENT_BITS (GL_MAP_PERSISTENT_BIT_EXT | GL_MAP_COHERENT_BIT_EXT)
+/* Those that a mapping can have only if the storage has them. */
+#define GRANTED_BITS (GL_MAP_READ_BIT | GL_MAP_WRITE_BIT | PERSISTENT_BITS)
 
 static bool is_usage(const struct gles_context *ctx, GLenum usage)
 {
@@ -43,12 +46,31 @@ static bool check_unmapped(struct gles_context *ctx, const struct gles_buffer *b
            gles_error(ctx, GL_INVALID_OPERATION, "buffer %u is mapped", gles_name_of(buffer));
 }
 
-/* Such a buffer can be neither respecified nor mapped. */
-static bool check_not_imported(struct gles_context *ctx, const struct gles_buffer *buffer)
+static bool check_not_lent(struct gles_context *ctx, const struct gles_buffer *buffer)
 {
-    return !gles_buffer_is_imported(buffer) ||
-           gles_error(ctx, GL_INVALID_OPERATION, "buffer %u shares its memory with Vulkan",
-                      gles_name_of(buffer));
+    return !gles_buffer_is_lent(buffer) || check_unmapped(ctx, buffer);
+}
+
+static bool check_mutable(struct gles_context *ctx, const struct gles_buffer *buffer)
+{
+    return !buffer->immutable ||
+           gles_error(ctx, GL_INVALID_OPERATION, "buffer %u %s", gles_name_of(buffer),
+                      gles_buffer_is_imported(buffer) ? "shares its memory with Vulkan" : "is immutable");
+}
+
+static bool check_granted(struct gles_context *ctx, const struct gles_buffer *buffer, GLbitfield bits)
+{
+    if (LIKELY(!(bits & ~buffer->storage_flags)))
+        return true;
+    return gles_buffer_is_imported(buffer)
+               ? check_mutable(ctx, buffer)
+               : gles_error(ctx, GL_INVALID_OPERATION, "the storage of buffer %u lacks the flags 0x%x",
+                            gles_name_of(buffer), bits & ~buffer->storage_flags);
+}
+
+static bool check_size(struct gles_context *ctx, GLsizeiptr size)
+{
+    return size > 0 || gles_error(ctx, GL_INVALID_VALUE, "the size, %lld, is not above 0", (long long)size);
 }
 
 void gles_BufferData(struct gles_context *ctx, GLenum target, GLsizeiptr size, const void *data, GLenum usage)
@@ -57,14 +79,40 @@ void gles_BufferData(struct gles_context *ctx, GLenum target, GLsizeiptr size, c
         !(size >= 0 || gles_negative(ctx, "size", size)))
         return;
     struct gles_buffer *buffer = gles_bound_buffer(ctx, target);
-    if (!buffer || !check_not_imported(ctx, buffer))
+    if (!buffer || !check_mutable(ctx, buffer))
         return;
     if (!gles_buffer_allocate(ctx, buffer, target, size, usage)) {
         gles_error(ctx, GL_OUT_OF_MEMORY, "there is no memory for %lld bytes", (long long)size);
         return;
     }
+    if (buffer->immutable) /* as another thread may have made it */
+        return;
     gles_buffer_unmap(ctx, buffer);
-    if (data && !gles_buffer_is_imported(buffer)) /* as another thread may have made it */
+    if (data)
+        gles_buffer_write(ctx, buffer, 0, size, data);
+}
+
+static bool check_storage_flags(struct gles_context *ctx, GLbitfield flags)
+{
+    GLbitfield unknown = flags & ~(GRANTED_BITS | GL_DYNAMIC_STORAGE_BIT_EXT | GL_CLIENT_STORAGE_BIT_EXT);
+    if (unknown)
+        return gles_error(ctx, GL_INVALID_VALUE, "the flags have the unknown bits 0x%x", unknown);
+    if (flags & GL_MAP_PERSISTENT_BIT_EXT && !(flags & (GL_MAP_READ_BIT | GL_MAP_WRITE_BIT)))
+        return gles_error(ctx, GL_INVALID_VALUE,
+                          "persistent storage must be mappable for reading or writing");
+    return (flags & PERSISTENT_BITS) != GL_MAP_COHERENT_BIT_EXT ||
+           gles_error(ctx, GL_INVALID_VALUE, "coherent storage must be persistent too");
+}
+
+void gles_BufferStorage(struct gles_context *ctx, GLenum target, GLsizeiptr size, const void *data,
+                        GLbitfield flags)
+{
+    struct gles_buffer *buffer = gles_bound_buffer(ctx, target);
+    if (!buffer || !check_size(ctx, size) || !check_storage_flags(ctx, flags) || !check_mutable(ctx, buffer))
+        return;
+    if (!gles_buffer_allocate_for_good(ctx, buffer, target, size, flags))
+        gles_error(ctx, GL_OUT_OF_MEMORY, "there is no memory for %lld bytes", (long long)size);
+    else if (data)
         gles_buffer_write(ctx, buffer, 0, size, data);
 }
 
@@ -74,9 +122,7 @@ void gles_BufferStorageMem(struct gles_context *ctx, GLenum target, GLsizeiptr s
     struct gles_buffer *buffer = gles_bound_buffer(ctx, target);
     const struct gpu_opaque_memory *memory = buffer ? gles_find_memory(ctx, object) : NULL;
     struct gpu_buffer *storage = NULL;
-    if (memory &&
-        (size > 0 || gles_error(ctx, GL_INVALID_VALUE, "the size, %lld, is not above 0", (long long)size)) &&
-        check_not_imported(ctx, buffer) &&
+    if (memory && check_size(ctx, size) && check_mutable(ctx, buffer) &&
         gles_check_bound(ctx, gpu_import_opaque_buffer(ctx->device, memory, offset, size, &storage)))
         gles_buffer_import(ctx, buffer, storage, size);
 }
@@ -85,8 +131,8 @@ void gles_BufferSubData(struct gles_context *ctx, GLenum target, GLintptr offset
                         const void *data)
 {
     struct gles_buffer *buffer = gles_bound_buffer(ctx, target);
-    if (buffer && check_range(ctx, offset, size, buffer->size, "buffer") && check_unmapped(ctx, buffer) &&
-        data)
+    if (buffer && check_range(ctx, offset, size, buffer->size, "buffer") && check_not_lent(ctx, buffer) &&
+        (!buffer->immutable || check_granted(ctx, buffer, GL_DYNAMIC_STORAGE_BIT_EXT)) && data)
         gles_buffer_write(ctx, buffer, offset, size, data);
 }
 
@@ -112,7 +158,7 @@ void gles_CopyBufferSubData(struct gles_context *ctx, GLenum read_target, GLenum
         return;
     if (from == to && read_offset < write_offset + size && write_offset < read_offset + size)
         gles_error(ctx, GL_INVALID_VALUE, "the two ranges overlap in one buffer");
-    else if (check_unmapped(ctx, from) && check_unmapped(ctx, to) && size)
+    else if (check_not_lent(ctx, from) && check_not_lent(ctx, to) && size)
         copy(ctx, from, read_offset, to, write_offset, size);
 }
 
@@ -133,6 +179,10 @@ static bool shows_contents(const struct gles_buffer *buffer, GLintptr offset, GL
 static bool map_in_place(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset,
                          GLsizeiptr length, GLbitfield access)
 {
+    if (access & GL_MAP_PERSISTENT_BIT_EXT) {
+        gles_buffer_define(ctx, buffer, offset, length); /* by the program, at any time from now on */
+        return true;
+    }
     if (access & GL_MAP_READ_BIT && !buffer->storage->allocation.readable)
         return false;
     if (access & GL_MAP_INVALIDATE_BUFFER_BIT) {
@@ -146,10 +196,10 @@ static bool map_in_place(struct gles_context *ctx, struct gles_buffer *buffer, G
 
 /* For after unlocking. */
 static bool check_still_mappable(struct gles_context *ctx, const struct gles_buffer *buffer, GLintptr offset,
-                                 GLsizeiptr length)
+                                 GLsizeiptr length, GLbitfield access)
 {
     return check_range(ctx, offset, length, buffer->size, "buffer") && check_unmapped(ctx, buffer) &&
-           check_not_imported(ctx, buffer);
+           check_granted(ctx, buffer, access & GRANTED_BITS);
 }
 
 /* Other memory for a mapping, with a reference. Its buffer is NULL when memory runs out. May unlock. */
@@ -172,14 +222,33 @@ static struct gpu_span stage_mapping(struct gles_context *ctx, struct gles_buffe
     return (struct gpu_span){staging, 0};
 }
 
+/* The serial that must pass before the mapping is made, or 0. May flush. */
+static uint64_t flush_for_mapping(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset,
+                                  GLsizeiptr length, GLbitfield access)
+{
+    struct gpu_buffer *storage = buffer->storage;
+    if (overtakes_gpu(buffer, access))
+        return 0;
+    /* No other memory can stand in for the storage, so even the GPU's reads are waited for. */
+    if (access & GL_MAP_PERSISTENT_BIT_EXT && access & GL_MAP_WRITE_BIT &&
+        gles_buffer_is_defined(buffer, offset, length) && gpu_busy(&storage->resource)) {
+        gles_flush_writes(ctx, storage);
+        gpu_flush(&ctx->stream);
+        return storage->resource.serial;
+    }
+    return shows_contents(buffer, offset, length, access) && storage->data && gpu_buffer_is_stale(storage)
+               ? gles_flush_writes(ctx, storage)
+               : 0;
+}
+
 static void *map(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr offset, GLsizeiptr length,
                  GLbitfield access)
 {
-    if (shows_contents(buffer, offset, length, access) && !overtakes_gpu(buffer, access) &&
-        buffer->storage->data && gpu_buffer_is_stale(buffer->storage)) {
-        gpu_notice(&ctx->stream, "mapping a buffer waited for the GPU to write it");
-        gpu_stream_wait(&ctx->stream, gles_flush_writes(ctx, buffer->storage), GPU_WAIT_FOREVER);
-        if (!check_still_mappable(ctx, buffer, offset, length))
+    uint64_t serial = flush_for_mapping(ctx, buffer, offset, length, access);
+    if (serial) {
+        gpu_notice(&ctx->stream, "mapping a buffer waited for the GPU to be done with it");
+        gpu_stream_wait(&ctx->stream, serial, GPU_WAIT_FOREVER);
+        if (!check_still_mappable(ctx, buffer, offset, length, access))
             return NULL;
     }
     struct gpu_span span;
@@ -189,7 +258,7 @@ static void *map(struct gles_context *ctx, struct gles_buffer *buffer, GLintptr 
         span = stage_mapping(ctx, buffer, offset, length, access);
         if (!span.buffer)
             gles_out_of_memory(ctx);
-        if (!span.buffer || !check_still_mappable(ctx, buffer, offset, length)) {
+        if (!span.buffer || !check_still_mappable(ctx, buffer, offset, length, access)) {
             gpu_unref(span.buffer);
             return NULL;
         }
@@ -210,7 +279,7 @@ static bool is_access(GLbitfield access)
 {
     if (access & GL_MAP_READ_BIT && access & (INVALIDATE_BITS | GL_MAP_UNSYNCHRONIZED_BIT))
         return false;
-    return access & GL_MAP_WRITE_BIT || access == GL_MAP_READ_BIT;
+    return access & GL_MAP_WRITE_BIT || (access & ~PERSISTENT_BITS) == GL_MAP_READ_BIT;
 }
 
 void *gles_MapBufferRange(struct gles_context *ctx, GLenum target, GLintptr offset, GLsizeiptr length,
@@ -219,14 +288,15 @@ void *gles_MapBufferRange(struct gles_context *ctx, GLenum target, GLintptr offs
     struct gles_buffer *buffer = gles_bound_buffer(ctx, target);
     if (!buffer || !check_range(ctx, offset, length, buffer->size, "buffer"))
         return NULL;
-    if (access & ~ACCESS_BITS)
-        gles_error(ctx, GL_INVALID_VALUE, "the access has the unknown bits 0x%x", access & ~ACCESS_BITS);
+    GLbitfield unknown = access & ~(ACCESS_BITS | (gles_has(ctx, EXT_buffer_storage) ? PERSISTENT_BITS : 0));
+    if (unknown)
+        gles_error(ctx, GL_INVALID_VALUE, "the access has the unknown bits 0x%x", unknown);
     else if (!length)
         gles_error(ctx, GL_INVALID_OPERATION, "the length is 0");
     else if (!is_access(access))
         gles_error(ctx, GL_INVALID_OPERATION,
                    "the access, 0x%x, neither reads nor writes, or has bits that only a write may", access);
-    else if (check_unmapped(ctx, buffer) && check_not_imported(ctx, buffer))
+    else if (check_unmapped(ctx, buffer) && check_granted(ctx, buffer, access & GRANTED_BITS))
         return map(ctx, buffer, offset, length, access);
     return NULL;
 }

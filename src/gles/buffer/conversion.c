@@ -116,8 +116,10 @@ void gles_note_conversion(struct gles_context *ctx, struct gles_buffer *buffer, 
  * draws as much, with the contents that it has now. So keeping conversions at worst doubles the work. */
 bool gles_conversion_pays(struct gles_context *ctx, struct gles_buffer *buffer, uint64_t bytes)
 {
-    bool trusted = buffer->usage == GL_STATIC_DRAW && !buffer->must_earn;
-    if (bytes > LARGEST_CONVERSION || (!trusted && bytes > buffer->credit))
+    bool trusted = (buffer->usage == GL_STATIC_DRAW || !buffer->storage_flags) && !buffer->must_earn;
+    /* Through a persistent mapping, the contents change unnoticed. */
+    if (buffer->map_access & GL_MAP_WRITE_BIT || bytes > LARGEST_CONVERSION ||
+        (!trusted && bytes > buffer->credit))
         return false;
     buffer->credit -= (uint32_t)MIN(bytes, buffer->credit);
     if (ctx->stream.notice)

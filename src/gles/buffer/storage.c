@@ -3,7 +3,7 @@
  * A write never waits for the GPU: it goes straight to bytes that no recorded work needs, or to new storage,
  * or through a copy that takes its place in the order of the work. A read is only ever from memory that the
  * CPU caches; the GPU copies any other storage there first. Imported storage stays where it is, so only the
- * GPU reaches it. */
+ * GPU reaches it. Pinned storage stays too, and the CPU reads it there whatever memory it is. */
 #include "gles/buffer/storage.h"
 #include "gles/buffer/conversion.h"
 #include "gpu/transfer.h"
@@ -82,12 +82,12 @@ struct gpu_buffer *gles_create_storage(struct gles_context *ctx, GLsizeiptr size
     return NULL;
 }
 
-/* The same for a buffer's next storage, or NULL if that would unlock. What is renamed once will be again, so
- * a small one goes where the CPU can do that alone. */
+/* The same for a buffer's next storage, or NULL if it can have none or that would unlock. What is renamed
+ * once will be again, so a small one goes where the CPU can do that alone. */
 static struct gpu_buffer *create_successor(struct gles_context *ctx, const struct gles_buffer *buffer,
                                            bool cached)
 {
-    if (buffer->size > GLES_LONG_COPY && group_is_robust(ctx))
+    if (gles_buffer_is_pinned(buffer) || (buffer->size > GLES_LONG_COPY && group_is_robust(ctx)))
         return NULL;
     cached |= buffer->size <= GLES_CHEAP_COPY && !buffer->storage->allocation.readable;
     return gles_create_storage(ctx, buffer->size, cached ? GPU_MEMORY_CACHED : buffer->storage->use);
@@ -96,7 +96,7 @@ static struct gpu_buffer *create_successor(struct gles_context *ctx, const struc
 /* Takes over the reference to the storage, which may be NULL. */
 static void set_storage(struct gles_context *ctx, struct gles_buffer *buffer, struct gpu_buffer *storage)
 {
-    ASSERT(!gles_buffer_is_imported(buffer));
+    ASSERT(!gles_buffer_is_imported(buffer) && !gles_buffer_is_pinned(buffer));
     if (buffer->map_span.buffer != buffer->storage) /* else the mapping takes over its reference */
         gpu_unref(buffer->storage);
     buffer->storage = storage;
@@ -128,7 +128,7 @@ bool gles_buffer_allocate(struct gles_context *ctx, struct gles_buffer *buffer, 
         if (size && !storage)
             return false;
         /* Another thread has made it immutable meanwhile, so this call counts as the earlier. */
-        if (gles_buffer_is_imported(buffer)) {
+        if (buffer->immutable) {
             gpu_unref(storage);
             return true;
         }
@@ -136,8 +136,37 @@ bool gles_buffer_allocate(struct gles_context *ctx, struct gles_buffer *buffer, 
     }
     buffer->size = size;
     buffer->usage = usage;
+    buffer->storage_flags = GL_MAP_READ_BIT | GL_MAP_WRITE_BIT | GL_DYNAMIC_STORAGE_BIT_EXT;
     undefine(ctx, buffer);
     return true;
+}
+
+/* Takes over the reference to the storage. */
+static void make_immutable(struct gles_context *ctx, struct gles_buffer *buffer, struct gpu_buffer *storage,
+                           GLsizeiptr size, GLbitfield flags)
+{
+    gles_buffer_unmap(ctx, buffer);
+    set_storage(ctx, buffer, storage);
+    buffer->size = size;
+    buffer->usage = GL_DYNAMIC_DRAW;
+    buffer->immutable = true;
+    buffer->storage_flags = flags;
+    undefine(ctx, buffer);
+}
+
+bool gles_buffer_allocate_for_good(struct gles_context *ctx, struct gles_buffer *buffer, GLenum target,
+                                   GLsizeiptr size, GLbitfield flags)
+{
+    enum gpu_memory_use use =
+        flags & GL_MAP_PERSISTENT_BIT_EXT
+            ? GPU_MEMORY_HOST
+            : memory_for(buffer, target, size, flags ? GL_DYNAMIC_DRAW : GL_STATIC_DRAW);
+    struct gpu_buffer *storage = size <= MAX_BUFFER_SIZE ? gles_create_storage(ctx, size, use) : NULL;
+    if (storage && buffer->immutable) /* as above */
+        gpu_unref(storage);
+    else if (storage)
+        make_immutable(ctx, buffer, storage, size, flags);
+    return storage != NULL;
 }
 
 bool gles_buffer_discard(struct gles_context *ctx, struct gles_buffer *buffer)
@@ -155,11 +184,7 @@ bool gles_buffer_discard(struct gles_context *ctx, struct gles_buffer *buffer)
 void gles_buffer_import(struct gles_context *ctx, struct gles_buffer *buffer, struct gpu_buffer *storage,
                         GLsizeiptr size)
 {
-    gles_buffer_unmap(ctx, buffer);
-    set_storage(ctx, buffer, storage);
-    buffer->size = size;
-    buffer->usage = GL_DYNAMIC_DRAW;
-    undefine(ctx, buffer);
+    make_immutable(ctx, buffer, storage, size, GL_DYNAMIC_STORAGE_BIT_EXT);
     gles_buffer_define(ctx, buffer, 0, size);
     buffer->next_imported = ctx->share->imported_buffers;
     ctx->share->imported_buffers = buffer;
@@ -353,7 +378,7 @@ uint64_t gles_flush_writes(struct gles_context *ctx, struct gpu_buffer *storage)
 
 struct gpu_buffer *gles_buffer_readable(struct gles_context *ctx, struct gles_buffer *buffer)
 {
-    if (LIKELY(buffer->storage->allocation.readable))
+    if (LIKELY(buffer->storage->allocation.readable) || gles_buffer_is_pinned(buffer))
         return buffer->storage;
     if (buffer->storage->imported)
         return buffer->snapshot;

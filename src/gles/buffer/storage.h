@@ -18,6 +18,9 @@ struct gpu_buffer *gles_create_storage(struct gles_context *ctx, GLsizeiptr size
  * runs out. May unlock. */
 bool gles_buffer_allocate(struct gles_context *ctx, struct gles_buffer *buffer, GLenum target,
                           GLsizeiptr size, GLenum usage);
+/* The same for glBufferStorageEXT. */
+bool gles_buffer_allocate_for_good(struct gles_context *ctx, struct gles_buffer *buffer, GLenum target,
+                                   GLsizeiptr size, GLbitfield flags);
 /* The same for the size that it has, without unlocking. False if that cannot be done. */
 bool gles_buffer_discard(struct gles_context *ctx, struct gles_buffer *buffer);
 /* Gives the buffer imported storage for good, and takes over the reference. The second is for its end. */

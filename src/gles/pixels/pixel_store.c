@@ -114,7 +114,7 @@ static bool place(struct gles_context *ctx, struct gles_buffer *buffer, const vo
     /* Without pixels the size is no error here, even if it is beyond a 32-bit program's memory. */
     uint64_t client_limit = pointer ? PTRDIFF_MAX : UINT64_MAX;
     uint64_t base = buffer ? (uintptr_t)pointer : 0, limit = buffer ? (uint64_t)buffer->size : client_limit;
-    if (buffer && buffer->map_pointer)
+    if (gles_buffer_is_lent(buffer))
         return gles_error(ctx, GL_INVALID_OPERATION, "the pixel buffer, %u, is mapped", gles_name_of(buffer));
     if ((end > start && multiply_add(base, 1, end) > limit) || end == UINT64_MAX)
         return gles_error(ctx, GL_INVALID_OPERATION, "the pixels end at byte %llu, past the end of %s",
