@@ -137,6 +137,18 @@ void gles_GetFloatv(struct gles_context *ctx, GLenum name, GLfloat *out)
         gles_value_to_floats(&value, out);
 }
 
+#define BELOW(count) (index < (*limit = (GLuint)(count)))
+
+/* It leaves `limit` alone if the context has no such state. */
+static bool find_indexed_state(struct gles_context *ctx, GLenum name, GLuint index, GLuint *limit,
+                               struct gles_value *value)
+{
+    switch (name) {
+#include "gles/get_indexed.def"
+    }
+    return false;
+}
+
 static bool get_indexed_state(struct gles_context *ctx, GLenum name, GLuint index, struct gles_value *value)
 {
     if (has_uuids(ctx) &&
@@ -146,28 +158,18 @@ static bool get_indexed_state(struct gles_context *ctx, GLenum name, GLuint inde
     GLint64 integer = 0;
     if (gles_find_vertex_binding(ctx, name, index, &integer))
         return gles_check_attribute(ctx, index) && set_integer(value, GLES_VALUE_INTEGER, integer);
-    const struct {
-        GLenum binding, start, size;
-        const struct gles_buffer_range *ranges;
-        GLuint count;
-    } targets[] = {
-        {GL_UNIFORM_BUFFER_BINDING, GL_UNIFORM_BUFFER_START, GL_UNIFORM_BUFFER_SIZE, ctx->uniform_buffers,
-         GLES_MAX_UNIFORM_BUFFERS},
-        {GL_TRANSFORM_FEEDBACK_BUFFER_BINDING, GL_TRANSFORM_FEEDBACK_BUFFER_START,
-         GL_TRANSFORM_FEEDBACK_BUFFER_SIZE, ctx->feedback->ranges, GLES_MAX_FEEDBACK_BUFFERS},
-    };
-    for (size_t i = 0; gles_is_es3(ctx) && i < COUNT_OF(targets); i++) {
-        if (name != targets[i].binding && name != targets[i].start && name != targets[i].size)
-            continue;
-        if (index >= targets[i].count)
-            return gles_error(ctx, GL_INVALID_VALUE, "the index, %u, is not below %u", index,
-                              targets[i].count);
-        const struct gles_buffer_range *range = &targets[i].ranges[index];
-        if (name == targets[i].binding)
-            return set_integer(value, GLES_VALUE_INTEGER, gles_name_of(range->buffer));
-        return set_integer(value, GLES_VALUE_INTEGER, name == targets[i].start ? range->offset : range->size);
-    }
-    return gles_bad_enum(ctx, "name of an indexed state", name);
+    GLuint limit = 0;
+    if (find_indexed_state(ctx, name, index, &limit, value))
+        return true;
+    return limit ? gles_error(ctx, GL_INVALID_VALUE, "the index, %u, is not below %u", index, limit)
+                 : gles_bad_enum(ctx, "name of an indexed state", name);
+}
+
+void gles_GetBooleani_v(struct gles_context *ctx, GLenum name, GLuint index, GLboolean *out)
+{
+    struct gles_value value;
+    if (get_indexed_state(ctx, name, index, &value))
+        gles_value_to_booleans(&value, out);
 }
 
 void gles_GetIntegeri_v(struct gles_context *ctx, GLenum name, GLuint index, GLint *out)

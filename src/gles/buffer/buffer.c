@@ -7,28 +7,73 @@
 
 #include <stdlib.h>
 
-/* NULL, with the error set, if the context has no such target. */
-static struct gles_buffer **find_binding(struct gles_context *ctx, GLenum target)
+/* A context has a target from a version on, or with an extension. */
+static const struct {
+    uint16_t name, api, extension;
+} targets[GLES_BUFFER_TARGET_COUNT] = {
+    [GLES_BUFFER_ARRAY] = {GL_ARRAY_BUFFER, GLES_API_ES1, GLES_EXTENSION_COUNT},
+    [GLES_BUFFER_COPY_READ] = {GL_COPY_READ_BUFFER, GLES_API_ES3, GLES_EXTENSION_COUNT},
+    [GLES_BUFFER_COPY_WRITE] = {GL_COPY_WRITE_BUFFER, GLES_API_ES3, GLES_EXTENSION_COUNT},
+    [GLES_BUFFER_PIXEL_PACK] = {GL_PIXEL_PACK_BUFFER, GLES_API_ES3, GLES_NV_pixel_buffer_object},
+    [GLES_BUFFER_PIXEL_UNPACK] = {GL_PIXEL_UNPACK_BUFFER, GLES_API_ES3, GLES_NV_pixel_buffer_object},
+    [GLES_BUFFER_UNIFORM] = {GL_UNIFORM_BUFFER, GLES_API_ES3, GLES_EXTENSION_COUNT},
+    [GLES_BUFFER_FEEDBACK] = {GL_TRANSFORM_FEEDBACK_BUFFER, GLES_API_ES3, GLES_EXTENSION_COUNT},
+    [GLES_BUFFER_STORAGE] = {GL_SHADER_STORAGE_BUFFER, GLES_API_ES31, GLES_EXTENSION_COUNT},
+    [GLES_BUFFER_COUNTERS] = {GL_ATOMIC_COUNTER_BUFFER, GLES_API_ES31, GLES_EXTENSION_COUNT},
+    [GLES_BUFFER_DISPATCH_INDIRECT] = {GL_DISPATCH_INDIRECT_BUFFER, GLES_API_ES31, GLES_EXTENSION_COUNT},
+    [GLES_BUFFER_DRAW_INDIRECT] = {GL_DRAW_INDIRECT_BUFFER, GLES_API_ES31, GLES_EXTENSION_COUNT},
+    [GLES_BUFFER_TEXTURE] = {GL_TEXTURE_BUFFER, GLES_API_ES32, GLES_OES_texture_buffer},
+};
+
+/* GLES_BUFFER_TARGET_COUNT if the context has none of that name. */
+static enum gles_buffer_target find_target(const struct gles_context *ctx, GLenum name)
 {
-    static const GLenum targets[GLES_BUFFER_TARGET_COUNT] = {
-        [GLES_BUFFER_ARRAY] = GL_ARRAY_BUFFER,
-        [GLES_BUFFER_COPY_READ] = GL_COPY_READ_BUFFER,
-        [GLES_BUFFER_COPY_WRITE] = GL_COPY_WRITE_BUFFER,
-        [GLES_BUFFER_PIXEL_PACK] = GL_PIXEL_PACK_BUFFER,
-        [GLES_BUFFER_PIXEL_UNPACK] = GL_PIXEL_UNPACK_BUFFER,
-        [GLES_BUFFER_UNIFORM] = GL_UNIFORM_BUFFER,
-        [GLES_BUFFER_FEEDBACK] = GL_TRANSFORM_FEEDBACK_BUFFER,
-    };
-    if (target == GL_ELEMENT_ARRAY_BUFFER)
-        return &ctx->vertex_array->elements;
-    for (size_t i = 0; i < COUNT_OF(targets); i++) {
-        bool pixels = i == GLES_BUFFER_PIXEL_PACK || i == GLES_BUFFER_PIXEL_UNPACK;
-        if (targets[i] == target &&
-            (i == GLES_BUFFER_ARRAY || (pixels ? gles_has_pixel_buffers(ctx) : gles_is_es3(ctx))))
-            return &ctx->buffers[i];
+    for (enum gles_buffer_target i = 0; i < GLES_BUFFER_TARGET_COUNT; i++) {
+        if (targets[i].name == name &&
+            (ctx->api >= targets[i].api ||
+             (targets[i].extension < GLES_EXTENSION_COUNT && ctx->extensions[targets[i].extension])))
+            return i;
     }
-    gles_bad_enum(ctx, "target", target);
+    return GLES_BUFFER_TARGET_COUNT;
+}
+
+/* NULL, with the error set, if the context has no such target. */
+static struct gles_buffer **find_binding(struct gles_context *ctx, GLenum name)
+{
+    if (name == GL_ELEMENT_ARRAY_BUFFER)
+        return &ctx->vertex_array->elements;
+    enum gles_buffer_target target = find_target(ctx, name);
+    if (target < GLES_BUFFER_TARGET_COUNT)
+        return &ctx->buffers[target];
+    gles_bad_enum(ctx, "target", name);
     return NULL;
+}
+
+struct indexed_target {
+    struct gles_buffer_range *ranges;
+    GLuint count; /* 0 if the target has no indices */
+    GLint alignment;
+    uint32_t dirty_bit;
+};
+
+static struct indexed_target indexed(struct gles_context *ctx, enum gles_buffer_target target)
+{
+    const struct gles_limits *limits = &ctx->limits;
+    switch (target) {
+    case GLES_BUFFER_UNIFORM:
+        return (struct indexed_target){ctx->uniform_buffers, GLES_MAX_UNIFORM_BUFFERS,
+                                       limits->uniform_buffer_alignment, GLES_DIRTY_BLOCKS};
+    case GLES_BUFFER_FEEDBACK:
+        return (struct indexed_target){ctx->feedback->ranges, GLES_MAX_FEEDBACK_BUFFERS, 4,
+                                       GLES_DIRTY_FEEDBACK};
+    case GLES_BUFFER_STORAGE:
+        return (struct indexed_target){ctx->storage_buffers, GLES_MAX_STORAGE_BUFFERS,
+                                       limits->storage_buffer_alignment, GLES_DIRTY_MEMORY};
+    case GLES_BUFFER_COUNTERS:
+        return (struct indexed_target){ctx->counter_buffers, GLES_MAX_COUNTER_BUFFERS, 4, GLES_DIRTY_MEMORY};
+    default:
+        return (struct indexed_target){0};
+    }
 }
 
 struct gles_buffer *gles_bound_buffer(struct gles_context *ctx, GLenum target)
@@ -65,10 +110,14 @@ bool gles_buffer_for_binding(struct gles_context *ctx, GLuint name, struct gles_
 
 void gles_buffers_deinit(struct gles_context *ctx)
 {
-    for (int i = 0; i < GLES_BUFFER_TARGET_COUNT; i++)
-        GLES_REBIND(ctx, ctx->buffers[i], NULL);
-    for (int i = 0; i < GLES_MAX_UNIFORM_BUFFERS; i++)
-        GLES_REBIND(ctx, ctx->uniform_buffers[i].buffer, NULL);
+    for (enum gles_buffer_target target = 0; target < GLES_BUFFER_TARGET_COUNT; target++) {
+        GLES_REBIND(ctx, ctx->buffers[target], NULL);
+        if (target == GLES_BUFFER_FEEDBACK) /* its ranges have gone with their object */
+            continue;
+        struct indexed_target list = indexed(ctx, target);
+        for (GLuint i = 0; i < list.count; i++)
+            GLES_REBIND(ctx, list.ranges[i].buffer, NULL);
+    }
     FOR_EACH_BIT(i, ctx->draw.kept.mask)
         gpu_unref(ctx->draw.kept.inputs[i].buffer);
     gpu_unref(ctx->draw.kept.indices);
@@ -88,24 +137,19 @@ static bool unbind_from(struct gles_context *ctx, struct gles_buffer **binding,
     return true;
 }
 
-static void unbind_ranges(struct gles_context *ctx, struct gles_buffer_range *ranges, int count,
-                          const struct gles_buffer *buffer)
-{
-    for (int i = 0; i < count; i++) {
-        if (unbind_from(ctx, &ranges[i].buffer, buffer))
-            ranges[i] = (struct gles_buffer_range){0};
-    }
-}
-
 static void unbind_buffer(struct gles_context *ctx, void *object)
 {
     struct gles_buffer *buffer = object;
     gles_buffer_unmap(ctx, buffer);
     gles_dirty(ctx, buffer->dirty_bits);
-    for (int i = 0; i < GLES_BUFFER_TARGET_COUNT; i++)
-        unbind_from(ctx, &ctx->buffers[i], buffer);
-    unbind_ranges(ctx, ctx->uniform_buffers, GLES_MAX_UNIFORM_BUFFERS, buffer);
-    unbind_ranges(ctx, ctx->feedback->ranges, GLES_MAX_FEEDBACK_BUFFERS, buffer);
+    for (enum gles_buffer_target target = 0; target < GLES_BUFFER_TARGET_COUNT; target++) {
+        unbind_from(ctx, &ctx->buffers[target], buffer);
+        struct indexed_target list = indexed(ctx, target);
+        for (GLuint i = 0; i < list.count; i++) {
+            if (unbind_from(ctx, &list.ranges[i].buffer, buffer))
+                list.ranges[i] = (struct gles_buffer_range){0};
+        }
+    }
     unbind_from(ctx, &ctx->vertex_array->elements, buffer);
     gles_detach_vertex_buffer(ctx, buffer);
 }
@@ -134,45 +178,43 @@ void gles_BindBuffer(struct gles_context *ctx, GLenum target, GLuint name)
     }
 }
 
-static bool check_range_binding(struct gles_context *ctx, GLenum target, GLuint index, GLintptr offset,
-                                GLsizeiptr size)
+static bool check_range_binding(struct gles_context *ctx, GLenum target, struct indexed_target list,
+                                GLuint index, GLintptr offset, GLsizeiptr size)
 {
-    bool uniform = target == GL_UNIFORM_BUFFER;
-    GLuint count = uniform ? GLES_MAX_UNIFORM_BUFFERS : GLES_MAX_FEEDBACK_BUFFERS;
-    GLint alignment = uniform ? ctx->limits.uniform_buffer_alignment : 4;
-    if (!uniform && target != GL_TRANSFORM_FEEDBACK_BUFFER)
+    if (!list.count)
         return gles_bad_enum(ctx, "indexed target", target);
-    if (index >= count)
-        return gles_error(ctx, GL_INVALID_VALUE, "the index, %u, is not below %u", index, count);
-    if (offset & (alignment - 1))
+    if (index >= list.count)
+        return gles_error(ctx, GL_INVALID_VALUE, "the index, %u, is not below %u", index, list.count);
+    if (offset & (list.alignment - 1))
         return gles_error(ctx, GL_INVALID_VALUE, "the offset, %lld, is not a multiple of %d",
-                          (long long)offset, alignment);
-    if (!uniform && size % 4)
+                          (long long)offset, list.alignment);
+    if (target != GL_TRANSFORM_FEEDBACK_BUFFER)
+        return true;
+    if (size % 4)
         return gles_error(ctx, GL_INVALID_VALUE, "the size, %lld, is not a multiple of 4", (long long)size);
-    return uniform || !ctx->feedback->active ||
-           gles_error(ctx, GL_INVALID_OPERATION, "transform feedback is active");
+    return !ctx->feedback->active || gles_error(ctx, GL_INVALID_OPERATION, "transform feedback is active");
 }
 
 static void bind_range(struct gles_context *ctx, GLenum target, GLuint index, GLuint name, GLintptr offset,
                        GLsizeiptr size)
 {
+    enum gles_buffer_target found = find_target(ctx, target);
+    struct indexed_target list = indexed(ctx, found);
     struct gles_buffer *buffer;
-    if (!check_range_binding(ctx, target, index, offset, size) ||
+    if (!check_range_binding(ctx, target, list, index, offset, size) ||
         !gles_buffer_for_binding(ctx, name, &buffer))
         return;
-    bool uniform = target == GL_UNIFORM_BUFFER;
-    GLES_REBIND(ctx, ctx->buffers[uniform ? GLES_BUFFER_UNIFORM : GLES_BUFFER_FEEDBACK], buffer);
+    GLES_REBIND(ctx, ctx->buffers[found], buffer);
 
-    struct gles_buffer_range *range = uniform ? &ctx->uniform_buffers[index] : &ctx->feedback->ranges[index];
+    struct gles_buffer_range *range = &list.ranges[index];
     if (range->buffer == buffer && range->offset == offset && range->size == size)
         return;
     GLES_REBIND(ctx, range->buffer, buffer);
     range->offset = offset;
     range->size = size;
-    uint32_t dirty_bit = uniform ? GLES_DIRTY_BLOCKS : GLES_DIRTY_FEEDBACK;
-    gles_dirty(ctx, dirty_bit);
+    gles_dirty(ctx, list.dirty_bit);
     if (buffer)
-        buffer->dirty_bits |= dirty_bit;
+        buffer->dirty_bits |= list.dirty_bit;
 }
 
 void gles_BindBufferBase(struct gles_context *ctx, GLenum target, GLuint index, GLuint name)
@@ -183,8 +225,7 @@ void gles_BindBufferBase(struct gles_context *ctx, GLenum target, GLuint index, 
 void gles_BindBufferRange(struct gles_context *ctx, GLenum target, GLuint index, GLuint name, GLintptr offset,
                           GLsizeiptr size)
 {
-    bool known = target == GL_UNIFORM_BUFFER || target == GL_TRANSFORM_FEEDBACK_BUFFER;
-    if (known && name && (offset < 0 || size <= 0))
+    if (name && (offset < 0 || size <= 0) && indexed(ctx, find_target(ctx, target)).count)
         gles_error(ctx, GL_INVALID_VALUE, "the offset, %lld, is negative, or the size, %lld, is not above 0",
                    (long long)offset, (long long)size);
     else

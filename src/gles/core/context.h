@@ -85,6 +85,11 @@ enum gles_buffer_target {
     GLES_BUFFER_PIXEL_UNPACK,
     GLES_BUFFER_UNIFORM,
     GLES_BUFFER_FEEDBACK,
+    GLES_BUFFER_STORAGE,
+    GLES_BUFFER_COUNTERS,
+    GLES_BUFFER_DISPATCH_INDIRECT,
+    GLES_BUFFER_DRAW_INDIRECT,
+    GLES_BUFFER_TEXTURE,
     GLES_BUFFER_TARGET_COUNT,
 };
 
@@ -142,6 +147,14 @@ struct gles_buffer_range {
     struct gles_buffer *buffer;
     GLintptr offset;
     GLsizeiptr size; /* 0 for the whole buffer */
+};
+
+struct gles_image_unit {
+    struct gles_texture *texture; /* or NULL */
+    GLint level, layer;
+    GLenum access, format;
+    bool layered;
+    struct gpu_texels *texels; /* what a buffer texture was last used through, with a reference; or NULL */
 };
 
 /* What shaders read from an attribute whose array is off. */
@@ -256,6 +269,10 @@ struct gles_context {
     struct gles_names vertex_arrays, framebuffers, feedbacks, queries;
 
     struct gles_viewport other_viewports[GLES_MAX_VIEWPORTS - 1];
+
+    struct gles_buffer_range storage_buffers[GLES_MAX_STORAGE_BUFFERS];
+    struct gles_buffer_range counter_buffers[GLES_MAX_COUNTER_BUFFERS];
+    struct gles_image_unit image_units[GLES_MAX_IMAGE_UNITS];
 
     struct gpu_device *device;
     struct gles_limits limits;

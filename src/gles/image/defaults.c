@@ -1,10 +1,12 @@
 /* A context's own textures and framebuffer. */
 #include "gles/image/framebuffer.h"
+#include "gles/image/image_unit.h"
 #include "gles/image/sharing.h"
 
 bool gles_images_init(struct gles_context *ctx)
 {
     ctx->pack.alignment = ctx->unpack.alignment = 4;
+    gles_unbind_images(ctx, NULL);
     for (int target = 0; target < GLES_TEXTURE_TARGET_COUNT; target++) {
         ctx->default_textures[target] = gles_texture_create(ctx, 0, target);
         if (!ctx->default_textures[target])
@@ -27,6 +29,7 @@ void gles_images_deinit(struct gles_context *ctx)
     gles_unref(ctx, ctx->default_framebuffer);
     gles_names_free(ctx, &ctx->framebuffers);
     gles_unref(ctx, ctx->renderbuffer);
+    gles_unbind_images(ctx, NULL);
     for (uint32_t unit = 0; unit < GLES_MAX_TEXTURE_UNITS; unit++) {
         gles_unref(ctx, ctx->units[unit].sampler);
         for (int target = 0; target < GLES_TEXTURE_TARGET_COUNT; target++)
