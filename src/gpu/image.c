@@ -141,6 +141,10 @@ struct gpu_image *gpu_image_create(struct gpu_device *device, const struct gpu_i
         .tiling = VK_IMAGE_TILING_OPTIMAL,
         .usage = image->usage,
     };
+    /* Then only views of other formats are for storage. */
+    if (usage & VK_IMAGE_USAGE_STORAGE_BIT &&
+        !gpu_format_has(device, info->format, VK_FORMAT_FEATURE_STORAGE_IMAGE_BIT))
+        create.flags |= VK_IMAGE_CREATE_EXTENDED_USAGE_BIT;
     if (is_possible(device, &create) && GPU_CREATE(device, Image, &create, &image->handle) &&
         bind_memory(device, image))
         return image;
@@ -201,9 +205,9 @@ static struct gpu_view *create_view(struct gpu_image *image, const struct gpu_vi
         create.pNext = &conversion;
     }
     VkImageViewUsageCreateInfo usage = {.sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_USAGE_CREATE_INFO};
-    if (info->format) {
-        ASSERT(gpu_image_views_as(image, info->format));
-        usage.usage = usage_as(image, info->format);
+    if (info->format || image->view_formats == GPU_ANY_FORMAT) {
+        ASSERT(gpu_image_views_as(image, create.format));
+        usage.usage = usage_as(image, create.format);
         create.pNext = &usage;
     }
     struct gpu_view *view = malloc(sizeof(*view));

@@ -3,6 +3,7 @@
 
 #include "gles/entry_points.h"
 #include "gles/image/framebuffer.h"
+#include "gles/image/image_unit.h"
 
 #include <stdlib.h>
 
@@ -130,6 +131,7 @@ static void unbind_texture(struct gles_context *ctx, void *object)
 {
     struct gles_texture *texture = object;
     gles_texture_release(ctx, texture);
+    gles_unbind_images(ctx, texture);
     if (texture->attached)
         gles_detach(ctx, &texture->object);
     for (uint32_t unit = 0; unit < GLES_MAX_TEXTURE_UNITS && texture->object.references > 1; unit++) {
