@@ -108,12 +108,12 @@ GLboolean gles_IsTransformFeedback(struct gles_context *ctx, GLuint name)
 /* The reason, or NULL. */
 static const char *why_not_begin(const struct gles_context *ctx)
 {
-    const struct gles_executable *executable = ctx->executable;
+    uint32_t buffer_count = gles_capture_buffer_count(gles_capture_source(ctx));
     if (ctx->feedback->active)
         return "transform feedback is active already";
-    if (!executable || !executable->feedback_buffer_count)
+    if (!buffer_count)
         return "no program is in use that was linked with varyings to capture";
-    for (uint32_t i = 0; i < executable->feedback_buffer_count; i++) {
+    for (uint32_t i = 0; i < buffer_count; i++) {
         if (!ctx->feedback->ranges[i].buffer)
             return "a GL_TRANSFORM_FEEDBACK_BUFFER binding that the program writes to has no buffer";
     }
@@ -139,7 +139,7 @@ void gles_BeginTransformFeedback(struct gles_context *ctx, GLenum mode)
         ctx->feedback->mode = mode;
         ctx->feedback->run = ctx->feedback_runs++ % UINT32_MAX + 1;
         ctx->feedback->vertices = 0;
-        ctx->feedback->program = gles_ref(ctx->program);
+        ctx->feedback->program = gles_ref(gles_capture_source(ctx));
     }
 }
 
@@ -151,8 +151,9 @@ void gles_PauseTransformFeedback(struct gles_context *ctx)
 
 void gles_ResumeTransformFeedback(struct gles_context *ctx)
 {
-    const char *refusal =
-        ctx->feedback->program == ctx->program ? NULL : "the program that it began with is not in use";
+    const char *refusal = ctx->feedback->program == gles_capture_source(ctx)
+                              ? NULL
+                              : "the program that it began with is not in use";
     change_state(ctx, ctx->feedback->paused ? refusal : "transform feedback is not paused", true, false);
 }
 

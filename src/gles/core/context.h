@@ -242,7 +242,11 @@ struct gles_context {
     struct gles_state state;
 
     struct gles_program *program;
-    struct gles_executable *executable; /* what draws run, or NULL; kept alive by `program` or by ES 1.1 */
+    /* What draws run, or NULL. A program, `combinations` or ES 1.1 keeps it alive. */
+    struct gles_executable *executable;
+    struct gles_linked *uniform_target; /* what glUniform writes to, or NULL; kept alive by its program */
+    struct gles_program_pipeline *program_pipeline;
+    struct map combinations; /* see gles/program/combination.c */
     GLuint compiler_threads;
 
     struct gles_vertex_array *vertex_array, *default_vertex_array;
@@ -266,7 +270,7 @@ struct gles_context {
     struct gles_drawable *draw_drawable, *read_drawable; /* NULL when current without a surface */
     bool had_drawable;
 
-    struct gles_names vertex_arrays, framebuffers, feedbacks, queries;
+    struct gles_names vertex_arrays, framebuffers, feedbacks, queries, program_pipelines;
 
     struct gles_viewport other_viewports[GLES_MAX_VIEWPORTS - 1];
 

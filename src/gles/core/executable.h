@@ -38,9 +38,9 @@ struct gles_memory_slot {
 /* The gpu programs all begin with the same bindings: the samplers, the blocks, the default block if that is a
  * storage buffer, and the memory slots. */
 struct gles_executable {
-    struct gpu_program
-        *program; /* NULL for a separable program that lacks the vertex or the fragment stage */
-    /* NULL if nothing is captured. The first also if the device's transform feedback cannot do it. */
+    struct gpu_program *program; /* NULL if its stages can neither draw nor compute by themselves */
+    /* NULL if nothing is captured. The first also if the device's transform feedback cannot do it, and the
+     * second if varyings come from a later stage than the vertex stage. */
     struct gpu_program *capturing, *computing;
 
     uint8_t *uniforms; /* the default block as shaders read it */
@@ -68,5 +68,15 @@ struct gles_executable {
     uint32_t feedback_strides[GLES_MAX_FEEDBACK_BUFFERS]; /* bytes a vertex */
 };
 
-/* Lets go of the context's current program. */
+/* A draw calls this first when GLES_DIRTY_STAGES is set, and clears the bit with the others. It brings
+ * `ctx->executable` up to date with the program pipeline, and sets the dirty bits for what changed. False,
+ * with the error set, if the stages do not fit together. May unlock, but its result is up to date. */
+bool gles_update_stages(struct gles_context *ctx);
+/* What a dispatch runs; else NULL, with the error set. It lasts until the context next unlocks. */
+struct gles_executable *gles_compute_executable(struct gles_context *ctx);
+/* The program in use for the last stage before rasterization, whose varyings can be captured, or NULL. */
+struct gles_program *gles_capture_source(const struct gles_context *ctx);
+/* How many buffers that program writes. It may be NULL. */
+uint32_t gles_capture_buffer_count(const struct gles_program *program);
+/* Lets go of the context's current program and its program pipelines. */
 void gles_programs_deinit(struct gles_context *ctx);

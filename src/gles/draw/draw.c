@@ -231,6 +231,8 @@ static bool try_draw(struct gles_context *ctx, struct gles_draw draw, struct gle
 {
     struct gpu_stream *stream = &ctx->stream;
     const struct gles_draw_cache *cache = &ctx->draw;
+    if (UNLIKELY(stream->dirty & GLES_DIRTY_STAGES) && !gles_update_stages(ctx))
+        return true;
     if (!check_state(ctx, &draw))
         return true;
     if (!draw.count || !draw.instances)

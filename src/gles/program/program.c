@@ -13,18 +13,38 @@ static void free_strings(char **strings, size_t count)
     free(strings);
 }
 
+static void free_locations(struct gles_named_locations *locations)
+{
+    for (size_t i = 0; i < locations->list.count; i++)
+        free(locations->list.items[i].name);
+    free(locations->list.items);
+}
+
+/* Puts `linked`, which may be NULL, in place of the program's last link. */
+static void replace_linked(struct gles_context *ctx, struct gles_program *program, struct gles_linked *linked)
+{
+    struct gles_linked *old = program->linked;
+    program->linked = linked;
+    for (struct gles_context *user = ctx->share->contexts; old && user; user = user->next) {
+        if (old->dirty_too)
+            gles_forget_combinations(user, old);
+        if (linked && (user->program ? user->program == program : user->program_pipeline != NULL))
+            gles_select_programs(user);
+    }
+    gles_linked_destroy(old);
+}
+
 static void destroy_program(struct gles_context *ctx, struct gles_object *object)
 {
     struct gles_program *program = (struct gles_program *)object;
     map_remove(&ctx->share->programs.objects, object->name);
     for (int i = 0; i < GLSL_STAGE_COUNT; i++)
         gles_unref(ctx, program->shaders[i]);
-    for (size_t i = 0; i < program->attribute_bindings.count; i++)
-        free(program->attribute_bindings.items[i].name);
-    free(program->attribute_bindings.items);
+    free_locations(&program->attribute_bindings);
+    free_locations(&program->output_bindings);
     free_strings(program->captures, program->capture_count);
     glsl_task_unref(program->pending_link);
-    gles_linked_destroy(program->linked);
+    replace_linked(ctx, program, NULL);
     free(program->log);
     free(program);
 }
@@ -70,33 +90,57 @@ void gles_DetachShader(struct gles_context *ctx, GLuint program, GLuint shader)
     set_attached(ctx, program, shader, false);
 }
 
-static bool bind_attribute(struct gles_program *program, GLuint location, const char *name)
+static bool set_location(struct gles_named_locations *locations, const char *name, GLuint location,
+                         GLuint index)
 {
-    for (size_t i = 0; i < program->attribute_bindings.count; i++) {
-        if (strcmp(program->attribute_bindings.items[i].name, name) == 0) {
-            program->attribute_bindings.items[i].location = location;
+    for (size_t i = 0; i < locations->list.count; i++) {
+        struct glsl_attribute_binding *binding = &locations->list.items[i];
+        if (strcmp(binding->name, name) == 0) {
+            *binding = (struct glsl_attribute_binding){binding->name, location, index};
             return true;
         }
     }
-    struct glsl_attribute_binding binding = {.name = strdup(name), .location = location};
-    if (binding.name && ARRAY_PUSH(&program->attribute_bindings, binding))
+    struct glsl_attribute_binding binding = {strdup(name), location, index};
+    if (binding.name && ARRAY_PUSH(&locations->list, binding))
         return true;
     free(binding.name);
     return false;
 }
 
+static void bind_location(struct gles_context *ctx, struct gles_named_locations *locations, const char *name,
+                          GLuint location, GLint limit, GLuint index)
+{
+    if (location >= (GLuint)limit || !name)
+        gles_error(ctx, GL_INVALID_VALUE, "the location, %u, is not below %d, or the name is NULL", location,
+                   limit);
+    else if (strncmp(name, "gl_", 3) == 0)
+        gles_error(ctx, GL_INVALID_OPERATION, "'%s' starts with 'gl_'", name);
+    else if (!set_location(locations, name, location, index))
+        gles_out_of_memory(ctx);
+}
+
 void gles_BindAttribLocation(struct gles_context *ctx, GLuint name, GLuint location, const GLchar *attribute)
 {
     struct gles_program *program = gles_deletable_find(ctx, name, GL_PROGRAM);
-    if (!program)
-        return;
-    if (location >= GLES_MAX_ATTRIBUTES || !attribute)
-        gles_error(ctx, GL_INVALID_VALUE, "the location, %u, is not below %d, or the name is NULL", location,
-                   GLES_MAX_ATTRIBUTES);
-    else if (strncmp(attribute, "gl_", 3) == 0)
-        gles_error(ctx, GL_INVALID_OPERATION, "'%s' starts with 'gl_'", attribute);
-    else if (!bind_attribute(program, location, attribute))
-        gles_out_of_memory(ctx);
+    if (program)
+        bind_location(ctx, &program->attribute_bindings, attribute, location, GLES_MAX_ATTRIBUTES, 0);
+}
+
+void gles_BindFragDataLocationIndexed(struct gles_context *ctx, GLuint name, GLuint location, GLuint index,
+                                      const GLchar *output)
+{
+    struct gles_program *program =
+        gles_require(ctx, EXT_blend_func_extended) ? gles_deletable_find(ctx, name, GL_PROGRAM) : NULL;
+    GLint limit = index ? ctx->limits.shader.dual_source_buffers : ctx->limits.draw_buffers;
+    if (program && index > 1)
+        gles_error(ctx, GL_INVALID_VALUE, "the index, %u, is not 0 or 1", index);
+    else if (program)
+        bind_location(ctx, &program->output_bindings, output, location, limit, index);
+}
+
+void gles_BindFragDataLocation(struct gles_context *ctx, GLuint name, GLuint location, const GLchar *output)
+{
+    gles_BindFragDataLocationIndexed(ctx, name, location, 0, output);
 }
 
 static bool set_captures(struct gles_program *program, size_t count, const GLchar *const *names,
@@ -141,26 +185,23 @@ void gles_ProgramParameteri(struct gles_context *ctx, GLuint name, GLenum parame
     struct gles_program *program = gles_deletable_find(ctx, name, GL_PROGRAM);
     if (!program)
         return;
-    if (parameter != GL_PROGRAM_BINARY_RETRIEVABLE_HINT)
+    bool separable = parameter == GL_PROGRAM_SEPARABLE && gles_has(ctx, EXT_separate_shader_objects);
+    if (!separable && (parameter != GL_PROGRAM_BINARY_RETRIEVABLE_HINT || !gles_is_es3(ctx)))
         gles_bad_enum(ctx, "parameter", parameter);
     else if (value != GL_FALSE && value != GL_TRUE)
         gles_error(ctx, GL_INVALID_VALUE, "the value, %d, is not GL_TRUE or GL_FALSE", value);
+    else if (separable)
+        program->separable = value;
     else
         program->binary_retrievable = value;
 }
 
 /* ---- Linking ---- */
 
-static void set_executable(struct gles_context *ctx, struct gles_program *program)
+void gles_set_log(char **log, const char *text)
 {
-    ctx->executable = program ? &program->linked->executable : NULL;
-    gles_dirty(ctx, GLES_DIRTY_PROGRAM);
-}
-
-void gles_set_program_log(struct gles_program *program, const char *log)
-{
-    free(program->log);
-    program->log = log ? strdup(log) : NULL;
+    free(*log);
+    *log = text ? strdup(text) : NULL;
 }
 
 /* Ends a link, and any that is pending. Takes over `linked`. With neither that nor a log, memory has run out.
@@ -170,7 +211,7 @@ static void conclude_link(struct gles_context *ctx, struct gles_program *program
 {
     if (!linked && !log)
         gles_out_of_memory(ctx);
-    gles_set_program_log(program, log);
+    gles_set_log(&program->log, log);
     glsl_task_unref(program->pending_link);
     program->pending_link = NULL;
     program->link_status = linked != NULL;
@@ -181,14 +222,9 @@ static void conclude_link(struct gles_context *ctx, struct gles_program *program
         gles_linked_destroy(linked);
         return;
     }
-    gles_linked_destroy(program->linked);
-    program->linked = linked;
-    if (program->base.object.label && program->linked)
-        gpu_name_program(program->linked->executable.program, program->base.object.label);
-    for (struct gles_context *user = ctx->share->contexts; user; user = user->next) {
-        if (user->program == program)
-            set_executable(user, program);
-    }
+    replace_linked(ctx, program, linked);
+    if (program->base.object.label && linked->executable.program)
+        gpu_name_program(linked->executable.program, program->base.object.label);
 }
 
 /* Unlocks, for our compiler and the driver's. Another thread may end the same link first, or start a new one.
@@ -240,12 +276,10 @@ static struct gles_program *find_linkable(struct gles_context *ctx, GLuint name)
                : NULL;
 }
 
-static bool is_current_anywhere(const struct gles_context *ctx, const struct gles_program *program)
+/* Whether a context or a program pipeline holds it, so that a draw may come to it without its name. */
+static bool is_in_use(const struct gles_program *program)
 {
-    const struct gles_context *user = ctx->share->contexts;
-    while (user && user->program != program)
-        user = user->next;
-    return user != NULL;
+    return program->base.object.references > !program->base.deleted;
 }
 
 void gles_LinkProgram(struct gles_context *ctx, GLuint name)
@@ -256,26 +290,27 @@ void gles_LinkProgram(struct gles_context *ctx, GLuint name)
     struct glsl_task *compiles[GLSL_STAGE_COUNT];
     for (int i = 0; i < GLSL_STAGE_COUNT; i++) {
         compiles[i] = program->shaders[i] ? program->shaders[i]->compile : NULL;
-        if (!compiles[i] && (i == GLSL_VERTEX || i == GLSL_FRAGMENT)) {
-            conclude_link(ctx, program, NULL,
-                          i == GLSL_VERTEX ? "ERROR: no compiled vertex shader is attached\n"
-                                           : "ERROR: no compiled fragment shader is attached\n");
+        if (program->shaders[i] && !compiles[i]) {
+            conclude_link(ctx, program, NULL, "ERROR: an attached shader has not been compiled\n");
             return;
         }
     }
     struct glsl_options options = gles_compiler_options(ctx);
     struct glsl_link_request request = {
-        .bindings = program->attribute_bindings.items,
-        .binding_count = program->attribute_bindings.count,
+        .bindings = program->attribute_bindings.list.items,
+        .binding_count = program->attribute_bindings.list.count,
         .captures = program->captures,
         .capture_count = program->capture_count,
         .capture_separate = program->capture_separate,
+        .output_bindings = program->output_bindings.list.items,
+        .output_binding_count = program->output_bindings.list.count,
+        .separable = program->separable,
     };
     glsl_task_unref(program->pending_link);
     program->pending_link = glsl_start_link(&ctx->device->blobs, &options, compiles, &request);
     if (!program->pending_link)
         conclude_link(ctx, program, NULL, NULL);
-    else if (!ctx->compiler_threads || is_current_anywhere(ctx, program))
+    else if (!ctx->compiler_threads || is_in_use(program))
         gles_find_program(ctx, name);
 }
 
@@ -297,6 +332,8 @@ void gles_ProgramBinary(struct gles_context *ctx, GLuint name, GLenum format, co
     struct gles_linked *linked = code ? gles_linked_create(ctx->device, code) : NULL;
     gpu_relock(&ctx->stream);
     conclude_link(ctx, program, linked, code && !linked ? NULL : log);
+    if (program->link_status)
+        program->separable = program->linked->code->separable;
     gles_unref(ctx, program);
     free(code);
     free(log);
@@ -322,27 +359,14 @@ void gles_GetProgramBinary(struct gles_context *ctx, GLuint name, GLsizei capaci
         *length = size;
 }
 
-/* ---- Use ---- */
-
-void gles_UseProgram(struct gles_context *ctx, GLuint name)
-{
-    struct gles_program *program = name ? gles_find_program(ctx, name) : NULL;
-    if (name && !program)
-        return;
-    if (gles_capturing(ctx)) {
-        gles_error(ctx, GL_INVALID_OPERATION, "transform feedback is active and not paused");
-    } else if (program && !program->link_status) {
-        gles_error(ctx, GL_INVALID_OPERATION, "program %u is not linked; its info log may say why", name);
-    } else if (program != ctx->program) {
-        set_executable(ctx, program);
-        GLES_REBIND(ctx, ctx->program, program);
-    }
-}
-
 void gles_programs_deinit(struct gles_context *ctx)
 {
     ctx->executable = NULL;
+    gles_forget_combinations(ctx, NULL);
+    map_free(&ctx->combinations);
     GLES_REBIND(ctx, ctx->program, NULL);
+    GLES_REBIND(ctx, ctx->program_pipeline, NULL);
+    gles_names_free(ctx, &ctx->program_pipelines);
     if (ctx->share->contexts != ctx || ctx->next)
         return;
     /* The group is about to drop a reference for each name, so those of deleted shaders get theirs back. */

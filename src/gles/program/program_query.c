@@ -1,60 +1,80 @@
-/* What a program says of itself: its state, and its attributes, outputs, uniforms and blocks. */
+/* What a program says of its own state. */
 #include "gles/entry_points.h"
 #include "gles/program/program.h"
 
 #include <string.h>
 
-/* A program that is not linked has an empty interface. */
-static const struct glsl_program *code_of(const struct gles_program *program)
+/* The counts and longest names of its lists. */
+static bool get_summary(const struct gles_context *ctx, const struct gles_program *program, GLenum parameter,
+                        GLint *value)
 {
-    static const struct glsl_program empty;
-    return program->link_status ? program->linked->code : &empty;
-}
-
-static const struct glsl_program *find_code(struct gles_context *ctx, GLuint name)
-{
-    const struct gles_program *program = gles_find_program(ctx, name);
-    return program ? code_of(program) : NULL;
-}
-
-static bool check_index(struct gles_context *ctx, const struct glsl_program *code,
-                        enum glsl_interface interface, GLuint index, GLsizei capacity)
-{
-    uint32_t count = code->resources[interface].count;
-    if (index >= count)
-        return gles_error(ctx, GL_INVALID_VALUE, "the index, %u, is not below the %u that the program has",
-                          index, count);
-    return capacity >= 0 || gles_negative(ctx, "buffer's size", capacity);
-}
-
-static GLint longest_name(const struct glsl_program *code, enum glsl_interface interface)
-{
-    GLint longest = 0;
-    GLSL_EACH(struct glsl_resource, resource, code, resources[interface]) {
-        GLint size = gles_string_size(glsl_string(code, resource->name));
-        longest = MAX(longest, size);
+    static const struct {
+        GLenum count, longest_name;
+        enum gles_api api;
+        enum glsl_interface interface;
+    } lists[] = {
+        {GL_ACTIVE_ATTRIBUTES, GL_ACTIVE_ATTRIBUTE_MAX_LENGTH, GLES_API_ES2, GLSL_INPUTS},
+        {GL_ACTIVE_UNIFORMS, GL_ACTIVE_UNIFORM_MAX_LENGTH, GLES_API_ES2, GLSL_UNIFORMS},
+        {GL_ACTIVE_UNIFORM_BLOCKS, GL_ACTIVE_UNIFORM_BLOCK_MAX_NAME_LENGTH, GLES_API_ES3,
+         GLSL_UNIFORM_BLOCKS},
+        {GL_TRANSFORM_FEEDBACK_VARYINGS, GL_TRANSFORM_FEEDBACK_VARYING_MAX_LENGTH, GLES_API_ES3,
+         GLSL_CAPTURES},
+        {GL_ACTIVE_ATOMIC_COUNTER_BUFFERS, GL_NONE, GLES_API_ES31, GLSL_COUNTER_BUFFERS},
+    };
+    for (size_t i = 0; parameter && i < COUNT_OF(lists); i++) {
+        if (ctx->api < lists[i].api || (parameter != lists[i].count && parameter != lists[i].longest_name))
+            continue;
+        enum glsl_interface interface = lists[i].interface;
+        const struct gles_linked *linked =
+            gles_listed(program, interface == GLSL_INPUTS ? BIT(GLSL_VERTEX) : 0);
+        *value = gles_summarize(linked->code, interface,
+                                parameter == lists[i].count ? GL_ACTIVE_RESOURCES : GL_MAX_NAME_LENGTH);
+        return true;
     }
-    return longest;
+    return false;
 }
 
-static bool get_es3_parameter(const struct gles_program *program, GLenum parameter, GLint *value)
+/* What a stage's layout qualifiers say. True also if the error is that the program lacks the stage. */
+static bool get_trait(struct gles_context *ctx, const struct glsl_program *code, GLenum parameter,
+                      GLint *values)
 {
-    const struct glsl_program *code = code_of(program);
-    if (parameter == GL_ACTIVE_UNIFORM_BLOCKS)
-        *value = (GLint)code->resources[GLSL_UNIFORM_BLOCKS].count;
-    else if (parameter == GL_ACTIVE_UNIFORM_BLOCK_MAX_NAME_LENGTH)
-        *value = longest_name(code, GLSL_UNIFORM_BLOCKS);
-    else if (parameter == GL_TRANSFORM_FEEDBACK_BUFFER_MODE)
-        *value = code->feedback_separate ? GL_SEPARATE_ATTRIBS : GL_INTERLEAVED_ATTRIBS;
-    else if (parameter == GL_TRANSFORM_FEEDBACK_VARYINGS)
-        *value = (GLint)code->resources[GLSL_CAPTURES].count;
-    else if (parameter == GL_TRANSFORM_FEEDBACK_VARYING_MAX_LENGTH)
-        *value = longest_name(code, GLSL_CAPTURES);
-    else if (parameter == GL_PROGRAM_BINARY_RETRIEVABLE_HINT)
-        *value = program->binary_retrievable;
-    else
-        return false;
-    return true;
+    static const struct {
+        GLenum parameter;
+        uint8_t stage, offset, size;
+    } traits[] = {
+#define TRAIT(name, stage, member) \
+    {GL_##name, GLSL_##stage, offsetof(struct glsl_traits, member), sizeof(code->traits.member)}
+        TRAIT(COMPUTE_WORK_GROUP_SIZE, COMPUTE, group_size),
+        TRAIT(TESS_CONTROL_OUTPUT_VERTICES, TESS_CONTROL, patch_vertices),
+        TRAIT(TESS_GEN_MODE, TESS_EVALUATION, tess_mode),
+        TRAIT(TESS_GEN_SPACING, TESS_EVALUATION, tess_spacing),
+        TRAIT(TESS_GEN_VERTEX_ORDER, TESS_EVALUATION, tess_order),
+        TRAIT(TESS_GEN_POINT_MODE, TESS_EVALUATION, tess_points),
+        TRAIT(GEOMETRY_INPUT_TYPE, GEOMETRY, geometry_input),
+        TRAIT(GEOMETRY_OUTPUT_TYPE, GEOMETRY, geometry_output),
+        TRAIT(GEOMETRY_VERTICES_OUT, GEOMETRY, geometry_vertices),
+        TRAIT(GEOMETRY_SHADER_INVOCATIONS, GEOMETRY, geometry_invocations),
+#undef TRAIT
+    };
+    for (size_t i = 0; i < COUNT_OF(traits); i++) {
+        if (parameter != traits[i].parameter || !(gles_offered_stages(ctx) & BIT(traits[i].stage)))
+            continue;
+        if (code->stages & BIT(traits[i].stage))
+            memcpy(values, (const char *)&code->traits + traits[i].offset, traits[i].size);
+        else
+            gles_error(ctx, GL_INVALID_OPERATION, "the program has not been linked with a %s",
+                       GLES_NAME(gles_stage_names[traits[i].stage].shader));
+        return true;
+    }
+    return false;
+}
+
+static GLint count_shaders(const struct gles_program *program)
+{
+    GLint count = 0;
+    for (int i = 0; i < GLSL_STAGE_COUNT; i++)
+        count += program->shaders[i] != NULL;
+    return count;
 }
 
 void gles_GetProgramiv(struct gles_context *ctx, GLuint name, GLenum parameter, GLint *value)
@@ -64,7 +84,7 @@ void gles_GetProgramiv(struct gles_context *ctx, GLuint name, GLenum parameter, 
                                              : gles_find_program(ctx, name);
     if (!program)
         return;
-    const struct glsl_program *code = code_of(program);
+    const struct glsl_program *code = gles_listed(program, 0)->code;
     if (parameter == GL_COMPLETION_STATUS_KHR)
         *value = !program->pending_link || glsl_task_done(program->pending_link);
     else if (parameter == GL_DELETE_STATUS)
@@ -76,18 +96,16 @@ void gles_GetProgramiv(struct gles_context *ctx, GLuint name, GLenum parameter, 
     else if (parameter == GL_INFO_LOG_LENGTH)
         *value = gles_string_size(program->log);
     else if (parameter == GL_ATTACHED_SHADERS)
-        *value = !!program->shaders[GLSL_VERTEX] + !!program->shaders[GLSL_FRAGMENT];
-    else if (parameter == GL_ACTIVE_ATTRIBUTES)
-        *value = (GLint)code->resources[GLSL_INPUTS].count;
-    else if (parameter == GL_ACTIVE_ATTRIBUTE_MAX_LENGTH)
-        *value = longest_name(code, GLSL_INPUTS);
-    else if (parameter == GL_ACTIVE_UNIFORMS)
-        *value = (GLint)code->resources[GLSL_UNIFORMS].count;
-    else if (parameter == GL_ACTIVE_UNIFORM_MAX_LENGTH)
-        *value = longest_name(code, GLSL_UNIFORMS);
+        *value = count_shaders(program);
     else if (parameter == GL_PROGRAM_BINARY_LENGTH)
         *value = program->link_status ? (GLint)glsl_binary_size(code) : 0;
-    else if (!gles_is_es3(ctx) || !get_es3_parameter(program, parameter, value))
+    else if (parameter == GL_TRANSFORM_FEEDBACK_BUFFER_MODE && gles_is_es3(ctx))
+        *value = code->feedback_separate ? GL_SEPARATE_ATTRIBS : GL_INTERLEAVED_ATTRIBS;
+    else if (parameter == GL_PROGRAM_BINARY_RETRIEVABLE_HINT && gles_is_es3(ctx))
+        *value = program->binary_retrievable;
+    else if (parameter == GL_PROGRAM_SEPARABLE && gles_has(ctx, EXT_separate_shader_objects))
+        *value = program->separable;
+    else if (!get_summary(ctx, program, parameter, value) && !get_trait(ctx, code, parameter, value))
         gles_bad_enum(ctx, "parameter", parameter);
 }
 
@@ -112,212 +130,4 @@ void gles_GetAttachedShaders(struct gles_context *ctx, GLuint name, GLsizei capa
     }
     if (count)
         *count = written;
-}
-
-/* ---- Any resource ---- */
-
-struct description {
-    GLsizei capacity, *length;
-    GLint *size;
-    GLenum *type;
-    GLchar *name;
-};
-
-static void describe(struct gles_context *ctx, GLuint program, enum glsl_interface interface, GLuint index,
-                     struct description out)
-{
-    const struct glsl_program *code = find_code(ctx, program);
-    if (!code || !check_index(ctx, code, interface, index, out.capacity))
-        return;
-    const struct glsl_resource *resource = &glsl_resources(code, interface)[index];
-    gles_copy_string(glsl_string(code, resource->name), out.capacity, out.length, out.name);
-    if (out.size)
-        *out.size = (GLint)resource->size;
-    if (out.type)
-        *out.type = resource->type;
-}
-
-void gles_GetActiveAttrib(struct gles_context *ctx, GLuint program, GLuint index, GLsizei capacity,
-                          GLsizei *length, GLint *size, GLenum *type, GLchar *name)
-{
-    describe(ctx, program, GLSL_INPUTS, index, (struct description){capacity, length, size, type, name});
-}
-
-void gles_GetTransformFeedbackVarying(struct gles_context *ctx, GLuint program, GLuint index,
-                                      GLsizei capacity, GLsizei *length, GLsizei *size, GLenum *type,
-                                      GLchar *name)
-{
-    describe(ctx, program, GLSL_CAPTURES, index, (struct description){capacity, length, size, type, name});
-}
-
-void gles_GetActiveUniform(struct gles_context *ctx, GLuint program, GLuint index, GLsizei capacity,
-                           GLsizei *length, GLint *size, GLenum *type, GLchar *name)
-{
-    describe(ctx, program, GLSL_UNIFORMS, index, (struct description){capacity, length, size, type, name});
-}
-
-void gles_GetActiveUniformBlockName(struct gles_context *ctx, GLuint program, GLuint index, GLsizei capacity,
-                                    GLsizei *length, GLchar *name)
-{
-    describe(ctx, program, GLSL_UNIFORM_BLOCKS, index,
-             (struct description){capacity, length, NULL, NULL, name});
-}
-
-/* ---- Attributes and outputs ---- */
-
-static GLint locate_port(const struct glsl_program *code, enum glsl_interface interface, const char *name)
-{
-    size_t length, port_length;
-    int32_t element = glsl_split_subscript(name, &length);
-    GLSL_EACH(struct glsl_resource, port, code, resources[interface]) {
-        const char *port_name = glsl_string(code, port->name);
-        glsl_split_subscript(port_name, &port_length);
-        if (length == port_length && memcmp(name, port_name, length) == 0)
-            return element < (port->is_array ? (int32_t)port->size : 0) ? port->location + MAX(element, 0)
-                                                                        : -1;
-    }
-    return -1;
-}
-
-GLint gles_GetAttribLocation(struct gles_context *ctx, GLuint program, const GLchar *name)
-{
-    const struct gles_linked *linked = gles_find_linked(ctx, program);
-    return linked && name ? locate_port(linked->code, GLSL_INPUTS, name) : -1;
-}
-
-GLint gles_GetFragDataLocation(struct gles_context *ctx, GLuint program, const GLchar *name)
-{
-    const struct gles_linked *linked = gles_find_linked(ctx, program);
-    return linked && name ? locate_port(linked->code, GLSL_OUTPUTS, name) : -1;
-}
-
-/* ---- Uniforms ---- */
-
-static const struct glsl_resource *find_element(const struct gles_linked *linked, const char *name,
-                                                int32_t *element)
-{
-    if (!linked || !name)
-        return NULL;
-    size_t length;
-    int32_t subscript = glsl_split_subscript(name, &length);
-    const struct glsl_resource *uniform = gles_linked_uniform(linked, name, length);
-    *element = MAX(subscript, 0);
-    return uniform && subscript < (uniform->is_array ? (int32_t)uniform->size : 0) ? uniform : NULL;
-}
-
-GLint gles_GetUniformLocation(struct gles_context *ctx, GLuint program, const GLchar *name)
-{
-    int32_t element;
-    const struct glsl_resource *uniform = find_element(gles_find_linked(ctx, program), name, &element);
-    return uniform && uniform->location >= 0 ? uniform->location + element : -1;
-}
-
-void gles_GetUniformIndices(struct gles_context *ctx, GLuint name, GLsizei count, const GLchar *const *names,
-                            GLuint *indices)
-{
-    const struct gles_program *program = gles_find_program(ctx, name);
-    if (program && count < 0)
-        gles_negative(ctx, "count", count);
-    for (GLsizei i = 0; program && i < count; i++) {
-        int32_t element;
-        const struct glsl_resource *uniform =
-            find_element(program->link_status ? program->linked : NULL, names[i], &element);
-        indices[i] = uniform && !element
-                         ? (GLuint)(uniform - glsl_resources(program->linked->code, GLSL_UNIFORMS))
-                         : GL_INVALID_INDEX;
-    }
-}
-
-void gles_GetActiveUniformsiv(struct gles_context *ctx, GLuint program, GLsizei count, const GLuint *indices,
-                              GLenum parameter, GLint *values)
-{
-    const struct glsl_program *code = find_code(ctx, program);
-    bool valid = code && (count >= 0 || gles_negative(ctx, "count", count));
-    for (GLsizei i = 0; valid && i < count; i++)
-        valid = check_index(ctx, code, GLSL_UNIFORMS, indices[i], 0);
-    if (valid && (parameter < GL_UNIFORM_TYPE || parameter > GL_UNIFORM_IS_ROW_MAJOR))
-        valid = gles_bad_enum(ctx, "parameter", parameter);
-    for (GLsizei i = 0; valid && i < count; i++) {
-        const struct glsl_resource *uniform = glsl_resources(code, GLSL_UNIFORMS) + indices[i];
-        bool in_block = uniform->block >= 0;
-        const GLint all[] = {
-            [GL_UNIFORM_TYPE - GL_UNIFORM_TYPE] = (GLint)uniform->type,
-            [GL_UNIFORM_SIZE - GL_UNIFORM_TYPE] = (GLint)uniform->size,
-            [GL_UNIFORM_NAME_LENGTH - GL_UNIFORM_TYPE] = gles_string_size(glsl_string(code, uniform->name)),
-            [GL_UNIFORM_BLOCK_INDEX - GL_UNIFORM_TYPE] = uniform->block,
-            [GL_UNIFORM_OFFSET - GL_UNIFORM_TYPE] = in_block ? (GLint)uniform->offset : -1,
-            [GL_UNIFORM_ARRAY_STRIDE - GL_UNIFORM_TYPE] = in_block ? (GLint)uniform->array_stride : -1,
-            [GL_UNIFORM_MATRIX_STRIDE - GL_UNIFORM_TYPE] = in_block ? (GLint)uniform->matrix_stride : -1,
-            [GL_UNIFORM_IS_ROW_MAJOR - GL_UNIFORM_TYPE] = (GLint)uniform->row_major,
-        };
-        values[i] = all[parameter - GL_UNIFORM_TYPE];
-    }
-}
-
-/* ---- Uniform blocks ---- */
-
-GLuint gles_GetUniformBlockIndex(struct gles_context *ctx, GLuint program, const GLchar *name)
-{
-    const struct glsl_program *code = find_code(ctx, program);
-    if (!code || !name)
-        return GL_INVALID_INDEX;
-    size_t length = strlen(name);
-    for (GLuint i = 0; i < code->resources[GLSL_UNIFORM_BLOCKS].count; i++) {
-        const char *own = glsl_string(code, glsl_resources(code, GLSL_UNIFORM_BLOCKS)[i].name);
-        if (strncmp(own, name, length) == 0 && (!own[length] || strcmp(own + length, "[0]") == 0))
-            return i;
-    }
-    return GL_INVALID_INDEX;
-}
-
-static struct gles_linked *find_block_owner(struct gles_context *ctx, GLuint name, GLuint index)
-{
-    const struct gles_program *program = gles_find_program(ctx, name);
-    return program && check_index(ctx, code_of(program), GLSL_UNIFORM_BLOCKS, index, 0) ? program->linked
-                                                                                        : NULL;
-}
-
-void gles_GetActiveUniformBlockiv(struct gles_context *ctx, GLuint program, GLuint index, GLenum parameter,
-                                  GLint *values)
-{
-    const struct gles_linked *linked = find_block_owner(ctx, program, index);
-    if (!linked)
-        return;
-    const struct glsl_resource *block = glsl_resources(linked->code, GLSL_UNIFORM_BLOCKS) + index;
-    if (parameter == GL_UNIFORM_BLOCK_BINDING) {
-        *values = (GLint)linked->block_bindings[index];
-    } else if (parameter == GL_UNIFORM_BLOCK_DATA_SIZE) {
-        *values = (GLint)block->bytes;
-    } else if (parameter == GL_UNIFORM_BLOCK_NAME_LENGTH) {
-        *values = gles_string_size(glsl_string(linked->code, block->name));
-    } else if (parameter == GL_UNIFORM_BLOCK_ACTIVE_UNIFORMS) {
-        *values = (GLint)block->member_count;
-    } else if (parameter == GL_UNIFORM_BLOCK_ACTIVE_UNIFORM_INDICES) {
-        for (uint32_t i = 0; i < block->member_count; i++)
-            values[i] = (GLint)(block->first_member + i);
-    } else if (parameter == GL_UNIFORM_BLOCK_REFERENCED_BY_VERTEX_SHADER) {
-        *values = (block->stages & BIT(GLSL_VERTEX)) != 0;
-    } else if (parameter == GL_UNIFORM_BLOCK_REFERENCED_BY_FRAGMENT_SHADER) {
-        *values = (block->stages & BIT(GLSL_FRAGMENT)) != 0;
-    } else {
-        gles_bad_enum(ctx, "parameter", parameter);
-    }
-}
-
-void gles_UniformBlockBinding(struct gles_context *ctx, GLuint program, GLuint index, GLuint binding)
-{
-    struct gles_linked *linked = find_block_owner(ctx, program, index);
-    if (!linked ||
-        (binding >= GLES_MAX_UNIFORM_BUFFERS &&
-         !gles_error(ctx, GL_INVALID_VALUE, "the binding, %u, is not below %d", binding,
-                     GLES_MAX_UNIFORM_BUFFERS)) ||
-        linked->block_bindings[index] == binding)
-        return;
-    linked->block_bindings[index] = binding;
-    struct gles_executable *executable = &linked->executable;
-    const struct glsl_binding *bindings =
-        GLSL_ITEMS(linked->code, struct glsl_binding, bindings) + executable->sampler_count;
-    for (uint32_t i = 0; i < executable->block_count; i++)
-        executable->blocks[i].binding = linked->block_bindings[bindings[i].index];
-    gles_dirty_all(ctx, GLES_DIRTY_BLOCKS);
 }

@@ -2,8 +2,33 @@
 #include "gles/entry_points.h"
 #include "gles/program/program.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+const struct gles_stage_names gles_stage_names[GLSL_STAGE_COUNT] = {
+#define STAGE(name) \
+    [GLSL_##name] = {GL_##name##_SHADER, GL_##name##_SHADER_BIT, GL_REFERENCED_BY_##name##_SHADER}
+    STAGE(VERTEX),          STAGE(FRAGMENT), STAGE(TESS_CONTROL),
+    STAGE(TESS_EVALUATION), STAGE(GEOMETRY), STAGE(COMPUTE),
+#undef STAGE
+};
+
+uint32_t gles_offered_stages(const struct gles_context *ctx)
+{
+    return GLES_DRAW_STAGES | (gles_is_es31(ctx) ? BIT(GLSL_COMPUTE) : 0) |
+           (gles_has(ctx, OES_geometry_shader) ? BIT(GLSL_GEOMETRY) : 0) |
+           (gles_has(ctx, OES_tessellation_shader) ? GLES_TESSELLATION_STAGES : 0);
+}
+
+int gles_stage_of(const struct gles_context *ctx, GLenum type)
+{
+    FOR_EACH_BIT(stage, gles_offered_stages(ctx)) {
+        if (gles_stage_names[stage].shader == type)
+            return (int)stage;
+    }
+    return -1;
+}
 
 void *gles_deletable_create(struct gles_context *ctx, GLenum kind, size_t size,
                             void (*destroy)(struct gles_context *, struct gles_object *))
@@ -72,11 +97,12 @@ static void destroy_shader(struct gles_context *ctx, struct gles_object *object)
 
 GLuint gles_CreateShader(struct gles_context *ctx, GLenum type)
 {
-    if (type != GL_VERTEX_SHADER && type != GL_FRAGMENT_SHADER)
+    int stage = gles_stage_of(ctx, type);
+    if (stage < 0)
         return gles_bad_enum(ctx, "type of shader", type);
     struct gles_shader *shader = gles_deletable_create(ctx, GL_SHADER, sizeof(*shader), destroy_shader);
     if (shader)
-        shader->stage = type == GL_VERTEX_SHADER ? GLSL_VERTEX : GLSL_FRAGMENT;
+        shader->stage = (enum glsl_stage)stage;
     return gles_name_of(shader);
 }
 
@@ -97,24 +123,21 @@ static size_t string_length(const GLchar *const *strings, const GLint *lengths, 
     return lengths && lengths[index] >= 0 ? (size_t)lengths[index] : strlen(strings[index]);
 }
 
-void gles_ShaderSource(struct gles_context *ctx, GLuint name, GLsizei count, const GLchar *const *strings,
+static bool set_source(struct gles_context *ctx, GLuint name, GLsizei count, const GLchar *const *strings,
                        const GLint *lengths)
 {
-    if (count < 0 || (count && !strings)) {
-        gles_error(ctx, GL_INVALID_VALUE, "the count, %d, is negative, or the strings are NULL", count);
-        return;
-    }
+    if (count < 0 || (count && !strings))
+        return gles_error(ctx, GL_INVALID_VALUE, "the count, %d, is negative, or the strings are NULL",
+                          count);
     struct gles_shader *shader = gles_deletable_find(ctx, name, GL_SHADER);
     if (!shader)
-        return;
+        return false;
     uint64_t total = 0;
     for (GLsizei i = 0; i < count; i++)
         total += string_length(strings, lengths, i);
     char *source = total < INT32_MAX ? malloc(total + 1) : NULL, *end = source;
-    if (!source) {
-        gles_out_of_memory(ctx);
-        return;
-    }
+    if (!source)
+        return gles_out_of_memory(ctx);
     for (GLsizei i = 0; i < count; i++) {
         size_t length = string_length(strings, lengths, i);
         if (length)
@@ -125,6 +148,13 @@ void gles_ShaderSource(struct gles_context *ctx, GLuint name, GLsizei count, con
     free(shader->source);
     shader->source = source;
     shader->length = total;
+    return true;
+}
+
+void gles_ShaderSource(struct gles_context *ctx, GLuint name, GLsizei count, const GLchar *const *strings,
+                       const GLint *lengths)
+{
+    set_source(ctx, name, count, strings, lengths);
 }
 
 void gles_CompileShader(struct gles_context *ctx, GLuint name)
@@ -164,6 +194,43 @@ static const struct glsl_result *find_result(struct gles_context *ctx, GLuint na
     return &not_compiled;
 }
 
+/* The shader's log comes after the link's. */
+static void append_log(struct gles_context *ctx, GLuint name, const char *text)
+{
+    struct gles_program *program = gles_find_program(ctx, name);
+    char *log;
+    if (program && asprintf(&log, "%s%s", program->log ? program->log : "", text) >= 0) {
+        free(program->log);
+        program->log = log;
+    }
+}
+
+/* It goes by names, as the specification does, since other threads may delete them while it waits. */
+GLuint gles_CreateShaderProgramv(struct gles_context *ctx, GLenum type, GLsizei count,
+                                 const GLchar *const *strings)
+{
+    GLuint shader = gles_CreateShader(ctx, type);
+    bool has_source = shader && set_source(ctx, shader, count, strings, NULL);
+    if (has_source)
+        gles_CompileShader(ctx, shader);
+    const struct glsl_result *result = has_source ? find_result(ctx, shader) : NULL;
+    GLuint program = result ? gles_CreateProgram(ctx) : 0;
+    if (program) {
+        char *log = result->log ? strdup(result->log) : NULL;
+        gles_ProgramParameteri(ctx, program, GL_PROGRAM_SEPARABLE, GL_TRUE);
+        if (result->succeeded) {
+            gles_AttachShader(ctx, program, shader);
+            gles_LinkProgram(ctx, program);
+            gles_DetachShader(ctx, program, shader);
+        }
+        if (log)
+            append_log(ctx, program, log);
+        free(log);
+    }
+    gles_DeleteShader(ctx, shader);
+    return program;
+}
+
 void gles_GetShaderiv(struct gles_context *ctx, GLuint name, GLenum parameter, GLint *value)
 {
     if (parameter == GL_COMPILE_STATUS || parameter == GL_INFO_LOG_LENGTH) {
@@ -176,7 +243,7 @@ void gles_GetShaderiv(struct gles_context *ctx, GLuint name, GLenum parameter, G
     if (!shader)
         return;
     if (parameter == GL_SHADER_TYPE)
-        *value = shader->stage == GLSL_VERTEX ? GL_VERTEX_SHADER : GL_FRAGMENT_SHADER;
+        *value = (GLint)gles_stage_names[shader->stage].shader;
     else if (parameter == GL_DELETE_STATUS)
         *value = shader->base.deleted;
     else if (parameter == GL_SHADER_SOURCE_LENGTH)

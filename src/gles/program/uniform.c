@@ -61,9 +61,10 @@ static bool store_booleans(uint8_t *to, const void *values, size_t count, struct
     return changed;
 }
 
-static void set_sampler_units(struct gles_context *ctx, uint32_t first, size_t count, const GLint *units)
+static void set_sampler_units(struct gles_context *ctx, struct gles_linked *linked, uint32_t first,
+                              size_t count, const GLint *units)
 {
-    struct gles_sampler_slot *slots = ctx->executable->samplers + first;
+    struct gles_sampler_slot *slots = linked->executable.samplers + first;
     bool changed = false;
     for (size_t i = 0; i < count; i++) {
         if ((GLuint)units[i] >= (GLuint)ctx->limits.texture_units) {
@@ -79,13 +80,8 @@ static void set_sampler_units(struct gles_context *ctx, uint32_t first, size_t c
         return;
     for (size_t i = 0; i < count; i++)
         slots[i].unit = (uint8_t)units[i];
-    gles_check_sampler_units(ctx->executable);
-    gles_dirty_all(ctx, GLES_DIRTY_TEXTURES);
-}
-
-static const struct gles_linked *current_linked(const struct gles_context *ctx)
-{
-    return (const struct gles_linked *)ctx->executable;
+    gles_check_sampler_units(&linked->executable);
+    gles_dirty_all(ctx, GLES_DIRTY_TEXTURES | linked->dirty_too);
 }
 
 static const char *name_at(const struct gles_linked *linked, GLint location)
@@ -98,21 +94,19 @@ static const char *name_at(const struct gles_linked *linked, GLint location)
 }
 
 /* NULL for the location -1, and after an error. */
-static const struct gles_location *check_location(struct gles_context *ctx, GLint index, GLsizei count,
-                                                  bool transpose)
+static const struct gles_location *check_location(struct gles_context *ctx, const struct gles_linked *linked,
+                                                  GLint index, GLsizei count, bool transpose)
 {
-    const struct gles_linked *linked = current_linked(ctx);
     if (count < 0)
         gles_negative(ctx, "count", count);
     else if (transpose && !gles_is_es3(ctx))
         gles_error(ctx, GL_INVALID_VALUE, "ES 2.0 cannot transpose");
     else if (!linked)
-        gles_error(ctx, GL_INVALID_OPERATION, "no program is in use");
+        gles_error(ctx, GL_INVALID_OPERATION, "no program is in use, or active in the program pipeline");
     else if (index == -1)
         return NULL;
-    else if ((GLuint)index >= linked->location_count)
-        gles_error(ctx, GL_INVALID_OPERATION, "program %u, which is in use, has no location %d",
-                   gles_name_of(ctx->program), index);
+    else if ((GLuint)index >= linked->location_count || !linked->locations[index].type)
+        gles_error(ctx, GL_INVALID_OPERATION, "the program has no location %d", index);
     else if (count > 1 && !linked->locations[index].is_array)
         gles_error(ctx, GL_INVALID_OPERATION, "the count is %d, but '%s' is not an array", count,
                    name_at(linked, index));
@@ -121,18 +115,22 @@ static const struct gles_location *check_location(struct gles_context *ctx, GLin
     return NULL;
 }
 
-static NOINLINE void set_any(struct gles_context *ctx, GLint index, GLsizei count, bool transpose,
-                             const void *values, struct shape shape)
+static NOINLINE void set_any(struct gles_context *ctx, struct gles_linked *linked, GLint index, GLsizei count,
+                             bool transpose, const void *values, struct shape shape)
 {
-    const struct gles_location *location = check_location(ctx, index, count, transpose);
+    const struct gles_location *location = check_location(ctx, linked, index, count, transpose);
     if (!location)
         return;
     size_t elements = MIN((size_t)count, location->remaining);
-    if (location->is_sampler && shape.type == GL_INT) {
-        set_sampler_units(ctx, location->offset, elements, values);
+    if (location->is_opaque && shape.type == GL_INT) {
+        if (glsl_find_type(location->type)->image)
+            gles_error(ctx, GL_INVALID_OPERATION, "'%s' is an image, whose unit only its layout can give",
+                       name_at(linked, index));
+        else
+            set_sampler_units(ctx, linked, location->offset, elements, values);
         return;
     }
-    uint8_t *to = ctx->executable->uniforms + location->offset;
+    uint8_t *to = linked->executable.uniforms + location->offset;
     bool changed;
     if (location->type == shape.type && transpose)
         changed = store_transposed(to, values, elements, shape);
@@ -141,52 +139,62 @@ static NOINLINE void set_any(struct gles_context *ctx, GLint index, GLsizei coun
     else if (shape.columns == 1 && location->type == GL_BOOL + shape.rows - 1)
         changed = store_booleans(to, values, elements, shape);
     else
-        changed =
-            gles_error(ctx, GL_INVALID_OPERATION, "'%s' is a %s, and the call gives a %s",
-                       name_at(current_linked(ctx), index), GLES_NAME(location->type), GLES_NAME(shape.type));
+        changed = gles_error(ctx, GL_INVALID_OPERATION, "'%s' is a %s, and the call gives a %s",
+                             name_at(linked, index), GLES_NAME(location->type), GLES_NAME(shape.type));
     if (changed)
-        gles_dirty_all(ctx, GLES_DIRTY_UNIFORMS);
+        gles_dirty_all(ctx, GLES_DIRTY_UNIFORMS | linked->dirty_too);
+}
+
+static NOINLINE void set_in(struct gles_context *ctx, GLuint program, GLint index, GLsizei count,
+                            bool transpose, const void *values, struct shape shape)
+{
+    struct gles_linked *linked = gles_find_linked(ctx, program);
+    if (linked)
+        set_any(ctx, linked, index, count, transpose, values, shape);
 }
 
 static ALWAYS_INLINE void set(struct gles_context *ctx, GLint index, GLsizei count, bool transpose,
                               const void *values, struct shape shape)
 {
-    const struct gles_linked *linked = current_linked(ctx);
+    struct gles_linked *linked = ctx->uniform_target;
     const struct gles_location *location =
         linked && (GLuint)index < linked->location_count ? &linked->locations[index] : NULL;
     if (UNLIKELY(!location || location->type != shape.type || (GLuint)count > location->remaining ||
                  transpose))
-        set_any(ctx, index, count, transpose, values, shape);
+        set_any(ctx, linked, index, count, transpose, values, shape);
     else if (store_vectors(linked->executable.uniforms + location->offset, values,
                            (size_t)count * shape.columns, shape.rows))
-        gles_dirty_all(ctx, GLES_DIRTY_UNIFORMS);
+        gles_dirty_all(ctx, GLES_DIRTY_UNIFORMS | linked->dirty_too);
 }
 
-#define VECTOR_SETTERS(rows, suffix, Type, scalar, type, parameters, ...)                                 \
-    void gles_Uniform##rows##suffix(struct gles_context *ctx, GLint location, UNWRAP parameters)          \
-    {                                                                                                     \
-        set(ctx, location, 1, false, (const Type[]){__VA_ARGS__}, (struct shape){type, scalar, 1, rows}); \
-    }                                                                                                     \
-    void gles_Uniform##rows##suffix##v(struct gles_context *ctx, GLint location, GLsizei count,           \
-                                       const Type *values)                                                \
-    {                                                                                                     \
-        set(ctx, location, count, false, values, (struct shape){type, scalar, 1, rows});                  \
+/* glUniform and glProgramUniform of one form. The last arguments are those of `set` from the count on. */
+#define UNWRAP(...) __VA_ARGS__
+#define BOTH(form, parameters, ...)                                                          \
+    void gles_Uniform##form(struct gles_context *ctx, GLint location, UNWRAP parameters)     \
+    {                                                                                        \
+        set(ctx, location, __VA_ARGS__);                                                     \
+    }                                                                                        \
+    void gles_ProgramUniform##form(struct gles_context *ctx, GLuint program, GLint location, \
+                                   UNWRAP parameters)                                        \
+    {                                                                                        \
+        set_in(ctx, program, location, __VA_ARGS__);                                         \
     }
 
-#define UNWRAP(...) __VA_ARGS__
+#define VECTOR_SETTERS(rows, suffix, Type, scalar, type, parameters, ...)            \
+    BOTH(rows##suffix, parameters, 1, false, (const Type[]){__VA_ARGS__},            \
+         (struct shape){type, scalar, 1, rows})                                      \
+    BOTH(rows##suffix##v, (GLsizei count, const Type *values), count, false, values, \
+         (struct shape){type, scalar, 1, rows})
+
 #define SETTERS(suffix, Type, scalar)                                                         \
     VECTOR_SETTERS(1, suffix, Type, scalar, scalar, (Type x), x)                              \
     VECTOR_SETTERS(2, suffix, Type, scalar, scalar##_VEC2, (Type x, Type y), x, y)            \
     VECTOR_SETTERS(3, suffix, Type, scalar, scalar##_VEC3, (Type x, Type y, Type z), x, y, z) \
     VECTOR_SETTERS(4, suffix, Type, scalar, scalar##_VEC4, (Type x, Type y, Type z, Type w), x, y, z, w)
 
-#define MATRIX_SETTER(size, columns, rows)                                                     \
-    void gles_UniformMatrix##size##fv(struct gles_context *ctx, GLint location, GLsizei count, \
-                                      GLboolean transpose, const GLfloat *values)              \
-    {                                                                                          \
-        set(ctx, location, count, transpose, values,                                           \
-            (struct shape){GL_FLOAT_MAT##size, GL_FLOAT, columns, rows});                      \
-    }
+#define MATRIX_SETTER(size, columns, rows)                                                                \
+    BOTH(Matrix##size##fv, (GLsizei count, GLboolean transpose, const GLfloat *values), count, transpose, \
+         values, (struct shape){GL_FLOAT_MAT##size, GL_FLOAT, columns, rows})
 
 SETTERS(f, GLfloat, GL_FLOAT)
 SETTERS(i, GLint, GL_INT)
@@ -224,7 +232,7 @@ static void get(struct gles_context *ctx, GLuint program, GLint index, GLsizei c
         return;
     const struct gles_location *location =
         (GLuint)index < linked->location_count ? &linked->locations[index] : NULL;
-    const struct glsl_basic_type *type = location ? glsl_find_type(location->type) : NULL;
+    const struct glsl_basic_type *type = location && location->type ? glsl_find_type(location->type) : NULL;
     if (!type) {
         gles_error(ctx, GL_INVALID_OPERATION, "program %u has no location %d", program, index);
         return;
@@ -236,14 +244,16 @@ static void get(struct gles_context *ctx, GLuint program, GLint index, GLsizei c
     }
     for (size_t i = 0; i < (size_t)type->columns * type->rows; i++) {
         union word value;
-        if (location->is_sampler)
+        if (type->image)
+            value.i = linked->executable.memory[location->offset - linked->executable.first_memory].binding;
+        else if (location->is_opaque)
             value.i = linked->executable.samplers[location->offset].unit;
         else
             memcpy(&value,
                    linked->executable.uniforms + location->offset + i / type->rows * VECTOR +
                        i % type->rows * WORD,
                    WORD);
-        value = convert(value, location->is_sampler ? GL_INT : type->scalar, scalar);
+        value = convert(value, location->is_opaque ? GL_INT : type->scalar, scalar);
         memcpy((uint8_t *)values + i * WORD, &value, WORD);
     }
 }
