@@ -91,6 +91,11 @@ VkImageAspectFlags gpu_format_aspects(VkFormat format);
 /* Every usage that images of the format may have. */
 VkImageUsageFlags gpu_format_usage(const struct gpu_device *device, VkFormat format);
 
+static inline bool gpu_format_is_compressed(VkFormat format)
+{
+    return format >= VK_FORMAT_BC1_RGB_UNORM_BLOCK && format < GPU_CORE_FORMAT_COUNT;
+}
+
 enum gpu_numeric { GPU_FLOAT, GPU_SINT, GPU_UINT };
 enum gpu_numeric gpu_format_numeric(VkFormat format);
 

@@ -1,4 +1,5 @@
 #include "gpu/image.h"
+#include "gpu/blocks.h"
 
 #include "gpu/dma_buf.h"
 #include "gpu/yuv.h"
@@ -25,6 +26,7 @@ static void destroy_image(struct gpu_resource *resource)
         close(image->dma_buf->planes[0].fd);
     free(image->dma_buf);
     gpu_yuv_free(image->yuv);
+    gpu_blocks_free(image->blocks);
     free(image);
 }
 

@@ -82,6 +82,7 @@ struct gpu_image {
     uint8_t access[GPU_MAX_LEVELS];
     struct lock view_lock;
     struct gpu_view *views;
+    struct gpu_blocks *blocks; /* or NULL; see blocks.h */
 };
 
 /* One level of an image, from a layer or 3D slice on. It holds no reference. */

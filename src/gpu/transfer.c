@@ -1,5 +1,6 @@
 #include "gpu/transfer.h"
 #include "gpu/batch.h"
+#include "gpu/blocks.h"
 #include "gpu/pass.h"
 
 #include <string.h>
@@ -271,6 +272,10 @@ void gpu_copy_aspects(struct gpu_stream *stream, const struct gpu_box *from, str
                       uint32_t y, VkImageAspectFlags aspects)
 {
     struct gpu_box destination = {to, x, y, from->width, from->height, from->depth};
+    /* Between blocks and texels only the source's size counts. */
+    if (gpu_format_is_compressed(from->slice.image->info.format) &&
+        !gpu_format_is_compressed(to.image->info.format))
+        destination.width = destination.height = 1;
     gpu_checkpoint(stream);
     /* A level has one layout, so it cannot be both ends of a copy. And a resolve takes images for what they
      * were made as. */
@@ -296,4 +301,6 @@ void gpu_copy_image(struct gpu_stream *stream, const struct gpu_box *from, struc
                     uint32_t y)
 {
     gpu_copy_aspects(stream, from, to, x, y, to.image->aspects);
+    if (!gpu_copy_blocks(from, &(struct gpu_box){to, x, y, from->width, from->height, from->depth}))
+        gpu_stream_fail(stream);
 }

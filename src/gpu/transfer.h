@@ -47,7 +47,8 @@ bool gpu_pass_uses_buffer(struct gpu_stream *stream, struct gpu_buffer *buffer);
 bool gpu_pass_uses_image(struct gpu_stream *stream, struct gpu_image *image);
 bool gpu_batch_uses_image(struct gpu_stream *stream, struct gpu_image *image);
 
-/* Between images of one format and sample count, of any types; they may be the same, and may overlap. */
+/* Between images of one sample count and one size of texel or block, of any types; they may be the same, and
+ * may overlap. */
 void gpu_copy_image(struct gpu_stream *stream, const struct gpu_box *from, struct gpu_slice to, uint32_t x,
                     uint32_t y);
 

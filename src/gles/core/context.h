@@ -135,7 +135,7 @@ struct gles_share {
 extern struct gles_share *gles_shares;
 
 struct gles_pixel_store {
-    GLint alignment, row_length, image_height, skip_pixels, skip_rows, skip_images;
+    GLint alignment, row_length, image_height, skip_pixels, skip_rows, skip_images, reverse_rows;
 };
 
 struct gles_texture_unit {

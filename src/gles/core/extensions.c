@@ -58,8 +58,6 @@ static void choose_extensions(struct gles_context *ctx)
     const bool anisotropy = device->has.anisotropy;
     const struct gpu_capabilities *has = &device->has;
     const bool preview = env_get("VKEGL_MAX_VERSION"); /* for what is not whole yet */
-    const bool astc =
-        range_has(device, VK_FORMAT_ASTC_4x4_UNORM_BLOCK, VK_FORMAT_ASTC_12x12_SRGB_BLOCK, FILTERED);
     const bool border_color = device->has.border_color;
     const bool draw_buffers = ctx->limits.draw_buffers > 1;
     const bool float_blend = all_have(device, floats, BLENDED);

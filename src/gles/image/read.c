@@ -6,18 +6,23 @@
 
 #include <stdlib.h>
 
-bool gles_read_plane(struct gles_context *ctx, struct gles_plane *plane)
+static bool find_plane(struct gles_context *ctx, uint32_t point, struct gles_plane *plane)
 {
     struct gles_binding binding = gles_read_binding(ctx);
     if (!gles_check_complete(ctx, binding))
         return false;
-    *plane = gles_plane_to_read(binding, binding.framebuffer->read_point);
+    *plane = gles_plane_to_read(binding, point);
     if (!plane->format || (plane->samples && !plane->implicit && !binding.drawable))
         return gles_error(ctx, GL_INVALID_OPERATION, "%s",
                           plane->format
                               ? "the read buffer has samples; resolve it with glBlitFramebuffer first"
-                              : "the read framebuffer has no read buffer");
+                              : "the read framebuffer has no such buffer to read");
     return true;
+}
+
+bool gles_read_plane(struct gles_context *ctx, struct gles_plane *plane)
+{
+    return find_plane(ctx, ctx->read_framebuffer->read_point, plane);
 }
 
 bool gles_clip_to_plane(const struct gles_plane *plane, GLint x, GLint y, GLsizei width, GLsizei height,
@@ -96,7 +101,7 @@ static struct gpu_image *stage(struct gles_context *ctx, const struct gles_plane
                             {.image = image},
                             gles_stored_corners(source, gpu_box_corners(box)),
                             {0, 0, box->width, box->height},
-                            .aspects = VK_IMAGE_ASPECT_COLOR_BIT,
+                            .aspects = image->aspects,
                             .transpose = source->turns % 2};
     if (source->format->base == GL_RGB)
         blit.swizzle[3] = VK_COMPONENT_SWIZZLE_ONE;
@@ -122,7 +127,7 @@ static bool read_on_gpu(struct gles_context *ctx, const struct gles_plane *sourc
     if (!gles_transfer_in_buffer(transfer, &box, &layout))
         return false;
     struct gpu_image *staged = NULL;
-    if (box.slice.image->info.samples > 1 || source->top_down ||
+    if (box.slice.image->info.samples > 1 || source->top_down || source->turns ||
         !gles_same_layout(visible_layout(source->format, box.slice), transfer->pixels.layout)) {
         VkFormat format = gles_layout_format(transfer->pixels.layout, source->format->srgb);
         if (!gpu_format_has(ctx->device, format, VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT))
@@ -140,17 +145,22 @@ static bool read_on_gpu(struct gles_context *ctx, const struct gles_plane *sourc
     return true;
 }
 
-static void convert_flipped(struct gles_pixels from, struct gles_pixels to, uint32_t width, uint32_t height)
+/* Stencil that goes with depth is a byte of each texel, and leaves the others as they are. */
+static void convert_rows(struct gles_pixels from, struct gles_pixels to, const struct gpu_box *box,
+                         bool flipped, bool beside_depth)
 {
     uint8_t *first = to.data;
-    for (size_t y = height; y--; from.data += from.row_pitch) {
-        to.data = first + y * to.row_pitch;
-        gles_convert_pixels(&from, &to, width, 1, 1);
+    for (size_t y = 0; y < box->height; y++, from.data += from.row_pitch) {
+        to.data = first + (flipped ? box->height - 1 - y : y) * to.row_pitch;
+        for (size_t x = 0; beside_depth && x < box->width; x++)
+            to.data[x * to.layout.size + (to.layout.size > 4 ? 4 : 0)] = from.data[x];
+        if (!beside_depth)
+            gles_convert_pixels(&from, &to, box->width, 1, 1);
     }
 }
 
 static void download(struct gles_context *ctx, const struct gles_plane *source, struct gpu_box box,
-                     const struct gles_pixels *to)
+                     const struct gles_pixels *to, VkImageAspectFlags aspects)
 {
     struct gpu_image *staged = NULL;
     if (box.slice.image->info.samples > 1 || source->turns) {
@@ -161,25 +171,31 @@ static void download(struct gles_context *ctx, const struct gles_plane *source, 
     bool top_down = source->top_down && !staged;
     if (top_down)
         box.y = source->height - box.y - box.height;
-    struct gles_pixels from = {.layout = visible_layout(source->format, box.slice)};
-    from.row_pitch = (size_t)box.width * from.layout.size;
-    from.data =
-        (uint8_t *)gpu_download(&ctx->stream, &box, VK_IMAGE_ASPECT_COLOR_BIT, from.row_pitch * box.height);
-    gpu_unref(staged);
-    if (!from.data) {
-        ctx->stream.failed = true;
-        return;
+    struct gpu_image *held = box.slice.image;
+    if (!staged)
+        gpu_ref(held);
+    FOR_EACH_BIT(bit, aspects) {
+        struct gles_pixels from = {.layout = aspects == VK_IMAGE_ASPECT_COLOR_BIT
+                                                 ? visible_layout(source->format, box.slice)
+                                                 : gles_image_layout(held->info.format, BIT(bit))};
+        from.row_pitch = (size_t)box.width * from.layout.size;
+        from.data = (uint8_t *)gpu_download(&ctx->stream, &box, BIT(bit), from.row_pitch * box.height);
+        ctx->stream.failed |= !from.data;
+        if (!from.data)
+            break;
+        bool beside_depth = aspects & (BIT(bit) - 1);
+        gpu_unlock(&ctx->stream);
+        if (top_down || beside_depth)
+            convert_rows(from, *to, &box, top_down, beside_depth);
+        else
+            gles_convert_pixels(&from, to, box.width, box.height, 1);
+        gpu_relock(&ctx->stream);
     }
-    gpu_unlock(&ctx->stream);
-    if (top_down)
-        convert_flipped(from, *to, box.width, box.height);
-    else
-        gles_convert_pixels(&from, to, box.width, box.height, 1);
-    gpu_relock(&ctx->stream);
+    gpu_unref(held);
 }
 
 static void read_through_cpu(struct gles_context *ctx, const struct gles_plane *source, struct gpu_box box,
-                             const struct gles_transfer *transfer)
+                             const struct gles_transfer *transfer, VkImageAspectFlags aspects)
 {
     size_t row = (size_t)box.width * transfer->pixels.layout.size;
     struct gles_pixels tight = {calloc(box.height, row), transfer->pixels.layout, row, 0};
@@ -188,7 +204,7 @@ static void read_through_cpu(struct gles_context *ctx, const struct gles_plane *
         return;
     }
     gpu_notice(&ctx->stream, "a read into a pixel buffer waits, because the GPU cannot write that layout");
-    download(ctx, source, box, &tight);
+    download(ctx, source, box, &tight, aspects);
     size_t rows_at_once = transfer->pixels.row_pitch == row ? box.height : 1;
     for (size_t y = 0; y < box.height; y += rows_at_once)
         gles_buffer_write(ctx, transfer->buffer,
@@ -208,6 +224,47 @@ static void narrow(struct gles_transfer *transfer, const struct gpu_box *box, GL
         transfer->pixels.data += skipped;
 }
 
+/* NV_read_depth and its kin. 0 for a format that is none of theirs. */
+static VkImageAspectFlags aspects_to_read(const struct gles_context *ctx, GLenum format)
+{
+    if (!gles_has(ctx, NV_read_depth_stencil))
+        return 0;
+    return (format == GL_DEPTH_COMPONENT || format == GL_DEPTH_STENCIL ? VK_IMAGE_ASPECT_DEPTH_BIT : 0) |
+           (format == GL_STENCIL_INDEX || format == GL_DEPTH_STENCIL ? VK_IMAGE_ASPECT_STENCIL_BIT : 0);
+}
+
+/* Other drivers read depth as GL_UNSIGNED_INT too. */
+static bool find_depth_stencil(struct gles_context *ctx, GLenum format, GLenum type,
+                               VkImageAspectFlags aspects, struct gles_plane *plane)
+{
+    bool floats = type == GL_FLOAT || type == GL_FLOAT_32_UNSIGNED_INT_24_8_REV;
+    bool known = format == GL_STENCIL_INDEX ? type == GL_UNSIGNED_BYTE
+                 : format == GL_DEPTH_STENCIL
+                     ? type == GL_UNSIGNED_INT_24_8 || type == GL_FLOAT_32_UNSIGNED_INT_24_8_REV
+                     : type == GL_UNSIGNED_SHORT || type == GL_UNSIGNED_INT || type == GL_UNSIGNED_INT_24_8 ||
+                           type == GL_FLOAT;
+    if (!known)
+        return gles_bad_enum(ctx, "type for depth or stencil", type);
+    bool depth = aspects & VK_IMAGE_ASPECT_DEPTH_BIT;
+    if ((aspects & VK_IMAGE_ASPECT_STENCIL_BIT && !find_plane(ctx, GLES_STENCIL, plane)) ||
+        (depth && !find_plane(ctx, GLES_DEPTH, plane)))
+        return false;
+    return !depth || floats == (plane->format->depth_bits == 32) ||
+           gles_error(ctx, GL_INVALID_OPERATION, "%s cannot be read as %s", GLES_NAME(plane->format->name),
+                      GLES_NAME(type));
+}
+
+static bool find_color(struct gles_context *ctx, GLenum format, GLenum *type, struct gles_plane *plane)
+{
+    return gles_check_pixel_enums(ctx, format, type) && gles_read_plane(ctx, plane) &&
+           (can_read_as(ctx, plane, format, *type) ||
+            gles_error(
+                ctx, GL_INVALID_OPERATION,
+                "%s cannot be read as %s with %s; GL_IMPLEMENTATION_COLOR_READ_FORMAT and _TYPE give a "
+                "pair that works",
+                GLES_NAME(plane->format->name), GLES_NAME(format), GLES_NAME(*type)));
+}
+
 static void read_pixels(struct gles_context *ctx, GLint x, GLint y, GLsizei width, GLsizei height,
                         GLenum format, GLenum type, size_t capacity, void *pixels)
 {
@@ -218,15 +275,11 @@ static void read_pixels(struct gles_context *ctx, GLint x, GLint y, GLsizei widt
         gles_error(ctx, GL_INVALID_VALUE, "the size, %d x %d, is negative", width, height);
         return;
     }
-    if (!gles_check_pixel_enums(ctx, format, &type) || !gles_read_plane(ctx, &plane))
+    VkImageAspectFlags aspects = aspects_to_read(ctx, format);
+    if (aspects ? !find_depth_stencil(ctx, format, type, aspects, &plane)
+                : !find_color(ctx, format, &type, &plane))
         return;
-    if (!can_read_as(ctx, &plane, format, type)) {
-        gles_error(ctx, GL_INVALID_OPERATION,
-                   "%s cannot be read as %s with %s; GL_IMPLEMENTATION_COLOR_READ_FORMAT and _TYPE give a "
-                   "pair that works",
-                   GLES_NAME(plane.format->name), GLES_NAME(format), GLES_NAME(type));
-        return;
-    }
+    aspects = aspects ? aspects : VK_IMAGE_ASPECT_COLOR_BIT;
     if (!gles_locate_pixels(ctx, GLES_BUFFER_PIXEL_PACK, format, type, width, height, -1, pixels, &transfer))
         return;
     if (!transfer.buffer && transfer.offset + transfer.size > capacity) {
@@ -234,13 +287,19 @@ static void read_pixels(struct gles_context *ctx, GLint x, GLint y, GLsizei widt
                    transfer.offset + transfer.size);
         return;
     }
+    /* Rows in reverse are those of the plane upside down. */
+    if (ctx->pack.reverse_rows) {
+        plane.top_down = !plane.top_down;
+        y = (GLint)CLAMP((int64_t)plane.height - y - height, INT32_MIN, INT32_MAX);
+    }
     if (!gles_clip_to_plane(&plane, x, y, width, height, &box))
         return;
     narrow(&transfer, &box, x, y);
     if (transfer.pixels.data)
-        download(ctx, &plane, box, &transfer.pixels);
-    else if (transfer.buffer && !read_on_gpu(ctx, &plane, box, &transfer))
-        read_through_cpu(ctx, &plane, box, &transfer);
+        download(ctx, &plane, box, &transfer.pixels, aspects);
+    else if (transfer.buffer &&
+             !(aspects == VK_IMAGE_ASPECT_COLOR_BIT && read_on_gpu(ctx, &plane, box, &transfer)))
+        read_through_cpu(ctx, &plane, box, &transfer, aspects);
 }
 
 void gles_ReadPixels(struct gles_context *ctx, GLint x, GLint y, GLsizei width, GLsizei height, GLenum format,

@@ -89,7 +89,7 @@ void gles_GenerateMipmap(struct gles_context *ctx, GLenum target)
 
 static bool takes(const struct gles_format *format, GLenum client_format, GLenum type)
 {
-    return format->base == client_format && !format->block_size &&
+    return format->base == client_format && gles_takes_texels(format) &&
            (type == format->types[0] || type == format->types[1] || type == format->types[2]);
 }
 
@@ -101,8 +101,7 @@ bool gles_check_specifiable(struct gles_context *ctx, const struct gles_texture 
     if (texture->immutable)
         return gles_error(ctx, GL_INVALID_OPERATION,
                           "texture %u is immutable; glTexSubImage changes its texels", gles_name_of(texture));
-    if ((volume && (gles_has_depth(format) || format->block_size)) ||
-        (layered && format->name == GL_ETC1_RGB8_OES))
+    if ((volume && !gles_can_be_volume(format)) || (layered && format->name == GL_ETC1_RGB8_OES))
         return gles_error(ctx, GL_INVALID_OPERATION, "a %s texture cannot be of %s",
                           volume ? "3D" : "layered", GLES_NAME(format->name));
     return true;
@@ -226,6 +225,22 @@ static bool check_takes(struct gles_context *ctx, const struct gles_image *image
                       GLES_NAME(format), GLES_NAME(type));
 }
 
+static bool covers_blocks(uint32_t offset, uint32_t size, uint32_t block, uint32_t limit)
+{
+    return offset % block == 0 && (size % block == 0 || offset + size == limit);
+}
+
+static bool check_whole_blocks(struct gles_context *ctx, const struct gles_image *image,
+                               const struct gles_region *region)
+{
+    const struct gles_format *format = image->format;
+    return !format->block_size ||
+           (covers_blocks(region->x, region->width, format->block_width, image->width) &&
+            covers_blocks(region->y, region->height, format->block_height, image->height)) ||
+           gles_error(ctx, GL_INVALID_OPERATION, "the region cuts blocks of %d x %d texels",
+                      format->block_width, format->block_height);
+}
+
 static void tex_sub_image(struct gles_context *ctx, uint32_t dimensions, GLenum target, GLint level,
                           const struct gles_region *region, GLenum format, GLenum type, const void *pixels)
 {
@@ -234,7 +249,7 @@ static void tex_sub_image(struct gles_context *ctx, uint32_t dimensions, GLenum 
         return;
     const struct gles_image *image = gles_sub_image(ctx, texture, target, level, region);
     struct gles_transfer transfer;
-    if (image && check_takes(ctx, image, format, type) &&
+    if (image && check_takes(ctx, image, format, type) && check_whole_blocks(ctx, image, region) &&
         gles_locate_pixels(ctx, GLES_BUFFER_PIXEL_UNPACK, format, type, region->width, region->height,
                            dimensions == 3 ? region->depth : -1, pixels, &transfer))
         upload(ctx, texture, target, level, region, &transfer);
@@ -302,19 +317,14 @@ void gles_CompressedTexImage3D(struct gles_context *ctx, GLenum target, GLint le
     compressed_image(ctx, 3, target, level, format, width, height, depth, border, size, data);
 }
 
-static bool covers_blocks(uint32_t offset, uint32_t size, uint32_t block, uint32_t limit)
-{
-    return offset % block == 0 && (size % block == 0 || offset + size == limit);
-}
-
 static void compressed_sub_image(struct gles_context *ctx, uint32_t dimensions, GLenum target, GLint level,
                                  const struct gles_region *region, GLenum name, GLsizei size,
                                  const void *data)
 {
     struct gles_texture *texture = gles_image_texture(ctx, target, dimensions);
     const struct gles_format *format = texture ? find_compressed(ctx, name) : NULL;
-    if (format && texture->target == GLES_TEXTURE_3D) {
-        gles_error(ctx, GL_INVALID_OPERATION, "a 3D texture cannot be compressed");
+    if (format && texture->target == GLES_TEXTURE_3D && !gles_can_be_volume(format)) {
+        gles_error(ctx, GL_INVALID_OPERATION, "a 3D texture cannot be of %s", GLES_NAME(name));
         return;
     }
     const struct gles_image *image = format ? gles_sub_image(ctx, texture, target, level, region) : NULL;
@@ -323,13 +333,10 @@ static void compressed_sub_image(struct gles_context *ctx, uint32_t dimensions, 
         return;
     if (image->format != format)
         gles_error(ctx, GL_INVALID_OPERATION, "the level's format is %s", GLES_NAME(image->format->name));
-    else if (name == GL_ETC1_RGB8_OES)
+    else if (name == GL_ETC1_RGB8_OES && !gles_has(ctx, EXT_compressed_ETC1_RGB8_sub_texture))
         gles_error(ctx, GL_INVALID_OPERATION, "an ETC1 level can be replaced only whole");
-    else if (!covers_blocks(region->x, region->width, format->block_width, image->width) ||
-             !covers_blocks(region->y, region->height, format->block_height, image->height))
-        gles_error(ctx, GL_INVALID_OPERATION, "the region cuts blocks of %d x %d texels", format->block_width,
-                   format->block_height);
-    else if (check_compressed_size(ctx, format, region->width, region->height, region->depth, size) &&
+    else if (check_whole_blocks(ctx, image, region) &&
+             check_compressed_size(ctx, format, region->width, region->height, region->depth, size) &&
              gles_locate_compressed(ctx, size, data, &transfer))
         upload(ctx, texture, target, level, region, &transfer);
 }

@@ -1,7 +1,7 @@
 /* From the program's pixels, or a pixel buffer's, into an image. */
 #include "gles/buffer/buffer.h"
 #include "gles/image/texture.h"
-#include "gpu/transfer.h"
+#include "gles/pixels/decode.h"
 
 #include <string.h>
 
@@ -13,9 +13,10 @@ struct upload {
     size_t size; /* of `from` */
 };
 
-static bool is_compressed(VkFormat format)
+/* Whether plain texels are given for a compressed format. */
+static bool needs_encoding(const struct gles_format *format, const struct gles_pixels *from)
 {
-    return format >= VK_FORMAT_BC1_RGB_UNORM_BLOCK;
+    return format->block_size && from->layout.bits[0];
 }
 
 /* Where the region lies now. False if another thread has respecified the image, which then came second. */
@@ -33,14 +34,19 @@ static void fill(const struct upload *upload, VkFormat storage, struct gles_pixe
 {
     const struct gles_region *region = upload->region;
     const struct gles_format *format = upload->shape.format;
-    if (is_compressed(storage)) {
+    if (needs_encoding(format, &upload->from)) {
+        struct gles_pixels from = upload->from;
+        for (GLsizei layer = 0; layer < region->depth;
+             layer++, to.data += to.image_pitch, from.data += from.image_pitch)
+            gles_encode(format, &from, to.data, region->width, region->height);
+    } else if (gpu_format_is_compressed(storage)) {
         memcpy(to.data, upload->from.data, upload->size);
     } else if (!format->block_size) {
         gles_convert_pixels(&upload->from, &to, region->width, region->height, region->depth);
     } else {
         for (GLsizei layer = 0; layer < region->depth; layer++, to.data += to.image_pitch)
-            gles_decode_etc(format, upload->from.data + layer * (upload->size / region->depth), &to,
-                            region->width, region->height);
+            gles_decode(format, upload->from.data + layer * (upload->size / region->depth), &to,
+                        region->width, region->height);
     }
 }
 
@@ -77,12 +83,15 @@ static enum gpu_outcome try_write(struct gles_context *ctx, const struct upload 
     VkFormat storage = box.slice.image->info.format;
     struct gles_pixels to = {0};
     /* Decoded texels may be many times the program's own, and more than a 32-bit size_t holds. */
-    uint64_t size = upload->size;
-    if (!is_compressed(storage)) {
+    uint64_t size = 0;
+    if (!gpu_format_is_compressed(storage)) {
         to.layout = gles_image_layout(storage, aspect);
         to.row_pitch = (size_t)box.width * to.layout.size;
         to.image_pitch = to.row_pitch * box.height;
         size = (uint64_t)to.row_pitch * box.height * box.depth;
+    } else {
+        size = gpu_blocks_size(&box, gles_block_shape(upload->shape.format));
+        to.image_pitch = (size_t)(size / box.depth);
     }
     if (size > GLES_LONG_COPY)
         return size <= PTRDIFF_MAX ? write_unlocked(ctx, upload, aspect, to, (size_t)size) : GPU_FAILED;
@@ -101,17 +110,37 @@ static void write_aspect(struct gles_context *ctx, const struct upload *upload, 
         gles_out_of_memory(ctx);
 }
 
+/* For glCopyImageSubData. May unlock. */
+static void keep_blocks(struct gles_context *ctx, const struct upload *upload)
+{
+    struct gpu_box box;
+    if (!find_box(upload, &box) || gpu_format_is_compressed(box.slice.image->info.format))
+        return;
+    bool is_long = upload->size > GLES_LONG_COPY;
+    gpu_ref(box.slice.image);
+    if (is_long)
+        gpu_unlock(&ctx->stream);
+    bool kept = gpu_write_blocks(&box, gles_block_shape(upload->shape.format), upload->from.data);
+    gpu_unref(box.slice.image);
+    if (is_long)
+        gpu_relock(&ctx->stream);
+    if (!kept)
+        gles_out_of_memory(ctx);
+}
+
 static bool copy_from_buffer(struct gles_context *ctx, const struct gles_format *format,
                              const struct gpu_box *box, const struct gles_transfer *transfer)
 {
     VkFormat storage = box->slice.image->info.format;
     struct gpu_buffer_layout layout = {{transfer->buffer->storage, transfer->offset},
                                        .aspect = VK_IMAGE_ASPECT_COLOR_BIT};
-    bool direct = format->block_size ? is_compressed(storage) && transfer->offset % format->block_size == 0
-                                     : gles_is_color(format) &&
-                                           gles_same_layout(transfer->pixels.layout,
-                                                            gles_image_layout(storage, layout.aspect)) &&
-                                           gles_transfer_in_buffer(transfer, box, &layout);
+    bool direct =
+        format->block_size
+            ? gpu_format_is_compressed(storage) && !needs_encoding(format, &transfer->pixels) &&
+                  transfer->offset % format->block_size == 0
+            : gles_is_color(format) &&
+                  gles_same_layout(transfer->pixels.layout, gles_image_layout(storage, layout.aspect)) &&
+                  gles_transfer_in_buffer(transfer, box, &layout);
     if (direct)
         gpu_copy_to_image(&ctx->stream, &layout, box);
     return direct;
@@ -143,5 +172,7 @@ void gles_upload(struct gles_context *ctx, const struct gles_image *image, const
         upload.from.layout = gles_client_layout(GL_STENCIL_INDEX, format->types[0]);
         write_aspect(ctx, &upload, VK_IMAGE_ASPECT_STENCIL_BIT);
     }
+    if (upload.from.data && format->block_size && gles_is_es3(ctx))
+        keep_blocks(ctx, &upload);
     gpu_unref(source);
 }

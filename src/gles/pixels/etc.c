@@ -1,8 +1,9 @@
 /* Decodes ETC2 and EAC for devices that lack them. ETC1 is a subset of ETC2. A block is a big-endian 64-bit
  * word whose texels run down the columns; decoded texels run along the rows. */
-#include "gles/pixels/format.h"
+#include "gles/pixels/decode.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static uint64_t load_block(const uint8_t *bytes)
 {
@@ -159,27 +160,10 @@ static void decode_block(const struct gles_format *format, const uint8_t *bytes,
     }
 }
 
-void gles_decode_etc(const struct gles_format *format, const uint8_t *blocks, const struct gles_pixels *to,
-                     uint32_t width, uint32_t height)
+void gles_decode_etc(const struct gles_format *format, const uint8_t *block, uint32_t *texels, size_t pitch)
 {
-    enum { RUN = 16 }; /* blocks that are decoded side by side and then converted together */
-    uint32_t rows[4][4 * RUN];
-    GLenum type = format->types[0];
-    struct gles_pixels from = {.data = (uint8_t *)rows,
-                               .layout = gles_client_layout(type == GL_UNSIGNED_BYTE ? GL_RGBA : GL_RG, type),
-                               .row_pitch = sizeof(rows[0])};
-    struct gles_pixels place = *to;
-    for (size_t y = 0; y < height; y += 4) {
-        for (size_t x = 0; x < width; x += 4 * RUN) {
-            uint32_t run = MIN(width - x, 4 * RUN);
-            for (uint32_t column = 0; column < run; column += 4, blocks += format->block_size) {
-                uint32_t texels[16] = {0};
-                decode_block(format, blocks, texels);
-                for (int i = 0; i < 16; i++)
-                    rows[i / 4][column + i % 4] = texels[i];
-            }
-            place.data = to->data + y * to->row_pitch + x * to->layout.size;
-            gles_convert_pixels(&from, &place, run, MIN(height - y, 4), 1);
-        }
-    }
+    uint32_t decoded[16] = {0};
+    decode_block(format, block, decoded);
+    for (size_t y = 0; y < 4; y++)
+        memcpy(texels + y * pitch, decoded + 4 * y, sizeof(uint32_t[4]));
 }

@@ -15,6 +15,8 @@
 #define TEN_BITS GLES_EXT_texture_type_2_10_10_10_REV
 #define DXT1 GLES_EXT_texture_compression_dxt1
 #define S3TC GLES_EXT_texture_compression_s3tc
+#define RGTC GLES_EXT_texture_compression_rgtc
+#define BPTC GLES_EXT_texture_compression_bptc
 #define S3TC_SRGB GLES_EXT_texture_compression_s3tc_srgb
 
 #define UBYTE GL_UNSIGNED_BYTE
@@ -39,7 +41,7 @@
     ROW(name, base, {type}, need, NEVER, ALWAYS, {__VA_ARGS__}, is_srgb, .block_width = 4, 4, size)
 #define ASTC_ROW(name, w, h, vk, is_srgb) \
     ROW(COMPRESSED_##name##_ASTC_##w##x##h, GL_RGBA, {UBYTE}, GLES_KHR_texture_compression_astc_ldr, NEVER, ALWAYS, \
-        {VK(ASTC_##w##x##h##_##vk##_BLOCK)}, is_srgb, .block_width = w, h, 16)
+        {VK(ASTC_##w##x##h##_##vk##_BLOCK), VK(R8G8B8A8_##vk)}, is_srgb, .block_width = w, h, 16)
 #define ASTC(w, h) ASTC_ROW(RGBA, w, h, UNORM, false), ASTC_ROW(SRGB8_ALPHA8, w, h, SRGB, true)
 
 /* name, client format, client types, exists, renders, filters, storage */
@@ -133,6 +135,14 @@ static const struct gles_format formats[] = {
     BLOCKS(COMPRESSED_SRGB_ALPHA_S3TC_DXT1_EXT, GL_RGBA, UBYTE, S3TC_SRGB, 8, true, VK(BC1_RGBA_SRGB_BLOCK)),
     BLOCKS(COMPRESSED_SRGB_ALPHA_S3TC_DXT3_EXT, GL_RGBA, UBYTE, S3TC_SRGB, 16, true, VK(BC2_SRGB_BLOCK)),
     BLOCKS(COMPRESSED_SRGB_ALPHA_S3TC_DXT5_EXT, GL_RGBA, UBYTE, S3TC_SRGB, 16, true, VK(BC3_SRGB_BLOCK)),
+    BLOCKS(COMPRESSED_RED_RGTC1_EXT, GL_RED, UBYTE, RGTC, 8, false, VK(BC4_UNORM_BLOCK)),
+    BLOCKS(COMPRESSED_SIGNED_RED_RGTC1_EXT, GL_RED, GL_BYTE, RGTC, 8, false, VK(BC4_SNORM_BLOCK)),
+    BLOCKS(COMPRESSED_RED_GREEN_RGTC2_EXT, GL_RG, UBYTE, RGTC, 16, false, VK(BC5_UNORM_BLOCK)),
+    BLOCKS(COMPRESSED_SIGNED_RED_GREEN_RGTC2_EXT, GL_RG, GL_BYTE, RGTC, 16, false, VK(BC5_SNORM_BLOCK)),
+    BLOCKS(COMPRESSED_RGB_BPTC_UNSIGNED_FLOAT_EXT, GL_RGB, GL_FLOAT, BPTC, 16, false, VK(BC6H_UFLOAT_BLOCK)),
+    BLOCKS(COMPRESSED_RGB_BPTC_SIGNED_FLOAT_EXT, GL_RGB, GL_FLOAT, BPTC, 16, false, VK(BC6H_SFLOAT_BLOCK)),
+    BLOCKS(COMPRESSED_RGBA_BPTC_UNORM_EXT, GL_RGBA, UBYTE, BPTC, 16, false, VK(BC7_UNORM_BLOCK)),
+    BLOCKS(COMPRESSED_SRGB_ALPHA_BPTC_UNORM_EXT, GL_RGBA, UBYTE, BPTC, 16, true, VK(BC7_SRGB_BLOCK)),
     ASTC(4, 4), ASTC(5, 4), ASTC(5, 5), ASTC(6, 5), ASTC(6, 6), ASTC(8, 5), ASTC(8, 6), ASTC(8, 8),
     ASTC(10, 5), ASTC(10, 6), ASTC(10, 8), ASTC(10, 10), ASTC(12, 10), ASTC(12, 12),
 };
@@ -196,6 +206,32 @@ bool gles_is_unsized_format(GLenum format)
             return true;
     }
     return false;
+}
+
+const struct gles_format *gles_format_taking(GLenum format, GLenum type)
+{
+    for (const struct gles_format *row = formats; row < formats + COUNT_OF(formats); row++) {
+        if (row->base == format && !row->block_size &&
+            (type == row->types[0] || type == row->types[1] || type == row->types[2]))
+            return row;
+    }
+    return gles_unsized_format(format, type);
+}
+
+/* The class of a plain format is its size, if its channels are of whole bytes or fill a word. */
+static uint32_t class_of(const struct gles_format *format)
+{
+    /* Vulkan lists the compressed formats in pairs that differ only in sRGB or in sign. */
+    if (format->block_size)
+        return (format->storage[0] + 1) / 2 + UINT8_MAX;
+    struct gles_layout layout = gles_format_layout(format);
+    return gles_is_color(format) && !gles_is_luminance_or_alpha(format) && layout.bits[0] >= 8 ? layout.size
+                                                                                               : 0;
+}
+
+bool gles_same_class(const struct gles_format *a, const struct gles_format *b)
+{
+    return a == b || (class_of(a) && class_of(a) == class_of(b));
 }
 
 const struct gles_format *gles_format_stored_as(VkFormat storage)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "gles/pixels/pixels.h"
+#include "gpu/blocks.h"
 
 /* What a context must have for something: an enum gles_extension, or one of these. */
 enum { GLES_ALWAYS = GLES_EXTENSION_COUNT, GLES_NEVER, GLES_ES3, GLES_ES31 };
@@ -99,6 +100,25 @@ static inline bool gles_renders_only_sized(const struct gles_format *format)
 /* The size of red, green, blue, alpha, depth or stencil, counted from 0, in an image of the format. */
 GLint gles_channel_bits(const struct gles_format *format, VkFormat storage, uint32_t channel);
 
-/* etc.c: decodes one image of ETC1, ETC2 or EAC blocks. */
-void gles_decode_etc(const struct gles_format *format, const uint8_t *blocks, const struct gles_pixels *to,
-                     uint32_t width, uint32_t height);
+/* Whether the bits of one format can be taken for the other's, in a copy or a view. */
+bool gles_same_class(const struct gles_format *a, const struct gles_format *b);
+/* Some format whose textures take that client format and type, or NULL if they do not go together. */
+const struct gles_format *gles_format_taking(GLenum format, GLenum type);
+
+static inline struct gpu_block_shape gles_block_shape(const struct gles_format *format)
+{
+    return (struct gpu_block_shape){format->block_width, format->block_height, format->block_size};
+}
+
+/* Whether glTexImage can give it plain texels. RGTC and BPTC then compress them. */
+static inline bool gles_takes_texels(const struct gles_format *format)
+{
+    return !format->block_size || format->exists == GLES_EXT_texture_compression_rgtc ||
+           format->exists == GLES_EXT_texture_compression_bptc;
+}
+
+static inline bool gles_can_be_volume(const struct gles_format *format)
+{
+    return gles_is_color(format) &&
+           (!format->block_size || format->exists == GLES_EXT_texture_compression_bptc);
+}

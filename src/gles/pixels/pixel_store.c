@@ -85,6 +85,7 @@ void gles_PixelStorei(struct gles_context *ctx, GLenum name, GLint value)
         {GL_PACK_ROW_LENGTH, GLES_NV_pack_subimage, AT(pack.row_length)},
         {GL_PACK_SKIP_PIXELS, GLES_NV_pack_subimage, AT(pack.skip_pixels)},
         {GL_PACK_SKIP_ROWS, GLES_NV_pack_subimage, AT(pack.skip_rows)},
+        {GL_PACK_REVERSE_ROW_ORDER_ANGLE, GLES_ANGLE_pack_reverse_row_order, AT(pack.reverse_rows)},
     };
     size_t i = 0;
     while (i < COUNT_OF(parameters) && parameters[i].name != name)
