@@ -12,7 +12,7 @@ static const struct gpu_drm_format *format_to_move_to(const struct egl_image *im
 {
     const struct gpu_image *stored = image->shared.slice.image;
     if (stored->borrowed || stored->foreign || stored->imported || stored->known_to_vulkan ||
-        image->shared.siblings == &gles_outsiders) {
+        stored->viewed || image->shared.siblings == &gles_outsiders) {
         egl_error(EGL_BAD_ACCESS, "the image's memory is shared in another way");
         return NULL;
     }

@@ -70,7 +70,6 @@ static GLint64 stencil_reference(struct gles_context *ctx, int side)
 #define WITH_GEOMETRY gles_has(ctx, OES_geometry_shader)
 #define WITH_TESSELLATION gles_has(ctx, OES_tessellation_shader)
 #define BUFFER(target) gles_name_of(ctx->buffers[GLES_BUFFER_##target])
-#define TEXTURE(target) gles_name_of(ctx->units[ctx->active_unit].textures[GLES_TEXTURE_##target])
 #define FOUR_BITS(mask) ((GLint[]){(mask)&1, (mask) >> 1 & 1, (mask) >> 2 & 1, (mask) >> 3 & 1})[0]
 
 #define ROW(name, present, store) \

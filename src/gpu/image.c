@@ -127,7 +127,7 @@ struct gpu_image *gpu_image_create(struct gpu_device *device, const struct gpu_i
     bool volume = info->type == GPU_IMAGE_3D;
     /* GL can turn off sRGB's conversions at any time, and a list of these two formats keeps compression. */
     VkFormat twins[] = {info->format, gpu_format_twin(info->format)};
-    bool srgb = twins[1] && twins[1] < twins[0];
+    bool srgb = gpu_format_is_srgb(info->format);
     image->view_formats = MAX(info->view_formats, srgb ? GPU_TWIN_FORMATS : GPU_OWN_FORMAT);
     VkImageFormatListCreateInfo list = {VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO, NULL, 2, twins};
     VkImageCreateInfo create = {

@@ -64,6 +64,7 @@ struct gpu_image {
     bool borrowed; /* the VkImage is somebody else's */
     /* Its memory is another's too, and the program says when it changes hands: see opaque.h. */
     bool imported;
+    atomic_bool viewed;  /* several textures have it as their storage, so no level may move out */
     bool drawn_in_parts; /* set before its first use: passes on it may leave most of it alone; see area.h */
     /* Others use its memory without telling. So each batch takes it from them and gives it back, and nothing
      * is assumed of its contents in between. */
@@ -133,6 +134,13 @@ void gpu_image_assume(struct gpu_image *image, enum gpu_access access);
 
 /* The sRGB format for a linear one and the reverse; else VK_FORMAT_UNDEFINED. */
 VkFormat gpu_format_twin(VkFormat format);
+
+static inline bool gpu_format_is_srgb(VkFormat format)
+{
+    VkFormat twin = gpu_format_twin(format);
+    return twin && twin < format;
+}
+
 /* Whether views may have a format that is compatible with the image's. Images from elsewhere have only their
  * own. */
 bool gpu_image_views_as(const struct gpu_image *image, VkFormat format);

@@ -121,7 +121,7 @@ static bool can_import(const struct gpu_device *device, const VkImageCreateInfo 
            sharing.externalMemoryProperties.externalMemoryFeatures & IMPORTABLE &&
            image->extent.width <= most->maxExtent.width && image->extent.height <= most->maxExtent.height &&
            image->extent.depth <= most->maxExtent.depth && image->arrayLayers <= most->maxArrayLayers &&
-           image->mipLevels <= MIN(most->maxMipLevels, GPU_MAX_LEVELS);
+           image->mipLevels <= MIN(most->maxMipLevels, GPU_MAX_LEVELS) && image->samples & most->sampleCounts;
 }
 
 /* It has no flag that the exporter could not know to give. So it has no other format, and a 3D image has no
@@ -138,13 +138,14 @@ static bool describe_image(const struct gpu_device *device, const struct gpu_ima
         .extent = {info->width, info->height, volume ? info->depth : 1},
         .mipLevels = info->levels,
         .arrayLayers = volume ? 1 : info->depth,
-        .samples = VK_SAMPLE_COUNT_1_BIT,
+        .samples = MAX(info->samples, 1u),
         .tiling = tiling,
         .usage = every_usage(device, info->format, tiling),
     };
-    if (can_import(device, out))
+    if (out->samples == 1 && can_import(device, out))
         return true;
-    /* A driver may support this usage of a format, and yet not of a shared image. */
+    /* A driver may support this usage of a format, and yet not of a shared image. With samples it would need
+     * a feature that we leave off. */
     out->usage &= ~VK_IMAGE_USAGE_STORAGE_BIT;
     return can_import(device, out);
 }
@@ -165,7 +166,7 @@ enum gpu_opaque_result gpu_import_opaque_image(struct gpu_device *device,
     if (!describe_image(device, info, tiling, &create))
         return GPU_OPAQUE_UNSUPPORTED;
     /* Drivers overflow on the size of the very largest images. No format has less than 1/16 byte a texel. */
-    uint64_t texels = (uint64_t)info->width * info->height * info->depth;
+    uint64_t texels = (uint64_t)info->width * info->height * info->depth * create.samples;
     if (texels > UINT32_MAX / 2)
         return texels / 16 > memory->size ? GPU_OPAQUE_TOO_SMALL : GPU_OPAQUE_NO_MEMORY;
     VkExternalMemoryImageCreateInfo external = {VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO,

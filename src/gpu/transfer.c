@@ -223,6 +223,22 @@ void *gpu_patch_buffer(struct gpu_stream *stream, struct gpu_span to, size_t siz
     return data && copy_buffer(stream, from, to, size) ? data : NULL;
 }
 
+bool gpu_zero_image(struct gpu_stream *stream, struct gpu_image *image)
+{
+    const VkImageLayout layout = VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL;
+    const struct VolkDeviceTable *vk = &stream->device->vk;
+    VkImageSubresourceRange all = {image->aspects, 0, 1, 0, VK_REMAINING_ARRAY_LAYERS};
+    VkClearValue zero = {0};
+    if (!gpu_try_access(stream, image, 0, 1, GPU_ACCESS_COPY_DESTINATION))
+        return false;
+    if (image->aspects == VK_IMAGE_ASPECT_COLOR_BIT)
+        vk->vkCmdClearColorImage(gpu_record(stream), image->handle, layout, &zero.color, 1, &all);
+    else
+        vk->vkCmdClearDepthStencilImage(gpu_record(stream), image->handle, layout, &zero.depthStencil, 1,
+                                        &all);
+    return true;
+}
+
 struct gpu_image *gpu_image_like(struct gpu_stream *stream, const struct gpu_box *box)
 {
     const struct gpu_image_info *like = &box->slice.image->info;

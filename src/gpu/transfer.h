@@ -59,7 +59,11 @@ void gpu_copy_aspects(struct gpu_stream *stream, const struct gpu_box *from, str
 struct gpu_image *gpu_image_like(struct gpu_stream *stream, const struct gpu_box *box);
 VkImageSubresourceLayers gpu_box_layers(const struct gpu_box *box, VkImageAspectFlags aspects);
 
-/* Converts the colours of a 2D box into the corner of a slice of another format. It does not unlock. */
+/* Fills the first level of a new image of colour or of depth with zeros. False when memory runs out. */
+bool gpu_zero_image(struct gpu_stream *stream, struct gpu_image *image);
+
+/* Converts the colours of a 2D box into the corner of a slice of another format; or, of layers with stencil,
+ * takes that of the first sample. It does not unlock. */
 void gpu_convert_image(struct gpu_stream *stream, const struct gpu_box *from, struct gpu_slice to);
 /* Fills the `count` levels after the slice's from it, for `layers` layers (all slices of a 3D image). May
  * unlock. */

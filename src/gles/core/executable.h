@@ -16,6 +16,7 @@ struct gles_sampler_slot {
     uint8_t unit;   /* the uniform's value */
     uint8_t target; /* enum gles_texture_target */
     uint8_t kind;   /* enum gles_sampler_kind */
+    bool fetched;   /* a shader has texelFetch on it */
     /* If set, it is sampled in place of the unit's texture. Whoever sets it keeps it alive. */
     const union gpu_descriptor *override;
 };

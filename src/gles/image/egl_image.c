@@ -192,7 +192,7 @@ static bool check_sampled(struct gles_context *ctx, const struct gles_texture *t
         return gles_error(ctx, GL_INVALID_OPERATION, "texture %u is immutable", gles_name_of(texture));
     if (texture->target != GLES_TEXTURE_EXTERNAL && gpu_image_is_read_only(shared->slice.image))
         return gles_error(ctx, GL_INVALID_OPERATION, "the image can only be a GL_TEXTURE_EXTERNAL_OES");
-    return (shared->format->types[0] && has_format(ctx, shared) &&
+    return (gles_is_texture_format(ctx, shared->format) && has_format(ctx, shared) &&
             (shared->slice.image->usage & VK_IMAGE_USAGE_SAMPLED_BIT || shared->slice.image->dma_buf)) ||
            gles_error(ctx, GL_INVALID_OPERATION, "this context cannot sample the image, of %s",
                       GLES_NAME(shared->format->name));
@@ -247,6 +247,8 @@ static enum gles_texture_target natural_target(const struct gles_shared_image *s
     static const enum gles_texture_target of_layers[] = {[GPU_IMAGE_2D] = GLES_TEXTURE_2D_ARRAY,
                                                          [GPU_IMAGE_CUBE] = GLES_TEXTURE_CUBE,
                                                          [GPU_IMAGE_3D] = GLES_TEXTURE_3D};
+    if (shared->slice.image->info.type == GPU_IMAGE_CUBE && shared->layers > 6)
+        return GLES_TEXTURE_CUBE_ARRAY;
     return shared->layers > 1 ? of_layers[shared->slice.image->info.type] : GLES_TEXTURE_2D;
 }
 
@@ -271,8 +273,7 @@ void gles_EGLImageTargetTexStorage(struct gles_context *ctx, GLenum target, GLeg
         gles_error(ctx, GL_INVALID_OPERATION, "the image does not have the shape of a %s", GLES_NAME(target));
     } else if (check_sampled(ctx, texture, &shared) &&
                become_sibling(ctx, texture, &shared, &first, levels)) {
-        texture->immutable = true;
-        texture->immutable_levels = (GLint)levels;
+        gles_texture_make_immutable(texture, levels);
     }
     gles_shared_image_release(&shared);
 }

@@ -51,9 +51,9 @@ enum gles_sampling {
                                the next draw */
 };
 
-/* Fills in what each of the executable's samplers reads when drawing to the target: a placeholder of its kind
- * for an incomplete texture, a copy for a level that the draw writes. May record transfers, and may move
- * a texture to new storage, which sets GLES_DIRTY_FRAMEBUFFER. */
+/* Fills in what each of the executable's samplers reads when drawing to the target, which is NULL for a
+ * dispatch: a placeholder of its kind for an incomplete texture, a copy for a level that the draw writes. May
+ * record transfers, and may move a texture to new storage, which sets GLES_DIRTY_FRAMEBUFFER. */
 enum gles_sampling gles_resolve_samplers(struct gles_context *ctx, const struct gles_executable *executable,
                                          const struct gles_target *target, union gpu_descriptor *descriptors);
 
@@ -66,6 +66,6 @@ const char *gles_why_incomplete(struct gles_context *ctx, struct gles_texture *t
 
 struct gles_value;
 /* The state that depends on formats or on the bound framebuffers: GL_RED_BITS to GL_STENCIL_BITS, GL_SAMPLES,
- * GL_SAMPLE_BUFFERS, GL_READ_BUFFER, GL_DRAW_BUFFERi, GL_IMPLEMENTATION_COLOR_READ_* and the compressed
- * formats. False for any other name. */
+ * GL_SAMPLE_BUFFERS, GL_READ_BUFFER, GL_DRAW_BUFFERi, GL_IMPLEMENTATION_COLOR_READ_*, the compressed
+ * formats and the bindings of textures. False for any other name. */
 bool gles_find_image_state(struct gles_context *ctx, GLenum name, struct gles_value *value);

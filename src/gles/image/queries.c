@@ -12,7 +12,7 @@ static GLint channel_bits(const struct gles_context *ctx, const struct gles_form
     if (!format)
         return 0;
     return gles_channel_bits(
-        format, slice.image ? slice.image->info.format : gles_storage_format(ctx->device, format), channel);
+        format, slice.image ? gpu_slice_format(slice) : gles_storage_format(ctx->device, format), channel);
 }
 
 void gles_GetRenderbufferParameteriv(struct gles_context *ctx, GLenum target, GLenum name, GLint *out)
@@ -47,7 +47,9 @@ void gles_GetInternalformativ(struct gles_context *ctx, GLenum target, GLenum in
     bool unsized = internal_format == GL_RGB || internal_format == GL_RGBA;
     const struct gles_format *format = unsized ? gles_unsized_format(internal_format, GL_UNSIGNED_BYTE)
                                                : gles_renderbuffer_format(ctx, internal_format);
-    if (!(target == GL_RENDERBUFFER || gles_bad_enum(ctx, "target", target)) ||
+    bool of_texture = (target == GL_TEXTURE_2D_MULTISAMPLE || target == GL_TEXTURE_2D_MULTISAMPLE_ARRAY) &&
+                      gles_is_es31(ctx);
+    if (!(target == GL_RENDERBUFFER || of_texture || gles_bad_enum(ctx, "target", target)) ||
         !(format || gles_bad_enum(ctx, "format to draw to", internal_format)) ||
         !(name == GL_SAMPLES || name == GL_NUM_SAMPLE_COUNTS || gles_bad_enum(ctx, "parameter", name)))
         return;
@@ -64,16 +66,7 @@ void gles_GetInternalformativ(struct gles_context *ctx, GLenum target, GLenum in
 
 static GLenum component_type(const struct gles_format *format, uint32_t point)
 {
-    static const GLenum types[] = {[GLES_UNORM] = GL_UNSIGNED_NORMALIZED,
-                                   [GLES_SNORM] = GL_SIGNED_NORMALIZED,
-                                   [GLES_UINT] = GL_UNSIGNED_INT,
-                                   [GLES_SINT] = GL_INT,
-                                   [GLES_FLOAT] = GL_FLOAT,
-                                   [GLES_SHARED_EXPONENT] = GL_FLOAT};
-    if (!format)
-        return GL_NONE;
-    return point == GLES_STENCIL || !format->types[0] ? GL_UNSIGNED_INT
-                                                      : types[gles_format_layout(format).encoding];
+    return !format ? GL_NONE : point == GLES_STENCIL ? GL_UNSIGNED_INT : gles_component_type(format);
 }
 
 static bool find_texture_parameter(const struct gles_context *ctx, const struct gles_attachment *attachment,
@@ -189,6 +182,12 @@ bool gles_find_image_state(struct gles_context *ctx, GLenum name, struct gles_va
     GLint64 *out = value->integers;
     value->type = GLES_VALUE_INTEGER;
     value->count = 1;
+    for (int target = 0; target < GLES_TEXTURE_TARGET_COUNT; target++) {
+        if (gles_texture_targets[target].binding == name) {
+            *out = gles_name_of(ctx->units[ctx->active_unit].textures[target]);
+            return gles_meets(ctx, gles_texture_targets[target].need);
+        }
+    }
     if (channel < CHANNEL_COUNT) {
         struct gles_plane plane = gles_plane_at(draw, channel < 4 ? 0 : GLES_DEPTH + channel - 4);
         *out = channel_bits(ctx, plane.format, plane.slice, channel);

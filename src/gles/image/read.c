@@ -42,8 +42,11 @@ static void standard_read(const struct gles_context *ctx, const struct gles_form
                                    [GLES_UINT] = GL_UNSIGNED_INT,
                                    [GLES_SINT] = GL_INT,
                                    [GLES_FLOAT] = GL_FLOAT};
+    struct gles_layout layout = gles_format_layout(source);
     *format = gles_is_integer(source) ? GL_RGBA_INTEGER : GL_RGBA;
-    *type = ctx->api == GLES_API_ES1 ? GL_UNSIGNED_BYTE : types[gles_format_layout(source).encoding];
+    *type = ctx->api == GLES_API_ES1        ? GL_UNSIGNED_BYTE
+            : layout.encoding == GLES_SNORM ? source->types[0]
+                                            : types[layout.encoding];
 }
 
 static struct gles_layout stored_layout(struct gpu_slice slice)
@@ -77,6 +80,8 @@ static bool can_read_as(const struct gles_context *ctx, const struct gles_plane 
     standard_read(ctx, plane->format, &other_format, &other_type);
     if (format == other_format && type == other_type)
         return true;
+    if (format == GL_RGBA && type == GL_UNSIGNED_BYTE) /* as for all fixed point, EXT_render_snorm's too */
+        return gles_format_layout(plane->format).encoding == GLES_SNORM;
     if (format == GL_RGBA && type == GL_UNSIGNED_SHORT) /* of EXT_texture_norm16 */
         return plane->format->types[0] == type && !gles_is_integer(plane->format);
     if (format == GL_BGRA_EXT && other_type == GL_UNSIGNED_BYTE)

@@ -128,7 +128,7 @@ static void specify(struct gles_context *ctx, GLenum target, GLsizei samples, bo
                    limit);
     } else if (samples < 0 || (implicit && samples > ctx->limits.samples)) {
         gles_error(ctx, GL_INVALID_VALUE, "%d samples are not from 0 to GL_MAX_SAMPLES", samples);
-    } else if (samples && !chosen) {
+    } else if (samples && (!chosen || (implicit && chosen == 1))) {
         gles_error(ctx, GL_INVALID_OPERATION, "%s cannot have %d samples", GLES_NAME(name), samples);
     } else if (gles_bound_renderbuffer(ctx, target)) {
         /* Such renderbuffers go with textures, which always get the limit. */

@@ -1,5 +1,4 @@
 /* Sampler objects, and the Vulkan samplers that sampler state implies. */
-#include "gles/core/executable.h"
 #include "gles/entry_points.h"
 #include "gles/image/texture.h"
 
@@ -13,7 +12,7 @@
 static uint64_t next_stamp(void)
 {
     static _Atomic uint64_t stamps;
-    return (atomic_fetch_add_explicit(&stamps, 1, memory_order_relaxed) + 1) * (GLES_SAMPLER_SHADOW + 1);
+    return (atomic_fetch_add_explicit(&stamps, 1, memory_order_relaxed) + 1) * (GLES_UNDECODED + 1);
 }
 
 void gles_sampler_state_init(struct gles_sampler_state *state)
@@ -23,6 +22,7 @@ void gles_sampler_state_init(struct gles_sampler_state *state)
                                          .mag_filter = GL_LINEAR,
                                          .wrap = {GL_REPEAT, GL_REPEAT, GL_REPEAT},
                                          .compare_function = GL_LEQUAL,
+                                         .srgb_decode = GL_DECODE_EXT,
                                          .min_lod = -1000,
                                          .max_lod = 1000,
                                          .anisotropy = 1};
@@ -50,10 +50,11 @@ void gles_sampler_state_deinit(struct gles_sampler_state *state)
 
 static VkSamplerAddressMode address_mode(GLint wrap)
 {
-    return wrap == GL_REPEAT            ? VK_SAMPLER_ADDRESS_MODE_REPEAT
-           : wrap == GL_MIRRORED_REPEAT ? VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT
-           : wrap == GL_CLAMP_TO_EDGE   ? VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE
-                                        : VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER;
+    return wrap == GL_REPEAT                     ? VK_SAMPLER_ADDRESS_MODE_REPEAT
+           : wrap == GL_MIRRORED_REPEAT          ? VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT
+           : wrap == GL_MIRROR_CLAMP_TO_EDGE_EXT ? VK_SAMPLER_ADDRESS_MODE_MIRROR_CLAMP_TO_EDGE
+           : wrap == GL_CLAMP_TO_EDGE            ? VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE
+                                                 : VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER;
 }
 
 /* The border as a texel of the image: its channels where they are stored, within their range. */
@@ -93,9 +94,17 @@ static VkClearColorValue complete_border(VkClearColorValue border, const struct 
     return border;
 }
 
+/* Vulkan lets a device take it from either of the first two channels. */
+static VkClearColorValue stencil_border(VkClearColorValue border)
+{
+    uint32_t value = MIN(border.uint32[0], UINT8_MAX);
+    return (VkClearColorValue){.uint32 = {value, value, value, value != 0}};
+}
+
 static struct gpu_sampler_info describe(const struct gles_context *ctx,
                                         const struct gles_sampler_state *state,
-                                        const struct gles_image *image, bool compare)
+                                        const struct gles_image *image, const struct gpu_view *view,
+                                        bool compare)
 {
     GLint min = state->min_filter;
     struct gpu_sampler_info info = {.mag_filter = state->mag_filter == GL_LINEAR,
@@ -107,8 +116,8 @@ static struct gpu_sampler_info describe(const struct gles_context *ctx,
     info.max_lod = fminf(fmaxf(state->max_lod, info.min_lod), VK_LOD_CLAMP_NONE);
     if (compare)
         info.compare = 1 + state->compare_function - GL_NEVER;
-    if (!info.compare && !gpu_format_has(ctx->device, image->slice.image->info.format,
-                                         VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT))
+    if (!info.compare &&
+        !gpu_format_has(ctx->device, view->format, VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT))
         info.mag_filter = info.min_filter = info.mipmap_mode = 0;
     if (!gles_uses_mipmaps(state)) {
         /* Too little to leave the base level, but enough to tell minification from magnification. */
@@ -123,8 +132,11 @@ static struct gpu_sampler_info describe(const struct gles_context *ctx,
         GLint wrap = image->slice.image->yuv ? GL_CLAMP_TO_EDGE : state->wrap[i];
         info.address[i] = address_mode(wrap);
         if (wrap == GL_CLAMP_TO_BORDER) {
-            info.integer_border = gles_is_integer(image->format);
-            info.border = complete_border(stored_border(state->border, image->format), image->format);
+            bool stencil = view->info.aspects == VK_IMAGE_ASPECT_STENCIL_BIT;
+            info.integer_border = stencil || gles_is_integer(image->format);
+            info.border = stencil
+                              ? stencil_border(state->border)
+                              : complete_border(stored_border(state->border, image->format), image->format);
         }
     }
     return info;
@@ -134,8 +146,9 @@ struct gpu_sampler *gles_gpu_sampler(struct gles_context *ctx, struct gles_sampl
                                      const struct gles_image *image, const struct gpu_view *view,
                                      bool compare)
 {
-    struct gpu_sampler_info info = describe(ctx, state, image, compare);
-    gpu_sampler_fit(&info, view, image->format->srgb);
+    struct gpu_sampler_info info = image->samples ? (struct gpu_sampler_info){.anisotropy = 1}
+                                                  : describe(ctx, state, image, view, compare);
+    gpu_sampler_fit(&info, view, image->format->srgb && gpu_format_is_srgb(view->format));
     for (size_t i = 0; i < state->made.count; i++) {
         if (!memcmp(&state->made.items[i]->info, &info, sizeof(info)))
             return state->made.items[i];

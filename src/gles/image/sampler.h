@@ -1,12 +1,15 @@
 /* The parameters that textures and sampler objects have in common. Guarded by the share group's lock. */
 #pragma once
 
-#include "gles/core/context.h"
+#include "gles/core/executable.h"
+
+/* Beyond enum gles_sampler_kind: floats from an sRGB texture that are not made linear. */
+enum { GLES_UNDECODED = GLES_SAMPLER_SHADOW + 1 };
 
 struct gles_sampler_state {
-    /* New with each change, and never that of another. It leaves room to add an enum gles_sampler_kind. */
+    /* New with each change, and never that of another. It leaves room to add up to GLES_UNDECODED. */
     uint64_t stamp;
-    GLint min_filter, mag_filter, wrap[3], compare_mode, compare_function;
+    GLint min_filter, mag_filter, wrap[3], compare_mode, compare_function, srgb_decode;
     GLfloat min_lod, max_lod, anisotropy;
     VkClearColorValue border;
     ARRAY_OF(struct gpu_sampler *) made; /* references, kept at least until the stamp changes */

@@ -2,90 +2,16 @@
 #include "gles/buffer/feedback.h"
 #include "gles/image/framebuffer.h"
 
-#include <stdlib.h>
 #include <string.h>
 
-struct gles_placeholders {
-    union gpu_descriptor descriptors[GLES_TEXTURE_TARGET_COUNT]
-                                    [GLES_SAMPLER_SHADOW + 1]; /* hold references */
-};
-
-/* One texel of (0, 0, 0, 1); a shadow comparison with it always fails. */
-static bool make_placeholder(struct gles_context *ctx, enum gles_texture_target target,
-                             enum gles_sampler_kind kind, union gpu_descriptor *out)
-{
-    static const struct {
-        VkFormat format;
-        uint8_t size, texel[4];
-    } kinds[] = {
-        [GLES_SAMPLER_FLOAT] = {VK_FORMAT_R8G8B8A8_UNORM, 4, {0, 0, 0, 255}},
-        [GLES_SAMPLER_INT] = {VK_FORMAT_R8G8B8A8_SINT, 4, {0, 0, 0, 1}},
-        [GLES_SAMPLER_UINT] = {VK_FORMAT_R8G8B8A8_UINT, 4, {0, 0, 0, 1}},
-        [GLES_SAMPLER_SHADOW] = {VK_FORMAT_D16_UNORM, 2, {0}},
-    };
-    uint32_t layers = target == GLES_TEXTURE_CUBE ? 6 : 1, size = kinds[kind].size;
-    enum gpu_image_type type = layers == 6                 ? GPU_IMAGE_CUBE
-                               : target == GLES_TEXTURE_3D ? GPU_IMAGE_3D
-                                                           : GPU_IMAGE_2D;
-    struct gpu_image *image = gpu_image_create(
-        ctx->device, &(struct gpu_image_info){type, kinds[kind].format, 1, 1, .depth = layers});
-    if (!image)
-        return false;
-    struct gpu_view *view =
-        gpu_image_view(image, &(struct gpu_view_info){gles_texture_targets[target].view_type, image->aspects,
-                                                      .levels = 1, .layers = layers});
-    struct gpu_sampler_info info = {.compare = kind == GLES_SAMPLER_SHADOW ? 1 + VK_COMPARE_OP_NEVER : 0,
-                                    .max_lod = VK_LOD_CLAMP_NONE,
-                                    .anisotropy = 1};
-    struct gpu_sampler *sampler = view ? gpu_sampler_get(ctx->device, &info) : NULL;
-    struct gpu_box box = {{.image = image}, .width = 1, .height = 1, .depth = layers};
-    uint8_t *texels = sampler ? gpu_upload(&ctx->stream, &box, image->aspects, layers * size) : NULL;
-    if (!texels) {
-        gpu_unref(sampler);
-        gpu_unref(image);
-        return false;
-    }
-    for (uint32_t i = 0; i < layers; i++)
-        memcpy(texels + i * size, kinds[kind].texel, size);
-    *out = (union gpu_descriptor){.texture = {view, sampler}};
-    return true;
-}
-
-static bool use_placeholder(struct gles_context *ctx, const struct gles_sampler_slot *slot,
-                            union gpu_descriptor *out)
-{
-    if (!ctx->placeholders)
-        ctx->placeholders = calloc(1, sizeof(*ctx->placeholders));
-    if (!ctx->placeholders)
-        return gles_out_of_memory(ctx);
-    union gpu_descriptor *placeholder = &ctx->placeholders->descriptors[slot->target][slot->kind];
-    if (!placeholder->texture.view && !make_placeholder(ctx, slot->target, slot->kind, placeholder))
-        return gles_out_of_memory(ctx);
-    *out = *placeholder;
-    return true;
-}
-
-void gles_placeholders_free(struct gles_context *ctx)
-{
-    for (int target = 0; ctx->placeholders && target < GLES_TEXTURE_TARGET_COUNT; target++) {
-        for (int kind = 0; kind <= GLES_SAMPLER_SHADOW; kind++) {
-            const union gpu_descriptor *placeholder = &ctx->placeholders->descriptors[target][kind];
-            if (placeholder->texture.view) {
-                gpu_unref(placeholder->texture.view->image);
-                gpu_unref(placeholder->texture.sampler);
-            }
-        }
-    }
-    free(ctx->placeholders);
-    ctx->placeholders = NULL;
-}
-
-static bool can_filter(const struct gles_context *ctx, const struct gles_image *image,
-                       const struct gles_sampler_state *state)
+static bool can_filter(const struct gles_context *ctx, const struct gles_texture *texture,
+                       const struct gles_image *image, const struct gles_sampler_state *state)
 {
     if (state->mag_filter == GL_NEAREST &&
         (state->min_filter == GL_NEAREST || state->min_filter == GL_NEAREST_MIPMAP_NEAREST))
         return true;
+    if (image->samples || gles_reads_stencil(texture, image))
+        return image->samples;
     if (gles_has_depth(image->format))
         return state->compare_mode != GL_NONE || image->unsized || !gles_is_es3(ctx);
     return gles_meets(ctx, image->format->filters);
@@ -99,13 +25,13 @@ static const char *why_incomplete(const struct gles_context *ctx, struct gles_te
     const struct gles_image *image = gles_base_image(texture);
     if (!image->slice.image || (!texture->immutable && texture->base_level != (GLint)base))
         return "its base level has no texels";
-    if (!can_filter(ctx, image, state))
+    if (!can_filter(ctx, texture, image, state))
         return "its format cannot be filtered, so it needs GL_NEAREST filters";
     if (texture->immutable)
         return NULL;
     if (!gles_levels_consistent(texture, base, base))
         return "its six faces are not all of one size and format";
-    if (!gles_uses_mipmaps(state) || texture->target == GLES_TEXTURE_EXTERNAL)
+    if (!gles_uses_mipmaps(state) || !gles_traits_of(texture)->mipmapped)
         return NULL;
     if (texture->base_level > texture->max_level)
         return "its base level is above its maximum level";
@@ -123,8 +49,11 @@ const char *gles_why_incomplete(struct gles_context *ctx, struct gles_texture *t
 
 /* Whether depths are compared is up to the shader: GL leaves the result open where the parameters disagree.
  */
-static bool suits(const struct gles_format *format, enum gles_sampler_kind kind)
+static bool suits(struct gles_texture *texture, enum gles_sampler_kind kind)
 {
+    const struct gles_format *format = gles_base_image(texture)->format;
+    if (gles_reads_stencil(texture, gles_base_image(texture)))
+        return kind == GLES_SAMPLER_UINT;
     if (!gles_is_integer(format))
         return kind == GLES_SAMPLER_FLOAT || (kind == GLES_SAMPLER_SHADOW && gles_has_depth(format));
     return kind == (gles_format_layout(format).encoding == GLES_SINT ? GLES_SAMPLER_INT : GLES_SAMPLER_UINT);
@@ -145,17 +74,21 @@ static struct gpu_view *view_of(struct gles_texture *texture, struct gpu_slice s
                                 bool compare)
 {
     const struct gles_image *base = gles_base_image(texture);
-    bool depth = gles_has_depth(base->format);
-    struct gpu_view_info info = {
-        .type = gles_traits_of(texture)->view_type,
-        .aspects = depth ? VK_IMAGE_ASPECT_DEPTH_BIT : VK_IMAGE_ASPECT_COLOR_BIT,
-        .level = slice.level,
-        .levels = levels,
-        .layer = slice.layer,
-        .layers = texture->target == GLES_TEXTURE_2D_ARRAY ? base->depth : gles_face_count(texture)};
+    bool stencil = gles_reads_stencil(texture, base), depth = !gles_is_color(base->format);
+    struct gpu_view_info info = {.type = gles_traits_of(texture)->view_type,
+                                 .aspects = stencil ? VK_IMAGE_ASPECT_STENCIL_BIT
+                                            : depth ? VK_IMAGE_ASPECT_DEPTH_BIT
+                                                    : VK_IMAGE_ASPECT_COLOR_BIT,
+                                 .level = slice.level,
+                                 .levels = levels,
+                                 .layer = slice.layer,
+                                 .layers = gles_traits_of(texture)->layered ? base->depth
+                                                                            : gles_face_count(texture),
+                                 .format = slice.format};
     /* OES_depth_texture reads depth as luminance. */
     uint8_t stored[4];
-    gles_format_swizzle(depth && base->unsized ? gles_format_named(GL_LUMINANCE8_EXT) : base->format, stored);
+    gles_format_swizzle(
+        depth && !stencil && base->unsized ? gles_format_named(GL_LUMINANCE8_EXT) : base->format, stored);
     /* A comparison gives only the first channel, and a swizzle of the others could spoil its border. */
     for (int c = 0; c < (compare ? 1 : 4); c++) {
         GLint source = texture->swizzle[c];
@@ -178,7 +111,7 @@ static uint32_t last_viewed_level(struct gles_texture *texture, const struct gle
 {
     const struct gles_image *image = gles_base_image(texture);
     uint32_t base = gles_base_level(texture), last = gles_last_level(texture, image);
-    if (gles_uses_mipmaps(state) && texture->target != GLES_TEXTURE_EXTERNAL)
+    if (gles_uses_mipmaps(state) || last == base)
         return last;
     bool at_hand = image->slice.level + last - base < image->slice.image->info.levels &&
                    gles_levels_consistent(texture, base, last) && gles_levels_together(texture, base, last) &&
@@ -225,25 +158,65 @@ static bool swizzle_in_shaders(struct gles_context *ctx, uint32_t index, const s
 
 enum outcome { FAILED, IN_PLACE, FOR_ONE_DRAW, MOVED };
 
-static NOINLINE enum outcome resolve(struct gles_context *ctx, const struct gles_sampler_slot *slot,
-                                     struct gles_texture *texture, struct gles_sampler_state *state,
-                                     const struct gles_target *target, union gpu_descriptor *out)
+static enum outcome read_as_black(struct gles_context *ctx, const struct gles_sampler_slot *slot,
+                                  const struct gles_texture *texture, const char *fault,
+                                  union gpu_descriptor *out)
 {
+    /* ES 1.1's shaders have samplers for the units that are off too, and never read them. */
+    if (!ctx->fixed_function)
+        gles_warn(ctx, "texture %u, on unit %u, is incomplete and reads as black: %s", gles_name_of(texture),
+                  slot->unit, fault);
+    return gles_use_placeholder(ctx, slot, out) ? IN_PLACE : FAILED;
+}
+
+#define UNSUITED "its format does not suit the type of the shader's sampler"
+
+static enum outcome resolve_buffer(struct gles_context *ctx, const struct gles_sampler_slot *slot,
+                                   struct gles_texture *texture, union gpu_descriptor *out)
+{
+    struct gpu_range range = gles_texture_range(ctx, texture);
+    const char *fault = !range.size                   ? "it has no buffer, or no whole texel in it"
+                        : !suits(texture, slot->kind) ? UNSUITED
+                        : !(range.span.buffer->usage & VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT)
+                            ? "its VkBuffer lacks the usage for texels"
+                            : NULL;
+    if (fault)
+        return read_as_black(ctx, slot, texture, fault, out);
+    bool made = gles_update_texels(texture, range) || gles_out_of_memory(ctx);
+    out->texels = texture->texels;
+    return made ? IN_PLACE : FAILED;
+}
+
+/* Whether Vulkan has no view of the slice of the kind that shaders read. */
+static bool lacks_view(const struct gles_context *ctx, struct gles_texture *texture, struct gpu_slice slice)
+{
+    const struct gles_texture_traits *traits = gles_traits_of(texture);
+    const struct gpu_image *image = slice.image;
+    if (image->info.type == GPU_IMAGE_3D && traits->image_type != GPU_IMAGE_3D &&
+        (!ctx->device->has.view_2d_of_3d || gpu_image_is_solid(image) || traits->layered))
+        return true;
+    /* Where integers have one sample, shaders take stencil to have one too. They get the first for all. */
+    if (gles_reads_stencil(texture, gles_base_image(texture)) &&
+        image->info.samples > (uint32_t)ctx->limits.integer_samples)
+        return true;
+    return !(image->usage & VK_IMAGE_USAGE_SAMPLED_BIT) ||
+           !gpu_image_views_as(image, gpu_slice_format(slice)) ||
+           (traits->image_type == GPU_IMAGE_CUBE && image->info.type != GPU_IMAGE_CUBE);
+}
+
+static NOINLINE enum outcome resolve(struct gles_context *ctx, const struct gles_sampler_slot *slot,
+                                     uint32_t index, struct gles_texture *texture,
+                                     struct gles_sampler_state *state, const struct gles_target *target,
+                                     union gpu_descriptor *out)
+{
+    if (slot->target == GLES_TEXTURE_BUFFER)
+        return resolve_buffer(ctx, slot, texture, out);
     const struct gles_image *image = gles_base_image(texture);
     const char *fault = why_incomplete(ctx, texture, state);
-    if (!fault && !suits(image->format, slot->kind))
-        fault = "its format does not suit the type of the shader's sampler";
-    if (fault) {
-        /* ES 1.1's shaders have samplers for the units that are off too, and never read them. */
-        if (!ctx->fixed_function)
-            gles_warn(ctx, "texture %u, on unit %u, is incomplete and reads as black: %s",
-                      gles_name_of(texture), slot->unit, fault);
-        return use_placeholder(ctx, slot, out) ? IN_PLACE : FAILED;
-    }
-    if (image->slice.image->yuv) {
-        uint32_t index = (uint32_t)(slot - ctx->executable->samplers);
+    if (fault || !suits(texture, slot->kind))
+        return read_as_black(ctx, slot, texture, fault ? fault : UNSUITED, out);
+    if (image->slice.image->yuv)
         return gles_resolve_yuv(ctx, index, texture, state, out) ? FOR_ONE_DRAW : FAILED;
-    }
 
     uint32_t base = gles_base_level(texture), last = last_viewed_level(texture, state, target);
     bool together = gles_levels_together(texture, base, last);
@@ -253,17 +226,20 @@ static NOINLINE enum outcome resolve(struct gles_context *ctx, const struct gles
         return MOVED;
 
     struct gpu_slice slice = image->slice;
-    bool lone_slice = slice.image->info.type == GPU_IMAGE_3D && texture->target != GLES_TEXTURE_3D;
-    bool tested = ctx->device->has.store_none && last == base && is_tested_only(ctx, target, slice);
+    /* texelFetch always decodes. */
+    bool skips = image->format->srgb && state->srgb_decode == GL_SKIP_DECODE_EXT;
+    if (skips && !slot->fetched)
+        slice.format = gpu_format_twin(gpu_slice_format(slice));
+    bool tested = ctx->device->has.store_none && last == base && is_tested_only(ctx, target, slice) &&
+                  !gles_reads_stencil(texture, image);
     if (tested)
         gpu_sample_depth(&ctx->stream, target->gpu.depth_stencil);
-    bool copied = !together || !(slice.image->usage & VK_IMAGE_USAGE_SAMPLED_BIT) ||
-                  (!tested && draws_to(target, slice.image, slice.level, last - base + 1)) ||
-                  (lone_slice && (!ctx->device->has.view_2d_of_3d || gpu_image_is_solid(slice.image)));
+    bool copied = !together || lacks_view(ctx, texture, slice) ||
+                  (!tested && draws_to(target, slice.image, slice.level, last - base + 1));
     if (copied) {
         if (!gles_texture_copy(ctx, texture, base, last))
             return FAILED;
-        slice = (struct gpu_slice){.image = texture->copy.image};
+        slice = (struct gpu_slice){.image = texture->copy.image, .format = slice.format};
     }
     bool compare = slot->kind == GLES_SAMPLER_SHADOW;
     out->texture.view = view_of(texture, slice, last - base + 1, compare);
@@ -272,14 +248,15 @@ static NOINLINE enum outcome resolve(struct gles_context *ctx, const struct gles
     bool by_shaders = out->texture.sampler && !compare && gpu_sampler_needs_plain_view(out->texture.sampler);
     /* The compute shader that may capture varyings has no variants. */
     if (!out->texture.sampler ||
-        (by_shaders && !gles_capturing(ctx) &&
-         !swizzle_in_shaders(ctx, (uint32_t)(slot - ctx->executable->samplers), image, state, out))) {
+        (by_shaders && !gles_capturing(ctx) && !swizzle_in_shaders(ctx, index, image, state, out))) {
         gles_out_of_memory(ctx);
         return FAILED;
     }
     if (copied || tested || by_shaders)
         return FOR_ONE_DRAW;
-    texture->sampled.key = state->stamp + slot->kind;
+    if (skips && slot->fetched)
+        return IN_PLACE;
+    texture->sampled.key = state->stamp + (skips ? GLES_UNDECODED : slot->kind);
     texture->sampled.view = out->texture.view;
     texture->sampled.sampler = out->texture.sampler;
     return IN_PLACE;
@@ -288,6 +265,8 @@ static NOINLINE enum outcome resolve(struct gles_context *ctx, const struct gles
 enum gles_sampling gles_resolve_samplers(struct gles_context *ctx, const struct gles_executable *executable,
                                          const struct gles_target *target, union gpu_descriptor *descriptors)
 {
+    static const struct gles_target nothing;
+    target = target ? target : &nothing;
     enum gles_sampling result = GLES_SAMPLING_STABLE;
     if (UNLIKELY(ctx->draw.swizzles_texels | ctx->draw.yuv_count)) {
         ctx->draw.yuv_count = 0;
@@ -305,20 +284,22 @@ enum gles_sampling gles_resolve_samplers(struct gles_context *ctx, const struct 
         struct gles_texture *texture = unit->textures[slot->target];
         struct gles_sampler_state *state = unit->sampler ? &unit->sampler->state : &texture->sampler;
         struct gpu_view *view = texture->sampled.view;
-        if (LIKELY(texture->sampled.key == state->stamp + slot->kind) &&
+        uint64_t kind = texture->sampled.key - state->stamp;
+        if ((LIKELY(kind == slot->kind) ||
+             (kind == GLES_UNDECODED && slot->kind == GLES_SAMPLER_FLOAT && !slot->fetched)) &&
             !(texture->aliased && draws_to(target, view->image, view->info.level, view->info.levels))) {
             out->texture.view = view;
             out->texture.sampler = texture->sampled.sampler;
             continue;
         }
-        enum outcome outcome = resolve(ctx, slot, texture, state, target, out);
+        enum outcome outcome = resolve(ctx, slot, next - 1, texture, state, target, out);
         if (outcome == FAILED)
             return GLES_SAMPLING_FAILED;
         if (outcome == FOR_ONE_DRAW)
             result = GLES_SAMPLING_VOLATILE;
         if (outcome == MOVED) {
             /* The target and the earlier samplers may have views of where the levels were. */
-            target = gles_describe_target(ctx);
+            target = target == &nothing ? target : gles_describe_target(ctx);
             if (!target)
                 return GLES_SAMPLING_FAILED;
             next = ctx->draw.yuv_count = 0;

@@ -64,6 +64,8 @@ static void destroy_texture(struct gles_context *ctx, struct gles_object *object
     struct gles_texture *texture = (struct gles_texture *)object;
     gles_texture_empty(ctx, texture);
     gles_unlist_sharer(&texture->sharer);
+    gles_unref(ctx, texture->buffer.buffer);
+    gpu_unref(texture->texels);
     gles_sampler_state_deinit(&texture->sampler);
     free(texture->shared.items);
     free(texture);
@@ -81,6 +83,8 @@ struct gles_texture *gles_texture_create(struct gles_context *ctx, GLuint name,
     texture->target = target;
     texture->max_level = 1000;
     texture->required_units = 1;
+    texture->depth_stencil_mode = GL_DEPTH_COMPONENT;
+    texture->image_compatibility = GL_IMAGE_FORMAT_COMPATIBILITY_BY_SIZE;
     texture->tiling = GL_OPTIMAL_TILING_EXT;
     for (int c = 0; c < 4; c++)
         texture->swizzle[c] = GL_RED + c;
@@ -90,6 +94,8 @@ struct gles_texture *gles_texture_create(struct gles_context *ctx, GLuint name,
         for (int i = 0; i < 3; i++)
             texture->sampler.wrap[i] = GL_CLAMP_TO_EDGE;
     }
+    if (target == GLES_TEXTURE_BUFFER)
+        texture->images[0].format = gles_format_named(GL_R8);
     return texture;
 }
 

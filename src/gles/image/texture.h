@@ -44,8 +44,8 @@ struct gles_shared_slice {
 
 struct gles_texture {
     struct gles_object object;
-    /* What it was last sampled as. The key is the sampler state's stamp plus the enum gles_sampler_kind, or
-     * 0. */
+    /* What it was last sampled as. The key is the sampler state's stamp plus the enum gles_sampler_kind or
+     * GLES_UNDECODED; or 0. */
     struct {
         uint64_t key;
         struct gpu_view *view;
@@ -57,7 +57,13 @@ struct gles_texture {
 
     enum gles_texture_target target;
     GLint base_level, max_level, swizzle[4];
-    GLint immutable, immutable_levels;
+    GLint depth_stencil_mode, image_compatibility;
+    GLint immutable, immutable_levels; /* the levels that it has itself, and at least 1 */
+    /* The part that it is of immutable storage, and how many levels that has in all. */
+    struct {
+        GLint level, levels, layer, layers, storage_levels;
+    } view;
+    struct gles_texture *next_view; /* a ring of those that have that storage, or NULL; no references */
     GLint generate_mipmap, crop[4]; /* of ES 1.1 */
     GLint required_units, tiling;
 
@@ -67,6 +73,10 @@ struct gles_texture {
         struct gpu_image *image;
         uint32_t levels, version; /* how many are filled, and from which version of their images */
     } copy;
+
+    /* Only of a buffer texture. Both hold references; the second is what it was last sampled as, or NULL. */
+    struct gles_buffer_range buffer;
+    struct gpu_texels *texels;
 
     struct gles_drawable *drawable; /* the pbuffer that is bound to it, or NULL */
     ARRAY_OF(struct gles_shared_slice) shared;
@@ -100,6 +110,13 @@ static inline struct gles_image *gles_base_image(struct gles_texture *texture)
     return &texture->images[gles_base_level(texture)];
 }
 
+/* Whether shaders get stencil values from a texture that has a base image. */
+static inline bool gles_reads_stencil(const struct gles_texture *texture, const struct gles_image *image)
+{
+    return gles_has_stencil(image->format) &&
+           (!gles_has_depth(image->format) || texture->depth_stencil_mode == GL_STENCIL_INDEX);
+}
+
 static inline bool gles_is_cube_face(GLenum target)
 {
     return target - GL_TEXTURE_CUBE_MAP_POSITIVE_X < 6;
@@ -131,6 +148,8 @@ bool gles_check_level(struct gles_context *ctx, enum gles_texture_target target,
 /* texture_storage.c. What returns false has run out of memory, and has set the error. */
 
 void gles_image_set(struct gles_image *image, const struct gles_image *value);
+/* How an image with a format is stored, or would be. */
+VkFormat gles_image_storage(const struct gles_context *ctx, const struct gles_image *image);
 /* The size and format of the level that is `steps` below an image. It has no slice. */
 struct gles_image gles_mip_image(const struct gles_texture *texture, const struct gles_image *image,
                                  uint32_t steps);
@@ -158,6 +177,8 @@ bool gles_texture_define_all(struct gles_context *ctx, struct gles_texture *text
 /* The same with storage that has been made for it. Takes over the reference. */
 void gles_texture_set_chain(struct gles_context *ctx, struct gles_texture *texture, struct gpu_image *chain,
                             const struct gles_image *shape);
+/* For one that has just got that many levels. */
+void gles_texture_make_immutable(struct gles_texture *texture, uint32_t levels);
 /* Call it before overwriting all of an image. Where that would split the open pass, and the texture has no
  * other texels, it takes new storage. */
 void gles_texture_renew(struct gles_context *ctx, struct gles_texture *texture, struct gles_image *image);
@@ -176,6 +197,9 @@ void gles_texture_generate(struct gles_context *ctx, struct gles_texture *textur
 /* False, with the error set, unless the size is one that the level can have. */
 bool gles_check_image_size(struct gles_context *ctx, const struct gles_texture *texture, GLint level,
                            GLsizei width, GLsizei height, GLsizei depth, GLint border);
+
+/* The sized format that glTexImage or glCopyTexImage may take by that name, or NULL. */
+const struct gles_format *gles_sized_format(const struct gles_context *ctx, GLenum name);
 
 /* False, with the error set, unless the texture's target and state allow it an image of the format. */
 bool gles_check_specifiable(struct gles_context *ctx, const struct gles_texture *texture,
@@ -196,6 +220,18 @@ struct gles_image *gles_sub_image(struct gles_context *ctx, struct gles_texture 
                                   GLint level, const struct gles_region *region);
 /* Call it after writing texels: it generates mipmaps if the texture asks for that. */
 void gles_texture_written(struct gles_context *ctx, struct gles_texture *texture, GLenum target, GLint level);
+
+/* multisample.c: as gles_check_storage. */
+bool gles_check_multisample(struct gles_context *ctx, const struct gles_texture *texture, GLsizei samples,
+                            GLenum name, GLsizei width, GLsizei height, GLsizei depth, bool fixed_locations,
+                            struct gles_image *shape);
+
+/* texture_buffer.c */
+
+/* The whole texels that a buffer texture has now. If there are none, the buffer is NULL and the size 0. */
+struct gpu_range gles_texture_range(const struct gles_context *ctx, const struct gles_texture *texture);
+/* Makes `texels` that range, which is not empty. False when memory runs out. */
+bool gles_update_texels(struct gles_texture *texture, struct gpu_range range);
 
 /* texture_memory.c: the whole of glGetInternalformativ for the two names of tilings. */
 void gles_get_tilings(struct gles_context *ctx, GLenum target, GLenum internal_format, GLenum name,
@@ -227,5 +263,7 @@ static inline bool gles_has_siblings(const struct gles_siblings *siblings)
 bool gles_resolve_yuv(struct gles_context *ctx, uint32_t index, const struct gles_texture *texture,
                       struct gles_sampler_state *state, union gpu_descriptor *out);
 
-/* sampling.c */
+/* placeholders.c. False, with the error set, when memory runs out. */
+bool gles_use_placeholder(struct gles_context *ctx, const struct gles_sampler_slot *slot,
+                          union gpu_descriptor *out);
 void gles_placeholders_free(struct gles_context *ctx);

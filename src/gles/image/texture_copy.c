@@ -20,8 +20,7 @@ static bool check_copyable(struct gles_context *ctx, const struct gles_plane *so
                           "pixels cannot be copied into %s, which is not a plain colour format",
                           GLES_NAME(format->name));
     struct gles_layout from = gles_format_layout(source->format), to = gles_format_layout(format);
-    struct gles_layout stored =
-        gles_image_layout(source->slice.image->info.format, VK_IMAGE_ASPECT_COLOR_BIT);
+    struct gles_layout stored = gles_image_layout(gpu_slice_format(source->slice), VK_IMAGE_ASPECT_COLOR_BIT);
     bool fits = from.encoding == to.encoding && source->format->srgb == format->srgb;
     for (uint32_t c = 0; c < 4 && to.bits[c]; c++) {
         uint32_t channel = source_channel(format, c);
@@ -65,7 +64,8 @@ static void copy(struct gles_context *ctx, const struct gles_plane *source, GLin
     for (uint32_t c = 0; c < 2; c++)
         blit.swizzle[c] =
             source_channel(image->format, c) == 3 ? VK_COMPONENT_SWIZZLE_A : VK_COMPONENT_SWIZZLE_IDENTITY;
-    if (gpu_image_is_solid(image->slice.image)) {
+    if (gpu_image_is_solid(image->slice.image) ||
+        !gpu_image_views_as(image->slice.image, gpu_slice_format(image->slice))) {
         struct gpu_box to = {image->slice, (uint32_t)to_x, (uint32_t)to_y, box.width, box.height, 1};
         to.slice.layer += region->z;
         copy_by_stages(ctx, blit, &to);
@@ -85,9 +85,11 @@ static void copy(struct gles_context *ctx, const struct gles_plane *source, GLin
 
 static bool check_internal_format(struct gles_context *ctx, GLenum name)
 {
-    const struct gles_format *sized = gles_is_es3(ctx) ? gles_find_format(ctx, name) : NULL;
+    const struct gles_format *sized = gles_sized_format(ctx, name);
     const struct gles_format *format =
         gles_is_unsized_format(name) ? gles_unsized_format(name, GL_UNSIGNED_BYTE) : sized;
+    if (sized && !gles_is_color(sized) && !gles_is_es3(ctx))
+        return gles_bad_enum(ctx, "internal format", name);
     if (name == GL_DEPTH_COMPONENT || name == GL_DEPTH_STENCIL)
         return gles_error(ctx, gles_has(ctx, OES_depth_texture) ? GL_INVALID_OPERATION : GL_INVALID_ENUM,
                           "pixels cannot be copied into %s", GLES_NAME(name));
@@ -114,7 +116,7 @@ static bool choose_format(struct gles_context *ctx, const struct gles_plane *sou
     if (!shape->format || (shape->unsized && layout.encoding == GLES_UNORM && layout.bits[0] > 8))
         return gles_error(ctx, GL_INVALID_OPERATION, "the read buffer's %s cannot be copied into %s",
                           GLES_NAME(source->format->name), GLES_NAME(name));
-    return check_copyable(ctx, source, shape->format, !shape->unsized);
+    return check_copyable(ctx, source, shape->format, !shape->unsized && gles_is_es3(ctx));
 }
 
 void gles_CopyTexImage2D(struct gles_context *ctx, GLenum target, GLint level, GLenum internal_format,

@@ -8,8 +8,8 @@ bool gles_check_image_size(struct gles_context *ctx, const struct gles_texture *
     if (!gles_check_level(ctx, texture->target, level))
         return false;
     uint32_t limit = gles_texture_size_limit(ctx, texture->target) >> level;
-    uint32_t depth_limit =
-        texture->target == GLES_TEXTURE_2D_ARRAY ? (uint32_t)ctx->limits.array_layers : limit;
+    const struct gles_texture_traits *traits = gles_traits_of(texture);
+    uint32_t depth_limit = traits->layered ? (uint32_t)ctx->limits.array_layers : limit;
     if ((uint32_t)width > limit || (uint32_t)height > limit)
         return gles_error(ctx, GL_INVALID_VALUE, "the size, %d x %d, is not from 0 to %u each way", width,
                           height, limit);
@@ -17,7 +17,9 @@ bool gles_check_image_size(struct gles_context *ctx, const struct gles_texture *
         return gles_error(ctx, GL_INVALID_VALUE, "the depth, %d, is not from 0 to %u", depth, depth_limit);
     if (border)
         return gles_error(ctx, GL_INVALID_VALUE, "the border is %d, and must be 0", border);
-    return texture->target != GLES_TEXTURE_CUBE || width == height ||
+    if (texture->target == GLES_TEXTURE_CUBE_ARRAY && depth % 6)
+        return gles_error(ctx, GL_INVALID_VALUE, "the depth, %d, is not six faces for each cube", depth);
+    return traits->image_type != GPU_IMAGE_CUBE || width == height ||
            gles_error(ctx, GL_INVALID_VALUE, "a cube map's face must be square, and is %d x %d", width,
                       height);
 }
@@ -70,8 +72,8 @@ void gles_texture_written(struct gles_context *ctx, struct gles_texture *texture
 
 void gles_GenerateMipmap(struct gles_context *ctx, GLenum target)
 {
-    struct gles_texture *texture = gles_bound_texture_if(ctx, target, target != GL_TEXTURE_EXTERNAL_OES);
-    if (!texture)
+    struct gles_texture *texture = gles_bound_texture(ctx, target);
+    if (!texture || !(gles_traits_of(texture)->mipmapped || gles_bad_enum(ctx, "target with levels", target)))
         return;
     uint32_t base = gles_base_level(texture);
     const struct gles_image *image = gles_base_image(texture);
@@ -81,14 +83,17 @@ void gles_GenerateMipmap(struct gles_context *ctx, GLenum target)
     else if (!can_generate(ctx, image))
         gles_error(ctx, GL_INVALID_OPERATION, "this context cannot both filter and draw to %s",
                    GLES_NAME(image->format->name));
-    else if (texture->target == GLES_TEXTURE_CUBE && !usable)
+    else if (gles_traits_of(texture)->image_type == GPU_IMAGE_CUBE && !usable)
         gles_error(ctx, GL_INVALID_OPERATION, "the cube map's six faces are not all of one size and format");
     else if (usable)
         gles_texture_generate(ctx, texture, 0, gles_face_count(texture));
 }
 
-static bool takes(const struct gles_format *format, GLenum client_format, GLenum type)
+static bool takes(const struct gles_context *ctx, const struct gles_format *format, GLenum client_format,
+                  GLenum type)
 {
+    if (type == GL_UNSIGNED_INT_2_10_10_10_REV && (format->name == GL_RGB8 || format->name == GL_RGB565))
+        return client_format == GL_RGB && gles_has(ctx, OES_required_internalformat);
     return format->base == client_format && gles_takes_texels(format) &&
            (type == format->types[0] || type == format->types[1] || type == format->types[2]);
 }
@@ -96,8 +101,7 @@ static bool takes(const struct gles_format *format, GLenum client_format, GLenum
 bool gles_check_specifiable(struct gles_context *ctx, const struct gles_texture *texture,
                             const struct gles_format *format)
 {
-    bool volume = texture->target == GLES_TEXTURE_3D,
-         layered = volume || texture->target == GLES_TEXTURE_2D_ARRAY;
+    bool volume = texture->target == GLES_TEXTURE_3D, layered = volume || gles_traits_of(texture)->layered;
     if (texture->immutable)
         return gles_error(ctx, GL_INVALID_OPERATION,
                           "texture %u is immutable; glTexSubImage changes its texels", gles_name_of(texture));
@@ -107,10 +111,27 @@ bool gles_check_specifiable(struct gles_context *ctx, const struct gles_texture 
     return true;
 }
 
-/* The formats that only EXT_texture_storage has a sized name for. */
-static bool is_for_storage_only(const struct gles_format *format)
+const struct gles_format *gles_sized_format(const struct gles_context *ctx, GLenum name)
 {
-    return gles_is_luminance_or_alpha(format) || format->name == GL_RGB10_EXT;
+    /* clang-format off */
+    static const uint16_t required[] = {
+        GL_ALPHA8_OES, GL_LUMINANCE8_OES, GL_LUMINANCE8_ALPHA8_OES, GL_LUMINANCE4_ALPHA4_OES, GL_RGB565, GL_RGB8,
+        GL_RGBA4, GL_RGB5_A1, GL_RGBA8, GL_RGB10_EXT, GL_RGB10_A2, GL_DEPTH_COMPONENT16, GL_DEPTH_COMPONENT24,
+        GL_DEPTH24_STENCIL8};
+    /* clang-format on */
+    const struct gles_format *format = gles_find_format(ctx, name);
+    for (size_t i = 0; i < COUNT_OF(required) && gles_has(ctx, OES_required_internalformat); i++) {
+        if (required[i] == name)
+            return format;
+    }
+    return format && gles_is_es3(ctx) && gles_is_texture_format(ctx, format) ? format : NULL;
+}
+
+/* The formats that only EXT_texture_storage has a sized name for. */
+static bool is_for_storage_only(const struct gles_context *ctx, const struct gles_format *format)
+{
+    return (gles_is_luminance_or_alpha(format) || format->name == GL_RGB10_EXT) &&
+           (gles_format_layout(format).encoding == GLES_FLOAT || !gles_has(ctx, OES_required_internalformat));
 }
 
 static bool choose_format(struct gles_context *ctx, GLenum internal_format, GLenum format, GLenum type,
@@ -125,13 +146,13 @@ static bool choose_format(struct gles_context *ctx, GLenum internal_format, GLen
                        GLES_NAME(internal_format), GLES_NAME(format), GLES_NAME(type));
         return shape->format;
     }
-    shape->format = gles_is_es3(ctx) ? gles_find_format(ctx, internal_format) : NULL;
-    if (!shape->format || !shape->format->types[0] || is_for_storage_only(shape->format)) {
+    shape->format = gles_sized_format(ctx, internal_format);
+    if (!shape->format || is_for_storage_only(ctx, shape->format)) {
         gles_error(ctx, GL_INVALID_VALUE, "%s is not an internal format that this context takes here",
                    GLES_NAME(internal_format));
         return false;
     }
-    return takes(shape->format, format, type) ||
+    return takes(ctx, shape->format, format, type) ||
            gles_error(ctx, GL_INVALID_OPERATION,
                       "the internal format %s does not go with the format %s and the type %s",
                       GLES_NAME(internal_format), GLES_NAME(format), GLES_NAME(type));
@@ -218,7 +239,7 @@ static bool is_dma_bufs_own_order(const struct gles_image *image, GLenum format,
 static bool check_takes(struct gles_context *ctx, const struct gles_image *image, GLenum format, GLenum type)
 {
     const struct gles_format *own = image->format, *given = gles_unsized_format(format, type);
-    return takes(own, format, type) || given == own || is_dma_bufs_own_order(image, format, type) ||
+    return takes(ctx, own, format, type) || given == own || is_dma_bufs_own_order(image, format, type) ||
            (image->unsized && given && given->base == own->base && given->srgb == own->srgb) ||
            gles_error(ctx, GL_INVALID_OPERATION,
                       "the level's %s does not take the format %s with the type %s", GLES_NAME(own->name),
@@ -362,7 +383,7 @@ bool gles_check_storage(struct gles_context *ctx, const struct gles_texture *tex
 {
     const struct gles_format *format = gles_find_format(ctx, name);
     *shape = (struct gles_image){.format = format, .width = width, .height = height, .depth = depth};
-    if (!format || !format->types[0])
+    if (!format || !(gles_is_texture_format(ctx, format) || gles_traits_of(texture)->multisampled))
         return gles_bad_enum(ctx, "sized internal format", name);
     if (levels < 1 || width < 1 || height < 1 || depth < 1)
         return gles_error(ctx, GL_INVALID_VALUE,
@@ -383,17 +404,14 @@ static void tex_storage(struct gles_context *ctx, struct gles_texture *texture, 
 {
     struct gles_image shape;
     if (texture && gles_check_storage(ctx, texture, levels, name, width, height, depth, &shape) &&
-        gles_texture_define_all(ctx, texture, levels, &shape)) {
-        texture->immutable = true;
-        texture->immutable_levels = levels;
-    }
+        gles_texture_define_all(ctx, texture, levels, &shape))
+        gles_texture_make_immutable(texture, levels);
 }
 
 void gles_TexStorage2D(struct gles_context *ctx, GLenum target, GLsizei levels, GLenum format, GLsizei width,
                        GLsizei height)
 {
-    bool flat = target == GL_TEXTURE_2D || target == GL_TEXTURE_CUBE_MAP;
-    tex_storage(ctx, gles_bound_texture_if(ctx, target, flat), levels, format, width, height, 1);
+    tex_storage(ctx, gles_storage_texture(ctx, target, 2, false), levels, format, width, height, 1);
 }
 
 void gles_TexStorage3D(struct gles_context *ctx, GLenum target, GLsizei levels, GLenum format, GLsizei width,

@@ -36,7 +36,8 @@ struct parameter {
     {       \
         0   \
     }
-#define WRAPS ONE_OF(GL_CLAMP_TO_EDGE, GL_REPEAT, GL_MIRRORED_REPEAT, GL_CLAMP_TO_BORDER)
+#define WRAPS \
+    ONE_OF(GL_CLAMP_TO_EDGE, GL_REPEAT, GL_MIRRORED_REPEAT, GL_CLAMP_TO_BORDER, GL_MIRROR_CLAMP_TO_EDGE_EXT)
 #define CHANNELS ONE_OF(GL_RED, GL_GREEN, GL_BLUE, GL_ALPHA, GL_ZERO, GL_ONE)
 
 static const struct parameter parameters[] = {
@@ -55,6 +56,10 @@ static const struct parameter parameters[] = {
     {GL_TEXTURE_MAX_LOD, GLES_ES3, REAL, SAMPLER(max_lod), ANY},
     {GL_TEXTURE_MAX_ANISOTROPY_EXT, GLES_EXT_texture_filter_anisotropic, REAL, SAMPLER(anisotropy), ANY},
     {GL_TEXTURE_BORDER_COLOR, GLES_EXT_texture_border_clamp, COLOR, SAMPLER(border), ANY},
+    {GL_TEXTURE_SRGB_DECODE_EXT, GLES_EXT_texture_sRGB_decode, ENUM, SAMPLER(srgb_decode),
+     ONE_OF(GL_DECODE_EXT, GL_SKIP_DECODE_EXT)},
+    {GL_DEPTH_STENCIL_TEXTURE_MODE, GLES_ES31, ENUM, TEXTURE(depth_stencil_mode),
+     ONE_OF(GL_DEPTH_COMPONENT, GL_STENCIL_INDEX)},
     {GL_TEXTURE_BASE_LEVEL, GLES_ES3, LEVEL, TEXTURE(base_level), ANY},
     {GL_TEXTURE_MAX_LEVEL, GLES_APPLE_texture_max_level, LEVEL, TEXTURE(max_level), ANY},
     {GL_TEXTURE_SWIZZLE_R, GLES_ES3, ENUM, TEXTURE(swizzle[0]), CHANNELS},
@@ -66,7 +71,12 @@ static const struct parameter parameters[] = {
     {GL_GENERATE_MIPMAP, ES1, BOOLEAN, TEXTURE(generate_mipmap), ANY},
     {GL_TEXTURE_CROP_RECT_OES, ES1, RECTANGLE, TEXTURE(crop), ANY},
     {GL_TEXTURE_IMMUTABLE_FORMAT, GLES_EXT_texture_storage, READ_ONLY, TEXTURE(immutable), ANY},
-    {GL_TEXTURE_IMMUTABLE_LEVELS, GLES_ES3, READ_ONLY, TEXTURE(immutable_levels), ANY},
+    {GL_TEXTURE_IMMUTABLE_LEVELS, GLES_ES3, READ_ONLY, TEXTURE(view.storage_levels), ANY},
+    {GL_TEXTURE_VIEW_MIN_LEVEL_OES, GLES_OES_texture_view, READ_ONLY, TEXTURE(view.level), ANY},
+    {GL_TEXTURE_VIEW_NUM_LEVELS_OES, GLES_OES_texture_view, READ_ONLY, TEXTURE(view.levels), ANY},
+    {GL_TEXTURE_VIEW_MIN_LAYER_OES, GLES_OES_texture_view, READ_ONLY, TEXTURE(view.layer), ANY},
+    {GL_TEXTURE_VIEW_NUM_LAYERS_OES, GLES_OES_texture_view, READ_ONLY, TEXTURE(view.layers), ANY},
+    {GL_IMAGE_FORMAT_COMPATIBILITY_TYPE, GLES_ES31, READ_ONLY, TEXTURE(image_compatibility), ANY},
     {GL_REQUIRED_TEXTURE_IMAGE_UNITS_OES, EXTERNAL, READ_ONLY, TEXTURE(required_units), ANY},
 };
 
@@ -78,7 +88,7 @@ struct owner {
 
 static struct owner of_texture(struct gles_context *ctx, GLenum target)
 {
-    struct gles_texture *texture = gles_bound_texture(ctx, target);
+    struct gles_texture *texture = gles_bound_texture_if(ctx, target, target != GL_TEXTURE_BUFFER);
     return (struct owner){texture, texture ? &texture->sampler : NULL};
 }
 
@@ -134,8 +144,11 @@ static bool is_choice(const struct gles_context *ctx, const struct parameter *pa
     uint32_t count = parameter->choice_count;
     if (is_external(owner) && parameter->name == GL_TEXTURE_MIN_FILTER)
         count = 2;
-    if (parameter->choices[0] == GL_CLAMP_TO_EDGE)
-        count = is_external(owner) ? 1 : count - !gles_has(ctx, EXT_texture_border_clamp);
+    if (is_external(owner) && parameter->choices[0] == GL_CLAMP_TO_EDGE)
+        count = 1;
+    if ((value == GL_CLAMP_TO_BORDER && !gles_has(ctx, EXT_texture_border_clamp)) ||
+        (value == GL_MIRROR_CLAMP_TO_EDGE_EXT && !gles_has(ctx, EXT_texture_mirror_clamp_to_edge)))
+        return false;
     for (uint32_t i = 0; i < count; i++) {
         if (parameter->choices[i] == value)
             return true;
@@ -147,6 +160,10 @@ static bool check_value(struct gles_context *ctx, const struct parameter *parame
                         const VkClearColorValue *value)
 {
     GLint number = value->int32[0];
+    const struct gles_texture_traits *traits = owner.texture ? gles_traits_of(owner.texture) : NULL;
+    if (traits && traits->multisampled && parameter->of_sampler)
+        return gles_error(ctx, GL_INVALID_ENUM, "a multisample texture has no %s",
+                          GLES_NAME(parameter->name));
     if (parameter->kind == ENUM && !is_choice(ctx, parameter, owner, number))
         return gles_error(ctx, GL_INVALID_ENUM, "%s is not a value of %s here", GLES_NAME(number),
                           GLES_NAME(parameter->name));
@@ -154,8 +171,8 @@ static bool check_value(struct gles_context *ctx, const struct parameter *parame
         return gles_negative(ctx, "level", number);
     if (parameter->name == GL_TEXTURE_MAX_ANISOTROPY_EXT && !(value->float32[0] >= 1))
         return gles_error(ctx, GL_INVALID_VALUE, "the anisotropy, %g, is below 1", value->float32[0]);
-    if (parameter->name == GL_TEXTURE_BASE_LEVEL && is_external(owner) && number)
-        return gles_error(ctx, GL_INVALID_OPERATION, "an external texture has only level 0");
+    if (parameter->name == GL_TEXTURE_BASE_LEVEL && traits && !traits->mipmapped && number)
+        return gles_error(ctx, GL_INVALID_OPERATION, "a %s has only level 0", GLES_NAME(traits->name));
     if (parameter->name == GL_TEXTURE_TILING_EXT && owner.texture && owner.texture->immutable)
         return gles_error(ctx, GL_INVALID_OPERATION, "texture %u is immutable", gles_name_of(owner.texture));
     return true;

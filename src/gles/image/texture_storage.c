@@ -19,16 +19,18 @@ void gles_image_set(struct gles_image *image, const struct gles_image *value)
 struct gles_image gles_mip_image(const struct gles_texture *texture, const struct gles_image *image,
                                  uint32_t steps)
 {
-    return (struct gles_image){.format = image->format,
-                               .width = mip_size(image->width, steps),
-                               .height = mip_size(image->height, steps),
-                               .depth =
-                                   mip_size(image->depth, texture->target == GLES_TEXTURE_3D ? steps : 0),
-                               .unsized = image->unsized};
+    struct gles_image mip = *image;
+    mip.slice = (struct gpu_slice){0};
+    mip.width = mip_size(image->width, steps);
+    mip.height = mip_size(image->height, steps);
+    mip.depth = mip_size(image->depth, texture->target == GLES_TEXTURE_3D ? steps : 0);
+    return mip;
 }
 
 uint32_t gles_mip_count(const struct gles_texture *texture, const struct gles_image *image)
 {
+    if (!gles_traits_of(texture)->mipmapped)
+        return 1;
     return 1 +
            log2_floor(image->width | image->height | (texture->target == GLES_TEXTURE_3D ? image->depth : 0));
 }
@@ -123,9 +125,9 @@ void gles_texture_empty(struct gles_context *ctx, struct gles_texture *texture)
     gles_texture_changed(ctx, texture);
 }
 
-static VkFormat storage_format(const struct gles_context *ctx, const struct gles_image *image)
+VkFormat gles_image_storage(const struct gles_context *ctx, const struct gles_image *image)
 {
-    return image->slice.image ? image->slice.image->info.format
+    return image->slice.image ? gpu_slice_format(image->slice)
                               : gles_storage_format(ctx->device, image->format);
 }
 
@@ -133,15 +135,18 @@ static VkFormat storage_format(const struct gles_context *ctx, const struct gles
 static struct gpu_image *create_image(struct gles_context *ctx, const struct gles_texture *texture,
                                       const struct gles_image *first, uint32_t levels, bool all_faces)
 {
-    bool cube = all_faces && texture->target == GLES_TEXTURE_CUBE;
-    struct gpu_image_info info = {.type = cube                                 ? GPU_IMAGE_CUBE
-                                          : texture->target == GLES_TEXTURE_3D ? GPU_IMAGE_3D
-                                                                               : GPU_IMAGE_2D,
-                                  .format = storage_format(ctx, first),
+    const struct gles_texture_traits *traits = gles_traits_of(texture);
+    struct gpu_image_info info = {.type = all_faces || traits->faces == 1 ? traits->image_type : GPU_IMAGE_2D,
+                                  .format = gles_image_storage(ctx, first),
                                   .width = first->width,
                                   .height = first->height,
-                                  .depth = cube ? 6 : first->depth,
-                                  .levels = levels};
+                                  .depth = first->depth * (all_faces ? traits->faces : 1),
+                                  .levels = levels,
+                                  .samples = first->samples};
+    /* An array may later be viewed as cubes, and to allow that costs nothing. */
+    if (traits->layered && !traits->multisampled && gles_has(ctx, OES_texture_view) && info.depth >= 6 &&
+        info.width == info.height && info.width <= (uint32_t)ctx->limits.cube_map_size)
+        info.type = GPU_IMAGE_CUBE;
     struct gpu_image *image = gpu_image_create(ctx->device, &info);
     if (!image)
         gles_out_of_memory(ctx);
@@ -156,7 +161,7 @@ static struct gpu_slice chain_slot(const struct gles_context *ctx, const struct 
 {
     const struct gpu_image *chain = texture->chain;
     if (!chain || level - texture->chain_level >= chain->info.levels ||
-        chain->info.format != storage_format(ctx, shape))
+        chain->info.format != gles_image_storage(ctx, shape))
         return (struct gpu_slice){0};
     struct gles_image first = {.width = chain->info.width,
                                .height = chain->info.height,
@@ -192,7 +197,8 @@ static void copy_texels(struct gles_context *ctx, const struct gles_image *from,
 {
     struct gpu_box box = {from->slice, .width = from->width, .height = from->height, .depth = from->depth};
     /* A colour buffer from elsewhere may be stored otherwise than our own levels of its format. */
-    if (from->slice.image->info.format == to.image->info.format)
+    if (gpu_slice_format(from->slice) == to.image->info.format &&
+        from->slice.image->info.samples == to.image->info.samples)
         gpu_copy_image(&ctx->stream, &box, to, 0, 0);
     else
         gpu_convert_image(&ctx->stream, &box, to);
@@ -354,6 +360,14 @@ bool gles_texture_define_all(struct gles_context *ctx, struct gles_texture *text
     return chain;
 }
 
+void gles_texture_make_immutable(struct gles_texture *texture, uint32_t levels)
+{
+    texture->immutable = true;
+    texture->immutable_levels = texture->view.levels = texture->view.storage_levels = (GLint)levels;
+    texture->view.layers =
+        (GLint)(gles_traits_of(texture)->layered ? texture->images[0].depth : gles_face_count(texture));
+}
+
 void gles_texture_renew(struct gles_context *ctx, struct gles_texture *texture, struct gles_image *image)
 {
     /* Beyond this size, filling memory that no cache holds costs more than a second pass. */
@@ -400,7 +414,10 @@ bool gles_texture_copy(struct gles_context *ctx, struct gles_texture *texture, u
 {
     const struct gles_image *base = &texture->images[first];
     if (!texture->copy.image) {
-        texture->copy.image = create_image(ctx, texture, base, gles_mip_count(texture, base), true);
+        struct gles_image shape = *base;
+        if (gles_reads_stencil(texture, base))
+            shape.samples = MIN(shape.samples, ctx->limits.integer_samples);
+        texture->copy.image = create_image(ctx, texture, &shape, gles_mip_count(texture, base), true);
         texture->copy.levels = 0;
         if (!texture->copy.image)
             return false;
@@ -460,5 +477,7 @@ void gles_texture_generate(struct gles_context *ctx, struct gles_texture *textur
             return;
         start = (struct gpu_slice){texture->chain, base - texture->chain_level, face, 0};
     }
+    if (first->format->srgb && texture->sampler.srgb_decode == GL_SKIP_DECODE_EXT)
+        start.format = gpu_format_twin(gpu_slice_format(start));
     gpu_generate_mipmaps(&ctx->stream, start, last - base, faces * first->depth);
 }

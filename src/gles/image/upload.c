@@ -55,7 +55,7 @@ static void fill(const struct upload *upload, VkFormat storage, struct gles_pixe
 static enum gpu_outcome write_unlocked(struct gles_context *ctx, const struct upload *upload,
                                        VkImageAspectFlags aspect, struct gles_pixels to, size_t size)
 {
-    VkFormat storage = upload->image->slice.image->info.format;
+    VkFormat storage = gpu_slice_format(upload->image->slice);
     gpu_unlock(&ctx->stream);
     struct gpu_buffer *staging = gpu_buffer_create(ctx->device, size, GPU_MEMORY_HOST);
     if (staging) {
@@ -66,7 +66,7 @@ static enum gpu_outcome write_unlocked(struct gles_context *ctx, const struct up
     if (!staging)
         return GPU_FAILED;
     struct gpu_box box;
-    bool fits = find_box(upload, &box) && box.slice.image->info.format == storage;
+    bool fits = find_box(upload, &box) && gpu_slice_format(box.slice) == storage;
     if (fits)
         gpu_copy_to_image(&ctx->stream, &(struct gpu_buffer_layout){.span.buffer = staging, .aspect = aspect},
                           &box);
@@ -80,7 +80,7 @@ static enum gpu_outcome try_write(struct gles_context *ctx, const struct upload 
     struct gpu_box box;
     if (!find_box(upload, &box))
         return GPU_DONE;
-    VkFormat storage = box.slice.image->info.format;
+    VkFormat storage = gpu_slice_format(box.slice);
     struct gles_pixels to = {0};
     /* Decoded texels may be many times the program's own, and more than a 32-bit size_t holds. */
     uint64_t size = 0;
@@ -114,7 +114,7 @@ static void write_aspect(struct gles_context *ctx, const struct upload *upload, 
 static void keep_blocks(struct gles_context *ctx, const struct upload *upload)
 {
     struct gpu_box box;
-    if (!find_box(upload, &box) || gpu_format_is_compressed(box.slice.image->info.format))
+    if (!find_box(upload, &box) || gpu_format_is_compressed(gpu_slice_format(box.slice)))
         return;
     bool is_long = upload->size > GLES_LONG_COPY;
     gpu_ref(box.slice.image);
@@ -131,7 +131,7 @@ static void keep_blocks(struct gles_context *ctx, const struct upload *upload)
 static bool copy_from_buffer(struct gles_context *ctx, const struct gles_format *format,
                              const struct gpu_box *box, const struct gles_transfer *transfer)
 {
-    VkFormat storage = box->slice.image->info.format;
+    VkFormat storage = gpu_slice_format(box->slice);
     struct gpu_buffer_layout layout = {{transfer->buffer->storage, transfer->offset},
                                        .aspect = VK_IMAGE_ASPECT_COLOR_BIT};
     bool direct =
@@ -165,7 +165,7 @@ void gles_upload(struct gles_context *ctx, const struct gles_image *image, const
         }
         upload.from.data = source->data + transfer->offset;
     }
-    if (upload.from.data)
+    if (upload.from.data && format->base != GL_STENCIL_INDEX)
         write_aspect(ctx, &upload,
                      gles_has_depth(format) ? VK_IMAGE_ASPECT_DEPTH_BIT : VK_IMAGE_ASPECT_COLOR_BIT);
     if (upload.from.data && gles_has_stencil(format)) {

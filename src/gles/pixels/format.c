@@ -7,6 +7,7 @@
 #define ES3 GLES_ES3
 #define RG GLES_EXT_texture_rg
 #define NORM16 GLES_EXT_texture_norm16
+#define SNORM_TARGET GLES_EXT_render_snorm
 #define HALF GLES_OES_texture_half_float
 #define HALF_TARGET GLES_EXT_color_buffer_half_float
 #define FLOAT GLES_OES_texture_float
@@ -71,7 +72,7 @@ static const struct gles_format formats[] = {
     ROW(DEPTH24_STENCIL8, GL_DEPTH_STENCIL, {GL_UNSIGNED_INT_24_8}, ALWAYS, ALWAYS, NEVER, {D24S8, D32S8}, .depth_bits = 24),
     ROW(DEPTH32F_STENCIL8, GL_DEPTH_STENCIL, {GL_FLOAT_32_UNSIGNED_INT_24_8_REV}, ES3, ALWAYS, NEVER, {D32S8, D24S8},
         .depth_bits = 32),
-    ROW(STENCIL_INDEX8, GL_STENCIL_INDEX, {0}, ALWAYS, ALWAYS, NEVER, {VK(S8_UINT), D24S8, D32S8}),
+    ROW(STENCIL_INDEX8, GL_STENCIL_INDEX, {UBYTE}, ALWAYS, ALWAYS, NEVER, {VK(S8_UINT), D24S8, D32S8}),
 
     ROW(R16F, GL_RED, {GL_HALF_FLOAT, GL_FLOAT}, HALF, HALF_TARGET, ALWAYS, {VK(R16_SFLOAT)}),
     ROW(RG16F, GL_RG, {GL_HALF_FLOAT, GL_FLOAT}, HALF, HALF_TARGET, ALWAYS, {VK(R16G16_SFLOAT)}),
@@ -89,6 +90,7 @@ static const struct gles_format formats[] = {
     ROW(ALPHA8_EXT, GL_ALPHA, {UBYTE}, ALWAYS, NEVER, ALWAYS, {VK(R8_UNORM)}),
     ROW(LUMINANCE8_EXT, GL_LUMINANCE, {UBYTE}, ALWAYS, NEVER, ALWAYS, {VK(R8_UNORM)}),
     ROW(LUMINANCE8_ALPHA8_EXT, GL_LUMINANCE_ALPHA, {UBYTE}, ALWAYS, NEVER, ALWAYS, {VK(R8G8_UNORM)}),
+    ROW(LUMINANCE4_ALPHA4_OES, GL_LUMINANCE_ALPHA, {UBYTE}, GLES_OES_required_internalformat, NEVER, ALWAYS, {VK(R8G8_UNORM)}),
     ROW(ALPHA16F_EXT, GL_ALPHA, {GL_HALF_FLOAT}, HALF, NEVER, ALWAYS, {VK(R16_SFLOAT)}),
     ROW(LUMINANCE16F_EXT, GL_LUMINANCE, {GL_HALF_FLOAT}, HALF, NEVER, ALWAYS, {VK(R16_SFLOAT)}),
     ROW(LUMINANCE_ALPHA16F_EXT, GL_LUMINANCE_ALPHA, {GL_HALF_FLOAT}, HALF, NEVER, ALWAYS, {VK(R16G16_SFLOAT)}),
@@ -96,17 +98,17 @@ static const struct gles_format formats[] = {
     ROW(LUMINANCE32F_EXT, GL_LUMINANCE, {GL_FLOAT}, FLOAT, NEVER, FLOAT_LINEAR, {VK(R32_SFLOAT)}),
     ROW(LUMINANCE_ALPHA32F_EXT, GL_LUMINANCE_ALPHA, {GL_FLOAT}, FLOAT, NEVER, FLOAT_LINEAR, {VK(R32G32_SFLOAT)}),
 
-    ROW(R8_SNORM, GL_RED, {GL_BYTE}, ES3, NEVER, ALWAYS, {VK(R8_SNORM)}),
-    ROW(RG8_SNORM, GL_RG, {GL_BYTE}, ES3, NEVER, ALWAYS, {VK(R8G8_SNORM)}),
-    ROW(RGBA8_SNORM, GL_RGBA, {GL_BYTE}, ES3, NEVER, ALWAYS, {VK(R8G8B8A8_SNORM)}),
+    ROW(R8_SNORM, GL_RED, {GL_BYTE}, ES3, SNORM_TARGET, ALWAYS, {VK(R8_SNORM)}),
+    ROW(RG8_SNORM, GL_RG, {GL_BYTE}, ES3, SNORM_TARGET, ALWAYS, {VK(R8G8_SNORM)}),
+    ROW(RGBA8_SNORM, GL_RGBA, {GL_BYTE}, ES3, SNORM_TARGET, ALWAYS, {VK(R8G8B8A8_SNORM)}),
     ROW(RGB8_SNORM, GL_RGB, {GL_BYTE}, ES3, NEVER, ALWAYS, {VK(R8G8B8A8_SNORM)}),
     ROW(R16_EXT, GL_RED, {USHORT}, NORM16, ALWAYS, ALWAYS, {VK(R16_UNORM)}),
     ROW(RG16_EXT, GL_RG, {USHORT}, NORM16, ALWAYS, ALWAYS, {VK(R16G16_UNORM)}),
     ROW(RGBA16_EXT, GL_RGBA, {USHORT}, NORM16, ALWAYS, ALWAYS, {VK(R16G16B16A16_UNORM)}),
     ROW(RGB16_EXT, GL_RGB, {USHORT}, NORM16, NEVER, ALWAYS, {VK(R16G16B16A16_UNORM)}),
-    ROW(R16_SNORM_EXT, GL_RED, {GL_SHORT}, NORM16, NEVER, ALWAYS, {VK(R16_SNORM)}),
-    ROW(RG16_SNORM_EXT, GL_RG, {GL_SHORT}, NORM16, NEVER, ALWAYS, {VK(R16G16_SNORM)}),
-    ROW(RGBA16_SNORM_EXT, GL_RGBA, {GL_SHORT}, NORM16, NEVER, ALWAYS, {VK(R16G16B16A16_SNORM)}),
+    ROW(R16_SNORM_EXT, GL_RED, {GL_SHORT}, NORM16, SNORM_TARGET, ALWAYS, {VK(R16_SNORM)}),
+    ROW(RG16_SNORM_EXT, GL_RG, {GL_SHORT}, NORM16, SNORM_TARGET, ALWAYS, {VK(R16G16_SNORM)}),
+    ROW(RGBA16_SNORM_EXT, GL_RGBA, {GL_SHORT}, NORM16, SNORM_TARGET, ALWAYS, {VK(R16G16B16A16_SNORM)}),
     ROW(RGB16_SNORM_EXT, GL_RGB, {GL_SHORT}, NORM16, NEVER, ALWAYS, {VK(R16G16B16A16_SNORM)}),
 
     INTEGERS(8, UI, UINT, UBYTE), INTEGERS(16, UI, UINT, USHORT), INTEGERS(32, UI, UINT, UINT),
@@ -291,9 +293,10 @@ VkFormat gles_storage_format(const struct gpu_device *device, const struct gles_
 
 VkSampleCountFlags gles_format_samples(const struct gles_context *ctx, const struct gles_format *format)
 {
-    if (gles_is_integer(format) || ctx->limits.samples < 2)
+    GLint most = gles_is_integer(format) ? ctx->limits.integer_samples : ctx->limits.samples;
+    if (gles_is_integer(format) && !gles_is_es31(ctx))
         return 0;
-    VkSampleCountFlags offered = 2 * ctx->limits.samples - 2;
+    VkSampleCountFlags offered = most > 1 ? 2 * most - 2 : 1;
     return gpu_format_samples(ctx->device, gles_storage_format(ctx->device, format)) & offered;
 }
 
@@ -318,6 +321,7 @@ void gles_format_swizzle(const struct gles_format *format, uint8_t swizzle[4])
         {GL_LUMINANCE_ALPHA, {R, R, R, G}},
         {GL_DEPTH_COMPONENT, {R, ZERO, ZERO, ONE}},
         {GL_DEPTH_STENCIL, {R, ZERO, ZERO, ONE}},
+        {GL_STENCIL_INDEX, {R, ZERO, ZERO, ONE}},
     };
     memcpy(swizzle, (uint8_t[]){R, G, B, A}, 4);
     for (size_t i = 0; i < COUNT_OF(stand_ins); i++) {
@@ -326,6 +330,17 @@ void gles_format_swizzle(const struct gles_format *format, uint8_t swizzle[4])
     }
     if (is_narrow_srgb(format))
         memcpy(swizzle, (uint8_t[]){R, format->base == GL_RG ? G : ZERO, ZERO, ONE}, 4);
+}
+
+GLenum gles_component_type(const struct gles_format *format)
+{
+    static const GLenum types[] = {[GLES_UNORM] = GL_UNSIGNED_NORMALIZED,
+                                   [GLES_SNORM] = GL_SIGNED_NORMALIZED,
+                                   [GLES_UINT] = GL_UNSIGNED_INT,
+                                   [GLES_SINT] = GL_INT,
+                                   [GLES_FLOAT] = GL_FLOAT,
+                                   [GLES_SHARED_EXPONENT] = GL_FLOAT};
+    return types[gles_format_layout(format).encoding];
 }
 
 GLint gles_channel_bits(const struct gles_format *format, VkFormat storage, uint32_t channel)

@@ -40,7 +40,7 @@ const struct gles_format *gles_without_alpha(const struct gles_format *format);
 uint32_t gles_compressed_formats(const struct gles_context *ctx, GLint64 *names);
 
 VkFormat gles_storage_format(const struct gpu_device *device, const struct gles_format *format);
-/* The mask of sample counts above 1. */
+/* The mask of the counts that it may have as a multisampled image. 1 is among them only where no more are. */
 VkSampleCountFlags gles_format_samples(const struct gles_context *ctx, const struct gles_format *format);
 /* Where GL's red, green, blue and alpha are in the stored texel, as VkComponentSwizzle. */
 void gles_format_swizzle(const struct gles_format *format, uint8_t swizzle[4]);
@@ -82,6 +82,11 @@ static inline bool gles_is_luminance_or_alpha(const struct gles_format *format)
     return format->base == GL_LUMINANCE || format->base == GL_LUMINANCE_ALPHA || format->base == GL_ALPHA;
 }
 
+static inline bool gles_is_texture_format(const struct gles_context *ctx, const struct gles_format *format)
+{
+    return format->base != GL_STENCIL_INDEX || gles_has(ctx, OES_texture_stencil8);
+}
+
 /* A buffer of the system's can be drawn to if the device can, whatever formats the context has of its own. */
 static inline bool gles_can_draw_to(const struct gles_context *ctx, const struct gles_format *format,
                                     const struct gpu_image *image)
@@ -97,6 +102,8 @@ static inline bool gles_renders_only_sized(const struct gles_format *format)
     return format->name == GL_RGBA32F || format->name == GL_RGB10_A2;
 }
 
+/* GL's name for the type of its colours, or else of its depth or stencil. */
+GLenum gles_component_type(const struct gles_format *format);
 /* The size of red, green, blue, alpha, depth or stencil, counted from 0, in an image of the format. */
 GLint gles_channel_bits(const struct gles_format *format, VkFormat storage, uint32_t channel);
 

@@ -20,6 +20,7 @@ static const struct gated_enum client_formats[] = {
     {GL_SRGB_ALPHA_EXT, GLES_EXT_sRGB},
     {GL_DEPTH_COMPONENT, GLES_OES_depth_texture},
     {GL_DEPTH_STENCIL, GLES_OES_depth_texture},
+    {GL_STENCIL_INDEX, GLES_OES_texture_stencil8},
     {GL_RED_INTEGER, GLES_ES3},
     {GL_RG_INTEGER, GLES_ES3},
     {GL_RGB_INTEGER, GLES_ES3},
