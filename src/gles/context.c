@@ -3,6 +3,7 @@
 #include "gles/buffer/vertex_array.h"
 #include "gles/core/debug.h"
 #include "gles/core/device.h"
+#include "gles/draw/memory.h"
 #include "gles/entry_points.h"
 #include "gles/image/interface.h"
 #include "gles/query/query.h"
@@ -107,6 +108,7 @@ void gles_context_destroy(struct gles_context *ctx)
     gles_vertex_arrays_deinit(ctx);
     gles_buffers_deinit(ctx);
     gles_images_deinit(ctx);
+    gles_memory_deinit(ctx);
 
     struct gles_context **link = &share->contexts;
     while (*link != ctx)

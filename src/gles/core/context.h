@@ -198,9 +198,10 @@ struct gles_draw_cache {
     /* Masks of the inputs: read from their buffers, copied for each vertex or instance, and with one value.
      */
     uint32_t direct_inputs, vertex_copies, instance_copies, constant_inputs;
-    uint32_t converted_inputs; /* the copies that become 32-bit components */
-    uint32_t buffer_copies;    /* the copies that are not of client arrays */
-    uint32_t record_size;      /* of one vertex's copies together */
+    uint32_t converted_inputs;                         /* the copies that become 32-bit components */
+    uint32_t buffer_copies;                            /* the copies that are not of client arrays */
+    uint32_t record_size;                              /* of one vertex's copies together */
+    uint8_t counter_offsets[GLES_MAX_COUNTER_BUFFERS]; /* as in struct glsl_driver_block */
     bool textures_volatile, as_list;
     uint8_t yuv_count;
     bool swizzles_texels; /* some of `swizzles` is not 0 */
@@ -277,6 +278,7 @@ struct gles_context {
     struct gles_buffer_range storage_buffers[GLES_MAX_STORAGE_BUFFERS];
     struct gles_buffer_range counter_buffers[GLES_MAX_COUNTER_BUFFERS];
     struct gles_image_unit image_units[GLES_MAX_IMAGE_UNITS];
+    ARRAY_OF(struct gles_stand_in) stand_ins; /* see gles/draw/memory.c */
 
     struct gpu_device *device;
     struct gles_limits limits;

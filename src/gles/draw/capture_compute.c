@@ -249,12 +249,16 @@ static bool describe_resources(struct work *work, struct gpu_program *program)
         .groups = {1, 1, 1},
     };
     memcpy(work->descriptors, ctx->draw.descriptors, executable->sampler_count * sizeof(*work->descriptors));
-    work->own = work->descriptors + executable->sampler_count + executable->block_count;
+    uint32_t first = executable->first_memory;
+    memcpy(work->descriptors + first, ctx->draw.descriptors + first,
+           executable->memory_count * sizeof(*work->descriptors));
+    work->own = work->descriptors + first + executable->memory_count;
     return gpu_describe_planes(ctx->draw.yuv, ctx->draw.yuv_count, work->descriptors,
                                executable->computing->layout->binding_count) &&
            gles_describe_blocks(ctx, work->descriptors + executable->sampler_count) &&
            (executable->uniform_storage != GLES_UNIFORMS_STORAGE_BUFFER ||
-            gles_describe_copy(ctx, executable->uniforms, executable->uniforms_size, work->own++));
+            gles_describe_copy(ctx, executable->uniforms, executable->uniforms_size,
+                               &work->descriptors[first - 1]));
 }
 
 /* How many vertices one dispatch can count, read and write. */

@@ -1,12 +1,13 @@
 /* The draw calls. One that finds nothing changed appends one command; any other takes the long way. */
 #include "gles/draw/draw.h"
 #include "gles/buffer/feedback.h"
+#include "gles/draw/memory.h"
 #include "gles/entry_points.h"
 #include "gpu/dispatch.h"
 #include "gpu/layout.h"
 
 #define BAD_MODE "mode %u is none of GL_POINTS to GL_TRIANGLE_FAN; ES has no quads or polygons"
-#define RESOURCE_BITS (GLES_DIRTY_UNIFORMS | GLES_DIRTY_TEXTURES | GLES_DIRTY_BLOCKS)
+#define RESOURCE_BITS (GLES_DIRTY_UNIFORMS | GLES_DIRTY_TEXTURES | GLES_DIRTY_BLOCKS | GLES_DIRTY_MEMORY)
 
 static bool reads_mapped_buffer(const struct gles_context *ctx, const struct gles_draw *draw)
 {
@@ -40,9 +41,7 @@ static bool check_executable(struct gles_context *ctx, GLenum mode)
     if (!executable && !ctx->fixed_function)
         gles_warn(ctx, "no program is in use, so nothing is drawn");
     if (executable && executable->samplers_conflict)
-        return gles_error(
-            ctx, GL_INVALID_OPERATION,
-            "samplers of two types read one texture unit; each starts at unit 0, until glUniform1i sets it");
+        return gles_error(ctx, GL_INVALID_OPERATION, GLES_SAMPLERS_CONFLICT);
     if (executable && mode == GL_POINTS && executable->lacks_point_size)
         return gles_error(ctx, GL_INVALID_OPERATION,
                           "the program's varyings leave this device no room for a point size");
@@ -89,7 +88,7 @@ static bool run_fixed_function(struct gles_context *ctx, GLenum mode, uint32_t *
     return ready;
 }
 
-static NOINLINE bool add_planes(struct gles_context *ctx)
+NOINLINE bool gles_add_planes(struct gles_context *ctx)
 {
     struct gles_draw_cache *cache = &ctx->draw;
     if (!gles_has_enough_units(ctx, ctx->executable))
@@ -106,8 +105,25 @@ static bool update_textures(struct gles_context *ctx)
         gles_resolve_samplers(ctx, ctx->executable, cache->target, cache->descriptors);
     cache->textures_volatile = sampling == GLES_SAMPLING_VOLATILE;
     gles_dirty(ctx, GLES_DIRTY_TEXTURES);
-    return sampling != GLES_SAMPLING_FAILED && (LIKELY(!cache->yuv_count) || add_planes(ctx)) &&
+    return sampling != GLES_SAMPLING_FAILED && (LIKELY(!cache->yuv_count) || gles_add_planes(ctx)) &&
            update_target(ctx);
+}
+
+/* Whether the draw's shaders use memory that shaders may write, or could sample what the pass has so. */
+static inline bool is_near_memory(const struct gles_context *ctx)
+{
+    return ctx->executable->memory_count || gpu_pass_has_storage(&ctx->stream);
+}
+
+/* It is done for every draw that takes the long way. Until that is recorded, GLES_DIRTY_MEMORY tells that a
+ * buffer has moved since. */
+static NOINLINE bool update_memory(struct gles_context *ctx)
+{
+    ctx->stream.dirty = (ctx->stream.dirty & ~GLES_DIRTY_MEMORY) | GLES_DIRTY_EACH_DRAW;
+    if (!gles_plan_memory(ctx, ctx->draw.target))
+        return false;
+    gles_await_memory(ctx);
+    return update_target(ctx);
 }
 
 /* Works out what the draw reads; that may record transfers and flush. False if there is nothing to draw. */
@@ -126,6 +142,8 @@ static bool plan(struct gles_context *ctx, struct gles_draw *draw)
             return false;
         }
     }
+    if (UNLIKELY(is_near_memory(ctx)) && !update_memory(ctx))
+        return false;
     if (dirty & (GLES_DIRTY_ARRAYS | GLES_DIRTY_PROGRAM))
         gles_plan_inputs(ctx);
     if (draw->mode != cache->mode || dirty & (GLES_DIRTY_PIPELINE | GLES_DIRTY_PROGRAM)) {
@@ -151,6 +169,8 @@ static enum gpu_outcome record(struct gles_context *ctx, const struct gles_draw 
         dirty |= GLES_DIRTY_PIPELINE | RESOURCE_BITS;
     if (dirty & GLES_DIRTY_FEEDBACK || capture->path)
         dirty |= GLES_DIRTY_PIPELINE;
+    if (UNLIKELY(ctx->executable->memory_count))
+        dirty |= GLES_DIRTY_MEMORY;
     if (dirty & GLES_DIRTY_ARRAYS)
         ctx->draw.index_count = 0;
     if (dirty & GLES_DIRTY_BLOCKS && ctx->draw.trusts_blocks && gles_has_short_block(ctx)) {
@@ -253,12 +273,15 @@ static bool try_draw(struct gles_context *ctx, struct gles_draw draw, struct gle
         outcome = prepare_computing(ctx, &capture);
     if (outcome != GPU_DONE)
         return outcome == GPU_FAILED;
-    if (capture.path && !gles_capture_is_current(ctx, &capture))
+    bool uses_memory = UNLIKELY(ctx->executable->memory_count);
+    if ((capture.path && !gles_capture_is_current(ctx, &capture)) ||
+        (uses_memory && stream->dirty & GLES_DIRTY_MEMORY))
         return false;
     /* Then the dispatch is all that there is to the draw. It needs no pass, and all state stays dirty. */
     if (capture.path == GLES_CAPTURE_BY_COMPUTE && ctx->state.rasterizer_discard) {
         gles_dirty(ctx, GLES_DIRTY_EACH_DRAW);
         gles_finish_capture(ctx, &draw, copies, &capture);
+        gles_finish_memory(ctx);
         return true;
     }
     outcome = record(ctx, &draw, copies, &capture);
@@ -273,14 +296,13 @@ static bool try_draw(struct gles_context *ctx, struct gles_draw draw, struct gle
     stream->pass.varying_bytes += varying_bytes;
     if (capture.path)
         gles_finish_capture(ctx, &draw, copies, &capture);
+    if (uses_memory)
+        gles_finish_memory(ctx);
     return true;
 }
 
 static void draw_checked(struct gles_context *ctx, const struct gles_draw *draw)
 {
-    /* More than a draw can need by itself. After these it keeps the lock, or a thread that relinks the
-     * program again and again could hold it up for ever. */
-    enum { UNLOCKED_TRIES = 8 };
     struct gpu_stream *stream = &ctx->stream;
     if (UNLIKELY(stream->dirty & GPU_DIRTY_HEAVY)) {
         gpu_checkpoint(stream);
@@ -290,7 +312,7 @@ static void draw_checked(struct gles_context *ctx, const struct gles_draw *draw)
     copies.unlocked = false;
     copies.held_count = 0;
     for (int tries = 1; !try_draw(ctx, *draw, &copies); tries++)
-        stream->stays_locked = tries >= UNLOCKED_TRIES;
+        stream->stays_locked = tries >= GLES_UNLOCKED_TRIES;
     stream->stays_locked = false;
     if (UNLIKELY(copies.unlocked))
         gles_drop_copies(&copies);
@@ -343,7 +365,7 @@ static NOINLINE bool refresh_resources(struct gles_context *ctx)
     if (dirty & ~light)
         return false;
     if (dirty & GLES_DIRTY_TEXTURES &&
-        (ctx->fixed_function || ctx->executable->samplers_conflict ||
+        (ctx->fixed_function || ctx->executable->samplers_conflict || is_near_memory(ctx) ||
          gles_resolve_samplers(ctx, ctx->executable, ctx->draw.target, ctx->draw.descriptors) !=
              GLES_SAMPLING_STABLE ||
          ctx->stream.dirty & ~light))

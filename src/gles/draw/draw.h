@@ -117,6 +117,16 @@ static inline int64_t gles_vertex_shift(const struct gles_context *ctx, const st
     return draw->base_vertex + (ctx->draw.vertex_copies ? copies->renumbering : 0);
 }
 
+/* More than a call can need by itself. After these it keeps the lock, or a thread that relinks the program
+ * again and again could hold it up for ever. */
+#define GLES_UNLOCKED_TRIES 8
+#define GLES_SAMPLERS_CONFLICT \
+    "samplers of two types read one texture unit; each starts at unit 0, until glUniform1i sets it"
+
+/* Describes the planes of the YUV images that the samplers read. False, with the error set, if it cannot. */
+bool gles_add_planes(struct gles_context *ctx);
+/* Fills in what depends on the textures and counter buffers. */
+void gles_tell_resources(const struct gles_context *ctx, struct glsl_driver_block *block);
 struct glsl_driver_block gles_driver_block(const struct gles_context *ctx);
 /* Points a descriptor at scratch memory that holds `data`, or zeros. Both are false when memory runs out. */
 bool gles_describe_copy(struct gles_context *ctx, const void *data, uint32_t size, union gpu_descriptor *out);

@@ -71,7 +71,7 @@ enum gpu_outcome gles_bind_pipeline(struct gles_context *ctx, bool capturing)
                                    : 0;
     pipeline->last_viewport = executable->traits.writes_viewport ? ctx->limits.shader.viewports - 1 : 0;
     pipeline->second_source = executable->traits.dual_source;
-    pipeline->unchecked_buffers = cache->trusts_blocks;
+    pipeline->unchecked_buffers = cache->trusts_blocks && !executable->memory_count;
     pipeline->opaque_targets = pipeline->blend.enable || pipeline->distinct_blends ? target->opaque : 0;
     pipeline->window = target->turns | (target->keeps_alpha ? GPU_WINDOW_OPAQUE : 0);
     pipeline->unwritten_targets = (executable->signed_outputs ^ target->signed_colors) |
@@ -169,6 +169,13 @@ static void find_clamped_references(const struct gles_context *ctx, uint32_t *bi
     }
 }
 
+void gles_tell_resources(const struct gles_context *ctx, struct glsl_driver_block *block)
+{
+    if (ctx->executable->shadow_samplers)
+        find_clamped_references(ctx, block->clamped_references);
+    memcpy(block->counter_offsets, ctx->draw.counter_offsets, sizeof(block->counter_offsets));
+}
+
 struct glsl_driver_block gles_driver_block(const struct gles_context *ctx)
 {
     const struct gles_state *state = &ctx->state;
@@ -185,8 +192,7 @@ struct glsl_driver_block gles_driver_block(const struct gles_context *ctx)
         block.line_grid[i] = (float)state->viewport.box[2 + i] / 2;
         block.line_grid[2 + i] = block.line_grid[i] - 0.5f;
     }
-    if (ctx->executable->shadow_samplers)
-        find_clamped_references(ctx, block.clamped_references);
+    gles_tell_resources(ctx, &block);
     return block;
 }
 
@@ -219,13 +225,13 @@ bool gles_bind_resources(struct gles_context *ctx, uint32_t dirty)
 {
     const struct gles_executable *executable = ctx->executable;
     /* Another program's default block may have overwritten it. */
-    const uint32_t driver_bits = GLES_DIRTY_PROGRAM | GLES_DIRTY_VIEWPORT | GLES_DIRTY_DYNAMIC |
-                                 (executable->shadow_samplers ? GLES_DIRTY_TEXTURES : 0);
+    const uint32_t driver_bits = GLES_DIRTY_PROGRAM | GLES_DIRTY_MEMORY | GLES_DIRTY_VIEWPORT |
+                                 GLES_DIRTY_DYNAMIC | (executable->shadow_samplers ? GLES_DIRTY_TEXTURES : 0);
     if (dirty & driver_bits && executable->driver_bytes)
         bind_driver_block(ctx, executable->driver_bytes);
     if (dirty & GLES_DIRTY_UNIFORMS && !bind_uniforms(ctx, &dirty))
         return false;
-    if (!(dirty & (GLES_DIRTY_TEXTURES | GLES_DIRTY_BLOCKS)))
+    if (!(dirty & (GLES_DIRTY_TEXTURES | GLES_DIRTY_BLOCKS | GLES_DIRTY_MEMORY)))
         return true;
     if (dirty & GLES_DIRTY_BLOCKS && executable->block_count &&
         !gles_describe_blocks(ctx, ctx->draw.descriptors + executable->sampler_count))

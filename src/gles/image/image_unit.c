@@ -2,8 +2,7 @@
 #include "gles/entry_points.h"
 #include "gpu/transfer.h"
 
-/* The bytes of a texel, or 0 for a format that images cannot have. Vulkan requires storage for all these. */
-static uint32_t texel_size(GLenum format)
+uint32_t gles_image_texel_size(GLenum format)
 {
     static const uint16_t sizes[][2] = {
         {GL_RGBA32F, 16},    {GL_RGBA32UI, 16}, {GL_RGBA32I, 16}, {GL_RGBA16F, 8}, {GL_RGBA16UI, 8},
@@ -115,13 +114,13 @@ void gles_BindImageTexture(struct gles_context *ctx, GLuint index, GLuint name, 
         gles_error(ctx, GL_INVALID_VALUE, "the unit, %u, is not below %d", index, GLES_MAX_IMAGE_UNITS);
     } else if ((level | layer) < 0) {
         gles_error(ctx, GL_INVALID_VALUE, "the level (%d) or the layer (%d) is negative", level, layer);
-    } else if (!texel_size(format)) {
+    } else if (!gles_image_texel_size(format)) {
         gles_error(ctx, GL_INVALID_VALUE, "%s is not a format of images", GLES_NAME(format));
     } else if (access != GL_READ_ONLY && access != GL_WRITE_ONLY && access != GL_READ_WRITE) {
         gles_bad_enum(ctx, "access", access);
     } else if (check_texture(ctx, texture, name)) {
         const struct gles_format *own = texture ? texture->images[0].format : NULL;
-        if (own && texel_size(own->name) == texel_size(format) &&
+        if (own && gles_image_texel_size(own->name) == gles_image_texel_size(format) &&
             !gles_texture_widen(ctx, texture, own->name != format))
             return;
         struct gles_image_unit *unit = &ctx->image_units[index];
