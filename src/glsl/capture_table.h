@@ -30,6 +30,7 @@ struct glsl_capture_table {
     uint32_t first_vertex, first_instance;
     uint32_t count, total; /* the vertices of each instance, and of all */
     uint32_t round;
+    uint32_t listed; /* 1 if `count` words follow the table, which stand for the vertices 0, 1, ... */
     uint32_t first_words[GLSL_MAX_FEEDBACK_BUFFERS]; /* in each buffer's binding */
     struct glsl_pulled_input inputs[GLSL_MAX_ATTRIBUTES];
 };

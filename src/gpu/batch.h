@@ -110,9 +110,10 @@ bool gpu_stream_uniforms(struct gpu_stream *stream, const void *data, uint32_t s
                          struct gpu_set_command *out);
 void gpu_scratch_deinit(struct gpu_stream *stream);
 
-/* The running occlusion query counts from the first to the second, within one pass. */
-void gpu_resume_query(struct gpu_stream *stream);
-void gpu_pause_query(struct gpu_stream *stream);
+/* The running queries of a mask of types count from the first to the second, within one pass. */
+void gpu_resume_queries(struct gpu_stream *stream, uint32_t types);
+void gpu_pause_queries(struct gpu_stream *stream, uint32_t types);
+#define GPU_ALL_QUERIES (BIT(GPU_RUNNING_QUERIES) - 1)
 
 static inline bool gpu_stream_fail(struct gpu_stream *stream)
 {

@@ -14,17 +14,31 @@ static void append_copy(struct gpu_stream *stream, enum gpu_op op, const void *d
         memcpy(payload, data, size);
 }
 
+#define STANDS_IN(topology, by) [VK_PRIMITIVE_TOPOLOGY_##topology] = VK_PRIMITIVE_TOPOLOGY_##by
+
+/* A dynamic topology must be of the pipeline's class, and a geometry shader takes only its own part of that.
+ */
+static const uint8_t stand_ins[] = {
+    STANDS_IN(POINT_LIST, POINT_LIST),
+    STANDS_IN(LINE_LIST, LINE_STRIP),
+    STANDS_IN(LINE_STRIP, LINE_STRIP),
+    STANDS_IN(TRIANGLE_LIST, TRIANGLE_STRIP),
+    STANDS_IN(TRIANGLE_STRIP, TRIANGLE_STRIP),
+    STANDS_IN(TRIANGLE_FAN, TRIANGLE_STRIP),
+    STANDS_IN(LINE_LIST_WITH_ADJACENCY, LINE_STRIP_WITH_ADJACENCY),
+    STANDS_IN(LINE_STRIP_WITH_ADJACENCY, LINE_STRIP_WITH_ADJACENCY),
+    STANDS_IN(TRIANGLE_LIST_WITH_ADJACENCY, TRIANGLE_STRIP_WITH_ADJACENCY),
+    STANDS_IN(TRIANGLE_STRIP_WITH_ADJACENCY, TRIANGLE_STRIP_WITH_ADJACENCY),
+    STANDS_IN(PATCH_LIST, PATCH_LIST),
+};
+
 /* Clears what has no effect or is set dynamically, so that fewer pipelines are made. */
 static void reduce_to_key(const struct gpu_device *device, struct gpu_pipeline_state *key)
 {
     if (!key->blend.enable)
         key->blend = (struct gpu_blend_state){.write_mask = key->blend.write_mask};
     if (device->has.dynamic_state) {
-        VkPrimitiveTopology topology = key->raster.topology;
-        if (topology != VK_PRIMITIVE_TOPOLOGY_POINT_LIST)
-            topology = gpu_is_line_topology(topology) ? VK_PRIMITIVE_TOPOLOGY_LINE_STRIP
-                                                      : VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP;
-        key->raster = (struct gpu_raster_state){.topology = topology};
+        key->raster = (struct gpu_raster_state){.topology = stand_ins[key->raster.topology]};
         return;
     }
     if (!key->raster.depth_test)
@@ -160,22 +174,6 @@ void gpu_set_index_buffer(struct gpu_stream *stream, struct gpu_span span, VkInd
     pass->index_type = type;
     bind_buffer(stream, GPU_OP_INDEX_BUFFER, span, type);
     gpu_pass_reads(stream, span.buffer, BIT(GPU_READ_INDICES));
-}
-
-void gpu_draw_captured(struct gpu_stream *stream, const struct gpu_capture *capture, uint32_t first,
-                       uint32_t count, uint32_t instances)
-{
-    struct gpu_capture_command command = {.count = capture->count};
-    for (uint32_t i = 0; i < capture->count; i++) {
-        struct gpu_range range = capture->ranges[i];
-        command.buffers[i] = range.span.buffer->handle;
-        command.offsets[i] = range.span.offset;
-        command.sizes[i] = range.size;
-        gpu_pass_captures(stream, range, capture->run);
-    }
-    append_copy(stream, GPU_OP_BEGIN_CAPTURE, &command, sizeof(command));
-    gpu_draw(stream, first, count, instances);
-    gpu_append(stream, GPU_OP_END_CAPTURE, 0);
 }
 
 void gpu_set_viewport(struct gpu_stream *stream, uint32_t index, const VkViewport *viewport,

@@ -80,7 +80,7 @@ static bool set_pipeline(struct gpu_stream *stream, const struct gpu_target *tar
     struct gpu_program *program = get_program(stream, which);
     enum gpu_outcome outcome = program ? GPU_AGAIN : GPU_FAILED;
     while (outcome == GPU_AGAIN && gpu_begin_pass(stream, target)) {
-        gpu_pause_query(stream);
+        gpu_pause_queries(stream, GPU_ALL_QUERIES);
         outcome = gpu_set_pipeline(stream, program, state);
     }
     return outcome == GPU_DONE;

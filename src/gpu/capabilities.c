@@ -282,6 +282,7 @@ static void find_feedback_limits(struct gpu_device *device)
     device->max_feedback_vertex_size =
         MIN(MIN(limits.maxTransformFeedbackBufferDataSize, limits.maxTransformFeedbackBufferDataStride),
             limits.maxTransformFeedbackStreamDataSize);
+    device->has.primitives_query &= limits.transformFeedbackQueries;
     /* Its feature is in the structure of the one, and needs the other. */
     device->has.feedback_order &= device->has.provoking_vertex && device->has.transform_feedback;
 }

@@ -23,8 +23,8 @@ static void clear_by_command(struct gpu_stream *stream, const struct gpu_clear *
     VkImageAspectFlags aspects = (parts & GPU_PART_DEPTH ? VK_IMAGE_ASPECT_DEPTH_BIT : 0) |
                                  (parts & GPU_PART_STENCIL ? VK_IMAGE_ASPECT_STENCIL_BIT : 0);
     size_t count = __builtin_popcount(parts & GPU_PART_COLORS) + (aspects != 0);
-    if (stream->pass.query) {
-        gpu_pause_query(stream);
+    if (stream->pass.queries) {
+        gpu_pause_queries(stream, GPU_ALL_QUERIES);
         stream->dirty |= GPU_DIRTY_PASS;
     }
     struct gpu_clear_command *command =

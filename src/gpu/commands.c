@@ -28,11 +28,6 @@ bool gpu_commands_grow(struct gpu_stream *stream, size_t size)
     return true;
 }
 
-static const struct gpu_command *after(const struct gpu_command *command)
-{
-    return (const void *)((const uint8_t *)(command + 1) + align_up(command->size, 8));
-}
-
 /* Records the run of like draws that starts with this one, and returns the command after it. */
 static const struct gpu_command *replay_draws(const struct gpu_device *device, VkCommandBuffer buffer,
                                               const struct gpu_command *command,
@@ -157,13 +152,17 @@ void gpu_replay(struct gpu_stream *stream, VkCommandBuffer buffer, struct gpu_re
         const struct gpu_buffer_command *binding = payload;
         const struct gpu_clear_command *clear = payload;
         const struct gpu_query_command *query = payload;
-        const struct gpu_capture_command *capture = payload;
+        const struct gpu_indirect_command *indirect = payload;
         const struct gpu_label_command *label = payload;
-        next = after(command);
+        next = gpu_command_after(command);
         switch ((enum gpu_op)command->op) {
         case GPU_OP_DRAW:
         case GPU_OP_DRAW_INDEXED:
             next = replay_draws(stream->device, buffer, command, end);
+            break;
+        case GPU_OP_DRAW_INDIRECT:
+            (indirect->indexed ? vk->vkCmdDrawIndexedIndirect : vk->vkCmdDrawIndirect)(
+                buffer, indirect->buffer, indirect->offset, indirect->count, indirect->stride);
             break;
         case GPU_OP_PIPELINE:
             layout = pipeline->layout;
@@ -215,12 +214,8 @@ void gpu_replay(struct gpu_stream *stream, VkCommandBuffer buffer, struct gpu_re
             vk->vkCmdEndQuery(buffer, query->pool, query->slot);
             break;
         case GPU_OP_BEGIN_CAPTURE:
-            vk->vkCmdBindTransformFeedbackBuffersEXT(buffer, 0, capture->count, capture->buffers,
-                                                     capture->offsets, capture->sizes);
-            vk->vkCmdBeginTransformFeedbackEXT(buffer, 0, 0, NULL, NULL);
-            break;
         case GPU_OP_END_CAPTURE:
-            vk->vkCmdEndTransformFeedbackEXT(buffer, 0, 0, NULL, NULL);
+            gpu_replay_capture(vk, buffer, command->op, payload);
             break;
         case GPU_OP_LABEL:
             gpu_record_label(&stream->labels, buffer, label->kind, label->text);

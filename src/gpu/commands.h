@@ -6,6 +6,7 @@
 enum gpu_op {
     GPU_OP_DRAW,
     GPU_OP_DRAW_INDEXED,
+    GPU_OP_DRAW_INDIRECT,
     GPU_OP_PIPELINE,
     GPU_OP_RASTER,
     GPU_OP_DESCRIPTOR_SET,
@@ -36,6 +37,13 @@ struct gpu_draw_command {
     uint32_t first, count;
     int32_t base_vertex;
     uint32_t instances;
+};
+
+struct gpu_indirect_command {
+    VkBuffer buffer;
+    VkDeviceSize offset;
+    uint32_t count, stride;
+    bool indexed;
 };
 
 struct gpu_dynamic_state {
@@ -81,11 +89,12 @@ struct gpu_query_command {
 
 #define GPU_MAX_CAPTURE_BUFFERS 4
 
-/* The CPU knows where each draw's vertices go, so no counter buffer carries that from one to the next. */
+/* For both ends of a capture. It has no padding. */
 struct gpu_capture_command {
     VkBuffer buffers[GPU_MAX_CAPTURE_BUFFERS];
     VkDeviceSize offsets[GPU_MAX_CAPTURE_BUFFERS], sizes[GPU_MAX_CAPTURE_BUFFERS];
-    uint32_t count;
+    VkBuffer counters;
+    uint32_t count, resumes;
 };
 
 struct gpu_label_command {
@@ -103,6 +112,8 @@ struct gpu_recorded_state {
 
 /* Records the list. */
 void gpu_replay(struct gpu_stream *stream, VkCommandBuffer buffer, struct gpu_recorded_state *state);
+void gpu_replay_capture(const struct VolkDeviceTable *vk, VkCommandBuffer buffer, enum gpu_op op,
+                        const struct gpu_capture_command *capture);
 void gpu_record_label(struct gpu_labels *labels, VkCommandBuffer buffer, enum gpu_label kind,
                       const char *text);
 /* Open labels end with each command buffer and begin again in the next. Vulkan lets them span two, but
@@ -110,6 +121,11 @@ void gpu_record_label(struct gpu_labels *labels, VkCommandBuffer buffer, enum gp
 void gpu_resume_labels(const struct gpu_labels *labels, VkCommandBuffer buffer);
 void gpu_suspend_labels(const struct gpu_labels *labels, VkCommandBuffer buffer);
 void gpu_labels_deinit(struct gpu_labels *labels);
+
+static inline const struct gpu_command *gpu_command_after(const struct gpu_command *command)
+{
+    return (const void *)((const uint8_t *)(command + 1) + align_up(command->size, 8));
+}
 
 bool gpu_commands_grow(struct gpu_stream *stream, size_t size);
 

@@ -114,8 +114,7 @@ bool gpu_begin_drawing(struct gpu_stream *stream, const struct gpu_target *targe
 {
     if (!gpu_begin_pass(stream, target))
         return false;
-    if (stream->occlusion)
-        gpu_resume_query(stream);
+    gpu_resume_queries(stream, BIT(GPU_QUERY_OCCLUSION) | BIT(GPU_QUERY_PRIMITIVES));
     return true;
 }
 
@@ -152,7 +151,7 @@ void gpu_end_pass(struct gpu_stream *stream)
     stream->dirty |= GPU_DIRTY_PASS;
     if (!pass->open)
         return;
-    gpu_pause_query(stream);
+    gpu_pause_queries(stream, GPU_ALL_QUERIES);
     pass->open = false;
     size_t size = (size_t)(stream->commands.next - stream->commands.start);
     if (size || pass->cleared || pass->broken) {

@@ -11,7 +11,7 @@ void gpu_checkpoint_before(struct gpu_stream *stream, const struct gpu_target *t
 /* Makes the target the open pass's; does nothing if it already is. It loads only what is defined. False when
  * memory runs out. */
 bool gpu_begin_pass(struct gpu_stream *stream, const struct gpu_target *target);
-/* The same, for draws that the running occlusion query is to count. */
+/* The same, for draws that the running queries are to count. */
 bool gpu_begin_drawing(struct gpu_stream *stream, const struct gpu_target *target);
 void gpu_end_pass(struct gpu_stream *stream);
 
@@ -57,7 +57,29 @@ struct gpu_capture {
     uint32_t run; /* not 0; draws of one run never write the same bytes, so they may share a pass */
     uint32_t count;
     struct gpu_range ranges[GPU_MAX_CAPTURE_BUFFERS];
+    /* NULL, or GPU_COUNTERS_SIZE bytes where the device notes how far into the ranges it has come. With
+     * `resumes`, it goes on from there. Only such draws count for GPU_QUERY_CAPTURED. */
+    struct gpu_buffer *counters;
+    bool resumes;
 };
+
+#define GPU_COUNTERS_SIZE (GPU_MAX_CAPTURE_BUFFERS * sizeof(uint32_t))
+
+/* Vulkan's commands for indirect draws. */
+struct gpu_indirect {
+    struct gpu_span span;
+    uint32_t count, stride;
+    bool indexed;
+};
+
+static inline uint32_t gpu_indirect_size(bool indexed)
+{
+    return indexed ? sizeof(VkDrawIndexedIndirectCommand) : sizeof(VkDrawIndirectCommand);
+}
+
+/* Trades a reference to the commands for one to a copy that the GPU makes ahead of the pass, in which each
+ * first instance is 0. False when memory runs out. */
+bool gpu_zero_first_instances(struct gpu_stream *stream, struct gpu_indirect *draws);
 
 /* Each ends the open pass if a draw that does this would need a barrier in it. Only while the pass
  * `writes_buffers` need the first be called. */
@@ -86,9 +108,11 @@ void gpu_set_index_buffer(struct gpu_stream *stream, struct gpu_span span, VkInd
 void gpu_set_viewport(struct gpu_stream *stream, uint32_t index, const VkViewport *viewport,
                       const VkRect2D *scissor);
 void gpu_set_dynamic(struct gpu_stream *stream, const struct gpu_dynamic_state *state);
-/* A draw with a program that has transform feedback's decorations. The ranges are just large enough. */
-void gpu_draw_captured(struct gpu_stream *stream, const struct gpu_capture *capture, uint32_t first,
-                       uint32_t count, uint32_t instances);
+/* These go round a draw whose program has transform feedback's decorations. The first is false if it has had
+ * to end the pass after all. */
+bool gpu_begin_capture(struct gpu_stream *stream, const struct gpu_capture *capture);
+void gpu_end_capture(struct gpu_stream *stream, const struct gpu_capture *capture);
+void gpu_draw_indirect(struct gpu_stream *stream, const struct gpu_indirect *draws);
 
 static inline void gpu_draw(struct gpu_stream *stream, uint32_t first, uint32_t count, uint32_t instances)
 {

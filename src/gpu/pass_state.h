@@ -50,7 +50,8 @@ struct gpu_pass {
     bool restores;          /* its first draw brings earlier pixels back, so it does not start from nothing */
     uint64_t varying_bytes; /* that its draws write; counted only for the short_passes workaround */
     bool broken;            /* a command could not be kept, so none is recorded */
-    const struct gpu_query *query; /* the one that is counting */
+    uint32_t queries;       /* mask of the stream's that are counting */
+    size_t capture_end;     /* where the last GPU_OP_END_CAPTURE is in the list, or 0 */
 
     /* What the commands so far have bound. */
     const struct gpu_pipeline *pipeline;

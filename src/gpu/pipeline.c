@@ -92,8 +92,7 @@ static void set_constant(struct constants *out, uint32_t index, uint32_t id, uin
 static void describe_constants(struct gpu_program *program, const struct gpu_pipeline_state *key,
                                uint32_t samples, struct constants *out)
 {
-    bool rectangles = samples == 1 && gpu_is_line_topology(key->raster.topology) &&
-                      gpu_lines_are_rectangles(program->resource.device);
+    bool rectangles = samples == 1 && key->draws_lines && gpu_lines_are_rectangles(program->resource.device);
     const struct gpu_variant *variant = find_variant(program, key->variant);
     const uint32_t *values = variant ? variant->constants : program->constants;
     uint32_t count = variant ? variant->constant_count : program->constant_count;
@@ -136,7 +135,7 @@ static void describe_rasterization(const struct gpu_device *device, const struct
     };
     if (device->has.provoking_vertex)
         out->info.pNext = &out->provoking;
-    if (device->has.bresenham_lines && samples == 1 && gpu_is_line_topology(key->raster.topology)) {
+    if (device->has.bresenham_lines && samples == 1 && key->draws_lines) {
         out->lines.pNext = out->info.pNext;
         out->info.pNext = &out->lines;
     }
@@ -220,6 +219,14 @@ static bool compile_pipeline(struct gpu_program *program, VkShaderModule fragmen
         .uniformBuffers = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED_EXT,
         .vertexInputs = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_ROBUST_BUFFER_ACCESS_EXT};
 
+    VkPipelineTessellationDomainOriginStateCreateInfo origin = {
+        .sType = VK_STRUCTURE_TYPE_PIPELINE_TESSELLATION_DOMAIN_ORIGIN_STATE_CREATE_INFO,
+        .domainOrigin = VK_TESSELLATION_DOMAIN_ORIGIN_LOWER_LEFT};
+    VkPipelineTessellationStateCreateInfo tessellation = {
+        .sType = VK_STRUCTURE_TYPE_PIPELINE_TESSELLATION_STATE_CREATE_INFO,
+        .pNext = &origin,
+        .patchControlPoints = key->patch_vertices};
+
     VkGraphicsPipelineCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
         .pNext = key->unchecked_buffers ? &unchecked : NULL,
@@ -231,6 +238,7 @@ static bool compile_pipeline(struct gpu_program *program, VkShaderModule fragmen
                 .sType = VK_STRUCTURE_TYPE_PIPELINE_INPUT_ASSEMBLY_STATE_CREATE_INFO,
                 .topology = key->raster.topology,
                 .primitiveRestartEnable = key->primitive_restart},
+        .pTessellationState = key->patch_vertices ? &tessellation : NULL,
         .pViewportState = &(
             VkPipelineViewportStateCreateInfo){.sType = VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_STATE_CREATE_INFO,
                                                .viewportCount = key->last_viewport + 1,

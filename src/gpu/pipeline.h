@@ -20,8 +20,3 @@ void gpu_pipelines_free(struct gpu_program *program);
 /* A module of the fragment shader less the outputs at a mask of locations. */
 bool gpu_module_without_outputs(struct gpu_device *device, struct gpu_code code, uint32_t locations,
                                 VkShaderModule *out);
-
-static inline bool gpu_is_line_topology(VkPrimitiveTopology topology)
-{
-    return topology == VK_PRIMITIVE_TOPOLOGY_LINE_LIST || topology == VK_PRIMITIVE_TOPOLOGY_LINE_STRIP;
-}

@@ -184,7 +184,9 @@ enum { GPU_WINDOW_TRANSPOSED = 1, GPU_WINDOW_MIRRORED = 2, GPU_WINDOW_OPAQUE = 4
 struct gpu_pipeline_state {
     struct gpu_raster_state raster;
     struct gpu_blend_state blend; /* of the first colour target; see gpu_blend_of */
-    uint8_t primitive_restart, depth_bias, alpha_to_coverage, alpha_to_one;
+    uint8_t primitive_restart : 1, patch_vertices : 6;
+    uint8_t draws_lines : 1; /* the last stage before rasterization makes them */
+    uint8_t depth_bias, alpha_to_coverage, alpha_to_one;
     uint8_t logic_op;       /* 0 for none, else 1 + VkLogicOp */
     uint8_t opaque_targets; /* colour targets whose stored alpha means nothing and counts as 1 */
     uint8_t unwritten_targets;

@@ -6,7 +6,15 @@
 
 #define SLOTS_PER_POOL 4
 
-/* An occlusion query takes a slot for each stretch of a pass that it counts in, a timer one for each end. */
+static const VkQueryType vulkan_types[] = {
+    [GPU_QUERY_OCCLUSION] = VK_QUERY_TYPE_OCCLUSION,
+    [GPU_QUERY_PRIMITIVES] = VK_QUERY_TYPE_PRIMITIVES_GENERATED_EXT,
+    [GPU_QUERY_CAPTURED] = VK_QUERY_TYPE_TRANSFORM_FEEDBACK_STREAM_EXT,
+    [GPU_QUERY_ELAPSED] = VK_QUERY_TYPE_TIMESTAMP,
+    [GPU_QUERY_TIMESTAMP] = VK_QUERY_TYPE_TIMESTAMP,
+};
+
+/* A running query takes a slot for each stretch of a pass that it counts in, a timer one for each end. */
 struct gpu_query {
     struct gpu_resource resource;
     enum gpu_query_type type;
@@ -34,8 +42,7 @@ static bool take_slot(struct gpu_stream *stream, struct gpu_query *query, struct
 {
     struct gpu_device *device = stream->device;
     VkQueryPoolCreateInfo info = {.sType = VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO,
-                                  .queryType = query->type == GPU_QUERY_OCCLUSION ? VK_QUERY_TYPE_OCCLUSION
-                                                                                  : VK_QUERY_TYPE_TIMESTAMP,
+                                  .queryType = vulkan_types[query->type],
                                   .queryCount = SLOTS_PER_POOL};
     if (query->slots_used == query->pools.count * SLOTS_PER_POOL) {
         if (!ARRAY_RESERVE(&query->pools, 1) ||
@@ -57,21 +64,24 @@ static void append_slot(struct gpu_stream *stream, enum gpu_op op, struct gpu_qu
         *command = slot;
 }
 
-void gpu_resume_query(struct gpu_stream *stream)
+void gpu_resume_queries(struct gpu_stream *stream, uint32_t types)
 {
-    struct gpu_query_command slot;
-    if (!stream->pass.query && take_slot(stream, stream->occlusion, &slot)) {
-        append_slot(stream, GPU_OP_BEGIN_QUERY, slot);
-        stream->pass.query = stream->occlusion;
+    FOR_EACH_BIT(type, types & ~stream->pass.queries) {
+        struct gpu_query_command slot;
+        if (UNLIKELY(stream->queries[type]) && take_slot(stream, stream->queries[type], &slot)) {
+            append_slot(stream, GPU_OP_BEGIN_QUERY, slot);
+            stream->pass.queries |= BIT(type);
+        }
     }
 }
 
-void gpu_pause_query(struct gpu_stream *stream)
+void gpu_pause_queries(struct gpu_stream *stream, uint32_t types)
 {
-    const struct gpu_query *query = stream->pass.query;
-    if (query)
+    FOR_EACH_BIT(type, types & stream->pass.queries) {
+        const struct gpu_query *query = stream->queries[type];
         append_slot(stream, GPU_OP_END_QUERY, slot_at(query, query->slots_used - 1));
-    stream->pass.query = NULL;
+    }
+    stream->pass.queries &= ~types;
 }
 
 static void take_time(struct gpu_stream *stream, struct gpu_query *query)
@@ -98,8 +108,8 @@ struct gpu_query *gpu_query_begin(struct gpu_stream *stream, enum gpu_query_type
         query->type = type;
     }
     query->slots_used = 0;
-    if (type == GPU_QUERY_OCCLUSION) {
-        stream->occlusion = query;
+    if (type < GPU_RUNNING_QUERIES) {
+        stream->queries[type] = query;
         stream->dirty |= GPU_DIRTY_PASS;
     } else {
         take_time(stream, query);
@@ -111,9 +121,9 @@ void gpu_query_end(struct gpu_stream *stream, struct gpu_query *query)
 {
     if (query->type == GPU_QUERY_ELAPSED) {
         take_time(stream, query);
-    } else if (query == stream->occlusion) {
-        gpu_pause_query(stream);
-        stream->occlusion = NULL;
+    } else if (query->type < GPU_RUNNING_QUERIES) {
+        gpu_pause_queries(stream, BIT(query->type));
+        stream->queries[query->type] = NULL;
     }
 }
 
@@ -127,16 +137,16 @@ bool gpu_query_result(struct gpu_stream *stream, struct gpu_query *query, bool w
     uint64_t total = 0;
     for (uint32_t i = 0; i < query->slots_used; i++) {
         struct gpu_query_command slot = slot_at(query, i);
-        uint64_t value = 0;
+        uint64_t values[2] = {0}; /* a capture has a second, of the primitives that it was given */
         if (!gpu_check(device,
                        device->vk.vkGetQueryPoolResults(device->handle, slot.pool, slot.slot, 1,
-                                                        sizeof(value), &value, sizeof(value),
+                                                        sizeof(values), values, sizeof(values),
                                                         VK_QUERY_RESULT_64_BIT),
                        "vkGetQueryPoolResults"))
             gpu_stream_fail(stream);
-        total = query->type == GPU_QUERY_OCCLUSION ? total + value : value - total;
+        total = query->type < GPU_RUNNING_QUERIES ? total + values[0] : values[0] - total;
     }
-    if (query->type != GPU_QUERY_OCCLUSION) {
+    if (query->type >= GPU_RUNNING_QUERIES) {
         total &= UINT64_MAX >> (64 - device->timestamp_bits);
         total = (uint64_t)((long double)total * device->limits->timestampPeriod);
     }

@@ -34,6 +34,15 @@ struct gpu_use {
     struct gpu_buffer_use buffer; /* zero for anything else, but a storage image has `pass` */
 };
 
+enum gpu_query_type {
+    GPU_QUERY_OCCLUSION,
+    GPU_QUERY_PRIMITIVES, /* it and the next need the primitives_query capability */
+    GPU_QUERY_CAPTURED,
+    GPU_QUERY_ELAPSED,
+    GPU_QUERY_TIMESTAMP,
+    GPU_RUNNING_QUERIES = GPU_QUERY_ELAPSED, /* those before it count what draws do */
+};
+
 enum { GPU_MAX_LABEL_DEPTH = 64 };
 
 /* The debug labels that are open in the recorded commands. Deeper ones are only counted. */
@@ -80,8 +89,8 @@ struct gpu_stream {
     uint32_t chunk_used;
     struct gpu_buffer *readback;
     struct gpu_framebuffer *framebuffers[GPU_FRAMEBUFFER_CACHE_SIZE];
-    struct gpu_query *occlusion;
-    struct gpu_native_fence *native_fence; /* that the open batch uses and signals, or NULL */
+    struct gpu_query *queries[GPU_RUNNING_QUERIES]; /* by type; NULL for none */
+    struct gpu_native_fence *native_fence;          /* that the open batch uses and signals, or NULL */
     struct gpu_labels labels;
 };
 

@@ -11,6 +11,7 @@ static void destroy_feedback(struct gles_context *ctx, struct gles_object *objec
     for (int i = 0; i < GLES_MAX_FEEDBACK_BUFFERS; i++)
         gles_unref(ctx, feedback->ranges[i].buffer);
     gles_unref(ctx, feedback->program);
+    gpu_unref(feedback->counters);
     free(feedback);
 }
 
@@ -139,6 +140,10 @@ void gles_BeginTransformFeedback(struct gles_context *ctx, GLenum mode)
         ctx->feedback->mode = mode;
         ctx->feedback->run = ctx->feedback_runs++ % UINT32_MAX + 1;
         ctx->feedback->vertices = 0;
+        /* New counters need not wait for the last run's. */
+        gpu_unref(ctx->feedback->counters);
+        ctx->feedback->counters = NULL;
+        ctx->feedback->counted = false;
         ctx->feedback->program = gles_ref(gles_capture_source(ctx));
     }
 }

@@ -11,7 +11,9 @@ struct gles_feedback {
     GLenum mode;
     uint32_t run;                 /* for struct gpu_capture */
     struct gles_program *program; /* holds a reference */
-    uint64_t vertices;            /* captured so far */
+    uint64_t vertices;            /* captured so far, if the CPU counts them */
+    struct gpu_buffer *counters;  /* where the GPU does so instead; holds a reference, or is NULL */
+    bool counted;                 /* a draw has written those */
 };
 
 bool gles_feedback_init(struct gles_context *ctx);

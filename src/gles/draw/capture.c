@@ -1,70 +1,149 @@
-/* A draw's part in transform feedback. The CPU knows where each draw's vertices go, so every draw can take
- * either of two paths: the device's own transform feedback, or else a compute shader. */
+/* A draw's part in transform feedback. If the vertex shader is the last stage, the CPU knows where each
+ * draw's vertices go, so every draw can take either of two paths: the device's own transform feedback, or
+ * else a compute shader. After a later stage only the device can capture, and it keeps the count. */
 #include "gles/buffer/feedback.h"
 #include "gles/draw/draw.h"
 #include "gles/query/query.h"
 
 _Static_assert(GLES_MAX_FEEDBACK_BUFFERS <= GPU_MAX_CAPTURE_BUFFERS, "a capture has a range for each");
 
-static uint32_t primitive_size(GLenum mode)
-{
-    return mode == GL_TRIANGLES ? 3 : mode == GL_LINES ? 2 : 1;
-}
-
-static uint64_t vertex_total(const struct gles_draw *draw)
-{
-    return (uint64_t)draw->count * draw->instances;
-}
-
-static bool has_room(const struct gles_context *ctx, uint64_t vertices)
+/* How many more vertices all of the buffers take, in whole primitives. */
+static uint64_t room(const struct gles_context *ctx)
 {
     const struct gles_feedback *feedback = ctx->feedback;
     const struct gles_executable *executable = ctx->executable;
+    uint64_t most = UINT64_MAX;
     for (uint32_t i = 0; i < executable->feedback_buffer_count; i++) {
-        const struct gles_buffer_range *range = &feedback->ranges[i];
-        uint64_t room = (uint64_t)gles_range_size(range) / executable->feedback_strides[i];
-        if (!range->buffer || range->buffer->map_pointer || feedback->vertices + vertices > room)
-            return false;
+        uint64_t size = (uint64_t)gles_range_size(&feedback->ranges[i]);
+        if (gles_has_late_stages(executable))
+            size = MIN(size, ctx->device->max_feedback_size);
+        most = MIN(most, size / executable->feedback_strides[i]);
+    }
+    most -= MIN(most, feedback->vertices);
+    return most - most % gles_modes[feedback->mode].size;
+}
+
+/* Of all instances. Any number that no buffer has room for will do as well. */
+static uint64_t vertex_total(const struct gles_draw *draw, uint64_t each)
+{
+    return MIN(each, UINT32_MAX) * draw->instances;
+}
+
+/* Whether the device's own transform feedback can run the program, and write to the buffers. A program's own
+ * VkBuffer may lack the usage. */
+static bool suits_device(const struct gles_context *ctx)
+{
+    bool suits = ctx->executable->capturing;
+    for (uint32_t i = 0; i < ctx->executable->feedback_buffer_count; i++) {
+        const struct gpu_buffer *storage = ctx->feedback->ranges[i].buffer->storage;
+        suits &= !storage || storage->usage & VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT;
+    }
+    return suits;
+}
+
+/* The reason, or NULL. */
+static const char *why_not_capture(const struct gles_context *ctx, const struct gles_draw *draw)
+{
+    const struct gles_feedback *feedback = ctx->feedback;
+    const struct gles_executable *executable = ctx->executable;
+    if (!executable || !executable->feedback_buffer_count)
+        return "the program captures nothing";
+    for (uint32_t i = 0; i < executable->feedback_buffer_count; i++) {
+        if (!feedback->ranges[i].buffer || gles_buffer_is_lent(feedback->ranges[i].buffer))
+            return "a buffer that it writes to is mapped or gone";
+    }
+    if (gles_has_late_stages(executable)) {
+        if (gles_late_kind(executable) != feedback->mode)
+            return "the program makes another kind of primitive than it began with";
+        return suits_device(ctx) ? NULL : "the device cannot capture those varyings in those buffers";
+    }
+    bool any_draw = gles_has(ctx, OES_geometry_shader);
+    if (!any_draw && (draw->type || draw->indirect))
+        return "only a context with geometry shaders captures a draw that is indirect or has indices";
+    if ((any_draw ? gles_modes[draw->mode].list : draw->mode) != feedback->mode)
+        return "the mode is not the one that it began with";
+    bool fits = any_draw || vertex_total(draw, gles_assembled_vertices(draw->mode, draw->count)) <= room(ctx);
+    return fits ? NULL : "a buffer that it writes to is too small";
+}
+
+bool gles_check_capture(struct gles_context *ctx, const struct gles_draw *draw)
+{
+    const char *refusal = why_not_capture(ctx, draw);
+    return !refusal || gles_error(ctx, GL_INVALID_OPERATION, "transform feedback is active, and %s", refusal);
+}
+
+/* Sizes the ranges for that many vertices, or for those that the plan has if they are fewer. */
+static void limit_to(const struct gles_context *ctx, struct gles_capture *capture, uint64_t vertices)
+{
+    capture->vertices = MIN(capture->vertices, vertices);
+    for (uint32_t i = 0; i < capture->gpu.count; i++)
+        capture->gpu.ranges[i].size = capture->vertices * ctx->executable->feedback_strides[i];
+    if (!capture->vertices)
+        capture->path = GLES_CAPTURE_NONE;
+}
+
+/* For a draw that the CPU counts. */
+static bool can_capture_in_pass(const struct gles_context *ctx, const struct gles_draw *draw,
+                                const struct gles_capture *capture)
+{
+    /* Without feedback_order, a device may begin a primitive at any of its vertices, and with it a fan's.
+     * Indices that are reordered for flat varyings would do the same, but only a device that lacks it needs
+     * those. */
+    bool can = draw->mode == GL_POINTS || (ctx->device->has.feedback_order && draw->mode != GL_TRIANGLE_FAN);
+    for (uint32_t i = 0; i < capture->gpu.count; i++)
+        can &= capture->gpu.ranges[i].size <= ctx->device->max_feedback_size;
+    /* With restarts, the CPU must go through the indices anyway. */
+    return can && !(draw->type && ctx->state.primitive_restart) && suits_device(ctx);
+}
+
+static bool start_counting(struct gles_context *ctx, struct gles_capture *capture)
+{
+    struct gles_feedback *feedback = ctx->feedback;
+    if (!feedback->counters)
+        feedback->counters = gpu_buffer_create(ctx->device, GPU_COUNTERS_SIZE, GPU_MEMORY_STATIC);
+    capture->gpu.counters = feedback->counters;
+    capture->gpu.resumes = feedback->counted;
+    return (feedback->counters || gles_out_of_memory(ctx)) && gles_count_captures_on_gpu(ctx);
+}
+
+bool gles_plan_capture(struct gles_context *ctx, struct gles_draw *draw, struct gles_capture *capture)
+{
+    const struct gles_feedback *feedback = ctx->feedback;
+    const struct gles_executable *executable = ctx->executable;
+    bool late = gles_has_late_stages(executable);
+    if (draw->indirect && !late) /* it will come again as direct draws */
+        return true;
+    *capture =
+        (struct gles_capture){.path = GLES_CAPTURE_IN_PASS,
+                              .gpu = {.run = feedback->run, .count = executable->feedback_buffer_count},
+                              .vertices = room(ctx)};
+    for (uint32_t i = 0; i < capture->gpu.count; i++)
+        capture->gpu.ranges[i].span = (struct gpu_span){
+            feedback->ranges[i].buffer->storage,
+            feedback->ranges[i].offset + feedback->vertices * executable->feedback_strides[i]};
+    limit_to(ctx, capture,
+             late ? UINT64_MAX : vertex_total(draw, gles_assembled_vertices(draw->mode, draw->count)));
+    if (!capture->path)
+        return true;
+    if (late && !start_counting(ctx, capture))
+        return false;
+    if (late || can_capture_in_pass(ctx, draw, capture)) {
+        gpu_before_capture(&ctx->stream, &capture->gpu);
+    } else {
+        capture->path = GLES_CAPTURE_BY_COMPUTE;
+        draw->listed = draw->type || !gles_is_list(draw->mode);
     }
     return true;
 }
 
-bool gles_check_capture(struct gles_context *ctx, struct gles_draw *draw)
+void gles_count_capture(const struct gles_context *ctx, const struct gles_draw *draw,
+                        const struct gles_copies *copies, struct gles_capture *capture)
 {
-    const char *refusal = NULL;
-    draw->count -= draw->count % primitive_size(draw->mode);
-    if (draw->type)
-        refusal = "ES 3.0 cannot capture a draw that has indices";
-    else if (draw->mode != ctx->feedback->mode)
-        refusal = "the mode is not the one that it began with";
-    else if (!ctx->executable || !ctx->executable->feedback_buffer_count)
-        refusal = "the program captures nothing";
-    else if (!has_room(ctx, vertex_total(draw)))
-        refusal = "a buffer that it writes to is too small, mapped or gone";
-    return !refusal || gles_error(ctx, GL_INVALID_OPERATION, "transform feedback is active, and %s", refusal);
-}
-
-void gles_plan_capture(struct gles_context *ctx, const struct gles_draw *draw, struct gles_capture *capture)
-{
-    const struct gles_feedback *feedback = ctx->feedback;
-    const struct gles_executable *executable = ctx->executable;
-    /* Without feedback_order, a device may begin a primitive at any of its vertices. Indices that are
-     * reordered for flat varyings would do the same, but only a device that lacks it needs those. */
-    bool in_pass = executable->capturing && (draw->mode == GL_POINTS || ctx->device->has.feedback_order);
-    capture->gpu.run = feedback->run;
-    capture->gpu.count = executable->feedback_buffer_count;
-    for (uint32_t i = 0; i < capture->gpu.count; i++) {
-        uint32_t stride = executable->feedback_strides[i];
-        struct gpu_span span = {feedback->ranges[i].buffer->storage,
-                                feedback->ranges[i].offset + feedback->vertices * stride};
-        capture->gpu.ranges[i] = (struct gpu_range){span, vertex_total(draw) * stride};
-        in_pass &= capture->gpu.ranges[i].size <= ctx->device->max_feedback_size;
-        /* A program's own VkBuffer may lack it. */
-        in_pass &= (span.buffer->usage & VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT) != 0;
-    }
-    capture->path = in_pass ? GLES_CAPTURE_IN_PASS : GLES_CAPTURE_BY_COMPUTE;
-    if (in_pass)
-        gpu_before_capture(&ctx->stream, &capture->gpu);
+    if (capture->gpu.counters)
+        return;
+    uint64_t each = draw->listed ? copies->listed_count : gles_assembled_vertices(draw->mode, draw->count);
+    capture->each = (uint32_t)MIN(each, capture->vertices);
+    limit_to(ctx, capture, vertex_total(draw, each));
 }
 
 bool gles_capture_is_current(const struct gles_context *ctx, const struct gles_capture *capture)
@@ -87,9 +166,13 @@ void gles_finish_capture(struct gles_context *ctx, const struct gles_draw *draw,
         gles_buffer_define(ctx, feedback->ranges[i].buffer, (GLintptr)range->span.offset,
                            (GLsizeiptr)range->size);
     }
-    feedback->vertices += vertex_total(draw);
+    if (capture->gpu.counters) {
+        feedback->counted = true;
+        return;
+    }
+    feedback->vertices += capture->vertices;
     if (ctx->feedback_query)
-        ctx->feedback_query->result += vertex_total(draw) / primitive_size(draw->mode);
+        ctx->feedback_query->result += capture->vertices / gles_modes[feedback->mode].size;
 }
 
 static void await_buffer(struct gles_context *ctx, const struct gles_buffer *buffer)

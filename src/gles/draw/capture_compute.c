@@ -16,6 +16,7 @@
 struct piece {
     uint32_t vertex, count; /* counted from the draw's first */
     uint32_t instance, instances;
+    uint32_t lowest, highest; /* of its vertices' indices */
 };
 
 struct work {
@@ -23,6 +24,7 @@ struct work {
     const struct gles_draw *draw;
     const struct gles_copies *copies;
     const struct gpu_capture *capture;
+    uint32_t each;   /* the vertices of one instance */
     uint32_t arrays; /* mask of the inputs that are not constant */
     struct gpu_dispatch dispatch;
     union gpu_descriptor descriptors[GPU_MAX_BINDINGS], *own; /* `own` come after the program's */
@@ -120,10 +122,9 @@ static bool touch(struct gpu_range a, struct gpu_range b)
 static void add_source(struct work *work, struct piece piece, uint32_t index, struct sources *sources)
 {
     struct glsl_pulled_input *input = &work->table.inputs[index];
-    struct gpu_span span = gles_input_span(work->ctx, work->copies, index);
-    uint64_t first =
-        (uint64_t)(work->draw->first + gles_vertex_shift(work->ctx, work->draw, work->copies)) + piece.vertex;
-    uint64_t last = first + piece.count - 1;
+    struct gpu_span span = gles_input_span(work->ctx, work->draw, work->copies, index);
+    uint64_t first = (uint64_t)(piece.lowest + gles_vertex_shift(work->ctx, work->draw, work->copies));
+    uint64_t last = first + (piece.highest - piece.lowest);
     if (input->divisor) {
         first = piece.instance / input->divisor;
         last = (piece.instance + piece.instances - 1) / input->divisor;
@@ -197,12 +198,27 @@ static struct gpu_range place_inputs(struct work *work, struct piece piece)
 
 /* ---- Dispatches ---- */
 
+/* The table, and after it the piece's share of the list. */
+static bool describe_table(struct work *work, struct piece piece)
+{
+    uint32_t count = work->table.listed ? piece.count : 0;
+    union gpu_descriptor *out = &work->own[GLSL_CAPTURE_TABLE];
+    if (!gles_describe_copy(work->ctx, NULL, sizeof(work->table) + count * sizeof(uint32_t), out))
+        return false;
+    struct glsl_capture_table *to = (void *)(out->buffer.span.buffer->data + out->buffer.span.offset);
+    *to = work->table;
+    for (uint32_t i = 0; i < count; i++)
+        ((uint32_t *)(to + 1))[i] = work->copies->listed[piece.vertex + i] - piece.lowest;
+    return true;
+}
+
 static bool dispatch_piece(struct work *work, struct piece piece)
 {
     struct gles_context *ctx = work->ctx;
     const struct gles_executable *executable = ctx->executable;
     struct glsl_capture_table *table = &work->table;
-    *table = (struct glsl_capture_table){.first_vertex = work->draw->first + piece.vertex,
+    *table = (struct glsl_capture_table){.first_vertex = piece.lowest + (uint32_t)work->draw->base_vertex,
+                                         .listed = work->draw->listed,
                                          .first_instance = piece.instance,
                                          .count = piece.count,
                                          .total = piece.count * piece.instances};
@@ -211,7 +227,7 @@ static bool dispatch_piece(struct work *work, struct piece piece)
         return false;
     work->dispatch.groups[0] = divide_up(table->total, GLSL_CAPTURE_GROUP_SIZE);
 
-    uint64_t earlier = (uint64_t)piece.instance * work->draw->count + piece.vertex;
+    uint64_t earlier = (uint64_t)piece.instance * work->each + piece.vertex;
     /* A slot that the last round does not write keeps the buffer that it had. */
     for (uint32_t buffer = 0; buffer < work->capture->count; table->round++) {
         for (uint32_t slot = 0; slot < executable->capture_slots && buffer < work->capture->count;
@@ -224,8 +240,7 @@ static bool dispatch_piece(struct work *work, struct piece piece)
             work->own[GLSL_CAPTURE_FIRST_SLOT + slot].buffer = bound;
             table->first_words[buffer] = (uint32_t)(range.span.offset - bound.span.offset) / 4;
         }
-        if (!gles_describe_copy(ctx, table, sizeof(*table), &work->own[GLSL_CAPTURE_TABLE]) ||
-            !gpu_dispatch(&ctx->stream, &work->dispatch))
+        if (!describe_table(work, piece) || !gpu_dispatch(&ctx->stream, &work->dispatch))
             return false;
     }
     return true;
@@ -272,6 +287,27 @@ static uint32_t largest_piece(const struct work *work)
     return MIN(MAX_PIECE_BYTES / MAX(bytes, 1u), (uint32_t)GPU_MAX_GROUPS * GLSL_CAPTURE_GROUP_SIZE);
 }
 
+/* Cuts the piece down to what a dispatch can take, and finds its range of vertices. */
+static void fit_piece(const struct work *work, uint32_t most, struct piece *piece)
+{
+    piece->count = MIN(piece->count, most);
+    piece->lowest = work->draw->first + piece->vertex;
+    piece->highest = piece->lowest + piece->count - 1;
+    if (!work->draw->listed)
+        return;
+    const uint32_t *list = work->copies->listed + piece->vertex;
+    piece->lowest = piece->highest = list[0];
+    for (uint32_t i = 1; i < piece->count; i++) {
+        uint32_t lowest = MIN(piece->lowest, list[i]), highest = MAX(piece->highest, list[i]);
+        if (highest - lowest >= most) {
+            piece->count = i;
+            return;
+        }
+        piece->lowest = lowest;
+        piece->highest = highest;
+    }
+}
+
 bool gles_compute_capture(struct gles_context *ctx, const struct gles_draw *draw,
                           const struct gles_copies *copies, const struct gles_capture *capture)
 {
@@ -279,16 +315,22 @@ bool gles_compute_capture(struct gles_context *ctx, const struct gles_draw *draw
                         .draw = draw,
                         .copies = copies,
                         .capture = &capture->gpu,
+                        .each = capture->each,
                         .arrays = ctx->executable->inputs & ~ctx->draw.constant_inputs};
     if (!describe_resources(&work, capture->computing))
         return false;
-    uint32_t most = largest_piece(&work), instances = MAX(most / draw->count, 1u);
-    for (uint32_t instance = 0; instance < draw->instances; instance += instances) {
-        for (uint32_t vertex = 0; vertex < draw->count; vertex += most) {
-            if (!dispatch_piece(&work, (struct piece){vertex, MIN(most, draw->count - vertex), instance,
-                                                      MIN(instances, draw->instances - instance)}))
-                return false;
-        }
+    /* The buffers may end within an instance. */
+    uint32_t most = largest_piece(&work);
+    for (uint64_t done = 0; done < capture->vertices;) {
+        uint64_t left = capture->vertices - done;
+        struct piece piece = {.vertex = (uint32_t)(done % work.each),
+                              .instance = (uint32_t)(done / work.each)};
+        piece.count = (uint32_t)MIN(work.each - piece.vertex, left);
+        fit_piece(&work, most, &piece);
+        piece.instances = piece.count == work.each ? (uint32_t)MIN(most, left) / work.each : 1;
+        if (!dispatch_piece(&work, piece))
+            return false;
+        done += (uint64_t)piece.count * piece.instances;
     }
     return true;
 }

@@ -3,6 +3,7 @@
  * and goes to buffers of its own, which outlast the draw's fresh start. */
 #include "gles/draw/draw.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static void hold(struct gles_copies *copies, struct gpu_buffer *buffer)
@@ -111,7 +112,8 @@ static enum gpu_outcome copy_all(struct gles_context *ctx, const struct gles_dra
 {
     const struct gles_copy_plan *plan = &copies->plan;
     bool writes_indices = plan->rewritten && !copies->knows_list;
-    bool reads_indices = writes_indices || (draw->type && plan->vertex_copies && !copies->knows_range);
+    bool reads_indices =
+        writes_indices || plan->listed || (draw->type && plan->vertex_copies && !copies->knows_range);
     uint64_t written = 0;
     enum gpu_outcome outcome = GPU_DONE;
     if (draw->type && reads_indices)
@@ -132,9 +134,10 @@ static enum gpu_outcome copy_all(struct gles_context *ctx, const struct gles_dra
     }
     if (UNLIKELY(gles_input_copy_size(ctx, draw, copies) > GLES_LONG_COPY))
         unlock(ctx, copies);
-    return gles_copy_inputs(ctx, draw, copies) && (!writes_indices || gles_copy_indices(ctx, draw, copies))
-               ? GPU_DONE
-               : GPU_FAILED;
+    bool made = gles_copy_inputs(ctx, draw, copies) &&
+                (!writes_indices || gles_copy_indices(ctx, draw, copies)) &&
+                (!plan->listed || gles_list_vertices(ctx, draw, copies));
+    return made ? GPU_DONE : GPU_FAILED;
 }
 
 enum gpu_outcome gles_make_copies(struct gles_context *ctx, const struct gles_draw *draw,
@@ -146,6 +149,7 @@ enum gpu_outcome gles_make_copies(struct gles_context *ctx, const struct gles_dr
         .vertex_copies = cache->vertex_copies,
         .instance_copies = cache->instance_copies,
         .converted_inputs = cache->converted_inputs,
+        .listed = draw->listed,
         .keep_numbers = ctx->executable->vertex_id,
         .rewritten = draw->rewritten,
         .as_list = cache->as_list,
@@ -180,4 +184,6 @@ void gles_drop_copies(struct gles_copies *copies)
     while (copies->held_count)
         gpu_unref(copies->held[--copies->held_count]);
     copies->unlocked = false;
+    free(copies->listed);
+    copies->listed = NULL;
 }

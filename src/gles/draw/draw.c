@@ -6,17 +6,16 @@
 #include "gpu/dispatch.h"
 #include "gpu/layout.h"
 
-#define BAD_MODE "mode %u is none of GL_POINTS to GL_TRIANGLE_FAN; ES has no quads or polygons"
 #define RESOURCE_BITS (GLES_DIRTY_UNIFORMS | GLES_DIRTY_TEXTURES | GLES_DIRTY_BLOCKS | GLES_DIRTY_MEMORY)
 
 static bool reads_mapped_buffer(const struct gles_context *ctx, const struct gles_draw *draw)
 {
     const struct gles_vertex_array *array = ctx->vertex_array;
     FOR_EACH_BIT(i, ctx->stream.dirty & GLES_DIRTY_ARRAYS ? array->enabled : 0) {
-        if (array->attributes[i].buffer && array->attributes[i].buffer->map_pointer)
+        if (gles_buffer_is_lent(array->attributes[i].buffer))
             return true;
     }
-    return draw->type && array->elements && array->elements->map_pointer;
+    return draw->type && gles_buffer_is_lent(array->elements);
 }
 
 static bool update_target(struct gles_context *ctx)
@@ -42,7 +41,10 @@ static bool check_executable(struct gles_context *ctx, GLenum mode)
         gles_warn(ctx, "no program is in use, so nothing is drawn");
     if (executable && executable->samplers_conflict)
         return gles_error(ctx, GL_INVALID_OPERATION, GLES_SAMPLERS_CONFLICT);
-    if (executable && mode == GL_POINTS && executable->lacks_point_size)
+    if (executable && UNLIKELY(mode == GL_PATCHES || gles_has_late_stages(executable)) &&
+        !gles_check_late_stages(ctx, mode))
+        return false;
+    if (executable && executable->lacks_point_size && gles_drawn_kind(executable, mode) == GL_POINTS)
         return gles_error(ctx, GL_INVALID_OPERATION,
                           "the program's varyings leave this device no room for a point size");
     return true;
@@ -154,6 +156,29 @@ static bool plan(struct gles_context *ctx, struct gles_draw *draw)
     return gles_plan_indices(ctx, draw);
 }
 
+/* False if the pass has had to end instead. */
+static inline bool record_draw(struct gles_context *ctx, const struct gles_draw *draw,
+                               const struct gles_copies *copies, const struct gpu_capture *capture)
+{
+    struct gpu_stream *stream = &ctx->stream;
+    int64_t shift = gles_vertex_shift(ctx, draw, copies);
+    struct gles_draw numbers = *draw;
+    bool indexed = draw->type || draw->rewritten;
+    if (indexed)
+        gles_bind_indices(ctx, &numbers, copies);
+    if (UNLIKELY(capture) && !gpu_begin_capture(stream, capture))
+        return false;
+    if (UNLIKELY(draw->indirect))
+        gpu_draw_indirect(stream, &draw->indirect->gpu);
+    else if (indexed)
+        gpu_draw_indexed(stream, numbers.first, numbers.count, (int32_t)shift, draw->instances);
+    else
+        gpu_draw(stream, (uint32_t)(draw->first + shift), draw->count, draw->instances);
+    if (UNLIKELY(capture))
+        gpu_end_capture(stream, capture);
+    return true;
+}
+
 static enum gpu_outcome record(struct gles_context *ctx, const struct gles_draw *draw,
                                const struct gles_copies *copies, const struct gles_capture *capture)
 {
@@ -167,7 +192,7 @@ static enum gpu_outcome record(struct gles_context *ctx, const struct gles_draw 
         dirty |= GLES_DIRTY_PIPELINE | GLES_DIRTY_VIEWPORT | GLES_DIRTY_DYNAMIC;
     if (dirty & GLES_DIRTY_PROGRAM)
         dirty |= GLES_DIRTY_PIPELINE | RESOURCE_BITS;
-    if (dirty & GLES_DIRTY_FEEDBACK || capture->path)
+    if (dirty & GLES_DIRTY_FEEDBACK || gles_capturing(ctx))
         dirty |= GLES_DIRTY_PIPELINE;
     if (UNLIKELY(ctx->executable->memory_count))
         dirty |= GLES_DIRTY_MEMORY;
@@ -186,24 +211,12 @@ static enum gpu_outcome record(struct gles_context *ctx, const struct gles_draw 
         gles_bind_viewport(ctx);
     if (dirty & GLES_DIRTY_DYNAMIC)
         gles_bind_dynamic_state(ctx);
-    int64_t shift = gles_vertex_shift(ctx, draw, copies);
-    if (!gles_bind_inputs(ctx, copies, dirty))
+    if (!gles_bind_inputs(ctx, draw, copies, dirty))
         return GPU_FAILED;
     if (dirty & (RESOURCE_BITS | GLES_DIRTY_VIEWPORT | GLES_DIRTY_DYNAMIC) &&
         !gles_bind_resources(ctx, dirty))
         return GPU_FAILED;
-    if (captures) {
-        ASSERT(!draw->rewritten);
-        gpu_draw_captured(stream, &capture->gpu, (uint32_t)(draw->first + shift), draw->count,
-                          draw->instances);
-    } else if (!draw->type && !draw->rewritten) {
-        gpu_draw(stream, (uint32_t)(draw->first + shift), draw->count, draw->instances);
-    } else {
-        struct gles_draw indexed = *draw;
-        gles_bind_indices(ctx, &indexed, copies);
-        gpu_draw_indexed(stream, indexed.first, indexed.count, (int32_t)shift, draw->instances);
-    }
-    return GPU_DONE;
+    return record_draw(ctx, draw, copies, captures ? &capture->gpu : NULL) ? GPU_DONE : GPU_AGAIN;
 }
 
 /* All that comes before recording. GPU_FAILED also stands for a draw that has nothing to draw. */
@@ -221,7 +234,11 @@ static enum gpu_outcome prepare(struct gles_context *ctx, struct gles_draw *draw
     refill_samples(ctx);
     if (ctx->stream.unlocks != unlocks)
         return GPU_AGAIN;
-    if (!(cache->vertex_copies | cache->instance_copies) && !draw->rewritten)
+    if (UNLIKELY(draw->indirect) && gles_needs_commands(ctx, draw)) {
+        draw->indirect->read_back = true;
+        return GPU_FAILED;
+    }
+    if (!(cache->vertex_copies | cache->instance_copies) && !draw->rewritten && !draw->listed)
         return GPU_DONE;
     enum gpu_outcome outcome = gles_make_copies(ctx, draw, copies);
     return outcome == GPU_DONE && copies->empty ? GPU_FAILED : outcome;
@@ -229,12 +246,12 @@ static enum gpu_outcome prepare(struct gles_context *ctx, struct gles_draw *draw
 
 /* Plans the draw's own capture, and keeps it apart from earlier ones that it depends on. That may end the
  * pass, so it comes before all that depends on the pass. */
-static NOINLINE enum gpu_outcome prepare_capture(struct gles_context *ctx, const struct gles_draw *draw,
+static NOINLINE enum gpu_outcome prepare_capture(struct gles_context *ctx, struct gles_draw *draw,
                                                  struct gles_capture *capture)
 {
     gles_await_captures(ctx, draw);
-    if (gles_capturing(ctx))
-        gles_plan_capture(ctx, draw, capture);
+    if (gles_capturing(ctx) && !gles_plan_capture(ctx, draw, capture))
+        return GPU_FAILED;
     return update_target(ctx) ? GPU_DONE : GPU_FAILED;
 }
 
@@ -277,8 +294,10 @@ static bool try_draw(struct gles_context *ctx, struct gles_draw draw, struct gle
     if ((capture.path && !gles_capture_is_current(ctx, &capture)) ||
         (uses_memory && stream->dirty & GLES_DIRTY_MEMORY))
         return false;
+    if (UNLIKELY(capture.path))
+        gles_count_capture(ctx, &draw, copies, &capture);
     /* Then the dispatch is all that there is to the draw. It needs no pass, and all state stays dirty. */
-    if (capture.path == GLES_CAPTURE_BY_COMPUTE && ctx->state.rasterizer_discard) {
+    if (capture.path == GLES_CAPTURE_BY_COMPUTE && ctx->state.rasterizer_discard && !ctx->primitives_query) {
         gles_dirty(ctx, GLES_DIRTY_EACH_DRAW);
         gles_finish_capture(ctx, &draw, copies, &capture);
         gles_finish_memory(ctx);
@@ -290,7 +309,7 @@ static bool try_draw(struct gles_context *ctx, struct gles_draw draw, struct gle
     if (outcome != GPU_DONE)
         return outcome == GPU_FAILED;
     if (cache->vertex_copies | cache->instance_copies || cache->textures_volatile || cache->as_list ||
-        capture.path)
+        gles_capturing(ctx) || draw.base_instance)
         kept |= GLES_DIRTY_EACH_DRAW;
     stream->dirty = (stream->dirty & GPU_DIRTY_HEAVY) | kept;
     stream->pass.varying_bytes += varying_bytes;
@@ -301,7 +320,7 @@ static bool try_draw(struct gles_context *ctx, struct gles_draw draw, struct gle
     return true;
 }
 
-static void draw_checked(struct gles_context *ctx, const struct gles_draw *draw)
+void gles_draw_checked(struct gles_context *ctx, const struct gles_draw *draw)
 {
     struct gpu_stream *stream = &ctx->stream;
     if (UNLIKELY(stream->dirty & GPU_DIRTY_HEAVY)) {
@@ -311,41 +330,39 @@ static void draw_checked(struct gles_context *ctx, const struct gles_draw *draw)
     struct gles_copies copies;
     copies.unlocked = false;
     copies.held_count = 0;
+    copies.listed = NULL;
     for (int tries = 1; !try_draw(ctx, *draw, &copies); tries++)
         stream->stays_locked = tries >= GLES_UNLOCKED_TRIES;
     stream->stays_locked = false;
-    if (UNLIKELY(copies.unlocked))
+    if (UNLIKELY(copies.unlocked || copies.listed))
         gles_drop_copies(&copies);
 }
 
-static bool is_index_type(GLenum type)
-{
-    return type == GL_UNSIGNED_SHORT || type == GL_UNSIGNED_INT || type == GL_UNSIGNED_BYTE;
-}
-
 static NOINLINE void draw_arrays_slowly(struct gles_context *ctx, GLenum mode, GLint first, GLsizei count,
-                                        GLsizei instances)
+                                        GLsizei instances, GLuint base_instance)
 {
-    if (mode > GL_TRIANGLE_FAN)
-        gles_error(ctx, GL_INVALID_ENUM, BAD_MODE, mode);
-    else if ((first | count | instances) < 0)
+    if (!gles_check_mode(ctx, mode))
+        return;
+    if ((first | count | instances) < 0)
         gles_error(ctx, GL_INVALID_VALUE,
                    "the first vertex (%d), the count (%d) or the number of instances (%d) is negative", first,
                    count, instances);
     else
-        draw_checked(
-            ctx, &(struct gles_draw){.mode = mode, .first = first, .count = count, .instances = instances});
+        gles_draw_checked(ctx, &(struct gles_draw){.mode = mode,
+                                                   .first = first,
+                                                   .count = count,
+                                                   .instances = instances,
+                                                   .base_instance = base_instance});
 }
 
 static bool check_enums(struct gles_context *ctx, GLenum mode, GLenum type)
 {
-    if (mode > GL_TRIANGLE_FAN)
-        return gles_error(ctx, GL_INVALID_ENUM, BAD_MODE, mode);
-    return is_index_type(type) || gles_bad_enum(ctx, "type of index", type);
+    return gles_check_mode(ctx, mode) && gles_check_index_type(ctx, type);
 }
 
 static NOINLINE void draw_elements_slowly(struct gles_context *ctx, GLenum mode, GLsizei count, GLenum type,
-                                          const void *indices, GLsizei instances, GLint base_vertex)
+                                          const void *indices, GLsizei instances, GLint base_vertex,
+                                          GLuint base_instance)
 {
     if (!check_enums(ctx, mode, type))
         return;
@@ -353,8 +370,9 @@ static NOINLINE void draw_elements_slowly(struct gles_context *ctx, GLenum mode,
         gles_error(ctx, GL_INVALID_VALUE, "the count (%d) or the number of instances (%d) is negative", count,
                    instances);
     else
-        draw_checked(ctx, &(struct gles_draw){mode, type, indices, .count = count, .instances = instances,
-                                              .base_vertex = base_vertex});
+        gles_draw_checked(ctx,
+                          &(struct gles_draw){mode, type, indices, .count = count, .instances = instances,
+                                              .base_vertex = base_vertex, .base_instance = base_instance});
 }
 
 /* Catches up if only uniforms and textures have changed, as between most draws. */
@@ -387,7 +405,7 @@ static inline void draw_arrays(struct gles_context *ctx, GLenum mode, GLint firs
     if (LIKELY((first | count | instances) >= 0 && is_ready(ctx, mode)))
         gpu_draw(&ctx->stream, first, count, instances);
     else
-        draw_arrays_slowly(ctx, mode, first, count, instances);
+        draw_arrays_slowly(ctx, mode, first, count, instances, 0);
 }
 
 static inline void draw_elements(struct gles_context *ctx, GLenum mode, GLsizei count, GLenum type,
@@ -400,7 +418,7 @@ static inline void draw_elements(struct gles_context *ctx, GLenum mode, GLsizei 
                instances >= 0 && is_ready(ctx, mode)))
         gpu_draw_indexed(&ctx->stream, (uint32_t)first, count, base_vertex, instances);
     else
-        draw_elements_slowly(ctx, mode, count, type, indices, instances, base_vertex);
+        draw_elements_slowly(ctx, mode, count, type, indices, instances, base_vertex, 0);
 }
 
 void gles_DrawArrays(struct gles_context *ctx, GLenum mode, GLint first, GLsizei count)
@@ -435,6 +453,28 @@ void gles_DrawElementsBaseVertex(struct gles_context *ctx, GLenum mode, GLsizei 
                                  const void *indices, GLint base_vertex)
 {
     gles_DrawElementsInstancedBaseVertex(ctx, mode, count, type, indices, 1, base_vertex);
+}
+
+void gles_DrawArraysInstancedBaseInstance(struct gles_context *ctx, GLenum mode, GLint first, GLsizei count,
+                                          GLsizei instances, GLuint base_instance)
+{
+    if (gles_require(ctx, EXT_base_instance))
+        draw_arrays_slowly(ctx, mode, first, count, instances, base_instance);
+}
+
+void gles_DrawElementsInstancedBaseVertexBaseInstance(struct gles_context *ctx, GLenum mode, GLsizei count,
+                                                      GLenum type, const void *indices, GLsizei instances,
+                                                      GLint base_vertex, GLuint base_instance)
+{
+    if (gles_require(ctx, EXT_base_instance))
+        draw_elements_slowly(ctx, mode, count, type, indices, instances, base_vertex, base_instance);
+}
+
+void gles_DrawElementsInstancedBaseInstance(struct gles_context *ctx, GLenum mode, GLsizei count, GLenum type,
+                                            const void *indices, GLsizei instances, GLuint base_instance)
+{
+    gles_DrawElementsInstancedBaseVertexBaseInstance(ctx, mode, count, type, indices, instances, 0,
+                                                     base_instance);
 }
 
 /* Programs get the range wrong, and are forgiven by other drivers, so it is not relied on. */

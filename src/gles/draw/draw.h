@@ -3,7 +3,13 @@
 
 #include "gles/buffer/conversion.h"
 #include "gles/buffer/vertex_array.h"
+#include "gles/draw/primitives.h"
 #include "gles/image/interface.h"
+
+struct gles_indirect {
+    struct gpu_indirect gpu;
+    bool read_back; /* the draw has found that the CPU needs the commands, and has drawn nothing */
+};
 
 struct gles_draw {
     GLenum mode;
@@ -11,7 +17,10 @@ struct gles_draw {
     const void *indices; /* or their offset */
     uint32_t first, count, instances;
     int32_t base_vertex;
-    bool rewritten; /* the plan has the CPU write the indices */
+    uint32_t base_instance;
+    struct gles_indirect *indirect; /* or NULL. With it, the numbers above mean nothing */
+    bool rewritten;                 /* the plan has the CPU write the indices */
+    bool listed;                    /* and list the vertices for a capture by compute */
 };
 
 /* Bytes that the CPU reads. */
@@ -23,15 +32,17 @@ struct gles_source {
 
 enum { GLES_INDEX_SOURCE = GLES_MAX_ATTRIBUTES, GLES_SOURCE_COUNT };
 
-/* What the CPU has written for a draw. Only the first two fields need a value to begin with. */
+/* What the CPU has written for a draw. Only the first three fields need a value to begin with. */
 struct gles_copies {
     bool unlocked; /* they were made without the lock, in buffers that `held` has */
     uint32_t held_count;
+    uint32_t *listed; /* from malloc, or NULL: the vertices of each primitive in turn, as GL orders them */
+    uint32_t listed_count;
     struct gpu_buffer *held[2 * GLES_SOURCE_COUNT];
 
     /* All that the copies depend on and that another thread could change. It has no padding. */
     struct gles_copy_plan {
-        uint32_t count, vertex_copies, instance_copies, converted_inputs;
+        uint32_t count, vertex_copies, instance_copies, converted_inputs, listed;
         bool keep_numbers; /* of the vertices, because the shader reads them */
         bool rewritten, as_list, last_first;
     } plan;
@@ -52,10 +63,16 @@ static inline uint32_t gles_index_shift(GLenum type)
     return (type - GL_UNSIGNED_BYTE) / 2;
 }
 
-static inline bool gles_is_list(GLenum mode)
+static inline bool gles_check_index_type(struct gles_context *ctx, GLenum type)
 {
-    return mode == GL_POINTS || mode == GL_LINES || mode == GL_TRIANGLES;
+    return type == GL_UNSIGNED_SHORT || type == GL_UNSIGNED_INT || type == GL_UNSIGNED_BYTE ||
+           gles_bad_enum(ctx, "type of index", type);
 }
+
+/* The long way, for arguments that are known to be good. May unlock. */
+void gles_draw_checked(struct gles_context *ctx, const struct gles_draw *draw);
+/* Whether the CPU needs the commands of an indirect draw that has been planned. */
+bool gles_needs_commands(const struct gles_context *ctx, const struct gles_draw *draw);
 
 /* These run before the pass is begun, and may flush. */
 
@@ -89,6 +106,8 @@ uint64_t gles_input_copy_size(const struct gles_context *ctx, const struct gles_
                               const struct gles_copies *copies);
 bool gles_copy_inputs(struct gles_context *ctx, const struct gles_draw *draw, struct gles_copies *copies);
 bool gles_copy_indices(struct gles_context *ctx, const struct gles_draw *draw, struct gles_copies *copies);
+bool gles_list_vertices(const struct gles_context *ctx, const struct gles_draw *draw,
+                        struct gles_copies *copies);
 
 /* keep.c. True if it converted anything or unlocked, so that the draw must start again. */
 bool gles_keep_conversions(struct gles_context *ctx, const struct gles_draw *draw);
@@ -107,8 +126,8 @@ void gles_convert_indices(struct gles_conversion *conversion, const uint8_t *dat
 
 /* Where Vulkan reads an input that is not constant, as `pipeline` describes it and with the vertices
  * renumbered. */
-struct gpu_span gles_input_span(const struct gles_context *ctx, const struct gles_copies *copies,
-                                uint32_t input);
+struct gpu_span gles_input_span(const struct gles_context *ctx, const struct gles_draw *draw,
+                                const struct gles_copies *copies, uint32_t input);
 
 /* What is added to the number of each vertex to find it in those spans. */
 static inline int64_t gles_vertex_shift(const struct gles_context *ctx, const struct gles_draw *draw,
@@ -148,7 +167,8 @@ static inline enum gpu_outcome gles_adapt_program(struct gles_context *ctx, stru
 
 /* Leaves `first` and `count` as the Vulkan draw needs them. */
 void gles_bind_indices(struct gles_context *ctx, struct gles_draw *draw, const struct gles_copies *copies);
-bool gles_bind_inputs(struct gles_context *ctx, const struct gles_copies *copies, uint32_t dirty);
+bool gles_bind_inputs(struct gles_context *ctx, const struct gles_draw *draw,
+                      const struct gles_copies *copies, uint32_t dirty);
 enum gpu_outcome gles_bind_pipeline(struct gles_context *ctx, bool capturing);
 void gles_bind_viewport(struct gles_context *ctx);
 void gles_bind_dynamic_state(struct gles_context *ctx);
@@ -163,12 +183,17 @@ struct gles_capture {
     enum gles_capture_path path;
     struct gpu_capture gpu;        /* where the draw's vertices go, on either path */
     struct gpu_program *computing; /* what a capture by compute runs */
+    uint64_t vertices;             /* that it writes; if the GPU counts them, at most */
+    uint32_t each;                 /* of those, for one instance */
 };
 
-/* Checks a draw while transform feedback is capturing, and trims it to whole primitives. */
-bool gles_check_capture(struct gles_context *ctx, struct gles_draw *draw);
-/* For a checked draw that is not empty. It may end the open pass. */
-void gles_plan_capture(struct gles_context *ctx, const struct gles_draw *draw, struct gles_capture *capture);
+/* Checks a draw while transform feedback is capturing. */
+bool gles_check_capture(struct gles_context *ctx, const struct gles_draw *draw);
+/* For a checked draw that is not empty. It may end the open pass, or flush. False when memory runs out. */
+bool gles_plan_capture(struct gles_context *ctx, struct gles_draw *draw, struct gles_capture *capture);
+/* Cuts the plan down to what the draw has turned out to make, now that its indices are known. */
+void gles_count_capture(const struct gles_context *ctx, const struct gles_draw *draw,
+                        const struct gles_copies *copies, struct gles_capture *capture);
 /* Whether the plan still names the storage of its buffers. A buffer that the CPU reads for the draw may move.
  */
 bool gles_capture_is_current(const struct gles_context *ctx, const struct gles_capture *capture);

@@ -6,18 +6,6 @@
 #include <math.h>
 #include <string.h>
 
-static const struct {
-    uint8_t direct, list;
-} topologies[] = {
-    [GL_POINTS] = {VK_PRIMITIVE_TOPOLOGY_POINT_LIST, VK_PRIMITIVE_TOPOLOGY_POINT_LIST},
-    [GL_LINES] = {VK_PRIMITIVE_TOPOLOGY_LINE_LIST, VK_PRIMITIVE_TOPOLOGY_LINE_LIST},
-    [GL_LINE_LOOP] = {.list = VK_PRIMITIVE_TOPOLOGY_LINE_LIST},
-    [GL_LINE_STRIP] = {VK_PRIMITIVE_TOPOLOGY_LINE_STRIP, VK_PRIMITIVE_TOPOLOGY_LINE_LIST},
-    [GL_TRIANGLES] = {VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST, VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST},
-    [GL_TRIANGLE_STRIP] = {VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP, VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST},
-    [GL_TRIANGLE_FAN] = {VK_PRIMITIVE_TOPOLOGY_TRIANGLE_FAN, VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST},
-};
-
 /* Mali is reported to have room for 180 MB. The rest is left for the driver's own data. */
 #define MAX_PASS_VARYING_BYTES (UINT64_C(128) << 20)
 
@@ -52,8 +40,11 @@ enum gpu_outcome gles_bind_pipeline(struct gles_context *ctx, bool capturing)
     struct gpu_pipeline_state *pipeline = &ctx->pipeline;
     /* A pass with nothing to draw to has one sample. */
     bool multisampled = target->samples > 1 && target->parts && state->multisample;
+    GLenum kind = gles_drawn_kind(executable, cache->mode);
     pipeline->raster.topology =
-        cache->as_list ? topologies[cache->mode].list : topologies[cache->mode].direct;
+        gles_modes[cache->as_list ? gles_modes[cache->mode].list : cache->mode].topology;
+    pipeline->patch_vertices = cache->mode == GL_PATCHES ? ctx->patch_vertices : 0;
+    pipeline->draws_lines = kind == GL_LINES;
     /* To Vulkan, an image in GL's row order is upside down. */
     pipeline->raster.front_face = (state->front_face == GL_CCW) == (target->top_down != state->upper_left)
                                       ? VK_FRONT_FACE_COUNTER_CLOCKWISE
@@ -61,7 +52,7 @@ enum gpu_outcome gles_bind_pipeline(struct gles_context *ctx, bool capturing)
     pipeline->raster.depth_test = state->depth_test && target->parts & GPU_PART_DEPTH;
     pipeline->raster.depth_write = pipeline->raster.depth_test && state->depth_write;
     pipeline->raster.stencil_test = state->stencil_test && target->parts & GPU_PART_STENCIL;
-    pipeline->primitive_restart = state->primitive_restart && !cache->as_list &&
+    pipeline->primitive_restart = gles_restarts(ctx, cache->mode) && !cache->as_list &&
                                   (ctx->device->has.list_restart || !gles_is_list(cache->mode));
     pipeline->alpha_to_coverage =
         multisampled && state->alpha_to_coverage && executable->program->outputs & 1;
@@ -91,7 +82,7 @@ enum gpu_outcome gles_bind_pipeline(struct gles_context *ctx, bool capturing)
     /* GL neither offsets nor culls lines and points. Vulkan may offset them, and Arm's driver before r52 is
      * reported to cull them. */
     struct gpu_pipeline_state thin;
-    if (cache->mode < GL_TRIANGLES) {
+    if (kind != GL_TRIANGLES) {
         thin = *pipeline;
         thin.depth_bias = false;
         thin.raster.cull_mode = VK_CULL_MODE_NONE;

@@ -1,6 +1,7 @@
 /* Indices: bound where they are if Vulkan can take them, else copied, widened or spelled out as a list. */
 #include "gles/draw/draw.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 /* A shorter list or range is worked out about as fast as it is looked up. */
@@ -11,13 +12,15 @@ static const VkIndexType index_types[] = {VK_INDEX_TYPE_UINT8_EXT, VK_INDEX_TYPE
 
 bool gles_needs_reordering(const struct gles_context *ctx, GLenum mode)
 {
-    return ctx->executable->flat_varyings && !ctx->device->has.provoking_vertex && mode != GL_POINTS;
+    /* What later stages make does not follow the order of the indices. */
+    return ctx->executable->flat_varyings && !ctx->device->has.provoking_vertex && mode != GL_POINTS &&
+           !gles_has_late_stages(ctx->executable);
 }
 
 bool gles_needs_list(const struct gles_context *ctx, GLenum mode)
 {
     return mode == GL_LINE_LOOP || gles_needs_reordering(ctx, mode) ||
-           (ctx->state.primitive_restart && gles_is_list(mode) && !ctx->device->has.list_restart);
+           (gles_restarts(ctx, mode) && gles_is_list(mode) && !ctx->device->has.list_restart);
 }
 
 static inline uint32_t read_index(const uint8_t *data, uint32_t shift, uint32_t i)
@@ -75,7 +78,7 @@ bool gles_find_vertex_range(const struct gles_context *ctx, const struct gles_dr
     }
     if (!copies->knows_range) {
         find_range(copies->sources[GLES_INDEX_SOURCE].data, draw->count, draw->type,
-                   restart_index(ctx->state.primitive_restart, draw->type), &copies->lowest,
+                   restart_index(gles_restarts(ctx, draw->mode), draw->type), &copies->lowest,
                    &copies->highest);
         copies->sizes[GLES_INDEX_SOURCE] += draw->count << gles_index_shift(draw->type);
     }
@@ -90,7 +93,7 @@ bool gles_index_key(const struct gles_context *ctx, const struct gles_draw *draw
 {
     *key = (struct gles_conversion_key){.kind = kind,
                                         .type = draw->type,
-                                        .restart = ctx->state.primitive_restart,
+                                        .restart = gles_restarts(ctx, draw->mode),
                                         .robust = ctx->robust_access};
     if (kind == GLES_WIDENED_INDICES) {
         key->count = (uint32_t)ctx->vertex_array->elements->size;
@@ -147,53 +150,57 @@ struct list {
     bool last_first; /* Vulkan takes flat values from the first vertex, and GL from the last */
 };
 
-static void add_line(struct list *list, uint32_t a, uint32_t b)
+/* Takes the vertices in GL's order. Those of a line are reversed, and those of a triangle go round by one. */
+static void add_primitive(struct list *list, const struct gles_mode *mode, const uint32_t *vertices)
 {
-    *list->next++ = list->last_first ? b : a;
-    *list->next++ = list->last_first ? a : b;
-}
-
-static void add_triangle(struct list *list, uint32_t a, uint32_t b, uint32_t c)
-{
-    *list->next++ = list->last_first ? c : a;
-    *list->next++ = list->last_first ? a : b;
-    *list->next++ = list->last_first ? b : c;
+    uint32_t size = mode->size, turn = list->last_first ? size / 3 : 0;
+    bool reversed = list->last_first && mode->kind == GL_LINES;
+    for (uint32_t i = 0; i < size; i++)
+        *list->next++ = vertices[reversed ? size - 1 - i : i < turn ? size - turn + i : i - turn];
 }
 
 /* How far a run of indices has come, between two restarts. */
 struct run {
-    uint32_t seen, first, before_last, last;
+    uint32_t primitives, first;
+    uint32_t count, vertices[6]; /* of the next primitive */
 };
 
-static void add_index(struct list *list, GLenum mode, struct run *run, uint32_t index)
+/* A strip of triangles with adjacency gets the wrong neighbours, but is spelled out only if no shader sees
+ * them. */
+static void add_index(struct list *list, GLenum name, struct run *run, uint32_t index)
 {
-    bool odd = run->seen % 2;
-    if (mode == GL_POINTS)
-        *list->next++ = index;
-    else if (mode == GL_LINES && odd)
-        add_line(list, run->last, index);
-    else if ((mode == GL_LINE_STRIP || mode == GL_LINE_LOOP) && run->seen)
-        add_line(list, run->last, index);
-    else if (mode == GL_TRIANGLES && run->seen % 3 == 2)
-        add_triangle(list, run->before_last, run->last, index);
-    else if (mode == GL_TRIANGLE_STRIP && run->seen > 1) /* every other one is turned, to keep its facing */
-        add_triangle(list, odd ? run->last : run->before_last, odd ? run->before_last : run->last, index);
-    else if (mode == GL_TRIANGLE_FAN && run->seen > 1)
-        add_triangle(list, run->first, run->last, index);
-    *run = (struct run){run->seen + 1, run->seen ? run->first : index, run->last, index};
+    const struct gles_mode *mode = &gles_modes[name];
+    run->vertices[run->count++] = index;
+    if (run->count < mode->size)
+        return;
+    uint32_t vertices[COUNT_OF(run->vertices)];
+    memcpy(vertices, run->vertices, sizeof(vertices));
+    run->first = run->primitives ? run->first : vertices[0];
+    if (name == GL_TRIANGLE_FAN) {
+        vertices[0] = run->first;
+    } else if (mode->kind == GL_TRIANGLES && !gles_is_list(name) && run->primitives % 2) {
+        /* Every other one of a strip is turned, to keep its facing. */
+        vertices[0] = run->vertices[mode->step];
+        vertices[mode->step] = run->vertices[0];
+    }
+    add_primitive(list, mode, vertices);
+    run->primitives++;
+    run->count -= mode->step;
+    for (uint32_t i = 0; i < run->count; i++)
+        run->vertices[i] = run->vertices[i + mode->step];
 }
 
 static void end_run(struct list *list, GLenum mode, struct run *run)
 {
-    if (mode == GL_LINE_LOOP && run->seen > 1)
-        add_line(list, run->last, run->first);
-    run->seen = 0;
+    if (mode == GL_LINE_LOOP && run->primitives)
+        add_index(list, mode, run, run->first);
+    run->primitives = run->count = 0;
 }
 
-/* At most three indices for each of the draw's. */
+/* It is not 0, and restarts never make a list longer. */
 static uint64_t list_size(GLenum mode, uint32_t count)
 {
-    return (uint64_t)count * (gles_is_list(mode) ? 1 : 3) * sizeof(uint32_t);
+    return (gles_assembled_vertices(mode, count) + 1) * sizeof(uint32_t);
 }
 
 /* Returns how many indices it wrote. */
@@ -211,6 +218,19 @@ static uint32_t spell_out(const struct gles_draw *draw, const uint8_t *data, uin
     }
     end_run(&list, draw->mode, &run);
     return (uint32_t)(list.next - start);
+}
+
+bool gles_list_vertices(const struct gles_context *ctx, const struct gles_draw *draw,
+                        struct gles_copies *copies)
+{
+    uint64_t size = list_size(draw->mode, draw->count);
+    free(copies->listed);
+    copies->listed = size <= INT32_MAX ? malloc((size_t)size) : NULL;
+    if (copies->listed)
+        copies->listed_count = spell_out(draw, draw->type ? copies->sources[GLES_INDEX_SOURCE].data : NULL,
+                                         restart_index(gles_restarts(ctx, draw->mode), draw->type),
+                                         (struct list){copies->listed, false});
+    return copies->listed != NULL;
 }
 
 static void widen(uint16_t *to, const uint8_t *data, uint32_t count, uint64_t restart)
@@ -248,7 +268,7 @@ bool gles_copy_indices(struct gles_context *ctx, const struct gles_draw *draw, s
     bool widened = draw->type == GL_UNSIGNED_BYTE && !ctx->device->has.index_uint8;
     uint32_t shift = as_list ? 2 : gles_index_shift(draw->type) + widened;
     uint64_t size = as_list ? list_size(draw->mode, draw->count) : (uint64_t)draw->count << shift;
-    uint64_t restart = restart_index(ctx->state.primitive_restart, draw->type);
+    uint64_t restart = restart_index(gles_restarts(ctx, draw->mode), draw->type);
     void *to = gles_copy_room(ctx, copies, size, &copies->indices);
     if (!to)
         return false;

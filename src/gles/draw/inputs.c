@@ -252,10 +252,12 @@ void gles_convert_input(const struct gles_context *ctx, uint32_t input, const st
     copy_elements(ctx, source, input, 0, gles_converted_size(ctx, input, source->size) / size, to, size);
 }
 
-static bool copy_instances(struct gles_context *ctx, struct gles_copies *copies, uint32_t input,
-                           uint32_t instances)
+static bool copy_instances(struct gles_context *ctx, const struct gles_draw *draw, struct gles_copies *copies,
+                           uint32_t input)
 {
+    uint32_t instances = draw->instances;
     uint32_t size = copy_size(ctx, input), divisor = ctx->vertex_array->attributes[input].divisor;
+    uint64_t first = divisor ? draw->base_instance : 0;
     if (!divisor) /* its stride is 0 */
         instances = divisor = 1;
     uint8_t *to = gles_copy_room(ctx, copies, (uint64_t)instances * size, &copies->inputs[input]);
@@ -263,9 +265,9 @@ static bool copy_instances(struct gles_context *ctx, struct gles_copies *copies,
         return false;
     copies->sizes[input] = instances * size;
     if (divisor == 1)
-        copy_elements(ctx, &copies->sources[input], input, 0, instances, to, size);
+        copy_elements(ctx, &copies->sources[input], input, first, instances, to, size);
     for (size_t i = 0; divisor > 1 && i < instances; i++)
-        copy_elements(ctx, &copies->sources[input], input, i / divisor, 1, to + i * size, size);
+        copy_elements(ctx, &copies->sources[input], input, first + i / divisor, 1, to + i * size, size);
     return true;
 }
 
@@ -316,7 +318,7 @@ uint64_t gles_input_copy_size(const struct gles_context *ctx, const struct gles_
 bool gles_copy_inputs(struct gles_context *ctx, const struct gles_draw *draw, struct gles_copies *copies)
 {
     FOR_EACH_BIT(i, copies->plan.instance_copies) {
-        if (!copy_instances(ctx, copies, i, draw->instances))
+        if (!copy_instances(ctx, draw, copies, i))
             return false;
     }
     return !copies->plan.vertex_copies || copy_vertices(ctx, copies);
@@ -336,8 +338,8 @@ static bool bind_constants(struct gles_context *ctx)
     return true;
 }
 
-struct gpu_span gles_input_span(const struct gles_context *ctx, const struct gles_copies *copies,
-                                uint32_t input)
+struct gpu_span gles_input_span(const struct gles_context *ctx, const struct gles_draw *draw,
+                                const struct gles_copies *copies, uint32_t input)
 {
     if (!(ctx->draw.direct_inputs & BIT(input)))
         return copies->inputs[input];
@@ -347,16 +349,23 @@ struct gpu_span gles_input_span(const struct gles_context *ctx, const struct gle
         span = ctx->draw.kept.inputs[input];
     if (ctx->draw.vertex_copies && !attribute->divisor)
         span.offset -= copies->renumbering * ctx->pipeline.inputs[input].stride;
+    /* Vulkan's own first instance would move the copies too. */
+    if (UNLIKELY(draw->base_instance) && attribute->divisor)
+        span.offset += (uint64_t)draw->base_instance * ctx->pipeline.inputs[input].stride;
     /* What lies outside the buffer may be read as any value from inside it. */
     return (struct gpu_span){span.buffer, span.offset < span.buffer->size ? span.offset : 0};
 }
 
-bool gles_bind_inputs(struct gles_context *ctx, const struct gles_copies *copies, uint32_t dirty)
+bool gles_bind_inputs(struct gles_context *ctx, const struct gles_draw *draw,
+                      const struct gles_copies *copies, uint32_t dirty)
 {
-    const struct gles_draw_cache *cache = &ctx->draw;
+    struct gles_draw_cache *cache = &ctx->draw;
     bool changed = dirty & (GLES_DIRTY_ARRAYS | GLES_DIRTY_PROGRAM);
-    uint32_t direct = changed || cache->vertex_copies ? cache->direct_inputs : 0;
+    uint32_t direct = changed || cache->vertex_copies || draw->base_instance != cache->base_instance
+                          ? cache->direct_inputs
+                          : 0;
+    cache->base_instance = draw->base_instance;
     FOR_EACH_BIT(i, cache->vertex_copies | cache->instance_copies | direct)
-        gpu_set_vertex_buffer(&ctx->stream, i, gles_input_span(ctx, copies, i));
+        gpu_set_vertex_buffer(&ctx->stream, i, gles_input_span(ctx, draw, copies, i));
     return !changed || !cache->constant_inputs || bind_constants(ctx);
 }

@@ -18,6 +18,8 @@ static struct gles_query **find_slot(struct gles_context *ctx, GLenum target)
         return &ctx->occlusion_query;
     case GL_TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN:
         return gles_is_es3(ctx) ? &ctx->feedback_query : NULL;
+    case GL_PRIMITIVES_GENERATED:
+        return gles_has(ctx, OES_geometry_shader) ? &ctx->primitives_query : NULL;
     case GL_TIME_ELAPSED_EXT:
         return has_timers(ctx) ? &ctx->timer_query : NULL;
     default:
@@ -44,6 +46,19 @@ static bool check_startable(struct gles_context *ctx, GLenum target, GLuint name
            gles_error(ctx, GL_INVALID_OPERATION, "query %u is one of %s", name, GLES_NAME(query->target));
 }
 
+static bool start_on_gpu(struct gles_context *ctx, struct gles_query *query, enum gpu_query_type type)
+{
+    query->gpu = gpu_query_begin(&ctx->stream, type, query->gpu);
+    query->pending = query->gpu != NULL;
+    return query->pending || gles_out_of_memory(ctx);
+}
+
+bool gles_count_captures_on_gpu(struct gles_context *ctx)
+{
+    struct gles_query *query = ctx->feedback_query;
+    return !query || query->pending || start_on_gpu(ctx, query, GPU_QUERY_CAPTURED);
+}
+
 /* The query of that name, made if need be, for a new run. NULL, with the error set, if it cannot have one. */
 static struct gles_query *restart(struct gles_context *ctx, GLenum target, GLuint name)
 {
@@ -56,24 +71,22 @@ static struct gles_query *restart(struct gles_context *ctx, GLenum target, GLuin
         return NULL;
     query->target = target;
     query->result = 0;
+    query->pending = false;
     if (target == GL_TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN)
         return query;
 
-    enum gpu_query_type type = target == GL_TIMESTAMP_EXT      ? GPU_QUERY_TIMESTAMP
-                               : target == GL_TIME_ELAPSED_EXT ? GPU_QUERY_ELAPSED
-                                                               : GPU_QUERY_OCCLUSION;
-    query->gpu = gpu_query_begin(&ctx->stream, type, query->gpu);
-    query->pending = query->gpu != NULL;
-    if (!query->gpu)
-        gles_out_of_memory(ctx);
-    return query->gpu ? query : NULL;
+    enum gpu_query_type type = target == GL_TIMESTAMP_EXT          ? GPU_QUERY_TIMESTAMP
+                               : target == GL_TIME_ELAPSED_EXT     ? GPU_QUERY_ELAPSED
+                               : target == GL_PRIMITIVES_GENERATED ? GPU_QUERY_PRIMITIVES
+                                                                   : GPU_QUERY_OCCLUSION;
+    return start_on_gpu(ctx, query, type) ? query : NULL;
 }
 
 static void end_query(struct gles_context *ctx, struct gles_query **slot)
 {
     if (!*slot)
         return;
-    if ((*slot)->gpu)
+    if ((*slot)->pending)
         gpu_query_end(&ctx->stream, (*slot)->gpu);
     (*slot)->active = false;
     GLES_REBIND(ctx, *slot, NULL);
@@ -83,6 +96,7 @@ void gles_queries_deinit(struct gles_context *ctx)
 {
     end_query(ctx, &ctx->occlusion_query);
     end_query(ctx, &ctx->feedback_query);
+    end_query(ctx, &ctx->primitives_query);
     end_query(ctx, &ctx->timer_query);
     gles_names_free(ctx, &ctx->queries);
 }
@@ -169,7 +183,9 @@ static void fetch_result(struct gles_context *ctx, struct gles_query *query, boo
 {
     if (!query->pending)
         return;
-    query->pending = !gpu_query_result(&ctx->stream, query->gpu, wait, &query->result) && !ctx->device->lost;
+    uint64_t counted = 0;
+    query->pending = !gpu_query_result(&ctx->stream, query->gpu, wait, &counted) && !ctx->device->lost;
+    query->result += counted;
     if (query->target == GL_ANY_SAMPLES_PASSED || query->target == GL_ANY_SAMPLES_PASSED_CONSERVATIVE)
         query->result = query->result != 0;
 }
