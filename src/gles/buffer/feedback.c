@@ -145,6 +145,7 @@ void gles_BeginTransformFeedback(struct gles_context *ctx, GLenum mode)
         ctx->feedback->counters = NULL;
         ctx->feedback->counted = false;
         ctx->feedback->program = gles_ref(gles_capture_source(ctx));
+        ctx->feedback->pipeline_hash = gles_program_pipeline_hash(ctx);
     }
 }
 
@@ -156,9 +157,9 @@ void gles_PauseTransformFeedback(struct gles_context *ctx)
 
 void gles_ResumeTransformFeedback(struct gles_context *ctx)
 {
-    const char *refusal = ctx->feedback->program == gles_capture_source(ctx)
-                              ? NULL
-                              : "the program that it began with is not in use";
+    bool same = ctx->feedback->program == gles_capture_source(ctx) &&
+                ctx->feedback->pipeline_hash == gles_program_pipeline_hash(ctx);
+    const char *refusal = same ? NULL : "the programs that it began with are not in use";
     change_state(ctx, ctx->feedback->paused ? refusal : "transform feedback is not paused", true, false);
 }
 

@@ -11,6 +11,7 @@ struct gles_feedback {
     GLenum mode;
     uint32_t run;                 /* for struct gpu_capture */
     struct gles_program *program; /* holds a reference */
+    uint64_t pipeline_hash;       /* see gles_program_pipeline_hash */
     uint64_t vertices;            /* captured so far, if the CPU counts them */
     struct gpu_buffer *counters;  /* where the GPU does so instead; holds a reference, or is NULL */
     bool counted;                 /* a draw has written those */

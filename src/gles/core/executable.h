@@ -79,5 +79,7 @@ struct gles_executable *gles_compute_executable(struct gles_context *ctx);
 struct gles_program *gles_capture_source(const struct gles_context *ctx);
 /* How many buffers that program writes. It may be NULL. */
 uint32_t gles_capture_buffer_count(const struct gles_program *program);
+/* A hash of the names of the program pipeline that is in use and of its programs; 0 if none is. */
+uint64_t gles_program_pipeline_hash(const struct gles_context *ctx);
 /* Lets go of the context's current program and its program pipelines. */
 void gles_programs_deinit(struct gles_context *ctx);

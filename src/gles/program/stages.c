@@ -94,7 +94,8 @@ static const char *find_members(const struct gles_program_pipeline *pipeline,
     return gles_check_stages(stages);
 }
 
-/* NULL with no log if there is nothing to draw with, or if it has unlocked. */
+/* NULL with no log if there is nothing to draw with. Sets `*again` if it has unlocked, and found nothing yet.
+ */
 static struct gles_linked *find_whole(struct gles_context *ctx, const struct gles_program_pipeline *pipeline,
                                       const char **log, bool *again)
 {
@@ -192,4 +193,14 @@ struct gles_program *gles_capture_source(const struct gles_context *ctx)
 uint32_t gles_capture_buffer_count(const struct gles_program *program)
 {
     return program ? program->linked->executable.feedback_buffer_count : 0;
+}
+
+uint64_t gles_program_pipeline_hash(const struct gles_context *ctx)
+{
+    if (ctx->program || !ctx->program_pipeline)
+        return 0;
+    GLuint names[GLSL_STAGE_COUNT + 1] = {[GLSL_STAGE_COUNT] = gles_name_of(ctx->program_pipeline)};
+    for (int i = 0; i < GLSL_STAGE_COUNT; i++)
+        names[i] = gles_name_of(ctx->program_pipeline->programs[i]);
+    return hash_bytes(names, sizeof(names));
 }
