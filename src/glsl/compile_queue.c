@@ -216,6 +216,8 @@ static struct glsl_program *link_anew(struct glsl_task *task)
         shaders[i] = compiled->succeeded ? need_shader(task->compiles[i]) : NULL;
         if (!shaders[i])
             return NULL;
+        task->request.sources[i] =
+            (struct glsl_source){task->compiles[i]->source, (uint32_t)task->compiles[i]->length};
     }
     return glsl_link(&task->options, shaders, &task->request, &task->result.log);
 }
@@ -259,28 +261,38 @@ static char *keep_name(struct glsl_task *task, const char *name)
     return keep_text(task, name, strlen(name));
 }
 
+static const struct glsl_attribute_binding *
+keep_bindings(struct glsl_task *task, const struct glsl_attribute_binding *bindings, size_t count)
+{
+    struct glsl_attribute_binding *kept = arena_allocate(&task->arena, count * sizeof(*kept));
+    for (size_t i = 0; kept && i < count; i++) {
+        const uint32_t place[] = {bindings[i].location, bindings[i].index};
+        digest_add(&task->key, place, sizeof(place));
+        kept[i] = (struct glsl_attribute_binding){keep_name(task, bindings[i].name), place[0], place[1]};
+        if (!kept[i].name)
+            return NULL;
+    }
+    return kept;
+}
+
 static bool keep_request(struct glsl_task *task, const struct glsl_link_request *request)
 {
-    const size_t shape[] = {request->binding_count, request->capture_count, request->capture_separate};
+    const size_t shape[] = {request->binding_count, request->output_binding_count, request->capture_count,
+                            request->capture_separate, request->separable};
     digest_add(&task->key, shape, sizeof(shape));
-    struct glsl_attribute_binding *bindings =
-        arena_allocate(&task->arena, request->binding_count * sizeof(*bindings));
+    digest_add(&task->key, request->programs, sizeof(request->programs));
     char **captures = arena_allocate(&task->arena, request->capture_count * sizeof(*captures));
-    bool kept = bindings && captures;
-    for (size_t i = 0; kept && i < request->binding_count; i++) {
-        bindings[i].name = keep_name(task, request->bindings[i].name);
-        bindings[i].location = request->bindings[i].location;
-        digest_add(&task->key, &bindings[i].location, sizeof(bindings[i].location));
-        kept = bindings[i].name != NULL;
-    }
+    bool kept = captures != NULL;
     for (size_t i = 0; kept && i < request->capture_count; i++) {
         captures[i] = keep_name(task, request->captures[i]);
         kept = captures[i] != NULL;
     }
     task->request = *request;
-    task->request.bindings = bindings;
     task->request.captures = captures;
-    return kept;
+    task->request.bindings = keep_bindings(task, request->bindings, request->binding_count);
+    task->request.output_bindings =
+        keep_bindings(task, request->output_bindings, request->output_binding_count);
+    return kept && task->request.bindings && task->request.output_bindings;
 }
 
 struct glsl_task *glsl_start_link(struct blob_cache *blobs, const struct glsl_options *options,

@@ -22,6 +22,10 @@ struct glsl_task *glsl_start_compile(struct blob_cache *blobs, const struct glsl
 struct glsl_task *glsl_start_link(struct blob_cache *blobs, const struct glsl_options *options,
                                   struct glsl_task *const compiles[GLSL_STAGE_COUNT],
                                   const struct glsl_link_request *request);
+/* Links the stages of a program pipeline together, from the sources that its separable programs keep.
+ * `programs` has NULL for each stage that it lacks. Attributes, outputs and captures keep their places. */
+struct glsl_task *glsl_start_combined_link(struct blob_cache *blobs, const struct glsl_options *options,
+                                           const struct glsl_program *const programs[GLSL_STAGE_COUNT]);
 
 bool glsl_task_done(struct glsl_task *task);
 const struct glsl_result *glsl_task_wait(struct glsl_task *task);

@@ -14,10 +14,16 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static const char *module_suffix(int module)
+static const char *module_suffix(const struct glsl_program *program, int module)
 {
-    static const char *const others[] = {
-        [GLSL_MODULE_FEEDBACK] = ".feedback.vert", [GLSL_MODULE_CAPTURE] = ".feedback.comp"};
+    static const char *const others[] = {[GLSL_MODULE_FEEDBACK] = ".feedback.vert",
+                                         [GLSL_MODULE_CAPTURE] = ".feedback.comp",
+                                         [GLSL_MODULE_FETCH] = ".fetch.frag",
+                                         [GLSL_MODULE_FETCH_SAMPLES] = ".fetch-samples.frag"};
+    if (module == GLSL_MODULE_FEEDBACK && (program->stages & BIT(GLSL_GEOMETRY)))
+        return ".feedback.geom";
+    if (module == GLSL_MODULE_FEEDBACK && (program->stages & BIT(GLSL_TESS_EVALUATION)))
+        return ".feedback.tese";
     return module < GLSL_STAGE_COUNT ? language_stages[module].suffix : others[module];
 }
 
@@ -109,7 +115,7 @@ static void write_readable(const char *folder, struct digest key, const char *mo
 void dump_source(const char *folder, struct digest key, enum glsl_stage stage, const char *source,
                  size_t length)
 {
-    write_file(folder, key, module_suffix(stage), "", source, length);
+    write_file(folder, key, language_stages[stage].suffix, "", source, length);
 }
 
 void dump_result(const char *folder, struct digest key, const struct glsl_result *result)
@@ -120,8 +126,9 @@ void dump_result(const char *folder, struct digest key, const struct glsl_result
         const uint32_t *words = GLSL_ITEMS(result->program, uint32_t, modules[i]);
         size_t count = result->program->modules[i].count;
         if (count) {
-            write_file(folder, key, module_suffix(i), ".spv", words, count * sizeof(*words));
-            write_readable(folder, key, module_suffix(i), words, count);
+            const char *suffix = module_suffix(result->program, i);
+            write_file(folder, key, suffix, ".spv", words, count * sizeof(*words));
+            write_readable(folder, key, suffix, words, count);
         }
     }
 }

@@ -16,6 +16,14 @@ enum glsl_stage {
     GLSL_STAGE_COUNT
 };
 
+/* Whether these stages, as bits, are all that a draw or a dispatch needs. */
+static inline bool glsl_stages_can_run(uint32_t stages)
+{
+    return stages == BIT(GLSL_COMPUTE) ||
+           ((stages & BIT(GLSL_VERTEX)) && (stages & BIT(GLSL_FRAGMENT)) &&
+            !(stages & BIT(GLSL_TESS_CONTROL)) == !(stages & BIT(GLSL_TESS_EVALUATION)));
+}
+
 enum glsl_extension {
 #define EXTENSION(name, ...) GLSL_##name,
 #include "glsl/extensions.def"
@@ -30,7 +38,8 @@ enum {
     GLSL_MAX_STAGE_SAMPLERS = 32,
     GLSL_MAX_SAMPLERS = 96,
     GLSL_MAX_BLOCKS = 60,
-    GLSL_MAX_STORAGE_BLOCKS = 24,
+    GLSL_MAX_BLOCK_BINDINGS = 72,
+    GLSL_MAX_STORAGE_BLOCKS = 24, /* and their binding points */
     GLSL_MAX_COUNTER_BUFFERS = 8, /* and their binding points */
     GLSL_MAX_IMAGES = 24,
     GLSL_MAX_VARYING_LOCATIONS = 32,
@@ -171,12 +180,11 @@ enum glsl_interface {
 struct glsl_resource {
     uint32_t name; /* for glsl_string; an array's ends in "[0]" */
     uint32_t type;
-    uint32_t size, is_array; /* its elements, or 1 */
+    uint32_t size, is_array; /* its elements, or 1; 0 for an array whose buffer gives its length */
     uint32_t stages;         /* that use it; a block that none uses has no binding */
     int32_t location;        /* of the first element; -1 in a block and for built-in variables */
 
-    uint32_t
-        binding; /* the layout's: of a sampler's or an image's first element, a block or a counter buffer */
+    uint32_t binding; /* the layout's, of a block or a counter buffer */
 
     /* An input or an output */
     uint32_t is_patch, index; /* `index` is 1 for the second source of blending */
@@ -210,6 +218,7 @@ struct glsl_binding {
     uint32_t index;  /* of the uniform, block or counter buffer; an attachment's location and index */
     uint32_t writes; /* 1 unless it is declared readonly; 0 for the kinds that are never written */
     uint32_t format; /* an image's layout, as GL's internal format */
+    uint32_t unit;   /* that a sampler or an image starts with */
 };
 
 enum glsl_default_block {
@@ -220,10 +229,11 @@ enum glsl_default_block {
 };
 
 /* A stage's module has the stage's number. A program that captures varyings has its last stage before
- * rasterization in another form, and in a third if that is the vertex stage. */
+ * rasterization in at least one of two more forms. */
 enum {
     GLSL_MODULE_FEEDBACK = GLSL_STAGE_COUNT, /* for VK_EXT_transform_feedback, if the device's limits allow */
-    GLSL_MODULE_CAPTURE,                     /* a compute shader; see capture_table.h */
+    GLSL_MODULE_CAPTURE, /* a vertex stage as a compute shader, if there are `capture_slots`; see
+                            capture_table.h */
     /* The fragment shader of a program that has `fetch_mask` or `blend_equations`, for a target with one
      * sample and with more. The stage's own module fetches zeros and does not blend. */
     GLSL_MODULE_FETCH,
@@ -327,6 +337,11 @@ struct glsl_attribute_binding {
     uint32_t index; /* of an output */
 };
 
+struct glsl_source {
+    const char *text;
+    uint32_t length;
+};
+
 struct glsl_link_request {
     const struct glsl_attribute_binding *bindings;
     size_t binding_count;
@@ -335,11 +350,13 @@ struct glsl_link_request {
     bool capture_separate;
     const struct glsl_attribute_binding *output_bindings; /* of EXT_blend_func_extended */
     size_t output_binding_count;
-    /* It may lack stages, and keeps the inputs and outputs at its ends. It has modules only if it is a
-     * compute program or has both a vertex and a fragment stage. */
+    /* It may lack stages, and keeps `sources`, which compile_queue.c fills in. It has modules only if
+     * glsl_stages_can_run. */
     bool separable;
-    /* For the stages of a program pipeline: equal numbers for those of one program. Uniforms and blocks of
-     * two programs are distinct, also if they have one name, and varyings between them must match exactly. */
+    struct glsl_source sources[GLSL_STAGE_COUNT];
+    /* 0, but for the stages of a program pipeline: equal numbers for those of one program, from 1 to
+     * GLSL_STAGE_COUNT. Uniforms and blocks of two programs are distinct, also if they have one name, and
+     * varyings between them must match exactly. */
     uint8_t programs[GLSL_STAGE_COUNT];
 };
 

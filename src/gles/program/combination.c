@@ -7,11 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* PENDING */
-__attribute__((weak)) struct glsl_task *
-glsl_start_combined_link(struct blob_cache *, const struct glsl_options *,
-                         const struct glsl_program *const[GLSL_STAGE_COUNT]);
-
 enum { MAX_COMBINATIONS = 512 };
 
 struct copy {

@@ -9,7 +9,9 @@
 _Static_assert(GLSL_MAX_BINDINGS + GLSL_CAPTURE_FIRST_SLOT + GLSL_MAX_FEEDBACK_BUFFERS <= GPU_MAX_BINDINGS &&
                    GLSL_MAX_PUSH_BYTES == GPU_MAX_PUSH_SIZE &&
                    GLSL_MAX_UNIFORM_BUFFER_BYTES == GPU_MAX_UNIFORMS_SIZE &&
-                   GLSL_LINES_CONSTANT == GPU_LINES_CONSTANT && GLSL_MAX_ATTRIBUTES == GLES_MAX_ATTRIBUTES &&
+                   GLSL_LINES_CONSTANT == GPU_LINES_CONSTANT &&
+                   GLSL_MAX_BLOCK_BINDINGS == GLES_MAX_UNIFORM_BUFFERS &&
+                   GLSL_MAX_ATTRIBUTES == GLES_MAX_ATTRIBUTES &&
                    GLSL_MAX_DRAW_BUFFERS == GLES_MAX_DRAW_BUFFERS &&
                    GLSL_MAX_FEEDBACK_BUFFERS == GLES_MAX_FEEDBACK_BUFFERS && +GLSL_VERTEX == +GPU_VERTEX &&
                    +GLSL_FRAGMENT == +GPU_FRAGMENT && +GLSL_COMPUTE == +GPU_COMPUTE,
@@ -102,8 +104,7 @@ static bool create_gpu_programs(struct gpu_device *device, const struct glsl_pro
                                 struct gles_executable *executable)
 {
     /* Such a separable program runs only as part of a combination. */
-    if (gles_check_stages(code->stages) ||
-        !(code->modules[GLSL_VERTEX].count || code->modules[GLSL_COMPUTE].count))
+    if (!glsl_stages_can_run(code->stages))
         return true;
     executable->program = create_gpu_program(device, code, false);
     bool made = executable->program != NULL;
@@ -118,20 +119,12 @@ static bool create_gpu_programs(struct gpu_device *device, const struct glsl_pro
     return made;
 }
 
-/* `number` is that of the binding. */
-static uint8_t first_unit(const struct glsl_program *code, const struct glsl_binding *binding,
-                          uint32_t number)
-{
-    const struct glsl_resource *uniform = &glsl_resources(code, GLSL_UNIFORMS)[binding->index];
-    return (uint8_t)(uniform->binding + number - uniform->offset);
-}
-
 static struct gles_sampler_slot sampler_slot(const struct glsl_program *code,
-                                             const struct glsl_binding *binding, uint32_t number)
+                                             const struct glsl_binding *binding)
 {
     const struct glsl_basic_type *type = opaque_type(code, binding);
     return (struct gles_sampler_slot){
-        .unit = first_unit(code, binding, number),
+        .unit = (uint8_t)binding->unit,
         .target = (uint8_t)gles_texture_target_named(type->target),
         .kind = type->shadow               ? GLES_SAMPLER_SHADOW
                 : type->scalar == GL_FLOAT ? GLES_SAMPLER_FLOAT
@@ -141,14 +134,14 @@ static struct gles_sampler_slot sampler_slot(const struct glsl_program *code,
 }
 
 static struct gles_memory_slot memory_slot(const struct glsl_program *code,
-                                           const struct glsl_binding *binding, uint32_t number)
+                                           const struct glsl_binding *binding)
 {
     struct gles_memory_slot slot = {
         .kind = (uint8_t)binding->kind, .writes = binding->writes, .format = binding->format};
     if (binding->kind == GLSL_BINDING_ATTACHMENT) {
         slot.binding = (uint8_t)binding->index;
     } else if (binding->kind == GLSL_BINDING_IMAGE) {
-        slot.binding = first_unit(code, binding, number);
+        slot.binding = (uint8_t)binding->unit;
         slot.target = (uint8_t)gles_texture_target_named(opaque_type(code, binding)->target);
     } else {
         enum glsl_interface interface =
@@ -221,14 +214,13 @@ static void describe_slots(struct gles_linked *linked)
     const struct glsl_program *code = linked->code;
     const struct glsl_resource *blocks = glsl_resources(code, GLSL_UNIFORM_BLOCKS);
     executable->first_memory = first_memory(code);
-    for (uint32_t i = 0; i < code->bindings.count; i++) {
-        const struct glsl_binding *binding = GLSL_ITEMS(code, struct glsl_binding, bindings) + i;
+    GLSL_EACH(struct glsl_binding, binding, code, bindings) {
         if (binding->kind == GLSL_BINDING_SAMPLER)
-            executable->samplers[executable->sampler_count++] = sampler_slot(code, binding, i);
+            executable->samplers[executable->sampler_count++] = sampler_slot(code, binding);
         else if (binding->kind == GLSL_BINDING_BLOCK)
             executable->blocks[executable->block_count++].size = blocks[binding->index].bytes;
         else if (binding->kind != GLSL_BINDING_DEFAULT)
-            executable->memory[executable->memory_count++] = memory_slot(code, binding, i);
+            executable->memory[executable->memory_count++] = memory_slot(code, binding);
     }
     for (uint32_t i = 0; i < executable->sampler_count; i++)
         executable->shadow_samplers |= executable->samplers[i].kind == GLES_SAMPLER_SHADOW;
@@ -307,8 +299,6 @@ static struct gles_linked *allocate_linked(const struct glsl_program *code)
     linked->locations = PART(LOCATIONS);
     linked->block_bindings = PART(BLOCK_BINDINGS);
     linked->code = memcpy(PART(CODE), code, code->bytes);
-    if (!code->stages) /* PENDING */
-        ((struct glsl_program *)PART(CODE))->stages = GLES_DRAW_STAGES;
 #undef PART
     return linked;
 }
@@ -318,7 +308,6 @@ struct gles_linked *gles_linked_create(struct gpu_device *device, const struct g
     struct gles_linked *linked = allocate_linked(code);
     if (!linked)
         return NULL;
-    code = linked->code; /* PENDING */
     struct gles_executable *executable = &linked->executable;
     describe_executable(executable, code);
     describe_slots(linked);

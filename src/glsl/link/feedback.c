@@ -29,8 +29,8 @@ static void add_outputs(struct linker *linker, const struct linked_capture *capt
 bool link_feedback_outputs(struct linker *linker)
 {
     const struct glsl_options *options = linker->options;
-    const struct boundary *boundary = linker->after[GLSL_VERTEX];
-    if (!boundary || linker->program.feedback_buffer_count > options->device_feedback_buffers)
+    const struct boundary *boundary = linker->after[linker->last_vertex_stage];
+    if (linker->program.feedback_buffer_count > options->device_feedback_buffers)
         return false;
     uint32_t words = 0,
              next = 4 * (boundary->free_location + (linker->driver_values[DRIVER_LINE_GRID] != NULL));
@@ -45,6 +45,7 @@ bool link_feedback_outputs(struct linker *linker)
                 add_outputs(linker, capture, vector, &next);
         }
     }
+    uint32_t locations = divide_up(next, 4) + BUILTIN_LOCATIONS + divide_up(boundary->distances, 4);
     return words * 4 <= options->device_feedback_bytes &&
-           divide_up(next, 4) + BUILTIN_LOCATIONS <= options->device_outputs[GLSL_VERTEX] / 4;
+           locations <= options->device_outputs[linker->last_vertex_stage] / 4;
 }

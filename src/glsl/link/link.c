@@ -1,99 +1,58 @@
 #include "glsl/link/link.h"
 
-#include "glsl/bounds.h"
+#include "glsl/capture_table.h"
 #include "glsl/language/versions.h"
 #include "glsl/spirv/write.h"
 
 #include <stdlib.h>
 
-static uint32_t add_string(struct linker *linker, const char *text)
-{
-    uint32_t offset = linker->strings.count;
-    if (offset > LIMIT_SOURCE_BYTES)
-        job_fail(linker->job, LIMIT_MESSAGE, "interface size", LIMIT_SOURCE_BYTES);
-    text_append(linker->job, &linker->strings, text, strlen(text) + 1);
-    return offset;
-}
+enum { TESSELLATION_STAGES = BIT(GLSL_TESS_CONTROL) | BIT(GLSL_TESS_EVALUATION) };
 
-struct glsl_resource *link_add_resource(struct linker *linker, enum glsl_interface interface,
-                                        const char *name, const struct type *type, uint32_t stages)
+/* The stages declare different traits, and leave the others 0. */
+static void add_traits(struct glsl_traits *all, const struct glsl_traits *more)
 {
-    resource_list *list = &linker->resources[interface];
-    if (list->count == LIMIT_INTERFACE_FIELDS)
-        job_fail(linker->job, LIMIT_MESSAGE, "interface size", LIMIT_INTERFACE_FIELDS);
-    bool is_array = type && type->kind == KIND_ARRAY;
-    struct glsl_resource resource = {
-        .name = add_string(linker, is_array ? job_format(linker->job, "%s[0]", name) : name),
-        .type = type ? innermost_type(type)->gl.type : 0,
-        .size = is_array ? type->length : 1,
-        .is_array = is_array,
-        .stages = stages,
-        .location = -1,
-        .block = -1,
-    };
-    LIST_PUSH(linker->job, list, resource);
-    return &list->items[list->count - 1];
-}
-
-void link_check_count(struct linker *linker, uint64_t count, uint32_t limit, const char *what)
-{
-    if (count > limit)
-        job_fail(linker->job, "too many %s: %llu, where at most %u are allowed", what,
-                 (unsigned long long)count, limit);
-}
-
-static const char *find_difference(const struct member *a, const struct member *b, unsigned also)
-{
-    const struct type *x = innermost_type(a->type), *y = innermost_type(b->type);
-    /* A type's name holds its array sizes. */
-    if (strcmp(a->type->name, b->type->name) != 0 || x->kind != y->kind || x->length != y->length)
-        return "type";
-    if (strcmp(a->name, b->name) != 0)
-        return "member names";
-    if ((also & MATCH_PRECISION) && a->precision != b->precision)
-        return "precision";
-    if ((also & MATCH_LAYOUT) && is_matrix(x) && a->row_major != b->row_major)
-        return "layout";
-    const char *difference = NULL;
-    for (uint32_t i = 0; i < x->length && !difference; i++) {
-        struct member first = x->members[i], second = y->members[i];
-        first.row_major |= a->row_major;
-        second.row_major |= b->row_major;
-        difference = find_difference(&first, &second, also);
-    }
-    return difference;
-}
-
-void link_match(struct linker *linker, const struct variable *a, const struct variable *b, unsigned also)
-{
-    const char *difference = find_difference(&(struct member){.name = a->name, a->type, a->precision},
-                                             &(struct member){.name = b->name, b->type, b->precision}, also);
-    if (difference && strcmp(a->type->name, b->type->name) != 0)
-        job_fail(linker->job, "the shaders disagree on the type of '%s': '%s' and '%s'", a->name,
-                 a->type->name, b->type->name);
-    if (difference)
-        job_fail(linker->job, "the shaders disagree on the %s of '%s'", difference, a->name);
+    for (size_t i = 0; i < sizeof(*all); i++)
+        ((uint8_t *)all)[i] |= ((const uint8_t *)more)[i];
 }
 
 static void add_shader(struct linker *linker, const struct glsl_shader *shader,
                        const struct glsl_shader *earlier)
 {
+    enum glsl_stage stage = shader->stage;
     if (shader->link_error)
         job_fail(linker->job, "%s", shader->link_error);
-    linker->stages |= BIT(shader->stage);
-    LIST_EACH(item, &shader->interface) {
-        if ((*item)->storage != STORAGE_BLOCK)
-            names_put(linker->job, &linker->variables[shader->stage], (*item)->name, strlen((*item)->name),
-                      *item);
-    }
-    if (!earlier)
+    linker->stages |= BIT(stage);
+    linker->combined |= linker->request->programs[stage] != 0;
+    linker->uniforms[stage] = NEW(linker->job, struct linked_uniform *, shader->variable_count);
+    linker->last_stage = stage;
+    if (stage == GLSL_TESS_EVALUATION || stage == GLSL_GEOMETRY)
+        linker->last_vertex_stage = stage;
+    add_traits(&linker->program.traits, &shader->traits);
+    if (!earlier) {
+        linker->first_stage = stage;
         return;
-    if (earlier->version != shader->version)
+    }
+    if (stage == GLSL_COMPUTE)
+        job_fail(linker->job, "a compute shader cannot be linked with a shader of another stage");
+    if (earlier->version != shader->version && !linker->combined)
         job_fail(linker->job, "the shaders have different versions: %u and %u", earlier->version,
                  shader->version);
     struct boundary *boundary = NEW(linker->job, struct boundary, 1);
     *boundary = (struct boundary){.from = earlier, .to = shader};
-    linker->after[earlier->stage] = linker->before[shader->stage] = boundary;
+    linker->after[earlier->stage] = linker->before[stage] = boundary;
+}
+
+static void check_stages(struct linker *linker)
+{
+    if (!linker->stages)
+        job_fail(linker->job, "the program has no shaders");
+    if (linker->request->separable || linker->combined || linker->shaders[GLSL_COMPUTE])
+        return;
+    uint32_t needed = BIT(GLSL_VERTEX) | BIT(GLSL_FRAGMENT);
+    if (linker->stages & TESSELLATION_STAGES)
+        needed |= TESSELLATION_STAGES;
+    FOR_EACH_BIT(stage, needed & ~linker->stages)
+        job_fail(linker->job, "the program has no %s shader", language_stages[stage].name);
 }
 
 /* In the order of the pipeline. */
@@ -108,6 +67,39 @@ static void add_shaders(struct linker *linker)
             earlier = ranked[rank];
         }
     }
+    check_stages(linker);
+    linker->program.stages = linker->stages;
+    linker->program.separable = linker->request->separable;
+}
+
+/* It must have one form or the other. The compute shader needs room for at least one feedback buffer. */
+static void write_capturing_modules(struct linker *linker, word_list *modules)
+{
+    struct glsl_program *program = &linker->program;
+    uint32_t most = linker->options->device_storage_buffers;
+    uint32_t taken = GLSL_CAPTURE_FIRST_SLOT + link_storage_buffers(linker, GLSL_VERTEX);
+    if (linker->last_vertex_stage == GLSL_VERTEX && taken < most) {
+        program->capture_slots = MIN(program->feedback_buffer_count, most - taken);
+        modules[GLSL_MODULE_CAPTURE] = write_module(linker, GLSL_MODULE_CAPTURE);
+    }
+    if (link_feedback_outputs(linker))
+        modules[GLSL_MODULE_FEEDBACK] = write_module(linker, GLSL_MODULE_FEEDBACK);
+    else if (!program->capture_slots)
+        job_fail(linker->job, "the device has no room to capture these varyings from the %s shader",
+                 language_stages[linker->last_vertex_stage].name);
+}
+
+static void write_modules(struct linker *linker, word_list *modules)
+{
+    const struct glsl_traits *traits = &linker->program.traits;
+    FOR_EACH_BIT(stage, linker->stages)
+        modules[stage] = write_module(linker, stage);
+    if (linker->captured.count)
+        write_capturing_modules(linker, modules);
+    if (traits->fetch_mask || traits->blend_equations) {
+        modules[GLSL_MODULE_FETCH] = write_module(linker, GLSL_MODULE_FETCH);
+        modules[GLSL_MODULE_FETCH_SAMPLES] = write_module(linker, GLSL_MODULE_FETCH_SAMPLES);
+    }
 }
 
 static struct glsl_program *pack(struct linker *linker, const word_list *modules)
@@ -118,20 +110,24 @@ static struct glsl_program *pack(struct linker *linker, const word_list *modules
         struct glsl_span *span;
         const void *items;
         uint32_t count, item_size;
-    } parts[GLSL_MODULE_COUNT + GLSL_INTERFACE_COUNT + 2], *next = parts;
+    } parts[GLSL_MODULE_COUNT + GLSL_INTERFACE_COUNT + GLSL_STAGE_COUNT + 2], *next = parts;
     for (int i = 0; i < GLSL_MODULE_COUNT; i++)
         *next++ = PART(modules[i], modules[i]);
     for (int i = 0; i < GLSL_INTERFACE_COUNT; i++)
         *next++ = PART(resources[i], linker->resources[i]);
+    for (int i = 0; i < GLSL_STAGE_COUNT; i++) {
+        const struct glsl_source *source = &linker->request->sources[i];
+        *next++ = (struct part){&header->sources[i], source->text, header->separable ? source->length : 0, 1};
+    }
     *next++ = PART(bindings, linker->bindings);
     *next = PART(strings, linker->strings);
 #undef PART
     header->bytes = sizeof(*header);
     for (size_t i = 0; i < COUNT_OF(parts); i++) {
-        *parts[i].span = (struct glsl_span){header->bytes, parts[i].count};
-        header->bytes += parts[i].count * parts[i].item_size;
+        *parts[i].span = (struct glsl_span){(uint32_t)align_up(header->bytes, 4), parts[i].count};
+        header->bytes = parts[i].span->offset + parts[i].count * parts[i].item_size;
     }
-    struct glsl_program *program = malloc(header->bytes);
+    struct glsl_program *program = calloc(1, header->bytes);
     if (!program)
         job_out_of_memory(linker->job);
     *program = *header;
@@ -153,27 +149,26 @@ static void link_program(struct job *job, void *data)
     struct link_call *call = data;
     struct linker *linker = &call->linker;
     linker->job = job;
-    add_string(linker, "");
+    text_append(job, &linker->strings, "", 1);
     add_shaders(linker);
-    if (linker->shaders[GLSL_VERTEX])
-        link_attributes(linker);
+    link_inputs(linker);
+    FOR_EACH_BIT(stage, linker->stages) {
+        if (stage != GLSL_VERTEX)
+            link_varying_locations(linker, linker->shaders[stage], STORAGE_INPUT);
+        if (stage != GLSL_FRAGMENT)
+            link_varying_locations(linker, linker->shaders[stage], STORAGE_OUTPUT);
+    }
     FOR_EACH_BIT(stage, linker->stages) {
         if (linker->after[stage])
             link_varyings(linker, linker->after[stage]);
     }
-    if (linker->shaders[GLSL_FRAGMENT])
-        link_outputs(linker);
+    link_outputs(linker);
     link_captures(linker);
     link_uniforms(linker);
 
     word_list modules[GLSL_MODULE_COUNT] = {0};
-    FOR_EACH_BIT(stage, linker->stages)
-        modules[stage] = write_module(linker, stage);
-    if (linker->captured.count) {
-        modules[GLSL_MODULE_CAPTURE] = write_module(linker, GLSL_MODULE_CAPTURE);
-        if (link_feedback_outputs(linker))
-            modules[GLSL_MODULE_FEEDBACK] = write_module(linker, GLSL_MODULE_FEEDBACK);
-    }
+    if (glsl_stages_can_run(linker->stages))
+        write_modules(linker, modules);
     call->result = pack(linker, modules);
 }
 

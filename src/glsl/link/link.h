@@ -20,7 +20,9 @@ struct linked_uniform {
     uint32_t index; /* among those that take room; a block's in its list of resources */
     uint32_t stages;
     uint32_t offset, first_binding;
-    bool pushed; /* it is in the push constants */
+    bool pushed;               /* it is in the push constants */
+    int32_t location, binding; /* that a layout qualifier gives in any stage, or -1 */
+    const struct variable *declared[GLSL_STAGE_COUNT];
 };
 
 /* In the order of their offsets. */
@@ -32,13 +34,6 @@ enum driver_value {
     DRIVER_COUNTER_OFFSETS, /* a uvec2; byte N is for binding `first_bindings[GLSL_BINDING_COUNTERS]` + N */
     DRIVER_ROWS,
     DRIVER_VALUE_COUNT
-};
-
-/* A uniform block, or an array of them. */
-struct linked_block {
-    const struct variable *variable;
-    uint32_t used_elements[GLSL_STAGE_COUNT];
-    uint32_t first_index; /* in the program's blocks */
 };
 
 /* A scalar, a vector or a matrix column on its way between two stages. Those of one variable are next to each
@@ -62,6 +57,7 @@ struct boundary {
     const struct glsl_shader *from, *to;
     LIST_OF(struct slice) slices;
     uint32_t free_location;
+    uint32_t distances;   /* the clip and cull distances that are sent */
     bool room_for_vector; /* the device can pass four more components */
 };
 
@@ -93,21 +89,27 @@ struct feedback_output {
 };
 
 typedef LIST_OF(struct glsl_resource) resource_list;
+typedef LIST_OF(struct linked_uniform *) uniform_list;
+
+struct linked_block {
+    uint32_t first_index;
+};
 
 struct linker {
+    struct names uniforms_by_name, blocks_by_name; /* PENDING */
     struct job *job;
     const struct glsl_options *options;
     const struct glsl_link_request *request;
     const struct glsl_shader *const *shaders; /* by stage, with NULL for those that it lacks */
     uint32_t stages;                          /* bits for those that it has */
-    struct names variables[GLSL_STAGE_COUNT]; /* of struct variable, but for blocks */
+    enum glsl_stage first_stage, last_stage;
+    bool combined; /* its stages are those of a program pipeline */
 
     struct boundary *after[GLSL_STAGE_COUNT], *before[GLSL_STAGE_COUNT]; /* or NULL */
-    LIST_OF(struct linked_uniform *) placed_uniforms;                    /* those that take room */
+    uniform_list placed_uniforms;                                        /* those that take room */
     struct linked_uniform **uniforms[GLSL_STAGE_COUNT];                  /* by the variables' indices */
     uint32_t first_bindings[GLSL_BINDING_KIND_COUNT];
     enum glsl_stage last_vertex_stage; /* the last before rasterization, which captures */
-    struct names uniforms_by_name, blocks_by_name;
     struct linked_uniform *driver_values[DRIVER_VALUE_COUNT]; /* NULL for those that it does not need */
     LIST_OF(struct linked_attribute) inputs;
     LIST_OF(struct linked_output) outputs;
@@ -135,12 +137,6 @@ static inline struct variable *next_variable(const struct glsl_shader *shader, s
     return *at < end ? *(*at)++ : NULL;
 }
 
-static inline const struct variable *link_find(const struct linker *linker, enum glsl_stage stage,
-                                               const char *name)
-{
-    return names_get(&linker->variables[stage], name, strlen(name));
-}
-
 /* For an active uniform or block of that stage's shader. */
 static inline const struct linked_uniform *link_uniform(const struct linker *linker, enum glsl_stage stage,
                                                         const struct variable *variable)
@@ -157,27 +153,76 @@ static inline uint32_t link_binding(const struct linker *linker, enum glsl_bindi
     return binding;
 }
 
-/* `type` is a basic one, a sampler or an array of them, or NULL for a block. The caller fills in the rest,
+static inline uint32_t link_output_locations(const struct linker *linker,
+                                             const struct variable *variable) /* PENDING */
+{
+    LIST_EACH(output, &linker->outputs) {
+        if (output->variable == variable)
+            return output->mask;
+    }
+    return 0;
+}
+
+/* ---- resources.c ---- */
+
+/* `type` is a basic or an opaque one or an array of them, or NULL for a block. The caller fills in the rest,
  * before it adds another. */
 struct glsl_resource *link_add_resource(struct linker *linker, enum glsl_interface interface,
                                         const char *name, const struct type *type, uint32_t stages);
+
+/* Where a variable is spelled out into resources, and what those have in common. */
+struct listing {
+    struct linker *linker;
+    enum glsl_interface interface;
+    struct names *taken; /* the names that were listed before, if none may come twice */
+    uint32_t stages;
+    int32_t block, location; /* each may be -1; the location counts on */
+    bool patch;
+    struct text name;
+};
+
+/* Lists a uniform, an input or an output, or the members of a block. */
+void link_list(struct listing *listing, const struct variable *variable, uint32_t offset);
+void link_add_binding(struct linker *linker, struct glsl_binding binding);
+/* The bindings of that kind are added next. */
+void link_begin_bindings(struct linker *linker, enum glsl_binding_kind kind);
+
+/* ---- match.c ---- */
+
+enum match {
+    MATCH_PRECISION = 1,
+    MATCH_LAYOUT = 2,
+    MATCH_STRUCT_NAMES = 4,
+    MATCH_VARYING = 8, /* interpolation and locations count, and arrays of vertices do not */
+};
+
+/* What two stages' declarations differ in, or NULL. Types always count, and so do the enum match bits. */
+const char *link_difference(const struct variable *a, const struct variable *b, unsigned also);
+/* Fails if there is a difference. */
+void link_match(struct linker *linker, const struct variable *a, const struct variable *b, unsigned also);
+/* Finds the linked uniform of each variable with that storage, and lists them all, also inactive ones. */
+uniform_list link_merge(struct linker *linker, enum storage storage);
+
+/* ---- limits.c ---- */
+
 /* Fails if a resource that the context limits is overused. */
 void link_check_count(struct linker *linker, uint64_t count, uint32_t limit, const char *what);
+/* GL's limits on uniforms and blocks. Returns the most uniform blocks that one stage uses. */
+uint32_t link_check_resources(struct linker *linker);
+/* The device's limits on the bindings. */
+void link_check_descriptors(struct linker *linker);
+uint32_t link_storage_buffers(const struct linker *linker, enum glsl_stage stage);
 
-enum match { MATCH_PRECISION = 1, MATCH_LAYOUT = 2 };
-/* Fails unless two stages declare the same type, and agree on the enum match bits too. */
-void link_match(struct linker *linker, const struct variable *a, const struct variable *b, unsigned also);
+/* ---- The steps, in order ---- */
 
-/* The steps, in order. */
-void link_attributes(struct linker *linker);
+void link_inputs(struct linker *linker);
+void link_varying_locations(struct linker *linker, const struct glsl_shader *shader, enum storage storage);
 void link_varyings(struct linker *linker, struct boundary *boundary);
 void link_outputs(struct linker *linker);
 void link_captures(struct linker *linker);
 void link_uniforms(struct linker *linker);
-/* Part of the last: places the values that the draw path gives, and sets `driver_bytes`. */
-void link_driver_values(struct linker *linker);
+/* Parts of the last. The first places the values that the draw path gives, and sets `driver_bytes`. */
+void link_driver_values(struct linker *linker, const uniform_list *uniforms);
+void link_blocks(struct linker *linker, enum storage storage, struct names *taken);
 /* Finds an output for all that is captured. False if the device's transform feedback has no room for it. */
 bool link_feedback_outputs(struct linker *linker);
-
-/* The locations that a fragment output is written to. */
-uint32_t link_output_locations(const struct linker *linker, const struct variable *output);

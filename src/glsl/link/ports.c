@@ -1,5 +1,20 @@
-/* Gives locations to attributes and fragment outputs, and places to captured varyings. */
+/* The two ends of a program: lists its inputs and outputs, and gives locations to attributes and colours. */
 #include "glsl/link/link.h"
+
+/* A separable program's varyings all count as active, as it cannot know what the next program uses. */
+static void list_port(struct linker *linker, enum glsl_stage stage, const struct variable *variable)
+{
+    struct listing listing = {
+        .linker = linker,
+        .interface = variable->storage == STORAGE_INPUT ? GLSL_INPUTS : GLSL_OUTPUTS,
+        .stages = BIT(stage),
+        .block = -1,
+        .location = variable->builtin ? -1 : variable->location,
+        .patch = variable->patch,
+    };
+    if (variable->active || !variable->builtin)
+        link_list(&listing, variable, 0);
+}
 
 /* ---- Attributes ---- */
 
@@ -27,14 +42,14 @@ static void place_attribute(struct linker *linker, const struct variable *variab
     program->input_uint_mask |= type->kind == KIND_UINT ? mask : 0;
 }
 
-void link_attributes(struct linker *linker)
+static void link_attributes(struct linker *linker)
 {
     EACH_VARIABLE(variable, linker->shaders[GLSL_VERTEX], STORAGE_INPUT) {
         if (!variable->active)
             continue;
         if (variable->builtin) {
             linker->program.reads_vertex_id |= variable->builtin == BUILTIN_VERTEX_ID;
-            link_add_resource(linker, GLSL_INPUTS, variable->name, variable->type, BIT(GLSL_VERTEX));
+            list_port(linker, GLSL_VERTEX, variable);
             continue;
         }
         struct linked_attribute input = {variable, requested_location(linker, variable)};
@@ -58,116 +73,129 @@ void link_attributes(struct linker *linker)
             ->location = input->location;
 }
 
+void link_inputs(struct linker *linker)
+{
+    if (linker->first_stage == GLSL_VERTEX) {
+        link_attributes(linker);
+        return;
+    }
+    EACH_VARIABLE(input, linker->shaders[linker->first_stage], STORAGE_INPUT)
+        list_port(linker, linker->first_stage, input);
+}
+
 /* ---- Fragment outputs ---- */
 
-uint32_t link_output_locations(const struct linker *linker, const struct variable *output)
+/* False if neither the shader nor the program gives it a location. */
+static bool find_color_location(const struct linker *linker, struct linked_output *output)
 {
-    uint32_t all = BIT(linker->options->max_draw_buffers) - 1;
-    uint32_t reachable =
-        linker->shaders[GLSL_FRAGMENT]->extensions & GLSL_EXTENSION(EXT_draw_buffers) ? all : 1;
-    if (!output->active)
-        return 0;
-    if (!output->builtin)
-        return (BIT(element_count(output->type)) - 1) << MAX(output->location, 0);
-    if (output->builtin == BUILTIN_FRAG_DATA)
-        return reachable & output->used_elements;
-    return output->builtin == BUILTIN_FRAG_COLOR ? reachable : 0;
+    const struct glsl_link_request *request = linker->request;
+    const struct variable *variable = output->variable;
+    output->location = (uint32_t)MAX(variable->location, 0);
+    output->index = variable->blend_index > 0;
+    for (size_t i = 0; i < request->output_binding_count && variable->location < 0; i++) {
+        const struct glsl_attribute_binding *binding = &request->output_bindings[i];
+        size_t length = strlen(variable->name);
+        if (strncmp(binding->name, variable->name, length) != 0)
+            continue;
+        const char *rest = binding->name + length;
+        if (!*rest || (variable->type->kind == KIND_ARRAY && strcmp(rest, "[0]") == 0)) {
+            output->location = binding->location;
+            output->index = binding->index != 0;
+            return true;
+        }
+    }
+    return variable->location >= 0;
+}
+
+/* `taken` has the locations of active outputs, by their index. */
+static void add_color(struct linker *linker, struct linked_output output, uint32_t taken[2])
+{
+    struct glsl_program *program = &linker->program;
+    const struct variable *variable = output.variable;
+    if (!variable->active)
+        return;
+    if (taken[output.index] & output.mask)
+        job_fail(linker->job, "output '%s' shares its location with another", variable->name);
+    taken[output.index] |= output.mask;
+    LIST_PUSH(linker->job, &linker->outputs, output);
+    if (output.index)
+        return;
+    enum type_kind kind = innermost_type(variable->type)->kind;
+    program->output_int_mask |= kind == KIND_INT ? output.mask : 0;
+    program->output_uint_mask |= kind == KIND_UINT ? output.mask : 0;
+    program->traits.fetch_mask |= variable->fetched ? output.mask : 0;
+    program->traits.fetch_coherent |= variable->fetched && !variable->noncoherent;
+}
+
+static void place_color(struct linker *linker, struct linked_output output, uint32_t taken[2])
+{
+    const struct variable *variable = output.variable;
+    uint32_t count = element_count(variable->type);
+    if ((uint64_t)output.location + count > linker->options->max_draw_buffers)
+        job_fail(linker->job, "there is no room for output '%s'", variable->name);
+    output.mask = (BIT(count) - 1) << output.location;
+    struct glsl_resource *resource =
+        link_add_resource(linker, GLSL_OUTPUTS, variable->name, variable->type, BIT(GLSL_FRAGMENT));
+    resource->location = (int32_t)output.location;
+    resource->index = output.index;
+    add_color(linker, output, taken);
+}
+
+static void place_builtin_color(struct linker *linker, const struct variable *variable, uint32_t taken[2])
+{
+    const struct glsl_shader *shader = linker->shaders[GLSL_FRAGMENT];
+    enum builtin_variable builtin = variable->builtin;
+    bool second = builtin == BUILTIN_SECONDARY_FRAG_COLOR || builtin == BUILTIN_SECONDARY_FRAG_DATA;
+    bool is_array = builtin == BUILTIN_FRAG_DATA || builtin == BUILTIN_SECONDARY_FRAG_DATA;
+    bool reaches_all = (shader->extensions & GLSL_EXTENSION(EXT_draw_buffers)) && !second &&
+                       (is_array || !uses_builtin(shader, BUILTIN_SECONDARY_FRAG_COLOR));
+    uint32_t mask = reaches_all ? BIT(linker->options->max_draw_buffers) - 1 : 1;
+    if (second || is_array || builtin == BUILTIN_FRAG_COLOR)
+        add_color(linker, (struct linked_output){variable, 0, second, mask & variable->used_elements}, taken);
+}
+
+static void link_colors(struct linker *linker)
+{
+    const struct glsl_shader *shader = linker->shaders[GLSL_FRAGMENT];
+    uint32_t taken[2] = {0};
+    LIST_OF(struct linked_output) unplaced = {0};
+    EACH_VARIABLE(variable, shader, STORAGE_OUTPUT) {
+        struct linked_output output = {.variable = variable};
+        if (variable->builtin) {
+            place_builtin_color(linker, variable, taken);
+            list_port(linker, GLSL_FRAGMENT, variable);
+        } else if (find_color_location(linker, &output)) {
+            place_color(linker, output, taken);
+        } else {
+            LIST_PUSH(linker->job, &unplaced, output);
+        }
+    }
+    LIST_EACH(output, &unplaced) {
+        uint32_t count = MIN(element_count(output->variable->type), GLSL_MAX_DRAW_BUFFERS);
+        while (output->variable->active && taken[0] >> output->location & (BIT(count) - 1))
+            output->location++;
+        place_color(linker, *output, taken);
+    }
+    if (taken[1] && (taken[0] | taken[1]) >> linker->options->limits.dual_source_buffers)
+        job_fail(linker->job, "with a second source of blending, all outputs must be at location 0");
+    linker->program.output_mask = taken[0];
+    linker->program.traits.dual_source = taken[1] != 0;
 }
 
 void link_outputs(struct linker *linker)
 {
     struct glsl_program *program = &linker->program;
-    program->writes_depth = uses_builtin(linker->shaders[GLSL_FRAGMENT], BUILTIN_FRAG_DEPTH);
-    EACH_VARIABLE(output, linker->shaders[GLSL_FRAGMENT], STORAGE_OUTPUT) {
-        const struct type *type = innermost_type(output->type);
-        if (!output->builtin) {
-            int32_t location = MAX(output->location, 0);
-            if ((uint32_t)location + element_count(output->type) > linker->options->max_draw_buffers)
-                job_fail(linker->job, "there is no room for output '%s'", output->name);
-            link_add_resource(linker, GLSL_OUTPUTS, output->name, output->type, BIT(GLSL_FRAGMENT))
-                ->location = location;
-        }
-        uint32_t mask = link_output_locations(linker, output);
-        if (program->output_mask & mask)
-            job_fail(linker->job, "output '%s' shares its location with another", output->name);
-        program->output_mask |= mask;
-        program->output_int_mask |= type->kind == KIND_INT ? mask : 0;
-        program->output_uint_mask |= type->kind == KIND_UINT ? mask : 0;
+    const struct glsl_shader *shader = linker->shaders[linker->last_stage];
+    if (linker->last_stage != GLSL_FRAGMENT) {
+        EACH_VARIABLE(output, shader, STORAGE_OUTPUT)
+            list_port(linker, linker->last_stage, output);
+        return;
     }
-}
-
-/* ---- Transform feedback ---- */
-
-/* Leaves `type` NULL if there is no such output. */
-static struct linked_capture find_variable(struct linker *linker, const char *name)
-{
-    const struct variable *variable = link_find(linker, GLSL_VERTEX, name);
-    if (variable && variable->storage == STORAGE_OUTPUT)
-        return (struct linked_capture){.variable = variable, .type = variable->type};
-    if (strcmp(name, "gl_Position") == 0)
-        return (struct linked_capture){.type = TYPE(VEC4)};
-    return (struct linked_capture){.type = strcmp(name, "gl_PointSize") == 0 ? TYPE(FLOAT) : NULL};
-}
-
-static void narrow_to_member(struct linked_capture *capture, const char *name)
-{
-    const struct type *type = capture->type;
-    capture->type = NULL;
-    for (uint32_t i = 0; type && type->kind == KIND_STRUCT && i < type->length && !capture->type; i++) {
-        if (strcmp(type->members[i].name, name) == 0)
-            capture->type = type->members[i].type;
-        else
-            capture->first_vector += vector_count(type->members[i].type);
-    }
-}
-
-/* A varying is never both an array and a structure, so a name has at most a member or a subscript. */
-static struct linked_capture find_capture(struct linker *linker, const char *name)
-{
-    size_t length;
-    int32_t element = glsl_split_subscript(name, &length);
-    char *path = job_format(linker->job, "%.*s", (int)length, name), *dot = strchr(path, '.');
-    if (dot)
-        *dot = 0;
-    struct linked_capture capture = find_variable(linker, path);
-    if (dot)
-        narrow_to_member(&capture, dot + 1);
-    const struct type *type = capture.type;
-    if (!type || !is_basic(innermost_type(type)) || element >= (int32_t)type->length)
-        job_fail(linker->job, "the vertex shader has no output '%s' that can be captured", name);
-    capture.type = innermost_type(type);
-    capture.first_vector += (uint32_t)MAX(element, 0) * capture.type->columns;
-    capture.vector_count = vector_count(element < 0 ? type : capture.type);
-    LIST_EACH(other, &linker->captured) {
-        if (other->variable == capture.variable && other->type == capture.type &&
-            other->first_vector < capture.first_vector + capture.vector_count &&
-            capture.first_vector < other->first_vector + other->vector_count)
-            job_fail(linker->job, "'%s' is captured twice", name);
-    }
-    return capture;
-}
-
-void link_captures(struct linker *linker)
-{
-    const struct glsl_link_request *request = linker->request;
-    const struct glsl_options *options = linker->options;
-    struct glsl_program *program = &linker->program;
-    bool separate = request->capture_separate;
-    program->feedback_separate = separate;
-    for (uint32_t i = 0; i < request->capture_count; i++) {
-        struct linked_capture capture = find_capture(linker, request->captures[i]);
-        capture.buffer = separate ? i : 0;
-        program->feedback_buffer_count = capture.buffer + 1;
-        link_check_count(linker, capture.buffer + 1, GLSL_MAX_FEEDBACK_BUFFERS, "captured varyings");
-
-        uint32_t *stride = &program->feedback_stride_words[capture.buffer];
-        capture.offset_words = *stride;
-        *stride += capture.vector_count * capture.type->rows;
-        link_check_count(linker, *stride,
-                         separate ? options->max_separate_components : options->max_interleaved_components,
-                         "captured components");
-        LIST_PUSH(linker->job, &linker->captured, capture);
-        link_add_resource(linker, GLSL_CAPTURES, request->captures[i], capture.type, BIT(GLSL_VERTEX))->size =
-            capture.vector_count / capture.type->columns;
+    link_colors(linker);
+    program->writes_depth = uses_builtin(shader, BUILTIN_FRAG_DEPTH);
+    if (uses_builtin(shader, BUILTIN_LAST_FRAG_DATA)) {
+        const struct variable *data = shader->builtins[BUILTIN_LAST_FRAG_DATA];
+        program->traits.fetch_mask = data->used_elements & (BIT(data->type->length) - 1);
+        program->traits.fetch_coherent = !data->noncoherent;
     }
 }

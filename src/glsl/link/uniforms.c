@@ -1,126 +1,7 @@
-/* Merges the uniforms and uniform blocks of the stages, lays out the default block and numbers the bindings.
- */
-#include "glsl/capture_table.h"
+/* Lays out the default block, and gives locations and bindings to all that is in it. */
 #include "glsl/link/link.h"
 
-typedef LIST_OF(struct linked_uniform *) uniform_list;
-
-/* What the uniforms that one variable is spelled out into have in common. */
-struct listing {
-    struct linker *linker;
-    struct names *taken;
-    struct text name;
-    int32_t block;
-    uint32_t stages;
-    bool builtin;
-};
-
-static void add_binding(struct linker *linker, enum glsl_binding_kind kind, uint32_t stages, uint32_t index)
-{
-    LIST_PUSH(linker->job, &linker->bindings,
-              (struct glsl_binding){.kind = kind, .stages = stages, .index = index});
-}
-
-static void list_leaf(struct listing *listing, const struct type *type, uint32_t offset, bool row_major)
-{
-    struct linker *linker = listing->linker;
-    struct text *name = &listing->name;
-    if (names_get(listing->taken, name->items, name->count))
-        job_fail(linker->job, "two uniforms are named '%s'", name->items);
-    names_put_copy(linker->job, listing->taken, name->items, name->count, linker);
-
-    uint32_t index = linker->resources[GLSL_UNIFORMS].count;
-    struct glsl_resource *uniform =
-        link_add_resource(linker, GLSL_UNIFORMS, name->items, type, listing->stages);
-    const struct type *element = innermost_type(type);
-    uniform->block = listing->block;
-    uniform->offset = type->samplers ? linker->bindings.count : offset;
-    uniform->array_stride = uniform->is_array ? type_layout(element, row_major).stride : 0;
-    uniform->matrix_stride = is_matrix(element) ? 16 : 0;
-    uniform->row_major = row_major && is_matrix(element);
-    if (listing->block < 0 && !listing->builtin) {
-        uniform->location = (int32_t)linker->program.location_count;
-        linker->program.location_count += uniform->size;
-    }
-    for (uint32_t i = 0; i < type->samplers; i++)
-        add_binding(linker, GLSL_BINDING_SAMPLER, listing->stages, index);
-}
-
-/* GL lists each member of a structure, and each element of an array unless that is of a basic type. */
-static void list_parts(struct listing *listing, const struct type *type, uint32_t offset, bool row_major)
-{
-    struct job *job = listing->linker->job;
-    if (!is_aggregate(type->kind == KIND_ARRAY ? type->element : type)) {
-        list_leaf(listing, type, offset, row_major);
-        return;
-    }
-    for (uint32_t i = 0, length = listing->name.count; i < type->length; i++) {
-        listing->name.count = length;
-        if (type->kind == KIND_ARRAY) {
-            text_print(job, &listing->name, "[%u]", i);
-            list_parts(listing, type->element, offset + i * type_layout(type->element, row_major).stride,
-                       row_major);
-        } else {
-            const struct member *member = &type->members[i];
-            text_print(job, &listing->name, length ? ".%s" : "%s", member->name);
-            list_parts(listing, member->type, offset + member->offsets[row_major],
-                       row_major || member->row_major);
-        }
-    }
-}
-
-/* ---- The default block ---- */
-
-static struct linked_uniform *add_uniform(struct linker *linker, uniform_list *list,
-                                          const struct variable *variable, enum glsl_stage stage)
-{
-    size_t length = strlen(variable->name);
-    struct linked_uniform *uniform = names_get(&linker->uniforms_by_name, variable->name, length);
-    if (!uniform) {
-        uniform = NEW(linker->job, struct linked_uniform, 1);
-        uniform->variable = variable;
-        names_put(linker->job, &linker->uniforms_by_name, variable->name, length, uniform);
-        LIST_PUSH(linker->job, list, uniform);
-    }
-    uniform->stages |= BIT(stage);
-    return uniform;
-}
-
-/* ES 1.00 lets the precisions differ if one of the shaders does not use the uniform. */
-static void match_earlier_stages(struct linker *linker, enum glsl_stage stage,
-                                 const struct variable *variable)
-{
-    FOR_EACH_BIT(earlier, linker->stages & (BIT(stage) - 1)) {
-        const struct variable *twin = link_find(linker, earlier, variable->name);
-        if (!twin || twin->storage != STORAGE_UNIFORM)
-            continue;
-        bool exact = linker->shaders[stage]->version >= 300 || (twin->mentioned && variable->mentioned);
-        link_match(linker, twin, variable, exact ? MATCH_PRECISION : 0);
-    }
-}
-
-static void merge_uniforms(struct linker *linker, uniform_list *list)
-{
-    const struct glsl_options *options = linker->options;
-    size_t all_samplers = 0;
-    FOR_EACH_BIT(stage, linker->stages) {
-        uint64_t components = 0, samplers = 0;
-        EACH_VARIABLE(variable, linker->shaders[stage], STORAGE_UNIFORM) {
-            match_earlier_stages(linker, stage, variable);
-            if (variable->active) {
-                add_uniform(linker, list, variable, stage);
-                components += variable->type->scalars;
-                samplers += variable->type->samplers;
-            }
-        }
-        link_check_count(linker, components, 4 * options->max_uniform_vectors[stage], "uniform components");
-        link_check_count(linker, samplers, MIN(options->max_samplers[stage], GLSL_MAX_STAGE_SAMPLERS),
-                         "samplers");
-        all_samplers += samplers;
-    }
-    link_check_count(linker, all_samplers, MIN(options->max_combined_samplers, GLSL_MAX_SAMPLERS),
-                     "samplers");
-}
+/* ---- Values ---- */
 
 static bool has_stored_array(const struct type *type)
 {
@@ -147,7 +28,8 @@ static void lay_out_default_block(struct linker *linker, const uniform_list *lis
         LIST_EACH(item, list) {
             struct linked_uniform *uniform = *item;
             struct layout layout = type_layout(uniform->variable->type, false);
-            if (uniform->variable->builtin || !layout.bytes || layout.alignment != alignment)
+            if (!uniform->stages || uniform->variable->builtin || !layout.bytes ||
+                layout.alignment != alignment)
                 continue;
             uniform->offset = (uint32_t)align_up(bytes, alignment);
             bytes = uniform->offset + layout.bytes;
@@ -164,139 +46,208 @@ static void lay_out_default_block(struct linker *linker, const uniform_list *lis
         (*item)->pushed = pushed;
 }
 
-static void link_default_block(struct linker *linker, struct names *taken)
+/* ---- Locations ---- */
+
+struct uniform_lister {
+    struct listing listing;
+    /* For each location, whether it is taken. NULL if no uniform asks for one: they are then given in turn.
+     */
+    bool *locations;
+};
+
+static uint32_t location_count(const struct type *type)
 {
-    uniform_list list = {0};
-    merge_uniforms(linker, &list);
-    link_driver_values(linker);
+    if (type->kind == KIND_ARRAY)
+        return type->length * location_count(type->element);
+    uint32_t count = type->kind != KIND_STRUCT;
+    for (uint32_t i = 0; i < type->length; i++)
+        count += location_count(type->members[i].type);
+    return count;
+}
+
+/* A uniform keeps the locations that it asks for, even if it is not active. */
+static bool *reserve_locations(struct linker *linker, const uniform_list *list)
+{
+    uint32_t limit = (uint32_t)linker->options->limits.uniform_locations;
+    bool *taken = NULL;
+    LIST_EACH(item, list) {
+        if ((*item)->location < 0)
+            continue;
+        uint32_t first = (uint32_t)(*item)->location, count = location_count((*item)->variable->type);
+        link_check_count(linker, (uint64_t)first + count, limit, "uniform locations");
+        taken = taken ? taken : NEW(linker->job, bool, limit);
+        if (memchr(taken + first, true, count))
+            job_fail(linker->job, "uniform '%s' shares its location with another", (*item)->variable->name);
+        memset(taken + first, true, count);
+    }
+    return taken;
+}
+
+static uint32_t take_locations(struct linker *linker, bool *taken, uint32_t count)
+{
+    if (!taken)
+        return linker->program.location_count;
+    uint32_t limit = (uint32_t)linker->options->limits.uniform_locations, end = 0;
+    for (uint32_t run = 0; run < count; end++) {
+        link_check_count(linker, end + 1, limit, "uniform locations");
+        run = taken[end] ? 0 : run + 1;
+    }
+    memset(taken + end - count, true, count);
+    return end - count;
+}
+
+/* ---- Resources and bindings ---- */
+
+static enum type_kind kind_of(const struct linked_uniform *uniform)
+{
+    return innermost_type(uniform->variable->type)->kind;
+}
+
+/* For all but counters. */
+static void list_uniform(struct uniform_lister *lister, struct linked_uniform *uniform)
+{
+    struct linker *linker = lister->listing.linker;
+    const struct variable *variable = uniform->variable;
+    resource_list *resources = &linker->resources[GLSL_UNIFORMS];
+    bool is_image = kind_of(uniform) == KIND_IMAGE;
+    struct glsl_binding binding = {.kind = is_image ? GLSL_BINDING_IMAGE : GLSL_BINDING_SAMPLER,
+                                   .stages = uniform->stages,
+                                   .index = resources->count,
+                                   .writes = is_image && !(variable->memory & MEMORY_READONLY),
+                                   .format = variable->format};
+    uniform->first_binding = linker->bindings.count;
+    lister->listing.stages = uniform->stages;
+    lister->listing.location = uniform->location;
+    link_list(&lister->listing, variable, uniform->offset);
+
+    for (; binding.index < resources->count && !variable->builtin; binding.index++) {
+        struct glsl_resource *resource = &resources->items[binding.index];
+        if (resource->location < 0)
+            resource->location = (int32_t)take_locations(linker, lister->locations, resource->size);
+        linker->program.location_count =
+            MAX(linker->program.location_count, (uint32_t)resource->location + resource->size);
+        if (!variable->type->opaques || !glsl_find_type(resource->type)->target)
+            continue;
+        resource->offset = linker->bindings.count;
+        for (uint32_t i = 0; i < resource->size; i++) {
+            if (uniform->binding >= 0)
+                binding.unit = (uint32_t)uniform->binding + linker->bindings.count - uniform->first_binding;
+            link_add_binding(linker, binding);
+        }
+    }
+}
+
+static uint32_t counter_end(const struct linked_uniform *counter)
+{
+    return counter->variable->offset + 4 * counter->variable->type->opaques;
+}
+
+/* The compiler has compared those of each shader. */
+static void check_counter(struct linker *linker, const uniform_list *counters,
+                          const struct linked_uniform *counter)
+{
+    LIST_EACH(other, counters) {
+        if (counter->variable->offset < counter_end(*other) &&
+            (*other)->variable->offset < counter_end(counter))
+            job_fail(linker->job, "atomic counters '%s' and '%s' overlap", (*other)->variable->name,
+                     counter->variable->name);
+    }
+}
+
+/* The buffer at one of GL's binding points, if an active counter is in it. */
+static void list_counter_buffer(struct listing *listing, const uniform_list *list, int32_t point)
+{
+    struct linker *linker = listing->linker;
+    uint32_t index = linker->resources[GLSL_COUNTER_BUFFERS].count;
+    uint32_t first_member = linker->resources[GLSL_UNIFORMS].count, stages = 0, bytes = 0;
+    uniform_list seen = {0};
+    LIST_EACH(item, list) {
+        struct linked_uniform *counter = *item;
+        if (kind_of(counter) != KIND_COUNTER || counter->binding != point)
+            continue;
+        if (!linker->combined)
+            check_counter(linker, &seen, counter);
+        LIST_PUSH(linker->job, &seen, counter);
+        if (!counter->stages)
+            continue;
+        counter->offset = counter->variable->offset;
+        counter->first_binding = linker->bindings.count;
+        listing->stages = counter->stages;
+        listing->block = (int32_t)index;
+        listing->location = -1;
+        link_list(listing, counter->variable, counter->offset);
+        stages |= counter->stages;
+        bytes = MAX(bytes, counter_end(counter));
+    }
+    listing->block = -1;
+    if (!stages)
+        return;
+    struct glsl_resource *buffer = link_add_resource(linker, GLSL_COUNTER_BUFFERS, "", NULL, stages);
+    buffer->binding = (uint32_t)point;
+    buffer->bytes = bytes;
+    buffer->first_member = first_member;
+    buffer->member_count = linker->resources[GLSL_UNIFORMS].count - first_member;
+    link_add_binding(linker, (struct glsl_binding){GLSL_BINDING_COUNTERS, stages, index, .writes = 1});
+}
+
+/* Its uniform buffer may be too small, or the device may have none left. */
+static void add_default_storage(struct linker *linker, uint32_t most_blocks)
+{
+    struct glsl_program *program = &linker->program;
+    if (program->default_block != GLSL_DEFAULT_UNIFORM ||
+        (most_blocks < linker->options->device_uniform_buffers &&
+         program->default_bytes <= GLSL_MAX_UNIFORM_BUFFER_BYTES))
+        return;
+    link_check_count(linker, __builtin_popcount(program->output_mask),
+                     linker->options->device_fragment_resources - 1, "outputs beside so many uniforms");
+    program->default_block = GLSL_DEFAULT_STORAGE;
+    link_add_binding(linker, (struct glsl_binding){.kind = GLSL_BINDING_DEFAULT, .stages = linker->stages});
+}
+
+void link_uniforms(struct linker *linker)
+{
+    struct glsl_program *program = &linker->program;
+    uniform_list list = link_merge(linker, STORAGE_UNIFORM);
+    uint32_t most_blocks = link_check_resources(linker), counter_points = 0;
+    link_driver_values(linker, &list);
     lay_out_default_block(linker, &list);
     for (int i = 0; i < DRIVER_VALUE_COUNT; i++) {
         if (linker->driver_values[i])
             add_placed(linker, linker->driver_values[i]);
     }
 
-    struct listing listing = {.linker = linker, .taken = taken, .block = -1};
+    /* The programs of a pipeline have each been checked, and may use the same names. */
+    struct names uniform_names = {0}, buffer_names = {0};
+    struct uniform_lister lister = {
+        .listing = {linker, GLSL_UNIFORMS, linker->combined ? NULL : &uniform_names, .block = -1},
+        .locations = reserve_locations(linker, &list),
+    };
     LIST_EACH(item, &list) {
-        struct linked_uniform *uniform = *item;
-        const struct variable *variable = uniform->variable;
-        uniform->first_binding = linker->bindings.count;
-        listing.stages = uniform->stages;
-        listing.builtin = variable->builtin;
-        listing.name.count = 0;
-        text_append(linker->job, &listing.name, variable->name, strlen(variable->name));
-        list_parts(&listing, variable->type, uniform->offset, false);
+        if (kind_of(*item) == KIND_COUNTER)
+            counter_points |= BIT((*item)->binding);
+        else if (kind_of(*item) != KIND_IMAGE && (*item)->stages)
+            list_uniform(&lister, *item);
     }
-    linker->program.sampler_count = linker->bindings.count;
-}
+    program->sampler_count = linker->bindings.count;
 
-/* ---- Uniform blocks ---- */
-
-static uint32_t stages_using(const struct linked_block *block, uint32_t elements)
-{
-    uint32_t stages = 0;
-    for (int stage = 0; stage < GLSL_STAGE_COUNT; stage++)
-        stages |= block->used_elements[stage] & elements ? BIT(stage) : 0;
-    return stages;
-}
-
-static void list_block(struct linker *linker, struct linked_block *linked, struct names *taken)
-{
-    const struct variable *variable = linked->variable;
-    const struct type *type = innermost_type(variable->type);
-    uint32_t bytes = type_layout(type, false).bytes;
-    link_check_count(linker, bytes, linker->options->max_block_bytes, "bytes in a uniform block");
-    linked->first_index = linker->resources[GLSL_UNIFORM_BLOCKS].count;
-    uint32_t first_member = linker->resources[GLSL_UNIFORMS].count;
-    struct listing listing = {.linker = linker,
-                              .taken = taken,
-                              .block = (int32_t)linked->first_index,
-                              .stages = stages_using(linked, UINT32_MAX)};
-    if (variable->has_instance_name)
-        text_print(linker->job, &listing.name, "%s", variable->name);
-    list_parts(&listing, type, 0, false);
-
-    for (uint32_t element = 0; element < element_count(variable->type); element++) {
-        const char *name = type != variable->type ? job_format(linker->job, "%s[%u]", variable->name, element)
-                                                  : variable->name;
-        struct glsl_resource *block = link_add_resource(linker, GLSL_UNIFORM_BLOCKS, name, NULL,
-                                                        stages_using(linked, BIT(element % 32)));
-        block->bytes = bytes;
-        block->first_member = first_member;
-        block->member_count = linker->resources[GLSL_UNIFORMS].count - first_member;
-        if (block->stages)
-            add_binding(linker, GLSL_BINDING_BLOCK, block->stages, linked->first_index + element);
-    }
-}
-
-static void link_blocks(struct linker *linker, struct names *taken)
-{
-    LIST_OF(struct linked_block *) list = {0};
-    FOR_EACH_BIT(stage, linker->stages) {
-        EACH_VARIABLE(variable, linker->shaders[stage], STORAGE_BLOCK) {
-            const char *name = variable->name;
-            struct linked_block *block = names_get(&linker->blocks_by_name, name, strlen(name));
-            if (!block) {
-                block = NEW(linker->job, struct linked_block, 1);
-                block->variable = variable;
-                names_put(linker->job, &linker->blocks_by_name, name, strlen(name), block);
-                LIST_PUSH(linker->job, &list, block);
-            }
-            link_match(linker, block->variable, variable, MATCH_LAYOUT);
-            if (block->variable->packing != variable->packing)
-                job_fail(linker->job, "the shaders disagree on the layout of '%s'", name);
-            /* It decides whether GL names a member "Block.member" or "member". */
-            if (block->variable->has_instance_name != variable->has_instance_name)
-                job_fail(linker->job, "only one of the shaders gives '%s' an instance name", name);
-            block->used_elements[stage] = variable->used_elements;
-        }
-    }
-    LIST_EACH(item, &list) {
-        if ((*item)->variable->packing != PACKING_PACKED || stages_using(*item, UINT32_MAX))
-            list_block(linker, *item, taken);
-    }
-}
-
-/* Returns the most that one stage uses. */
-static uint32_t count_blocks(struct linker *linker)
-{
-    const struct glsl_options *options = linker->options;
-    uint32_t most = 0, all = 0;
-    FOR_EACH_BIT(stage, linker->stages) {
-        uint32_t count = 0;
-        LIST_EACH(block, &linker->resources[GLSL_UNIFORM_BLOCKS])
-            count += block->stages >> stage & 1;
-        link_check_count(linker, count, options->max_blocks[stage], "uniform blocks");
-        most = MAX(most, count);
-        all += count;
-    }
-    link_check_count(linker, all, MIN(options->max_combined_blocks, GLSL_MAX_BLOCKS), "uniform blocks");
-    return most;
-}
-
-static void use_storage_buffer(struct linker *linker)
-{
-    const struct glsl_options *options = linker->options;
-    struct glsl_program *program = &linker->program;
-    link_check_count(linker, __builtin_popcount(program->output_mask), options->device_fragment_resources - 1,
-                     "outputs beside so many uniforms");
-    program->default_block = GLSL_DEFAULT_STORAGE;
-    add_binding(linker, GLSL_BINDING_DEFAULT, linker->stages, 0);
-}
-
-void link_uniforms(struct linker *linker)
-{
-    struct glsl_program *program = &linker->program;
-    struct names taken = {0};
-    link_default_block(linker, &taken);
-    link_blocks(linker, &taken);
+    link_begin_bindings(linker, GLSL_BINDING_BLOCK);
+    link_blocks(linker, STORAGE_BLOCK, lister.listing.taken);
     program->block_binding_count = linker->bindings.count - program->sampler_count;
-
-    bool crowded = count_blocks(linker) >= linker->options->device_uniform_buffers;
-    if (program->default_block == GLSL_DEFAULT_UNIFORM &&
-        (crowded || program->default_bytes > GLSL_MAX_UNIFORM_BUFFER_BYTES))
-        use_storage_buffer(linker);
-
-    uint32_t taken_buffers = GLSL_CAPTURE_FIRST_SLOT + (program->default_block == GLSL_DEFAULT_STORAGE);
-    program->capture_slots =
-        MIN(program->feedback_buffer_count, linker->options->device_storage_buffers - taken_buffers);
+    link_begin_bindings(linker, GLSL_BINDING_DEFAULT);
+    add_default_storage(linker, most_blocks);
+    link_begin_bindings(linker, GLSL_BINDING_STORAGE);
+    link_blocks(linker, STORAGE_BUFFER, linker->combined ? NULL : &buffer_names);
+    link_begin_bindings(linker, GLSL_BINDING_COUNTERS);
+    FOR_EACH_BIT(point, counter_points)
+        list_counter_buffer(&lister.listing, &list, (int32_t)point);
+    link_begin_bindings(linker, GLSL_BINDING_IMAGE);
+    LIST_EACH(item, &list) {
+        if (kind_of(*item) == KIND_IMAGE && (*item)->stages)
+            list_uniform(&lister, *item);
+    }
+    link_begin_bindings(linker, GLSL_BINDING_ATTACHMENT);
+    FOR_EACH_BIT(location, program->traits.fetch_mask | (program->traits.blend_equations != 0))
+        link_add_binding(
+            linker, (struct glsl_binding){GLSL_BINDING_ATTACHMENT, BIT(GLSL_FRAGMENT), .index = location});
+    link_check_descriptors(linker);
 }
