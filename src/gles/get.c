@@ -185,6 +185,13 @@ void gles_GetInteger64i_v(struct gles_context *ctx, GLenum name, GLuint index, G
         gles_value_to_long_integers(&value, out);
 }
 
+void gles_GetFloati_v(struct gles_context *ctx, GLenum name, GLuint index, GLfloat *out)
+{
+    struct gles_value value;
+    if (get_indexed_state(ctx, name, index, &value))
+        gles_value_to_floats(&value, out);
+}
+
 static bool check_byte_queries(struct gles_context *ctx)
 {
     return has_uuids(ctx) || gles_error(ctx, GL_INVALID_OPERATION,
