@@ -47,6 +47,8 @@ void gles_state_init(struct gles_context *ctx)
         .mipmap_hint = GL_DONT_CARE,
         .derivative_hint = GL_DONT_CARE,
         .dither = true,
+        .framebuffer_srgb = true,
+        .coherent_blending = true,
         .multisample = true,
         .depth_write = true,
     };
@@ -110,6 +112,12 @@ uint8_t *gles_capability(struct gles_context *ctx, GLenum name, uint32_t *dirty_
         return gles_has(ctx, OES_sample_shading) ? &ctx->state.sample_shading : NULL;
     case GL_DEPTH_CLAMP_EXT:
         return gles_has(ctx, EXT_depth_clamp) ? &ctx->pipeline.depth_clamp : NULL;
+    case GL_FRAMEBUFFER_SRGB_EXT:
+        *dirty_bits = GLES_DIRTY_FRAMEBUFFER;
+        return gles_has(ctx, EXT_sRGB_write_control) ? &ctx->state.framebuffer_srgb : NULL;
+    case GL_BLEND_ADVANCED_COHERENT_KHR: /* a device that can keep the order always does */
+        *dirty_bits = 0;
+        return gles_has(ctx, KHR_blend_equation_advanced_coherent) ? &ctx->state.coherent_blending : NULL;
     case GL_DITHER:
         *dirty_bits = 0;
         return &ctx->state.dither;

@@ -46,7 +46,7 @@ static bool allocate_destination(struct gles_context *ctx, VkFormat format, uint
 static bool copy_destination(struct gles_context *ctx)
 {
     const struct gpu_target *target = &ctx->draw.target->gpu;
-    const struct gpu_view *color = target->resolve ? target->resolve : target->color[0];
+    const struct gpu_view *color = target->resolve[0] ? target->resolve[0] : target->color[0];
     if (!allocate_destination(ctx, color->image->info.format, target->width, target->height))
         return false;
     for (GLenum i = 0; i < 4; i++) {

@@ -78,6 +78,27 @@ static bool can_copy(const struct gpu_blit *blit, const struct axis axes[2])
            destination->usage & VK_IMAGE_USAGE_TRANSFER_DST_BIT;
 }
 
+static bool is_retyped(struct gpu_slice slice)
+{
+    return gpu_slice_format(slice) != slice.image->info.format;
+}
+
+/* The command takes an image for what it was made as, so other bits go through one of their own format. */
+static void resolve_retyped(struct gpu_stream *stream, struct gpu_box box, struct gpu_slice to)
+{
+    struct gpu_image_info info = to.image->info;
+    info.samples = box.slice.image->info.samples;
+    struct gpu_slice between = {.image = gpu_image_create(stream->device, &info)};
+    if (!between.image) {
+        gpu_stream_fail(stream);
+        return;
+    }
+    gpu_copy_image(stream, &box, between, 0, 0);
+    box.slice = between;
+    gpu_copy_image(stream, &box, to, 0, 0);
+    gpu_unref(between.image);
+}
+
 /* A copy of the source if it cannot be sampled where it is, else NULL; `source` is left as the one to sample.
  */
 static struct gpu_image *stage_source(struct gpu_stream *stream, const struct gpu_blit *blit,
@@ -85,22 +106,28 @@ static struct gpu_image *stage_source(struct gpu_stream *stream, const struct gp
 {
     struct gpu_image *image = source->image;
     bool resolve = image->info.samples > 1 && blit->aspects == VK_IMAGE_ASPECT_COLOR_BIT;
-    if (!resolve && image->usage & VK_IMAGE_USAGE_SAMPLED_BIT &&
+    VkFormat format = gpu_slice_format(*source);
+    if (!resolve && image->usage & VK_IMAGE_USAGE_SAMPLED_BIT && gpu_image_views_as(image, format) &&
         (image != blit->destination.image || source->level != blit->destination.level) &&
         (image->info.type != GPU_IMAGE_3D || stream->device->has.view_2d_of_3d))
         return NULL;
     struct gpu_box box = whole_slice(*source);
-    struct gpu_image_info info = {.format = gpu_slice_format(*source),
+    struct gpu_image_info info = {.format = format,
                                   .width = box.width,
                                   .height = box.height,
                                   .samples = resolve ? 1 : image->info.samples};
     *source = (struct gpu_slice){.image = gpu_image_create(stream->device, &info)};
-    if (source->image && !(resolve && gpu_resolve_in_pass(stream, image, *source)))
+    if (!source->image || (resolve && gpu_resolve_in_pass(stream, box.slice, *source)))
+        return source->image;
+    if (resolve && is_retyped(box.slice))
+        resolve_retyped(stream, box, *source);
+    else
         gpu_copy_aspects(stream, &box, *source, 0, 0, blit->aspects);
     return source->image;
 }
 
-static bool draw_aspect(struct gpu_stream *stream, const struct gpu_target *target,
+/* Colours go to the colour target of that index. */
+static bool draw_aspect(struct gpu_stream *stream, const struct gpu_target *target, uint32_t index,
                         const struct gpu_blit *blit, struct gpu_slice source, VkImageAspectFlags aspect,
                         const struct axis axes[2])
 {
@@ -129,6 +156,7 @@ static bool draw_aspect(struct gpu_stream *stream, const struct gpu_target *targ
                                        .linear = linear};
     struct gpu_builtin_draw draw = {
         .area = {{axes[0].start, axes[1].start}, {axes[0].end - axes[0].start, axes[1].end - axes[1].start}},
+        .color = index,
         .texture = &texture,
         .constants = &constants,
         .constants_size = sizeof(constants)};
@@ -145,7 +173,7 @@ static bool draw_aspect(struct gpu_stream *stream, const struct gpu_target *targ
         }
     } else {
         if (color && !stream->pass.has_work && gpu_covers(target, draw.area))
-            stream->pass.not_loaded |= BIT(0);
+            stream->pass.not_loaded |= BIT(index);
         draw.program =
             color ? GPU_BLIT_FLOAT + gpu_format_numeric(format) : GPU_BLIT_DEPTH + (uint32_t)samples;
         draw.color_mask = color ? 0xf : 0;
@@ -156,12 +184,13 @@ static bool draw_aspect(struct gpu_stream *stream, const struct gpu_target *targ
     return true;
 }
 
-/* For a buffer of the system's that was not allocated to be drawn to. May unlock. */
+/* For a buffer of the system's that was not allocated to be drawn to, or not in that format. May unlock. */
 static void draw_and_copy(struct gpu_stream *stream, const struct gpu_blit *blit, const struct axis axes[2])
 {
     struct gpu_box whole = whole_slice(blit->destination);
     struct gpu_blit staged = *blit;
-    staged.destination = (struct gpu_slice){.image = gpu_image_like(stream, &whole)};
+    staged.destination =
+        (struct gpu_slice){.image = gpu_image_like(stream, &whole), .format = blit->destination.format};
     if (!staged.destination.image)
         return;
     gpu_ref(blit->destination.image);
@@ -177,28 +206,37 @@ static void draw_and_copy(struct gpu_stream *stream, const struct gpu_blit *blit
     gpu_unref(blit->destination.image);
 }
 
+/* False if it takes a draw after all. */
+static bool copy(struct gpu_stream *stream, const struct gpu_blit *blit, const struct axis axes[2])
+{
+    struct gpu_box box = {blit->source,
+                          (uint32_t)axes[0].origin,
+                          (uint32_t)axes[1].origin,
+                          axes[0].end - axes[0].start,
+                          axes[1].end - axes[1].start,
+                          1};
+    const struct gpu_image_info *info = &box.slice.image->info;
+    if (info->samples > blit->destination.image->info.samples) {
+        if (box.width == info->width && box.height == info->height && !axes[0].start && !axes[1].start &&
+            gpu_resolve_in_pass(stream, blit->source, blit->destination))
+            return true;
+        if (is_retyped(blit->source) || is_retyped(blit->destination))
+            return false;
+    }
+    gpu_copy_aspects(stream, &box, blit->destination, axes[0].start, axes[1].start, blit->aspects);
+    return true;
+}
+
 void gpu_blit(struct gpu_stream *stream, const struct gpu_blit *blit)
 {
     struct axis axes[2];
     if (!map_blit(blit, axes))
         return;
-    if (can_copy(blit, axes)) {
-        struct gpu_box box = {blit->source,
-                              (uint32_t)axes[0].origin,
-                              (uint32_t)axes[1].origin,
-                              axes[0].end - axes[0].start,
-                              axes[1].end - axes[1].start,
-                              1};
-        const struct gpu_image *image = box.slice.image;
-        bool resolves_all = image->info.samples > blit->destination.image->info.samples &&
-                            box.width == image->info.width && box.height == image->info.height &&
-                            !axes[0].start && !axes[1].start;
-        if (!resolves_all || !gpu_resolve_in_pass(stream, image, blit->destination))
-            gpu_copy_aspects(stream, &box, blit->destination, axes[0].start, axes[1].start, blit->aspects);
+    if (can_copy(blit, axes) && copy(stream, blit, axes))
         return;
-    }
     const struct gpu_image *destination = blit->destination.image;
-    if (destination->foreign && !(destination->usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT)) {
+    if ((destination->foreign && !(destination->usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT)) ||
+        !gpu_image_views_as(destination, gpu_slice_format(blit->destination))) {
         draw_and_copy(stream, blit, axes);
         return;
     }
@@ -213,7 +251,7 @@ void gpu_blit(struct gpu_stream *stream, const struct gpu_blit *blit)
     struct gpu_target target = done ? gpu_lone_target(view) : (struct gpu_target){0};
     done = done && gpu_begin_pass(stream, &target);
     FOR_EACH_BIT(bit, blit->aspects)
-        done = done && draw_aspect(stream, &target, blit, source, BIT(bit), axes);
+        done = done && draw_aspect(stream, &target, 0, blit, source, BIT(bit), axes);
     if (!done)
         gpu_stream_fail(stream);
     gpu_unref(staged);
@@ -223,34 +261,34 @@ void gpu_blit(struct gpu_stream *stream, const struct gpu_blit *blit)
 
 /* A pass cannot sample the image that it resolves into, so the pixels come from a copy. That moves fewer
  * bytes than storing the samples and loading them would. */
-void gpu_restore_samples(struct gpu_stream *stream, const struct gpu_target *wanted)
+void gpu_restore_samples(struct gpu_stream *stream, const struct gpu_target *wanted, uint32_t colors)
 {
     struct gpu_target target = *wanted;
-    struct gpu_corners all = {0, 0, target.width, target.height};
-    const struct gpu_view *pixels = target.resolve;
-    struct gpu_box box = {{pixels->image, pixels->info.level, pixels->info.layer, pixels->info.format},
-                          0,
-                          0,
-                          target.width,
-                          target.height,
-                          1};
-    struct gpu_blit blit = {{.image = gpu_image_like(stream, &box)},
-                            {.image = target.color[0]->image},
-                            all,
-                            all,
-                            .aspects = VK_IMAGE_ASPECT_COLOR_BIT};
-    struct axis axes[2];
-    if (!blit.source.image)
-        return;
+    struct gpu_image *copies[GPU_MAX_COLOR_TARGETS] = {0};
+    const struct axis axes[2] = {{0, (int32_t)target.width, 0, 1}, {0, (int32_t)target.height, 0, 1}};
+    bool done = true;
     gpu_target_ref(&target);
     gpu_notice(stream,
                "earlier pixels are drawn into the samples; a clear or glInvalidateFramebuffer saves that");
-    gpu_copy_image(stream, &box, blit.source, 0, 0);
-    if (map_blit(&blit, axes) && gpu_begin_pass(stream, &target) &&
-        draw_aspect(stream, &target, &blit, blit.source, VK_IMAGE_ASPECT_COLOR_BIT, axes))
+    FOR_EACH_BIT(i, colors) {
+        struct gpu_box box = {gpu_view_slice(target.resolve[i]), 0, 0, target.width, target.height, 1};
+        copies[i] =
+            gpu_image_create(stream->device, &(struct gpu_image_info){.format = target.resolve[i]->format,
+                                                                      .width = box.width,
+                                                                      .height = box.height});
+        done = done && copies[i];
+        if (done)
+            gpu_copy_image(stream, &box, (struct gpu_slice){.image = copies[i]}, 0, 0);
+    }
+    FOR_EACH_BIT(i, colors) {
+        struct gpu_blit blit = {.source.image = copies[i], .aspects = VK_IMAGE_ASPECT_COLOR_BIT};
+        done = done && gpu_begin_pass(stream, &target) &&
+               draw_aspect(stream, &target, i, &blit, blit.source, blit.aspects, axes);
+        gpu_unref(copies[i]);
+    }
+    if (done)
         stream->pass.restores = true;
     else
         gpu_stream_fail(stream);
     gpu_target_unref(&target);
-    gpu_unref(blit.source.image);
 }

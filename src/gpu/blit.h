@@ -25,5 +25,6 @@ struct gpu_blit {
     bool transpose; /* the source's x runs along the destination's y; for rectangles inside both images */
 };
 
-/* Float and normalized colours convert to each other, through linear for sRGB; integers keep their sign. */
+/* The slices may have formats that their images do not allow. Float and normalized colours convert to each
+ * other, through linear for sRGB; integers keep their sign. */
 void gpu_blit(struct gpu_stream *stream, const struct gpu_blit *blit);

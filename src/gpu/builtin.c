@@ -1,6 +1,8 @@
 #include "gpu/builtin.h"
 #include "gpu/batch.h"
+#include "gpu/fetch.h"
 #include "gpu/setup.h"
+#include "gpu/spirv.h"
 
 #include "shaders/blit_depth.frag.h"
 #include "shaders/blit_depth_samples.frag.h"
@@ -16,6 +18,7 @@
 #include "shaders/cover.vert.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define CODE(words)          \
     {                        \
@@ -40,7 +43,7 @@ static const struct {
 };
 
 struct gpu_builtins {
-    _Atomic(struct gpu_program *) programs[GPU_BUILTIN_COUNT]; /* each is set once */
+    _Atomic(struct gpu_program *) programs[GPU_BUILTIN_COUNT * GPU_MAX_COLOR_TARGETS]; /* each is set once */
 };
 
 bool gpu_builtins_init(struct gpu_device *device)
@@ -51,33 +54,51 @@ bool gpu_builtins_init(struct gpu_device *device)
 
 void gpu_builtins_deinit(struct gpu_device *device)
 {
-    for (int i = 0; device->builtins && i < GPU_BUILTIN_COUNT; i++)
+    for (int i = 0; device->builtins && i < GPU_BUILTIN_COUNT * GPU_MAX_COLOR_TARGETS; i++)
         gpu_unref(device->builtins->programs[i]);
     free(device->builtins);
 }
 
-/* May unlock. */
-static struct gpu_program *get_program(struct gpu_stream *stream, enum gpu_builtin which)
+/* Only the fragment shader's output has a location, so that is moved to the colour target. */
+static struct gpu_program *create_program(struct gpu_device *device, enum gpu_builtin which, uint32_t color)
 {
-    _Atomic(struct gpu_program *) *place = &stream->device->builtins->programs[which];
-    if (*place)
-        return *place;
-    struct gpu_program_info info = {.code = {CODE(cover_vert), sources[which].code},
+    size_t size = sources[which].code.size;
+    uint32_t *words = malloc(size);
+    if (!words)
+        return NULL;
+    struct gpu_code fragment = {memcpy(words, sources[which].code.words, size), size};
+    EACH_INSTRUCTION(instruction, fragment) {
+        if (spirv_is(instruction, SpvOpDecorate, 4) && instruction[2] == SpvDecorationLocation)
+            words[instruction - words + 3] = color;
+    }
+    struct gpu_program_info info = {.code = {CODE(cover_vert), fragment},
                                     .bindings = &(struct gpu_binding){GPU_BINDING_TEXTURE, BIT(GPU_FRAGMENT)},
                                     .binding_count = sources[which].textures,
-                                    .outputs = sources[which].outputs};
+                                    .outputs = sources[which].outputs << color};
+    struct gpu_program *program = gpu_program_create(device, &info);
+    free(words);
+    return program;
+}
+
+/* May unlock. */
+static struct gpu_program *get_program(struct gpu_stream *stream, const struct gpu_builtin_draw *draw)
+{
+    _Atomic(struct gpu_program *) *place =
+        &stream->device->builtins->programs[draw->color * GPU_BUILTIN_COUNT + draw->program];
+    if (*place)
+        return *place;
     gpu_unlock(stream);
-    struct gpu_program *program = gpu_program_create(stream->device, &info), *none = NULL;
+    struct gpu_program *program = create_program(stream->device, draw->program, draw->color), *none = NULL;
     if (!atomic_compare_exchange_strong(place, &none, program))
         gpu_unref(program);
     gpu_relock(stream);
     return *place;
 }
 
-static bool set_pipeline(struct gpu_stream *stream, const struct gpu_target *target, enum gpu_builtin which,
-                         const struct gpu_pipeline_state *state)
+static bool set_pipeline(struct gpu_stream *stream, const struct gpu_target *target,
+                         const struct gpu_builtin_draw *draw, const struct gpu_pipeline_state *state)
 {
-    struct gpu_program *program = get_program(stream, which);
+    struct gpu_program *program = get_program(stream, draw);
     enum gpu_outcome outcome = program ? GPU_AGAIN : GPU_FAILED;
     while (outcome == GPU_AGAIN && gpu_begin_pass(stream, target)) {
         gpu_pause_queries(stream, GPU_ALL_QUERIES);
@@ -107,7 +128,7 @@ void gpu_draw_builtin(struct gpu_stream *stream, const struct gpu_target *target
                            (float)area.extent.height, draw->depth,          1};
 
     stream->dirty |= GPU_DIRTY_PASS;
-    if (!set_pipeline(stream, target, draw->program, &state) || !gpu_set_descriptors(stream, draw->texture)) {
+    if (!set_pipeline(stream, target, draw, &state) || !gpu_set_descriptors(stream, draw->texture)) {
         gpu_stream_fail(stream);
         return;
     }
@@ -116,4 +137,5 @@ void gpu_draw_builtin(struct gpu_stream *stream, const struct gpu_target *target
     if (draw->constants_size)
         gpu_set_push_constants(stream, draw->constants, draw->constants_size);
     gpu_draw(stream, 0, 4, 1);
+    gpu_fetch_barrier(stream);
 }

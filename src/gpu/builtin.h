@@ -22,6 +22,7 @@ enum gpu_builtin {
 struct gpu_builtin_draw {
     enum gpu_builtin program;
     VkRect2D area;
+    uint8_t color;                             /* the target that it writes */
     uint8_t color_mask, stencil_mask, stencil; /* what is written */
     bool writes_depth;
     float depth; /* unless the program gives its own */
@@ -35,7 +36,7 @@ struct gpu_builtin_draw {
 void gpu_draw_builtin(struct gpu_stream *stream, const struct gpu_target *target,
                       const struct gpu_builtin_draw *draw);
 
-/* A target of one view, as large as its level. */
+/* A target of one view of one layer, as large as its level. */
 static inline struct gpu_target gpu_lone_target(struct gpu_view *view)
 {
     const struct gpu_image *image = view->image;

@@ -2,6 +2,7 @@
  * command is at fault. */
 #include "gpu/batch.h"
 #include "gpu/builtin.h"
+#include "gpu/fetch.h"
 #include "gpu/framebuffer.h"
 
 #define ALL_CHANNELS 0xf
@@ -31,37 +32,22 @@ static void clear_by_command(struct gpu_stream *stream, const struct gpu_clear *
         gpu_append(stream, GPU_OP_CLEAR, sizeof(*command) + count * sizeof(command->attachments[0]));
     if (!command)
         return;
-    command->area = (VkClearRect){clear->area, 0, 1};
+    command->area = (VkClearRect){clear->area, 0, MAX(stream->pass.target.layers, 1)};
     VkClearAttachment *attachment = command->attachments;
     FOR_EACH_BIT(i, parts & GPU_PART_COLORS)
         *attachment++ = (VkClearAttachment){VK_IMAGE_ASPECT_COLOR_BIT, i, {.color = clear->color}};
     if (aspects)
         *attachment = (VkClearAttachment){aspects, 0, {.depthStencil = {clear->depth, clear->stencil}}};
     stream->pass.has_work = true;
+    gpu_fetch_barrier(stream);
 }
 
-/* The built-in programs have one output, so any other colour target gets a pass of its own. */
-static void clear_color_by_draw(struct gpu_stream *stream, const struct gpu_target *target, uint32_t index,
-                                const struct gpu_clear *clear)
+static void clear_by_draws(struct gpu_stream *stream, const struct gpu_target *target,
+                           const struct gpu_clear *clear, uint32_t parts)
 {
-    struct gpu_view *view = target->color[index];
-    struct gpu_target lone = gpu_lone_target(view);
-    gpu_draw_builtin(stream, index ? &lone : target,
-                     &(struct gpu_builtin_draw){.program = GPU_CLEAR_FLOAT + gpu_format_numeric(view->format),
-                                                .area = clear->area,
-                                                .color_mask = clear->color_mask,
-                                                .constants = &clear->color,
-                                                .constants_size = sizeof(clear->color)});
-}
-
-/* The target is a copy, since the caller's may change while this is unlocked. */
-static void clear_by_draws(struct gpu_stream *stream, struct gpu_target target, const struct gpu_clear *clear,
-                           uint32_t parts)
-{
-    gpu_target_ref(&target);
     if (parts & (GPU_PART_DEPTH | GPU_PART_STENCIL))
         gpu_draw_builtin(
-            stream, &target,
+            stream, target,
             &(struct gpu_builtin_draw){.program = GPU_CLEAR_STENCIL,
                                        .area = clear->area,
                                        .writes_depth = parts & GPU_PART_DEPTH,
@@ -69,8 +55,46 @@ static void clear_by_draws(struct gpu_stream *stream, struct gpu_target target, 
                                        .stencil_mask = parts & GPU_PART_STENCIL ? clear->stencil_mask : 0,
                                        .stencil = clear->stencil});
     FOR_EACH_BIT(i, parts & GPU_PART_COLORS)
-        clear_color_by_draw(stream, &target, i, clear);
-    gpu_target_unref(&target);
+        gpu_draw_builtin(stream, target,
+                         &(struct gpu_builtin_draw){.program = GPU_CLEAR_FLOAT +
+                                                               gpu_format_numeric(target->color[i]->format),
+                                                    .area = clear->area,
+                                                    .color = i,
+                                                    .color_mask = clear->color_mask,
+                                                    .constants = &clear->color,
+                                                    .constants_size = sizeof(clear->color)});
+}
+
+/* Gives a pass each to the layers that the target's own did not reach. That has only as many as its smallest
+ * view, and a built-in draw goes to the first. */
+static void clear_other_layers(struct gpu_stream *stream, const struct gpu_target *target,
+                               const struct gpu_clear *clear, uint32_t parts, uint32_t drawn)
+{
+    FOR_EACH_BIT(part, parts) {
+        const struct gpu_view *view = gpu_target_view(target, MIN(part, GPU_SLOT_DEPTH_STENCIL));
+        struct gpu_clear one = *clear;
+        one.parts = part < GPU_MAX_COLOR_TARGETS ? BIT(0) : BIT(part);
+        for (uint32_t i = drawn & BIT(part) ? 1 : MAX(target->layers, 1); i < view->info.layers; i++) {
+            struct gpu_slice slice = gpu_view_slice(view);
+            slice.layer += i;
+            struct gpu_view *layer = gpu_attachment_view(slice);
+            if (!layer) {
+                gpu_stream_fail(stream);
+                return;
+            }
+            struct gpu_target lone = gpu_lone_target(layer);
+            gpu_clear(stream, &lone, &one);
+        }
+    }
+}
+
+static bool has_layers(const struct gpu_target *target, uint32_t parts)
+{
+    FOR_EACH_BIT(part, target->views ? 0 : parts) {
+        if (gpu_target_view(target, MIN(part, GPU_SLOT_DEPTH_STENCIL))->info.layers > 1)
+            return true;
+    }
+    return false;
 }
 
 void gpu_clear(struct gpu_stream *stream, const struct gpu_target *target, const struct gpu_clear *clear)
@@ -90,6 +114,13 @@ void gpu_clear(struct gpu_stream *stream, const struct gpu_target *target, const
         drawn = parts;
     else if (parts & ~drawn)
         clear_by_command(stream, clear, parts & ~drawn);
-    if (drawn)
-        clear_by_draws(stream, *target, clear, drawn);
+    bool layered = has_layers(target, parts);
+    if (!drawn && !layered)
+        return;
+    struct gpu_target held = *target; /* the caller's may change while this is unlocked */
+    gpu_target_ref(&held);
+    clear_by_draws(stream, &held, clear, drawn);
+    if (layered)
+        clear_other_layers(stream, &held, clear, parts, drawn);
+    gpu_target_unref(&held);
 }

@@ -1,5 +1,6 @@
 /* Hands a pass's list of commands to Vulkan. */
 #include "gpu/batch.h"
+#include "gpu/fetch.h"
 #include "gpu/layout.h"
 
 #include <stdlib.h>
@@ -206,6 +207,9 @@ void gpu_replay(struct gpu_stream *stream, VkCommandBuffer buffer, struct gpu_re
             vk->vkCmdClearAttachments(buffer,
                                       (command->size - sizeof(*clear)) / sizeof(clear->attachments[0]),
                                       clear->attachments, 1, &clear->area);
+            break;
+        case GPU_OP_FETCH_BARRIER:
+            gpu_record_fetch_barrier(stream, buffer);
             break;
         case GPU_OP_BEGIN_QUERY:
             vk->vkCmdBeginQuery(buffer, query->pool, query->slot, 0);

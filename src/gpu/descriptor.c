@@ -3,6 +3,7 @@
  * need no barrier. Any other mix has one, also where the program forgot to ask. */
 #include "gpu/descriptor.h"
 #include "gpu/batch.h"
+#include "gpu/fetch.h"
 #include "gpu/pass.h"
 
 #include <stdlib.h>
@@ -176,7 +177,10 @@ static bool use_memory(struct gpu_stream *stream, struct gpu_binding binding,
         return gpu_use(stream, &descriptor->texels->resource) &&
                use_buffer(stream, binding, descriptor->texels->range.span.buffer);
     }
-    const struct gpu_view *view = is_image(binding) ? descriptor->image : descriptor->attachment;
+    const struct gpu_view *view =
+        is_image(binding) ? descriptor->image : gpu_fetched_view(stream, descriptor->attachment);
+    if (!view)
+        return false;
     out->image = (VkDescriptorImageInfo){VK_NULL_HANDLE, view->handle, VK_IMAGE_LAYOUT_GENERAL};
     return !is_image(binding) || use_in_general(stream, binding, view);
 }

@@ -27,7 +27,7 @@ union gpu_descriptor {
     struct gpu_range buffer;
     struct gpu_texels *texels;
     struct gpu_view *image;      /* likewise of no level that the pass draws to */
-    struct gpu_view *attachment; /* one of the pass's own, which has it in VK_IMAGE_LAYOUT_GENERAL */
+    struct gpu_view *attachment; /* a colour target of the pass, or NULL; see gpu_fetched_view */
 };
 
 /* Ends the open pass if a draw with `count` of these descriptors, from `first` on, would need a barrier in

@@ -98,6 +98,8 @@ static inline bool gpu_format_is_compressed(VkFormat format)
 
 enum gpu_numeric { GPU_FLOAT, GPU_SINT, GPU_UINT };
 enum gpu_numeric gpu_format_numeric(VkFormat format);
+/* For a colour format that can be drawn to. */
+bool gpu_format_is_float(VkFormat format);
 
 /* True for success. Anything else is logged, and a lost device is remembered. */
 bool gpu_check(struct gpu_device *device, VkResult result, const char *what);

@@ -119,7 +119,9 @@ static bool is_sampled(const struct gpu_device *device, VkFormat format, struct 
         return false;
     bool like_ours = gpu_format_has(device, format, VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT) &&
                      !(device->formats[format].optimalTilingFeatures & RELIED_ON & ~modifier->features);
-    return (like_ours && try_usage(device, format, gpu_format_usage(device, format), modifier)) ||
+    VkImageUsageFlags usage = gpu_format_usage(device, format);
+    return (like_ours && try_usage(device, format, usage | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT, modifier)) ||
+           (like_ours && try_usage(device, format, usage, modifier)) ||
            try_usage(device, format, VK_IMAGE_USAGE_SAMPLED_BIT, modifier);
 }
 

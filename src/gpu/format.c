@@ -106,3 +106,10 @@ enum gpu_numeric gpu_format_numeric(VkFormat format)
     }
     return GPU_FLOAT;
 }
+
+bool gpu_format_is_float(VkFormat format)
+{
+    return format == VK_FORMAT_R16_SFLOAT || format == VK_FORMAT_R16G16_SFLOAT ||
+           format == VK_FORMAT_R16G16B16_SFLOAT ||
+           (format >= VK_FORMAT_R16G16B16A16_SFLOAT && gpu_format_numeric(format) == GPU_FLOAT);
+}

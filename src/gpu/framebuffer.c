@@ -1,5 +1,6 @@
 #include "gpu/framebuffer.h"
 #include "gpu/batch.h"
+#include "gpu/pass.h"
 #include "gpu/setup.h"
 
 #include <stdlib.h>
@@ -35,8 +36,8 @@ static VkAttachmentStoreOp store_op(struct gpu_operations operations, uint32_t p
 static VkAttachmentDescription describe(const struct gpu_target_format *format, uint32_t slot,
                                         struct gpu_operations operations)
 {
-    VkImageLayout layout = gpu_access_layout(gpu_slot_access(slot, operations.reads_depth));
-    bool resolve = slot == GPU_SLOT_RESOLVE;
+    VkImageLayout layout = gpu_access_layout(gpu_slot_access(slot, operations.reads_depth, format->fetches));
+    bool resolve = slot >= GPU_SLOT_RESOLVE;
     bool stencil = gpu_format_aspects(format->formats[slot]) & VK_IMAGE_ASPECT_STENCIL_BIT;
     return (VkAttachmentDescription){
         .format = format->formats[slot],
@@ -50,34 +51,57 @@ static VkAttachmentDescription describe(const struct gpu_target_format *format, 
     };
 }
 
-/* A pass changes no layout and has no dependency: barriers around it do that. */
+VkSubpassDependency gpu_fetch_dependency(const struct gpu_target_format *format)
+{
+    return (VkSubpassDependency){.srcStageMask = VK_PIPELINE_STAGE_COLOR_ATTACHMENT_OUTPUT_BIT,
+                                 .dstStageMask = VK_PIPELINE_STAGE_FRAGMENT_SHADER_BIT,
+                                 .srcAccessMask = VK_ACCESS_COLOR_ATTACHMENT_WRITE_BIT,
+                                 .dstAccessMask = VK_ACCESS_INPUT_ATTACHMENT_READ_BIT,
+                                 .dependencyFlags = VK_DEPENDENCY_BY_REGION_BIT |
+                                                    (format->views ? VK_DEPENDENCY_VIEW_LOCAL_BIT : 0)};
+}
+
+/* A pass changes no layout and depends on nothing outside it: barriers around it do that. */
 static bool create_render_pass(struct gpu_device *device, const struct gpu_target_format *format,
                                struct gpu_operations operations, VkRenderPass *out)
 {
     VkAttachmentDescription attachments[GPU_SLOT_COUNT];
-    VkAttachmentReference references[GPU_SLOT_COUNT], resolves[GPU_MAX_COLOR_TARGETS];
+    VkAttachmentReference references[GPU_SLOT_COUNT];
     for (uint32_t i = 0; i < GPU_SLOT_COUNT; i++)
-        references[i] = resolves[i % GPU_MAX_COLOR_TARGETS] =
-            (VkAttachmentReference){.attachment = VK_ATTACHMENT_UNUSED};
+        references[i] = (VkAttachmentReference){.attachment = VK_ATTACHMENT_UNUSED};
     uint32_t count = 0;
     FOR_EACH_BIT(slot, format->slots) {
         attachments[count] = describe(format, slot, operations);
         references[slot] = (VkAttachmentReference){count, attachments[count].initialLayout};
         count++;
     }
-    resolves[0] = references[GPU_SLOT_RESOLVE];
+    bool ordered = format->fetches && device->has.ordered_fetch;
     VkSubpassDescription subpass = {
+        .flags = ordered ? VK_SUBPASS_DESCRIPTION_RASTERIZATION_ORDER_ATTACHMENT_COLOR_ACCESS_BIT_EXT : 0,
+        .inputAttachmentCount = format->fetches ? format->color_count : 0,
+        .pInputAttachments = references,
         .colorAttachmentCount = format->color_count,
         .pColorAttachments = references,
-        .pResolveAttachments = format->slots & BIT(GPU_SLOT_RESOLVE) ? resolves : NULL,
+        .pResolveAttachments = format->slots >> GPU_SLOT_RESOLVE ? &references[GPU_SLOT_RESOLVE] : NULL,
         .pDepthStencilAttachment =
             format->slots & BIT(GPU_SLOT_DEPTH_STENCIL) ? &references[GPU_SLOT_DEPTH_STENCIL] : NULL,
     };
+    VkSubpassDependency dependency = gpu_fetch_dependency(format);
+    /* Views are mostly a pair of eyes, so they are said to be alike. */
+    uint32_t views = BIT(format->views) - 1;
+    VkRenderPassMultiviewCreateInfo multiview = {.sType = VK_STRUCTURE_TYPE_RENDER_PASS_MULTIVIEW_CREATE_INFO,
+                                                 .subpassCount = 1,
+                                                 .pViewMasks = &views,
+                                                 .correlationMaskCount = 1,
+                                                 .pCorrelationMasks = &views};
     VkRenderPassCreateInfo info = {.sType = VK_STRUCTURE_TYPE_RENDER_PASS_CREATE_INFO,
+                                   .pNext = views ? &multiview : NULL,
                                    .attachmentCount = count,
                                    .pAttachments = attachments,
                                    .subpassCount = 1,
-                                   .pSubpasses = &subpass};
+                                   .pSubpasses = &subpass,
+                                   .dependencyCount = format->fetches && !ordered,
+                                   .pDependencies = &dependency};
     return GPU_CREATE(device, RenderPass, &info, out);
 }
 
@@ -134,7 +158,10 @@ static struct gpu_target_format *add_format(struct gpu_device *device, const str
 
 static struct gpu_target_format *find_format(struct gpu_device *device, const struct gpu_target *target)
 {
-    struct gpu_target_format wanted = {.samples = 1};
+    struct gpu_target_format wanted = {.samples = MAX(target->samples, 1),
+                                       .views = target->views,
+                                       .layered = target->layers != 0,
+                                       .fetches = target->fetches};
     for (uint32_t slot = 0; slot < GPU_SLOT_COUNT; slot++) {
         const struct gpu_view *view = gpu_target_view(target, slot);
         if (!view)
@@ -174,7 +201,7 @@ static struct gpu_framebuffer *create_framebuffer(struct gpu_device *device, con
                                     .pAttachments = views,
                                     .width = target->width,
                                     .height = target->height,
-                                    .layers = 1};
+                                    .layers = MAX(target->layers, 1)};
     FOR_EACH_BIT(slot, format->slots)
         views[info.attachmentCount++] = gpu_target_view(target, slot)->handle;
     if (!GPU_CREATE(device, Framebuffer, &info, &framebuffer->handle)) {
@@ -189,7 +216,13 @@ static struct gpu_framebuffer *create_framebuffer(struct gpu_device *device, con
 
 struct gpu_framebuffer *gpu_framebuffer_get(struct gpu_stream *stream, const struct gpu_target *target)
 {
-    struct gpu_framebuffer_key key = {.width = target->width, .height = target->height};
+    struct gpu_framebuffer_key key;
+    key.width = target->width;
+    key.height = target->height;
+    key.layers = target->layers;
+    key.multiview = target->views;
+    key.samples = target->samples;
+    key.fetches = target->fetches;
     uint64_t sum = 0;
     for (uint32_t slot = 0; slot < GPU_SLOT_COUNT; slot++) {
         const struct gpu_view *view = gpu_target_view(target, slot);
@@ -211,6 +244,19 @@ struct gpu_framebuffer *gpu_framebuffer_get(struct gpu_stream *stream, const str
     for (; way; way--)
         set[way] = set[way - 1];
     return set[0] = found;
+}
+
+struct gpu_view *gpu_layers_view(struct gpu_slice slice, uint32_t layers)
+{
+    if (layers <= 1)
+        return gpu_attachment_view(slice);
+    return gpu_image_view(slice.image, &(struct gpu_view_info){.type = VK_IMAGE_VIEW_TYPE_2D_ARRAY,
+                                                               .aspects = slice.image->aspects,
+                                                               .level = slice.level,
+                                                               .levels = 1,
+                                                               .layer = slice.layer,
+                                                               .layers = layers,
+                                                               .format = slice.format});
 }
 
 void gpu_target_ref(const struct gpu_target *target)

@@ -53,7 +53,10 @@ static VkImageUsageFlags plain_usage(const struct gpu_device *device, VkFormat f
     VkImageUsageFlags usage = 0;
     for (size_t i = 0; i < COUNT_OF(plain_formats); i++)
         usage |= plain_formats[i] == format ? gpu_format_usage(device, format) : 0;
-    return usage & allowed ? usage & (allowed | TRANSFERS) : 0;
+    /* Android counts an input attachment as sampled. */
+    const VkImageUsageFlags both = VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT;
+    VkImageUsageFlags fetched = (usage & allowed & both) == both ? VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT : 0;
+    return usage & allowed ? (usage & (allowed | TRANSFERS)) | fetched : 0;
 }
 
 /* An external format can only be sampled, through a conversion, and only in one level and layer. */

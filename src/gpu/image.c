@@ -120,6 +120,9 @@ struct gpu_image *gpu_image_create(struct gpu_device *device, const struct gpu_i
         usage =
             (usage & (VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT)) |
             VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT;
+    /* Any draw may fetch, and this usage costs no compression. */
+    if (usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT)
+        usage |= VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT;
     struct gpu_image *image = gpu_image_wrap(device, VK_NULL_HANDLE, info, usage);
     if (!image)
         return NULL;

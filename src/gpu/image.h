@@ -16,6 +16,7 @@ enum gpu_access {
     GPU_ACCESS_LOAD,  /* by shaders, as a storage image or sampled in the same layout */
     GPU_ACCESS_STORE, /* and load */
     GPU_ACCESS_COLOR,
+    GPU_ACCESS_FETCH, /* a colour target that fragment shaders read too */
     GPU_ACCESS_DEPTH_STENCIL,
     GPU_ACCESS_DEPTH_READ, /* an attachment whose depth is tested and sampled, but not written */
     GPU_ACCESS_COPY_SOURCE,

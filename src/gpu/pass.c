@@ -2,6 +2,7 @@
 #include "gpu/pass.h"
 #include "gpu/area.h"
 #include "gpu/batch.h"
+#include "gpu/fetch.h"
 #include "gpu/framebuffer.h"
 
 #include <string.h>
@@ -58,7 +59,7 @@ bool gpu_begin_pass(struct gpu_stream *stream, const struct gpu_target *target)
         pass->not_stored = 0;
         return true;
     }
-    ASSERT(target->width && target->height && (!target->resolve || target->color[0]));
+    ASSERT(target->width && target->height && !(target->layers && target->views));
     gpu_end_pass(stream);
     struct gpu_framebuffer *framebuffer = gpu_framebuffer_get(stream, target);
     if (!framebuffer || !gpu_batch(stream))
@@ -76,7 +77,7 @@ bool gpu_begin_pass(struct gpu_stream *stream, const struct gpu_target *target)
     bool ready = gpu_use(stream, &framebuffer->resource);
     FOR_EACH_BIT(slot, framebuffer->format->slots)
         ready = ready && gpu_pass_access(stream, gpu_target_view(target, slot),
-                                         gpu_slot_access(slot, pass->reads_depth));
+                                         gpu_slot_access(slot, pass->reads_depth, target->fetches));
     pass->open = ready;
     /* New attachments count once the pass has ended. Large ones would else have it flushed after its first
      * command. */
@@ -137,7 +138,7 @@ static void record_pass(struct gpu_stream *stream)
         return;
     }
     info.renderArea = gpu_render_area(stream, info.renderPass);
-    FOR_EACH_BIT(slot, pass->cleared ? pass->framebuffer->format->slots & ~BIT(GPU_SLOT_RESOLVE) : 0)
+    FOR_EACH_BIT(slot, pass->cleared ? pass->framebuffer->format->slots & (BIT(GPU_SLOT_RESOLVE) - 1) : 0)
         values[info.clearValueCount++] = pass->clear_values[slot];
     VkCommandBuffer buffer = gpu_record(stream);
     stream->device->vk.vkCmdBeginRenderPass(buffer, &info, VK_SUBPASS_CONTENTS_INLINE);
@@ -155,8 +156,8 @@ void gpu_end_pass(struct gpu_stream *stream)
     pass->open = false;
     size_t size = (size_t)(stream->commands.next - stream->commands.start);
     if (size || pass->cleared || pass->broken) {
-        pass->not_stored |= (pass->not_loaded & DEPTH_AND_STENCIL & ~pass->written) |
-                            (pass->target.drops_samples ? BIT(0) : 0);
+        pass->not_stored |=
+            (pass->not_loaded & DEPTH_AND_STENCIL & ~pass->written) | pass->target.drops_samples;
         record_pass(stream);
     } else {
         pass->not_stored |= pass->not_loaded;
@@ -169,22 +170,46 @@ void gpu_end_pass(struct gpu_stream *stream)
 bool gpu_pass_repaints(const struct gpu_stream *stream, const struct gpu_image *image)
 {
     const struct gpu_pass *pass = &stream->pass;
-    const struct gpu_view *view = pass->target.resolve ? pass->target.resolve : pass->target.color[0];
+    const struct gpu_view *view = pass->target.resolve[0] ? pass->target.resolve[0] : pass->target.color[0];
     return pass->open && view && view->image == image && !pass->restores &&
            (pass->cleared | pass->not_loaded) & ~pass->not_stored & BIT(0);
 }
 
-/* Gives the open pass other views; the draws that it has stay valid, as the formats that they see do. */
-static bool retarget(struct gpu_stream *stream, const struct gpu_target *target, const struct gpu_view *added)
+/* Gives the open pass another target, which differs in a mask of slots. The draws that it has stay valid, as
+ * the formats that they see do. */
+static bool retarget(struct gpu_stream *stream, const struct gpu_target *target, uint32_t slots)
 {
     struct gpu_framebuffer *framebuffer = gpu_framebuffer_get(stream, target);
-    if (!framebuffer || !gpu_use(stream, &framebuffer->resource) ||
-        !gpu_use(stream, &added->image->resource) || !gpu_pass_access(stream, added, GPU_ACCESS_COLOR))
+    if (!framebuffer || !gpu_use(stream, &framebuffer->resource))
         return false;
+    FOR_EACH_BIT(slot, slots) {
+        const struct gpu_view *view = gpu_target_view(target, slot);
+        struct gpu_use *use = gpu_use(stream, &view->image->resource);
+        if (!use)
+            return false;
+        use->pass_levels &= ~BIT(view->info.level); /* it may get another layout */
+        if (!gpu_pass_access(stream, view, gpu_slot_access(slot, false, target->fetches)))
+            return false;
+    }
     stream->pass.target = *target;
     stream->pass.framebuffer = framebuffer;
     stream->dirty |= GPU_DIRTY_PASS;
     return true;
+}
+
+void gpu_start_fetching(struct gpu_stream *stream, const struct gpu_target *target)
+{
+    struct gpu_pass *pass = &stream->pass;
+    struct gpu_target plain = *target;
+    plain.fetches = false;
+    if (!gpu_pass_is_on(stream, &plain))
+        return;
+    if (pass->has_work) {
+        gpu_notice(stream, "the first draw that fetches from a framebuffer split its render pass");
+    } else if (!retarget(stream, target, pass->framebuffer->format->slots & GPU_PART_COLORS)) {
+        pass->broken = true;
+        gpu_end_pass(stream);
+    }
 }
 
 void gpu_pass_start_opaque(struct gpu_stream *stream)
@@ -199,34 +224,50 @@ bool gpu_end_pass_in(struct gpu_stream *stream, struct gpu_image *image)
 {
     struct gpu_pass *pass = &stream->pass;
     struct gpu_target target = pass->target;
-    struct gpu_view *view = gpu_attachment_view((struct gpu_slice){.image = image});
-    *(target.resolve ? &target.resolve : &target.color[0]) = view;
-    if (!view || !retarget(stream, &target, view))
+    uint32_t slot = target.resolve[0] ? GPU_SLOT_RESOLVE : 0;
+    bool fetched = target.fetches && !slot;
+    struct gpu_slice slice = {.image = image, .format = target.color[0]->format};
+    if (!gpu_image_views_as(image, slice.format) || (fetched && !gpu_can_fetch(image)))
         return false;
-    pass->not_stored |= target.resolve ? BIT(0) : 0;
+    struct gpu_view *view = gpu_attachment_view(slice);
+    *(slot ? &target.resolve[0] : &target.color[0]) = view;
+    if (!view || !retarget(stream, &target, BIT(slot)))
+        return false;
+    if (fetched)
+        gpu_redirect_fetches(stream, view);
+    pass->not_stored |= slot ? BIT(0) : 0;
     gpu_end_pass(stream);
     return true;
 }
 
 /* Vulkan ignores resolve attachments when it matches a pipeline with a pass of one subpass. */
-bool gpu_resolve_in_pass(struct gpu_stream *stream, const struct gpu_image *samples, struct gpu_slice to)
+bool gpu_resolve_in_pass(struct gpu_stream *stream, struct gpu_slice samples, struct gpu_slice to)
 {
     struct gpu_pass *pass = &stream->pass;
     struct gpu_target target = pass->target;
-    const struct gpu_image_info *from = &samples->info, *like = &to.image->info;
-    if (!pass->open || !target.color[0] || target.color[0]->image != samples || target.resolve ||
-        !(pass->has_work || pass->cleared & BIT(0)) || pass->not_stored & BIT(0))
+    const struct gpu_view *color = pass->open ? target.color[0] : NULL;
+    const struct gpu_image_info *from = &samples.image->info, *like = &to.image->info;
+    if (!color || !gpu_slice_equal(gpu_view_slice(color), samples) || target.resolve[0] || target.layers ||
+        target.views || !(pass->has_work || pass->cleared & BIT(0)) || pass->not_stored & BIT(0))
         return false;
-    if (from->depth > 1 || target.color[0]->format != gpu_slice_format(to) || from->width != target.width ||
-        from->height != target.height || mip_size(like->width, to.level) != from->width ||
-        mip_size(like->height, to.level) != from->height ||
+    if (color->format != gpu_slice_format(to) || !gpu_image_views_as(to.image, color->format))
+        return false;
+    if (from->width != target.width || from->height != target.height ||
+        mip_size(like->width, to.level) != from->width || mip_size(like->height, to.level) != from->height ||
         !(to.image->usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT))
         return false;
     const struct gpu_use *use = gpu_find_use(stream, &to.image->resource);
     if (use && use->pass == pass->id && use->pass_levels & BIT(to.level))
         return false;
-    target.resolve = gpu_attachment_view(to);
-    return target.resolve && retarget(stream, &target, target.resolve);
+    target.resolve[0] = gpu_attachment_view(to);
+    return target.resolve[0] && retarget(stream, &target, BIT(GPU_SLOT_RESOLVE));
+}
+
+/* Whether all texels of an attachment, which may be NULL, are the view's. */
+static bool lies_in(const struct gpu_view *attachment, const struct gpu_view *view)
+{
+    return attachment && gpu_slice_equal(gpu_view_slice(attachment), gpu_view_slice(view)) &&
+           attachment->info.layers <= view->info.layers;
 }
 
 void gpu_discard(struct gpu_stream *stream, const struct gpu_view *view, uint32_t parts)
@@ -241,14 +282,17 @@ void gpu_discard(struct gpu_stream *stream, const struct gpu_view *view, uint32_
         return;
     }
     /* Not to load or store depth counts as writing it. */
-    uint32_t drawn = view != pass->target.depth_stencil ? 0
-                     : pass->reads_depth                ? GPU_PART_STENCIL
-                                                        : DEPTH_AND_STENCIL;
-    for (uint32_t i = 0; i < GPU_MAX_COLOR_TARGETS; i++)
-        drawn |= view == pass->target.color[i] ? BIT(i) : 0;
+    uint32_t drawn = !lies_in(pass->target.depth_stencil, view) ? 0
+                     : pass->reads_depth                        ? GPU_PART_STENCIL
+                                                                : DEPTH_AND_STENCIL;
+    uint32_t resolved = 0;
+    for (uint32_t i = 0; i < GPU_MAX_COLOR_TARGETS; i++) {
+        drawn |= lies_in(pass->target.color[i], view) ? BIT(i) : 0;
+        resolved |= pass->target.resolve[i] ? BIT(i) : 0;
+    }
     parts &= drawn;
     /* Pixels that are resolved outlast the samples that they come from. */
-    if (!pass->has_work && !(pass->target.resolve && parts & BIT(0))) {
+    if (!pass->has_work && !(parts & resolved)) {
         pass->cleared &= ~parts;
         pass->not_loaded |= parts;
     }

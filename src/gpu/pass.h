@@ -4,6 +4,14 @@
 #include "gpu/commands.h"
 #include "gpu/descriptor.h"
 
+/* An attachment of so many layers or 3D slices, from the slice's own on; 0 means 1. */
+struct gpu_view *gpu_layers_view(struct gpu_slice slice, uint32_t layers);
+
+static inline struct gpu_slice gpu_view_slice(const struct gpu_view *view)
+{
+    return (struct gpu_slice){view->image, view->info.level, view->info.layer, view->info.format};
+}
+
 bool gpu_pass_is_on(const struct gpu_stream *stream, const struct gpu_target *target);
 /* As gpu_checkpoint, ahead of work on a target. A pass on another ends first, so that a flush falls between
  * the two. */
@@ -20,16 +28,19 @@ bool gpu_pass_repaints(const struct gpu_stream *stream, const struct gpu_image *
 /* Has such a pass begin with opaque black, unless it begins with a clear. */
 void gpu_pass_start_opaque(struct gpu_stream *stream);
 /* Ends such a pass with its colours in another image of the same size and format instead. False, with the
- * pass as it was, when memory runs out. */
+ * pass as it was, if the image lacks a usage or a view that the pass needs, or memory runs out. */
 bool gpu_end_pass_in(struct gpu_stream *stream, struct gpu_image *image);
 
 /* Has the open pass resolve its first colour target, which is all of `samples`, into a slice of the same
  * format. The pass takes no more draws, but stays open, so that the samples can still be discarded. False if
  * it cannot. */
-bool gpu_resolve_in_pass(struct gpu_stream *stream, const struct gpu_image *samples, struct gpu_slice to);
-/* Begins a pass on a target that has a `resolve`, with those pixels drawn into the samples. May flush and
+bool gpu_resolve_in_pass(struct gpu_stream *stream, struct gpu_slice samples, struct gpu_slice to);
+/* Begins a pass with the `resolve` of each of a mask of colour targets drawn into its samples. May flush and
  * unlock. */
-void gpu_restore_samples(struct gpu_stream *stream, const struct gpu_target *target);
+void gpu_restore_samples(struct gpu_stream *stream, const struct gpu_target *target, uint32_t colors);
+/* For a target that fetches. If the open pass differs only in that, and has no more than clears so far, it
+ * becomes the target's and need not end. */
+void gpu_start_fetching(struct gpu_stream *stream, const struct gpu_target *target);
 
 /* Draws are going to sample the level that this view is of, while it is their depth attachment. So passes
  * take it as read-only, until one writes depth. May end the open pass. Needs the store_none capability. */
@@ -49,7 +60,7 @@ struct gpu_clear {
     uint8_t color_mask; /* VkColorComponentFlags */
 };
 
-/* Becomes a load operation where it can. May flush first, and may unlock. */
+/* Clears all layers of each view. Becomes a load operation where it can. May flush first, and may unlock. */
 void gpu_clear(struct gpu_stream *stream, const struct gpu_target *target, const struct gpu_clear *clear);
 
 /* Where a draw writes its vertices, through the transform_feedback capability. */

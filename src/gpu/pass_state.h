@@ -14,14 +14,18 @@ enum {
     GPU_PART_STENCIL = GPU_PART_DEPTH << 1,
 };
 
-/* Attachment views, any of them NULL, all with one sample count but for `resolve`, which belongs to color[0]
- * and is brought up to date whenever a pass ends. It holds no references and is compared as bytes. */
+/* Attachment views, any of them NULL, all with one sample count but for `resolve`. Those belong to the colour
+ * targets and are brought up to date whenever a pass ends. It holds no references and is compared as bytes.
+ */
 struct gpu_target {
     struct gpu_view *color[GPU_MAX_COLOR_TARGETS];
-    struct gpu_view *depth_stencil, *resolve;
+    struct gpu_view *depth_stencil, *resolve[GPU_MAX_COLOR_TARGETS];
     uint32_t width, height;
-    uint64_t
-        drops_samples; /* 1 if those of color[0] last only for a pass; wide, so that there is no padding */
+    uint16_t layers;        /* that shaders choose from; 0 for one */
+    uint8_t views;          /* layers that each draw goes to; 0 for one */
+    uint8_t samples;        /* of a target with no attachment; else 0 */
+    uint16_t drops_samples; /* the colour targets that last only for a pass */
+    uint16_t fetches;       /* 1 if its colour targets are input attachments too; see fetch.h */
 };
 
 struct gpu_commands {
@@ -37,6 +41,8 @@ struct gpu_pass {
     VkClearValue clear_values[GPU_MAX_COLOR_TARGETS + 1];
     uint64_t weight;        /* of attachments that the batch is the first to use */
     uint64_t sampled_depth; /* the id of a view that passes take as read-only, until its depth is written */
+
+    struct gpu_image *filler; /* or NULL; see gpu_fetched_view. It lasts as long as the stream */
 
     /* From here up to `inputs`, all is zero when a pass begins. */
     uint32_t cleared, not_loaded, not_stored; /* masks of parts */

@@ -61,8 +61,8 @@ static void describe_inputs(uint32_t mask, const struct gpu_vertex_input *inputs
 
 struct constants {
     VkSpecializationInfo info;
-    VkSpecializationMapEntry entries[GPU_BLEND_CONSTANT + 1];
-    uint32_t values[GPU_BLEND_CONSTANT + 1];
+    VkSpecializationMapEntry entries[GPU_TARGET_CONSTANT + 1];
+    uint32_t values[GPU_TARGET_CONSTANT + 1];
 };
 
 /* The bits of `window` that shaders see to. A tile-based GPU cannot skip what lies under a draw with a
@@ -89,9 +89,27 @@ static void set_constant(struct constants *out, uint32_t index, uint32_t id, uin
     out->values[index] = value;
 }
 
-static void describe_constants(struct gpu_program *program, const struct gpu_pipeline_state *key,
-                               uint32_t samples, struct constants *out)
+static bool fetches(const struct gpu_program *program, const struct gpu_pipeline_state *key,
+                    const struct gpu_target_format *format)
 {
+    return format->fetches && program->code[GPU_CODE_FETCH].size &&
+           (program->fetches || gpu_advanced_blend(&key->blend));
+}
+
+/* Only what the shaders can use, so that drivers' caches find the same shader again for another target. */
+static uint32_t target_constant(const struct gpu_program *program, const struct gpu_pipeline_state *key,
+                                const struct gpu_target_format *format)
+{
+    uint32_t value = program->modules[GPU_GEOMETRY] && !format->layered ? GPU_TARGET_FLAT : 0;
+    if (fetches(program, key, format))
+        value |= key->opaque_targets | (gpu_format_is_float(format->formats[0]) ? 0 : GPU_TARGET_CLAMPS);
+    return value;
+}
+
+static void describe_constants(struct gpu_program *program, const struct gpu_pipeline_state *key,
+                               const struct gpu_target_format *format, struct constants *out)
+{
+    uint32_t samples = format->samples;
     bool rectangles = samples == 1 && key->draws_lines && gpu_lines_are_rectangles(program->resource.device);
     const struct gpu_variant *variant = find_variant(program, key->variant);
     const uint32_t *values = variant ? variant->constants : program->constants;
@@ -104,7 +122,8 @@ static void describe_constants(struct gpu_program *program, const struct gpu_pip
     const uint32_t others[][2] = {{GPU_LINES_CONSTANT, rectangles},
                                   {GPU_DEPTH_CONSTANT, key->depth_from_zero},
                                   {GPU_SAMPLES_CONSTANT, samples > 1 ? samples : 0},
-                                  {GPU_BLEND_CONSTANT, gpu_advanced_blend(&key->blend)}};
+                                  {GPU_BLEND_CONSTANT, gpu_advanced_blend(&key->blend)},
+                                  {GPU_TARGET_CONSTANT, target_constant(program, key, format)}};
     for (size_t i = 0; i < COUNT_OF(others); i++) {
         if (others[i][1])
             set_constant(out, count++, others[i][0], others[i][1]);
@@ -193,7 +212,7 @@ static bool compile_pipeline(struct gpu_program *program, VkShaderModule fragmen
 {
     struct gpu_device *device = program->resource.device;
     struct constants constants;
-    describe_constants(program, key, format->samples, &constants);
+    describe_constants(program, key, format, &constants);
     VkPipelineShaderStageCreateInfo stages[GPU_STAGE_COUNT];
     uint32_t stage_count = 0;
     for (int stage = 0; stage < GPU_STAGE_COUNT; stage++) {
@@ -212,6 +231,7 @@ static bool compile_pipeline(struct gpu_program *program, VkShaderModule fragmen
     VkPipelineColorBlendAttachmentState blends[GPU_MAX_COLOR_TARGETS];
     for (uint32_t i = 0; i < format->color_count; i++)
         blends[i] = describe_blend(program, key, format->formats[i], i);
+    bool ordered = device->has.ordered_fetch && fetches(program, key, format);
     /* Vertices are still checked, since any program can give a stray index. */
     VkPipelineRobustnessCreateInfoEXT unchecked = {
         .sType = VK_STRUCTURE_TYPE_PIPELINE_ROBUSTNESS_CREATE_INFO_EXT,
@@ -265,6 +285,10 @@ static bool compile_pipeline(struct gpu_program *program, VkShaderModule fragmen
         .pColorBlendState =
             &(VkPipelineColorBlendStateCreateInfo){
                 .sType = VK_STRUCTURE_TYPE_PIPELINE_COLOR_BLEND_STATE_CREATE_INFO,
+                .flags =
+                    ordered
+                        ? VK_PIPELINE_COLOR_BLEND_STATE_CREATE_RASTERIZATION_ORDER_ATTACHMENT_ACCESS_BIT_EXT
+                        : 0,
                 .logicOpEnable = key->logic_op != 0,
                 .logicOp = key->logic_op ? key->logic_op - 1 : VK_LOGIC_OP_COPY,
                 .attachmentCount = format->color_count,
@@ -286,12 +310,16 @@ static bool create_pipeline(struct gpu_program *program, const struct gpu_pipeli
                             const struct gpu_target_format *format, VkPipeline *out)
 {
     struct gpu_device *device = program->resource.device;
-    uint32_t consumed = (format->slots & ~key->unwritten_targets & GPU_PART_COLORS) | key->alpha_to_coverage;
-    uint32_t unused = program->outputs & ~consumed;
-    if (!unused)
+    uint32_t usable = format->slots & ~key->unwritten_targets & GPU_PART_COLORS;
+    uint32_t unused = program->outputs & ~(usable | key->alpha_to_coverage);
+    int form = !fetches(program, key, format) ? GPU_FRAGMENT
+               : format->samples > 1          ? GPU_CODE_FETCH_SAMPLES
+                                              : GPU_CODE_FETCH;
+    if (!unused && form == GPU_FRAGMENT)
         return compile_pipeline(program, program->modules[GPU_FRAGMENT], key, format, out);
     VkShaderModule fragment = VK_NULL_HANDLE;
-    bool made = gpu_module_without_outputs(device, program->code[GPU_FRAGMENT], unused, &fragment) &&
+    bool made = program->code[form].size &&
+                gpu_module_without(device, program->code[form], unused, ~usable, &fragment) &&
                 compile_pipeline(program, fragment, key, format, out);
     device->vk.vkDestroyShaderModule(device->handle, fragment, NULL);
     return made;

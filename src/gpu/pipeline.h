@@ -17,6 +17,7 @@ bool gpu_pipeline_make(struct gpu_program *program, const struct gpu_pipeline_st
                        const struct gpu_target_format *format);
 void gpu_pipelines_free(struct gpu_program *program);
 
-/* A module of the fragment shader less the outputs at a mask of locations. */
-bool gpu_module_without_outputs(struct gpu_device *device, struct gpu_code code, uint32_t locations,
-                                VkShaderModule *out);
+/* A module of the fragment shader less the outputs at a mask of locations, and with zeros in place of a mask
+ * of input attachments. */
+bool gpu_module_without(struct gpu_device *device, struct gpu_code code, uint32_t outputs,
+                        uint32_t attachments, VkShaderModule *out);

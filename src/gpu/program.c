@@ -65,17 +65,18 @@ uint32_t gpu_program_variant(struct gpu_program *program, const uint32_t *consta
 /* With room for its constants, and with its `code`. */
 static struct gpu_program *allocate_program(const struct gpu_program_info *info)
 {
-    size_t sizes[GPU_STAGE_COUNT],
+    size_t sizes[GPU_CODE_COUNT],
         total = sizeof(struct gpu_program) + info->constant_count * sizeof(uint32_t);
-    for (int stage = 0; stage < GPU_STAGE_COUNT; stage++) {
-        sizes[stage] = stage == GPU_FRAGMENT || info->adaptable ? info->code[stage].size : 0;
+    for (int stage = 0; stage < GPU_CODE_COUNT; stage++) {
+        sizes[stage] =
+            stage == GPU_FRAGMENT || stage >= GPU_CODE_FETCH || info->adaptable ? info->code[stage].size : 0;
         total += sizes[stage];
     }
     struct gpu_program *program = calloc(1, total);
     if (!program)
         return NULL;
     uint32_t *next = program->constants + info->constant_count;
-    for (int stage = 0; stage < GPU_STAGE_COUNT; next += sizes[stage++] / sizeof(*next)) {
+    for (int stage = 0; stage < GPU_CODE_COUNT; next += sizes[stage++] / sizeof(*next)) {
         if (sizes[stage])
             program->code[stage] =
                 (struct gpu_code){memcpy(next, info->code[stage].words, sizes[stage]), sizes[stage]};
@@ -93,6 +94,7 @@ struct gpu_program *gpu_program_create(struct gpu_device *device, const struct g
     program->resource.weight = 256 << 10;
     program->inputs = info->inputs;
     program->outputs = info->outputs;
+    program->fetches = info->fetches;
     for (; program->constant_count < info->constant_count; program->constant_count++)
         program->constants[program->constant_count] = info->constants[program->constant_count];
     enum gpu_stage first = info->code[GPU_COMPUTE].size ? GPU_COMPUTE : GPU_VERTEX;

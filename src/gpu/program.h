@@ -23,6 +23,9 @@
 #define GPU_DEPTH_CONSTANT (GPU_WINDOW_CONSTANTS + GPU_WINDOW_BITS)
 #define GPU_SAMPLES_CONSTANT (GPU_DEPTH_CONSTANT + 1)
 #define GPU_BLEND_CONSTANT (GPU_SAMPLES_CONSTANT + 1)
+/* The key's `opaque_targets`; whether colour target 0 is fixed point; whether the target has one layer. */
+#define GPU_TARGET_CONSTANT (GPU_BLEND_CONSTANT + 1)
+enum { GPU_TARGET_CLAMPS = BIT(GPU_MAX_COLOR_TARGETS), GPU_TARGET_FLAT = GPU_TARGET_CLAMPS << 1 };
 #define GPU_MAX_UNIFORMS_SIZE 16384
 
 enum gpu_stage {
@@ -34,6 +37,10 @@ enum gpu_stage {
     GPU_COMPUTE,
     GPU_STAGE_COUNT
 };
+
+/* After the stages' own code come two forms of the fragment shader that read input attachments, of one sample
+ * and of several. Pipelines take those if the program `fetches`, or for advanced blending. */
+enum { GPU_CODE_FETCH = GPU_STAGE_COUNT, GPU_CODE_FETCH_SAMPLES, GPU_CODE_COUNT };
 
 /* Each group has a member of union gpu_descriptor. What is written may be read as well. */
 enum gpu_binding_type {
@@ -83,13 +90,14 @@ struct gpu_code {
 };
 
 struct gpu_program_info {
-    struct gpu_code code[GPU_STAGE_COUNT]; /* empty for the stages that it lacks */
+    struct gpu_code code[GPU_CODE_COUNT]; /* empty for those that it lacks */
     const struct gpu_binding *bindings;
     uint32_t binding_count;
     uint32_t inputs, outputs; /* masks of the vertex input and fragment output locations */
     const uint32_t
         *constants; /* values of the 32-bit specialization constants 0, 1, ... of a draw's stages */
     uint32_t constant_count;
+    bool fetches;
     bool adaptable; /* it may sample YUV images; see yuv_program.h */
     const VkSampler
         *converters; /* or NULL. For each binding, null or the sampler that is part of the layout */
@@ -116,10 +124,11 @@ struct gpu_variant {
 struct gpu_program {
     struct gpu_resource resource;
     VkShaderModule modules[GPU_STAGE_COUNT]; /* or null */
-    /* Copies, in the same allocation: of the fragment shader, and of all if it is adaptable. */
-    struct gpu_code code[GPU_STAGE_COUNT];
+    /* Copies, in the same allocation: of the fragment shader's forms, and of all if it is adaptable. */
+    struct gpu_code code[GPU_CODE_COUNT];
     const struct gpu_layout *layout;
     uint32_t inputs, outputs;
+    bool fetches;
     struct lock lock;             /* guards the next four */
     struct gpu_variant *variants; /* the newest first */
     struct gpu_adaptation *adaptations;

@@ -14,7 +14,8 @@ static const VkQueryType vulkan_types[] = {
     [GPU_QUERY_TIMESTAMP] = VK_QUERY_TYPE_TIMESTAMP,
 };
 
-/* A running query takes a slot for each stretch of a pass that it counts in, a timer one for each end. */
+/* A running query takes a slot for each view of each stretch of a pass that it counts in, a timer one
+ * for each end. */
 struct gpu_query {
     struct gpu_resource resource;
     enum gpu_query_type type;
@@ -37,9 +38,24 @@ static struct gpu_query_command slot_at(const struct gpu_query *query, uint32_t 
     return (struct gpu_query_command){query->pools.items[index / SLOTS_PER_POOL], index % SLOTS_PER_POOL};
 }
 
-/* Takes a slot, and resets it ahead of the open pass. */
+static uint32_t slots_needed(const struct gpu_stream *stream)
+{
+    return stream->pass.open ? MAX(stream->pass.target.views, 1) : 1;
+}
+
+/* Takes a slot for each view, and resets them ahead of the open pass. They must lie in one pool, so those
+ * left in the last may be skipped: they are reset too, and never get a result. */
 static bool take_slot(struct gpu_stream *stream, struct gpu_query *query, struct gpu_query_command *slot)
 {
+    uint32_t count = slots_needed(stream), left = -query->slots_used % SLOTS_PER_POOL;
+    ASSERT(count <= SLOTS_PER_POOL);
+    if (left && left < count) {
+        *slot = slot_at(query, query->slots_used);
+        if (!gpu_use(stream, &query->resource))
+            return false;
+        stream->device->vk.vkCmdResetQueryPool(gpu_record(stream), slot->pool, slot->slot, left);
+        query->slots_used += left;
+    }
     struct gpu_device *device = stream->device;
     VkQueryPoolCreateInfo info = {.sType = VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO,
                                   .queryType = vulkan_types[query->type],
@@ -52,8 +68,9 @@ static bool take_slot(struct gpu_stream *stream, struct gpu_query *query, struct
     }
     if (!gpu_batch(stream) || !gpu_use(stream, &query->resource))
         return false;
-    *slot = slot_at(query, query->slots_used++);
-    device->vk.vkCmdResetQueryPool(gpu_record(stream), slot->pool, slot->slot, 1);
+    *slot = slot_at(query, query->slots_used);
+    query->slots_used += count;
+    device->vk.vkCmdResetQueryPool(gpu_record(stream), slot->pool, slot->slot, count);
     return true;
 }
 
@@ -79,7 +96,7 @@ void gpu_pause_queries(struct gpu_stream *stream, uint32_t types)
 {
     FOR_EACH_BIT(type, types & stream->pass.queries) {
         const struct gpu_query *query = stream->queries[type];
-        append_slot(stream, GPU_OP_END_QUERY, slot_at(query, query->slots_used - 1));
+        append_slot(stream, GPU_OP_END_QUERY, slot_at(query, query->slots_used - slots_needed(stream)));
     }
     stream->pass.queries &= ~types;
 }
@@ -138,11 +155,10 @@ bool gpu_query_result(struct gpu_stream *stream, struct gpu_query *query, bool w
     for (uint32_t i = 0; i < query->slots_used; i++) {
         struct gpu_query_command slot = slot_at(query, i);
         uint64_t values[2] = {0}; /* a capture has a second, of the primitives that it was given */
-        if (!gpu_check(device,
-                       device->vk.vkGetQueryPoolResults(device->handle, slot.pool, slot.slot, 1,
-                                                        sizeof(values), values, sizeof(values),
-                                                        VK_QUERY_RESULT_64_BIT),
-                       "vkGetQueryPoolResults"))
+        VkResult got =
+            device->vk.vkGetQueryPoolResults(device->handle, slot.pool, slot.slot, 1, sizeof(values), values,
+                                             sizeof(values), VK_QUERY_RESULT_64_BIT);
+        if (got != VK_NOT_READY && !gpu_check(device, got, "vkGetQueryPoolResults"))
             gpu_stream_fail(stream);
         total = query->type < GPU_RUNNING_QUERIES ? total + values[0] : values[0] - total;
     }

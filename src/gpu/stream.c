@@ -346,6 +346,7 @@ void gpu_stream_deinit(struct gpu_stream *stream)
     gpu_scratch_deinit(stream);
     gpu_labels_deinit(&stream->labels);
     gpu_unref(stream->readback);
+    gpu_unref(stream->pass.filler);
     free(stream->uses.items);
     free(stream->barriers.items);
     free(stream->waits.items);

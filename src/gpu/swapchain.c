@@ -297,7 +297,8 @@ static enum present_result rebuild(struct gpu_swapchain *chain, struct shape sha
         .imageExtent = shape.extent,
         .imageArrayLayers = 1,
         .imageUsage = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT |
-                      (capabilities->supportedUsageFlags & VK_IMAGE_USAGE_TRANSFER_DST_BIT),
+                      (capabilities->supportedUsageFlags &
+                       (VK_IMAGE_USAGE_TRANSFER_DST_BIT | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT)),
         .preTransform = shape.transform,
         .compositeAlpha = choose_alpha(capabilities->supportedCompositeAlpha, chain->translucent),
         .presentMode = shape.mode,

@@ -64,6 +64,7 @@ static struct gpu_program *create_adapted(const struct gpu_program *plain, const
                                     .binding_count = first_plane,
                                     .inputs = plain->inputs,
                                     .outputs = plain->outputs,
+                                    .fetches = plain->fetches,
                                     .constants = plain->constants,
                                     .constant_count = plain->constant_count};
     memcpy(bindings, plain->layout->bindings, first_plane * sizeof(*bindings));
@@ -76,15 +77,14 @@ static struct gpu_program *create_adapted(const struct gpu_program *plain, const
             bindings[info.binding_count++] = bindings[one->binding];
     }
     bool adapted = true;
-    for (int stage = 0; adapted && stage < GPU_STAGE_COUNT; stage++) {
-        if (!plain->modules[stage])
+    for (int stage = 0; adapted && stage < GPU_CODE_COUNT; stage++) {
+        if (!plain->code[stage].size)
             continue;
-        ASSERT(plain->code[stage].size);
         info.code[stage] = gpu_adapt_module(plain->code[stage], yuv, count, first_plane);
         adapted = info.code[stage].words;
     }
     struct gpu_program *program = adapted ? gpu_program_create(plain->resource.device, &info) : NULL;
-    for (int stage = 0; stage < GPU_STAGE_COUNT; stage++)
+    for (int stage = 0; stage < GPU_CODE_COUNT; stage++)
         free((void *)info.code[stage].words);
     return program;
 }

@@ -184,6 +184,7 @@ struct gles_state {
     uint8_t cull_face, depth_test, stencil_test, dither, sample_coverage, sample_coverage_invert;
     uint8_t primitive_restart, rasterizer_discard, multisample, depth_write, alpha_to_coverage;
     uint8_t sample_mask, sample_shading, upper_left, distinct_viewports, clip_distances[8];
+    uint8_t framebuffer_srgb, coherent_blending;
     GLfloat bounding_box[8];
 };
 

@@ -60,6 +60,10 @@ static void choose_extensions(struct gles_context *ctx)
     const bool preview = env_get("VKEGL_MAX_VERSION"); /* for what is not whole yet */
     const bool border_color = device->has.border_color;
     const bool draw_buffers = ctx->limits.draw_buffers > 1;
+    /* Each sample fetches its own colour. */
+    const bool fetch = has->sample_shading && MIN(device->limits->maxPerStageDescriptorInputAttachments,
+                                                  device->limits->maxDescriptorSetInputAttachments) >=
+                                                  (uint32_t)ctx->limits.draw_buffers;
     const bool float_blend = all_have(device, floats, BLENDED);
     const bool float_linear = all_have(device, floats, FILTERED);
     const bool float_targets = all_have(device, floats, VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT);

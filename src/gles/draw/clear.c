@@ -23,13 +23,16 @@ static void clear_target(struct gles_context *ctx, const struct gles_target *tar
         clear->color_mask |= VK_COLOR_COMPONENT_A_BIT;
     if (target->keeps_alpha)
         clear->color.float32[3] = 1;
-    if (UNLIKELY(target->gpu.resolve))
-        gles_refill_samples(ctx, clear->parts & BIT(0) &&
-                                     clear->color_mask == (RGB | VK_COLOR_COMPONENT_A_BIT) &&
-                                     clear->area.extent.width == target->gpu.width &&
-                                     clear->area.extent.height == target->gpu.height);
+    if (UNLIKELY(target->resolved | target->copied)) {
+        bool whole = clear->color_mask == (RGB | VK_COLOR_COMPONENT_A_BIT) &&
+                     clear->area.extent.width == target->gpu.width &&
+                     clear->area.extent.height == target->gpu.height;
+        gles_fill_stand_ins(ctx, target, whole ? clear->parts : 0);
+    }
     if (stamp == ctx->share->storage_stamp)
         gpu_clear(&ctx->stream, &target->gpu, clear);
+    if (UNLIKELY(target->copied) && stamp == ctx->share->storage_stamp)
+        gles_copy_back(ctx, target);
 }
 
 /* Clears those of the parts that there are, but no colour buffer of another numeric type than the value's. It

@@ -26,12 +26,12 @@ static bool update_target(struct gles_context *ctx)
 }
 
 /* May unlock. */
-static void refill_samples(struct gles_context *ctx)
+static void fill_stand_ins(struct gles_context *ctx)
 {
-    const struct gpu_target *target = &ctx->draw.target->gpu;
-    if (UNLIKELY(target->resolve) && target->width &&
+    const struct gles_target *target = ctx->draw.target;
+    if (UNLIKELY(target->resolved | target->copied) && target->gpu.width &&
         ctx->stream.dirty & (GLES_DIRTY_FRAMEBUFFER | GPU_DIRTY_PASS))
-        gles_refill_samples(ctx, false);
+        gles_fill_stand_ins(ctx, target, 0);
 }
 
 static bool check_executable(struct gles_context *ctx, GLenum mode)
@@ -66,6 +66,8 @@ static bool check_second_source(struct gles_context *ctx)
 static bool check_state(struct gles_context *ctx, struct gles_draw *draw)
 {
     if (!update_target(ctx) || (gles_capturing(ctx) && !gles_check_capture(ctx, draw)))
+        return false;
+    if (ctx->executable && UNLIKELY(gles_has_target_rules(ctx)) && !gles_fit_target(ctx))
         return false;
     if (!check_second_source(ctx))
         return false;
@@ -231,7 +233,7 @@ static enum gpu_outcome prepare(struct gles_context *ctx, struct gles_draw *draw
         return GPU_AGAIN;
     if (!plan(ctx, draw))
         return GPU_FAILED;
-    refill_samples(ctx);
+    fill_stand_ins(ctx);
     if (ctx->stream.unlocks != unlocks)
         return GPU_AGAIN;
     if (UNLIKELY(draw->indirect) && gles_needs_commands(ctx, draw)) {
@@ -315,6 +317,8 @@ static bool try_draw(struct gles_context *ctx, struct gles_draw draw, struct gle
     stream->pass.varying_bytes += varying_bytes;
     if (capture.path)
         gles_finish_capture(ctx, &draw, copies, &capture);
+    if (UNLIKELY(cache->target->copied))
+        gles_copy_back(ctx, cache->target);
     if (uses_memory)
         gles_finish_memory(ctx);
     return true;

@@ -175,6 +175,22 @@ void gles_bind_dynamic_state(struct gles_context *ctx);
 /* Uniforms and descriptors, as far as the dirty bits ask. */
 bool gles_bind_resources(struct gles_context *ctx, uint32_t dirty);
 
+/* target_rules.c */
+
+/* Whether the draw must go through gles_fit_target. There is an executable. */
+static inline bool gles_has_target_rules(const struct gles_context *ctx)
+{
+    const struct glsl_traits *traits = &ctx->executable->traits;
+    return ctx->draw.target->views | traits->views | traits->fetch_mask | ctx->pipeline.distinct_blends |
+           gpu_advanced_blend(&ctx->pipeline.blend);
+}
+
+/* Checks the draw against the rules of multiview and advanced blending, and makes `draw.target` one that it
+ * can fetch from if it does. False, with the error set, drops it. */
+bool gles_fit_target(struct gles_context *ctx);
+/* Fills in the attachments' descriptors, and their part of `pipeline`. */
+void gles_describe_fetches(struct gles_context *ctx);
+
 /* capture.c */
 
 enum gles_capture_path { GLES_CAPTURE_NONE, GLES_CAPTURE_IN_PASS, GLES_CAPTURE_BY_COMPUTE };

@@ -38,8 +38,7 @@ enum gpu_outcome gles_bind_pipeline(struct gles_context *ctx, bool capturing)
     const struct gles_state *state = &ctx->state;
     const struct gles_executable *executable = ctx->executable;
     struct gpu_pipeline_state *pipeline = &ctx->pipeline;
-    /* A pass with nothing to draw to has one sample. */
-    bool multisampled = target->samples > 1 && target->parts && state->multisample;
+    bool multisampled = target->samples > 1 && state->multisample;
     GLenum kind = gles_drawn_kind(executable, cache->mode);
     pipeline->raster.topology =
         gles_modes[cache->as_list ? gles_modes[cache->mode].list : cache->mode].topology;
@@ -64,6 +63,8 @@ enum gpu_outcome gles_bind_pipeline(struct gles_context *ctx, bool capturing)
     pipeline->second_source = executable->traits.dual_source;
     pipeline->unchecked_buffers = cache->trusts_blocks && !executable->memory_count;
     pipeline->opaque_targets = pipeline->blend.enable || pipeline->distinct_blends ? target->opaque : 0;
+    if (UNLIKELY(executable->traits.fetch_mask | executable->traits.blend_equations))
+        gles_describe_fetches(ctx);
     pipeline->window = target->turns | (target->keeps_alpha ? GPU_WINDOW_OPAQUE : 0);
     pipeline->unwritten_targets = (executable->signed_outputs ^ target->signed_colors) |
                                   (executable->unsigned_outputs ^ target->unsigned_colors);

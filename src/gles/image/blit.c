@@ -46,7 +46,7 @@ static bool check(struct gles_context *ctx, const struct gpu_blit *blit, uint32_
     struct gles_binding read = gles_read_binding(ctx), draw = gles_draw_binding(ctx);
     if (blit->linear && (points & ~GPU_PART_COLORS))
         return gles_error(ctx, GL_INVALID_OPERATION, "depth and stencil need GL_NEAREST");
-    if (!gles_check_complete(ctx, read) || !gles_check_complete(ctx, draw))
+    if (!gles_check_readable(ctx) || !gles_check_complete(ctx, draw))
         return false;
     if (has_explicit_samples(gles_first_plane(draw)))
         return gles_error(ctx, GL_INVALID_OPERATION, "the draw framebuffer has samples");
@@ -67,8 +67,8 @@ static void blit_point(struct gles_context *ctx, struct gpu_blit blit, uint32_t 
     struct pair pair;
     if (!aspects || !find_pair(ctx, point, &pair) || !pair.from.width || !pair.from.height)
         return;
-    blit.source = pair.from.slice;
-    blit.destination = pair.to.slice;
+    blit.source = gles_drawn_slice(ctx, &pair.from);
+    blit.destination = gles_drawn_slice(ctx, &pair.to);
     blit.from = gles_stored_corners(&pair.from, blit.from);
     blit.to = gles_stored_corners(&pair.to, blit.to);
     blit.aspects = aspects;

@@ -27,6 +27,8 @@ VkRect2D gles_area_of_scissor(const struct gles_context *ctx, const struct gles_
         return area;
     struct gles_drawable *drawable = ctx->draw_drawable;
     area = gles_window_area(area, size, target->turns);
+    if (gles_name_of(ctx->draw_framebuffer)) /* it is only flipped */
+        return area;
     if (drawable->confined)
         area = gpu_area_overlap(area, drawable->damage);
     drawable->changed = gpu_area_round(drawable->changed, area);

@@ -1,4 +1,4 @@
-/* Framebuffer objects: their names, bindings and attachments. */
+/* Framebuffer objects: their names, bindings and parameters. */
 #include "gles/image/framebuffer.h"
 
 #include "gles/entry_points.h"
@@ -47,7 +47,10 @@ static void destroy_framebuffer(struct gles_context *ctx, struct gles_object *ob
     struct gles_framebuffer *framebuffer = (struct gles_framebuffer *)object;
     for (uint32_t point = 0; point < GLES_POINT_COUNT; point++)
         gles_unref(ctx, framebuffer->attachments[point].object);
-    gpu_unref(framebuffer->multisampled);
+    for (uint32_t point = 0; point <= GLES_DEPTH; point++) {
+        gpu_unref(framebuffer->multisampled[point]);
+        gpu_unref(framebuffer->copies[point]);
+    }
     free(framebuffer);
 }
 
@@ -76,6 +79,10 @@ static void bind(struct gles_context *ctx, GLenum target, struct gles_framebuffe
     if (target != GL_DRAW_FRAMEBUFFER)
         GLES_REBIND(ctx, ctx->read_framebuffer, framebuffer);
     if (target != GL_READ_FRAMEBUFFER && ctx->draw_framebuffer != framebuffer) {
+        /* EXT_multisampled_render_to_texture2 lets a depth texture's samples go with any pass, but the
+         * program cannot know where those end. This is an end that it does know of. */
+        if (UNLIKELY(ctx->draw_framebuffer->multisampled[GLES_DEPTH]))
+            gles_discard_samples(ctx, gles_draw_binding(ctx), GLES_DEPTH, GPU_PART_DEPTH | GPU_PART_STENCIL);
         GLES_REBIND(ctx, ctx->draw_framebuffer, framebuffer);
         gles_dirty(ctx, GLES_DIRTY_FRAMEBUFFER);
     }
@@ -115,7 +122,7 @@ GLenum gles_CheckFramebufferStatus(struct gles_context *ctx, GLenum target)
     return status;
 }
 
-static uint32_t color_point_count(const struct gles_context *ctx)
+uint32_t gles_color_point_count(const struct gles_context *ctx)
 {
     return gles_has(ctx, EXT_draw_buffers) ? ctx->limits.draw_buffers : 1;
 }
@@ -123,7 +130,7 @@ static uint32_t color_point_count(const struct gles_context *ctx)
 uint32_t gles_attachment_points(struct gles_context *ctx, GLenum attachment)
 {
     uint32_t color = attachment - GL_COLOR_ATTACHMENT0;
-    if (color < GLES_MAX_DRAW_BUFFERS && color < color_point_count(ctx))
+    if (color < GLES_MAX_DRAW_BUFFERS && color < gles_color_point_count(ctx))
         return BIT(color);
     if (attachment == GL_DEPTH_ATTACHMENT)
         return BIT(GLES_DEPTH);
@@ -134,160 +141,7 @@ uint32_t gles_attachment_points(struct gles_context *ctx, GLenum attachment)
     return gles_error(
         ctx, color < COLOR_ATTACHMENT_ENUMS && gles_is_es3(ctx) ? GL_INVALID_OPERATION : GL_INVALID_ENUM,
         "%s is not an attachment here; the context has %u for colours", GLES_NAME(attachment),
-        color_point_count(ctx));
-}
-
-/* Where a call attaches something; `points` is 0 if it has failed. */
-struct place {
-    struct gles_framebuffer *framebuffer;
-    uint32_t points;
-};
-
-static struct place find_place(struct gles_context *ctx, GLenum target, GLenum attachment)
-{
-    struct gles_framebuffer *framebuffer = gles_find_binding(ctx, target).framebuffer;
-    return (struct place){framebuffer, framebuffer ? gles_attachment_points(ctx, attachment) : 0};
-}
-
-static void attach(struct gles_context *ctx, struct place place, struct gles_attachment wanted)
-{
-    if (!place.framebuffer->object.name) {
-        gles_error(ctx, GL_INVALID_OPERATION, "framebuffer 0 is bound, and takes no attachment");
-        return;
-    }
-    FOR_EACH_BIT(point, place.points) {
-        struct gles_attachment *attachment = &place.framebuffer->attachments[point];
-        if (attachment->object == wanted.object && attachment->level == wanted.level &&
-            attachment->layer == wanted.layer && attachment->samples == wanted.samples)
-            continue;
-        GLES_REBIND(ctx, attachment->object, wanted.object);
-        *attachment = wanted;
-        gles_framebuffer_changed(ctx, place.framebuffer);
-    }
-    if ((place.points & BIT(0)) && !wanted.samples && place.framebuffer->multisampled) {
-        gpu_unref(place.framebuffer->multisampled);
-        place.framebuffer->multisampled = NULL;
-    }
-}
-
-void gles_detach(struct gles_context *ctx, const struct gles_object *object)
-{
-    struct gles_framebuffer *bound[] = {ctx->draw_framebuffer, ctx->read_framebuffer};
-    for (size_t i = 0; i < COUNT_OF(bound); i++) {
-        for (uint32_t point = 0; point < GLES_POINT_COUNT; point++) {
-            if (bound[i]->attachments[point].object == object)
-                attach(ctx, (struct place){bound[i], BIT(point)}, (struct gles_attachment){0});
-        }
-    }
-}
-
-void gles_FramebufferRenderbuffer(struct gles_context *ctx, GLenum target, GLenum attachment,
-                                  GLenum renderbuffer_target, GLuint name)
-{
-    struct place place = find_place(ctx, target, attachment);
-    struct gles_object *renderbuffer = gles_lookup(&ctx->share->renderbuffers, name);
-    if (!place.points)
-        return;
-    if (renderbuffer_target != GL_RENDERBUFFER && (name || gles_is_es3(ctx)))
-        gles_bad_enum(ctx, "renderbuffer target", renderbuffer_target);
-    else if (name && !renderbuffer)
-        gles_error(ctx, GL_INVALID_OPERATION,
-                   "no renderbuffer has the name %u; a name needs glBindRenderbuffer first", name);
-    else
-        attach(ctx, place, (struct gles_attachment){.object = renderbuffer});
-}
-
-static uint32_t layer_limit(const struct gles_context *ctx, enum gles_texture_target target)
-{
-    return target == GLES_TEXTURE_3D ? ctx->limits.texture_3d_size : ctx->limits.array_layers;
-}
-
-/* `targets` is the mask of the kinds of texture that the call takes; 0 if its enum was none. */
-static void attach_texture(struct gles_context *ctx, struct place place, uint32_t targets, GLuint name,
-                           GLint level, GLint layer, uint32_t samples)
-{
-    struct gles_texture *texture = gles_lookup(&ctx->share->textures, name);
-    if (!place.points)
-        return;
-    if (!name) {
-        attach(ctx, place, (struct gles_attachment){0});
-    } else if (!targets) {
-        gles_error(ctx, GL_INVALID_ENUM,
-                   "the texture target names no image; a cube map's is one of its faces");
-    } else if (!texture || !(targets & BIT(texture->target))) {
-        gles_error(ctx, GL_INVALID_OPERATION, "texture %u %s", name,
-                   texture ? "is of another target" : "does not exist; a name needs glBindTexture first");
-    } else if ((uint32_t)layer >= layer_limit(ctx, texture->target)) {
-        gles_error(ctx, GL_INVALID_VALUE, "the layer, %d, is not from 0 to %u", layer,
-                   layer_limit(ctx, texture->target) - 1);
-    } else if (gles_check_level(ctx, texture->target, level)) {
-        texture->attached = texture->aliased = true;
-        attach(ctx, place, (struct gles_attachment){&texture->object, level, layer, samples});
-    }
-}
-
-static uint32_t flat_targets(GLenum target)
-{
-    return target == GL_TEXTURE_2D     ? BIT(GLES_TEXTURE_2D)
-           : gles_is_cube_face(target) ? BIT(GLES_TEXTURE_CUBE)
-                                       : 0;
-}
-
-void gles_FramebufferTexture2D(struct gles_context *ctx, GLenum target, GLenum attachment,
-                               GLenum texture_target, GLuint name, GLint level)
-{
-    attach_texture(ctx, find_place(ctx, target, attachment), flat_targets(texture_target), name, level,
-                   (GLint)gles_face_of(texture_target), 0);
-}
-
-static bool can_have_samples(struct gles_context *ctx, GLuint name, GLenum target, GLint level,
-                             GLsizei samples)
-{
-    struct gles_texture *texture = gles_lookup(&ctx->share->textures, name);
-    if (!samples || !texture || !(flat_targets(target) & BIT(texture->target)) ||
-        (uint32_t)level >= GPU_MAX_LEVELS)
-        return true;
-    const struct gles_format *format = gles_texture_image(texture, gles_face_of(target), level)->format;
-    return !format || !gles_meets(ctx, format->renders) || gles_choose_samples(ctx, format, samples);
-}
-
-void gles_FramebufferTexture2DMultisample(struct gles_context *ctx, GLenum target, GLenum attachment,
-                                          GLenum texture_target, GLuint name, GLint level, GLsizei samples)
-{
-    if (attachment != GL_COLOR_ATTACHMENT0) {
-        gles_bad_enum(ctx, "attachment for a texture with samples", attachment);
-        return;
-    }
-    struct place place = find_place(ctx, target, attachment);
-    if (!place.points)
-        return;
-    if ((uint32_t)samples > (uint32_t)ctx->limits.samples)
-        gles_error(ctx, GL_INVALID_VALUE, "%d samples are not from 0 to GL_MAX_SAMPLES", samples);
-    else if (!can_have_samples(ctx, name, texture_target, level, samples))
-        gles_error(ctx, GL_INVALID_OPERATION, "the format of texture %u cannot have %d samples", name,
-                   samples);
-    else /* The limit is the one count that every format with samples has. */
-        attach_texture(ctx, place, flat_targets(texture_target), name, level,
-                       (GLint)gles_face_of(texture_target), samples ? ctx->limits.samples : 0);
-}
-
-void gles_FramebufferTexture3D(struct gles_context *ctx, GLenum target, GLenum attachment,
-                               GLenum texture_target, GLuint name, GLint level, GLint slice)
-{
-    struct place place = find_place(ctx, target, attachment);
-    /* Not GL_INVALID_ENUM, as in the 2D call: OES_texture_3D takes its errors from EXT_framebuffer_object. */
-    if (place.points && name && texture_target != GL_TEXTURE_3D)
-        gles_error(ctx, GL_INVALID_OPERATION, "the texture target is %s, not GL_TEXTURE_3D",
-                   GLES_NAME(texture_target));
-    else
-        attach_texture(ctx, place, BIT(GLES_TEXTURE_3D), name, level, slice, 0);
-}
-
-void gles_FramebufferTextureLayer(struct gles_context *ctx, GLenum target, GLenum attachment, GLuint name,
-                                  GLint level, GLint layer)
-{
-    attach_texture(ctx, find_place(ctx, target, attachment),
-                   BIT(GLES_TEXTURE_3D) | BIT(GLES_TEXTURE_2D_ARRAY), name, level, layer, 0);
+        gles_color_point_count(ctx));
 }
 
 /* The point that a draw or read buffer selects. False, with the error set, if the framebuffer has no such. */
@@ -296,7 +150,8 @@ static bool find_color_point(struct gles_context *ctx, const struct gles_framebu
 {
     uint32_t color = buffer - GL_COLOR_ATTACHMENT0;
     *point = buffer == GL_NONE ? GLES_NO_POINT : buffer == GL_BACK ? 0 : color;
-    if (buffer == GL_NONE || (framebuffer->object.name ? color < color_point_count(ctx) : buffer == GL_BACK))
+    if (buffer == GL_NONE ||
+        (framebuffer->object.name ? color < gles_color_point_count(ctx) : buffer == GL_BACK))
         return true;
     return gles_error(
         ctx, buffer == GL_BACK || color < COLOR_ATTACHMENT_ENUMS ? GL_INVALID_OPERATION : GL_INVALID_ENUM,
@@ -313,9 +168,9 @@ void gles_ReadBuffer(struct gles_context *ctx, GLenum buffer)
 void gles_DrawBuffers(struct gles_context *ctx, GLsizei count, const GLenum *buffers)
 {
     struct gles_framebuffer *framebuffer = ctx->draw_framebuffer;
-    if ((uint32_t)count > color_point_count(ctx)) {
+    if ((uint32_t)count > gles_color_point_count(ctx)) {
         gles_error(ctx, GL_INVALID_VALUE, "the count, %d, is not from 0 to %u", count,
-                   color_point_count(ctx));
+                   gles_color_point_count(ctx));
         return;
     }
     uint32_t points = 0;
@@ -333,4 +188,66 @@ void gles_DrawBuffers(struct gles_context *ctx, GLsizei count, const GLenum *buf
         framebuffer->draw_points = points;
         gles_framebuffer_changed(ctx, framebuffer);
     }
+}
+
+uint32_t gles_draw_buffers(const struct gles_context *ctx)
+{
+    return ctx->draw_framebuffer->draw_points;
+}
+
+struct parameter {
+    GLenum name;
+    bool exists;
+    GLint *value;
+    GLint most; /* 0 for a boolean */
+};
+
+/* Its `value` is NULL, with the error set, if the call names none. */
+static struct parameter find_parameter(struct gles_context *ctx, struct gles_framebuffer *framebuffer,
+                                       GLenum name)
+{
+    if (!framebuffer)
+        return (struct parameter){0};
+    const struct gles_limits *limits = &ctx->limits;
+    bool es31 = gles_is_es31(ctx);
+    const struct parameter parameters[] = {
+        {GL_FRAMEBUFFER_DEFAULT_WIDTH, es31, &framebuffer->default_width, limits->renderbuffer_size},
+        {GL_FRAMEBUFFER_DEFAULT_HEIGHT, es31, &framebuffer->default_height, limits->renderbuffer_size},
+        {GL_FRAMEBUFFER_DEFAULT_LAYERS, gles_has(ctx, EXT_geometry_shader), &framebuffer->default_layers,
+         limits->framebuffer_layers},
+        {GL_FRAMEBUFFER_DEFAULT_SAMPLES, es31, &framebuffer->default_samples, limits->samples},
+        {GL_FRAMEBUFFER_DEFAULT_FIXED_SAMPLE_LOCATIONS, es31, &framebuffer->default_fixed_locations, 0},
+        {GL_FRAMEBUFFER_FLIP_Y_MESA, gles_has(ctx, MESA_framebuffer_flip_y), &framebuffer->flip_y, 0},
+    };
+    size_t i = 0;
+    while (i < COUNT_OF(parameters) && !(parameters[i].name == name && parameters[i].exists))
+        i++;
+    if (i == COUNT_OF(parameters))
+        gles_bad_enum(ctx, "parameter", name);
+    else if (!framebuffer->object.name)
+        gles_error(ctx, GL_INVALID_OPERATION, "framebuffer 0 is bound, and has no parameters");
+    else
+        return parameters[i];
+    return (struct parameter){0};
+}
+
+void gles_FramebufferParameteri(struct gles_context *ctx, GLenum target, GLenum name, GLint value)
+{
+    struct gles_framebuffer *framebuffer = gles_find_binding(ctx, target).framebuffer;
+    struct parameter parameter = find_parameter(ctx, framebuffer, name);
+    if (!parameter.value)
+        return;
+    if (parameter.most && (value < 0 || value > parameter.most)) {
+        gles_error(ctx, GL_INVALID_VALUE, "the value, %d, is not from 0 to %d", value, parameter.most);
+        return;
+    }
+    *parameter.value = parameter.most ? value : value != 0;
+    gles_framebuffer_changed(ctx, framebuffer);
+}
+
+void gles_GetFramebufferParameteriv(struct gles_context *ctx, GLenum target, GLenum name, GLint *out)
+{
+    const GLint *value = find_parameter(ctx, gles_find_binding(ctx, target).framebuffer, name).value;
+    if (value)
+        *out = *value;
 }

@@ -22,6 +22,10 @@ struct gles_target {
     bool top_down;    /* its first row is GL's last, */
     uint8_t turns;    /* before these quarter turns: see orientation.h */
     bool keeps_alpha; /* whatever writes to it writes an alpha of 1, or none */
+    bool raw;         /* it was worked out with GL_FRAMEBUFFER_SRGB_EXT off */
+    uint8_t views;    /* 0 unless it is multiview */
+    uint8_t resolved; /* mask of the colour targets that have a `resolve` */
+    uint16_t copied;  /* mask of the parts that are drawn to through a copy; see stand_in.c */
     uint32_t written_count;
     struct gpu_slice written[GLES_MAX_DRAW_BUFFERS + 2]; /* what a texture must not be sampled from */
 };
@@ -29,9 +33,17 @@ struct gles_target {
 /* The draw framebuffer; NULL, with the error set, if it is incomplete or memory runs out. Cheap when nothing
  * has changed. */
 const struct gles_target *gles_describe_target(struct gles_context *ctx);
-/* Call it before beginning a pass on a target that has pixels and a `resolve`: it brings the samples up to
- * date with the resolved colours, unless the caller is about to overwrite them all. May unlock. */
-void gles_refill_samples(struct gles_context *ctx, bool overwritten);
+/* Has passes on the draw framebuffer let shaders fetch from it, from now on. It sets GLES_DIRTY_FRAMEBUFFER.
+ */
+void gles_start_fetching(struct gles_context *ctx);
+/* The mask of the draw buffers that are not GL_NONE. */
+uint32_t gles_draw_buffers(const struct gles_context *ctx);
+
+/* Call it before beginning a pass on a target that has pixels, and `resolved` or `copied` parts. It brings
+ * what stands in for those up to date, but for samples that the caller is about to overwrite. May unlock. */
+void gles_fill_stand_ins(struct gles_context *ctx, const struct gles_target *target, uint32_t overwritten);
+/* Call it after each draw or clear on a target with `copied` parts. It ends the pass, and may flush. */
+void gles_copy_back(struct gles_context *ctx, const struct gles_target *target);
 
 /* The part of the draw target that the scissor test and a window's damage region leave, as it is stored; it
  * may be empty. Whatever writes to a window asks here first, and the window counts that part as changed. */

@@ -14,23 +14,28 @@ static uint32_t default_points(struct gles_context *ctx, GLenum attachment)
 static void discard(struct gles_context *ctx, struct gles_binding binding, uint32_t point)
 {
     struct gles_plane plane = gles_plane_at(binding, point);
-    struct gpu_view *view = plane.format ? gpu_attachment_view(plane.slice) : NULL;
+    struct gpu_view *view =
+        plane.format && !plane.scattered ? gpu_layers_view(plane.slice, plane.layers) : NULL;
     /* A window's colours outside its damage region are kept. */
     if (!view || (point < GLES_DEPTH && binding.drawable && binding.drawable->confined))
         return;
-    if (point < GLES_DEPTH) {
-        /* Where samples are resolved into the plane, it keeps what the open pass has drawn. */
-        struct gpu_image *samples =
-            binding.drawable ? binding.drawable->multisampled : binding.framebuffer->multisampled;
-        if (samples && plane.samples > plane.slice.image->info.samples)
-            gpu_discard(&ctx->stream, gpu_attachment_view((struct gpu_slice){.image = samples}),
-                        GPU_PART_COLORS);
-        gpu_discard(&ctx->stream, view, GPU_PART_COLORS);
-        return;
-    }
     /* An aspect that only stands in goes with the real one. */
     bool packed = gles_has_depth(plane.format) && gles_has_stencil(plane.format);
-    gpu_discard(&ctx->stream, view, packed ? BIT(point) : GPU_PART_DEPTH | GPU_PART_STENCIL);
+    uint32_t parts = point < GLES_DEPTH ? GPU_PART_COLORS
+                     : packed           ? BIT(point)
+                                        : GPU_PART_DEPTH | GPU_PART_STENCIL;
+    /* Where samples are resolved into the plane, it keeps what the open pass has drawn. */
+    if (plane.samples > plane.slice.image->info.samples)
+        gles_discard_samples(ctx, binding, point, parts);
+    gpu_discard(&ctx->stream, view, parts);
+}
+
+/* The stored size counts, as a flipped framebuffer may see only some of an attachment's rows. */
+static bool is_all(const struct gpu_box *box)
+{
+    const struct gpu_image_info *info = &box->slice.image->info;
+    return box->width * box->height ==
+           mip_size(info->width, box->slice.level) * mip_size(info->height, box->slice.level);
 }
 
 static void invalidate(struct gles_context *ctx, GLenum target, GLsizei count, const GLenum *attachments,
@@ -57,8 +62,7 @@ static void invalidate(struct gles_context *ctx, GLenum target, GLsizei count, c
     FOR_EACH_BIT(point, points) {
         struct gles_plane plane = gles_plane_at(binding, point);
         struct gpu_box box;
-        if (gles_clip_to_plane(&plane, x, y, width, height, &box) && box.width == plane.width &&
-            box.height == plane.height)
+        if (gles_clip_to_plane(&plane, x, y, width, height, &box) && plane.format && is_all(&box))
             discard(ctx, binding, point);
     }
 }

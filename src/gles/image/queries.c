@@ -72,7 +72,8 @@ static GLenum component_type(const struct gles_format *format, uint32_t point)
 static bool find_texture_parameter(const struct gles_context *ctx, const struct gles_attachment *attachment,
                                    GLenum name, GLint *out)
 {
-    bool cube = ((struct gles_texture *)attachment->object)->target == GLES_TEXTURE_CUBE;
+    bool cube =
+        ((struct gles_texture *)attachment->object)->target == GLES_TEXTURE_CUBE && !attachment->layered;
     if (name == GL_FRAMEBUFFER_ATTACHMENT_TEXTURE_LEVEL)
         *out = (GLint)attachment->level;
     else if (name == GL_FRAMEBUFFER_ATTACHMENT_TEXTURE_CUBE_MAP_FACE)
@@ -82,6 +83,12 @@ static bool find_texture_parameter(const struct gles_context *ctx, const struct 
     else if (name == GL_FRAMEBUFFER_ATTACHMENT_TEXTURE_SAMPLES_EXT &&
              gles_has(ctx, EXT_multisampled_render_to_texture))
         *out = (GLint)attachment->samples;
+    else if (name == GL_FRAMEBUFFER_ATTACHMENT_LAYERED && gles_has(ctx, EXT_geometry_shader))
+        *out = attachment->layered;
+    else if (name == GL_FRAMEBUFFER_ATTACHMENT_TEXTURE_NUM_VIEWS_OVR && gles_has(ctx, OVR_multiview))
+        *out = attachment->views;
+    else if (name == GL_FRAMEBUFFER_ATTACHMENT_TEXTURE_BASE_VIEW_INDEX_OVR && gles_has(ctx, OVR_multiview))
+        *out = attachment->views ? (GLint)attachment->layer : 0;
     else
         return false;
     return true;

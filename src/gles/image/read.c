@@ -9,7 +9,7 @@
 static bool find_plane(struct gles_context *ctx, uint32_t point, struct gles_plane *plane)
 {
     struct gles_binding binding = gles_read_binding(ctx);
-    if (!gles_check_complete(ctx, binding))
+    if (!gles_check_readable(ctx))
         return false;
     *plane = gles_plane_to_read(binding, point);
     if (!plane->format || (plane->samples && !plane->implicit && !binding.drawable))

@@ -68,6 +68,9 @@ static struct gpu_program *create_gpu_program(struct gpu_device *device, const s
         .bindings = bindings,
         .inputs = code->input_mask,
         .outputs = code->output_mask,
+        .code[GPU_CODE_FETCH] = module_code(code, GLSL_MODULE_FETCH),
+        .code[GPU_CODE_FETCH_SAMPLES] = module_code(code, GLSL_MODULE_FETCH_SAMPLES),
+        .fetches = code->traits.fetch_mask,
         .adaptable = has_external_sampler(code),
     };
     for (int stage = 0; stage < GLSL_STAGE_COUNT; stage++)
