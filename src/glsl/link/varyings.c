@@ -60,10 +60,10 @@ static bool crosses_programs(const struct linker *linker, const struct boundary 
 }
 
 /* Between two programs, ES 3.1 wants an exact match. EXT_separate_shader_objects only leaves an input that
- * has none undefined. */
+ * has none undefined. A program for that gets an ES 3.1 context too, so its shaders' version decides. */
 static bool must_match_exactly(const struct linker *linker, const struct boundary *boundary)
 {
-    return crosses_programs(linker, boundary) && linker->options->max_version >= 310;
+    return crosses_programs(linker, boundary) && MAX(boundary->from->version, boundary->to->version) >= 310;
 }
 
 /* Only ES 1.00 has invariant inputs. Either variable may be NULL. */
