@@ -107,7 +107,8 @@ static struct gpu_image *stage_source(struct gpu_stream *stream, const struct gp
     struct gpu_image *image = source->image;
     bool resolve = image->info.samples > 1 && blit->aspects == VK_IMAGE_ASPECT_COLOR_BIT;
     VkFormat format = gpu_slice_format(*source);
-    if (!resolve && image->usage & VK_IMAGE_USAGE_SAMPLED_BIT && gpu_image_views_as(image, format) &&
+    if (!resolve && image->usage & VK_IMAGE_USAGE_SAMPLED_BIT &&
+        gpu_image_views_as(image, gpu_slice_format(*source)) && gpu_image_views_as(image, format) &&
         (image != blit->destination.image || source->level != blit->destination.level) &&
         (image->info.type != GPU_IMAGE_3D || stream->device->has.view_2d_of_3d))
         return NULL;

@@ -78,6 +78,17 @@ bool gpu_image_views_as(const struct gpu_image *image, VkFormat format)
            (image->view_formats == GPU_TWIN_FORMATS && format == gpu_format_twin(image->info.format));
 }
 
+/* With that which images get only by need. */
+static VkImageUsageFlags usage_of(const struct gpu_device *device, VkFormat format)
+{
+    VkImageUsageFlags allowed = gpu_format_usage(device, format);
+    if (allowed & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT)
+        allowed |= VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT | VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT;
+    if (gpu_format_has(device, format, VK_FORMAT_FEATURE_STORAGE_IMAGE_BIT))
+        allowed |= VK_IMAGE_USAGE_STORAGE_BIT;
+    return allowed;
+}
+
 static VkImageCreateFlags creation_flags(const struct gpu_image *image)
 {
     if (image->info.type == GPU_IMAGE_CUBE)
@@ -146,9 +157,8 @@ struct gpu_image *gpu_image_create(struct gpu_device *device, const struct gpu_i
         .tiling = VK_IMAGE_TILING_OPTIMAL,
         .usage = image->usage,
     };
-    /* Then only views of other formats are for storage. */
-    if (usage & VK_IMAGE_USAGE_STORAGE_BIT &&
-        !gpu_format_has(device, info->format, VK_FORMAT_FEATURE_STORAGE_IMAGE_BIT))
+    /* Then only views of other formats have that usage. */
+    if (image->view_formats && usage & ~usage_of(device, info->format))
         create.flags |= VK_IMAGE_CREATE_EXTENDED_USAGE_BIT;
     if (is_possible(device, &create) && GPU_CREATE(device, Image, &create, &image->handle) &&
         bind_memory(device, image))
@@ -181,18 +191,6 @@ void gpu_view_forget(const struct gpu_view *view, VkImageAspectFlags aspects)
                                   memory_order_relaxed);
 }
 
-/* A view would inherit all of the image's usage, which another format may not have. */
-static VkImageUsageFlags usage_as(const struct gpu_image *image, VkFormat format)
-{
-    const struct gpu_device *device = image->resource.device;
-    VkImageUsageFlags allowed = gpu_format_usage(device, format);
-    if (allowed & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT)
-        allowed |= VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT | VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT;
-    if (gpu_format_has(device, format, VK_FORMAT_FEATURE_STORAGE_IMAGE_BIT))
-        allowed |= VK_IMAGE_USAGE_STORAGE_BIT;
-    return image->usage & allowed;
-}
-
 static struct gpu_view *create_view(struct gpu_image *image, const struct gpu_view_info *info)
 {
     struct gpu_device *device = image->resource.device;
@@ -209,10 +207,11 @@ static struct gpu_view *create_view(struct gpu_image *image, const struct gpu_vi
         conversion.conversion = image->yuv->conversion->handles[info->conversion - 1];
         create.pNext = &conversion;
     }
+    /* A view would inherit all of the image's usage, which its format may not have. */
     VkImageViewUsageCreateInfo usage = {.sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_USAGE_CREATE_INFO};
-    if (info->format || image->view_formats == GPU_ANY_FORMAT) {
+    if (image->view_formats) {
         ASSERT(gpu_image_views_as(image, create.format));
-        usage.usage = usage_as(image, create.format);
+        usage.usage = image->usage & usage_of(device, create.format);
         create.pNext = &usage;
     }
     struct gpu_view *view = malloc(sizeof(*view));

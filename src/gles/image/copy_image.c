@@ -206,7 +206,8 @@ static bool copy_layers(struct gles_context *ctx, const struct end *source, cons
     if (gpu_image_is_read_only(box.slice.image) || gpu_image_is_read_only(to_box.slice.image))
         return gles_error(ctx, GL_INVALID_OPERATION,
                           "one of the images is a buffer of the system's that can only be sampled");
-    bool alike = from->format == to->format && gpu_slice_format(box.slice) == gpu_slice_format(to_box.slice);
+    bool alike = from->format == to->format && from->decoded_as == to->decoded_as &&
+                 gpu_slice_format(box.slice) == gpu_slice_format(to_box.slice);
     /* Vulkan wants the size of a block that passes the edge to suit both ends. */
     bool even = !to->format->block_size || !from->format->block_size ||
                 (box.width == to_box.width && box.height == to_box.height);

@@ -139,7 +139,7 @@ static enum gles_share_result share_texture(struct gles_context *ctx, struct gle
                                                               : GLES_TEXTURE_CUBE;
     if (!texture || texture->target != kind)
         return GLES_SHARE_BAD_PARAMETER;
-    if (texture->drawable)
+    if (texture->drawable || texture->images[0].decoded_as)
         return GLES_SHARE_BAD_ACCESS;
     enum gles_share_result result = check_level(ctx, texture, level);
     if (result != GLES_SHARE_OK)

@@ -234,12 +234,13 @@ static NOINLINE enum outcome resolve(struct gles_context *ctx, const struct gles
                   !gles_reads_stencil(texture, image);
     if (tested)
         gpu_sample_depth(&ctx->stream, target->gpu.depth_stencil);
-    bool copied = !together || lacks_view(ctx, texture, slice) ||
+    bool copied = !together || image->decoded_as || lacks_view(ctx, texture, slice) ||
                   (!tested && draws_to(target, slice.image, slice.level, last - base + 1));
     if (copied) {
         if (!gles_texture_copy(ctx, texture, base, last))
             return FAILED;
-        slice = (struct gpu_slice){.image = texture->copy.image, .format = slice.format};
+        slice =
+            (struct gpu_slice){.image = texture->copy.image, .format = image->decoded_as ? 0 : slice.format};
     }
     bool compare = slot->kind == GLES_SAMPLER_SHADOW;
     out->texture.view = view_of(texture, slice, last - base + 1, compare);

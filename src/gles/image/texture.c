@@ -64,6 +64,7 @@ static void destroy_texture(struct gles_context *ctx, struct gles_object *object
     struct gles_texture *texture = (struct gles_texture *)object;
     gles_texture_empty(ctx, texture);
     gles_unlist_sharer(&texture->sharer);
+    gles_texture_leave_views(texture);
     gles_unref(ctx, texture->buffer.buffer);
     gpu_unref(texture->texels);
     gles_sampler_state_deinit(&texture->sampler);

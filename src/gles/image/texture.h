@@ -18,6 +18,9 @@ struct gles_image {
     /* Of a multisample texture, else 0. It is 1 for an integer format where limits.integer_samples is. */
     uint8_t samples;
     bool fixed_locations; /* as the program asked; Vulkan's are fixed anyway */
+    /* NULL, but in a view of blocks that the slice holds decoded as this other format. They are decoded
+     * again, into `copy`, to be sampled. */
+    const struct gles_format *decoded_as;
 };
 
 static inline bool gles_same_shape(const struct gles_image *a, const struct gles_image *b)
@@ -232,6 +235,16 @@ bool gles_check_multisample(struct gles_context *ctx, const struct gles_texture 
 struct gpu_range gles_texture_range(const struct gles_context *ctx, const struct gles_texture *texture);
 /* Makes `texels` that range, which is not empty. False when memory runs out. */
 bool gles_update_texels(struct gles_texture *texture, struct gpu_range range);
+
+/* texture_view.c */
+
+/* Moves an immutable texture and its views to an image that allows a format of its class with that usage,
+ * unless it has one. Nothing happens to texels that are shared with an EGL image or with Vulkan. False, with
+ * the error set, when memory runs out. May flush. */
+bool gles_texture_widen(struct gles_context *ctx, struct gles_texture *texture, VkFormat format,
+                        VkImageUsageFlags usage);
+/* For the texture's end. */
+void gles_texture_leave_views(struct gles_texture *texture);
 
 /* texture_memory.c: the whole of glGetInternalformativ for the two names of tilings. */
 void gles_get_tilings(struct gles_context *ctx, GLenum target, GLenum internal_format, GLenum name,

@@ -64,9 +64,16 @@ static void copy(struct gles_context *ctx, const struct gles_plane *source, GLin
     for (uint32_t c = 0; c < 2; c++)
         blit.swizzle[c] =
             source_channel(image->format, c) == 3 ? VK_COMPONENT_SWIZZLE_A : VK_COMPONENT_SWIZZLE_IDENTITY;
+    /* Few devices draw to sRGB of one or two channels. The source is sRGB too, so neither end need convert.
+     */
+    bool raw = image->format->srgb && !gles_meets(ctx, image->format->renders);
+    if (raw) {
+        blit.source.format = gpu_format_twin(gpu_slice_format(blit.source));
+        blit.destination.format = gpu_format_twin(gpu_slice_format(blit.destination));
+    }
     if (gpu_image_is_solid(image->slice.image) ||
-        !gpu_image_views_as(image->slice.image, gpu_slice_format(image->slice))) {
-        struct gpu_box to = {image->slice, (uint32_t)to_x, (uint32_t)to_y, box.width, box.height, 1};
+        !gpu_image_views_as(image->slice.image, gpu_slice_format(blit.destination))) {
+        struct gpu_box to = {blit.destination, (uint32_t)to_x, (uint32_t)to_y, box.width, box.height, 1};
         to.slice.layer += region->z;
         copy_by_stages(ctx, blit, &to);
         return;
@@ -77,6 +84,8 @@ static void copy(struct gles_context *ctx, const struct gles_plane *source, GLin
     gpu_ref(blit.source.image);
     do {
         blit.destination = written = image->slice;
+        if (raw)
+            blit.destination.format = gpu_format_twin(gpu_slice_format(written));
         blit.destination.layer += region->z;
         gpu_blit(&ctx->stream, &blit);
     } while (!gpu_slice_equal(image->slice, written) && gles_same_shape(image, &shape));

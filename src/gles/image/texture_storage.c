@@ -3,6 +3,8 @@
 #include "gles/image/sharing.h"
 #include "gpu/blit.h"
 
+#include <stdlib.h>
+
 #define FOR_EACH_IMAGE(texture, index)                                                                     \
     for (uint32_t index = 0, index##_end = gles_face_count(texture) * GPU_MAX_LEVELS; index < index##_end; \
          index++)
@@ -193,12 +195,34 @@ static bool ensure_chain(struct gles_context *ctx, struct gles_texture *texture,
     return start_chain(ctx, texture, level, image, gles_mip_count(texture, image));
 }
 
+static void decode_again(struct gles_context *ctx, const struct gles_image *from, const struct gpu_box *box,
+                         struct gpu_slice to)
+{
+    struct gpu_block_shape shape = gles_block_shape(from->format);
+    struct gles_transfer blocks = {.size = (size_t)gpu_blocks_size(box, shape)};
+    blocks.pixels.data = malloc(blocks.size);
+    if (!blocks.pixels.data) {
+        gles_out_of_memory(ctx);
+        return;
+    }
+    gpu_read_blocks(box, shape, blocks.pixels.data);
+    struct gles_image image = {to, from->format, from->width, from->height, .depth = from->depth};
+    struct gles_region all = {0, 0, 0, (GLsizei)from->width, (GLsizei)from->height, (GLsizei)from->depth};
+    bool stayed = ctx->stream.stays_locked;
+    ctx->stream.stays_locked = true;
+    gles_upload(ctx, &image, &all, &blocks);
+    ctx->stream.stays_locked = stayed;
+    free(blocks.pixels.data);
+}
+
 static void copy_texels(struct gles_context *ctx, const struct gles_image *from, struct gpu_slice to)
 {
     struct gpu_box box = {from->slice, .width = from->width, .height = from->height, .depth = from->depth};
+    if (from->decoded_as)
+        decode_again(ctx, from, &box, to);
     /* A colour buffer from elsewhere may be stored otherwise than our own levels of its format. */
-    if (gpu_slice_format(from->slice) == to.image->info.format &&
-        from->slice.image->info.samples == to.image->info.samples)
+    else if (gpu_slice_format(from->slice) == to.image->info.format &&
+             from->slice.image->info.samples == to.image->info.samples)
         gpu_copy_image(&ctx->stream, &box, to, 0, 0);
     else
         gpu_convert_image(&ctx->stream, &box, to);
@@ -415,6 +439,8 @@ bool gles_texture_copy(struct gles_context *ctx, struct gles_texture *texture, u
     const struct gles_image *base = &texture->images[first];
     if (!texture->copy.image) {
         struct gles_image shape = *base;
+        if (base->decoded_as)
+            shape.slice.image = NULL;
         if (gles_reads_stencil(texture, base))
             shape.samples = MIN(shape.samples, ctx->limits.integer_samples);
         texture->copy.image = create_image(ctx, texture, &shape, gles_mip_count(texture, base), true);

@@ -45,8 +45,9 @@ static void fill(const struct upload *upload, VkFormat storage, struct gles_pixe
         gles_convert_pixels(&upload->from, &to, region->width, region->height, region->depth);
     } else {
         for (GLsizei layer = 0; layer < region->depth; layer++, to.data += to.image_pitch)
-            gles_decode(format, upload->from.data + layer * (upload->size / region->depth), &to,
-                        region->width, region->height);
+            gles_decode(upload->shape.decoded_as ? upload->shape.decoded_as : format,
+                        upload->from.data + layer * (upload->size / region->depth), &to, region->width,
+                        region->height);
     }
 }
 

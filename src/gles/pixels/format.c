@@ -270,7 +270,7 @@ uint32_t gles_compressed_formats(const struct gles_context *ctx, GLint64 *names)
     return count;
 }
 
-/* Copies draw to these, which few devices can do, and then a format with more channels stands in. */
+/* A format with more channels may stand in for these. */
 static bool is_narrow_srgb(const struct gles_format *format)
 {
     return format->name == GL_SR8_EXT || format->name == GL_SRG8_EXT;
@@ -283,7 +283,7 @@ VkFormat gles_storage_format(const struct gpu_device *device, const struct gles_
     VkFormatFeatureFlags wanted =
         VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT | /* also where GL has no such texture: blits sample */
         (format->filters == ALWAYS ? VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT : 0) |
-        (format->renders != NEVER || is_narrow_srgb(format) ? attachment : 0);
+        (format->renders != NEVER ? attachment : 0);
     size_t choice = 0;
     while (choice + 1 < COUNT_OF(format->storage) && format->storage[choice + 1] &&
            !gpu_format_has(device, format->storage[choice], wanted))
