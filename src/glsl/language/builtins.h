@@ -6,14 +6,16 @@
 
 enum { MAX_BUILTIN_PARAMETERS = 5 };
 
-/* One that computes a value. Its instruction is both what it becomes in SPIR-V and what fold.c evaluates. */
+/* One that takes no sampler. An operation's instruction is both what it becomes in SPIR-V and what fold.c
+ * evaluates. */
 struct builtin {
     const char *name;
-    uint8_t result, parameters[3];            /* each an enum type_id, or a pattern of builtins.c */
+    uint8_t result, parameters[4];            /* each an enum type_id, or a pattern of builtins.c */
     uint16_t instructions[SCALAR_KIND_COUNT]; /* by the kind of the arguments; 0 if it takes no such */
     struct availability where;
     uint8_t precision; /* of the result, where it is not that of the arguments */
     uint8_t outputs;   /* bits for the parameters that are `out` */
+    uint8_t kind;      /* the enum node_kind of a call, if that is not NODE_OPERATION */
 };
 
 /* After the sampler and the coordinate, a call has: the reference, the level or the sample, the gradients,
@@ -46,6 +48,9 @@ struct lookup {
 extern const struct builtin builtins[];
 extern const struct lookup lookups[];
 
+/* What a call with these arguments becomes. */
+uint32_t builtin_instruction(const struct builtin *builtin, const struct node *const *arguments,
+                             uint32_t count);
 /* The type of the result, or NULL if the arguments do not fit. */
 const struct type *match_builtin(const struct builtin *builtin, const struct node *const *arguments,
                                  uint32_t count);

@@ -1,4 +1,5 @@
 #include "glsl/language/fold.h"
+#include "glsl/language/fold_bits.h"
 #include "util/assertion.h"
 
 #include <spirv/unified1/GLSL.std.450.h>
@@ -37,12 +38,6 @@ static float sign(float x)
 static float fraction(float x)
 {
     return x - floorf(x);
-}
-
-/* Not rintf, which goes by a rounding mode that the program may have changed. */
-static float round_to_even(float x)
-{
-    return fabsf(x - truncf(x)) == 0.5f ? 2 * roundf(x / 2) : roundf(x);
 }
 
 static float clamp(float x, float low, float high)
@@ -94,6 +89,19 @@ static int64_t truncate_within(float x, int64_t low, int64_t high)
     return x <= (float)low ? low : x >= (float)high ? high : (int64_t)x;
 }
 
+static uint32_t reverse_bits(uint32_t bits)
+{
+    uint32_t reversed = 0;
+    FOR_EACH_BIT(i, bits)
+        reversed |= BIT(31 - i);
+    return reversed;
+}
+
+static int32_t highest_bit(uint32_t bits)
+{
+    return bits ? (int32_t)log2_floor(bits) : -1;
+}
+
 /* Signed arithmetic is done in 64 bits or unsigned, where it cannot overflow. */
 /* clang-format off */
 static scalar fold_scalar(uint32_t instruction, scalar a, scalar b, scalar c)
@@ -113,6 +121,8 @@ static scalar fold_scalar(uint32_t instruction, scalar a, scalar b, scalar c)
     case STD(FMix): return FLOAT(a.f * (1 - c.f) + b.f * c.f);
     case STD(Step): return FLOAT(b.f < a.f ? 0 : 1);
     case STD(SmoothStep): return FLOAT(smooth_step(a.f, b.f, c.f));
+    case STD(Fma): return FLOAT(a.f * b.f + c.f);
+    case STD(Ldexp): return FLOAT(ldexpf(a.f, b.i));
     case OP(DPdx): case OP(DPdy): case OP(Fwidth): return FLOAT(0);
 
     case OP(SNegate): return UINT(0 - a.u);
@@ -138,6 +148,11 @@ static scalar fold_scalar(uint32_t instruction, scalar a, scalar b, scalar c)
     case STD(UMax): return UINT(MAX(a.u, b.u));
     case STD(SClamp): return INT(CLAMP(a.i, b.i, c.i));
     case STD(UClamp): return UINT(CLAMP(a.u, b.u, c.u));
+    case OP(BitReverse): return UINT(reverse_bits(a.u));
+    case OP(BitCount): return INT(__builtin_popcount(a.u));
+    case STD(FindILsb): return INT(__builtin_ffs(a.i) - 1);
+    case STD(FindUMsb): return INT(highest_bit(a.u));
+    case STD(FindSMsb): return INT(highest_bit(a.i < 0 ? ~a.u : a.u));
 
     case OP(FOrdEqual): return UINT(a.f == b.f);
     case OP(FUnordNotEqual): return UINT(a.f != b.f);
@@ -327,78 +342,27 @@ static void fold_inverse(const struct call *call)
         call->result[i].f = cofactor(call->a, size, i % size, i / size) / whole;
 }
 
-/* ---- Packing ---- */
-
-static uint32_t to_snorm(float x)
-{
-    return (uint32_t)(int32_t)round_to_even(clamp(x, -1, 1) * 32767) & 0xffff;
-}
-
-static uint32_t to_unorm(float x)
-{
-    return (uint32_t)round_to_even(clamp(x, 0, 1) * 65535);
-}
-
-/* A half counts steps of 2^(exponent - 10), and a count that rounds up carries into the exponent. */
-static uint32_t to_half(float x)
-{
-    uint32_t sign_bit = signbit(x) ? 0x8000 : 0;
-    if (!(fabsf(x) < 65520))
-        return sign_bit | (isnan(x) ? 0x7e00 : 0x7c00);
-    int exponent = MAX(ilogbf(x), -14);
-    return sign_bit |
-           (((uint32_t)(exponent + 14) << 10) + (uint32_t)round_to_even(ldexpf(fabsf(x), 10 - exponent)));
-}
-
-static float from_snorm(uint32_t bits)
-{
-    return fmaxf((float)(int16_t)bits / 32767, -1);
-}
-
-static float from_unorm(uint32_t bits)
-{
-    return (float)bits / 65535;
-}
-
-static float from_half(uint32_t bits)
-{
-    int exponent = (int)(bits >> 10 & 31);
-    uint32_t steps = bits & 1023;
-    float size = ldexpf((float)(exponent ? steps + 1024 : steps), MAX(exponent, 1) - 25);
-    if (exponent == 31)
-        size = steps ? NAN : INFINITY;
-    return bits & 0x8000 ? -size : size;
-}
-
 static const struct whole_instruction {
     uint16_t instruction;
     void (*fold)(const struct call *call);
-    uint32_t (*pack)(float x);
-    float (*unpack)(uint32_t bits);
 } whole_instructions[] = {
-    {OP(Dot), .fold = fold_dot},
-    {OP(Any), .fold = fold_any},
-    {OP(All), .fold = fold_all},
-    {OP(MatrixTimesVector), .fold = fold_product},
-    {OP(MatrixTimesMatrix), .fold = fold_product},
-    {OP(OuterProduct), .fold = fold_product},
-    {OP(VectorTimesMatrix), .fold = fold_row_product},
-    {OP(Transpose), .fold = fold_transpose},
-    {STD(Length), .fold = fold_length},
-    {STD(Distance), .fold = fold_distance},
-    {STD(Normalize), .fold = fold_normalize},
-    {STD(Cross), .fold = fold_cross},
-    {STD(FaceForward), .fold = fold_face_forward},
-    {STD(Reflect), .fold = fold_reflect},
-    {STD(Refract), .fold = fold_refract},
-    {STD(Determinant), .fold = fold_determinant},
-    {STD(MatrixInverse), .fold = fold_inverse},
-    {STD(PackSnorm2x16), .pack = to_snorm},
-    {STD(PackUnorm2x16), .pack = to_unorm},
-    {STD(PackHalf2x16), .pack = to_half},
-    {STD(UnpackSnorm2x16), .unpack = from_snorm},
-    {STD(UnpackUnorm2x16), .unpack = from_unorm},
-    {STD(UnpackHalf2x16), .unpack = from_half},
+    {OP(Dot), fold_dot},
+    {OP(Any), fold_any},
+    {OP(All), fold_all},
+    {OP(MatrixTimesVector), fold_product},
+    {OP(MatrixTimesMatrix), fold_product},
+    {OP(OuterProduct), fold_product},
+    {OP(VectorTimesMatrix), fold_row_product},
+    {OP(Transpose), fold_transpose},
+    {STD(Length), fold_length},
+    {STD(Distance), fold_distance},
+    {STD(Normalize), fold_normalize},
+    {STD(Cross), fold_cross},
+    {STD(FaceForward), fold_face_forward},
+    {STD(Reflect), fold_reflect},
+    {STD(Refract), fold_refract},
+    {STD(Determinant), fold_determinant},
+    {STD(MatrixInverse), fold_inverse},
 };
 
 static const struct whole_instruction *find_whole(uint32_t instruction)
@@ -412,7 +376,7 @@ static const struct whole_instruction *find_whole(uint32_t instruction)
 
 bool is_componentwise(uint32_t instruction)
 {
-    return !find_whole(instruction);
+    return !find_whole(instruction) && !is_bits_instruction(instruction);
 }
 
 /* An instruction with fewer than three operands gets its last one again. */
@@ -430,19 +394,17 @@ void fold_operation(const struct node *node, scalar *result)
 {
     const struct node *a = operand(node, 0), *b = operand(node, 1), *c = operand(node, 2);
     const struct whole_instruction *whole = find_whole(node->instruction);
+    if (is_bits_instruction(node->instruction)) {
+        fold_bits(node, result);
+        return;
+    }
     for (uint32_t i = 0; i < node->type->scalars; i++) {
         result[i] = whole ? UINT(0)
                           : fold_scalar(node->instruction, component(a, i), component(b, i), component(c, i));
     }
-    if (whole && whole->fold) {
+    if (whole)
         whole->fold(
             &(struct call){a->values, b->values, c->values, a->type, node->type, a->type->rows, result});
-    } else if (whole && whole->pack) {
-        result->u = whole->pack(a->values[0].f) | whole->pack(a->values[1].f) << 16;
-    } else if (whole) {
-        result[0].f = whole->unpack(a->values->u & 0xffff);
-        result[1].f = whole->unpack(a->values->u >> 16);
-    }
 }
 
 bool fold_equal(const struct node *a, const struct node *b)

@@ -10,6 +10,10 @@ enum {
     CUBE_SHADOW = BIT(SHAPE_CUBE_SHADOW),
     LAYERED_SHADOW = BIT(SHAPE_2D_ARRAY_SHADOW),
     EXTERNAL = BIT(SHAPE_EXTERNAL),
+    CUBES = BIT(SHAPE_CUBE_MAP_ARRAY),
+    CUBES_SHADOW = BIT(SHAPE_CUBE_MAP_ARRAY_SHADOW),
+    MULTISAMPLE = BIT(SHAPE_2D_MULTISAMPLE) | BIT(SHAPE_2D_MULTISAMPLE_ARRAY),
+    BUFFER = BIT(SHAPE_BUFFER),
     PROJECTABLE = FLAT | VOLUME | SHADOW,
     CORE = PROJECTABLE | CUBE | LAYERED | CUBE_SHADOW | LAYERED_SHADOW,
 
@@ -19,31 +23,44 @@ enum {
     OFFSET = LOOKUP_OFFSET,
     FETCH = LOOKUP_FETCH | LOOKUP_LEVEL,
     BIAS = LOOKUP_BIAS,
+    GATHER = LOOKUP_GATHER | LOOKUP_COMPONENT,
+    SHADOW_GATHER = LOOKUP_GATHER | LOOKUP_REFERENCE,
 };
 
 #define ES3_EXTERNAL SINCE(300), NEEDS(OES_EGL_image_external_essl3)
 
+/* A row need not ask for an extension that the sampler's type does. */
 const struct lookup lookups[] = {
-    {"texture", BIAS, CORE & ~LAYERED_SHADOW, {SINCE(300)}},
+    {"texture", BIAS, (CORE & ~LAYERED_SHADOW) | CUBES, {SINCE(300)}},
     {"texture", 0, LAYERED_SHADOW, {SINCE(300)}},
+    {"texture", LOOKUP_REFERENCE, CUBES_SHADOW, {SINCE(310)}},
     {"texture", BIAS, EXTERNAL, {ES3_EXTERNAL}},
     {"textureProj", PROJECT | BIAS, PROJECTABLE, {SINCE(300)}},
     {"textureProj", PROJECT | BIAS, EXTERNAL, {ES3_EXTERNAL}},
-    {"textureLod", LEVEL, PROJECTABLE | CUBE | LAYERED, {SINCE(300)}},
+    {"textureLod", LEVEL, PROJECTABLE | CUBE | LAYERED | CUBES, {SINCE(300)}},
     {"textureOffset", OFFSET | BIAS, PROJECTABLE | LAYERED, {SINCE(300)}},
     {"textureProjOffset", PROJECT | OFFSET | BIAS, PROJECTABLE, {SINCE(300)}},
     {"textureLodOffset", LEVEL | OFFSET, PROJECTABLE | LAYERED, {SINCE(300)}},
     {"textureProjLod", PROJECT | LEVEL, PROJECTABLE, {SINCE(300)}},
     {"textureProjLodOffset", PROJECT | LEVEL | OFFSET, PROJECTABLE, {SINCE(300)}},
-    {"textureGrad", GRADIENTS, CORE, {SINCE(300)}},
+    {"textureGrad", GRADIENTS, CORE | CUBES, {SINCE(300)}},
     {"textureGradOffset", GRADIENTS | OFFSET, PROJECTABLE | LAYERED | LAYERED_SHADOW, {SINCE(300)}},
     {"textureProjGrad", PROJECT | GRADIENTS, PROJECTABLE, {SINCE(300)}},
     {"textureProjGradOffset", PROJECT | GRADIENTS | OFFSET, PROJECTABLE, {SINCE(300)}},
     {"texelFetch", FETCH, FLAT | VOLUME | LAYERED, {SINCE(300)}},
+    {"texelFetch", LOOKUP_FETCH | LOOKUP_SAMPLE, MULTISAMPLE, {SINCE(310)}},
+    {"texelFetch", LOOKUP_FETCH, BUFFER, {SINCE(310)}},
     {"texelFetch", FETCH, EXTERNAL, {ES3_EXTERNAL}},
     {"texelFetchOffset", FETCH | OFFSET, FLAT | VOLUME | LAYERED, {SINCE(300)}},
-    {"textureSize", LOOKUP_SIZE | LEVEL, CORE, {SINCE(300)}},
+    {"textureSize", LOOKUP_SIZE | LEVEL, CORE | CUBES | CUBES_SHADOW, {SINCE(300)}},
+    {"textureSize", LOOKUP_SIZE, MULTISAMPLE | BUFFER, {SINCE(310)}},
     {"textureSize", LOOKUP_SIZE | LEVEL, EXTERNAL, {ES3_EXTERNAL}},
+    {"textureGather", GATHER, FLAT | LAYERED | CUBE | CUBES, {SINCE(310)}},
+    {"textureGather", SHADOW_GATHER, SHADOW | LAYERED_SHADOW | CUBE_SHADOW | CUBES_SHADOW, {SINCE(310)}},
+    {"textureGatherOffset", GATHER | OFFSET, FLAT | LAYERED, {SINCE(310)}},
+    {"textureGatherOffset", SHADOW_GATHER | OFFSET, SHADOW | LAYERED_SHADOW, {SINCE(310)}},
+    {"textureGatherOffsets", GATHER | LOOKUP_OFFSETS, FLAT | LAYERED, {WITH_SHADER5}},
+    {"textureGatherOffsets", SHADOW_GATHER | LOOKUP_OFFSETS, SHADOW | LAYERED_SHADOW, {WITH_SHADER5}},
 
     {"texture2D", BIAS, FLAT, {UNTIL(100)}},
     {"texture2D", 0, EXTERNAL, {UNTIL(100), NEEDS(OES_EGL_image_external)}},
@@ -71,8 +88,12 @@ const struct lookup lookups[] = {
 struct signature {
     const struct type *result, *parameters[MAX_BUILTIN_PARAMETERS];
     uint32_t count;
-    bool may_have_bias;
+    const struct type *optional; /* a last parameter, or NULL */
 };
+
+/* Array types belong to a shader, so this one only stands for the shader's. */
+static const struct type four_offsets = {
+    .name = "ivec2[4]", .kind = KIND_ARRAY, .length = 4, .element = TYPE(IVEC2)};
 
 static struct signature signature_of(const struct lookup *lookup, enum glsl_stage stage,
                                      const struct type *sampler)
@@ -81,20 +102,28 @@ static struct signature signature_of(const struct lookup *lookup, enum glsl_stag
     struct signature signature = {.parameters = {sampler}, .count = 1};
     if (lookup->form & LOOKUP_SIZE) {
         signature.result = vector_type(KIND_INT, shape->size_axes + shape->arrayed);
-        signature.parameters[signature.count++] = TYPE(INT);
+        if (lookup->form & LEVEL)
+            signature.parameters[signature.count++] = TYPE(INT);
         return signature;
     }
     enum type_kind kind = lookup->form & LOOKUP_FETCH ? KIND_INT : KIND_FLOAT;
-    signature.result = shape->shadow ? TYPE(FLOAT) : vector_type(sampler->texel, 4);
-    signature.parameters[signature.count++] =
-        vector_type(kind, shape->axes + shape->arrayed + shape->shadow + !!(lookup->form & PROJECT));
-    if (lookup->form & LEVEL)
+    bool apart = lookup->form & LOOKUP_REFERENCE;
+    signature.result =
+        shape->shadow && !(lookup->form & LOOKUP_GATHER) ? TYPE(FLOAT) : vector_type(sampler->texel, 4);
+    signature.parameters[signature.count++] = vector_type(
+        kind, shape->axes + shape->arrayed + (shape->shadow && !apart) + !!(lookup->form & PROJECT));
+    if (lookup->form & (LEVEL | LOOKUP_SAMPLE | LOOKUP_REFERENCE))
         signature.parameters[signature.count++] = vector_type(kind, 1);
     for (int i = 0; i < 2 && (lookup->form & GRADIENTS); i++)
         signature.parameters[signature.count++] = vector_type(KIND_FLOAT, shape->axes);
     if (lookup->form & OFFSET)
         signature.parameters[signature.count++] = vector_type(KIND_INT, shape->axes);
-    signature.may_have_bias = (lookup->form & BIAS) && stage == GLSL_FRAGMENT;
+    if (lookup->form & LOOKUP_OFFSETS)
+        signature.parameters[signature.count++] = &four_offsets;
+    if ((lookup->form & BIAS) && stage == GLSL_FRAGMENT)
+        signature.optional = TYPE(FLOAT);
+    if (lookup->form & LOOKUP_COMPONENT)
+        signature.optional = TYPE(INT);
     return signature;
 }
 
@@ -106,22 +135,24 @@ static bool takes(const struct lookup *lookup, const struct type *sampler)
 const struct type *match_lookup(const struct lookup *lookup, enum glsl_stage stage,
                                 const struct node *const *arguments, uint32_t count, uint32_t *form)
 {
-    if (count < 2 || !takes(lookup, arguments[0]->type))
+    if (!count || !takes(lookup, arguments[0]->type))
         return NULL;
     struct signature signature = signature_of(lookup, stage, arguments[0]->type);
-    bool biased = signature.may_have_bias && count == signature.count + 1;
-    if (biased)
-        signature.parameters[signature.count++] = TYPE(FLOAT);
+    bool extra = signature.optional && count == signature.count + 1;
+    if (extra)
+        signature.parameters[signature.count++] = signature.optional;
+    if (count != signature.count)
+        return NULL;
     /* A projective coordinate may always be a vec4, whose w is then the divisor. */
     if ((lookup->form & PROJECT) && arguments[1]->type == TYPE(VEC4))
         signature.parameters[1] = TYPE(VEC4);
-    if (count != signature.count)
-        return NULL;
     for (uint32_t i = 1; i < count; i++) {
-        if (arguments[i]->type != signature.parameters[i])
+        const struct type *given = arguments[i]->type, *wanted = signature.parameters[i];
+        if (wanted->element ? given->element != wanted->element || given->length != wanted->length
+                            : given != wanted)
             return NULL;
     }
-    *form = (lookup->form & ~BIAS) | (biased ? BIAS : 0);
+    *form = extra ? lookup->form : lookup->form & ~(BIAS | LOOKUP_COMPONENT);
     return signature.result;
 }
 
@@ -134,6 +165,8 @@ bool describe_lookup(struct job *job, struct text *text, const struct lookup *lo
     text_print(job, text, "%s%s(", text->count ? ", " : "", lookup->name);
     for (uint32_t i = 0; i < signature.count; i++)
         text_print(job, text, "%s%s", i ? ", " : "", signature.parameters[i]->name);
-    text_print(job, text, signature.may_have_bias ? "[, float])" : ")");
+    if (signature.optional)
+        text_print(job, text, "[, %s]", signature.optional->name);
+    text_print(job, text, ")");
     return true;
 }

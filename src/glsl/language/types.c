@@ -83,6 +83,7 @@ const struct type basic_types[TYPE_COUNT] = {
     IMAGES("Buffer", BUFFER, GL_TEXTURE_BUFFER),
     [TYPE_ATOMIC_UINT] = {.name = "atomic_uint",
                           .kind = KIND_COUNTER,
+                          .texel = KIND_UINT,
                           .opaques = 1,
                           .fields = 1,
                           .gl = {GL_UNSIGNED_INT_ATOMIC_COUNTER, GL_UNSIGNED_INT, 1, 1, 0, false, false}},
@@ -205,6 +206,7 @@ void finish_struct(struct type *type, struct member *members, uint32_t count)
         type->opaques += member->type->opaques;
         type->fields += member->type->fields;
         type->contents |= member->type->contents;
+        type->levels = MAX(type->levels, member->type->levels + 1);
         type->depth = MAX(type->depth, member->type->depth + 1);
     }
     for (unsigned rules = 0; rules < LAYOUT_COUNT; rules++)

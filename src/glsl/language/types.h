@@ -135,9 +135,10 @@ struct type {
     const char *name; /* as GLSL spells it; "struct" for a structure that has none */
     uint8_t kind;
     uint8_t columns, rows; /* a vector is one column; 0 unless it is a scalar, a vector or a matrix */
-    uint8_t shape, texel;  /* a sampler's or an image's enum shape_id, and the kind that it returns */
+    uint8_t shape, texel;  /* an opaque type's enum shape_id, and the kind that it returns */
     uint8_t contents;
     uint8_t depth;              /* of nested structures */
+    uint8_t levels;             /* of nested structures and arrays */
     uint32_t scalars, samplers; /* in all of it */
     uint32_t opaques;           /* samplers, images and counters; the last two are never in a structure */
     uint32_t fields;            /* with nested structures written out, but not arrays */

@@ -13,12 +13,14 @@ const struct extension language_extensions[GLSL_EXTENSION_COUNT] = {
 };
 
 const struct stage language_stages[GLSL_STAGE_COUNT] = {
-    [GLSL_VERTEX] = {"vertex", ".vert", 0, SpvExecutionModelVertex},
-    [GLSL_TESS_CONTROL] = {"tessellation control", ".tesc", 1, SpvExecutionModelTessellationControl},
-    [GLSL_TESS_EVALUATION] = {"tessellation evaluation", ".tese", 2, SpvExecutionModelTessellationEvaluation},
-    [GLSL_GEOMETRY] = {"geometry", ".geom", 3, SpvExecutionModelGeometry},
-    [GLSL_FRAGMENT] = {"fragment", ".frag", 4, SpvExecutionModelFragment},
-    [GLSL_COMPUTE] = {"compute", ".comp", 5, SpvExecutionModelGLCompute},
+    [GLSL_VERTEX] = {"vertex", ".vert", 0, SpvExecutionModelVertex, {EVERYWHERE}},
+    [GLSL_TESS_CONTROL] =
+        {"tessellation control", ".tesc", 1, SpvExecutionModelTessellationControl, {WITH_TESS_STAGES}},
+    [GLSL_TESS_EVALUATION] =
+        {"tessellation evaluation", ".tese", 2, SpvExecutionModelTessellationEvaluation, {WITH_TESS_STAGES}},
+    [GLSL_GEOMETRY] = {"geometry", ".geom", 3, SpvExecutionModelGeometry, {WITH_GEOMETRY_STAGE}},
+    [GLSL_FRAGMENT] = {"fragment", ".frag", 4, SpvExecutionModelFragment, {EVERYWHERE}},
+    [GLSL_COMPUTE] = {"compute", ".comp", 5, SpvExecutionModelGLCompute, {SINCE(310)}},
 };
 
 static bool is_too_old(const struct availability *where, struct dialect dialect)
@@ -47,10 +49,10 @@ const char *why_unavailable(struct job *job, const struct availability *where, s
         return job_format(job, "is not in GLSL ES %u.%02u", dialect.version / 100, dialect.version % 100);
     if (is_for_other_stages(where, dialect))
         return job_format(job, "is not for %s shaders", language_stages[dialect.stage].name);
-    const char *name = "";
-    for (int i = 0; i < GLSL_EXTENSION_COUNT; i++) {
+    const char *name = NULL;
+    for (int i = 0; i < GLSL_EXTENSION_COUNT && !name; i++) {
         if (where->extensions >> i & 1 && is_available(&language_extensions[i].where, dialect))
             name = language_extensions[i].name;
     }
-    return job_format(job, "needs #extension %s", name);
+    return name ? job_format(job, "needs #extension %s", name) : "needs a later version";
 }

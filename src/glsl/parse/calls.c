@@ -76,49 +76,6 @@ bool matches_builtin(struct parser *parser, const struct token *name, const stru
     return match.type && is_available(match.where, parser->dialect);
 }
 
-static const struct node *call_builtin(struct parser *parser, const struct call_site *site,
-                                       struct match match)
-{
-    const struct builtin *builtin = match.builtin;
-    uint32_t instruction = builtin->instructions[site->arguments[0]->type->kind];
-    struct node *node;
-    if (builtin->outputs) {
-        FOR_EACH_BIT(i, builtin->outputs)
-            need_target(parser, site->name, site->arguments[i]);
-        node = new_node(parser, NODE_OPERATION, match.type, site->arguments, site->count);
-        node->instruction = instruction;
-        node->outputs = builtin->outputs;
-        node->has_effects = true;
-    } else {
-        node = operation_node(parser, instruction, match.type, site->arguments, site->count);
-    }
-    if (builtin->precision)
-        node->precision = builtin->precision;
-    return node;
-}
-
-static void check_offset(struct parser *parser, const struct token *at, const struct node *offset)
-{
-    int32_t low = parser->options->min_texel_offset, high = parser->options->max_texel_offset;
-    if (!is_constant_expression(offset))
-        fail(parser, at, "the offset of '%.*s' must be constant", TOKEN_TEXT(*at));
-    for (uint32_t i = 0; i < offset->type->rows; i++) {
-        if (offset->values[i].i < low || offset->values[i].i > high)
-            fail(parser, at, "expected an offset from %d to %d, but found %d", low, high,
-                 offset->values[i].i);
-    }
-}
-
-static const struct node *call_lookup(struct parser *parser, const struct call_site *site, struct match match)
-{
-    if (match.form & LOOKUP_OFFSET)
-        check_offset(parser, site->name, site->arguments[site->count - (match.form & LOOKUP_BIAS ? 2 : 1)]);
-    struct node *node = new_node(parser, NODE_LOOKUP, match.type, site->arguments, site->count);
-    node->lookup = match.form;
-    node->precision = match.form & LOOKUP_SIZE ? PRECISION_HIGH : site->arguments[0]->precision;
-    return node;
-}
-
 /* ---- The shader's own ---- */
 
 static const struct node *call_own(struct parser *parser, const struct call_site *site,
@@ -126,8 +83,14 @@ static const struct node *call_own(struct parser *parser, const struct call_site
 {
     struct function *function = callee->function;
     for (uint32_t i = 0; i < site->count; i++) {
-        if (function->parameters[i]->copies_out)
-            need_target(parser, site->name, site->arguments[i]);
+        const struct variable *parameter = function->parameters[i];
+        const struct variable *image =
+            memory_qualifiers_for(parameter->type) ? root_of(site->arguments[i]) : NULL;
+        if (parameter->copies_out)
+            need_target(parser, site->name, site->arguments[i], parameter->copies_in);
+        if (image && (image->memory & ~MEMORY_RESTRICT & ~parameter->memory))
+            complain(parser, site->name, "parameter %u of '%s' lacks a memory qualifier that '%s' has", i + 1,
+                     function->name, image->name);
     }
     struct overload *caller = parser->context.overload ? parser->context.overload : &parser->initializer;
     LIST_PUSH(parser->job, &caller->calls, (struct call){callee, site->name});
@@ -176,10 +139,10 @@ static const char *describe_choices(struct parser *parser, const struct call_sit
     return text.count ? text.items : "other arguments";
 }
 
-static __attribute__((noreturn)) void fail_call(struct parser *parser, const struct call_site *site,
-                                                struct match match)
+static __attribute__((noreturn)) void fail_call(struct parser *parser, const struct call_site *site)
 {
     const struct word *word = with_builtins(parser, site->name);
+    struct match match = find_match(parser, site);
     const struct availability *where = match.type ? match.where : availability_of(word);
     if (where && !is_available(where, parser->dialect) && (match.type || !word->symbol))
         fail(parser, site->name, "'%s' %s", describe_call(parser, site),
@@ -190,19 +153,32 @@ static __attribute__((noreturn)) void fail_call(struct parser *parser, const str
          describe_choices(parser, site, word));
 }
 
-const struct node *call_function(struct parser *parser, const struct token *name,
-                                 const struct node *const *arguments, uint32_t count)
+const struct node *call_exactly(struct parser *parser, const struct token *name,
+                                const struct node *const *arguments, uint32_t count)
 {
     struct call_site site = {name, arguments, count};
     struct word *word = word_of(parser, name);
-    if (word->symbol && word->symbol->kind != SYMBOL_FUNCTION)
-        fail(parser, name, "expected a function, but '%.*s' is a %s", TOKEN_TEXT(*name),
-             word->symbol->variable ? "variable" : "block's name");
     struct overload *own = word->symbol ? find_overload(parser, word, arguments, count) : NULL;
     if (own)
         return call_own(parser, &site, own);
     struct match match = find_match(parser, &site);
     if (!match.type || !may_use(parser, name, match.where))
-        fail_call(parser, &site, match);
-    return match.builtin ? call_builtin(parser, &site, match) : call_lookup(parser, &site, match);
+        return NULL;
+    return match.builtin ? call_builtin(parser, name, match.builtin, match.type, arguments, count)
+                         : call_lookup(parser, name, match.form, match.type, arguments, count);
+}
+
+const struct node *call_function(struct parser *parser, const struct token *name,
+                                 const struct node *const *arguments, uint32_t count)
+{
+    const struct symbol *symbol = word_of(parser, name)->symbol;
+    if (symbol && symbol->kind != SYMBOL_FUNCTION)
+        fail(parser, name, "expected a function, but '%.*s' is a %s", TOKEN_TEXT(*name),
+             symbol->variable ? "variable" : "block's name");
+    const struct node *call = call_exactly(parser, name, arguments, count);
+    if (!call && has_feature(parser, FEATURE_CONVERSIONS))
+        call = call_converting(parser, name, arguments, count);
+    if (!call)
+        fail_call(parser, &(struct call_site){name, arguments, count});
+    return call;
 }

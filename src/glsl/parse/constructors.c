@@ -2,22 +2,25 @@
 #include "glsl/language/fold.h"
 #include "glsl/parse/parser.h"
 
-#include <spirv/unified1/spirv.h>
-
 static const struct node *construct_aggregate(struct parser *parser, const struct token *at,
                                               const struct type *type, const struct node **arguments,
                                               uint32_t count)
 {
-    if (type->samplers)
-        fail(parser, at, "'%s' holds a sampler, and cannot be constructed", type->name);
+    if (type->opaques)
+        fail(parser, at, "'%s' holds %s, and cannot be constructed", type->name,
+             type->samplers ? "a sampler" : "an image or a counter");
     if (type->kind == KIND_ARRAY) {
         need_feature(parser, at, FEATURE_ARRAY_VALUES);
-        type = type->length ? type : array_type(parser, type->element, count);
+        /* Inner sizes that are left out are those of the first argument. */
+        const struct type *first = arguments[0]->type;
+        bool takes_first = fits_type(type->element, first) && !lacks_value(first);
+        type = array_type(parser, takes_first ? first : type->element, type->length ? type->length : count);
     }
     if (count != type->length)
         fail(parser, at, "expected %u arguments to construct '%s', but found %u", type->length, type->name,
              count);
     for (uint32_t i = 0; i < count; i++) {
+        arguments[i] = convert_to(parser, at, arguments[i], part_type(type, i));
         if (arguments[i]->type != part_type(type, i))
             fail(parser, at, "expected '%s' for argument %u of '%s', but found '%s'",
                  part_type(type, i)->name, i + 1, type->name, arguments[i]->type->name);
@@ -55,29 +58,6 @@ static const struct node *gather(struct parser *parser, const struct type *type,
     return node;
 }
 
-static const struct node *convert(struct parser *parser, const struct node *node, enum type_kind to)
-{
-    static const uint16_t instructions[KIND_BOOL][SCALAR_KIND_COUNT] = {
-        [KIND_FLOAT] = {0, OP(ConvertFToS), OP(ConvertFToU), OP(FUnordNotEqual)},
-        [KIND_INT] = {OP(ConvertSToF), 0, OP(Bitcast), OP(INotEqual)},
-        [KIND_UINT] = {OP(ConvertUToF), OP(Bitcast), 0, OP(INotEqual)},
-    };
-    enum type_kind from = node->type->kind;
-    if (from == to)
-        return node;
-    /* Only floats make matrices, and no vector takes more than four of a matrix's scalars. */
-    if (is_matrix(node->type))
-        node = gather(parser, TYPE(VEC4), &node, 1);
-    const struct type *type = vector_type(to, node->type->rows);
-    if (from == KIND_BOOL)
-        return operation_node(parser, OP(Select), type,
-                              NODES(small_constant(parser, to, 0), small_constant(parser, to, 1), node));
-    if (to == KIND_BOOL)
-        return operation_node(parser, instructions[from][to], type,
-                              NODES(node, small_constant(parser, from, 0)));
-    return operation_node(parser, instructions[from][to], type, &node, 1);
-}
-
 static void check_basic_arguments(struct parser *parser, const struct token *at, const struct type *type,
                                   const struct node *const *arguments, uint32_t count)
 {
@@ -108,7 +88,11 @@ const struct node *construct(struct parser *parser, const struct token *at, cons
     if (is_aggregate(type))
         return construct_aggregate(parser, at, type, arguments, count);
     check_basic_arguments(parser, at, type, arguments, count);
-    for (uint32_t i = 0; i < count; i++)
-        arguments[i] = convert(parser, arguments[i], type->kind);
+    for (uint32_t i = 0; i < count; i++) {
+        /* Only floats make matrices, and no vector takes more than four of a matrix's scalars. */
+        if (is_matrix(arguments[i]->type) && type->kind != KIND_FLOAT)
+            arguments[i] = gather(parser, TYPE(VEC4), &arguments[i], 1);
+        arguments[i] = convert_kind(parser, arguments[i], type->kind);
+    }
     return gather(parser, type, arguments, count);
 }

@@ -26,21 +26,12 @@ static void read_default_precision(struct parser *parser)
     advance(parser);
     const struct token *at = parser->token;
     const struct type *type = read_type(parser);
-    if (type != TYPE(FLOAT) && type != TYPE(INT) && type->kind != KIND_SAMPLER)
-        fail(parser, at, "expected 'float', 'int' or a sampler type, but found '%s'", type->name);
-    set_default_precision(parser, type, given_precision(&qualifiers));
+    if (type != TYPE(FLOAT) && type != TYPE(INT) && !is_opaque(type))
+        fail(parser, at, "expected 'float', 'int' or an opaque type, but found '%s'", type->name);
+    set_default_precision(parser, type, precision_of(parser, at, &qualifiers, type));
 }
 
 /* ---- Variables ---- */
-
-/* An array with no size takes its initializer's. */
-static bool fits(const struct type *declared, const struct type *given)
-{
-    if (declared->kind != KIND_ARRAY || given->kind != KIND_ARRAY)
-        return declared == given;
-    return (!declared->length || declared->length == given->length) &&
-           fits(declared->element, given->element);
-}
 
 /* NULL if there is none, or it is of no use. */
 static const struct node *read_initializer(struct parser *parser, struct variable *variable)
@@ -51,11 +42,13 @@ static const struct node *read_initializer(struct parser *parser, struct variabl
             fail(parser, at, "the constant '%s' needs a value", variable->name);
         return NULL;
     }
+    if (variable->storage == STORAGE_SHARED)
+        fail(parser, at, "'%s' is shared, and cannot have an initializer", variable->name);
     if (variable->storage >= STORAGE_INPUT)
         fail(parser, at, "'%s' gets its value from outside, and cannot have an initializer", variable->name);
-    const struct node *value = read_assignment(parser);
-    need_plain_value(parser, at, variable->type);
-    if (fits(variable->type, value->type)) {
+    const struct node *value = convert_to(parser, at, read_assignment(parser), variable->type);
+    if (fits_type(variable->type, value->type)) {
+        need_plain_value(parser, at, value->type);
         variable->type = value->type;
         return value;
     }
@@ -93,11 +86,13 @@ static void read_variable(struct parser *parser, const struct qualifiers *qualif
     parser->context.before_constant = storage == STORAGE_CONSTANT && !is_global(parser) ? list : NULL;
     const struct node *value = read_initializer(parser, variable);
     parser->context.before_constant = NULL;
-    need_complete_type(parser, name, variable->type);
-    if (variable->type->samplers && storage != STORAGE_UNIFORM)
-        complain(parser, name, "'%s' holds a sampler, so it must be a uniform or a parameter",
-                 variable->name);
-    if (storage >= STORAGE_INPUT)
+    variable->patch = qualifiers->given & Q(PATCH);
+    size_by_vertices(parser, name, variable);
+    need_complete_type(parser, name, vertex_type(variable));
+    if (variable->type->opaques && storage != STORAGE_UNIFORM)
+        complain(parser, name, "'%s' holds %s, so it must be a uniform or a parameter", variable->name,
+                 variable->type->samplers ? "a sampler" : "an image or a counter");
+    else if (storage >= STORAGE_SHARED)
         add_to_interface(parser, name, variable, qualifiers);
     initialize(parser, name, variable, value, list);
     declare(parser, name, SYMBOL_VARIABLE)->variable = variable;
@@ -105,7 +100,7 @@ static void read_variable(struct parser *parser, const struct qualifiers *qualif
 
 static enum storage local_storage(struct parser *parser, const struct qualifiers *qualifiers)
 {
-    check_qualifiers(parser, qualifiers, Q(CONST) | Q_PRECISION, "a local variable");
+    check_qualifiers(parser, qualifiers, Q(CONST) | Q(PRECISE) | Q_PRECISION, "a local variable");
     return qualifiers->given & Q(CONST) ? STORAGE_CONSTANT : STORAGE_LOCAL;
 }
 
@@ -113,10 +108,17 @@ static enum storage local_storage(struct parser *parser, const struct qualifiers
 static void read_variables(struct parser *parser, const struct qualifiers *qualifiers, const struct token *at,
                            const struct type *specified, struct statements *list)
 {
+    if (is_global(parser) && is_next_name(parser) && token_starts(*parser->token, "gl_")) {
+        const struct token *name = advance(parser);
+        redeclare_variable(parser, name, qualifiers, read_array_sizes(parser, specified));
+        return;
+    }
     enum storage storage =
-        is_global(parser) ? storage_of(parser, qualifiers) : local_storage(parser, qualifiers);
+        is_global(parser) ? storage_of(parser, qualifiers, specified) : local_storage(parser, qualifiers);
     if (!is_next(parser, TOKEN_SEMICOLON) && !is_next(parser, TOKEN_COMMA))
         read_variable(parser, qualifiers, storage, specified, list);
+    else if (specified == TYPE(ATOMIC_UINT))
+        set_counter_offset(parser, at, qualifiers);
     else if (specified->kind == KIND_ARRAY)
         need_complete_type(parser, at, specified);
     while (accept(parser, TOKEN_COMMA))
@@ -144,18 +146,22 @@ static bool read_untyped(struct parser *parser, const struct qualifiers *qualifi
 {
     const struct token *at = parser->token;
     bool is_block = is_next_name(parser) && at[1].kind == TOKEN_OPEN_CURLY;
-    bool is_layout = is_next(parser, TOKEN_SEMICOLON) && (qualifiers->given & Q(UNIFORM));
-    bool is_invariance = qualifiers->given == Q(INVARIANT) && is_next_name(parser) && !next_type(parser);
-    if (!qualifiers->given || !(is_block || is_layout || is_invariance))
+    bool is_layout =
+        is_next(parser, TOKEN_SEMICOLON) && (qualifiers->given & (Q(UNIFORM) | Q(BUFFER) | Q(IN) | Q(OUT)));
+    bool has_names =
+        !(qualifiers->given & ~(Q(INVARIANT) | Q(PRECISE))) && is_next_name(parser) && !next_type(parser);
+    if (!(is_block || is_layout || has_names))
         return false;
-    if (!is_global(parser))
+    if (!is_global(parser) && (is_block || qualifiers->given != Q(PRECISE)))
         fail(parser, at, "this declaration must be outside any function");
     if (is_block)
         read_block(parser, qualifiers);
+    else if (qualifiers->given & (Q(IN) | Q(OUT)))
+        set_stage_layout(parser, qualifiers);
     else if (is_layout)
         set_default_layout(parser, qualifiers);
     else
-        read_invariant_names(parser);
+        read_qualified_names(parser, qualifiers);
     return true;
 }
 
@@ -165,7 +171,7 @@ void read_declaration(struct parser *parser, struct statements *list)
     read_qualifiers(parser, &qualifiers);
     if (!qualifiers.given && accept_keyword(parser, KEY_PRECISION)) {
         read_default_precision(parser);
-    } else if (!read_untyped(parser, &qualifiers)) {
+    } else if (!qualifiers.given || !read_untyped(parser, &qualifiers)) {
         const struct token *at = parser->token;
         const struct type *specified = read_type(parser);
         if (is_next_name(parser) && parser->token[1].kind == TOKEN_OPEN_ROUND) {

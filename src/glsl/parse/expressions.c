@@ -39,11 +39,18 @@ static const struct node *mention_builtin(struct parser *parser, const struct to
     struct variable *variable = find_builtin_variable(parser, name);
     if (!variable)
         fail_undeclared(parser, name);
-    if (!variable->mentioned &&
-        ((variable->builtin == BUILTIN_FRAG_COLOR && is_mentioned(parser, BUILTIN_FRAG_DATA)) ||
-         (variable->builtin == BUILTIN_FRAG_DATA && is_mentioned(parser, BUILTIN_FRAG_COLOR))))
+    bool first = !variable->mentioned;
+    const struct node *node = variable_node(parser, variable);
+    if (first && variable->builtin >= BUILTIN_FRAG_COLOR &&
+        variable->builtin <= BUILTIN_SECONDARY_FRAG_DATA &&
+        (is_mentioned(parser, BUILTIN_FRAG_COLOR) || is_mentioned(parser, BUILTIN_SECONDARY_FRAG_COLOR)) &&
+        (is_mentioned(parser, BUILTIN_FRAG_DATA) || is_mentioned(parser, BUILTIN_SECONDARY_FRAG_DATA)))
         complain(parser, name, "a shader cannot use both gl_FragColor and gl_FragData");
-    return variable_node(parser, variable);
+    if (first && variable->fetched && !variable->noncoherent)
+        need_feature(parser, name, FEATURE_COHERENT_FETCH);
+    parser->shader->per_sample |=
+        variable->builtin == BUILTIN_SAMPLE_ID || variable->builtin == BUILTIN_SAMPLE_POSITION;
+    return node;
 }
 
 static const struct node *read_name(struct parser *parser)

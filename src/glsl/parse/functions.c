@@ -7,7 +7,7 @@ struct parameters {
     node_list nodes; /* as arguments that fit them */
 };
 
-/* GLSL ES converts no argument, so the name and the exact types are a key. */
+/* The name and the exact types. Calls that need a conversion are for overloads.c. */
 static const void **signature_key(struct parser *parser, struct word *word,
                                   const struct node *const *arguments, uint32_t count)
 {
@@ -30,24 +30,27 @@ static void read_parameter(struct parser *parser, struct parameters *parameters)
     struct qualifiers qualifiers;
     read_qualifiers(parser, &qualifiers);
     bool copies_out = qualifiers.given & (Q(OUT) | Q(INOUT));
-    check_qualifiers(parser, &qualifiers,
-                     Q(IN) | Q(OUT) | Q(INOUT) | Q_PRECISION | (copies_out ? 0 : Q(CONST)),
-                     copies_out ? "an 'out' parameter" : "a parameter");
     const struct token *at = parser->token, *name = NULL;
     const struct type *type = read_type(parser);
+    check_qualifiers(parser, &qualifiers,
+                     Q(IN) | Q(OUT) | Q(INOUT) | Q(PRECISE) | Q_PRECISION | memory_qualifiers_for(type) |
+                         (copies_out ? 0 : Q(CONST)),
+                     copies_out ? "an 'out' parameter" : "a parameter");
     if (!is_next(parser, TOKEN_COMMA) && !is_next(parser, TOKEN_CLOSE_ROUND)) {
         at = name = expect_name(parser);
         type = read_array_sizes(parser, type);
     }
     need_complete_type(parser, at, type);
-    if (copies_out && type->samplers)
-        complain(parser, at, "a parameter that holds a sampler cannot be 'out'");
+    if (copies_out && type->opaques)
+        complain(parser, at, "a parameter that holds %s cannot be 'out'",
+                 type->samplers ? "a sampler" : "an image or a counter");
 
     struct variable *variable =
         new_variable(parser, name ? keep_name(parser, name) : "", type, STORAGE_PARAMETER);
     variable->precision = precision_of(parser, at, &qualifiers, type);
     variable->copies_in = !(qualifiers.given & Q(OUT));
     variable->copies_out = copies_out;
+    variable->memory = given_memory(&qualifiers);
     variable->read_only = qualifiers.given & Q(CONST);
     LIST_PUSH(parser->job, &parameters->variables, variable);
     LIST_PUSH(parser->job, &parameters->names, name);
@@ -97,7 +100,8 @@ static void check_against_earlier(struct parser *parser, const struct token *nam
                  function->result->name, earlier->result->name);
     for (uint32_t i = 0; i < function->parameter_count; i++) {
         const struct variable *a = earlier->parameters[i], *b = function->parameters[i];
-        if (a->copies_in != b->copies_in || a->copies_out != b->copies_out || a->read_only != b->read_only)
+        if (a->copies_in != b->copies_in || a->copies_out != b->copies_out || a->read_only != b->read_only ||
+            a->memory != b->memory)
             complain(parser, name, "parameter %u of '%s' has other qualifiers in an earlier declaration",
                      i + 1, function->name);
     }
@@ -145,7 +149,7 @@ static void end_prototype(struct parser *parser, const struct token *name, struc
 static void check_result(struct parser *parser, const struct token *name, const struct qualifiers *qualifiers,
                          const struct type *result)
 {
-    check_qualifiers(parser, qualifiers, Q_PRECISION, "a function's result");
+    check_qualifiers(parser, qualifiers, Q_PRECISION | Q(PRECISE), "a function's result");
     if (result == TYPE(VOID))
         return;
     need_complete_type(parser, name, result);

@@ -73,15 +73,20 @@ static __attribute__((noreturn)) void fail_operand(struct parser *parser, const 
 static __attribute__((noreturn)) void fail_operands(struct parser *parser, const struct token *at,
                                                     const struct type *left, const struct type *right)
 {
-    bool mixed = left->kind < KIND_BOOL && right->kind < KIND_BOOL && left->kind != right->kind;
+    bool mixed = left->kind < KIND_BOOL && right->kind < KIND_BOOL && left->kind != right->kind &&
+                 !has_feature(parser, FEATURE_CONVERSIONS);
     fail(parser, at, "'%.*s' cannot take '%s' and '%s'%s", TOKEN_TEXT(*at), left->name, right->name,
          mixed ? "; GLSL ES converts no number by itself" : "");
 }
 
 static void need_transparent(struct parser *parser, const struct token *at, const struct type *type)
 {
-    if (type->samplers || (type->contents & HAS_BLOCK))
-        fail(parser, at, "'%s' is a block or holds a sampler, and cannot be copied or compared", type->name);
+    if (type->opaques || (type->contents & (HAS_BLOCK | HAS_IO_BLOCK)))
+        fail(parser, at, "'%s' is a block or holds %s, and cannot be copied or compared", type->name,
+             type->opaques > type->samplers ? "an image or a counter" : "a sampler");
+    check_limit(parser, type->scalars, LIMIT_TYPE_SCALARS, "type size");
+    if (type->contents & HAS_UNSIZED)
+        fail(parser, at, "'%s' has no size, and cannot be copied or compared", type->name);
 }
 
 void need_plain_value(struct parser *parser, const struct token *at, const struct type *type)
@@ -213,6 +218,10 @@ const struct node *apply_binary(struct parser *parser, const struct token *at, c
                                 const struct node *right)
 {
     enum form form = binaries[at->kind].form;
+    if (form != SHIFT) {
+        left = convert_implicitly(parser, at, left, right->type->kind);
+        right = convert_implicitly(parser, at, right, left->type->kind);
+    }
     if (form == EQUALITY)
         return compare(parser, at, left, right);
     if (form == SHORT_CIRCUIT)
@@ -229,6 +238,8 @@ const struct node *apply_choice(struct parser *parser, const struct token *at, c
 {
     if (condition->type != TYPE(BOOL))
         fail(parser, at, "expected 'bool' before '?', but found '%s'", condition->type->name);
+    yes = convert_to(parser, at, yes, no->type);
+    no = convert_to(parser, at, no, yes->type);
     if (yes->type != no->type)
         fail(parser, at, "expected one type on both sides of ':', but found '%s' and '%s'", yes->type->name,
              no->type->name);
@@ -240,9 +251,10 @@ const struct node *apply_choice(struct parser *parser, const struct token *at, c
 const struct node *apply_comma(struct parser *parser, const struct token *at, const struct node *left,
                                const struct node *right)
 {
-    if (right->type->contents & HAS_BLOCK)
+    if (lacks_value(right->type))
         fail_operand(parser, at, right->type);
-    struct node *node = left->has_effects ? new_node(parser, NODE_SEQUENCE, right->type, NODES(left, right))
+    struct node *node = left->has_effects ? new_node(parser, NODE_SEQUENCE, right->type,
+                                                     NODES(effects_of(parser, left), right))
                                           : copy_node(parser, right);
     node->precision = right->precision;
     node->is_deduced |= !is_constant_expression(left) || parser->dialect.version > 100;
@@ -251,51 +263,10 @@ const struct node *apply_comma(struct parser *parser, const struct token *at, co
 
 /* ---- Operators that write ---- */
 
-static bool repeats_component(const struct node *swizzle)
-{
-    uint32_t seen = 0;
-    for (uint32_t i = 0; i < swizzle->type->rows; i++)
-        seen |= BIT(swizzle->swizzle[i]);
-    return __builtin_popcount(seen) != swizzle->type->rows;
-}
-
-/* What the node is a part of, or NULL. The specification makes no target of `(a, b)`, `(true ? a : b)` or
- * `v.xx[0]`, but other drivers reduce them to one before they check. */
-static const struct node *whole_of(struct parser *parser, const struct token *at, const struct node *node)
-{
-    if (node->is_result)
-        return NULL;
-    if (node->kind == NODE_SEQUENCE)
-        return node->operands[1];
-    if (node->kind == NODE_SWIZZLE && repeats_component(node))
-        complain(parser, at, "a swizzle that repeats a component cannot be written to");
-    if (node->kind == NODE_INDEX && node->operands[0]->kind == NODE_SWIZZLE && !node->operands[0]->is_result)
-        node = node->operands[0];
-    return node->kind >= NODE_MEMBER && node->kind <= NODE_SWIZZLE ? node->operands[0] : NULL;
-}
-
-void need_target(struct parser *parser, const struct token *at, const struct node *node)
-{
-    static const char *const read_only[] = {
-        [STORAGE_INPUT] = "an input", [STORAGE_UNIFORM] = "a uniform", [STORAGE_BLOCK] = "a uniform block"};
-    for (const struct node *whole; (whole = whole_of(parser, at, node));)
-        node = whole;
-    if (node->is_result || node->kind != NODE_VARIABLE) {
-        complain(parser, at, "'%.*s' needs a variable to write to, but found %s", TOKEN_TEXT(*at),
-                 is_constant_expression(node) ? "a constant" : "the result of an expression");
-        return;
-    }
-    struct variable *variable = node->variable;
-    const char *reason = variable->read_only ? "'const'" : read_only[variable->storage];
-    if (reason)
-        complain(parser, at, "'%s' is %s, and cannot be written to", variable->name, reason);
-    variable->written = true;
-}
-
 static struct node *assign(struct parser *parser, const struct token *at, uint32_t instruction,
                            const struct node *target, const struct node *value)
 {
-    need_target(parser, at, target);
+    need_target(parser, at, target, instruction != 0);
     struct node *node = new_node(parser, NODE_ASSIGN, target->type, NODES(target, value));
     node->instruction = instruction;
     node->precision = target->precision;
@@ -319,6 +290,8 @@ const struct node *apply_step(struct parser *parser, const struct token *at, con
 const struct node *apply_assignment(struct parser *parser, const struct token *at, const struct node *target,
                                     const struct node *value)
 {
+    if (binaries[compounds[at->kind]].form != SHIFT)
+        value = convert_implicitly(parser, at, value, target->type->kind);
     struct operation operation = {value->type, 0};
     if (at->kind != TOKEN_ASSIGN)
         operation = need_operation(parser, at, compounds[at->kind], target->type, value->type);

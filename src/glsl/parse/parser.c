@@ -208,6 +208,9 @@ void read_or_skip(struct parser *parser, void (*read)(struct parser *, struct st
     while (parser->context.scope != outer.scope)
         close_scope(parser);
     parser->context = outer;
+    if (succeeded && parser->writeonly_mentions)
+        complain(parser, start, "a 'writeonly' buffer variable cannot be read");
+    parser->writeonly_mentions = 0;
     if (succeeded)
         return;
     const struct token *next = MAX(find_next_statement(parser, start), parser->token);
@@ -246,6 +249,15 @@ static const struct {
     [FEATURE_FREE_ORDER] = {"this order of qualifiers", {SINCE(310)}},
     [FEATURE_COMPUTED_GLOBALS] = {"a global's initializer that is not constant",
                                   {NEEDS(EXT_shader_non_constant_global_initializers)}},
+    [FEATURE_VARYING_LOCATIONS] = {"a varying's location", {NEEDS(EXT_separate_shader_objects), .core = 310}},
+    [FEATURE_UNIFORM_LOCATIONS] = {"a uniform's location", {SINCE(310)}},
+    [FEATURE_IO_BLOCKS] = {"an input or output block", {TAKEN_IN(EITHER(shader_io_blocks))}},
+    [FEATURE_FETCH] = {"a global 'inout'", {SINCE(300), IN_STAGE(FRAGMENT), .extensions = FETCH_EXTENSIONS}},
+    [FEATURE_COHERENT_FETCH] = {"a fetch that is not 'noncoherent'", {NEEDS(EXT_shader_framebuffer_fetch)}},
+    [FEATURE_UNPLACED_OUTPUTS] = {"a second output with no location", {NEEDS(EXT_blend_func_extended)}},
+    [FEATURE_COMPUTED_INDICES] = {"this index, which is not constant,", {WITH_SHADER5}},
+    [FEATURE_COMPUTED_OFFSETS] = {"an offset that is not constant", {WITH_SHADER5}},
+    [FEATURE_CONVERSIONS] = {"an implicit conversion", {NEEDS(EXT_shader_implicit_conversions)}},
 };
 
 bool has_feature(const struct parser *parser, enum feature feature)
@@ -260,7 +272,19 @@ void need_feature(struct parser *parser, const struct token *at, enum feature fe
                  why_unavailable(parser->job, &features[feature].where, parser->dialect));
 }
 
+void need_available(struct parser *parser, const struct token *name, const struct availability *where)
+{
+    if (!may_use(parser, name, where))
+        fail(parser, name, "'%.*s' %s", TOKEN_TEXT(*name),
+             why_unavailable(parser->job, where, parser->dialect));
+}
+
 /* ---- The shader ---- */
+
+void set_link_error(struct parser *parser, const char *text)
+{
+    parser->shader->link_error = keep_text(parser, text);
+}
 
 void *keep(struct parser *parser, const void *data, size_t size)
 {
@@ -291,6 +315,10 @@ void parse(struct job *job, const struct glsl_options *options, struct glsl_shad
     parser->dialect = (struct dialect){text->version, shader->stage, 0};
     open_global_scope(parser);
     move_to(parser, text->tokens.items);
+    const struct stage *stage = &language_stages[shader->stage];
+    if (!may_use(parser, parser->token, &stage->where))
+        complain(parser, parser->token, "a %s shader %s", stage->name,
+                 why_unavailable(job, &stage->where, parser->dialect));
     while (!is_next(parser, TOKEN_END)) {
         /* The grammar has no empty declaration, but Mesa takes one, and shaders that were written on it have.
          */
@@ -299,6 +327,8 @@ void parse(struct job *job, const struct glsl_options *options, struct glsl_shad
         else
             read_or_skip(parser, read_declaration, &parser->initializers);
     }
+    if (!parser->errors)
+        finish_stage(parser);
     if (!parser->errors)
         find_active_code(parser);
     if (parser->errors)

@@ -33,6 +33,7 @@ enum keyword_code {
 struct keyword {
     const char *name;
     uint8_t code, value;
+    uint16_t reserved; /* the version from which it is no name even where it is not available, or 0 */
     struct availability where;
 };
 
@@ -57,6 +58,7 @@ struct symbol {
     struct symbol *hidden, *next; /* of the same name further out, and in the same scope */
     struct variable *variable;
     uint32_t member;
+    uint32_t interfaces; /* of a block's name: bits of enum storage */
     const struct type *type;
     struct overload *overloads;
 };
@@ -85,35 +87,36 @@ struct overload {
 
 /* ---- Qualifiers ---- */
 
-/* In the order in which they must be written before ES 3.10. */
+/* clang-format off */
 enum qualifier {
-    QUALIFIER_INVARIANT,
-    QUALIFIER_SMOOTH,
-    QUALIFIER_FLAT,
-    QUALIFIER_CENTROID,
+    QUALIFIER_INVARIANT, QUALIFIER_PRECISE,
+    QUALIFIER_SMOOTH, QUALIFIER_FLAT, QUALIFIER_NOPERSPECTIVE,
+    QUALIFIER_CENTROID, QUALIFIER_SAMPLE, QUALIFIER_PATCH,
     QUALIFIER_CONST,
-    QUALIFIER_ATTRIBUTE,
-    QUALIFIER_VARYING,
-    QUALIFIER_UNIFORM,
-    QUALIFIER_IN,
-    QUALIFIER_OUT,
-    QUALIFIER_INOUT,
-    QUALIFIER_LOWP,
-    QUALIFIER_MEDIUMP,
-    QUALIFIER_HIGHP,
+    QUALIFIER_ATTRIBUTE, QUALIFIER_VARYING, QUALIFIER_UNIFORM, QUALIFIER_BUFFER, QUALIFIER_SHARED,
+    QUALIFIER_IN, QUALIFIER_OUT, QUALIFIER_INOUT,
+    QUALIFIER_LOWP, QUALIFIER_MEDIUMP, QUALIFIER_HIGHP,
+    /* In the order of enum memory. */
+    QUALIFIER_COHERENT, QUALIFIER_VOLATILE, QUALIFIER_RESTRICT, QUALIFIER_READONLY, QUALIFIER_WRITEONLY,
     QUALIFIER_LAYOUT,
     /* What layout(...) sets, each with a value. */
-    QUALIFIER_LOCATION,
-    QUALIFIER_PACKING,
-    QUALIFIER_ROW_MAJOR,
+    QUALIFIER_LOCATION, QUALIFIER_INDEX, QUALIFIER_NONCOHERENT,
+    QUALIFIER_BINDING, QUALIFIER_OFFSET, QUALIFIER_FORMAT, QUALIFIER_PACKING, QUALIFIER_ROW_MAJOR,
+    QUALIFIER_VIEWS, QUALIFIER_VERTICES, QUALIFIER_PRIMITIVE, QUALIFIER_SPACING, QUALIFIER_ORDER,
+    QUALIFIER_POINT_MODE, QUALIFIER_INVOCATIONS, QUALIFIER_MAX_VERTICES, QUALIFIER_EARLY_TESTS,
+    QUALIFIER_BLEND, QUALIFIER_SIZE_X, QUALIFIER_SIZE_Y, QUALIFIER_SIZE_Z,
     QUALIFIER_COUNT
 };
+/* clang-format on */
 
-#define Q(name) BIT(QUALIFIER_##name)
+#define Q(name) (UINT64_C(1) << QUALIFIER_##name)
 #define Q_PRECISION (Q(LOWP) | Q(MEDIUMP) | Q(HIGHP))
+#define Q_INTERPOLATION (Q(SMOOTH) | Q(FLAT) | Q(NOPERSPECTIVE) | Q(CENTROID) | Q(SAMPLE))
+#define Q_MEMORY (Q(COHERENT) | Q(VOLATILE) | Q(RESTRICT) | Q(READONLY) | Q(WRITEONLY))
 
+/* Tokens and values are set only for those that are given. */
 struct qualifiers {
-    uint32_t given; /* bits of enum qualifier */
+    uint64_t given; /* bits of enum qualifier */
     const struct token *tokens[QUALIFIER_COUNT];
     int32_t values[QUALIFIER_COUNT];
 };
@@ -128,6 +131,7 @@ struct context {
     jmp_buf *recovery;
     uint32_t nesting, branches, operators;
     bool in_loop, in_switch;
+    bool in_buffer; /* among a storage block's members */
 };
 
 struct statements {
@@ -154,7 +158,8 @@ struct parser {
     struct names words, array_types, member_tables, overloads_by_signature;
     node_list arguments; /* of the calls that are open */
     uint32_t errors;
-    size_t compared_scalars, interface_fields;
+    size_t compared_scalars, interface_fields, overload_steps;
+    uint32_t writeonly_mentions; /* of buffer variables in this statement, less those that do not read */
 
     LIST_OF(struct variable *) interface;
     LIST_OF(struct overload *) overloads;
@@ -162,8 +167,20 @@ struct parser {
     struct overload initializer;    /* stands for the globals' initializers, and holds their calls */
     struct statements initializers; /* those that are not constant */
     uint32_t outputs, unplaced_outputs;
-    enum packing default_packing;
-    bool default_row_major, returned;
+    struct {
+        enum packing packing;
+        bool row_major;
+    } block_defaults[2];                                /* of uniform and of storage blocks */
+    uint32_t counter_offsets[GLSL_MAX_COUNTER_BUFFERS]; /* the next, by binding */
+    struct names counters;                              /* by binding and offset */
+    uint32_t declared_layouts;                          /* bits for the rows in stages.c */
+    uint32_t vertex_count; /* of a geometry shader's inputs or a control shader's outputs, once declared */
+    LIST_OF(struct variable *) unsized; /* per-vertex arrays that wait for it */
+    uint32_t vertex_reach,
+        distance_reach[BUILTIN_IN_CULL_DISTANCE + 1]; /* past the constant indices so far */
+    struct variable *vertex_arrays[2];                /* gl_in and gl_out, which never reach the tree */
+    bool redeclared_block[2];                         /* gl_PerVertex, likewise as input and as output */
+    bool returned;
     const struct type *depth_range_type;
 };
 
@@ -178,6 +195,15 @@ enum feature {
     FEATURE_BLOCKS,
     FEATURE_FREE_ORDER,
     FEATURE_COMPUTED_GLOBALS,
+    FEATURE_VARYING_LOCATIONS,
+    FEATURE_UNIFORM_LOCATIONS,
+    FEATURE_IO_BLOCKS,
+    FEATURE_FETCH,
+    FEATURE_COHERENT_FETCH,
+    FEATURE_UNPLACED_OUTPUTS,
+    FEATURE_COMPUTED_INDICES,
+    FEATURE_COMPUTED_OFFSETS,
+    FEATURE_CONVERSIONS,
     FEATURE_COUNT
 };
 
@@ -215,6 +241,11 @@ bool may_use(struct parser *parser, const struct token *at, const struct availab
 bool has_feature(const struct parser *parser, enum feature feature);
 /* Complains if the feature is missing. */
 void need_feature(struct parser *parser, const struct token *at, enum feature feature);
+/* Fails unless the shader may use what the token names. */
+void need_available(struct parser *parser, const struct token *name, const struct availability *where);
+
+/* Makes every link of the shader fail, with this reason. */
+void set_link_error(struct parser *parser, const char *text);
 
 /* Memory in the shader's arena. */
 void *keep(struct parser *parser, const void *data, size_t size);
@@ -267,9 +298,19 @@ enum precision precision_of(struct parser *parser, const struct token *at,
 
 void read_qualifiers(struct parser *parser, struct qualifiers *qualifiers);
 /* Complains of those that are not `allowed` on `what`. */
-void check_qualifiers(struct parser *parser, const struct qualifiers *qualifiers, uint32_t allowed,
+void check_qualifiers(struct parser *parser, const struct qualifiers *qualifiers, uint64_t allowed,
                       const char *what);
 enum precision given_precision(const struct qualifiers *qualifiers);
+uint8_t given_interpolation(const struct qualifiers *qualifiers);
+uint8_t given_memory(const struct qualifiers *qualifiers);
+/* The memory qualifiers if the type is of images, else none. */
+uint64_t memory_qualifiers_for(const struct type *type);
+
+static inline int32_t layout_value(const struct qualifiers *qualifiers, enum qualifier qualifier,
+                                   int32_t otherwise)
+{
+    return qualifiers->given >> qualifier & 1 ? qualifiers->values[qualifier] : otherwise;
+}
 
 /* ---- specifiers.c ---- */
 
@@ -279,29 +320,67 @@ const struct type *next_type(struct parser *parser);
 const struct type *read_type(struct parser *parser);
 const struct type *read_array_sizes(struct parser *parser, const struct type *element);
 const struct type *array_type(struct parser *parser, const struct type *element, uint32_t length);
+/* Whether they are one type, but for the sizes that `declared` leaves out. */
+bool fits_type(const struct type *declared, const struct type *given);
 /* Fails for void, and for an array with no length. */
 void need_complete_type(struct parser *parser, const struct token *at, const struct type *type);
 
-/* The braces of a structure or a block, and the names of the members. */
+/* The braces of a structure or a block, and the names of the members. `block` is NULL for a structure. */
 typedef LIST_OF(const struct token *) name_list;
 struct type *read_members(struct parser *parser, const struct token *name, const struct qualifiers *block,
                           name_list *names);
 
-/* ---- declarations.c, interface.c and functions.c ---- */
+/* ---- Declarations ---- */
 
+/* declarations.c */
 bool starts_declaration(struct parser *parser);
 void read_declaration(struct parser *parser, struct statements *list);
 /* `bool b = ...`, as a loop's condition. */
 const struct node *read_declared_condition(struct parser *parser);
 
-/* Of a global variable. */
-enum storage storage_of(struct parser *parser, const struct qualifiers *qualifiers);
+/* interface.c */
+/* Of a global variable of the type, whose qualifiers it checks. */
+enum storage storage_of(struct parser *parser, const struct qualifiers *qualifiers, const struct type *type);
 void add_to_interface(struct parser *parser, const struct token *at, struct variable *variable,
                       const struct qualifiers *qualifiers);
-void read_invariant_names(struct parser *parser);
+void list_variable(struct parser *parser, struct variable *variable);
+/* Of a varying, or a block's member. Complains if it needs to be flat. */
+uint8_t interpolation_of(struct parser *parser, const struct token *at, const struct qualifiers *qualifiers,
+                         enum storage storage, const struct type *type);
+/* `patch` if the stage has such inputs or outputs, else nothing. */
+uint64_t patch_qualifier_for(const struct parser *parser, enum storage storage);
+/* The names after a lone `invariant` or `precise`. */
+void read_qualified_names(struct parser *parser, const struct qualifiers *qualifiers);
+
+/* bindings.c */
+/* Sets the binding of a block or an opaque uniform, and what else the latter's qualifiers give. */
+void bind_variable(struct parser *parser, const struct token *at, struct variable *variable,
+                   const struct qualifiers *qualifiers);
+/* Whether its format is r32f, r32i or r32ui. */
+bool has_single_word_texels(const struct variable *image);
+/* `layout(...) uniform atomic_uint;` */
+void set_counter_offset(struct parser *parser, const struct token *at, const struct qualifiers *qualifiers);
+
+/* blocks.c */
 void set_default_layout(struct parser *parser, const struct qualifiers *qualifiers);
 void read_block(struct parser *parser, const struct qualifiers *qualifiers);
+/* Checks a block's member, which has its name, type and precision, and fills in the rest. */
+void qualify_member(struct parser *parser, const struct token *name, struct member *member,
+                    const struct qualifiers *own, const struct qualifiers *block);
 
+/* stages.c */
+/* `layout(...) in;` or `layout(...) out;` */
+void set_stage_layout(struct parser *parser, const struct qualifiers *qualifiers);
+/* Makes an input or an output `per_vertex`, if the stage has it so. Its size may be left to a later layout.
+ */
+void size_by_vertices(struct parser *parser, const struct token *at, struct variable *variable);
+/* Notes the index of an unsized array, or fails if there may be none such. */
+void index_unsized(struct parser *parser, const struct token *at, const struct node *base,
+                   const struct node *index);
+/* At the end of the shader: gives it its traits, and its built-in arrays their sizes. */
+void finish_stage(struct parser *parser);
+
+/* functions.c */
 void read_function(struct parser *parser, const struct qualifiers *qualifiers, const struct type *result,
                    const struct token *name);
 /* The function of that name whose parameters have these types, or NULL. */
@@ -361,10 +440,31 @@ const struct node *apply_choice(struct parser *parser, const struct token *at, c
                                 const struct node *yes, const struct node *no);
 const struct node *apply_comma(struct parser *parser, const struct token *at, const struct node *left,
                                const struct node *right);
-/* Complains unless the node can be written to, and notes that it is. */
-void need_target(struct parser *parser, const struct token *at, const struct node *node);
 /* Fails unless values of the type can be copied and compared. */
 void need_plain_value(struct parser *parser, const struct token *at, const struct type *type);
+
+/* targets.c */
+/* The variable that the node is a part of, or NULL. */
+struct variable *root_of(const struct node *node);
+/* Complains unless the node can be written to, and notes that it is. */
+void need_target(struct parser *parser, const struct token *at, const struct node *node, bool also_read);
+/* Notes that the node is named, but not read. */
+void leave_unread(struct parser *parser, const struct node *node);
+/* Whether the type is one that only has parts, and no value as a whole: see struct node. */
+bool lacks_value(const struct type *type);
+/* A node with the same effects, for where the value is not wanted. It has a value that can be computed. */
+const struct node *effects_of(struct parser *parser, const struct node *node);
+
+/* conversions.c */
+const struct node *convert_kind(struct parser *parser, const struct node *node, enum type_kind to);
+/* The node with scalars of that kind, if the language converts it by itself. Else the node as it is. */
+const struct node *convert_implicitly(struct parser *parser, const struct token *at, const struct node *node,
+                                      enum type_kind to);
+/* Likewise, if that gives it just this type. */
+const struct node *convert_to(struct parser *parser, const struct token *at, const struct node *node,
+                              const struct type *type);
+/* Whether `from` is `to`, or would be converted to it. */
+bool is_convertible(const struct type *from, const struct type *to);
 
 /* selectors.c */
 const struct node *select_member(struct parser *parser, const struct node *base, uint32_t index);
@@ -380,14 +480,40 @@ const struct node *construct(struct parser *parser, const struct token *at, cons
                              const struct node **arguments, uint32_t count);
 const struct node *call_function(struct parser *parser, const struct token *name,
                                  const struct node *const *arguments, uint32_t count);
+/* A call of a function that it matches exactly, or NULL. */
+const struct node *call_exactly(struct parser *parser, const struct token *name,
+                                const struct node *const *arguments, uint32_t count);
 bool is_builtin_function(struct parser *parser, const struct token *name);
 /* Whether a built-in function takes just these. */
 bool matches_builtin(struct parser *parser, const struct token *name, const struct node *const *arguments,
                      uint32_t count);
 
-/* builtin_variables.c. These give NULL for a name that is not theirs. */
+/* overloads.c: a call of the function that fits best once arguments are converted, or NULL. */
+const struct node *call_converting(struct parser *parser, const struct token *name,
+                                   const struct node *const *arguments, uint32_t count);
+
+/* builtin_calls.c: these check what the types of the arguments do not show. */
+const struct node *call_builtin(struct parser *parser, const struct token *name,
+                                const struct builtin *builtin, const struct type *type,
+                                const struct node *const *arguments, uint32_t count);
+const struct node *call_lookup(struct parser *parser, const struct token *name, uint32_t form,
+                               const struct type *type, const struct node *const *arguments, uint32_t count);
+
+/* builtin_variables.c and builtin_constants.c. The first three give NULL for a name that is not theirs. */
 struct variable *find_builtin_variable(struct parser *parser, const struct token *name);
+struct variable *find_builtin_constant(struct parser *parser, const struct token *name);
 const struct type *find_builtin_type(struct parser *parser, const struct token *name);
+/* The variable that stands for a member of gl_PerVertex, in the input or the output block. */
+struct variable *find_vertex_member(struct parser *parser, const struct token *name, enum storage storage,
+                                    bool used);
+/* gl_in or gl_out. */
+struct variable *vertex_array(struct parser *parser, const struct token *at, enum storage storage);
+
+/* redeclarations.c */
+/* Its name starts with "gl_". */
+void redeclare_variable(struct parser *parser, const struct token *name, const struct qualifiers *qualifiers,
+                        const struct type *type);
+void redeclare_vertex_block(struct parser *parser, enum storage storage);
 
 /* usage.c: checks the calls, and finds what main reaches. */
 void find_active_code(struct parser *parser);

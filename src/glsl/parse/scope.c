@@ -1,15 +1,15 @@
 /* Scopes: what names stand for, and the default precisions. */
 #include "glsl/parse/parser.h"
 
-#define SAMPLER_PRECISIONS                                                  \
+#define OPAQUE_PRECISIONS                                                   \
     [TYPE_SAMPLER_2D] = PRECISION_LOW, [TYPE_SAMPLER_CUBE] = PRECISION_LOW, \
-    [TYPE_SAMPLER_EXTERNAL] = PRECISION_LOW
+    [TYPE_SAMPLER_EXTERNAL] = PRECISION_LOW, [TYPE_ATOMIC_UINT] = PRECISION_HIGH
 
 void open_global_scope(struct parser *parser)
 {
-    static const uint8_t fragment[TYPE_COUNT] = {[TYPE_INT] = PRECISION_MEDIUM, SAMPLER_PRECISIONS};
+    static const uint8_t fragment[TYPE_COUNT] = {[TYPE_INT] = PRECISION_MEDIUM, OPAQUE_PRECISIONS};
     static const uint8_t others[TYPE_COUNT] = {
-        [TYPE_FLOAT] = PRECISION_HIGH, [TYPE_INT] = PRECISION_HIGH, SAMPLER_PRECISIONS};
+        [TYPE_FLOAT] = PRECISION_HIGH, [TYPE_INT] = PRECISION_HIGH, OPAQUE_PRECISIONS};
     parser->context.scope = NEW(parser->job, struct scope, 1);
     parser->context.scope->precisions = parser->dialect.stage == GLSL_FRAGMENT ? fragment : others;
 }
@@ -61,7 +61,7 @@ struct variable *new_variable(struct parser *parser, const char *name, const str
 static enum type_id precision_source(const struct type *type)
 {
     type = innermost_type(type);
-    if (type->kind == KIND_SAMPLER)
+    if (is_opaque(type))
         return type - basic_types;
     if (is_integer(type))
         return TYPE_INT;
@@ -82,6 +82,8 @@ enum precision precision_of(struct parser *parser, const struct token *at,
     enum type_id source = precision_source(type);
     if (source == TYPE_VOID && given)
         complain(parser, at, "type '%s' cannot have a precision", type->name);
+    if (source == TYPE_ATOMIC_UINT && is_relaxed(given))
+        complain(parser, at, "an atomic counter must be 'highp'");
     if (source == TYPE_VOID || given)
         return given;
     if (!parser->context.scope->precisions[source]) {

@@ -24,6 +24,7 @@ const struct node *select_member(struct parser *parser, const struct node *base,
         node->member = index;
     }
     node->precision = member->precision;
+    parser->writeonly_mentions += !!(member->memory & MEMORY_WRITEONLY);
     return node;
 }
 
@@ -78,6 +79,11 @@ const struct node *select_field(struct parser *parser, const struct token *name,
     const struct type *type = base->type;
     if (is_vector(type))
         return select_components(parser, name, base);
+    const struct variable *array = base->kind == NODE_INDEX ? root_of(base) : NULL;
+    if (array && array == parser->vertex_arrays[array->storage == STORAGE_OUTPUT]) {
+        struct variable *variable = find_vertex_member(parser, name, array->storage, true);
+        return select_element(parser, name, variable_node(parser, variable), base->operands[1]);
+    }
     const struct member *member = type->kind == KIND_STRUCT ? find_member(parser, type, name) : NULL;
     if (!member)
         fail(parser, name, "'%s' has no member '%.*s'", type->name, TOKEN_TEXT(*name));
@@ -85,32 +91,42 @@ const struct node *select_field(struct parser *parser, const struct token *name,
 }
 
 /* What must have a constant index, or NULL. ES 1.00 leaves its own such rules to the driver. */
-static const char *needs_constant_index(const struct parser *parser, const struct node *base)
+static const char *needs_constant_index(struct parser *parser, const struct token *at,
+                                        const struct node *base)
 {
     if (parser->dialect.version == 100 || base->type->kind != KIND_ARRAY)
         return NULL;
-    if (base->type->contents & HAS_BLOCK)
-        return "blocks";
-    if (base->type->element->kind == KIND_SAMPLER)
-        return "samplers";
-    bool is_output = base->kind == NODE_VARIABLE && base->variable->storage == STORAGE_OUTPUT;
-    return is_output && parser->dialect.stage == GLSL_FRAGMENT ? "fragment outputs" : NULL;
+    enum type_kind kind = innermost_type(base->type)->kind;
+    const struct variable *variable = base->kind == NODE_VARIABLE ? base->variable : NULL;
+    enum storage storage = variable ? variable->storage : STORAGE_LOCAL;
+    if (kind == KIND_SAMPLER || storage == STORAGE_BLOCK) {
+        if (!has_feature(parser, FEATURE_COMPUTED_INDICES))
+            return kind == KIND_SAMPLER ? "samplers" : "blocks";
+        need_feature(parser, at, FEATURE_COMPUTED_INDICES); /* for its warning */
+    }
+    if (kind == KIND_IMAGE || storage == STORAGE_BUFFER)
+        return kind == KIND_IMAGE ? "images" : "storage blocks";
+    bool is_color = storage == STORAGE_OUTPUT && parser->dialect.stage == GLSL_FRAGMENT && !variable->builtin;
+    return is_color ? "fragment outputs" : NULL;
 }
 
 const struct node *select_element(struct parser *parser, const struct token *at, const struct node *base,
                                   const struct node *index)
 {
     uint32_t count = base->type->kind == KIND_STRUCT ? 0 : part_count(base->type);
-    if (!count)
+    if (!count && base->type->kind != KIND_ARRAY)
         fail(parser, at, "expected an array, a matrix or a vector before '[', but found '%s'",
              base->type->name);
     if (index->type != TYPE(INT) && index->type != TYPE(UINT))
         fail(parser, at, "expected an integer for the index, but found '%s'", index->type->name);
+    count = count ? count : INT32_MAX;
     if (is_constant_expression(index) && index->values->u >= count)
         fail(parser, at, "index %d is outside '%s'", index->values->i, base->type->name);
-    const char *array = is_constant_expression(index) ? NULL : needs_constant_index(parser, base);
+    const char *array = is_constant_expression(index) ? NULL : needs_constant_index(parser, at, base);
     if (array)
         complain(parser, at, "an array of %s needs a constant index", array);
+    if (base->type->kind == KIND_ARRAY && !base->type->length)
+        index_unsized(parser, at, base, index);
 
     if (index->kind == NODE_CONSTANT && index->values->u >= count) {
         struct node *last = small_constant(parser, KIND_INT, count - 1);
@@ -130,6 +146,14 @@ const struct node *select_length(struct parser *parser, const struct token *at, 
     need_feature(parser, at, FEATURE_ARRAY_LENGTH);
     if (base->type->kind != KIND_ARRAY)
         fail(parser, at, "expected an array before '.length()', but found '%s'", base->type->name);
+    leave_unread(parser, base);
+    if (!base->type->length && base->kind != NODE_MEMBER)
+        fail(parser, at, "'%s' has no length yet", base->type->name);
+    if (!base->type->length) {
+        struct node *node = new_node(parser, NODE_LENGTH, TYPE(INT), &base, 1);
+        node->precision = PRECISION_HIGH;
+        return node;
+    }
     const struct node *length = small_constant(parser, KIND_INT, base->type->length);
     if (!base->has_effects)
         return length;

@@ -15,7 +15,7 @@ void need_complete_type(struct parser *parser, const struct token *at, const str
 {
     if (type->kind == KIND_VOID)
         fail(parser, at, "'%.*s' cannot be of type 'void'", TOKEN_TEXT(*at));
-    if (!element_count(type))
+    if (type->contents & HAS_UNSIZED)
         fail(parser, at, "the array type '%s' needs a size", type->name);
 }
 
@@ -31,23 +31,43 @@ static const char *array_name(struct parser *parser, const struct type *element,
     return keep_text(parser, name);
 }
 
+/* Only the outermost dimension of a storage block's member may make a type larger than a value can be. */
+static void check_size(struct parser *parser, uint64_t whole, uint32_t part)
+{
+    bool in_buffer = parser->context.in_buffer;
+    check_limit(parser, (size_t)MIN(in_buffer ? part : whole, UINT32_MAX), LIMIT_TYPE_SCALARS, "type size");
+    check_limit(parser, (size_t)MIN(whole, UINT32_MAX), LIMIT_BUFFER_SCALARS, "storage block size");
+}
+
+/* An unsized type is new each time, so that stages.c can give it its size in place. */
 const struct type *array_type(struct parser *parser, const struct type *element, uint32_t length)
 {
+    /* The elements of an array of blocks are separate buffers, and never one value. */
+    bool of_blocks = element->contents & HAS_BLOCK;
+    uint32_t copies = of_blocks ? 1 : MAX(length, 1),
+             part = of_blocks ? 1 : element->scalars + element->opaques;
+    check_size(parser, (uint64_t)length * part, part);
     const uintptr_t key[] = {(uintptr_t)element, length};
     struct type *type = names_get(&parser->array_types, key, sizeof(key));
     if (type)
         return type;
-    /* The elements of an array of blocks are separate buffers, and never one value. */
-    uint32_t copies = element->contents & HAS_BLOCK ? 1 : length;
-    uint64_t size = (uint64_t)copies * (element->scalars + element->samplers);
-    check_limit(parser, MIN(MAX(size, length), UINT32_MAX), LIMIT_TYPE_SCALARS, "type size");
+    check_limit(parser, element->levels + 1u, LIMIT_TYPE_LEVELS, "type depth");
     type = KEEP(parser, struct type, .name = array_name(parser, element, length), .kind = KIND_ARRAY,
-                .contents = element->contents | HAS_ARRAY, .depth = element->depth,
-                .scalars = copies * element->scalars, .samplers = copies * element->samplers,
-                .opaques = copies * element->opaques, .fields = element->fields, .length = length,
-                .element = element);
-    names_put_copy(parser->job, &parser->array_types, key, sizeof(key), type);
+                .contents = element->contents | HAS_ARRAY | (length ? 0 : HAS_UNSIZED),
+                .depth = element->depth, .levels = element->levels + 1, .scalars = copies * element->scalars,
+                .samplers = copies * element->samplers, .opaques = copies * element->opaques,
+                .fields = element->fields, .length = length, .element = element);
+    if (length)
+        names_put_copy(parser->job, &parser->array_types, key, sizeof(key), type);
     return type;
+}
+
+bool fits_type(const struct type *declared, const struct type *given)
+{
+    if (declared->kind != KIND_ARRAY || given->kind != KIND_ARRAY)
+        return declared == given;
+    return (!declared->length || declared->length == given->length) &&
+           fits_type(declared->element, given->element);
 }
 
 static uint32_t read_array_size(struct parser *parser)
@@ -96,26 +116,33 @@ static void add_member(struct parser *parser, struct member_reader *reader,
 {
     const struct token *name = expect_name(parser);
     const struct type *type = read_array_sizes(parser, specified);
-    need_complete_type(parser, name, type);
+    bool may_be_unsized = parser->context.in_buffer && type->kind == KIND_ARRAY &&
+                          is_next(parser, TOKEN_SEMICOLON) && parser->token[1].kind == TOKEN_CLOSE_CURLY;
+    need_complete_type(parser, name, may_be_unsized ? type->element : type);
     check_name(parser, name);
     if (names_get(&reader->taken, name->text, name->length))
         fail(parser, name, "two members are named '%.*s'", TOKEN_TEXT(*name));
     names_put(parser->job, &reader->taken, name->text, name->length, reader);
-    if (reader->block && type->samplers)
-        complain(parser, name, "a block cannot hold a sampler, as '%.*s' does", TOKEN_TEXT(*name));
+    if (type->opaques > (reader->block ? 0 : type->samplers))
+        fail(parser, name, "a %s cannot hold %s, as '%.*s' does", reader->block ? "block" : "structure",
+             type->samplers ? "a sampler" : "an image or a counter", TOKEN_TEXT(*name));
 
-    check_limit(parser, reader->size += type->scalars + type->samplers, LIMIT_TYPE_SCALARS, "type size");
+    check_size(parser, reader->size += type->scalars + type->opaques, 0);
+    check_limit(parser, type->levels + 1u, LIMIT_TYPE_LEVELS, "type depth");
     if (!reader->block) {
         check_limit(parser, type->depth + 1u, LIMIT_STRUCT_DEPTH, "structure nesting");
         check_limit(parser, reader->fields += type->fields, LIMIT_STRUCT_FIELDS, "structure size");
+    } else {
+        check_limit(parser, reader->fields += type->fields, LIMIT_INTERFACE_FIELDS, "interface size");
     }
-    const struct qualifiers *order = qualifiers->given & Q(ROW_MAJOR) ? qualifiers : reader->block;
     struct member member = {
         .name = keep_name(parser, name),
         .type = type,
         .precision = precision_of(parser, name, qualifiers, type),
-        .row_major = order && order->values[QUALIFIER_ROW_MAJOR],
+        .location = -1,
     };
+    if (reader->block)
+        qualify_member(parser, name, &member, qualifiers, reader->block);
     LIST_PUSH(parser->job, &reader->members, member);
     LIST_PUSH(parser->job, reader->names, name);
 }
@@ -128,8 +155,8 @@ struct type *read_members(struct parser *parser, const struct token *name, const
     do {
         struct qualifiers qualifiers;
         read_qualifiers(parser, &qualifiers);
-        check_qualifiers(parser, &qualifiers, Q_PRECISION | (block ? Q(UNIFORM) | Q(ROW_MAJOR) : 0),
-                         "a member");
+        if (!block)
+            check_qualifiers(parser, &qualifiers, Q_PRECISION, "a member");
         if (parser->keyword->code == KEY_STRUCT)
             fail(parser, parser->token, "a structure cannot be defined inside another, or in a block");
         const struct type *specified = read_type(parser);
@@ -140,8 +167,9 @@ struct type *read_members(struct parser *parser, const struct token *name, const
     } while (!is_next(parser, TOKEN_CLOSE_CURLY));
     close_bracket(parser, TOKEN_CLOSE_CURLY);
 
-    struct type *type = KEEP(parser, struct type, .name = name ? keep_name(parser, name) : "struct",
-                             .contents = block ? HAS_BLOCK : 0);
+    struct type *type = KEEP(parser, struct type, .name = name ? keep_name(parser, name) : "struct");
+    if (block)
+        type->contents = block->given & (Q(IN) | Q(OUT)) ? HAS_IO_BLOCK : HAS_BLOCK;
     finish_struct(type, KEEP_ITEMS(parser, &reader.members), reader.members.count);
     return type;
 }

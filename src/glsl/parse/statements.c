@@ -12,6 +12,8 @@ void add_statement(struct parser *parser, struct statements *list, struct statem
         statement.value = NULL;
     else if (list->ended || (statement.kind == STATEMENT_EXPRESSION && !statement.value->has_effects))
         return;
+    if (statement.kind == STATEMENT_EXPRESSION)
+        statement.value = effects_of(parser, statement.value);
     struct statement *kept = keep(parser, &statement, sizeof(statement));
     *(list->last ? &list->last->next : &list->first) = kept;
     list->last = kept;
@@ -100,10 +102,11 @@ static void finish_loop(struct parser *parser, struct statements *list, const st
     parser->context.in_loop = true;
     read_body(parser, &body);
     if (!is_known(condition, false))
-        add_statement(
-            parser, list,
-            (struct statement){STATEMENT_LOOP, .value = is_known(condition, true) ? NULL : condition,
-                               .step = step && step->has_effects ? step : NULL, .body = body.first});
+        add_statement(parser, list,
+                      (struct statement){STATEMENT_LOOP,
+                                         .value = is_known(condition, true) ? NULL : condition,
+                                         .step = step && step->has_effects ? effects_of(parser, step) : NULL,
+                                         .body = body.first});
 }
 
 static void read_while(struct parser *parser, struct statements *list)
@@ -224,7 +227,9 @@ static const struct node *read_result(struct parser *parser, const struct token 
 {
     const struct function *function = parser->context.overload->function;
     parser->returned = true;
-    const struct node *value = is_next(parser, TOKEN_SEMICOLON) ? NULL : read_expression(parser);
+    const struct node *value = is_next(parser, TOKEN_SEMICOLON)
+                                   ? NULL
+                                   : convert_to(parser, at, read_expression(parser), function->result);
     if (function->result == TYPE(VOID) && value)
         complain(parser, at, "'%s' is 'void', and cannot return a value", function->name);
     else if (function->result != (value ? value->type : TYPE(VOID)))

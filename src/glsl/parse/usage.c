@@ -1,6 +1,7 @@
 /* What can be said only of the whole shader: that no function calls itself, and what main reaches. */
 #include "glsl/parse/parser.h"
 
+#include <spirv/unified1/GLSL.std.450.h>
 #include <spirv/unified1/spirv.h>
 
 typedef LIST_OF(struct function *) function_list;
@@ -49,7 +50,8 @@ static void use_node(struct glsl_shader *shader, const struct node *node)
         node->variable->used_elements |= elements;
     } else if (node->kind == NODE_CALL) {
         node->function->active = true;
-    } else if (node->kind == NODE_OPERATION && node->instruction == OP(DPdy)) {
+    } else if ((node->kind == NODE_OPERATION && node->instruction == OP(DPdy)) ||
+               (node->kind == NODE_INTERPOLATE && node->instruction == STD(InterpolateAtOffset))) {
         shader->derives_y = true;
     } else if (node->kind == NODE_LOOKUP) {
         shader->compares_depth |= sampler_shapes[node->operands[0]->type->shape].shadow;
@@ -68,11 +70,10 @@ static void use_statements(struct glsl_shader *shader, const struct statement *s
     }
 }
 
-static void set_link_error(struct parser *parser, const char *name)
+static void note_undefined(struct parser *parser, const char *name)
 {
-    const char *text = job_format(parser->job, "function '%s' is not defined in the %s shader", name,
-                                  language_stages[parser->dialect.stage].name);
-    parser->shader->link_error = keep_text(parser, text);
+    set_link_error(parser, job_format(parser->job, "function '%s' is not defined in the %s shader", name,
+                                      language_stages[parser->dialect.stage].name));
 }
 
 /* Globals that are computed get their values at the start of main. */
@@ -93,7 +94,7 @@ void find_active_code(struct parser *parser)
         move_initializers(parser, parser->main);
         parser->main->function->active = true;
     } else {
-        set_link_error(parser, "main");
+        note_undefined(parser, "main");
     }
     function_list order = {0}, active = {0};
     if (parser->main)
@@ -107,7 +108,7 @@ void find_active_code(struct parser *parser)
         if (!function->active)
             continue;
         if (!function->defined)
-            set_link_error(parser, function->name);
+            note_undefined(parser, function->name);
         use_statements(shader, function->body);
         LIST_PUSH(parser->job, &active, function);
     }

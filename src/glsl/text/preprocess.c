@@ -67,9 +67,27 @@ static void read_version(struct preprocessor *pp)
     FAIL(pp, "the version must be %s", choices.items);
 }
 
+/* A directive for one of the first is also one for all of the second. A row may lead to later ones. */
+static const uint64_t implications[][2] = {
+    {GLSL_EXTENSION(ANDROID_extension_pack_es31a),
+     GLSL_EXTENSION(KHR_blend_equation_advanced) | GLSL_EXTENSION(OES_sample_variables) |
+         GLSL_EXTENSION(OES_shader_image_atomic) | GLSL_EXTENSION(OES_shader_multisample_interpolation) |
+         GLSL_EXTENSION(OES_texture_storage_multisample_2d_array) | GLSL_EXTENSION(EXT_geometry_shader) |
+         GLSL_EXTENSION(EXT_gpu_shader5) | GLSL_EXTENSION(EXT_primitive_bounding_box) |
+         GLSL_EXTENSION(EXT_tessellation_shader) | GLSL_EXTENSION(EXT_texture_buffer) |
+         GLSL_EXTENSION(EXT_texture_cube_map_array)},
+    {GLSL_EXTENSION(EXT_geometry_shader) | GLSL_EXTENSION(EXT_tessellation_shader),
+     GLSL_EXTENSION(EXT_shader_io_blocks)},
+    {GLSL_EXTENSION(OES_geometry_shader) | GLSL_EXTENSION(OES_tessellation_shader),
+     GLSL_EXTENSION(OES_shader_io_blocks)},
+    {GLSL_EXTENSION(OVR_multiview2), GLSL_EXTENSION(OVR_multiview)},
+};
+
 static void switch_extensions(struct preprocessor *pp, uint64_t mask, struct token behavior)
 {
     struct extension_state *state = &pp->extension_state;
+    for (size_t i = 0; i < COUNT_OF(implications); i++)
+        mask |= mask & implications[i][0] ? implications[i][1] & pp->offered : 0;
     state->first_token = pp->result.tokens.count;
     state->enabled = token_is(behavior, "disable") ? state->enabled & ~mask : state->enabled | mask;
     state->warned = token_is(behavior, "warn") ? state->warned | mask : state->warned & ~mask;
