@@ -230,7 +230,7 @@ static bool describe_texels(struct gles_context *ctx, const struct gles_memory_s
 {
     struct gles_image_unit *unit = &ctx->image_units[slot->binding];
     VkFormat format = format_of(ctx, slot->format);
-    struct gpu_range range = {{0}, !valid && false};
+    struct gpu_range range = valid ? gles_texture_range(ctx, unit->texture) : (struct gpu_range){0};
     out->texels = NULL;
     if (range.size && range.span.buffer->usage & VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT) {
         gpu_update_texels(&unit->texels, range, format);
@@ -289,7 +289,7 @@ static void note_writes(struct gles_context *ctx, const struct gles_memory_slot 
     } else if (slot->kind == GLSL_BINDING_IMAGE && slot->target == GLES_TEXTURE_BUFFER) {
         const struct gles_image_unit *unit = &ctx->image_units[slot->binding];
         if (descriptor->texels == unit->texels)
-            gles_buffer_define(ctx, NULL, (GLintptr)unit->texels->range.span.offset,
+            gles_buffer_define(ctx, unit->texture->buffer.buffer, (GLintptr)unit->texels->range.span.offset,
                                (GLsizeiptr)unit->texels->range.size);
     }
 }
@@ -297,6 +297,8 @@ static void note_writes(struct gles_context *ctx, const struct gles_memory_slot 
 void gles_finish_memory(struct gles_context *ctx)
 {
     const struct gles_executable *executable = ctx->executable;
+    if (!executable->memory_count) /* then nothing need have been planned */
+        return;
     for (uint32_t i = 0; i < executable->memory_count; i++) {
         if (executable->memory[i].writes)
             note_writes(ctx, &executable->memory[i], &ctx->draw.descriptors[executable->first_memory + i]);

@@ -1,6 +1,7 @@
 /* EGL images, and the textures and renderbuffers that alias them. */
 #include "gles/entry_points.h"
 #include "gles/image/framebuffer.h"
+#include "gles/image/image_unit.h"
 #include "gles/image/sharing.h"
 
 #include <stdlib.h>
@@ -147,6 +148,13 @@ static enum gles_share_result share_texture(struct gles_context *ctx, struct gle
     const struct gles_image *image = gles_texture_image(texture, gles_face_of(target), level);
     if (slice < 0 || slice >= image->depth)
         return GLES_SHARE_BAD_PARAMETER;
+    /* Once shared it cannot move, and an image unit would need a copy for each use. One that is drawn to is
+     * better off with the compression that this may cost. */
+    bool may_be_image = gles_is_es31(ctx) && texture->immutable && !texture->attached &&
+                        gles_image_texel_size(image->format->name);
+    if (may_be_image && !image->slice.image->defined &&
+        !gles_texture_widen(ctx, texture, gpu_slice_format(image->slice), VK_IMAGE_USAGE_STORAGE_BIT))
+        return GLES_SHARE_NO_MEMORY;
     struct gles_shared_slice *record = record_of(texture, image, slice);
     texture->aliased = true;
     gles_list_sharer(ctx, &texture->sharer, &texture->object);
