@@ -26,21 +26,6 @@ static void store_capture(struct writer *writer, const struct linked_capture *ca
     }
 }
 
-/* Opens code that runs only if the condition holds. Returns the block that end_if leads to. */
-static struct target begin_if(struct writer *writer, uint32_t condition)
-{
-    struct target body = new_target(writer), end = new_target(writer);
-    branch(writer, condition, &body, &end, &end);
-    arrive(writer, &body);
-    return end;
-}
-
-static void end_if(struct writer *writer, struct target end)
-{
-    jump(writer, &end);
-    arrive(writer, &end);
-}
-
 static void store_captures(struct writer *writer, uint32_t table, uint32_t index)
 {
     const struct glsl_program *program = &writer->linker->program;
@@ -48,7 +33,7 @@ static void store_captures(struct writer *writer, uint32_t table, uint32_t index
     for (uint32_t i = 0; i < count; i++)
         slots[i] = words_variable(writer, GLSL_CAPTURE_FIRST_SLOT + i, true, "captured");
     for (uint32_t round = 0, buffer = 0; buffer < program->feedback_buffer_count; round++) {
-        struct target end =
+        struct guard end =
             begin_if(writer, COMPUTE(writer, SpvOpIEqual, TYPE(BOOL), FIELD(round), uint_id(writer, round)));
         for (uint32_t slot = 0; slot < count && buffer < program->feedback_buffer_count; slot++, buffer++) {
             uint32_t start =
@@ -78,7 +63,7 @@ void capture_vertex(struct writer *writer, const struct function *main)
                                  SpvBuiltInGlobalInvocationId);
     uint32_t index =
         UNSIGNED(writer, SpvOpCompositeExtract, COMPUTE(writer, SpvOpLoad, TYPE(UVEC3), port), 0);
-    struct target end = begin_if(writer, COMPUTE(writer, SpvOpULessThan, TYPE(BOOL), index, FIELD(total)));
+    struct guard end = begin_if(writer, COMPUTE(writer, SpvOpULessThan, TYPE(BOOL), index, FIELD(total)));
 
     uint32_t count = FIELD(count), vertex = UNSIGNED(writer, SpvOpUMod, index, count);
     uint32_t instance = UNSIGNED(writer, SpvOpUDiv, index, count);

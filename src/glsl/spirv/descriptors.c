@@ -1,5 +1,8 @@
-/* The variables that descriptors and push constants stand behind: blocks, samplers and arrays of words. */
+/* The variables that descriptors and push constants stand behind: blocks, samplers, images and arrays of
+ * words. */
 #include "glsl/spirv/writer.h"
+
+#include <GLES3/gl3.h>
 
 static void bind(struct writer *writer, uint32_t variable, uint32_t set, uint32_t binding)
 {
@@ -7,18 +10,41 @@ static void bind(struct writer *writer, uint32_t variable, uint32_t set, uint32_
     DECORATE(writer, variable, SpvDecorationBinding, binding);
 }
 
+/* What stands for each bit of enum memory. Restrict is left to `declare_aliasing`. */
+static const uint8_t memory_decorations[] = {SpvDecorationCoherent, SpvDecorationVolatile,
+                                             SpvDecorationRestrict, SpvDecorationNonWritable,
+                                             SpvDecorationNonReadable};
+
+/* In GLSL, what is volatile is coherent too. */
+static uint32_t decorated_memory(uint32_t memory)
+{
+    return (memory | (memory & MEMORY_VOLATILE ? MEMORY_COHERENT : 0)) & ~MEMORY_RESTRICT;
+}
+
+/* GL lets two descriptors reach the same memory unless the shader says otherwise. SPIR-V presumes the
+ * opposite. */
+static void declare_aliasing(struct writer *writer, uint32_t variable, uint32_t memory)
+{
+    DECORATE(writer, variable, memory & MEMORY_RESTRICT ? SpvDecorationRestrict : SpvDecorationAliased);
+}
+
 /* ---- Blocks ---- */
 
-static uint32_t stored_type(struct writer *writer, const struct type *type, bool row_major);
+static uint32_t stored_type(struct writer *writer, const struct type *type, unsigned rules);
 
-static uint32_t stored_struct(struct writer *writer, const struct type *type, bool row_major)
+static unsigned member_rules(const struct member *member, unsigned rules)
+{
+    return rules | (member->row_major ? LAYOUT_ROW_MAJOR : 0);
+}
+
+static uint32_t stored_struct(struct writer *writer, const struct type *type, unsigned rules)
 {
     struct module *module = &writer->module;
     const struct member *end = type->members + type->length;
     word_list types = {0};
     for (const struct member *member = type->members; member < end; member++) {
         uint32_t id =
-            member->type->scalars ? stored_type(writer, member->type, row_major || member->row_major) : 0;
+            member->type->scalars ? stored_type(writer, member->type, member_rules(member, rules)) : 0;
         if (id)
             LIST_PUSH(writer->job, &types, id);
     }
@@ -29,30 +55,36 @@ static uint32_t stored_struct(struct writer *writer, const struct type *type, bo
             continue;
         module_emit_text(module, &module->names, SpvOpMemberName, WORDS(id, member->slot),
                          plain_name(member->name));
-        DECORATE_MEMBER(writer, id, member->slot, SpvDecorationOffset, member->offsets[row_major]);
+        DECORATE_MEMBER(writer, id, member->slot, SpvDecorationOffset, member->offsets[rules]);
+        unsigned own = member_rules(member, rules);
         if (is_matrix(innermost_type(member->type))) {
-            DECORATE_MEMBER(writer, id, member->slot, SpvDecorationMatrixStride, 16);
+            DECORATE_MEMBER(writer, id, member->slot, SpvDecorationMatrixStride,
+                            type_layout(member->type, own).matrix_stride);
             DECORATE_MEMBER(writer, id, member->slot,
-                            row_major || member->row_major ? SpvDecorationRowMajor : SpvDecorationColMajor);
+                            own & LAYOUT_ROW_MAJOR ? SpvDecorationRowMajor : SpvDecorationColMajor);
         }
+        FOR_EACH_BIT(bit, decorated_memory(member->memory))
+            DECORATE_MEMBER(writer, id, member->slot, memory_decorations[bit]);
     }
     return id;
 }
 
-static uint32_t stored_type(struct writer *writer, const struct type *type, bool row_major)
+static uint32_t stored_type(struct writer *writer, const struct type *type, unsigned rules)
 {
     if (is_basic(type))
         return type_id(writer, type->kind == KIND_BOOL ? vector_type(KIND_UINT, type->rows) : type);
-    const uintptr_t key[] = {(uintptr_t)type, row_major};
+    const uintptr_t key[] = {(uintptr_t)type, rules};
     uint32_t id = (uint32_t)(uintptr_t)names_get(&writer->block_type_ids, key, sizeof(key));
     if (id)
         return id;
     if (type->kind == KIND_STRUCT) {
-        id = stored_struct(writer, type, row_major);
+        id = stored_struct(writer, type, rules);
     } else {
-        uint32_t element = stored_type(writer, type->element, row_major);
-        id = module_declare(&writer->module, SpvOpTypeArray, WORDS(element, int_id(writer, type->length)));
-        DECORATE(writer, id, SpvDecorationArrayStride, type_layout(type->element, row_major).stride);
+        uint32_t element = stored_type(writer, type->element, rules);
+        id = type->length ? module_declare(&writer->module, SpvOpTypeArray,
+                                           WORDS(element, int_id(writer, type->length)))
+                          : module_declare(&writer->module, SpvOpTypeRuntimeArray, &element, 1);
+        DECORATE(writer, id, SpvDecorationArrayStride, type_layout(type->element, rules).stride);
     }
     names_put_copy(writer->job, &writer->block_type_ids, key, sizeof(key), (void *)(uintptr_t)id);
     return id;
@@ -76,7 +108,7 @@ static struct uniforms_block declare_uniforms(struct writer *writer, bool pushed
                                                .slot = type.length};
         type.length++;
     }
-    uint32_t id = stored_struct(writer, &type, false);
+    uint32_t id = stored_struct(writer, &type, 0);
     DECORATE(writer, id, SpvDecorationBlock);
     struct uniforms_block block = {.storage = SpvStorageClassPushConstant};
     if (!pushed)
@@ -86,7 +118,7 @@ static struct uniforms_block declare_uniforms(struct writer *writer, bool pushed
     if (block.storage == SpvStorageClassUniform)
         bind(writer, block.variable, 0, 0);
     if (block.storage == SpvStorageClassStorageBuffer) {
-        bind(writer, block.variable, 1, linker->bindings.count - 1);
+        bind(writer, block.variable, 1, linker->first_bindings[GLSL_BINDING_DEFAULT]);
         for (uint32_t i = 0; i < type.length; i++)
             DECORATE_MEMBER(writer, id, i, SpvDecorationNonWritable);
     }
@@ -105,21 +137,23 @@ struct uniforms_block block_of_uniform(struct writer *writer, const struct linke
 uint32_t block_variable(struct writer *writer, const struct variable *block, uint32_t element)
 {
     const struct linker *linker = writer->linker;
-    const struct linked_block *linked = names_get(&linker->blocks_by_name, block->name, strlen(block->name));
-    uint32_t binding = linker->program.sampler_count;
-    while (linker->bindings.items[binding].index != linked->first_index + element)
-        binding++;
-    ASSERT(binding < linker->program.sampler_count + linker->program.block_binding_count);
-    if (!writer->binding_ids[binding]) {
-        uint32_t type = stored_struct(writer, innermost_type(block->type), false);
+    bool is_buffer = block->storage == STORAGE_BUFFER;
+    uint32_t binding = link_binding(linker, is_buffer ? GLSL_BINDING_STORAGE : GLSL_BINDING_BLOCK,
+                                    link_uniform(linker, writer->shader->stage, block)->index + element);
+    uint32_t *id = &writer->binding_ids[binding];
+    if (!*id) {
+        uint32_t type = stored_struct(writer, innermost_type(block->type), block_rules(block));
         DECORATE(writer, type, SpvDecorationBlock);
-        writer->binding_ids[binding] = module_variable(&writer->module, SpvStorageClassUniform, type, NULL);
-        bind(writer, writer->binding_ids[binding], 1, binding);
+        *id = module_variable(&writer->module,
+                              is_buffer ? SpvStorageClassStorageBuffer : SpvStorageClassUniform, type, NULL);
+        bind(writer, *id, 1, binding);
+        if (is_buffer)
+            declare_aliasing(writer, *id, block->memory);
     }
-    return writer->binding_ids[binding];
+    return *id;
 }
 
-uint32_t words_variable(struct writer *writer, uint32_t binding, bool written, const char *name)
+static uint32_t declare_words(struct writer *writer, uint32_t binding, SpvDecoration access, const char *name)
 {
     struct module *module = &writer->module;
     uint32_t array = module_declare(module, SpvOpTypeRuntimeArray, WORDS(type_id(writer, TYPE(UINT))));
@@ -127,13 +161,30 @@ uint32_t words_variable(struct writer *writer, uint32_t binding, bool written, c
     DECORATE(writer, array, SpvDecorationArrayStride, 4);
     DECORATE(writer, type, SpvDecorationBlock);
     DECORATE_MEMBER(writer, type, 0, SpvDecorationOffset, 0);
-    DECORATE_MEMBER(writer, type, 0, written ? SpvDecorationNonReadable : SpvDecorationNonWritable);
+    DECORATE_MEMBER(writer, type, 0, access);
     uint32_t variable = module_variable(module, SpvStorageClassStorageBuffer, type, name);
-    bind(writer, variable, 1, writer->linker->bindings.count + binding);
+    bind(writer, variable, 1, binding);
     return variable;
 }
 
-/* ---- Samplers ---- */
+uint32_t words_variable(struct writer *writer, uint32_t binding, bool written, const char *name)
+{
+    return declare_words(writer, writer->linker->bindings.count + binding,
+                         written ? SpvDecorationNonReadable : SpvDecorationNonWritable, name);
+}
+
+uint32_t counters_variable(struct writer *writer, uint32_t number)
+{
+    uint32_t binding = writer->linker->first_bindings[GLSL_BINDING_COUNTERS] + number;
+    uint32_t *id = &writer->binding_ids[binding];
+    if (!*id) {
+        *id = declare_words(writer, binding, SpvDecorationCoherent, "counters");
+        declare_aliasing(writer, *id, 0);
+    }
+    return *id;
+}
+
+/* ---- Samplers and images ---- */
 
 void number_samplers(struct writer *writer)
 {
@@ -146,35 +197,119 @@ void number_samplers(struct writer *writer)
     }
 }
 
-static const struct glsl_resource *sampler_uniform(const struct writer *writer, uint32_t number)
+const struct glsl_binding *opaque_binding(const struct writer *writer, enum type_kind kind, uint32_t number)
 {
     const struct linker *linker = writer->linker;
-    return &linker->resources[GLSL_UNIFORMS]
-                .items[linker->bindings.items[writer->sampler_bindings[number]].index];
+    return &linker->bindings
+                .items[kind == KIND_SAMPLER ? writer->sampler_bindings[number]
+                                            : linker->first_bindings[GLSL_BINDING_IMAGE] + number];
 }
 
-bool sampler_has_type(const struct writer *writer, uint32_t number, const struct type *sampler)
+/* Declares it if it is new, and then returns true. */
+static bool find_opaque(struct writer *writer, const struct glsl_binding *binding, uint32_t type,
+                        uint32_t *id)
 {
-    return sampler_uniform(writer, number)->type == sampler->gl.type;
+    const struct linker *linker = writer->linker;
+    uint32_t number = (uint32_t)(binding - linker->bindings.items);
+    if ((*id = writer->binding_ids[number]))
+        return false;
+    const char *name =
+        binding->kind == GLSL_BINDING_ATTACHMENT
+            ? "attachment"
+            : linker->strings.items + linker->resources[GLSL_UNIFORMS].items[binding->index].name;
+    *id = writer->binding_ids[number] =
+        module_variable(&writer->module, SpvStorageClassUniformConstant, type, name);
+    bind(writer, *id, 1, number);
+    return true;
 }
 
-uint32_t image_type_id(struct writer *writer, const struct type *sampler)
+bool has_samples(const struct writer *writer, const struct type *sampler)
 {
-    enum { SINGLE_SAMPLE = 0, SAMPLED = 1 };
-    const struct shape *shape = &sampler_shapes[sampler->shape];
-    return SHARED(writer, SpvOpTypeImage, type_id(writer, vector_type(sampler->texel, 1)), shape->dim,
-                  shape->shadow, shape->arrayed, SINGLE_SAMPLE, SAMPLED, SpvImageFormatUnknown);
+    return sampler_shapes[sampler->shape].multisample &&
+           (sampler->texel == KIND_FLOAT || !(writer->linker->options->traits & GLSL_FLAT_INTEGERS));
 }
 
-uint32_t sampler_variable(struct writer *writer, uint32_t number, const struct type *sampler)
+enum { WITH_SAMPLER = 1, WITHOUT_SAMPLER = 2 };
+
+static uint32_t image_type_id(struct writer *writer, const struct type *type, enum type_kind texel,
+                              SpvImageFormat format)
 {
-    uint32_t binding = writer->sampler_bindings[number];
-    if (!writer->binding_ids[binding]) {
-        uint32_t type = SHARED(writer, SpvOpTypeSampledImage, image_type_id(writer, sampler));
-        const char *name = writer->linker->strings.items + sampler_uniform(writer, number)->name;
-        writer->binding_ids[binding] =
-            module_variable(&writer->module, SpvStorageClassUniformConstant, type, name);
-        bind(writer, writer->binding_ids[binding], 1, binding);
+    const struct shape *shape = &sampler_shapes[type->shape];
+    bool sampled = type->kind == KIND_SAMPLER;
+    if (shape->dim == SpvDimBuffer)
+        need_capability(writer, sampled ? SpvCapabilitySampledBuffer : SpvCapabilityImageBuffer);
+    if (shape->dim == SpvDimCube && shape->arrayed)
+        need_capability(writer, sampled ? SpvCapabilitySampledCubeArray : SpvCapabilityImageCubeArray);
+    return SHARED(writer, SpvOpTypeImage, type_id(writer, vector_type(texel, 1)), shape->dim, shape->shadow,
+                  shape->arrayed, has_samples(writer, type), sampled ? WITH_SAMPLER : WITHOUT_SAMPLER,
+                  format);
+}
+
+uint32_t load_sampler(struct writer *writer, uint32_t number, const struct type *sampler, bool bare)
+{
+    uint32_t image = image_type_id(writer, sampler, sampler->texel, SpvImageFormatUnknown), variable;
+    uint32_t type = sampler->shape == SHAPE_BUFFER ? image : SHARED(writer, SpvOpTypeSampledImage, image);
+    find_opaque(writer, opaque_binding(writer, KIND_SAMPLER, number), type, &variable);
+    uint32_t value = module_compute(&writer->module, SpvOpLoad, type, &variable, 1);
+    return bare && type != image ? module_compute(&writer->module, SpvOpImage, image, &value, 1) : value;
+}
+
+uint32_t load_attachment(struct writer *writer, uint32_t location, enum type_kind kind)
+{
+    const struct linker *linker = writer->linker;
+    need_capability(writer, SpvCapabilityInputAttachment);
+    uint32_t type =
+        SHARED(writer, SpvOpTypeImage, type_id(writer, vector_type(kind, 1)), SpvDimSubpassData, false, false,
+               writer->which == GLSL_MODULE_FETCH_SAMPLES, WITHOUT_SAMPLER, SpvImageFormatUnknown);
+    uint32_t binding = link_binding(linker, GLSL_BINDING_ATTACHMENT, location), variable;
+    if (find_opaque(writer, &linker->bindings.items[binding], type, &variable))
+        DECORATE(writer, variable, SpvDecorationInputAttachmentIndex, location);
+    return module_compute(&writer->module, SpvOpLoad, type, &variable, 1);
+}
+
+static const struct image_format {
+    uint16_t gl;
+    uint8_t spirv, texel;
+} image_formats[] = {
+    {GL_RGBA32F, SpvImageFormatRgba32f, KIND_FLOAT},
+    {GL_RGBA16F, SpvImageFormatRgba16f, KIND_FLOAT},
+    {GL_R32F, SpvImageFormatR32f, KIND_FLOAT},
+    {GL_RGBA8, SpvImageFormatRgba8, KIND_FLOAT},
+    {GL_RGBA8_SNORM, SpvImageFormatRgba8Snorm, KIND_FLOAT},
+    {GL_RGBA32I, SpvImageFormatRgba32i, KIND_INT},
+    {GL_RGBA16I, SpvImageFormatRgba16i, KIND_INT},
+    {GL_RGBA8I, SpvImageFormatRgba8i, KIND_INT},
+    {GL_R32I, SpvImageFormatR32i, KIND_INT},
+    {GL_RGBA32UI, SpvImageFormatRgba32ui, KIND_UINT},
+    {GL_RGBA16UI, SpvImageFormatRgba16ui, KIND_UINT},
+    {GL_RGBA8UI, SpvImageFormatRgba8ui, KIND_UINT},
+    {GL_R32UI, SpvImageFormatR32ui, KIND_UINT},
+};
+
+static const struct image_format *format_of(const struct writer *writer, uint32_t number)
+{
+    const struct image_format *row = image_formats;
+    while (row->gl != opaque_binding(writer, KIND_IMAGE, number)->format) {
+        row++;
+        ASSERT(row < image_formats + COUNT_OF(image_formats));
     }
-    return writer->binding_ids[binding];
+    return row;
+}
+
+enum type_kind stored_texel(const struct writer *writer, uint32_t number)
+{
+    return format_of(writer, number)->texel;
+}
+
+uint32_t image_variable(struct writer *writer, uint32_t number, const struct type *image, uint32_t *type)
+{
+    const struct image_format *format = format_of(writer, number);
+    uint32_t variable;
+    *type = image_type_id(writer, image, format->texel, format->spirv);
+    if (find_opaque(writer, opaque_binding(writer, KIND_IMAGE, number), *type, &variable)) {
+        declare_aliasing(writer, variable, writer->image_memory[number]);
+        FOR_EACH_BIT(bit, decorated_memory(writer->image_memory[number]))
+            DECORATE(writer, variable, memory_decorations[bit]);
+    }
+    return variable;
 }

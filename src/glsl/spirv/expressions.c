@@ -25,30 +25,44 @@ static NOINLINE uint32_t write_assignment(struct writer *writer, const struct no
     return node->yields_old ? old : value;
 }
 
-/* An operand that is written to is a pointer to a temporary, because a swizzle has no pointer. */
+/* The carries and the wide products give two halves, the low one first. GLSL has the high one in the first
+ * output, and the low one in the second or in the result. */
+static uint32_t write_halves(struct writer *writer, const struct node *node, const uint32_t *ids,
+                             const struct place *places)
+{
+    const struct type *type = node->operands[0]->type;
+    uint32_t half = type_id(writer, type), pair = SHARED(writer, SpvOpTypeStruct, half, half);
+    uint32_t both = module_compute(&writer->module, node->instruction, pair, ids, 2);
+    uint32_t low = COMPUTE(writer, SpvOpCompositeExtract, type, both, 0);
+    store(writer, &places[2], COMPUTE(writer, SpvOpCompositeExtract, type, both, 1));
+    if (node->count > 3)
+        store(writer, &places[3], low);
+    return low;
+}
+
+/* Modf and Frexp write through a pointer. It is to a temporary, because a swizzle has none. */
 static NOINLINE uint32_t write_with_outputs(struct writer *writer, const struct node *node)
 {
-    struct place *places = NEW(writer->job, struct place, 2 * node->count),
-                 *temporaries = places + node->count;
-    uint32_t *ids = NEW(writer->job, uint32_t, node->count);
+    struct place *places = NEW(writer->job, struct place, node->count + 1), *temporary = places + node->count;
+    uint32_t ids[4] = {0};
     for (uint32_t i = 0; i < node->count; i++) {
-        if (node->outputs & BIT(i)) {
+        if (node->outputs & BIT(i))
             find_place(writer, node->operands[i], &places[i]);
-            temporaries[i] = temporary_place(writer, node->operands[i]->type, node->precision);
-            ids[i] = temporaries[i].chain[0];
-        } else {
+        else
             ids[i] = write_expression(writer, node->operands[i]);
-        }
     }
-    uint32_t result = compute(writer, node->instruction, node->type, node->precision, ids, node->count);
-    FOR_EACH_BIT(i, node->outputs)
-        store(writer, &places[i], load(writer, &temporaries[i]));
+    if (!(node->instruction & EXTENDED))
+        return write_halves(writer, node, ids, places);
+    *temporary = temporary_place(writer, node->operands[1]->type, node->precision);
+    uint32_t result =
+        compute(writer, node->instruction, node->type, node->precision, WORDS(ids[0], temporary->chain[0]));
+    store(writer, &places[1], load(writer, temporary));
     return result;
 }
 
 static uint32_t write_operands(struct writer *writer, const struct node *node)
 {
-    struct operand operands[3] = {{0}};
+    struct operand operands[4] = {{0}};
     for (uint32_t i = 0; i < node->count; i++)
         operands[i] = (struct operand){write_expression(writer, node->operands[i]), node->operands[i]->type};
     if (node->kind == NODE_EQUAL)
@@ -111,6 +125,17 @@ uint32_t write_expression(struct writer *writer, const struct node *node)
         return write_call(writer, node);
     case NODE_LOOKUP:
         return write_lookup(writer, node);
+    case NODE_LENGTH:
+        return write_length(writer, node);
+    case NODE_ATOMIC:
+        return write_atomic(writer, node);
+    case NODE_IMAGE:
+        return write_image(writer, node);
+    case NODE_INTERPOLATE:
+        return write_interpolation(writer, node);
+    case NODE_COMMAND:
+        write_command(writer, node->instruction);
+        return int_id(writer, 0);
     default:
         return write_selection(writer, node);
     }

@@ -29,8 +29,7 @@ void send_feedback_outputs(struct writer *writer)
                                        part->location);
         if (part->component)
             DECORATE(writer, output, SpvDecorationComponent, part->component);
-        if (writer->shader->invariant_all || (capture->variable && capture->variable->invariant))
-            DECORATE(writer, output, SpvDecorationInvariant);
+        keep_invariance(writer, capture->variable, output);
         capture_output(writer, output, capture, part->vector, row);
         EMIT(writer, SpvOpStore, output, value);
     }

@@ -14,7 +14,7 @@ uint32_t function_id(struct writer *writer, const struct function *function)
 /* A sampler's precision is that of its texels, and not of its number. */
 static enum precision stored_precision(const struct variable *parameter)
 {
-    return parameter->type->samplers ? PRECISION_NONE : parameter->precision;
+    return parameter->type->opaques ? PRECISION_NONE : parameter->precision;
 }
 
 static uint32_t parameter_type(struct writer *writer, const struct variable *parameter)
@@ -112,7 +112,7 @@ uint32_t write_call(struct writer *writer, const struct node *node)
         const struct variable *parameter = function->parameters[i];
         struct place argument;
         find_place(writer, node->operands[i], &argument);
-        writer->variables[parameter->index].samplers |= argument.samplers;
+        writer->variables[parameter->index].opaques |= argument.opaques;
         arguments[i] = parameter->copies_in ? load(writer, &argument) : 0;
         if (parameter->copies_out || i >= MAX_PARAMETERS)
             LIST_PUSH(writer->job, &copies, new_copy(writer, parameter, i, &argument));

@@ -15,8 +15,7 @@ static uint32_t declare_position(struct writer *writer, SpvStorageClass storage)
 /* It is sent as (x, y, w, magnitude), because a clipped vertex cannot be divided by its w. */
 void send_line_position(struct writer *writer, uint32_t position)
 {
-    struct place place = driver_place(writer, DRIVER_LINE_GRID);
-    uint32_t grid = load(writer, &place);
+    uint32_t grid = load_driver_value(writer, DRIVER_LINE_GRID);
     uint32_t w = COMPUTE(writer, SpvOpCompositeExtract, TYPE(FLOAT), position, 3);
     uint32_t scaled = COMPUTE(writer, SpvOpFMul, TYPE(VEC4), position, grid);
     uint32_t bias = COMPUTE(writer, SpvOpVectorShuffle, TYPE(VEC2), grid, grid, 2, 3);
@@ -58,9 +57,7 @@ static uint32_t is_surplus(struct writer *writer)
 
 void trim_line(struct writer *writer)
 {
-    uint32_t drawing_lines =
-        module_declare(&writer->module, SpvOpSpecConstantFalse, WORDS(type_id(writer, TYPE(BOOL))));
-    DECORATE(writer, drawing_lines, SpvDecorationSpecId, GLSL_LINES_CONSTANT);
+    uint32_t drawing_lines = spec_constant(writer, GLSL_LINES_CONSTANT, TYPE(BOOL), false);
     uint32_t surplus = COMPUTE(writer, SpvOpLogicalAnd, TYPE(BOOL), drawing_lines, is_surplus(writer));
     struct target discard = new_target(writer), keep = new_target(writer);
     branch(writer, surplus, &discard, &keep, &keep);

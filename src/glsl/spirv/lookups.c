@@ -7,7 +7,15 @@ struct access {
     const struct node *node;
     SpvOp op;
     uint32_t words[8], count; /* the image, the coordinate, the reference, a mask, and what that names */
+    uint32_t offset;          /* of a gather, which ends before its mask; or 0 */
 };
+
+enum { IMAGE, COORDINATE, REFERENCE, COMPONENT = REFERENCE };
+
+static const struct shape *shape_of(const struct node *lookup)
+{
+    return &sampler_shapes[lookup->operands[0]->type->shape];
+}
 
 static void add(struct access *access, uint32_t word)
 {
@@ -20,7 +28,7 @@ static void add(struct access *access, uint32_t word)
 static void add_coordinate(struct writer *writer, struct access *access, uint32_t coordinate)
 {
     const struct node *node = access->node, *given = node->operands[1];
-    const struct shape *shape = &sampler_shapes[node->operands[0]->type->shape];
+    const struct shape *shape = shape_of(node);
     uint32_t axes = shape->axes + shape->arrayed;
     if (node->lookup & LOOKUP_PROJECT && shape->shadow) {
         uint32_t divisor = compute(writer, SpvOpVectorShuffle, given->type, given->precision,
@@ -34,7 +42,7 @@ static void add_coordinate(struct writer *writer, struct access *access, uint32_
                             WORDS(coordinate, coordinate, 0, 1, 3)));
     else
         add(access, coordinate);
-    if (shape->shadow)
+    if (shape->shadow && !(node->lookup & LOOKUP_REFERENCE))
         add(access,
             compute(writer, SpvOpCompositeExtract, TYPE(FLOAT), given->precision, WORDS(coordinate, axes)));
 }
@@ -53,7 +61,8 @@ static bool add_image_operands(struct writer *writer, struct access *access, con
     };
     uint32_t form = access->node->lookup, mask = 0;
     /* Only a fragment has neighbours to take a level from. */
-    bool base_level = writer->shader->stage != GLSL_FRAGMENT && !(form & (LOOKUP_LEVEL | LOOKUP_GRADIENTS));
+    bool base_level =
+        writer->shader->stage != GLSL_FRAGMENT && !(form & (LOOKUP_LEVEL | LOOKUP_GRADIENTS | LOOKUP_FETCH));
     form |= base_level ? LOOKUP_LEVEL : 0;
     for (size_t i = 0; i < COUNT_OF(operands); i++)
         mask |= form & operands[i].form ? operands[i].mask : 0;
@@ -69,6 +78,28 @@ static bool add_image_operands(struct writer *writer, struct access *access, con
     return form & (LOOKUP_LEVEL | LOOKUP_GRADIENTS);
 }
 
+/* A texture that has one sample in place of several is read at its one level. */
+static void add_sample(struct writer *writer, struct access *access, uint32_t sample)
+{
+    bool real = has_samples(writer, access->node->operands[0]->type);
+    uint32_t last = int_id(writer, real ? (uint32_t)MAX(writer->linker->options->limits.samples, 1) - 1 : 0);
+    add(access, real ? SpvImageOperandsSampleMask : SpvImageOperandsLodMask);
+    add(access, real ? COMPUTE(writer, STD(UMin), TYPE(INT), sample, last) : last);
+}
+
+/* `level` is 0 for a shape that has none. */
+static struct access prepare_size(struct writer *writer, const struct node *node, uint32_t level)
+{
+    const struct type *sampler = node->operands[0]->type;
+    if (shape_of(node)->multisample && !has_samples(writer, sampler))
+        level = int_id(writer, 0);
+    need_capability(writer, SpvCapabilityImageQuery);
+    return (struct access){.node = node,
+                           .op = level ? SpvOpImageQuerySizeLod : SpvOpImageQuerySize,
+                           .words = {0, level},
+                           .count = level ? 2 : 1};
+}
+
 static struct access prepare(struct writer *writer, const struct node *node)
 {
     /* By whether it is projective, has a reference and gives its level. */
@@ -81,17 +112,25 @@ static struct access prepare(struct writer *writer, const struct node *node)
     uint32_t arguments[MAX_BUILTIN_PARAMETERS] = {0};
     for (uint32_t i = 1; i < node->count; i++)
         arguments[i] = write_expression(writer, node->operands[i]);
-    struct access access = {.node = node, .op = SpvOpImageQuerySizeLod, .count = 1};
-    if (node->lookup & LOOKUP_SIZE) {
-        writer->queries_images = true;
-        add(&access, arguments[1]);
-        return access;
-    }
+    uint32_t form = node->lookup, next = 2;
+    if (form & LOOKUP_SIZE)
+        return prepare_size(writer, node, arguments[1]);
+    struct access access = {.node = node, .op = SpvOpImageFetch, .count = 1};
+    bool shadow = shape_of(node)->shadow;
     add_coordinate(writer, &access, arguments[1]);
-    bool has_level = add_image_operands(writer, &access, arguments + 2, node->count - 2);
-    bool shadow = sampler_shapes[node->operands[0]->type->shape].shadow;
-    access.op = node->lookup & LOOKUP_FETCH ? SpvOpImageFetch
-                                            : samplings[!!(node->lookup & LOOKUP_PROJECT)][shadow][has_level];
+    if (form & LOOKUP_REFERENCE)
+        add(&access, arguments[next++]);
+    if (form & LOOKUP_SAMPLE) {
+        add_sample(writer, &access, arguments[next]);
+    } else if (form & LOOKUP_GATHER) {
+        access.op = shadow ? SpvOpImageDrefGather : SpvOpImageGather;
+        access.offset = form & LOOKUP_OFFSET ? arguments[next] : 0;
+        access.count = REFERENCE + 1;
+    } else {
+        bool has_level = add_image_operands(writer, &access, arguments + next, node->count - next);
+        if (!(form & LOOKUP_FETCH))
+            access.op = samplings[!!(form & LOOKUP_PROJECT)][shadow][has_level];
+    }
     return access;
 }
 
@@ -101,70 +140,116 @@ static uint32_t clamp_reference(struct writer *writer, uint32_t reference, uint3
 {
     struct place place = driver_place(writer, DRIVER_CLAMPED_REFERENCES);
     narrow_place(writer, &place, binding / 32);
-    uint32_t bit =
-        COMPUTE(writer, SpvOpBitwiseAnd, TYPE(INT), load(writer, &place), int_id(writer, BIT(binding % 32)));
-    uint32_t wanted = COMPUTE(writer, SpvOpINotEqual, TYPE(BOOL), bit, int_id(writer, 0));
+    uint32_t wanted = has_bit(writer, load(writer, &place), BIT(binding % 32));
     uint32_t clamped =
         COMPUTE(writer, STD(FClamp), TYPE(FLOAT), reference, float_id(writer, 0), float_id(writer, 1));
     return COMPUTE(writer, SpvOpSelect, TYPE(FLOAT), wanted, clamped, reference);
 }
 
-static uint32_t access_sampler(struct writer *writer, const struct access *access, uint32_t number)
+/* ---- Gathers ---- */
+
+/* Vulkan's own offsets are optional. A gather reads the first level, so its size turns texels into
+ * coordinates. */
+static uint32_t move_coordinate(struct writer *writer, const struct access *access, uint32_t number)
 {
-    struct module *module = &writer->module;
-    const struct node *node = access->node;
-    const struct type *sampler = node->operands[0]->type;
-    uint32_t image = image_type_id(writer, sampler), type = SHARED(writer, SpvOpTypeSampledImage, image);
-    uint32_t operand =
-        module_compute(module, SpvOpLoad, type, WORDS(sampler_variable(writer, number, sampler)));
-    if (node->lookup & (LOOKUP_FETCH | LOOKUP_SIZE))
-        operand = module_compute(module, SpvOpImage, image, &operand, 1);
-    struct access own = *access;
-    own.words[0] = operand;
-    if (sampler_shapes[sampler->shape].shadow && !(node->lookup & LOOKUP_SIZE))
-        own.words[2] = clamp_reference(writer, own.words[2], writer->sampler_bindings[number]);
-    uint32_t result = compute(writer, own.op, node->type, node->precision, own.words, own.count);
-    if (!writer->linker->options->swizzle_texels || sampler_shapes[sampler->shape].shadow ||
-        node->lookup & LOOKUP_SIZE)
-        return result;
-    return swizzle_texel(writer, node, result, writer->sampler_bindings[number]);
+    const struct type *sampler = access->node->operands[0]->type;
+    uint32_t axes = 2 + shape_of(access->node)->arrayed, coordinate = access->words[COORDINATE];
+    const struct type *integers = vector_type(KIND_INT, axes), *floats = vector_type(KIND_FLOAT, axes);
+    need_capability(writer, SpvCapabilityImageQuery);
+    uint32_t image = load_sampler(writer, number, sampler, true);
+    uint32_t size = COMPUTE(writer, SpvOpImageQuerySizeLod, integers, image, int_id(writer, 0));
+    uint32_t offset = access->offset;
+    if (axes > 2)
+        offset = COMPUTE(writer, SpvOpCompositeConstruct, integers, offset, int_id(writer, 0));
+    offset = COMPUTE(writer, SpvOpConvertSToF, floats, offset);
+    offset = COMPUTE(writer, SpvOpFDiv, floats, offset, COMPUTE(writer, SpvOpConvertSToF, floats, size));
+    return COMPUTE(writer, SpvOpFAdd, floats, coordinate, offset);
 }
 
-/* Indexing an array of descriptors is an optional feature, and a switch needs none. Where the number is a
- * function's argument, the driver resolves it when it inlines the call. The first sampler is the default. */
-static uint32_t access_by_switch(struct writer *writer, struct access *access, uint32_t chosen,
-                                 sampler_set candidates)
+/* The offset or the offsets. */
+static const struct node *offset_argument(const struct node *gather)
 {
-    uint32_t cases[2 * GLSL_MAX_STAGE_SAMPLERS] = {0}, phi[2 * GLSL_MAX_STAGE_SAMPLERS], count = 0;
-    FOR_EACH_BIT(number, candidates) {
-        cases[count++] = number;
-        cases[count++] = module_new_id(&writer->module);
+    return gather->operands[gather->lookup & LOOKUP_REFERENCE ? 3 : 2];
+}
+
+static uint32_t gather_once(struct writer *writer, struct access access, uint32_t number)
+{
+    const struct node *node = access.node;
+    if (access.offset && writer->linker->options->traits & GLSL_MOVE_GATHERS) {
+        access.words[COORDINATE] = move_coordinate(writer, &access, number);
+    } else if (access.offset) {
+        bool constant = offset_argument(node)->kind == NODE_CONSTANT;
+        if (!constant)
+            need_capability(writer, SpvCapabilityImageGatherExtended);
+        add(&access, constant ? SpvImageOperandsConstOffsetMask : SpvImageOperandsOffsetMask);
+        add(&access, access.offset);
     }
-    cases[0] = chosen;
-    struct target merge = new_target(writer);
-    EMIT(writer, SpvOpSelectionMerge, merge.label, SpvSelectionControlMaskNone);
-    module_emit(&writer->module, &writer->module.code, SpvOpSwitch, cases, count);
-    count = 0;
-    FOR_EACH_BIT(number, candidates) {
-        arrive(writer, &(struct target){cases[count + 1], true});
-        phi[count++] = access_sampler(writer, access, number);
-        phi[count++] = writer->label;
-        jump(writer, &merge);
+    access.words[IMAGE] = load_sampler(writer, number, node->operands[0]->type, false);
+    return compute(writer, access.op, node->type, node->precision, access.words, access.count);
+}
+
+/* Each of four offsets gives the texel that a gather has last. Few GPUs have an instruction for that. */
+static uint32_t gather(struct writer *writer, struct access access, uint32_t number)
+{
+    const struct node *node = access.node;
+    if (!(node->lookup & LOOKUP_OFFSETS))
+        return gather_once(writer, access, number);
+    uint32_t texels[4];
+    for (uint32_t i = 0; i < 4; i++) {
+        access.offset = constant_id(writer, offset_argument(node)->operands[i]);
+        texels[i] = compute(writer, SpvOpCompositeExtract, part_type(node->type, 0), node->precision,
+                            WORDS(gather_once(writer, access, number), 3));
     }
-    arrive(writer, &merge);
-    return compute(writer, SpvOpPhi, access->node->type, access->node->precision, phi, count);
+    return compute(writer, SpvOpCompositeConstruct, node->type, node->precision, texels, 4);
+}
+
+/* The component must be a constant, so a swizzle is a case for each. */
+static uint32_t gather_channel(struct writer *writer, struct access access, uint32_t number)
+{
+    const struct node *node = access.node;
+    uint32_t channel = node->lookup & LOOKUP_COMPONENT ? node->operands[node->count - 1]->values->u : 0;
+    access.words[COMPONENT] = int_id(writer, channel);
+    if (!writer->linker->options->swizzle_texels)
+        return gather(writer, access, number);
+    struct cases cases = {0};
+    module_append(&writer->module, &cases.numbers, WORDS(0, 1, 2, 3, GLSL_SWIZZLE_ZERO, GLSL_SWIZZLE_ONE));
+    begin_cases(writer, &cases, swizzled_channel(writer, channel, writer->sampler_bindings[number]));
+    for (uint32_t source = 0; source <= GLSL_SWIZZLE_ONE; source++) {
+        uint32_t one = one_id(writer, node->type->kind), value = zero_id(writer, node->type);
+        open_case(writer, &cases, source);
+        access.words[COMPONENT] = int_id(writer, source);
+        if (source < GLSL_SWIZZLE_ZERO)
+            value = gather(writer, access, number);
+        if (source == GLSL_SWIZZLE_ONE)
+            value = COMPUTE(writer, SpvOpCompositeConstruct, node->type, one, one, one, one);
+        close_case(writer, &cases, source, value);
+    }
+    return end_cases(writer, &cases, node->type, node->precision);
+}
+
+/* ---- Any lookup ---- */
+
+static uint32_t access_sampler(struct writer *writer, const struct place *sampler, const void *data)
+{
+    struct access access = *(const struct access *)data;
+    const struct node *node = access.node;
+    uint32_t number = sampler->first, binding = writer->sampler_bindings[number], form = node->lookup;
+    bool shadow = shape_of(node)->shadow;
+    if (shadow && !(form & LOOKUP_SIZE))
+        access.words[REFERENCE] = clamp_reference(writer, access.words[REFERENCE], binding);
+    if (form & LOOKUP_GATHER)
+        return shadow ? gather(writer, access, number) : gather_channel(writer, access, number);
+    access.words[IMAGE] = load_sampler(writer, number, sampler->type, form & (LOOKUP_FETCH | LOOKUP_SIZE));
+    uint32_t result = compute(writer, access.op, node->type, node->precision, access.words, access.count);
+    if (!writer->linker->options->swizzle_texels || shadow || form & LOOKUP_SIZE)
+        return result;
+    return swizzle_texel(writer, node, result, binding);
 }
 
 uint32_t write_lookup(struct writer *writer, const struct node *node)
 {
     struct place sampler;
     find_place(writer, node->operands[0], &sampler);
-    sampler_set candidates = 0;
-    FOR_EACH_BIT(number, sampler.samplers)
-        candidates |= sampler_has_type(writer, number, sampler.type) ? BIT(number) : 0;
-    ASSERT(candidates);
     struct access access = prepare(writer, node);
-    if (candidates & (candidates - 1))
-        return access_by_switch(writer, &access, load(writer, &sampler), candidates);
-    return access_sampler(writer, &access, log2_floor(candidates));
+    return access_place(writer, &sampler, node->type, node->precision, access_sampler, &access);
 }

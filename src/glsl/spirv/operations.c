@@ -2,7 +2,7 @@
 #include "glsl/language/fold.h"
 #include "glsl/spirv/writer.h"
 
-enum { MAX_OPERANDS = 3 };
+enum { MAX_OPERANDS = 4 };
 
 static uint32_t widen(struct writer *writer, struct operand operand, uint32_t rows, enum precision precision)
 {

@@ -1,4 +1,4 @@
-/* Variables and their parts: finding them, loading them and storing to them. */
+/* Variables and their parts: finding what an expression selects. */
 #include "glsl/spirv/writer.h"
 
 static struct place pointer_place(uint32_t variable, SpvStorageClass storage, const struct type *type,
@@ -15,27 +15,46 @@ struct place temporary_place(struct writer *writer, const struct type *type, enu
     return pointer_place(id, SpvStorageClassFunction, type, precision);
 }
 
-static void extend_chain(struct place *place, uint32_t id)
+void extend_chain(struct place *place, uint32_t id)
 {
     ASSERT(place->length < MAX_CHAIN);
     place->chain[place->length++] = id;
 }
 
-/* Once an index is known only at run time, all samplers of its array stay possible. */
-static void narrow_samplers(struct place *place)
+/* Once an index is known only at run time, all opaque values of its array stay possible. */
+static void narrow_opaques(struct place *place)
 {
-    if (place->in_block && !place->sampler_offset)
-        place->samplers = (sampler_set)(((UINT64_C(1) << place->type->samplers) - 1) << place->first_sampler);
+    if (!place->in_block || place->offset || !place->type->opaques)
+        return;
+    if (innermost_type(place->type)->kind == KIND_COUNTER)
+        place->opaques = BIT(place->first >> COUNTER_BUFFER_SHIFT);
+    else
+        place->opaques = (opaque_set)(((UINT64_C(1) << place->type->opaques) - 1) << place->first);
 }
 
-/* `type` is the one that this stage's shader has for it. */
-static struct place uniform_place(struct writer *writer, const struct linked_uniform *uniform,
-                                  const struct type *type, enum precision precision)
+static uint32_t first_opaque(struct writer *writer, const struct linked_uniform *uniform,
+                             const struct variable *variable)
 {
-    struct place place = {.type = type, .precision = precision, .in_block = true};
-    if (type->samplers) {
-        place.first_sampler = writer->sampler_numbers[uniform->first_binding];
-        narrow_samplers(&place);
+    const uint32_t *firsts = writer->linker->first_bindings;
+    if (variable->type->samplers)
+        return writer->sampler_numbers[uniform->first_binding];
+    if (innermost_type(variable->type)->kind == KIND_COUNTER)
+        return (uniform->first_binding - firsts[GLSL_BINDING_COUNTERS]) << COUNTER_BUFFER_SHIFT |
+               uniform->offset / 4;
+    uint32_t first = uniform->first_binding - firsts[GLSL_BINDING_IMAGE];
+    memset(&writer->image_memory[first], variable->memory, variable->type->opaques);
+    return first;
+}
+
+/* `variable` is the one that this stage's shader has for it. */
+static struct place uniform_place(struct writer *writer, const struct linked_uniform *uniform,
+                                  const struct variable *variable)
+{
+    const struct type *type = variable->type;
+    struct place place = {.type = type, .precision = variable->precision, .in_block = true};
+    if (type->opaques) {
+        place.first = first_opaque(writer, uniform, variable);
+        narrow_opaques(&place);
     }
     if (type->scalars) {
         struct uniforms_block block = block_of_uniform(writer, uniform);
@@ -49,14 +68,30 @@ static struct place uniform_place(struct writer *writer, const struct linked_uni
 struct place driver_place(struct writer *writer, enum driver_value which)
 {
     const struct linked_uniform *uniform = writer->linker->driver_values[which];
-    return uniform_place(writer, uniform, uniform->variable->type, PRECISION_HIGH);
+    return uniform_place(writer, uniform, uniform->variable);
 }
 
-static struct place block_place(struct writer *writer, const struct variable *block, uint32_t element)
+/* `variable` is 0 while the element of an array is not known. */
+static struct place block_place(const struct variable *block, uint32_t variable)
 {
-    struct place place = pointer_place(block_variable(writer, block, element), SpvStorageClassUniform,
-                                       innermost_type(block->type), PRECISION_NONE);
+    bool is_buffer = block->storage == STORAGE_BUFFER;
+    struct place place =
+        pointer_place(variable, is_buffer ? SpvStorageClassStorageBuffer : SpvStorageClassUniform,
+                      innermost_type(block->type), PRECISION_NONE);
     place.in_block = true;
+    place.last_member = place.type->length - 1;
+    return place;
+}
+
+static struct place port_place(struct writer *writer, const struct variable *variable)
+{
+    SpvStorageClass storage =
+        variable->storage == STORAGE_INPUT ? SpvStorageClassInput : SpvStorageClassOutput;
+    struct place place = pointer_place(0, storage, variable->type, variable->precision);
+    if (variable->builtin)
+        place.chain[0] = varying_port(writer, variable, 0);
+    else
+        place.varying = variable;
     return place;
 }
 
@@ -68,11 +103,14 @@ static uint32_t declare_variable(struct writer *writer, const struct variable *v
     if (variable->storage >= STORAGE_INPUT)
         name = job_format(writer->job, "%s_", plain_name(name));
     uint32_t id = module_variable(&writer->module, storage, type_id(writer, variable->type), name);
-    relax(writer, id, variable->type->samplers ? PRECISION_NONE : variable->precision);
-    bool is_global = variable->storage == STORAGE_GLOBAL || variable->storage == STORAGE_OUTPUT;
-    if (is_global && !variable->value && is_zeroed_in_parts(variable->type)) {
+    relax(writer, id, variable->type->opaques ? PRECISION_NONE : variable->precision);
+    bool is_zeroed = variable->storage == STORAGE_GLOBAL || variable->storage == STORAGE_OUTPUT ||
+                     variable->fetched ||
+                     (variable->storage == STORAGE_INPUT && writer->shader->stage != GLSL_VERTEX &&
+                      !variable->builtin && !writer->variables[variable->index].slices);
+    if (is_zeroed && !variable->value && is_zeroed_in_parts(variable->type)) {
         LIST_PUSH(writer->job, &writer->large_globals, variable);
-    } else if (is_global) {
+    } else if (is_zeroed) {
         uint32_t value =
             variable->value ? constant_id(writer, variable->value) : zero_id(writer, variable->type);
         LIST_PUSH(writer->job, &writer->first_values, (struct first_value){id, value});
@@ -83,51 +121,85 @@ static uint32_t declare_variable(struct writer *writer, const struct variable *v
 struct place variable_place(struct writer *writer, const struct variable *variable)
 {
     struct variable_state *state = &writer->variables[variable->index];
-    if (variable->storage == STORAGE_BLOCK)
-        return block_place(writer, variable, 0);
-    if (variable->storage == STORAGE_UNIFORM) {
-        if (!state->uniform)
-            state->uniform =
-                names_get(&writer->linker->uniforms_by_name, variable->name, strlen(variable->name));
-        return uniform_place(writer, state->uniform, variable->type, variable->precision);
-    }
+    if (variable->storage == STORAGE_BLOCK || variable->storage == STORAGE_BUFFER)
+        return block_place(variable, block_variable(writer, variable, 0));
+    if (variable->builtin == BUILTIN_NUM_SAMPLES)
+        return (struct place){.type = TYPE(INT),
+                              .value = spec_constant(writer, GLSL_SAMPLES_CONSTANT, TYPE(INT), 1)};
+    if (variable->storage == STORAGE_UNIFORM)
+        return uniform_place(writer, link_uniform(writer->linker, writer->shader->stage, variable), variable);
+    if (is_in_ports(writer, variable))
+        return port_place(writer, variable);
     bool is_local = variable->storage <= STORAGE_PARAMETER && !state->is_private;
-    SpvStorageClass storage = is_local ? SpvStorageClassFunction : SpvStorageClassPrivate;
+    SpvStorageClass storage = variable->storage == STORAGE_SHARED ? SpvStorageClassWorkgroup
+                              : is_local                          ? SpvStorageClassFunction
+                                                                  : SpvStorageClassPrivate;
     if (!state->id)
         state->id = declare_variable(writer, variable, storage);
     struct place place = pointer_place(state->id, storage, variable->type, variable->precision);
     place.value = state->is_value ? state->id : 0;
-    place.samplers = state->samplers;
+    place.opaques = state->opaques;
     return place;
 }
 
 /* ---- Parts ---- */
 
+/* Each vector of a varying has a port of its own, which holds it for all vertices. So an index leads to
+ * another port, unless it picks a vertex or a component. */
+static bool picks_port(const struct place *place)
+{
+    return place->varying && place->type->columns != 1 && !(place->varying->per_vertex && place->length == 1);
+}
+
+static uint32_t vectors_before(const struct type *type, uint32_t part)
+{
+    if (type->kind != KIND_STRUCT)
+        return part * vector_count(part_type(type, 0));
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < part; i++)
+        count += vector_count(type->members[i].type);
+    return count;
+}
+
+static void add_offset(struct writer *writer, struct place *place, uint32_t index, uint32_t stride)
+{
+    uint32_t offset = COMPUTE(writer, SpvOpIMul, TYPE(INT), index, int_id(writer, stride));
+    place->offset = place->offset ? COMPUTE(writer, SpvOpIAdd, TYPE(INT), place->offset, offset) : offset;
+    place->reach += (part_count(place->type) - 1) * stride;
+}
+
+/* An index that is out of range picks the last part, so a shader never reaches outside its variables. */
+static uint32_t clamp_index(struct writer *writer, struct place *place, uint32_t index, uint32_t count)
+{
+    if (count)
+        return COMPUTE(writer, STD(UMin), TYPE(INT), index, int_id(writer, count - 1));
+    uint32_t length = unsized_length(writer, place);
+    place->in_range = COMPUTE(writer, SpvOpULessThan, TYPE(BOOL), index, length);
+    length = UNSIGNED(writer, STD(UMax), length, uint_id(writer, 1));
+    return COMPUTE(writer, STD(UMin), TYPE(INT), index,
+                   UNSIGNED(writer, SpvOpISub, length, uint_id(writer, 1)));
+}
+
 void narrow_place(struct writer *writer, struct place *place, uint32_t part)
 {
     const struct type *whole = place->type;
     const struct member *member = whole->kind == KIND_STRUCT ? &whole->members[part] : NULL;
+    bool is_port = picks_port(place);
     if (place->swizzle_length)
         part = place->swizzle[part];
     place->swizzle_length = 0;
     place->type = part_type(whole, part);
     place->precision = member ? member->precision : place->precision;
-    place->first_sampler += member ? member->first_sampler : part * place->type->samplers;
-    narrow_samplers(place);
-    if (place->value)
+    place->vector = is_vector(whole) ? whole : NULL;
+    place->first += member ? member->first_sampler : part * place->type->opaques;
+    narrow_opaques(place);
+    if (is_port)
+        place->first += vectors_before(whole, part);
+    else if (place->value)
         place->value =
             compute(writer, SpvOpCompositeExtract, place->type, place->precision, WORDS(place->value, part));
     else
         extend_chain(place, int_id(writer, member && place->in_block ? member->slot : part));
-}
-
-static uint32_t shuffle(struct writer *writer, const struct place *place, uint32_t vector)
-{
-    uint32_t words[2 + 4] = {vector, vector};
-    for (uint32_t i = 0; i < place->swizzle_length; i++)
-        words[2 + i] = place->swizzle[i];
-    return compute(writer, SpvOpVectorShuffle, vector_type(place->type->kind, place->swizzle_length),
-                   place->precision, words, 2u + place->swizzle_length);
 }
 
 static void swizzle_place(struct writer *writer, struct place *place, const struct node *node)
@@ -154,11 +226,20 @@ static uint32_t undo_swizzle(struct writer *writer, struct place *place, uint32_
     return COMPUTE(writer, SpvOpVectorExtractDynamic, TYPE(INT), table, index);
 }
 
-/* An index that is out of range picks the last part, so a shader never reaches outside its variables. */
+/* Drivers look for this index, to keep an invocation's own vertex in registers. It needs no clamp. */
+static bool is_own_vertex(const struct writer *writer, const struct node *base, const struct node *index)
+{
+    return writer->shader->stage == GLSL_TESS_CONTROL && base->kind == NODE_VARIABLE &&
+           base->variable->per_vertex && index->kind == NODE_VARIABLE &&
+           index->variable->builtin == BUILTIN_INVOCATION_ID;
+}
+
 static void index_place(struct writer *writer, struct place *place, const struct node *node)
 {
-    uint32_t last = int_id(writer, part_count(node->operands[0]->type) - 1);
-    uint32_t index = COMPUTE(writer, STD(UMin), TYPE(INT), write_expression(writer, node->operands[1]), last);
+    const struct node *base = node->operands[0];
+    uint32_t index = write_expression(writer, node->operands[1]);
+    if (!is_own_vertex(writer, base, node->operands[1]))
+        index = clamp_index(writer, place, index, part_count(base->type));
     if (place->swizzle_length)
         index = undo_swizzle(writer, place, index);
     if (place->value && is_vector(place->type)) {
@@ -167,25 +248,37 @@ static void index_place(struct writer *writer, struct place *place, const struct
     } else if (place->value) {
         struct place copy = temporary_place(writer, place->type, place->precision);
         store(writer, &copy, place->value);
-        copy.samplers = place->samplers;
+        copy.opaques = place->opaques;
         *place = copy;
     }
-    if (place->in_block && node->type->samplers) {
-        uint32_t offset = COMPUTE(writer, SpvOpIMul, TYPE(INT), index, int_id(writer, node->type->samplers));
-        place->sampler_offset = place->sampler_offset
-                                    ? COMPUTE(writer, SpvOpIAdd, TYPE(INT), place->sampler_offset, offset)
-                                    : offset;
-    }
-    place->type = node->type;
-    if (!place->value)
+    if (place->in_block && node->type->opaques)
+        add_offset(writer, place, index, node->type->opaques);
+    if (picks_port(place))
+        add_offset(writer, place, index, vector_count(node->type));
+    else if (!place->value)
         extend_chain(place, index);
+    place->vector = is_vector(place->type) ? place->type : NULL;
+    place->type = node->type;
+}
+
+static void find_block(struct writer *writer, const struct variable *blocks, const struct node *index,
+                       struct place *place)
+{
+    if (index->kind == NODE_CONSTANT) {
+        *place = block_place(blocks, block_variable(writer, blocks, index->values->u));
+        return;
+    }
+    *place = block_place(blocks, 0);
+    place->blocks = blocks;
+    place->offset = clamp_index(writer, place, write_expression(writer, index), blocks->type->length);
+    place->reach = blocks->type->length - 1;
 }
 
 static void find_element(struct writer *writer, const struct node *node, struct place *place)
 {
     const struct node *base = node->operands[0], *index = node->operands[1];
     if (base->type->contents & HAS_BLOCK) {
-        *place = block_place(writer, base->variable, index->values->u);
+        find_block(writer, base->variable, index, place);
         return;
     }
     if (base->kind == NODE_CONSTANT && !is_vector(base->type))
@@ -193,7 +286,7 @@ static void find_element(struct writer *writer, const struct node *node, struct 
                                base->precision);
     else
         find_place(writer, base, place);
-    if (index->kind == NODE_CONSTANT)
+    if (index->kind == NODE_CONSTANT && part_count(base->type))
         narrow_place(writer, place, index->values->u);
     else
         index_place(writer, place, node);
@@ -238,66 +331,4 @@ struct place vector_place(struct writer *writer, const struct variable *variable
         narrow_place(writer, &place, part);
     }
     return place;
-}
-
-/* ---- Loads and stores ---- */
-
-static uint32_t pointer_to(struct writer *writer, const struct place *place, const struct type *type)
-{
-    if (place->length == 1)
-        return place->chain[0];
-    uint32_t pointer = SHARED(writer, SpvOpTypePointer, place->storage, type_id(writer, type));
-    return module_compute(&writer->module, SpvOpAccessChain, pointer, place->chain, place->length);
-}
-
-static uint32_t load_as(struct writer *writer, const struct place *place, const struct type *type)
-{
-    return compute(writer, SpvOpLoad, type, place->precision, WORDS(pointer_to(writer, place, type)));
-}
-
-static uint32_t load_from_block(struct writer *writer, const struct place *place)
-{
-    const struct type *type = place->type;
-    if (type->kind == KIND_SAMPLER) {
-        uint32_t first = int_id(writer, place->first_sampler);
-        return place->sampler_offset ? COMPUTE(writer, SpvOpIAdd, TYPE(INT), first, place->sampler_offset)
-                                     : first;
-    }
-    if (type->kind == KIND_BOOL) {
-        const struct type *stored = vector_type(KIND_UINT, type->rows);
-        uint32_t value = load_as(writer, place, stored);
-        return COMPUTE(writer, SpvOpINotEqual, type, value, zero_id(writer, stored));
-    }
-    if (is_basic(type))
-        return load_as(writer, place, type);
-    uint32_t *parts = NEW(writer->job, uint32_t, type->length);
-    for (uint32_t i = 0; i < type->length; i++) {
-        struct place part = *place;
-        narrow_place(writer, &part, i);
-        parts[i] = load_from_block(writer, &part);
-    }
-    return compute(writer, SpvOpCompositeConstruct, type, place->precision, parts, type->length);
-}
-
-uint32_t load(struct writer *writer, const struct place *place)
-{
-    uint32_t value = place->value;
-    if (!value)
-        value = place->in_block ? load_from_block(writer, place) : load_as(writer, place, place->type);
-    return place->swizzle_length ? shuffle(writer, place, value) : value;
-}
-
-void store(struct writer *writer, const struct place *place, uint32_t value)
-{
-    ASSERT(!place->value && !place->in_block);
-    const struct type *type = place->type;
-    uint32_t pointer = pointer_to(writer, place, type);
-    if (place->swizzle_length) {
-        uint32_t words[2 + 4] = {
-            compute(writer, SpvOpLoad, type, place->precision, &pointer, 1), value, 0, 1, 2, 3};
-        for (uint32_t i = 0; i < place->swizzle_length; i++)
-            words[2 + place->swizzle[i]] = type->rows + i;
-        value = compute(writer, SpvOpVectorShuffle, type, place->precision, words, 2u + type->rows);
-    }
-    EMIT(writer, SpvOpStore, pointer, value);
 }

@@ -62,12 +62,6 @@ static struct component read_component(struct writer *writer, const struct sourc
     return out;
 }
 
-static uint32_t has_bit(struct writer *writer, uint32_t value, uint32_t bit)
-{
-    uint32_t masked = UNSIGNED(writer, SpvOpBitwiseAnd, value, uint_id(writer, bit));
-    return COMPUTE(writer, SpvOpINotEqual, TYPE(BOOL), masked, uint_id(writer, 0));
-}
-
 /* The bits of the float. No format makes floats of 32-bit integers, so every integer here fits an int. */
 static uint32_t to_float(struct writer *writer, const struct source *source, struct component component)
 {

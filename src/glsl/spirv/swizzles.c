@@ -3,34 +3,10 @@
  * constant. Where that is 0, as it nearly always is, the driver drops all of this. */
 #include "glsl/spirv/writer.h"
 
-static uint32_t swizzle_id(struct writer *writer, uint32_t binding)
-{
-    uint32_t *id = &writer->swizzle_ids[binding];
-    if (!*id) {
-        *id = module_declare(&writer->module, SpvOpSpecConstant, WORDS(type_id(writer, TYPE(INT)), 0));
-        DECORATE(writer, *id, SpvDecorationSpecId, binding);
-    }
-    return *id;
-}
-
-static uint32_t one_id(struct writer *writer, const struct type *scalar)
-{
-    if (scalar == TYPE(FLOAT))
-        return float_id(writer, 1);
-    return scalar == TYPE(INT) ? int_id(writer, 1) : COMPUTE(writer, SpvOpBitcast, scalar, int_id(writer, 1));
-}
-
-static uint32_t has_bit(struct writer *writer, uint32_t value, uint32_t bit)
-{
-    return COMPUTE(writer, SpvOpINotEqual, TYPE(BOOL),
-                   COMPUTE(writer, SpvOpBitwiseAnd, TYPE(INT), value, int_id(writer, bit)),
-                   int_id(writer, 0));
-}
-
 static uint32_t rearrange(struct writer *writer, const struct node *lookup, uint32_t texel, uint32_t swizzle)
 {
     const struct type *scalar = part_type(lookup->type, 0);
-    uint32_t channels[4], zero = zero_id(writer, scalar), one = one_id(writer, scalar);
+    uint32_t channels[4], zero = zero_id(writer, scalar), one = one_id(writer, scalar->kind);
     for (uint32_t c = 0; c < 4; c++) {
         uint32_t source = COMPUTE(writer, SpvOpShiftRightLogical, TYPE(INT), swizzle,
                                   int_id(writer, c * GLSL_SWIZZLE_BITS));
@@ -47,7 +23,7 @@ static uint32_t rearrange(struct writer *writer, const struct node *lookup, uint
 
 uint32_t swizzle_texel(struct writer *writer, const struct node *lookup, uint32_t texel, uint32_t binding)
 {
-    uint32_t swizzle = swizzle_id(writer, binding), plain = writer->label;
+    uint32_t swizzle = spec_constant(writer, binding, TYPE(INT), 0), plain = writer->label;
     struct target swizzled = new_target(writer), merge = new_target(writer);
     branch(writer, has_bit(writer, swizzle, GLSL_SWIZZLED), &swizzled, &merge, &merge);
     arrive(writer, &swizzled);
@@ -56,4 +32,13 @@ uint32_t swizzle_texel(struct writer *writer, const struct node *lookup, uint32_
     arrive(writer, &merge);
     return compute(writer, SpvOpPhi, lookup->type, lookup->precision,
                    WORDS(texel, plain, result, swizzled.label));
+}
+
+uint32_t swizzled_channel(struct writer *writer, uint32_t channel, uint32_t binding)
+{
+    uint32_t swizzle = spec_constant(writer, binding, TYPE(INT), 0);
+    uint32_t source = COMPUTE(writer, SpvOpBitFieldUExtract, TYPE(INT), swizzle,
+                              int_id(writer, channel * GLSL_SWIZZLE_BITS), int_id(writer, GLSL_SWIZZLE_BITS));
+    return select_value(writer, TYPE(INT), has_bit(writer, swizzle, GLSL_SWIZZLED), source,
+                        int_id(writer, channel));
 }

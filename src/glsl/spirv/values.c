@@ -19,7 +19,7 @@ const char *plain_name(const char *name)
 
 static uint32_t declare_basic_type(struct writer *writer, const struct type *type)
 {
-    if (type->kind == KIND_SAMPLER)
+    if (is_opaque(type))
         return type_id(writer, TYPE(INT));
     if (type->scalars > 1)
         return SHARED(writer, is_matrix(type) ? SpvOpTypeMatrix : SpvOpTypeVector,
@@ -109,6 +109,25 @@ uint32_t float_id(struct writer *writer, float value)
     return basic_constant(writer, TYPE(FLOAT), &(union scalar){.f = value});
 }
 
+uint32_t one_id(struct writer *writer, enum type_kind kind)
+{
+    return kind == KIND_FLOAT ? float_id(writer, 1)
+                              : basic_constant(writer, vector_type(kind, 1), &(union scalar){.u = 1});
+}
+
+uint32_t spec_constant(struct writer *writer, uint32_t number, const struct type *type, uint32_t preset)
+{
+    uint32_t *id = &writer->spec_ids[number];
+    if (!*id) {
+        const uint32_t words[] = {type_id(writer, type), preset};
+        ASSERT(type != TYPE(BOOL) || !preset);
+        *id = type == TYPE(BOOL) ? module_declare(&writer->module, SpvOpSpecConstantFalse, words, 1)
+                                 : module_declare(&writer->module, SpvOpSpecConstant, words, 2);
+        DECORATE(writer, *id, SpvDecorationSpecId, number);
+    }
+    return *id;
+}
+
 /* All mentions of an aggregate share its list of parts, so it is walked once. */
 uint32_t constant_id(struct writer *writer, const struct node *constant)
 {
@@ -140,6 +159,15 @@ uint32_t constant_variable(struct writer *writer, const struct node *constant)
 
 /* ---- Instructions ---- */
 
+void need_capability(struct writer *writer, SpvCapability capability)
+{
+    LIST_EACH(known, &writer->capabilities) {
+        if (*known == capability)
+            return;
+    }
+    LIST_PUSH(writer->job, &writer->capabilities, capability);
+}
+
 void relax(struct writer *writer, uint32_t id, enum precision precision)
 {
     if (is_relaxed(precision))
@@ -161,7 +189,29 @@ uint32_t compute(struct writer *writer, uint32_t instruction, const struct type 
     }
     if (type->kind < KIND_BOOL)
         relax(writer, id, precision);
+    /* All that feeds a `precise` value must be so too. Marking the whole shader needs no search for that. */
+    if (writer->shader->precise && type->kind == KIND_FLOAT &&
+        (instruction & EXTENDED || (instruction >= SpvOpFNegate && instruction <= SpvOpDot)))
+        DECORATE(writer, id, SpvDecorationNoContraction);
     return id;
+}
+
+uint32_t has_bit(struct writer *writer, uint32_t value, uint32_t bit)
+{
+    uint32_t masked = COMPUTE(writer, SpvOpBitwiseAnd, TYPE(INT), value, int_id(writer, bit));
+    return COMPUTE(writer, SpvOpINotEqual, TYPE(BOOL), masked, int_id(writer, 0));
+}
+
+uint32_t target_has(struct writer *writer, uint32_t bit)
+{
+    return has_bit(writer, spec_constant(writer, GLSL_TARGET_CONSTANT, TYPE(UINT), 0), bit);
+}
+
+uint32_t select_value(struct writer *writer, const struct type *type, uint32_t condition, uint32_t yes,
+                      uint32_t no)
+{
+    const struct operand operands[] = {{no, type}, {yes, type}, {condition, TYPE(BOOL)}};
+    return write_operation(writer, SpvOpSelect, type, PRECISION_HIGH, operands, COUNT_OF(operands));
 }
 
 uint32_t first_components(struct writer *writer, uint32_t vector, const struct type *type, uint32_t count,

@@ -7,12 +7,7 @@
 
 static uint32_t trait_id(struct writer *writer, enum glsl_window_trait trait)
 {
-    uint32_t *id = &writer->window_traits[trait];
-    if (!*id) {
-        *id = module_declare(&writer->module, SpvOpSpecConstantFalse, WORDS(type_id(writer, TYPE(BOOL))));
-        DECORATE(writer, *id, SpvDecorationSpecId, GLSL_WINDOW_CONSTANTS + trait);
-    }
-    return *id;
+    return spec_constant(writer, GLSL_WINDOW_CONSTANTS + trait, TYPE(BOOL), false);
 }
 
 static uint32_t choose(struct writer *writer, enum glsl_window_trait trait, uint32_t with, uint32_t without)
@@ -44,12 +39,6 @@ static uint32_t with_point(struct writer *writer, const struct type *type, uint3
     return COMPUTE(writer, SpvOpCompositeInsert, type, point.y, vector, 1);
 }
 
-static uint32_t load_rows(struct writer *writer)
-{
-    struct place place = driver_place(writer, DRIVER_ROWS);
-    return load(writer, &place);
-}
-
 /* -1 with the trait, else 1. */
 static uint32_t sign_of(struct writer *writer, enum glsl_window_trait trait)
 {
@@ -75,11 +64,12 @@ uint32_t turn_upright(struct writer *writer, enum builtin_variable builtin, cons
                       uint32_t value)
 {
     struct point point = swap_axes(writer, value);
-    uint32_t rows = load_rows(writer), width, bias;
-    if (builtin == BUILTIN_POINT_COORD) { /* It runs against GL's y, and turns about the point's centre. */
+    uint32_t rows = load_driver_value(writer, DRIVER_ROWS), width, bias;
+    if (builtin != BUILTIN_FRAG_COORD) { /* It turns about a centre. A point's also runs against GL's y. */
         width = float_id(writer, 1);
         bias = float_id(writer, 0.5f);
-        point.y = COMPUTE(writer, SpvOpFSub, TYPE(FLOAT), bias, point.y);
+        point.y = builtin == BUILTIN_POINT_COORD ? COMPUTE(writer, SpvOpFSub, TYPE(FLOAT), bias, point.y)
+                                                 : COMPUTE(writer, SpvOpFSub, TYPE(FLOAT), point.y, bias);
     } else {
         width = component(writer, rows, 0);
         bias = component(writer, rows, 1);
@@ -90,6 +80,14 @@ uint32_t turn_upright(struct writer *writer, enum builtin_variable builtin, cons
     return with_point(writer, type, value, point);
 }
 
+uint32_t turn_offset(struct writer *writer, uint32_t offset)
+{
+    uint32_t x = sign_of(writer, GLSL_MIRRORED), y = y_scale(writer, load_driver_value(writer, DRIVER_ROWS));
+    uint32_t signs = COMPUTE(writer, SpvOpCompositeConstruct, TYPE(VEC2), x, y);
+    struct point point = swap_axes(writer, COMPUTE(writer, SpvOpFMul, TYPE(VEC2), offset, signs));
+    return COMPUTE(writer, SpvOpCompositeConstruct, TYPE(VEC2), point.x, point.y);
+}
+
 uint32_t write_derivative(struct writer *writer, SpvOp axis, const struct type *type,
                           enum precision precision, uint32_t value)
 {
@@ -98,7 +96,8 @@ uint32_t write_derivative(struct writer *writer, SpvOp axis, const struct type *
     const struct operand choices[] = {
         {same, type}, {other, type}, {trait_id(writer, GLSL_TRANSPOSED), TYPE(BOOL)}};
     uint32_t stored = write_operation(writer, SpvOpSelect, type, precision, choices, COUNT_OF(choices));
-    uint32_t sign = axis == SpvOpDPdx ? sign_of(writer, GLSL_MIRRORED) : y_scale(writer, load_rows(writer));
+    uint32_t sign = axis == SpvOpDPdx ? sign_of(writer, GLSL_MIRRORED)
+                                      : y_scale(writer, load_driver_value(writer, DRIVER_ROWS));
     const struct operand factors[] = {{stored, type}, {sign, TYPE(FLOAT)}};
     return write_operation(writer, SpvOpFMul, type, precision, factors, COUNT_OF(factors));
 }

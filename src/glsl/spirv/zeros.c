@@ -24,8 +24,7 @@ static void zero_elements(struct writer *writer, const struct place *array)
     branch(writer, COMPUTE(writer, SpvOpSLessThan, TYPE(BOOL), index, int_id(writer, array->type->length)),
            &body, &merge, NULL);
     arrive(writer, &body);
-    ASSERT(element.length < MAX_CHAIN);
-    element.chain[element.length++] = index;
+    extend_chain(&element, index);
     element.type = array->type->element;
     store_zero(writer, &element);
     jump(writer, &next);
