@@ -18,11 +18,17 @@ static bool reads_mapped_buffer(const struct gles_context *ctx, const struct gle
     return draw->type && gles_buffer_is_lent(array->elements);
 }
 
+const struct gles_target gles_nowhere = {.gpu = {.width = 1, .height = 1, .samples = 1}, .samples = 1};
+
 static bool update_target(struct gles_context *ctx)
 {
-    if (ctx->stream.dirty & (GLES_DIRTY_FRAMEBUFFER | GPU_DIRTY_PASS))
-        ctx->draw.target = gles_describe_target(ctx);
-    return ctx->draw.target != NULL;
+    if (!(ctx->stream.dirty & (GLES_DIRTY_FRAMEBUFFER | GPU_DIRTY_PASS)))
+        return ctx->draw.target != NULL;
+    const struct gles_target *target = ctx->draw.target = gles_describe_target(ctx);
+    if (target && UNLIKELY(!target->gpu.width) && ctx->executable &&
+        (ctx->executable->memory_count || gles_capturing(ctx) || ctx->primitives_query))
+        ctx->draw.target = &gles_nowhere;
+    return target != NULL;
 }
 
 /* May unlock. */

@@ -136,6 +136,9 @@ static inline int64_t gles_vertex_shift(const struct gles_context *ctx, const st
     return draw->base_vertex + (ctx->draw.vertex_copies ? copies->renumbering : 0);
 }
 
+/* Stands for a surface with no pixels in a draw that has other effects. Nothing passes its scissor. */
+extern const struct gles_target gles_nowhere;
+
 /* More than a call can need by itself. After these it keeps the lock, or a thread that relinks the program
  * again and again could hold it up for ever. */
 #define GLES_UNLOCKED_TRIES 8

@@ -22,8 +22,9 @@ static void bind_viewport(struct gles_context *ctx, uint32_t index)
             viewport = gles_turn_viewport(target, viewport);
     }
     /* Discarding by the scissor needs no pipeline of its own, and leaves the other dynamic state valid. */
-    VkRect2D scissor =
-        ctx->state.rasterizer_discard ? (VkRect2D){0} : gles_area_of_scissor(ctx, target, given);
+    VkRect2D scissor = ctx->state.rasterizer_discard || target == &gles_nowhere
+                           ? (VkRect2D){0}
+                           : gles_area_of_scissor(ctx, target, given);
     /* Vulkan allows neither an empty viewport nor one far outside any target. */
     float first_row = viewport.y + MIN(viewport.height, 0);
     if (viewport.width == 0 || viewport.height == 0 || MIN(viewport.x, first_row) < bounds[0] ||
