@@ -13,24 +13,10 @@
      check_bytes((type[]){__VA_ARGS__}, sizeof((type[]){__VA_ARGS__})))
 
 static bool computes; /* on the running test's path */
-static char *suite_disables;
 
 static void check_bytes(const void *expected, size_t size)
 {
     assert_buffer(GL_COPY_READ_BUFFER, 0, size, expected);
-}
-
-/* The ES 3.0 fixture on a new device, which also lacks these capabilities. */
-static void start_without(const char *names)
-{
-    stop_posing();
-    if (!suite_disables)
-        suite_disables = strdup(getenv("VKEGL_DISABLE") ? getenv("VKEGL_DISABLE") : "");
-    char list[512];
-    assert_in_range(snprintf(list, sizeof(list), "%s,%s", names, suite_disables), 0, sizeof(list) - 1);
-    setenv("VKEGL_DISABLE", list, 1);
-    set_up_display();
-    setenv("VKEGL_DISABLE", suite_disables, 1);
 }
 
 /* Of the drivers that the suite runs on, only lavapipe has the extension. */
@@ -39,7 +25,8 @@ static void start_with_extension(const char *disabled)
     start_without(disabled);
     set_up_es3();
     const char *layers = getenv("VK_INSTANCE_LAYERS");
-    if (*suite_disables || (layers && strstr(layers, "strict")) ||
+    const char *suite_disables = getenv("VKEGL_DISABLE");
+    if ((suite_disables && *suite_disables) || (layers && strstr(layers, "strict")) ||
         !strstr((const char *)glGetString(GL_RENDERER), "llvmpipe"))
         skip();
     computes = false;

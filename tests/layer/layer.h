@@ -10,7 +10,7 @@
 /* calls.def says which functions each one counts. */
 struct vulkan_counts {
     atomic_uint allocations, frees, images, destroyed_images, buffers, pipelines;
-    atomic_uint submits, waits, render_passes, draws, dispatches, copies, blits, others;
+    atomic_uint submits, waits, render_passes, draws, indirect_draws, dispatches, copies, blits, others;
     struct pass_counts pass;
 };
 

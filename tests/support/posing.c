@@ -57,3 +57,14 @@ void stop_posing(void)
     test_layer.quiet = false;
     terminate();
 }
+
+void start_without(const char *capabilities)
+{
+    stop_posing();
+    char list[512], *suite = strdup(getenv(names[DISABLED]) ? getenv(names[DISABLED]) : "");
+    assert_in_range(snprintf(list, sizeof(list), "%s,%s", capabilities, suite), 0, sizeof(list) - 1);
+    set_variable(DISABLED, list);
+    set_up_display();
+    set_variable(DISABLED, *suite ? suite : NULL);
+    free(suite);
+}

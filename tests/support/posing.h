@@ -13,3 +13,6 @@ void pose(const char *options, const char *driver, const char *workarounds);
 /* The same, and then the ES 3.0 fixture. */
 void pose_es3(const char *options, const char *driver, const char *workarounds);
 void stop_posing(void);
+/* In place of a pose: the display's fixture on the suite's own device, which also lacks these capabilities.
+ */
+void start_without(const char *capabilities);

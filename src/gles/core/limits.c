@@ -165,7 +165,8 @@ void gles_limits_init(struct gles_context *ctx)
     set_memory_limits(&limits->shader, device);
     set_stage_limits(limits, device);
     limits->storage_buffer_alignment = (GLint)MAX(vk->minStorageBufferOffsetAlignment, VECTOR_SIZE);
-    limits->attribute_stride = 2048;
+    /* ES 3.0 has no such limit, and the CPU copies what has a longer stride than the device allows. */
+    limits->attribute_stride = 1 << 30;
     limits->attribute_offset = 2047;
     limits->interpolation_offset[0] = vk->minInterpolationOffset;
     limits->interpolation_offset[1] = vk->maxInterpolationOffset;

@@ -160,10 +160,25 @@ static void hook_vkCmdDrawIndexed(VkCommandBuffer commands, uint32_t count, uint
     (commands, count, instances, first, base_vertex, first_instance);
 }
 
+static void hook_vkCmdDrawIndirect(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset,
+                                   uint32_t count, uint32_t stride)
+{
+    round_ranges_down(commands);
+    AFTER(vertex_hooks, commands, vkCmdDrawIndirect)(commands, buffer, offset, count, stride);
+}
+
+static void hook_vkCmdDrawIndexedIndirect(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset,
+                                          uint32_t count, uint32_t stride)
+{
+    round_ranges_down(commands);
+    AFTER(vertex_hooks, commands, vkCmdDrawIndexedIndirect)(commands, buffer, offset, count, stride);
+}
+
 const struct hook vertex_hooks[] = {
-    HOOK(vkCreateBuffer),         HOOK(vkBindBufferMemory),
-    HOOK(vkDestroyBuffer),        HOOK(vkCreateGraphicsPipelines),
-    HOOK(vkDestroyPipeline),      HOOK(vkCmdBindPipeline),
-    HOOK(vkCmdBindVertexBuffers), HOOK(vkCmdDraw),
-    HOOK(vkCmdDrawIndexed),       {0},
+    HOOK(vkCreateBuffer),           HOOK(vkBindBufferMemory),
+    HOOK(vkDestroyBuffer),          HOOK(vkCreateGraphicsPipelines),
+    HOOK(vkDestroyPipeline),        HOOK(vkCmdBindPipeline),
+    HOOK(vkCmdBindVertexBuffers),   HOOK(vkCmdDraw),
+    HOOK(vkCmdDrawIndexed),         HOOK(vkCmdDrawIndirect),
+    HOOK(vkCmdDrawIndexedIndirect), {0},
 };
