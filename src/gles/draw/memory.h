@@ -15,3 +15,9 @@ void gles_await_memory(struct gles_context *ctx);
  * bits that keep the next draw from reusing what lasts for one call. */
 void gles_finish_memory(struct gles_context *ctx);
 void gles_memory_deinit(struct gles_context *ctx);
+
+/* Whether the draw's shaders use memory that shaders may write, or could sample what the pass has so. */
+static inline bool gles_is_near_memory(const struct gles_context *ctx)
+{
+    return ctx->executable->memory_count || gpu_pass_has_storage(&ctx->stream);
+}

@@ -66,6 +66,14 @@ void capture_vertex(struct writer *writer, const struct function *main)
     struct guard end = begin_if(writer, COMPUTE(writer, SpvOpULessThan, TYPE(BOOL), index, FIELD(total)));
 
     uint32_t count = FIELD(count), vertex = UNSIGNED(writer, SpvOpUMod, index, count);
+    /* Without a list this reads the table's last word, and does not use it. */
+    uint32_t listed = COMPUTE(writer, SpvOpINotEqual, TYPE(BOOL), FIELD(listed), uint_id(writer, 0));
+    uint32_t end_word = sizeof(struct glsl_capture_table) / sizeof(uint32_t);
+    uint32_t word =
+        UNSIGNED(writer, SpvOpSelect, listed, UNSIGNED(writer, SpvOpIAdd, vertex, uint_id(writer, end_word)),
+                 uint_id(writer, end_word - 1));
+    word = UNSIGNED(writer, SpvOpLoad, word_pointer(writer, table, word));
+    vertex = UNSIGNED(writer, SpvOpSelect, listed, word, vertex);
     uint32_t instance = UNSIGNED(writer, SpvOpUDiv, index, count);
     instance = UNSIGNED(writer, SpvOpIAdd, instance, FIELD(first_instance));
     store_number(writer, BUILTIN_VERTEX_ID, UNSIGNED(writer, SpvOpIAdd, vertex, FIELD(first_vertex)));
