@@ -39,7 +39,7 @@ bool link_feedback_outputs(struct linker *linker)
         for (uint32_t vector = capture->first_vector; vector < capture->first_vector + capture->vector_count;
              vector++) {
             struct slice *slice = find_slice(boundary, capture->variable, vector);
-            if (slice)
+            if (slice && slice->type->rows == capture->type->rows)
                 slice->capture = capture;
             else
                 add_outputs(linker, capture, vector, &next);

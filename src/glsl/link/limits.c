@@ -66,6 +66,22 @@ static void check_uses(struct linker *linker, int stage, const uint64_t counts[U
     }
 }
 
+/* Vulkan takes shared variables to need no more room than std430 would give them. */
+static void check_work_group(struct linker *linker, const struct glsl_shader *shader)
+{
+    const struct glsl_limits *limits = &linker->options->limits;
+    const uint32_t *size = shader->traits.group_size;
+    uint64_t bytes = 0;
+    EACH_VARIABLE(variable, shader, STORAGE_SHARED) {
+        struct layout layout = type_layout(variable->type, LAYOUT_STD430);
+        if (variable->active)
+            bytes = align_up(bytes, layout.alignment) + layout.bytes;
+    }
+    link_check_count(linker, bytes, (uint32_t)limits->shared_bytes, "bytes of shared variables");
+    link_check_count(linker, (uint64_t)size[0] * size[1] * size[2], (uint32_t)limits->group_invocations,
+                     "invocations in a work group");
+}
+
 uint32_t link_check_resources(struct linker *linker)
 {
     uint64_t all[USE_COUNT] = {0}, most_blocks = 0;
@@ -78,6 +94,8 @@ uint32_t link_check_resources(struct linker *linker)
             all[i] += counts[i];
     }
     check_uses(linker, GLSL_COMBINED, all);
+    if (linker->shaders[GLSL_COMPUTE])
+        check_work_group(linker, linker->shaders[GLSL_COMPUTE]);
     /* The limit comes from the device's on fragment shaders, so compute shaders need not keep to it. */
     uint64_t written = all[STORAGE_BLOCKS] + all[IMAGES];
     if (written && !linker->shaders[GLSL_COMPUTE])

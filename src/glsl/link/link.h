@@ -42,12 +42,12 @@ struct slice {
     /* `input` is NULL for an active output that only the tessellation control shader itself reads. */
     const struct variable *output, *input;
     uint32_t vector; /* which of the variables' it is, with an array of vertices left out of their types */
-    const struct type *type;
+    const struct type *type; /* the input's; a pipeline's vertex shader may give more components */
     enum precision precision;
     uint8_t interpolation; /* the input's, or its member's; smooth unless it goes to the fragment shader */
     bool patch;
     /* GL's locations only say what matches what. Those of a patch come after those of its vertices, and
-     * start again at 0 only if the device has too few for both. */
+     * start again at 0 only if the two come to more than drivers have for either. */
     uint32_t location, component;
     const struct linked_capture *capture; /* that it is part of, or NULL */
 };
@@ -91,12 +91,7 @@ struct feedback_output {
 typedef LIST_OF(struct glsl_resource) resource_list;
 typedef LIST_OF(struct linked_uniform *) uniform_list;
 
-struct linked_block {
-    uint32_t first_index;
-};
-
 struct linker {
-    struct names uniforms_by_name, blocks_by_name; /* PENDING */
     struct job *job;
     const struct glsl_options *options;
     const struct glsl_link_request *request;
@@ -151,16 +146,6 @@ static inline uint32_t link_binding(const struct linker *linker, enum glsl_bindi
     while (linker->bindings.items[binding].index != index)
         binding++;
     return binding;
-}
-
-static inline uint32_t link_output_locations(const struct linker *linker,
-                                             const struct variable *variable) /* PENDING */
-{
-    LIST_EACH(output, &linker->outputs) {
-        if (output->variable == variable)
-            return output->mask;
-    }
-    return 0;
 }
 
 /* ---- resources.c ---- */

@@ -130,10 +130,6 @@ uniform_list link_merge(struct linker *linker, enum storage storage)
                 uniform->location = uniform->binding = -1;
                 names_put(linker->job, names, variable->name, length, uniform);
                 LIST_PUSH(linker->job, &list, uniform);
-                if (storage == STORAGE_UNIFORM) /* PENDING */
-                    names_put(linker->job, &linker->uniforms_by_name, variable->name, length, uniform);
-                else
-                    names_put(linker->job, &linker->blocks_by_name, variable->name, length, &uniform->index);
             }
             add_declaration(linker, uniform, stage, variable);
         }

@@ -78,14 +78,15 @@ static void match_invariance(struct linker *linker, const struct boundary *bound
         job_fail(linker->job, "the shaders disagree on the invariance of '%s'", input->name);
 }
 
-/* Only where both stages redeclare it, as few shaders do. gl_PointSize counts only between programs. */
+/* Only where both stages redeclare the block, as few shaders do, and not just a distance. gl_PointSize counts
+ * only between programs. */
 static void match_per_vertex(struct linker *linker, const struct boundary *boundary)
 {
     enum { SHIFT = BUILTIN_IN_POSITION - BUILTIN_POSITION, MEMBERS = (BIT(SHIFT) - 1) << BUILTIN_POSITION };
     uint32_t sent = boundary->from->redeclared & MEMBERS,
              received = boundary->to->redeclared >> SHIFT & MEMBERS;
     uint32_t ignored = crosses_programs(linker, boundary) ? 0 : BIT(BUILTIN_POINT_SIZE);
-    if (sent && received && ((sent ^ received) & ~ignored))
+    if ((sent & received & BIT(BUILTIN_POSITION)) && ((sent ^ received) & ~ignored))
         job_fail(linker->job, "the shaders disagree on the members of 'gl_PerVertex'");
 }
 
@@ -94,6 +95,15 @@ struct output_table {
     struct names by_name;
     const struct variable *by_location[GLSL_MAX_VARYING_LOCATIONS];
 };
+
+/* EXT_separate_shader_objects lets an input with a location take the first components of a wider output. */
+static bool fits_leniently(const struct variable *output, const struct variable *input)
+{
+    struct variable narrowed = *output;
+    if (input->location >= 0 && is_vector(output->type) && input->type->columns == 1)
+        narrowed.type = vector_type(output->type->kind, MIN(output->type->rows, input->type->rows));
+    return !link_difference(&narrowed, input, MATCH_VARYING);
+}
 
 /* NULL if there is none, and the input can do without. */
 static const struct variable *find_output(struct linker *linker, const struct boundary *boundary,
@@ -107,11 +117,12 @@ static const struct variable *find_output(struct linker *linker, const struct bo
     if (!output && !lenient && (input->mentioned || exact))
         job_fail(linker->job, "the %s shader does not declare varying '%s'",
                  language_stages[boundary->from->stage].name, input->name);
-    unsigned also = MATCH_VARYING | (exact ? MATCH_PRECISION : 0) |
-                    (boundary->to->version < 310 && !linker->combined ? MATCH_STRUCT_NAMES : 0);
-    if (!output || (lenient && link_difference(output, input, also)))
-        return NULL;
-    link_match(linker, output, input, also);
+    if (!output || lenient)
+        return output && fits_leniently(output, input) ? output : NULL;
+    link_match(linker, output, input,
+               MATCH_VARYING | (exact                         ? MATCH_PRECISION
+                                : boundary->to->version < 310 ? MATCH_STRUCT_NAMES
+                                                              : 0));
     match_invariance(linker, boundary, output, input);
     return output;
 }
@@ -207,10 +218,9 @@ static void place_slices(struct linker *linker, struct boundary *boundary)
         LIST_EACH(slice, &boundary->slices)
             slice->location = counts[slice->patch]++;
     }
-    uint32_t most =
-        MIN(linker->options->device_outputs[boundary->from->stage] / 4, GLSL_MAX_VARYING_LOCATIONS);
+    uint32_t patch_start = counts[false] + counts[true] <= GLSL_MAX_VARYING_LOCATIONS ? counts[false] : 0;
     LIST_EACH(slice, &boundary->slices)
-        slice->location += slice->patch && counts[false] + counts[true] <= most ? counts[false] : 0;
+        slice->location += slice->patch ? patch_start : 0;
     boundary->free_location = counts[false];
 }
 

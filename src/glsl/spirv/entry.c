@@ -7,7 +7,10 @@ uint32_t load_vector(struct writer *writer, const struct variable *variable, uin
     if (!variable || !variable->active)
         return zero_id(writer, type);
     struct place place = vector_place(writer, variable, vector);
-    return load(writer, &place);
+    uint32_t value = load(writer, &place);
+    return place.type->rows > type->rows
+               ? first_components(writer, value, place.type, type->rows, place.precision)
+               : value;
 }
 
 void store_vector(struct writer *writer, const struct variable *variable, uint32_t vector, uint32_t value)
