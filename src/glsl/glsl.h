@@ -218,7 +218,9 @@ struct glsl_binding {
     uint32_t index;  /* of the uniform, block or counter buffer; an attachment's location and index */
     uint32_t writes; /* 1 unless it is declared readonly; 0 for the kinds that are never written */
     uint32_t format; /* an image's layout, as GL's internal format */
-    uint32_t unit;   /* that a sampler or an image starts with */
+    /* The module takes this r32f image for r32ui, as core Vulkan exchanges only integers atomically. */
+    uint32_t as_integers;
+    uint32_t unit; /* that a sampler or an image starts with */
 };
 
 enum glsl_default_block {

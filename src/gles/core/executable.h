@@ -32,8 +32,8 @@ struct gles_memory_slot {
     uint8_t binding; /* GL's binding point, image unit or draw buffer */
     uint8_t target;  /* an image's enum gles_texture_target */
     bool writes;
-    GLenum format; /* an image's */
-    uint32_t size; /* the least bytes that a buffer needs */
+    GLenum format, view_format; /* an image's: what its unit must have, and what the module takes it for */
+    uint32_t size;              /* the least bytes that a buffer needs */
 };
 
 /* The gpu programs all begin with the same bindings: the samplers, the blocks, the default block if that is a

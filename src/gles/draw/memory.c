@@ -145,7 +145,7 @@ static bool is_reachable(const struct gles_context *ctx, const struct gles_targe
     }
     bool lone_slice = slice.image->info.type == GPU_IMAGE_3D && slot->target != GLES_TEXTURE_3D;
     return slice.image->usage & VK_IMAGE_USAGE_STORAGE_BIT && gpu_slice_format(slice) == own &&
-           gpu_image_views_as(slice.image, format_of(ctx, slot->format)) &&
+           gpu_image_views_as(slice.image, format_of(ctx, slot->view_format)) &&
            (!lone_slice || (ctx->device->has.view_2d_of_3d && !gpu_image_is_solid(slice.image)));
 }
 
@@ -201,7 +201,7 @@ static bool describe_image(struct gles_context *ctx, const struct gles_target *t
 {
     const struct gles_image_unit *unit = &ctx->image_units[slot->binding];
     const struct gles_texture_traits *traits = &gles_texture_targets[slot->target];
-    VkFormat format = format_of(ctx, slot->format);
+    VkFormat format = format_of(ctx, slot->view_format);
     struct gpu_box box = {.width = 1, .height = 1, .depth = traits->image_type == GPU_IMAGE_CUBE ? 6 : 1};
     if (valid) {
         VkFormat own = gles_storage_format(ctx->device, unit->texture->images[unit->level].format);
@@ -229,7 +229,7 @@ static bool describe_texels(struct gles_context *ctx, const struct gles_memory_s
                             union gpu_descriptor *out)
 {
     struct gles_image_unit *unit = &ctx->image_units[slot->binding];
-    VkFormat format = format_of(ctx, slot->format);
+    VkFormat format = format_of(ctx, slot->view_format);
     struct gpu_range range = valid ? gles_texture_range(ctx, unit->texture) : (struct gpu_range){0};
     out->texels = NULL;
     if (range.size && range.span.buffer->usage & VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT) {

@@ -58,6 +58,10 @@ void gles_BindImageTexture(struct gles_context *ctx, GLuint index, GLuint name, 
             !gles_texture_widen(ctx, texture, gles_storage_format(ctx->device, gles_format_named(format)),
                                 VK_IMAGE_USAGE_STORAGE_BIT))
             return;
+        /* A shader that exchanges floats atomically takes them for integers. */
+        if (own && own->name == GL_R32F && access == GL_READ_WRITE &&
+            !gles_texture_widen(ctx, texture, VK_FORMAT_R32_UINT, 0))
+            return;
         struct gles_image_unit *unit = &ctx->image_units[index];
         GLES_REBIND(ctx, unit->texture, texture);
         *unit = (struct gles_image_unit){texture,     level, layer, access, format, layered != GL_FALSE,

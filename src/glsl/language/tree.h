@@ -232,6 +232,7 @@ struct glsl_shader {
     /* Bits of enum builtin_variable, for the members that its redeclarations of gl_PerVertex have. */
     uint32_t redeclared;
     bool derives_y;         /* active code calls dFdy or interpolateAtOffset */
+    bool exchanges_floats;  /* active code calls imageAtomicExchange on an r32f image */
     bool compares_depth;    /* active code uses a shadow sampler */
     const char *link_error; /* such as a missing main, which only a link may report */
     uint32_t variable_count, function_count;

@@ -1,6 +1,8 @@
 /* Lays out the default block, and gives locations and bindings to all that is in it. */
 #include "glsl/link/link.h"
 
+#include <GLES3/gl3.h>
+
 /* ---- Values ---- */
 
 static bool has_stored_array(const struct type *type)
@@ -115,6 +117,8 @@ static void list_uniform(struct uniform_lister *lister, struct linked_uniform *u
                                    .index = resources->count,
                                    .writes = is_image && !(variable->memory & MEMORY_READONLY),
                                    .format = variable->format};
+    FOR_EACH_BIT(stage, variable->format == GL_R32F && binding.writes ? uniform->stages : 0)
+        binding.as_integers |= linker->shaders[stage]->exchanges_floats;
     uniform->first_binding = linker->bindings.count;
     lister->listing.stages = uniform->stages;
     lister->listing.location = uniform->location;

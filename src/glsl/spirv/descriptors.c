@@ -288,8 +288,9 @@ static const struct image_format {
 
 static const struct image_format *format_of(const struct writer *writer, uint32_t number)
 {
+    const struct glsl_binding *binding = opaque_binding(writer, KIND_IMAGE, number);
     const struct image_format *row = image_formats;
-    while (row->gl != opaque_binding(writer, KIND_IMAGE, number)->format) {
+    while (row->gl != (binding->as_integers ? GL_R32UI : binding->format)) {
         row++;
         ASSERT(row < image_formats + COUNT_OF(image_formats));
     }
