@@ -116,7 +116,7 @@ INTEROP_TEST(storage_usage_comes_only_on_request)
     for (size_t i = 0; i < COUNT_OF(objects); i++) {
         EGLVulkanImageVKEGL image;
         assert_egl_ok(query_image(objects[i], &image));
-        assert_int_equal(image.usage, EGL_VULKAN_IMAGE_USAGE_VKEGL);
+        assert_int_equal(image.usage, EGL_VULKAN_IMAGE_USAGE_VKEGL | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT);
     }
 }
 
@@ -333,4 +333,33 @@ INTEROP_TEST(bad_descriptions_are_refused)
     assert_egl_fails(wrap_image(NONE, &good), EGL_BAD_PARAMETER);
     assert_egl_fails(wrap_image(own, NULL), EGL_BAD_PARAMETER);
     assert_egl_fails(create_image(NULL), EGL_BAD_PARAMETER);
+}
+
+/* It has neither the usage nor the flag for the views that these would take. */
+INTEROP_TEST(a_wrapped_image_is_fetched_from_and_written_without_srgb)
+{
+    require_extension("GL_EXT_shader_framebuffer_fetch_non_coherent");
+    VkImageCreateInfo info = describe(VK_FORMAT_R8G8B8A8_SRGB, 1, EGL_VULKAN_IMAGE_USAGE_VKEGL);
+    EGLVulkanImageVKEGL storage;
+    GLuint wrapped = create_framebuffer(import(GL_TEXTURE_2D, make_image(&info, true, &storage)));
+    use_fragment_shader("#version 300 es\n#extension GL_EXT_shader_framebuffer_fetch_non_coherent : require\n"
+                        "layout(noncoherent) inout highp vec4 color; void main() { color = color.brga; }");
+    clear_color(RED);
+    draw_quad();
+    assert_rect(0, 0, SIZE, SIZE, GREEN);
+    glDisable(GL_FRAMEBUFFER_SRGB_EXT);
+    clear_color(0x800000ffu);
+    draw_quad();
+    assert_rect(0, 0, SIZE, SIZE, 0x008000ffu);
+
+    GLuint plain = create_framebuffer(create_texture(SIZE, SIZE, BLUE));
+    glBindFramebuffer(GL_READ_FRAMEBUFFER, wrapped);
+    glBlitFramebuffer(0, 0, SIZE, SIZE, SIZE, 0, 0, SIZE, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+    glBindFramebuffer(GL_FRAMEBUFFER, wrapped);
+    clear_color(RED);
+    glBindFramebuffer(GL_READ_FRAMEBUFFER, plain);
+    glBlitFramebuffer(0, 0, SIZE, SIZE, SIZE, 0, 0, SIZE, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+    assert_rect(0, 0, SIZE, SIZE, 0x008000ffu);
+    glBindFramebuffer(GL_FRAMEBUFFER, wrapped);
+    assert_rect(0, 0, SIZE, SIZE, 0x008000ffu);
 }

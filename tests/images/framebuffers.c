@@ -104,7 +104,10 @@ ES3_TEST(attachments_are_described)
     assert_gl_fails(attachment_parameter(COLOR1, GL_FRAMEBUFFER_ATTACHMENT_RED_SIZE), GL_INVALID_OPERATION);
     assert_gl_fails(glFramebufferTexture2D(GL_FRAMEBUFFER, COLOR0, GL_TEXTURE_2D, cube, 0),
                     GL_INVALID_OPERATION);
-    assert_gl_fails(glFramebufferTextureLayer(GL_FRAMEBUFFER, COLOR0, cube, 0, 0), GL_INVALID_OPERATION);
+    GLint minor = 0; /* ES 3.2 takes a cube map's faces as its layers */
+    glGetIntegerv(GL_MINOR_VERSION, &minor);
+    assert_gl_fails(glFramebufferTextureLayer(GL_FRAMEBUFFER, COLOR0, cube, 0, 6),
+                    minor >= 2 ? GL_INVALID_VALUE : GL_INVALID_OPERATION);
     glDeleteTextures(1, &cube);
     assert_int_equal(attachment_parameter(COLOR0, GL_FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE), GL_NONE);
 }

@@ -43,6 +43,33 @@ WINDOW_TEST(repainted_frames_are_not_copied)
     }
 }
 
+static GLuint inverter;
+
+static void repaint_by_fetching(void)
+{
+    repaint();
+    glUseProgram(inverter);
+    for (int i = 0; i < 2; i++) {
+        PROC(glFramebufferFetchBarrierEXT)();
+        draw_quad();
+    }
+}
+
+WINDOW_TEST(nor_are_those_that_fetch)
+{
+    for (int samples = 0; samples <= 4; samples += 4) {
+        fixture.config = choose_config(ATTRIBS(EGL_RED_SIZE, 8, EGL_SAMPLES, samples));
+        open_surface(24, NULL);
+        require_extension("GL_EXT_shader_framebuffer_fetch_non_coherent");
+        inverter = use_fragment_shader(
+            "#version 300 es\n#extension GL_EXT_shader_framebuffer_fetch_non_coherent : require\n"
+            "layout(noncoherent) inout highp vec4 color; void main() { color.rgb = color.a - color.rgb; }");
+        repaint_by_fetching();
+        settle();
+        assert_direct(repaint_by_fetching);
+    }
+}
+
 WINDOW_TEST(nor_are_those_of_a_turned_display)
 {
     for (int samples = 0; samples <= 4; samples += 4) {
