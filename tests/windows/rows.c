@@ -75,6 +75,28 @@ WINDOW_TEST(derivatives_along_each_axis)
     assert_same_as_pbuffer(draw_quad, 1);
 }
 
+/* The samples lie elsewhere in a turned window, but each must be where the shader is told that it is. */
+WINDOW_TEST(sample_positions_and_offsets)
+{
+    require_extension("GL_OES_shader_multisample_interpolation");
+    use_config(ATTRIBS(EGL_SURFACE_TYPE, EGL_WINDOW_BIT, EGL_RENDERABLE_TYPE, EGL_OPENGL_ES3_BIT,
+                       EGL_RED_SIZE, 8, EGL_SAMPLES, 4));
+    use_fragment_shader("#version 300 es\n#extension GL_OES_sample_variables : require\n"
+                        "#extension GL_OES_shader_multisample_interpolation : require\n"
+                        "precision highp float; in vec2 uv; out vec4 color; void main() {"
+                        "    vec2 size = vec2(40, 16), centre = interpolateAtOffset(uv, vec2(0));"
+                        "    vec2 moved = size * (interpolateAtOffset(uv, vec2(0.375, -0.25)) - centre);"
+                        "    vec2 own = size * (interpolateAtSample(uv, gl_SampleID) - centre);"
+                        "    color = vec4(0.5 + moved, distance(0.5 + own, gl_SamplePosition) < 0.05, 1);"
+                        "}");
+    for (int turns = 0; turn_to(turns); turns++) {
+        glViewport(3, 5, 40, 16);
+        draw_quad();
+        assert_rect_near(3, 5, 40, 16, RGBA(223, 64, 255, 255), 2);
+        swap();
+    }
+}
+
 WINDOW_TEST(fragment_coordinates_follow_a_resize)
 {
     use_fragment_shader("void main() { gl_FragColor = vec4(floor(gl_FragCoord.xy) / 255.0, 0, 1); }");

@@ -270,6 +270,11 @@ uint32_t write_interpolation(struct writer *writer, const struct node *node)
         return load(writer, &place);
     if (call.instruction == STD(InterpolateAtOffset))
         call.argument = turn_offset(writer, call.argument);
+    if (call.instruction == STD(InterpolateAtSample)) { /* drivers index a table of positions with it */
+        uint32_t samples = spec_constant(writer, GLSL_SAMPLES_CONSTANT, TYPE(INT), 1);
+        uint32_t last = COMPUTE(writer, SpvOpISub, TYPE(INT), samples, int_id(writer, 1));
+        call.argument = COMPUTE(writer, STD(UMin), TYPE(INT), call.argument, last);
+    }
     need_capability(writer, SpvCapabilityInterpolationFunction);
     return apply_swizzle(writer, &place,
                          access_place(writer, &place, place.type, place.precision, interpolate_port, &call));
