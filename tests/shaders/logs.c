@@ -134,6 +134,7 @@ ES2_TEST(an_extension_that_is_set_to_warn_does)
 {
     GLuint shader = compile_shader(GL_FRAGMENT_SHADER, "#extension GL_OES_standard_derivatives : warn\n"
                                                        "void main() { gl_FragColor = dFdx(gl_FragCoord); }");
-    assert_string_equal(info_log(shader),
-                        "WARNING: 0:2: 'dFdx' needs #extension GL_OES_standard_derivatives (column 30)\n");
+    assert_string_equal(
+        info_log(shader),
+        "WARNING: 0:2: 'dFdx' needs #extension GL_OES_standard_derivatives or #version 300 es (column 30)\n");
 }

@@ -57,7 +57,7 @@ static const struct rule specified[] = {
     {V300, "out float a; void f() { a = 1.; } invariant a;", "before it is used"},
     {F300, "invariant in float a;", "'invariant'"},
     {F300, "out mat2 a;", "cannot be of type"},
-    {F300, "layout(location = 0) in float a;", "'location'"},
+    {F300, "layout(location = 0) in float a;", "location"},
     {F300, "layout(std140) uniform float a;", "'std140'"},
     {F300, "uniform B { sampler2D s; };", "sampler"},
     {F300, "uniform B { layout(std140) float a; };", "'std140'"},

@@ -54,5 +54,7 @@ const char *why_unavailable(struct job *job, const struct availability *where, s
         if (where->extensions >> i & 1 && is_available(&language_extensions[i].where, dialect))
             name = language_extensions[i].name;
     }
-    return name ? job_format(job, "needs #extension %s", name) : "needs a later version";
+    const char *extension = name ? job_format(job, "#extension %s", name) : "";
+    const char *version = where->core ? job_format(job, "#version %u es", where->core) : "";
+    return job_format(job, "needs %s%s%s", extension, name && where->core ? " or " : "", version);
 }

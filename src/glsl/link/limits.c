@@ -11,9 +11,13 @@ void link_check_count(struct linker *linker, uint64_t count, uint32_t limit, con
 
 enum use { COMPONENTS, SAMPLERS, BLOCKS, STORAGE_BLOCKS, IMAGES, COUNTERS, COUNTER_BUFFERS, USE_COUNT };
 
-static uint32_t used_blocks(const struct variable *block)
+/* GL takes a block that is not `packed` to be active even if no code uses it. ES 3.00 shaders are let off, as
+ * an unused block takes no descriptor. */
+static uint32_t used_blocks(const struct glsl_shader *shader, const struct variable *block)
 {
     uint32_t count = element_count(block->type), used = block->used_elements;
+    if (shader->version >= 310 && block->packing != PACKING_PACKED)
+        return count;
     return count / 32 * __builtin_popcount(used) + __builtin_popcount(used & (BIT(count % 32) - 1));
 }
 
@@ -23,12 +27,11 @@ static void count_uses(const struct glsl_shader *shader, uint64_t counts[USE_COU
     LIST_EACH(item, &shader->interface) {
         const struct variable *variable = *item;
         const struct type *type = variable->type;
-        if (!variable->active || variable->storage < STORAGE_UNIFORM)
+        if (variable->storage >= STORAGE_BLOCK)
+            counts[variable->storage == STORAGE_BLOCK ? BLOCKS : STORAGE_BLOCKS] +=
+                used_blocks(shader, variable);
+        if (!variable->active || variable->storage != STORAGE_UNIFORM)
             continue;
-        if (variable->storage != STORAGE_UNIFORM) {
-            counts[variable->storage == STORAGE_BLOCK ? BLOCKS : STORAGE_BLOCKS] += used_blocks(variable);
-            continue;
-        }
         enum type_kind kind = innermost_type(type)->kind;
         counts[COMPONENTS] += type->scalars;
         counts[kind == KIND_IMAGE ? IMAGES : kind == KIND_COUNTER ? COUNTERS : SAMPLERS] += type->opaques;

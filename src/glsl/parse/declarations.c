@@ -67,7 +67,7 @@ static void initialize(struct parser *parser, const struct token *name, struct v
         variable->storage = STORAGE_LOCAL;
     } else if (variable->storage != STORAGE_LOCAL && constant) {
         variable->value = value;
-    } else if (variable->storage == STORAGE_LOCAL || value) {
+    } else if ((variable->storage == STORAGE_LOCAL && !lacks_value(variable->type)) || value) {
         if (variable->storage == STORAGE_GLOBAL)
             need_feature(parser, name, FEATURE_COMPUTED_GLOBALS);
         add_statement(parser, list,
@@ -80,8 +80,10 @@ static void read_variable(struct parser *parser, const struct qualifiers *qualif
                           const struct type *specified, struct statements *list)
 {
     const struct token *name = expect_name(parser);
+    parser->context.in_local = storage == STORAGE_LOCAL;
     struct variable *variable =
         new_variable(parser, keep_name(parser, name), read_array_sizes(parser, specified), storage);
+    parser->context.in_local = false;
     variable->precision = precision_of(parser, name, qualifiers, variable->type);
     parser->context.before_constant = storage == STORAGE_CONSTANT && !is_global(parser) ? list : NULL;
     const struct node *value = read_initializer(parser, variable);

@@ -89,7 +89,7 @@ enum storage storage_of(struct parser *parser, const struct qualifiers *qualifie
     enum role role = role_of(parser, storage);
     if ((given & Q(INOUT)) && role == ROLE_COLOR)
         need_feature(parser, qualifiers->tokens[QUALIFIER_INOUT], FEATURE_FETCH);
-    if ((given & Q(LOCATION)) && role != ROLE_ATTRIBUTE && role != ROLE_COLOR)
+    if ((given & Q(LOCATION)) && role >= ROLE_UNIFORM && role != ROLE_ATTRIBUTE && role != ROLE_COLOR)
         need_feature(parser, qualifiers->tokens[QUALIFIER_LOCATION],
                      role == ROLE_UNIFORM ? FEATURE_UNIFORM_LOCATIONS : FEATURE_VARYING_LOCATIONS);
 

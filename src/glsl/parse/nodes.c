@@ -50,6 +50,7 @@ struct node *small_constant(struct parser *parser, enum type_kind kind, uint32_t
 struct node *variable_node(struct parser *parser, struct variable *variable)
 {
     variable->mentioned = true;
+    parser->oversized_mentions += is_oversized(variable);
     struct node *node =
         variable->storage == STORAGE_CONSTANT
             ? copy_node(parser, variable->value)

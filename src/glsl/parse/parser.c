@@ -210,7 +210,9 @@ void read_or_skip(struct parser *parser, void (*read)(struct parser *, struct st
     parser->context = outer;
     if (succeeded && parser->writeonly_mentions)
         complain(parser, start, "a 'writeonly' buffer variable cannot be read");
-    parser->writeonly_mentions = 0;
+    if (succeeded && parser->oversized_mentions)
+        complain(parser, start, LIMIT_MESSAGE, "type size", LIMIT_TYPE_SCALARS);
+    parser->writeonly_mentions = parser->oversized_mentions = 0;
     if (succeeded)
         return;
     const struct token *next = MAX(find_next_statement(parser, start), parser->token);

@@ -132,6 +132,7 @@ struct context {
     uint32_t nesting, branches, operators;
     bool in_loop, in_switch;
     bool in_buffer; /* among a storage block's members */
+    bool in_local;  /* among the sizes after a local variable's name */
 };
 
 struct statements {
@@ -160,6 +161,7 @@ struct parser {
     uint32_t errors;
     size_t compared_scalars, interface_fields, overload_steps;
     uint32_t writeonly_mentions; /* of buffer variables in this statement, less those that do not read */
+    uint32_t oversized_mentions; /* likewise of variables that are too large for all but length() */
 
     LIST_OF(struct variable *) interface;
     LIST_OF(struct overload *) overloads;
@@ -423,6 +425,11 @@ void make_constant(struct parser *parser, struct node *node, const union scalar 
 static inline bool is_constant_expression(const struct node *node)
 {
     return node->kind == NODE_CONSTANT && !node->is_deduced;
+}
+
+static inline bool is_oversized(const struct variable *variable)
+{
+    return variable->storage == STORAGE_LOCAL && variable->type->scalars > LIMIT_TYPE_SCALARS;
 }
 
 /* operators.c. `at` is the operator. */

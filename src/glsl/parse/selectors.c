@@ -155,8 +155,11 @@ const struct node *select_length(struct parser *parser, const struct token *at, 
         return node;
     }
     const struct node *length = small_constant(parser, KIND_INT, base->type->length);
-    if (!base->has_effects)
+    if (!base->has_effects) {
+        const struct variable *variable = root_of(base);
+        parser->oversized_mentions -= parser->oversized_mentions && variable && is_oversized(variable);
         return length;
+    }
     /* As in `const int n = f().length();`, which other drivers take: the call runs, and n is constant. */
     if (parser->context.before_constant) {
         add_statement(parser, parser->context.before_constant,

@@ -31,10 +31,13 @@ static const char *array_name(struct parser *parser, const struct type *element,
     return keep_text(parser, name);
 }
 
-/* Only the outermost dimension of a storage block's member may make a type larger than a value can be. */
+/* Only the outermost dimension of a storage block's member may make a type larger than a value can be.
+ * So may a local variable that is never used but for length(), and so takes no room. */
 static void check_size(struct parser *parser, uint64_t whole, uint32_t part)
 {
     bool in_buffer = parser->context.in_buffer;
+    if (parser->context.in_local && whole <= LIMIT_BUFFER_SCALARS)
+        return;
     check_limit(parser, (size_t)MIN(in_buffer ? part : whole, UINT32_MAX), LIMIT_TYPE_SCALARS, "type size");
     check_limit(parser, (size_t)MIN(whole, UINT32_MAX), LIMIT_BUFFER_SCALARS, "storage block size");
 }
