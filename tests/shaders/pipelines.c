@@ -121,6 +121,31 @@ ES31_TEST(going_back_to_earlier_stages_makes_nothing_new)
     assert_int_equal(test_layer.counts.pipelines, 0);
 }
 
+ES31_TEST(more_combinations_than_a_context_keeps)
+{
+    enum { COUNT = 24 };
+    GLuint vertices[COUNT], fragments[COUNT], drawing = bind_with(SWAPPING), spare = bind_pipeline(0, 0);
+    glBindProgramPipeline(drawing);
+    assert_quad(GREEN);
+    for (int i = 0; i < COUNT; i++) {
+        vertices[i] = separable(GL_VERTEX_SHADER, VERTEX);
+        fragments[i] = separable(GL_FRAGMENT_SHADER, ADDING);
+    }
+    for (int i = 0; i < COUNT * COUNT; i++) {
+        glUseProgramStages(spare, GL_VERTEX_SHADER_BIT, vertices[i / COUNT]);
+        glUseProgramStages(spare, GL_FRAGMENT_SHADER_BIT, fragments[i % COUNT]);
+        glValidateProgramPipeline(spare);
+        assert_true(pipeline_value(spare, GL_VALIDATE_STATUS));
+    }
+    for (int i = 0; i < COUNT; i += 2)
+        glDeleteProgram(vertices[i]);
+    glProgramUniform4f(vertex, TINT, 0, 1, 0, 1);
+    assert_quad(RED);
+    glBindProgramPipeline(spare);
+    glProgramUniform4f(fragments[COUNT - 1], TINT, 0, 0, 1, 1);
+    assert_quad(BLUE);
+}
+
 ES31_TEST(samplers_and_blocks_follow_their_programs)
 {
     vertex = separable(GL_VERTEX_SHADER, GLSL310(
@@ -191,6 +216,8 @@ ES31_TEST(binaries_stay_separable)
     void *binary = malloc((size_t)size);
     GLenum format = 0;
     glGetProgramBinary(fragment, size, NULL, &format, binary);
+    glProgramParameteri(fragment, GL_PROGRAM_SEPARABLE, GL_FALSE);
+    assert_true(program_value(fragment, GL_PROGRAM_SEPARABLE)); /* until its next link */
     glProgramBinary(loaded, format, binary, size);
     free(binary);
     assert_true(program_value(loaded, GL_PROGRAM_SEPARABLE));
@@ -202,6 +229,12 @@ ES31_TEST(stages_that_do_not_fit_cannot_draw)
 {
     GLuint pipeline = bind_with(GLSL310(in vec3 shade; out vec4 color; void main() { color = shade.xyzz; }));
     assert_invalid(pipeline, "shade");
+    glUseProgramStages(
+        pipeline, GL_VERTEX_SHADER_BIT,
+        separable(GL_VERTEX_SHADER, GLSL310(
+                                        struct A { float x; }; out A pair; void main() { pair.x = 1.0; })));
+    relink(fragment, GL_FRAGMENT_SHADER, GLSL310(struct B { float x; }; in B pair; void main(){}));
+    assert_invalid(pipeline, "pair");
     GLuint both = separable_stages((struct sources){.vertex = VERTEX, .fragment = SWAPPING});
     glUseProgramStages(pipeline, GL_FRAGMENT_SHADER_BIT, both);
     assert_invalid(pipeline, "not for all");

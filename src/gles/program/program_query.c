@@ -104,7 +104,7 @@ void gles_GetProgramiv(struct gles_context *ctx, GLuint name, GLenum parameter, 
     else if (parameter == GL_PROGRAM_BINARY_RETRIEVABLE_HINT && gles_is_es3(ctx))
         *value = program->binary_retrievable;
     else if (parameter == GL_PROGRAM_SEPARABLE && gles_has(ctx, EXT_separate_shader_objects))
-        *value = program->separable;
+        *value = program->linked && program->linked->code->separable; /* a link gives it effect */
     else if (!get_summary(ctx, program, parameter, value) && !get_trait(ctx, code, parameter, value))
         gles_bad_enum(ctx, "parameter", parameter);
 }

@@ -120,9 +120,8 @@ static const struct variable *find_output(struct linker *linker, const struct bo
     if (!output || lenient)
         return output && fits_leniently(output, input) ? output : NULL;
     link_match(linker, output, input,
-               MATCH_VARYING | (exact                         ? MATCH_PRECISION
-                                : boundary->to->version < 310 ? MATCH_STRUCT_NAMES
-                                                              : 0));
+               MATCH_VARYING | (exact ? MATCH_PRECISION : 0) |
+                   (exact || boundary->to->version < 310 ? MATCH_STRUCT_NAMES : 0));
     match_invariance(linker, boundary, output, input);
     return output;
 }
