@@ -70,13 +70,15 @@ static void make_room(struct gles_context *ctx, uint64_t key)
 
 static bool add_copy(struct gles_combination *combination, struct copy copy)
 {
-    struct copy *last =
-        combination->copies.count ? &combination->copies.items[combination->copies.count - 1] : NULL;
-    if (!last || last->dirty != copy.dirty || (char *)last->to + last->size != copy.to ||
-        (const char *)last->from + last->size != copy.from)
-        return ARRAY_PUSH(&combination->copies, copy);
-    last->size += copy.size;
-    return true;
+    if (combination->copies.count) {
+        struct copy *last = &combination->copies.items[combination->copies.count - 1];
+        if (last->dirty == copy.dirty && (char *)last->to + last->size == copy.to &&
+            (const char *)last->from + last->size == copy.from) {
+            last->size += copy.size;
+            return true;
+        }
+    }
+    return ARRAY_PUSH(&combination->copies, copy);
 }
 
 /* The same uniform or block in the member that it came from, or NULL if no stage uses it. */

@@ -266,13 +266,12 @@ void gles_GetActiveUniformBlockiv(struct gles_context *ctx, GLuint program, GLui
         write_property(ctx, list, block, property, INT32_MAX, values);
 }
 
-void gles_UniformBlockBinding(struct gles_context *ctx, GLuint program, GLuint index, GLuint binding)
+void gles_UniformBlockBinding(struct gles_context *ctx, GLuint name, GLuint index, GLuint binding)
 {
-    struct list list = find_list(ctx, program, GLSL_UNIFORM_BLOCKS, 0);
-    if (!find_item(ctx, list, index))
+    const struct gles_program *program = gles_find_program(ctx, name);
+    if (!program || !find_item(ctx, (struct list){gles_listed(program, 0), GLSL_UNIFORM_BLOCKS}, index))
         return;
-    struct gles_linked *linked =
-        (struct gles_linked *)list.linked; /* it has a block, so it is not the empty one */
+    struct gles_linked *linked = program->linked;
     if (binding >= GLES_MAX_UNIFORM_BUFFERS) {
         gles_error(ctx, GL_INVALID_VALUE, "the binding, %u, is not below %d", binding,
                    GLES_MAX_UNIFORM_BUFFERS);

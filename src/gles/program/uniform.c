@@ -102,7 +102,9 @@ static const struct gles_location *check_location(struct gles_context *ctx, cons
     else if (transpose && !gles_is_es3(ctx))
         gles_error(ctx, GL_INVALID_VALUE, "ES 2.0 cannot transpose");
     else if (!linked)
-        gles_error(ctx, GL_INVALID_OPERATION, "no program is in use, or active in the program pipeline");
+        gles_error(ctx, GL_INVALID_OPERATION,
+                   ctx->program_pipeline ? "the program pipeline has no active program"
+                                         : "no program is in use");
     else if (index == -1)
         return NULL;
     else if ((GLuint)index >= linked->location_count || !linked->locations[index].type)
