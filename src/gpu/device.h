@@ -87,6 +87,8 @@ static inline bool gpu_vertex_format_works(const struct gpu_device *device, VkFo
 
 /* The sample counts that an attachment of the format may have; 0 if it cannot be one. */
 VkSampleCountFlags gpu_format_samples(const struct gpu_device *device, VkFormat format);
+/* Whether 3D images can have a format that the device has, which for a compressed one is not a given. */
+bool gpu_format_has_volumes(const struct gpu_device *device, VkFormat format);
 VkImageAspectFlags gpu_format_aspects(VkFormat format);
 /* Every usage that images of the format may have. */
 VkImageUsageFlags gpu_format_usage(const struct gpu_device *device, VkFormat format);

@@ -74,6 +74,14 @@ VkSampleCountFlags gpu_format_samples(const struct gpu_device *device, VkFormat 
     return properties.sampleCounts;
 }
 
+bool gpu_format_has_volumes(const struct gpu_device *device, VkFormat format)
+{
+    VkImageFormatProperties properties;
+    return vkGetPhysicalDeviceImageFormatProperties(device->adapter->handle, format, VK_IMAGE_TYPE_3D,
+                                                    VK_IMAGE_TILING_OPTIMAL, gpu_format_usage(device, format),
+                                                    0, &properties) == VK_SUCCESS;
+}
+
 VkImageAspectFlags gpu_format_aspects(VkFormat format)
 {
     if (format < VK_FORMAT_D16_UNORM || format > VK_FORMAT_D32_SFLOAT_S8_UINT)

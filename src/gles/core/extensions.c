@@ -58,6 +58,9 @@ static void choose_extensions(struct gles_context *ctx)
     const bool anisotropy = device->has.anisotropy;
     const struct gpu_capabilities *has = &device->has;
     const bool preview = env_get("VKEGL_MAX_VERSION"); /* for what is not whole yet */
+    /* Blocks that we decode are plain texels to the device. */
+    const bool astc_volumes = !gpu_format_has(device, VK_FORMAT_ASTC_4x4_UNORM_BLOCK, FILTERED) ||
+                              gpu_format_has_volumes(device, VK_FORMAT_ASTC_4x4_UNORM_BLOCK);
     const bool border_color = device->has.border_color;
     const bool draw_buffers = ctx->limits.draw_buffers > 1;
     /* Each sample fetches its own colour. */
@@ -77,7 +80,8 @@ static void choose_extensions(struct gles_context *ctx)
     const bool geometry = has->geometry && has->primitives_query;
     const bool tessellation = geometry && has->tessellation;
     const bool texture_buffers = gles_has_texture_buffers(device);
-    const bool bptc = range_has(device, VK_FORMAT_BC6H_UFLOAT_BLOCK, VK_FORMAT_BC7_SRGB_BLOCK, FILTERED);
+    const bool bptc = range_has(device, VK_FORMAT_BC6H_UFLOAT_BLOCK, VK_FORMAT_BC7_SRGB_BLOCK, FILTERED) &&
+                      gpu_format_has_volumes(device, VK_FORMAT_BC7_UNORM_BLOCK);
     const bool rgtc = range_has(device, VK_FORMAT_BC4_UNORM_BLOCK, VK_FORMAT_BC5_SNORM_BLOCK, FILTERED);
     const bool snorm_targets =
         all_have(device, bytes, BLENDED) && (!norm16 || all_have(device, snorms, BLENDED));

@@ -105,7 +105,7 @@ bool gles_check_specifiable(struct gles_context *ctx, const struct gles_texture 
     if (texture->immutable)
         return gles_error(ctx, GL_INVALID_OPERATION,
                           "texture %u is immutable; glTexSubImage changes its texels", gles_name_of(texture));
-    if ((volume && !gles_can_be_volume(format)) || (layered && format->name == GL_ETC1_RGB8_OES))
+    if ((volume && !gles_can_be_volume(ctx, format)) || (layered && format->name == GL_ETC1_RGB8_OES))
         return gles_error(ctx, GL_INVALID_OPERATION, "a %s texture cannot be of %s",
                           volume ? "3D" : "layered", GLES_NAME(format->name));
     return true;
@@ -344,7 +344,7 @@ static void compressed_sub_image(struct gles_context *ctx, uint32_t dimensions, 
 {
     struct gles_texture *texture = gles_image_texture(ctx, target, dimensions);
     const struct gles_format *format = texture ? find_compressed(ctx, name) : NULL;
-    if (format && texture->target == GLES_TEXTURE_3D && !gles_can_be_volume(format)) {
+    if (format && texture->target == GLES_TEXTURE_3D && !gles_can_be_volume(ctx, format)) {
         gles_error(ctx, GL_INVALID_OPERATION, "a 3D texture cannot be of %s", GLES_NAME(name));
         return;
     }

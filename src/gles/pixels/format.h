@@ -124,8 +124,10 @@ static inline bool gles_takes_texels(const struct gles_format *format)
            format->exists == GLES_EXT_texture_compression_bptc;
 }
 
-static inline bool gles_can_be_volume(const struct gles_format *format)
+static inline bool gles_can_be_volume(const struct gles_context *ctx, const struct gles_format *format)
 {
+    if (format->exists == GLES_KHR_texture_compression_astc_ldr)
+        return gles_has(ctx, KHR_texture_compression_astc_sliced_3d);
     return gles_is_color(format) &&
            (!format->block_size || format->exists == GLES_EXT_texture_compression_bptc);
 }
