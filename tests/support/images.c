@@ -20,7 +20,31 @@ GLuint attach_renderbuffer(GLenum attachment, GLenum format, int samples)
     return renderbuffer;
 }
 
-/* A program is known by its label, which is its fragment shader. */
+GLint level_parameter(GLenum target, int level, GLenum name)
+{
+    GLint value = -1;
+    glGetTexLevelParameteriv(target, level, name, &value);
+    return value;
+}
+
+/* What a shader that has the word must begin with. */
+static const char *head_for(const char *text)
+{
+    static const char *const heads[][2] = {
+        {"MSArray", GLSL310_WITH(OES_texture_storage_multisample_2d_array)},
+        {"CubeArray", GLSL310_WITH(OES_texture_cube_map_array)},
+        {"Buffer", GLSL310_WITH(OES_texture_buffer)},
+        {"MS", GLSL310()},
+        {"Gather", GLSL310()},
+    };
+    for (size_t i = 0; i < COUNT_OF(heads); i++) {
+        if (strstr(text, heads[i][0]))
+            return heads[i][1];
+    }
+    return GLSL300();
+}
+
+/* A program is known by its label, which is its fragment shader without the head. */
 static GLuint use_labelled_program(const char *source)
 {
     enum { NAMES_SEARCHED = 64 };
@@ -33,7 +57,9 @@ static GLuint use_labelled_program(const char *source)
             return name;
         }
     }
-    GLuint program = use_fragment_shader(source);
+    char whole[512];
+    snprintf(whole, sizeof(whole), "%s%s", head_for(source), source);
+    GLuint program = use_fragment_shader(whole);
     PROC(glObjectLabelKHR)(GL_PROGRAM, program, -1, source);
     return program;
 }
@@ -42,8 +68,8 @@ uint32_t evaluate(const char *sampler_type, const char *expression, float x, flo
 {
     char source[256];
     snprintf(source, sizeof(source),
-             GLSL300() "uniform highp %s t; uniform vec4 p; out vec4 c; void main() { c = %s; }",
-             sampler_type, expression);
+             "uniform highp %s t; uniform vec4 p; out vec4 c; void main() { c = %s; }", sampler_type,
+             expression);
     glUniform4f(glGetUniformLocation(use_labelled_program(source), "p"), x, y, z, w);
     glBindFramebuffer(GL_FRAMEBUFFER, 0);
     draw_quad();

@@ -10,8 +10,11 @@ GLuint new_framebuffer(void);
 GLuint attach_renderbuffer(GLenum attachment, GLenum format, int samples);
 #define assert_status(status) assert_int_equal(glCheckFramebufferStatus(GL_FRAMEBUFFER), status)
 
-/* The value of a vec4 expression of GLSL ES 3.00, in which `t` is a sampler of the type on unit 0 and `p` is
- * the vec4 that is given. It is drawn to the surface, which is left bound. */
+GLint level_parameter(GLenum target, int level, GLenum name);
+
+/* The value of a vec4 expression of GLSL ES 3.00, or of 3.10 where it needs that, in which `t` is a sampler
+ * of the type on unit 0 and `p` is the vec4 that is given. It is drawn to the surface, which is left bound.
+ */
 uint32_t evaluate(const char *sampler_type, const char *expression, float x, float y, float z, float w);
 /* The bound 2D texture at (x, y) and a level of detail. */
 uint32_t sample_2d(float x, float y, float lod);
