@@ -142,7 +142,7 @@ static const struct {
 static bool binding_is_sound(const struct glsl_program *program, const struct glsl_binding *binding)
 {
     enum glsl_interface interface = kinds[binding->kind].interface;
-    if (!binding->stages || (binding->stages & ~program->stages) || binding->writes > 1 ||
+    if (!binding->stages || (binding->stages & ~program->stages) || binding->writes > GLSL_WRITES_PLAINLY ||
         binding->unit >= kinds[binding->kind].most)
         return false;
     if (interface == GLSL_INTERFACE_COUNT)

@@ -211,12 +211,15 @@ enum glsl_binding_kind {
     GLSL_BINDING_KIND_COUNT
 };
 
+/* The most that shaders do to a buffer or an image. */
+enum glsl_writes { GLSL_WRITES_NOTHING, GLSL_WRITES_ATOMICALLY, GLSL_WRITES_PLAINLY };
+
 /* One descriptor of set 1. They are sorted by kind. */
 struct glsl_binding {
     uint32_t kind;
     uint32_t stages; /* bits of enum glsl_stage */
     uint32_t index;  /* of the uniform, block or counter buffer; an attachment's location and index */
-    uint32_t writes; /* 1 unless it is declared readonly; 0 for the kinds that are never written */
+    uint32_t writes; /* enum glsl_writes; it may overstate */
     uint32_t format; /* an image's layout, as GL's internal format */
     /* The module takes this r32f image for r32ui, as core Vulkan exchanges only integers atomically. */
     uint32_t as_integers;

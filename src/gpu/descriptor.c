@@ -1,6 +1,6 @@
 /* Draws share a pass although they write one buffer or image, as long as all do so in the same single stage
  * and nothing else in the pass uses it. GL gives such draws no order until the program asks for one, so they
- * need no barrier. Any other mix has one, also where the program forgot to ask. */
+ * need no barrier until the pass is `fenced`. Any other mix has one, also where the program forgot to ask. */
 #include "gpu/descriptor.h"
 #include "gpu/batch.h"
 #include "gpu/fetch.h"

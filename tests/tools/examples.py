@@ -34,6 +34,10 @@ class Examples(CommandTest):
         cells = [(x, y, 256) for x in range(0, 1024, 256) for y in (0, 256)]
         self.assert_cells_have_own_colors(self.draw("image-sharing"), cells)
 
+    def test_compute_image_shows_a_colour_for_each_root(self):
+        cells = [(x, y, 128) for x, y in ((384, 192), (64, 0), (64, 384))]
+        self.assert_cells_have_own_colors(self.draw("compute-image"), cells)
+
     def advice_for(self, name):
         """Counts what the validation layer's advice for tile-based GPUs says of an example, by its kind."""
         checks = ["VK_VALIDATION_FEATURE_ENABLE_BEST_PRACTICES_EXT",
@@ -64,6 +68,6 @@ class Examples(CommandTest):
 
     def test_the_others_draw_something(self):
         names = {path.stem for path in (SOURCE / "examples").glob("*.c")}
-        for name in names - {"common", "render-to-texture", "image-sharing", "video-frame"}:
+        for name in names - {"common", "render-to-texture", "image-sharing", "compute-image", "video-frame"}:
             with self.subTest(name):
                 self.assertGreater(len(set(self.draw(name))), 16)

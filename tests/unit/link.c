@@ -200,8 +200,9 @@ TEST(buffer_variables_are_laid_out_and_listed)
     assert_int_equal(second->bytes, 160);
     assert_int_equal(second->binding, 2);
     assert_int_equal(second[-1].stages, 0);
-    const struct glsl_binding expected[] = {{GLSL_BINDING_STORAGE, BIT(GLSL_COMPUTE), 1, .writes = 1},
-                                            {GLSL_BINDING_STORAGE, BIT(GLSL_COMPUTE), .index = 2}};
+    const struct glsl_binding expected[] = {
+        {GLSL_BINDING_STORAGE, BIT(GLSL_COMPUTE), 1, .writes = GLSL_WRITES_PLAINLY},
+        {GLSL_BINDING_STORAGE, BIT(GLSL_COMPUTE), .index = 2}};
     assert_int_equal(program->bindings.count, 2);
     assert_memory_equal(GLSL_ITEMS(program, char, bindings), expected, sizeof(expected));
     assert_int_equal(program->traits.group_size[1], 3);

@@ -28,10 +28,10 @@ struct gles_block_slot {
 
 /* A storage block, a counter buffer, an image or an attachment. */
 struct gles_memory_slot {
-    uint8_t kind;    /* enum glsl_binding_kind */
-    uint8_t binding; /* GL's binding point, image unit or draw buffer */
-    uint8_t target;  /* an image's enum gles_texture_target */
-    bool writes;
+    uint8_t kind;               /* enum glsl_binding_kind */
+    uint8_t binding;            /* GL's binding point, image unit or draw buffer */
+    uint8_t target;             /* an image's enum gles_texture_target */
+    uint8_t writes;             /* enum glsl_writes */
     GLenum format, view_format; /* an image's: what its unit must have, and what the module takes it for */
     uint32_t size;              /* the least bytes that a buffer needs */
 };

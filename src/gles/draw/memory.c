@@ -299,11 +299,17 @@ void gles_finish_memory(struct gles_context *ctx)
     const struct gles_executable *executable = ctx->executable;
     if (!executable->memory_count) /* then nothing need have been planned */
         return;
+    bool stores = false;
     for (uint32_t i = 0; i < executable->memory_count; i++) {
         if (executable->memory[i].writes)
             note_writes(ctx, &executable->memory[i], &ctx->draw.descriptors[executable->first_memory + i]);
+        stores |= executable->memory[i].writes == GLSL_WRITES_PLAINLY;
     }
-    if (ctx->stand_ins.count || ctx->stream.pass.contended)
+    /* Two draws' stores to one word would be a data race in Vulkan. Nothing tells that they miss each other,
+     * so synchronization validation finds a hazard unless a barrier lies between. Atomics never race. */
+    stores &= !(executable->stages & BIT(GLSL_COMPUTE));
+    ctx->stream.pass.fenced |= stores;
+    if (ctx->stand_ins.count || ctx->stream.pass.contended || stores)
         gles_dirty(ctx, GLES_DIRTY_MEMORY);
     for (size_t i = 0; i < ctx->stand_ins.count; i++) {
         const struct gles_stand_in *copy = &ctx->stand_ins.items[i];

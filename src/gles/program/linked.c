@@ -140,7 +140,7 @@ static struct gles_memory_slot memory_slot(const struct glsl_program *code,
                                            const struct glsl_binding *binding)
 {
     struct gles_memory_slot slot = {.kind = (uint8_t)binding->kind,
-                                    .writes = binding->writes,
+                                    .writes = (uint8_t)binding->writes,
                                     .format = binding->format,
                                     .view_format = binding->as_integers ? GL_R32UI : binding->format};
     if (binding->kind == GLSL_BINDING_ATTACHMENT) {

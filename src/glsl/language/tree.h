@@ -101,6 +101,7 @@ struct variable {
     bool fetched, noncoherent;  /* a fragment output that is `inout` */
     bool copies_in, copies_out; /* for a parameter */
     bool mentioned, written;    /* anywhere in the text */
+    bool atomic;                /* likewise given to an atomic function, which is not `written` */
     bool active;                /* in code that main reaches */
 };
 
@@ -232,6 +233,7 @@ struct glsl_shader {
     /* Bits of enum builtin_variable, for the members that its redeclarations of gl_PerVertex have. */
     uint32_t redeclared;
     bool derives_y;         /* active code calls dFdy or interpolateAtOffset */
+    bool stores_texels;     /* it calls imageStore */
     bool exchanges_floats;  /* active code calls imageAtomicExchange on an r32f image */
     bool compares_depth;    /* active code uses a shadow sampler */
     const char *link_error; /* such as a missing main, which only a link may report */

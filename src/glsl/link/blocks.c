@@ -20,6 +20,17 @@ static uint32_t stages_using(const struct linked_uniform *block, uint32_t elemen
     return stages;
 }
 
+/* Programs often leave out `readonly`, and a buffer that counts as written costs barriers. */
+static enum glsl_writes writes_to(const struct linked_uniform *block)
+{
+    bool written = false, atomic = false;
+    FOR_EACH_BIT(stage, block->stages) {
+        written |= block->declared[stage]->written;
+        atomic |= block->declared[stage]->atomic;
+    }
+    return written ? GLSL_WRITES_PLAINLY : atomic ? GLSL_WRITES_ATOMICALLY : GLSL_WRITES_NOTHING;
+}
+
 static void list_block(struct linker *linker, struct linked_uniform *linked, struct names *taken)
 {
     const struct variable *variable = linked->variable;
@@ -47,9 +58,9 @@ static void list_block(struct linker *linker, struct linked_uniform *linked, str
         block->first_member = first_member;
         block->member_count = linker->resources[kind->members].count - first_member;
         if (block->stages)
-            link_add_binding(
-                linker, (struct glsl_binding){kind->binding, block->stages, linked->index + element,
-                                              .writes = is_storage && !(variable->memory & MEMORY_READONLY)});
+            link_add_binding(linker,
+                             (struct glsl_binding){kind->binding, block->stages, linked->index + element,
+                                                   .writes = writes_to(linked)});
     }
 }
 

@@ -115,10 +115,14 @@ static void list_uniform(struct uniform_lister *lister, struct linked_uniform *u
     struct glsl_binding binding = {.kind = is_image ? GLSL_BINDING_IMAGE : GLSL_BINDING_SAMPLER,
                                    .stages = uniform->stages,
                                    .index = resources->count,
-                                   .writes = is_image && !(variable->memory & MEMORY_READONLY),
+                                   .writes = is_image && !(variable->memory & MEMORY_READONLY)
+                                                 ? GLSL_WRITES_ATOMICALLY
+                                                 : GLSL_WRITES_NOTHING,
                                    .format = variable->format};
     FOR_EACH_BIT(stage, variable->format == GL_R32F && binding.writes ? uniform->stages : 0)
         binding.as_integers |= linker->shaders[stage]->exchanges_floats;
+    FOR_EACH_BIT(stage, binding.writes ? uniform->stages : 0)
+        binding.writes = linker->shaders[stage]->stores_texels ? GLSL_WRITES_PLAINLY : binding.writes;
     uniform->first_binding = linker->bindings.count;
     lister->listing.stages = uniform->stages;
     lister->listing.location = uniform->location;
@@ -191,7 +195,8 @@ static void list_counter_buffer(struct listing *listing, const uniform_list *lis
     buffer->bytes = bytes;
     buffer->first_member = first_member;
     buffer->member_count = linker->resources[GLSL_UNIFORMS].count - first_member;
-    link_add_binding(linker, (struct glsl_binding){GLSL_BINDING_COUNTERS, stages, index, .writes = 1});
+    link_add_binding(linker, (struct glsl_binding){GLSL_BINDING_COUNTERS, stages, index,
+                                                   .writes = GLSL_WRITES_ATOMICALLY});
 }
 
 /* Its uniform buffer may be too small, or the device may have none left. */

@@ -5,12 +5,15 @@
 
 static void check_atomic(struct parser *parser, const struct token *name, const struct node *memory)
 {
-    const struct variable *variable = root_of(memory);
+    struct variable *variable = root_of(memory);
     if (memory->type->kind == KIND_COUNTER)
         return;
     if (!variable || (variable->storage != STORAGE_BUFFER && variable->storage != STORAGE_SHARED))
         fail(parser, name, "'%.*s' needs a buffer variable or a shared one", TOKEN_TEXT(*name));
+    bool written = variable->written;
     need_target(parser, name, memory, true);
+    variable->written = written;
+    variable->atomic = true;
 }
 
 static void check_image(struct parser *parser, const struct token *name, const struct node *call)

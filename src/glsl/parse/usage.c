@@ -53,8 +53,9 @@ static void use_node(struct glsl_shader *shader, const struct node *node)
     } else if ((node->kind == NODE_OPERATION && node->instruction == OP(DPdy)) ||
                (node->kind == NODE_INTERPOLATE && node->instruction == STD(InterpolateAtOffset))) {
         shader->derives_y = true;
-    } else if (node->kind == NODE_IMAGE && node->type == TYPE(FLOAT)) {
-        shader->exchanges_floats = true;
+    } else if (node->kind == NODE_IMAGE) {
+        shader->exchanges_floats |= node->type == TYPE(FLOAT);
+        shader->stores_texels |= node->instruction == OP(ImageWrite);
     } else if (node->kind == NODE_LOOKUP) {
         shader->compares_depth |= sampler_shapes[node->operands[0]->type->shape].shadow;
     }

@@ -53,13 +53,24 @@ static const VkFormatFeatureFlags required[] = {
     [VK_FORMAT_D32_SFLOAT_S8_UINT] = DEPTH & ~VK_FORMAT_FEATURE_BLIT_SRC_BIT,
 };
 
+/* The first and last of each run of formats that shaders can store to. */
+static const VkFormat storable[][2] = {
+    {VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_R8G8B8A8_SNORM},
+    {VK_FORMAT_R8G8B8A8_UINT, VK_FORMAT_R8G8B8A8_SINT},
+    {VK_FORMAT_R16G16B16A16_UINT, VK_FORMAT_R32G32_SFLOAT},
+    {VK_FORMAT_R32G32B32A32_UINT, VK_FORMAT_R32G32B32A32_SFLOAT},
+};
+
 static void hook_vkGetPhysicalDeviceFormatProperties(VkPhysicalDevice physical, VkFormat format,
                                                      VkFormatProperties *out)
 {
     VkFormatFeatureFlags features = (size_t)format < COUNT_OF(required) ? required[format] : 0;
     BELOW(physical, vkGetPhysicalDeviceFormatProperties)(physical, format, out);
-    if (format == VK_FORMAT_R8G8B8A8_UNORM) /* of those that Vulkan lets shaders store to, tests use this */
-        features |= VK_FORMAT_FEATURE_STORAGE_IMAGE_BIT;
+    for (size_t i = 0; i < COUNT_OF(storable); i++)
+        features |=
+            format >= storable[i][0] && format <= storable[i][1] ? VK_FORMAT_FEATURE_STORAGE_IMAGE_BIT : 0;
+    if (format == VK_FORMAT_R32_UINT || format == VK_FORMAT_R32_SINT)
+        features |= VK_FORMAT_FEATURE_STORAGE_IMAGE_ATOMIC_BIT;
     out->linearTilingFeatures = 0;
     out->optimalTilingFeatures &= features;
     out->bufferFeatures &= features & VERTEX;
@@ -95,8 +106,9 @@ static VkResult hook_vkGetPhysicalDeviceImageFormatProperties(VkPhysicalDevice p
     if (result != VK_SUCCESS)
         return result;
     uint32_t size = type == VK_IMAGE_TYPE_3D ? 256 : 4096;
-    bool integers = properties.optimalTilingFeatures == (DRAW) && format != VK_FORMAT_R32_SFLOAT &&
-                    format != VK_FORMAT_R32G32_SFLOAT && format != VK_FORMAT_R32G32B32A32_SFLOAT;
+    bool integers = (properties.optimalTilingFeatures & ~VK_FORMAT_FEATURE_STORAGE_IMAGE_BIT) == (DRAW) &&
+                    format != VK_FORMAT_R32_SFLOAT && format != VK_FORMAT_R32G32_SFLOAT &&
+                    format != VK_FORMAT_R32G32B32A32_SFLOAT;
     out->maxExtent = (VkExtent3D){size, MIN(out->maxExtent.height, size), MIN(out->maxExtent.depth, size)};
     out->maxMipLevels = log2_floor(size) + 1;
     out->maxArrayLayers = MIN(out->maxArrayLayers, 256);
