@@ -178,7 +178,8 @@ enum match {
     MATCH_PRECISION = 1,
     MATCH_LAYOUT = 2,
     MATCH_STRUCT_NAMES = 4,
-    MATCH_VARYING = 8, /* interpolation and locations count, and arrays of vertices do not */
+    MATCH_VARYING = 8,     /* interpolation and locations count, and arrays of vertices do not */
+    MATCH_ALL_MAJORS = 16, /* row_major counts also where there is no matrix */
 };
 
 /* What two stages' declarations differ in, or NULL. Types always count, and so do the enum match bits. */

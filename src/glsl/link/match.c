@@ -15,7 +15,7 @@ static const char *find_difference(struct member a, struct member b, unsigned al
         return "type";
     if ((also & MATCH_PRECISION) && a.precision != b.precision)
         return "precision";
-    if ((also & MATCH_LAYOUT) && is_matrix(x) && a.row_major != b.row_major)
+    if ((also & (is_matrix(x) ? MATCH_LAYOUT : MATCH_ALL_MAJORS)) && a.row_major != b.row_major)
         return "layout";
     if (a.memory != b.memory)
         return "memory qualifiers";
@@ -83,7 +83,8 @@ static void match_uniform(struct linker *linker, uint32_t version, const struct 
         link_match(linker, a, b, MATCH_STRUCT_NAMES | (exact ? MATCH_PRECISION : 0));
         return;
     }
-    link_match(linker, a, b, MATCH_STRUCT_NAMES | MATCH_LAYOUT);
+    /* GLSL ES 3.10 alone makes no exception for members that are not matrices. */
+    link_match(linker, a, b, MATCH_STRUCT_NAMES | MATCH_LAYOUT | (version == 310 ? MATCH_ALL_MAJORS : 0));
     /* It decides whether GL names a member "Block.member" or "member". */
     if (a->has_instance_name != b->has_instance_name)
         job_fail(linker->job, "only one of the shaders gives '%s' an instance name", a->name);
