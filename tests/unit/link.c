@@ -155,7 +155,7 @@ TEST(programs_link_by_the_rules)
 
         {"images: 5, where at most 4 are allowed in compute",
          {.comp = IMAGE "i[5]; @ t = imageLoad(i[0], ivec2(0)).x;"}},
-        {"storage blocks: 5, where at most 4 are allowed in all stages",
+        {"storage blocks: 6, where at most 4 are allowed in all stages",
          {"buffer B { float a; } b[3]; @ b[0].a = b[1].a + b[2].a;",
           .frag = "buffer B { float a; } b[3]; @ b[0].a = b[1].a;"}},
         {"outputs together", {"", .frag = IMAGE "i[4]; out vec4 c; @ c = imageLoad(i[0], ivec2(0));"}},
