@@ -214,6 +214,28 @@ static const struct operation functions[] = {
     {F | GENERIC | ES3, 'T', "dFdx($Ta) + dFdy($Ta) + fwidth($Ta)", EXACT},
 };
 
+static const struct operation later_functions[] = {
+    {I | U | B | GENERIC, 'T', "mix($Ta, $Ta, $bs)", EXACT},
+    {F | GENERIC, 'T', "ldexp($Ta, $iq)", EXACT},
+    {F | VEC4, 'T', "unpackSnorm4x8($Ua)", NEAR},
+    {F | VEC4, 'T', "unpackSnorm4x8($U1 * 0x7f8081ffu)", NEAR},
+    {F | VEC4, 'T', "unpackUnorm4x8($Ua)", NEAR},
+    {F | VEC4, 'U', "packSnorm4x8($Tq * 0.2)", EXACT},
+    {F | VEC4, 'U', "packUnorm4x8($Tq * 0.2)", EXACT},
+    {I | U | GENERIC, 'T', "bitfieldExtract($Ta, $Ih / 2, $Ih / 2)", EXACT},
+    {I | U | GENERIC, 'T', "bitfieldExtract($Ta, $I0, 32 * $Ix)", EXACT},
+    {I | U | GENERIC, 'T', "bitfieldInsert($Ta, $Ta, $Ih / 2, $Ih / 2)", EXACT},
+    {I | U | GENERIC, 'T', "bitfieldInsert($Ta, $Ta, $I0, 32 * $Ix)", EXACT},
+    {I | U | GENERIC, 'T', "bitfieldReverse($Ta)", EXACT},
+    {I | U | GENERIC, 'i', "bitCount($Ta)", EXACT},
+    {I | U | GENERIC, 'i', "findLSB($Ts << $Ih)", EXACT},
+    {I | U | GENERIC, 'i', "findMSB($Ta)", EXACT},
+    {I | U | GENERIC, 'i', "findMSB($Ts)", EXACT},
+    {F | I | GENERIC, 'T', "@[][](@[]($Ta, $Ta), @[]($Ta, $Ta))[$Ix][$Ix]", EXACT},
+};
+
+static const struct operation fused[] = {{F | GENERIC, 'T', "fma($Tm, $Tm, $Tm)", NEAR}};
+
 /* Types and values */
 
 struct type {
@@ -312,6 +334,7 @@ static int random_integer(const struct range *range, enum base base, bool es3)
 enum { VECTORS = 40, MOST_VECTORS_OF_A_CHECK = 32, MOST_CHECKS = 2 * VECTORS };
 
 static struct batch {
+    const char *version; /* the first lines of an ES 3 shader */
     bool es3;
     GLfloat floats[VECTORS][4];
     GLint ints[VECTORS][4];
@@ -334,12 +357,12 @@ static void run_batch(void)
     static char source[sizeof(batch.checks)];
     FILE *file = open_text(source, sizeof(source));
     fprintf(file,
-            "%sprecision highp float; precision highp int;\n"
+            "%s%sprecision highp float; precision highp int;\n"
             "uniform vec4 floats[%d]; uniform ivec4 ints[%d];\n"
             "float failed = 0.0, number = 0.0;\n"
             "void check(bool holds) { number++; if (!holds && failed == 0.0) failed = number; }\n"
             "void main() {\n",
-            batch.es3 ? "#version 300 es\nout highp vec4 color;\n" : "", VECTORS, VECTORS);
+            batch.es3 ? batch.version : "", batch.es3 ? "out highp vec4 color;\n" : "", VECTORS, VECTORS);
     for (int i = 0; i < batch.check_count; i++)
         fputs(batch.checks[i], file);
     fprintf(file, "check(false); %s = vec4(failed / 255.0); }\n", batch.es3 ? "color" : "gl_FragColor");
@@ -470,10 +493,11 @@ static void add_check_of_some_size(const struct operation *operation, enum base 
         add_check(operation, picked);
 }
 
-static void check_operations(const struct operation *operations, size_t count, bool es3)
+static void check_operations(const struct operation *operations, size_t count, const char *version)
 {
     static const unsigned shapes[] = {SCALAR, VECTOR, SQUARE, OBLONG};
-    batch.es3 = es3;
+    batch.version = version;
+    batch.es3 = version != NULL;
     batch.float_count = batch.int_count = batch.check_count = 0;
     for (size_t row = 0; row < count; row++) {
         for (enum base base = FLOAT; base <= BOOL; base++) {
@@ -484,16 +508,24 @@ static void check_operations(const struct operation *operations, size_t count, b
     run_batch();
 }
 
-#define FOLDING_TESTS(table)                             \
-    ES2_TEST(table##_fold_in_es_100)                     \
-    {                                                    \
-        check_operations(table, COUNT_OF(table), false); \
-    }                                                    \
-    ES3_TEST(table##_fold_in_es_300)                     \
-    {                                                    \
-        check_operations(table, COUNT_OF(table), true);  \
+#define FOLDING_TESTS(table)                                           \
+    ES2_TEST(table##_fold_in_es_100)                                   \
+    {                                                                  \
+        check_operations(table, COUNT_OF(table), NULL);                \
+    }                                                                  \
+    ES3_TEST(table##_fold_in_es_300)                                   \
+    {                                                                  \
+        check_operations(table, COUNT_OF(table), "#version 300 es\n"); \
     }
 
 FOLDING_TESTS(operators)
 FOLDING_TESTS(constructors)
 FOLDING_TESTS(functions)
+
+ES31_TEST(later_functions_fold)
+{
+    check_operations(later_functions, COUNT_OF(later_functions), "#version 310 es\n");
+    if (has_extension("GL_EXT_gpu_shader5"))
+        check_operations(fused, COUNT_OF(fused),
+                         "#version 310 es\n#extension GL_EXT_gpu_shader5 : require\n");
+}

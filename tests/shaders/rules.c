@@ -1,19 +1,5 @@
-/* What the language allows and forbids. glslang gives a second opinion on the rules that are the
- * specification's, so that a misreading of ours does not stand in both the compiler and its tests. */
-#include "support/shaders.h"
-
-#include <stdio.h>
-#include <unistd.h>
-
-enum shader { F100, F300, V100, V300 };
-
-struct rule {
-    enum shader shader;
-    const char *source;
-    const char *refusal; /* words of the log, or NULL if it is allowed */
-};
-
-#define MAIN(code) "void main() { " code " }"
+/* What GLSL ES 1.00 and 3.00 allow and forbid. */
+#include "support/rules.h"
 
 static const struct rule specified[] = {
     /* Text */
@@ -125,52 +111,14 @@ static const struct rule specified[] = {
     {F100, MAIN("1 & 1;"), "#version 300 es"},
 };
 
-static char *write_shader(char *text, size_t size, const struct rule *rule)
-{
-    snprintf(text, size, "%sprecision mediump float;\n%s\n%s\n",
-             rule->shader == F300 || rule->shader == V300 ? "#version 300 es\n" : "#version 100\n",
-             rule->source, strstr(rule->source, "main") ? "" : "void main() {}");
-    return text;
-}
-
 ES3_TEST(the_specifications_rules_hold)
 {
-    for (size_t i = 0; i < COUNT_OF(specified); i++) {
-        char text[512];
-        GLenum type = specified[i].shader >= V100 ? GL_VERTEX_SHADER : GL_FRAGMENT_SHADER;
-        if (specified[i].refusal)
-            assert_compile_fails(type, write_shader(text, sizeof(text), &specified[i]), specified[i].refusal);
-        else
-            compile_shader(type, write_shader(text, sizeof(text), &specified[i]));
-    }
+    assert_rules_hold(specified, COUNT_OF(specified));
 }
 
-/* Given several files, glslang prints each one's name and then its errors. */
 TEST(glslang_agrees)
 {
-    char folder[] = "/tmp/vkegl-rules-XXXXXX", path[64], line[1024];
-    assert_non_null(mkdtemp(folder));
-    for (size_t i = 0; i < COUNT_OF(specified); i++) {
-        snprintf(path, sizeof(path), "%s/%zu.%s", folder, i, specified[i].shader >= V100 ? "vert" : "frag");
-        FILE *file = fopen(path, "w");
-        assert_non_null(file);
-        fputs(write_shader(line, sizeof(line), &specified[i]), file);
-        fclose(file);
-    }
-    snprintf(line, sizeof(line), "cd %s && '%s' *; rm -r %s", folder, TEST_GLSLANG, folder);
-    FILE *output = popen(line, "r");
-    assert_non_null(output);
-    bool refused[COUNT_OF(specified)] = {0};
-    for (size_t current = 0; fgets(line, sizeof(line), output);) {
-        if (line[0] >= '0' && line[0] <= '9')
-            current = strtoul(line, NULL, 10) % COUNT_OF(specified);
-        refused[current] |= strncmp(line, "ERROR", 5) == 0;
-    }
-    assert_int_equal(pclose(output), 0);
-    for (size_t i = 0; i < COUNT_OF(specified); i++) {
-        if (refused[i] != (specified[i].refusal != NULL))
-            FAIL("glslang %s: %s", refused[i] ? "refuses" : "accepts", specified[i].source);
-    }
+    assert_glslang_agrees(specified, COUNT_OF(specified));
 }
 
 /* The specification forbids these, but shaders that were written on other drivers have them. */
