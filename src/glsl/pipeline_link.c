@@ -57,6 +57,13 @@ struct glsl_task *glsl_start_combined_link(struct blob_cache *blobs, const struc
                                              program->sources[stage].count);
         complete = compiles[stage] != NULL;
     }
+    /* The earlier stages run without a fragment stage too, for what they capture and store. */
+    if (complete && !programs[GLSL_FRAGMENT]) {
+        static const char empty[] = "void main() {}";
+        request.programs[GLSL_FRAGMENT] = request.programs[capturing];
+        compiles[GLSL_FRAGMENT] = glsl_start_compile(blobs, options, GLSL_FRAGMENT, empty, sizeof(empty) - 1);
+        complete = compiles[GLSL_FRAGMENT] != NULL;
+    }
     struct glsl_task *link = complete ? glsl_start_link(blobs, options, compiles, &request) : NULL;
     for (int stage = 0; stage < GLSL_STAGE_COUNT; stage++)
         glsl_task_unref(compiles[stage]);

@@ -270,6 +270,35 @@ ES31_TEST(patches_have_a_size_and_wind_as_in_gl)
     assert_surface(GREEN);
 }
 
+ES31_TEST(the_earlier_stages_run_without_a_fragment_stage)
+{
+    GLuint program = attach_stages((struct sources) {
+        .vertex = GLSL310(uniform int base; flat out int id; void main() {
+            id = base + gl_VertexID;
+            gl_PointSize = 64.0;
+        })
+    });
+    glProgramParameteri(program, GL_PROGRAM_SEPARABLE, GL_TRUE);
+    glTransformFeedbackVaryings(program, 1, (const char *[]){"id"}, GL_INTERLEAVED_ATTRIBS);
+    link_attached(program);
+    GLuint pipeline = 0;
+    glGenProgramPipelines(1, &pipeline);
+    glBindProgramPipeline(pipeline);
+    glUseProgramStages(pipeline, GL_VERTEX_SHADER_BIT, program);
+    glBindBufferBase(FEEDBACK, 0, create_buffer(FEEDBACK, 8, NULL));
+    for (GLint alone = 0; alone < 2; alone++) {
+        glUseProgram(alone ? program : 0);
+        glBeginTransformFeedback(GL_POINTS);
+        for (GLint i = 0; i < 2; i++) {
+            glProgramUniform1i(program, glGetUniformLocation(program, "base"), 10 * i + alone);
+            glDrawArrays(GL_POINTS, 2, 1);
+        }
+        glEndTransformFeedback();
+        assert_buffer(FEEDBACK, 0, 8, ((GLint[]){2 + alone, 12 + alone}));
+    }
+    assert_surface(TRANSPARENT);
+}
+
 POSING_TEST(without_geometry_shaders_the_old_rules_hold)
 {
     start_without("geometry");

@@ -15,7 +15,7 @@ static uint64_t room(const struct gles_context *ctx)
     uint64_t most = UINT64_MAX;
     for (uint32_t i = 0; i < executable->feedback_buffer_count; i++) {
         uint64_t size = (uint64_t)gles_range_size(&feedback->ranges[i]);
-        if (gles_has_late_stages(executable))
+        if (!executable->computing)
             size = MIN(size, ctx->device->max_feedback_size);
         most = MIN(most, size / executable->feedback_strides[i]);
     }
@@ -52,11 +52,12 @@ static const char *why_not_capture(const struct gles_context *ctx, const struct 
         if (!feedback->ranges[i].buffer || gles_buffer_is_lent(feedback->ranges[i].buffer))
             return "a buffer that it writes to is mapped or gone";
     }
-    if (gles_has_late_stages(executable)) {
-        if (gles_late_kind(executable) != feedback->mode)
-            return "the program makes another kind of primitive than it began with";
-        return suits_device(ctx) ? NULL : "the device cannot capture those varyings in those buffers";
-    }
+    if (!executable->computing && !suits_device(ctx))
+        return "a VkBuffer that it writes to lacks the usage for that";
+    if (gles_has_late_stages(executable))
+        return gles_late_kind(executable) == feedback->mode
+                   ? NULL
+                   : "the program makes another kind of primitive than it began with";
     bool any_draw = gles_has(ctx, OES_geometry_shader);
     if (!any_draw && (draw->type || draw->indirect))
         return "only a context with geometry shaders captures a draw that is indirect or has indices";
@@ -82,9 +83,8 @@ static void limit_to(const struct gles_context *ctx, struct gles_capture *captur
         capture->path = GLES_CAPTURE_NONE;
 }
 
-/* For a draw that the CPU counts. */
-static bool can_capture_in_pass(const struct gles_context *ctx, const struct gles_draw *draw,
-                                const struct gles_capture *capture)
+static bool is_right_in_pass(const struct gles_context *ctx, const struct gles_draw *draw,
+                             const struct gles_capture *capture)
 {
     /* Without feedback_order, a device may begin a primitive at any of its vertices, and with it a fan's.
      * Indices that are reordered for flat varyings would do the same, but only a device that lacks it needs
@@ -92,8 +92,7 @@ static bool can_capture_in_pass(const struct gles_context *ctx, const struct gle
     bool can = draw->mode == GL_POINTS || (ctx->device->has.feedback_order && draw->mode != GL_TRIANGLE_FAN);
     for (uint32_t i = 0; i < capture->gpu.count; i++)
         can &= capture->gpu.ranges[i].size <= ctx->device->max_feedback_size;
-    /* With restarts, the CPU must go through the indices anyway. */
-    return can && !(draw->type && ctx->state.primitive_restart) && suits_device(ctx);
+    return can && suits_device(ctx);
 }
 
 static bool start_counting(struct gles_context *ctx, struct gles_capture *capture)
@@ -127,7 +126,8 @@ bool gles_plan_capture(struct gles_context *ctx, struct gles_draw *draw, struct 
         return true;
     if (late && !start_counting(ctx, capture))
         return false;
-    if (late || can_capture_in_pass(ctx, draw, capture)) {
+    if (!executable->computing || is_right_in_pass(ctx, draw, capture)) {
+        draw->listed = !late && draw->type && ctx->state.primitive_restart; /* only to count them */
         gpu_before_capture(&ctx->stream, &capture->gpu);
     } else {
         capture->path = GLES_CAPTURE_BY_COMPUTE;

@@ -20,7 +20,7 @@ struct gles_draw {
     uint32_t base_instance;
     struct gles_indirect *indirect; /* or NULL. With it, the numbers above mean nothing */
     bool rewritten;                 /* the plan has the CPU write the indices */
-    bool listed;                    /* and list the vertices for a capture by compute */
+    bool listed;                    /* and list the vertices, for a capture */
 };
 
 /* Bytes that the CPU reads. */

@@ -57,7 +57,7 @@ void gles_UseProgram(struct gles_context *ctx, GLuint name)
 
 /* ---- Validation ---- */
 
-/* To lack the vertex or the fragment stage is no error by itself. Nothing is drawn then. */
+/* To lack the vertex or the fragment stage is no error by itself. Without the first, nothing is drawn. */
 const char *gles_check_stages(uint32_t stages)
 {
     uint32_t tessellation = stages & GLES_TESSELLATION_STAGES;
@@ -107,7 +107,7 @@ static struct gles_linked *find_whole(struct gles_context *ctx, const struct gle
         several |= whole && members[i] && members[i] != whole;
         whole = whole ? whole : members[i];
     }
-    if (several) {
+    if (several || (whole && members[GLSL_VERTEX] && !members[GLSL_FRAGMENT])) {
         whole = gles_combine(ctx, members, log);
         *again = !whole && !*log;
     }
@@ -145,11 +145,7 @@ static bool refuse(struct gles_context *ctx, const char *log)
 
 bool gles_update_stages(struct gles_context *ctx)
 {
-    if (ctx->program) {
-        const char *log = gles_check_stages(ctx->program->linked->executable.stages);
-        return !log || refuse(ctx, log);
-    }
-    if (!ctx->program_pipeline)
+    if (!ctx->program && !ctx->program_pipeline)
         return true;
     if (ctx->executable) { /* only values have changed */
         struct gles_combination *combination =
@@ -157,8 +153,15 @@ bool gles_update_stages(struct gles_context *ctx)
         gles_dirty(ctx, combination ? gles_follow_members(combination) : 0);
         return true;
     }
+    if (ctx->program && ctx->program->linked->executable.stages == BIT(GLSL_COMPUTE))
+        return true;
+    /* A separable program that lacks stages is drawn as a pipeline of its own. */
+    struct gles_program_pipeline alone = {0};
+    for (int stage = 0; stage < GLSL_STAGE_COUNT; stage++)
+        alone.programs[stage] = ctx->program;
     struct gles_executable *executable;
-    const char *log = gles_check_program_pipeline(ctx, ctx->program_pipeline, &executable);
+    const char *log =
+        gles_check_program_pipeline(ctx, ctx->program ? &alone : ctx->program_pipeline, &executable);
     if (log)
         return refuse(ctx, log);
     /* A link of another member can give it a later stage than that of the program being captured. */

@@ -60,6 +60,8 @@ static void run_stage(struct writer *writer, const struct function *main)
     COMPUTE(writer, SpvOpFunctionCall, TYPE(VOID), function_id(writer, main));
     if (stage == GLSL_VERTEX || stage == GLSL_TESS_EVALUATION)
         send_vertex(writer);
+    if (stage == GLSL_GEOMETRY) /* Vulkan asks for it even of a shader that emits none of its points */
+        send_point_size(writer);
     if (stage == GLSL_TESS_CONTROL)
         send_varyings(writer);
     if (stage == GLSL_FRAGMENT)
