@@ -115,8 +115,7 @@ uint8_t *gles_capability(struct gles_context *ctx, GLenum name, uint32_t *dirty_
     case GL_FRAMEBUFFER_SRGB_EXT:
         *dirty_bits = GLES_DIRTY_FRAMEBUFFER;
         return gles_has(ctx, EXT_sRGB_write_control) ? &ctx->state.framebuffer_srgb : NULL;
-    case GL_BLEND_ADVANCED_COHERENT_KHR: /* a device that can keep the order always does */
-        *dirty_bits = 0;
+    case GL_BLEND_ADVANCED_COHERENT_KHR:
         return gles_has(ctx, KHR_blend_equation_advanced_coherent) ? &ctx->state.coherent_blending : NULL;
     case GL_DITHER:
         *dirty_bits = 0;

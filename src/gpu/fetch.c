@@ -6,7 +6,7 @@
 void gpu_fetch_barrier(struct gpu_stream *stream)
 {
     const struct gpu_pass *pass = &stream->pass;
-    if (pass->open && pass->target.fetches && pass->has_work && !stream->device->has.ordered_fetch)
+    if (pass->open && pass->target.fetches && pass->has_work)
         gpu_append(stream, GPU_OP_FETCH_BARRIER, 0);
 }
 

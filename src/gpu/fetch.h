@@ -10,8 +10,7 @@ static inline bool gpu_can_fetch(const struct gpu_image *image)
     return image->usage & VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT && image->info.type != GPU_IMAGE_3D;
 }
 
-/* Later fetches see what the open pass has written so far. With the ordered_fetch capability they always do.
- * The pass goes on. */
+/* Later fetches see what the open pass has written so far. The pass goes on. */
 void gpu_fetch_barrier(struct gpu_stream *stream);
 void gpu_record_fetch_barrier(struct gpu_stream *stream, VkCommandBuffer buffer);
 

@@ -100,7 +100,7 @@ static bool create_render_pass(struct gpu_device *device, const struct gpu_targe
                                    .pAttachments = attachments,
                                    .subpassCount = 1,
                                    .pSubpasses = &subpass,
-                                   .dependencyCount = format->fetches && !ordered,
+                                   .dependencyCount = format->fetches,
                                    .pDependencies = &dependency};
     return GPU_CREATE(device, RenderPass, &info, out);
 }

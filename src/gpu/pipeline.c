@@ -231,7 +231,7 @@ static bool compile_pipeline(struct gpu_program *program, VkShaderModule fragmen
     VkPipelineColorBlendAttachmentState blends[GPU_MAX_COLOR_TARGETS];
     for (uint32_t i = 0; i < format->color_count; i++)
         blends[i] = describe_blend(program, key, format->formats[i], i);
-    bool ordered = device->has.ordered_fetch && fetches(program, key, format);
+    bool ordered = key->ordered_fetch && fetches(program, key, format);
     /* Vertices are still checked, since any program can give a stray index. */
     VkPipelineRobustnessCreateInfoEXT unchecked = {
         .sType = VK_STRUCTURE_TYPE_PIPELINE_ROBUSTNESS_CREATE_INFO_EXT,

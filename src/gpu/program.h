@@ -201,7 +201,8 @@ struct gpu_pipeline_state {
     uint8_t unwritten_targets;
     uint8_t
         unchecked_buffers : 1; /* shaders read none out of range; needs the pipeline_robustness capability */
-    uint8_t window : 7;        /* GPU_WINDOW_* */
+    uint8_t ordered_fetch : 1; /* fetches need no barrier; needs that capability */
+    uint8_t window : 6;        /* GPU_WINDOW_* */
     uint8_t depth_clamp, depth_from_zero, last_viewport, distinct_blends;
     uint8_t second_source;  /* the fragment shader writes one */
     uint8_t shaded_samples; /* the least that get a fragment shader of their own */

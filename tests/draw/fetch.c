@@ -160,6 +160,31 @@ ES3_TEST(all_draw_buffers_are_fetched_and_any_may_be_missing)
     assert_pixel(0, 0, RED | BLUE);
 }
 
+ES3_TEST(each_view_fetches_its_own_colour)
+{
+    require_extension("GL_EXT_shader_framebuffer_fetch_non_coherent");
+    require_extension("GL_OVR_multiview");
+    GLuint rotation =
+        use_program(WITH(
+                        OVR_multiview, layout(num_views = 2) in; in vec4 position;
+                        void main() { gl_Position = position; }),
+                    FETCHING(layout(noncoherent) inout vec4 color; void main() { color = color.brga; }));
+    new_target(GL_RGBA8);
+    GLuint texture = new_texture(GL_TEXTURE_2D_ARRAY);
+    glTexStorage3D(GL_TEXTURE_2D_ARRAY, 1, GL_RGBA8, SIDE, SIDE, 2);
+    for (int layer = 0; layer < 2; layer++) {
+        glFramebufferTextureLayer(GL_FRAMEBUFFER, COLOR0, texture, 0, layer);
+        clear_color(layer ? GREEN : RED);
+    }
+    PROC(glFramebufferTextureMultiviewOVR)(GL_FRAMEBUFFER, COLOR0, texture, 0, 0, 2);
+    fetch_with(rotation);
+    fetch_with(rotation);
+    for (int layer = 0; layer < 2; layer++) {
+        glFramebufferTextureLayer(GL_FRAMEBUFFER, COLOR0, texture, 0, layer);
+        assert_rect(0, 0, SIDE, SIDE, layer ? RED : BLUE);
+    }
+}
+
 ES3_TEST(coherent_fetches_need_no_barrier)
 {
     require_extension("GL_EXT_shader_framebuffer_fetch");
@@ -168,8 +193,11 @@ ES3_TEST(coherent_fetches_need_no_barrier)
     new_target(GL_RGBA8);
     begin_frame();
     clear_color(TRANSPARENT);
+    test_layer.ordered_fetches = true;
     for (int i = 0; i < 5; i++)
         draw_quad();
+    glFlush();
+    test_layer.ordered_fetches = false;
     assert_frame(1, 0);
     assert_rect_near(0, 0, SIDE, SIDE, 0x50505050u, 1);
 }

@@ -128,32 +128,33 @@ ES31_TEST(faces_in_separate_images_are_layers_too)
     require_extension("GL_EXT_geometry_shader");
     use_layer_program();
     for (int shared = 0; shared < 2; shared++) {
+        /* Level 0 does not fit the base level, so each of its faces gets an image of its own. */
         GLuint cube = new_texture(GL_TEXTURE_CUBE_MAP);
+        glTexParameteri(GL_TEXTURE_CUBE_MAP, GL_TEXTURE_BASE_LEVEL, 1);
+        for (int image = 11; image >= 0; image--)
+            define_level(GL_TEXTURE_CUBE_MAP_POSITIVE_X + image % 6, image / 6, SIDE, RED);
+        glTexParameteri(GL_TEXTURE_CUBE_MAP, GL_TEXTURE_BASE_LEVEL, 0);
+        for (int face = 0; face < 6; face++)
+            define_level(GL_TEXTURE_CUBE_MAP_POSITIVE_X + face, 1, 0, RED);
         new_framebuffer();
         glFramebufferTexture(GL_FRAMEBUFFER, COLOR0, cube, 0);
-        /* An EGL image gives the face storage of its own, or keeps it where the others cannot stay. */
-        for (int face = 0; face < 6; face++)
-            define_level(GL_TEXTURE_CUBE_MAP_POSITIVE_X + face, 0, SIDE, RED);
-        EGLImage first = eglCreateImage(fixture.display, fixture.context, EGL_GL_TEXTURE_CUBE_MAP_POSITIVE_X,
-                                        AS_BUFFER(cube), WIDE_ATTRIBS(EGL_IMAGE_PRESERVED, EGL_TRUE));
-        assert_egl_ok(first);
-        define_level(GL_TEXTURE_CUBE_MAP_NEGATIVE_Z, 0, SIDE / 2, RED);
-        assert_status(GL_FRAMEBUFFER_INCOMPLETE_ATTACHMENT);
-        define_level(GL_TEXTURE_CUBE_MAP_NEGATIVE_Z, 0, SIDE, RED);
         GLuint sibling = new_texture(GL_TEXTURE_2D);
         if (shared)
             PROC(glEGLImageTargetTexture2DOES)
             (GL_TEXTURE_2D,
              eglCreateImage(fixture.display, fixture.context, EGL_GL_TEXTURE_CUBE_MAP_POSITIVE_Y,
                             AS_BUFFER(cube), WIDE_ATTRIBS(EGL_IMAGE_PRESERVED, EGL_TRUE)));
+        reset_vulkan_counts();
         draw_quad();
-        for (int face = 0; face < 6; face++)
-            assert_layer(GL_TEXTURE_CUBE_MAP, cube, face, face == 2 ? GREEN : RED);
-        clear_color(BLUE);
-        assert_layer(GL_TEXTURE_CUBE_MAP, cube, 5, BLUE);
+        draw_quad();
+        assert_int_equal(test_layer.counts.copies, shared ? 24 : 6);
+        for (int face = 0; face < 6; face++) {
+            glFramebufferTexture2D(GL_FRAMEBUFFER, COLOR0, GL_TEXTURE_CUBE_MAP_POSITIVE_X + face, cube, 0);
+            assert_rect(0, 0, SIDE, SIDE, face == 2 ? GREEN : RED);
+        }
         if (shared) {
             create_framebuffer(sibling);
-            assert_pixel(0, 0, BLUE);
+            assert_pixel(0, 0, GREEN);
         }
     }
 }
@@ -172,6 +173,10 @@ ES31_TEST(layered_attachments_must_agree)
     assert_status(GL_FRAMEBUFFER_INCOMPLETE_LAYER_TARGETS);
     glFramebufferTextureLayer(GL_FRAMEBUFFER, COLOR1, array, 0, 1);
     assert_status(GL_FRAMEBUFFER_INCOMPLETE_LAYER_TARGETS);
+    GLuint cube = new_texture(GL_TEXTURE_CUBE_MAP);
+    define_level(GL_TEXTURE_CUBE_MAP_POSITIVE_X, 0, SIDE, RED);
+    glFramebufferTexture(GL_FRAMEBUFFER, COLOR0, cube, 0);
+    assert_status(GL_FRAMEBUFFER_INCOMPLETE_ATTACHMENT);
     assert_gl_fails(glFramebufferTexture(GL_FRAMEBUFFER, COLOR0, 12345, 0), GL_INVALID_VALUE);
     assert_gl_fails(glFramebufferTexture(GL_FRAMEBUFFER, COLOR0, array, 1), GL_INVALID_VALUE);
 }

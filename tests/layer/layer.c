@@ -197,6 +197,9 @@ static VkBool32 on_finding(VkDebugUtilsMessageSeverityFlagBitsEXT severity,
                            const VkDebugUtilsMessengerCallbackDataEXT *data, void *user)
 {
     (void)severity, (void)type, (void)user;
+    if (test_layer.ordered_fetches && strstr(data->pMessage, "READ_AFTER_WRITE") &&
+        strstr(data->pMessage, "VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT"))
+        return VK_FALSE;
     test_layer.findings++;
     if (!test_layer.quiet)
         fprintf(stderr, "validation: [%s] %s\n", data->pMessageIdName, data->pMessage);

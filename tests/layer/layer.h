@@ -41,7 +41,10 @@ struct test_layer {
     atomic_bool lost;
     char labels[1024]; /* Debug labels and object names so far, as in "begin A;mark B;end;image C;". */
     atomic_uint findings;
-    atomic_bool quiet;           /* Findings are counted but not printed. */
+    atomic_bool quiet; /* Findings are counted but not printed. */
+    /* Set by a test whose draws fetch in rasterization order. Synchronization validation does not know of
+     * that, and newer versions report each such read. */
+    atomic_bool ordered_fetches;
     atomic_bool exit_on_finding; /* For the time after the last test, when no one reads `findings`. */
 };
 

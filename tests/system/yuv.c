@@ -103,6 +103,20 @@ EVERY_ES_TEST(without_hints_it_is_narrow_601_sited_as_in_mpeg_2)
     destroy_frame(&frame);
 }
 
+SHARING_TEST(3, a_shader_that_fetches_reads_yuv_too)
+{
+    require_extension("GL_EXT_shader_framebuffer_fetch_non_coherent");
+    struct frame frame = new_frame("NV12");
+    bind_frame(&frame, GL_NEAREST);
+    use_fragment_shader("#extension GL_EXT_shader_framebuffer_fetch_non_coherent : require\n" ESSL100(
+        layout(noncoherent) mediump vec4 gl_LastFragData[gl_MaxDrawBuffers]; uniform samplerExternalOES video;
+        varying vec2 uv; void main() { gl_FragColor = texture2D(video, uv) * gl_LastFragData[0]; }));
+    clear_color(WHITE);
+    draw_quad();
+    assert_frame(&frame);
+    destroy_frame(&frame);
+}
+
 /* ---- Layouts ---- */
 
 static bool is_disabled(const char *name)

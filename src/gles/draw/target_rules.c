@@ -54,6 +54,11 @@ void gles_describe_fetches(struct gles_context *ctx)
     const struct gles_executable *executable = ctx->executable;
     const struct gles_target *target = ctx->draw.target;
     ctx->pipeline.opaque_targets = target->opaque;
+    /* Keeping the order slows some GPUs, so it is only for those who ask. */
+    ctx->pipeline.ordered_fetch =
+        ctx->device->has.ordered_fetch &&
+        (executable->traits.fetch_coherent ||
+         (ctx->state.coherent_blending && gpu_advanced_blend(&ctx->pipeline.blend)));
     for (uint32_t i = 0; i < executable->memory_count; i++) {
         if (executable->memory[i].kind == GLSL_BINDING_ATTACHMENT)
             ctx->draw.descriptors[executable->first_memory + i].attachment =
