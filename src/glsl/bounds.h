@@ -20,7 +20,7 @@ enum {
     LIMIT_TYPE_SCALARS = 1 << 16,     /* type size */
     LIMIT_BUFFER_SCALARS = 1 << 27,   /* storage block size; its bytes fit in 32 bits */
     LIMIT_TYPE_LEVELS = 48,           /* type depth: arrays and structures within each other */
-    LIMIT_OVERLOAD_STEPS = 1 << 24,   /* overload resolution: arguments that are tried with conversions */
+    LIMIT_OVERLOAD_STEPS = 1 << 22,   /* overload resolution: arguments that are tried with conversions */
     LIMIT_INTERFACE_FIELDS = 1 << 16, /* interface size: fields of uniforms, inputs and outputs */
     LIMIT_MODULE_WORDS = 1 << 23,     /* code size */
     LIMIT_ERRORS = 20,                /* after which a compile gives up */

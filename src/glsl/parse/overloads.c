@@ -51,9 +51,9 @@ static void try_builtins(struct search *search, struct node *trial, uint32_t ind
     struct job *job = search->parser->job;
     if (index < search->count) {
         const struct type *given = search->arguments[index]->type;
-        for (int kind = 0; kind < (given->kind < KIND_BOOL && !is_matrix(given) ? KIND_BOOL : 1); kind++) {
-            const struct type *type =
-                given->kind < KIND_BOOL && !is_matrix(given) ? vector_type(kind, given->rows) : given;
+        bool is_number = given->kind < KIND_BOOL && !is_matrix(given);
+        for (int kind = 0; kind < (is_number ? KIND_BOOL : 1); kind++) {
+            const struct type *type = is_number ? vector_type(kind, given->rows) : given;
             trial[index].type = type;
             if (is_output(search, NULL, index) ? is_convertible(type, given) : is_convertible(given, type))
                 try_builtins(search, trial, index + 1);
@@ -106,7 +106,8 @@ static const struct node *pin(struct parser *parser, const struct token *assign,
     if (place->is_result || place->kind < NODE_MEMBER || place->kind > NODE_SWIZZLE)
         return place;
     const struct node *operands[2] = {NULL, place->operands[place->count - 1]};
-    bool is_own_vertex = operands[1]->kind == NODE_VARIABLE && operands[1]->variable->builtin;
+    bool is_own_vertex =
+        operands[1]->kind == NODE_VARIABLE && operands[1]->variable->builtin == BUILTIN_INVOCATION_ID;
     if (place->kind == NODE_INDEX && operands[1]->kind != NODE_CONSTANT && !is_own_vertex) {
         operands[1] = new_temporary(parser, operands[1]->type);
         *argument = apply_comma(parser, assign,
