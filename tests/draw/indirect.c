@@ -153,7 +153,7 @@ static void stray(void)
     glDrawArraysIndirect(GL_POINTS, OFFSET(20));
     assert_int_equal(lit() & 0x14, 0x14);
     assert_gl_error(GL_NO_ERROR);
-    assert_int_equal(glGetGraphicsResetStatus(), GL_NO_ERROR);
+    assert_int_equal(PROC(glGetGraphicsResetStatusKHR)(), GL_NO_ERROR);
 }
 
 POSING_TEST(a_stray_command_cannot_fault_a_robust_context)

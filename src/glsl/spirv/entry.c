@@ -60,8 +60,13 @@ static void run_stage(struct writer *writer, const struct function *main)
     COMPUTE(writer, SpvOpFunctionCall, TYPE(VOID), function_id(writer, main));
     if (stage == GLSL_VERTEX || stage == GLSL_TESS_EVALUATION)
         send_vertex(writer);
-    if (stage == GLSL_GEOMETRY) /* Vulkan asks for it even of a shader that emits none of its points */
-        send_point_size(writer);
+    /* Vulkan asks for code that writes the point size even of a shader that emits no point. */
+    if (stage == GLSL_GEOMETRY) {
+        uint32_t zero = uint_id(writer, 0);
+        struct guard never = begin_if(writer, COMPUTE(writer, SpvOpINotEqual, TYPE(BOOL), zero, zero));
+        write_command(writer, COMMAND_EMIT_VERTEX);
+        end_if(writer, never);
+    }
     if (stage == GLSL_TESS_CONTROL)
         send_varyings(writer);
     if (stage == GLSL_FRAGMENT)

@@ -21,7 +21,7 @@ static void send_position(struct writer *writer, uint32_t position)
 
 /* Vulkan needs one to draw points at all, unless this is a later stage on a device where those can have none.
  */
-void send_point_size(struct writer *writer)
+static void send_point_size(struct writer *writer)
 {
     const struct glsl_options *options = writer->linker->options;
     const struct glsl_shader *shader = writer->shader;

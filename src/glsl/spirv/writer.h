@@ -313,7 +313,6 @@ uint32_t write_interpolation(struct writer *writer, const struct node *node);
 
 /* vertex.c: all outputs of a vertex, from any stage before rasterization but tessellation control. */
 void send_vertex(struct writer *writer);
-void send_point_size(struct writer *writer); /* a part of that */
 
 /* fragment.c */
 void begin_fragment(struct writer *writer);
