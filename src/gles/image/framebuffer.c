@@ -235,7 +235,7 @@ void gles_FramebufferParameteri(struct gles_context *ctx, GLenum target, GLenum 
 {
     struct gles_framebuffer *framebuffer = gles_find_binding(ctx, target).framebuffer;
     struct parameter parameter = find_parameter(ctx, framebuffer, name);
-    if (!parameter.value)
+    if (!framebuffer || !parameter.value)
         return;
     if (parameter.most && (value < 0 || value > parameter.most)) {
         gles_error(ctx, GL_INVALID_VALUE, "the value, %d, is not from 0 to %d", value, parameter.most);
