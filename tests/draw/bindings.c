@@ -152,3 +152,15 @@ ES31_TEST(a_base_instance_moves_the_arrays_that_have_a_divisor)
     assert_points(TRANSPARENT, YELLOW, TRANSPARENT, TRANSPARENT);
     PROC(glDrawArraysInstancedBaseInstanceEXT)(GL_POINTS, 0, 1, 2, UINT32_MAX);
 }
+
+ES2_TEST(es2_shaders_can_tell_instances_apart)
+{
+    require_extension("GL_EXT_draw_instanced");
+    use_program("#extension GL_EXT_draw_instanced : require\n" GLSL100(void main() {
+                    gl_Position = vec4((vec2(gl_InstanceIDEXT, 0) + 0.5) / 32.0 - 1.0, 0, 1);
+                    gl_PointSize = 1.0;
+                }),
+                GLSL100(void main() { gl_FragColor = vec4(1); }));
+    PROC(glDrawElementsInstancedEXT)(GL_POINTS, 1, GL_UNSIGNED_BYTE, "", 3);
+    assert_points(WHITE, WHITE, WHITE, TRANSPARENT);
+}

@@ -10,6 +10,14 @@ static void create_storage(GLenum target, GLsizeiptr size, const void *data, GLb
     PROC(glBufferStorageEXT)(target, size, data, flags);
 }
 
+/* That device has no memory that is both coherent and cached, and ends a process that reads any other. */
+static void skip_on_the_discrete_device(void)
+{
+    const char *options = getenv("VKEGL_TEST_STRICT");
+    if (options && strstr(options, "discrete"))
+        skip();
+}
+
 static GLint parameter(GLenum name)
 {
     GLint value = -1;
@@ -47,6 +55,7 @@ ES31_TEST(immutable_storage_allows_only_what_its_flags_do)
 /* One array is read in place and one is converted, often enough for that to be kept. */
 ES31_TEST(draws_see_each_write_through_a_coherent_mapping)
 {
+    skip_on_the_discrete_device();
     use_vertex_colors();
     struct vertex {
         GLfloat position[2];
@@ -99,6 +108,7 @@ ES31_TEST(a_mapping_waits_for_the_draws_before_it)
 
 ES31_TEST(a_coherent_mapping_shows_what_the_gpu_wrote_once_a_fence_has_passed)
 {
+    skip_on_the_discrete_device();
     create_storage(GL_PIXEL_PACK_BUFFER, 4, NULL, GL_MAP_READ_BIT | PERSISTENT);
     const GLubyte *pixel = glMapBufferRange(GL_PIXEL_PACK_BUFFER, 0, 4, GL_MAP_READ_BIT | PERSISTENT);
     for (GLubyte red = 1; red < 3; red++) {
