@@ -223,7 +223,8 @@ struct glsl_binding {
     uint32_t format; /* an image's layout, as GL's internal format */
     /* The module takes this r32f image for r32ui, as core Vulkan exchanges only integers atomically. */
     uint32_t as_integers;
-    uint32_t unit; /* that a sampler or an image starts with */
+    uint32_t fetched; /* some stage has texelFetch on the sampler, or on another of its uniform */
+    uint32_t unit;    /* that a sampler or an image starts with */
 };
 
 enum glsl_default_block {

@@ -83,7 +83,7 @@ VkBufferUsageFlags gpu_buffer_usage(const struct gpu_device *device)
 }
 
 static NOINLINE struct gpu_buffer *make_buffer(struct gpu_device *device, VkDeviceSize size,
-                                               enum gpu_memory_use use, VkBufferUsageFlags more_usage)
+                                               enum gpu_memory_use use, VkBufferUsageFlags usage)
 {
     struct gpu_buffer *buffer = size <= UINT32_MAX / 2 + 1 ? calloc(1, sizeof(*buffer)) : NULL;
     if (!buffer)
@@ -91,7 +91,7 @@ static NOINLINE struct gpu_buffer *make_buffer(struct gpu_device *device, VkDevi
     /* A round total leaves the driver no reason to bind more memory than gpu_clear_buffer can reach. */
     VkDeviceSize total = align_up(size + MIN(size, GPU_MOST_SLACK), BIT(SMALLEST_LOG));
     *buffer = (struct gpu_buffer){.resource.device = device,
-                                  .usage = gpu_buffer_usage(device) | more_usage,
+                                  .usage = usage,
                                   .size = size,
                                   .slack = (uint32_t)(total - size),
                                   .use = use};
@@ -125,7 +125,7 @@ struct gpu_buffer *gpu_buffer_create(struct gpu_device *device, VkDeviceSize siz
         lock_release(&cache->lock);
     }
     if (!buffer)
-        buffer = make_buffer(device, size, use, 0);
+        buffer = make_buffer(device, size, use, gpu_buffer_usage(device));
     if (!buffer)
         return NULL;
     gpu_resource_init(&buffer->resource, device, recycle_buffer);
@@ -137,14 +137,23 @@ struct gpu_buffer *gpu_buffer_create(struct gpu_device *device, VkDeviceSize siz
     return buffer;
 }
 
-struct gpu_buffer *gpu_buffer_create_fixed(struct gpu_device *device, VkDeviceSize size,
-                                           VkBufferUsageFlags usage)
+struct gpu_buffer *gpu_buffer_create_only(struct gpu_device *device, VkDeviceSize size,
+                                          VkBufferUsageFlags usage)
 {
     struct gpu_buffer *buffer = make_buffer(device, align_up(size, 4), GPU_MEMORY_STATIC, usage);
     if (!buffer)
         return NULL;
     gpu_resource_init(&buffer->resource, device, gpu_buffer_destroy);
     buffer->resource.weight = (uint32_t)size + buffer->slack + BOOKKEEPING_BYTES;
+    return buffer;
+}
+
+struct gpu_buffer *gpu_buffer_create_fixed(struct gpu_device *device, VkDeviceSize size,
+                                           VkBufferUsageFlags usage)
+{
+    struct gpu_buffer *buffer = gpu_buffer_create_only(device, size, gpu_buffer_usage(device) | usage);
+    if (!buffer)
+        return NULL;
     buffer->imported = true;
     /* Nothing tracks the other code's writes, so the CPU keeps off the memory even where it could reach it.
      */

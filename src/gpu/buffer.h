@@ -82,6 +82,9 @@ struct gpu_range {
 
 /* Thread safe. Cheap enough to call for each draw, because freed buffers are recycled. */
 struct gpu_buffer *gpu_buffer_create(struct gpu_device *device, VkDeviceSize size, enum gpu_memory_use use);
+/* One in the GPU's own memory that has no usage but that, and is not recycled. */
+struct gpu_buffer *gpu_buffer_create_only(struct gpu_device *device, VkDeviceSize size,
+                                          VkBufferUsageFlags usage);
 /* These two make `imported` ones for a program's own Vulkan code. The first has more usage and is not
  * recycled. The second adopts a VkBuffer that its owner keeps alive until the result's last use has passed.
  * NULL when memory runs out. */

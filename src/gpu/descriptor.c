@@ -12,8 +12,37 @@ static void destroy_texels(struct gpu_resource *resource)
 {
     struct gpu_texels *texels = (struct gpu_texels *)resource;
     resource->device->vk.vkDestroyBufferView(resource->device->handle, texels->handle, NULL);
+    resource->device->vk.vkDestroyBuffer(resource->device->handle, texels->alias, NULL);
     gpu_unref(texels->range.span.buffer);
     free(texels);
+}
+
+/* A view's format must allow all of its buffer's usage, and many are not for storage. */
+static bool suits(const struct gpu_buffer *buffer, VkFormat format)
+{
+    return buffer->usage & VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT &&
+           (!(buffer->usage & VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT) ||
+            buffer->resource.device->formats[format].bufferFeatures &
+                VK_FORMAT_FEATURE_STORAGE_TEXEL_BUFFER_BIT);
+}
+
+bool gpu_has_texels(const struct gpu_buffer *buffer, VkFormat format)
+{
+    return suits(buffer, format) || !(buffer->imported || buffer->allocation.dedicated);
+}
+
+/* Barriers on buffers are on all memory, so they hold for it too. */
+static bool make_alias(const struct gpu_buffer *buffer, VkBuffer *out)
+{
+    struct gpu_device *device = buffer->resource.device;
+    VkBufferCreateInfo info = {VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, .size = buffer->size + buffer->slack,
+                               .usage = VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT};
+    return GPU_CREATE(device, Buffer, &info, out) &&
+           gpu_memory_needs(device, *out, VK_NULL_HANDLE).room.size <= buffer->allocation.size &&
+           gpu_check(device,
+                     device->vk.vkBindBufferMemory(device->handle, *out, buffer->allocation.memory,
+                                                   buffer->allocation.offset),
+                     "vkBindBufferMemory");
 }
 
 bool gpu_update_texels(struct gpu_texels **kept, struct gpu_range range, VkFormat format)
@@ -25,20 +54,22 @@ bool gpu_update_texels(struct gpu_texels **kept, struct gpu_range range, VkForma
         return true;
     gpu_unref(texels);
     *kept = NULL;
+    texels = gpu_has_texels(buffer, format) ? malloc(sizeof(*texels)) : NULL;
+    if (!texels)
+        return false;
+    *texels = (struct gpu_texels){.range = range, .format = format};
+    gpu_resource_init(&texels->resource, buffer->resource.device, destroy_texels);
+    gpu_ref(buffer);
+    bool ready = suits(buffer, format) || make_alias(buffer, &texels->alias);
     VkBufferViewCreateInfo info = {.sType = VK_STRUCTURE_TYPE_BUFFER_VIEW_CREATE_INFO,
-                                   .buffer = buffer->handle,
+                                   .buffer = texels->alias ? texels->alias : buffer->handle,
                                    .format = format,
                                    .offset = range.span.offset,
                                    .range = range.size};
-    texels = buffer->usage & VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT ? malloc(sizeof(*texels)) : NULL;
-    if (!texels || !GPU_CREATE(buffer->resource.device, BufferView, &info, &texels->handle)) {
-        free(texels);
+    if (!ready || !GPU_CREATE(buffer->resource.device, BufferView, &info, &texels->handle)) {
+        gpu_unref(texels);
         return false;
     }
-    gpu_resource_init(&texels->resource, buffer->resource.device, destroy_texels);
-    gpu_ref(buffer);
-    texels->range = range;
-    texels->format = format;
     *kept = texels;
     return true;
 }

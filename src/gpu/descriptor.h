@@ -9,13 +9,16 @@
 struct gpu_texels {
     struct gpu_resource resource;
     VkBufferView handle;
+    VkBuffer alias; /* or null: the same memory, with less usage */
     struct gpu_range range;
     VkFormat format;
 };
 
+/* False if the buffer's usage does not suit the format, and its memory cannot have another VkBuffer. */
+bool gpu_has_texels(const struct gpu_buffer *buffer, VkFormat format);
 /* Makes `*kept`, which is NULL or holds a reference, those texels. It does nothing if it already is. The
- * range is aligned, and of at least one whole texel. False, with `*kept` NULL, when memory runs out or a
- * wrapped buffer lacks the usage. */
+ * range is aligned, and of at least one whole texel. False, with `*kept` NULL, when memory runs out or the
+ * buffer has no such texels. */
 bool gpu_update_texels(struct gpu_texels **kept, struct gpu_range range, VkFormat format);
 
 /* It holds no references. See enum gpu_binding_type. */

@@ -143,6 +143,8 @@ struct gpu_image *gpu_image_create(struct gpu_device *device, const struct gpu_i
     VkFormat twins[] = {info->format, gpu_format_twin(info->format)};
     bool srgb = gpu_format_is_srgb(info->format);
     image->view_formats = MAX(info->view_formats, srgb ? GPU_TWIN_FORMATS : GPU_OWN_FORMAT);
+    if (gpu_has_one_format(device, info->format))
+        image->view_formats = GPU_OWN_FORMAT;
     VkImageFormatListCreateInfo list = {VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO, NULL, 2, twins};
     VkImageCreateInfo create = {
         .sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,

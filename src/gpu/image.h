@@ -142,6 +142,12 @@ static inline bool gpu_format_is_srgb(VkFormat format)
     return twin && twin < format;
 }
 
+/* Whether images of the format get GPU_OWN_FORMAT, whatever is asked. */
+static inline bool gpu_has_one_format(const struct gpu_device *device, VkFormat format)
+{
+    return device->workarounds.copy_compressed_views && gpu_format_is_compressed(format);
+}
+
 /* Whether views may have a format that is compatible with the image's. Images from elsewhere have only their
  * own. */
 bool gpu_image_views_as(const struct gpu_image *image, VkFormat format);

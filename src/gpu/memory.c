@@ -318,6 +318,7 @@ static bool allocate(struct gpu_device *device, VkBuffer buffer, VkImage image, 
     VkMemoryPropertyFlags flags = 0;
     if (!place(device, &request, use, allocation, &flags))
         return false;
+    allocation->dedicated = request.dedicated;
     allocation->coherent = flags & COHERENT;
     allocation->readable = allocation->mapped && (flags & CACHED || use == GPU_MEMORY_CACHED ||
                                                   !(device->memory->offered & CACHED));

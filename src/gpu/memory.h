@@ -21,6 +21,7 @@ struct gpu_allocation {
     VkDeviceMemory memory;
     VkDeviceSize offset, size;
     uint8_t *mapped; /* or NULL */
+    bool dedicated;  /* set only by the two that allocate and bind */
     bool coherent;
     bool readable; /* the CPU's caches hold it, or there was no such memory to be had */
 };

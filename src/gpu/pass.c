@@ -250,7 +250,9 @@ bool gpu_resolve_in_pass(struct gpu_stream *stream, struct gpu_slice samples, st
     if (!color || !gpu_slice_equal(gpu_view_slice(color), samples) || target.resolve[0] || target.layers ||
         target.views || !(pass->has_work || pass->cleared & BIT(0)) || pass->not_stored & BIT(0))
         return false;
-    if (color->format != gpu_slice_format(to) || !gpu_image_views_as(to.image, color->format))
+    /* lavapipe 22.3 would resolve the first layer, whichever the view has. */
+    if (samples.layer || color->format != gpu_slice_format(to) ||
+        !gpu_image_views_as(to.image, color->format))
         return false;
     if (from->width != target.width || from->height != target.height ||
         mip_size(like->width, to.level) != from->width || mip_size(like->height, to.level) != from->height ||

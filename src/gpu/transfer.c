@@ -279,11 +279,6 @@ static void copy_between_levels(struct gpu_stream *stream, const struct gpu_box 
                                                 copy.dstOffset, copy.extent});
 }
 
-static bool is_reinterpreted(struct gpu_slice slice)
-{
-    return gpu_slice_format(slice) != slice.image->info.format;
-}
-
 void gpu_copy_aspects(struct gpu_stream *stream, const struct gpu_box *from, struct gpu_slice to, uint32_t x,
                       uint32_t y, VkImageAspectFlags aspects)
 {
@@ -293,22 +288,16 @@ void gpu_copy_aspects(struct gpu_stream *stream, const struct gpu_box *from, str
         !gpu_format_is_compressed(to.image->info.format))
         destination.width = destination.height = 1;
     gpu_checkpoint(stream);
-    /* A level has one layout, so it cannot be both ends of a copy. And a resolve takes images for what they
-     * were made as. */
-    bool resolves = from->slice.image->info.samples > to.image->info.samples;
-    const struct gpu_box *staged = resolves && is_reinterpreted(to) ? &destination : NULL;
-    if ((resolves && is_reinterpreted(from->slice)) ||
-        (from->slice.image == to.image && from->slice.level == to.level))
-        staged = from;
-    if (!staged) {
+    if (from->slice.image != to.image || from->slice.level != to.level) {
         copy_between_levels(stream, from, &destination, aspects);
         return;
     }
+    /* A level has one layout, so it cannot be both ends of a copy. */
     struct gpu_box between = {
-        {.image = gpu_image_like(stream, staged)}, 0, 0, from->width, from->height, from->depth};
+        {.image = gpu_image_like(stream, from)}, 0, 0, from->width, from->height, from->depth};
     if (between.slice.image) {
         copy_between_levels(stream, from, &between, aspects);
-        gpu_copy_aspects(stream, &between, to, x, y, aspects);
+        copy_between_levels(stream, &between, &destination, aspects);
     }
     gpu_unref(between.slice.image);
 }

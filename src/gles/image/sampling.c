@@ -175,16 +175,14 @@ static enum outcome resolve_buffer(struct gles_context *ctx, const struct gles_s
                                    struct gles_texture *texture, union gpu_descriptor *out)
 {
     struct gpu_range range = gles_texture_range(ctx, texture);
-    const char *fault = !range.size                   ? "it has no buffer, or no whole texel in it"
-                        : !suits(texture, slot->kind) ? UNSUITED
-                        : !(range.span.buffer->usage & VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT)
-                            ? "its VkBuffer lacks the usage for texels"
-                            : NULL;
-    if (fault)
-        return read_as_black(ctx, slot, texture, fault, out);
-    bool made = gles_update_texels(texture, range) || gles_out_of_memory(ctx);
+    if (!range.size || !suits(texture, slot->kind))
+        return read_as_black(ctx, slot, texture,
+                             range.size ? UNSUITED : "it has no buffer, or no whole texel in it", out);
+    bool copied = false;
+    if (!gles_update_texels(ctx, texture, range, &copied))
+        return FAILED;
     out->texels = texture->texels;
-    return made ? IN_PLACE : FAILED;
+    return copied ? FOR_ONE_DRAW : IN_PLACE;
 }
 
 /* Whether Vulkan has no view of the slice of the kind that shaders read. */

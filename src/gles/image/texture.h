@@ -233,8 +233,10 @@ bool gles_check_multisample(struct gles_context *ctx, const struct gles_texture 
 
 /* The whole texels that a buffer texture has now. If there are none, the buffer is NULL and the size 0. */
 struct gpu_range gles_texture_range(const struct gles_context *ctx, const struct gles_texture *texture);
-/* Makes `texels` that range, which is not empty. False when memory runs out. */
-bool gles_update_texels(struct gles_texture *texture, struct gpu_range range);
+/* Makes `texels` that range, which is not empty, or else a copy of it that serves for one draw. False, with
+ * the error set, when memory runs out. May flush. */
+bool gles_update_texels(struct gles_context *ctx, struct gles_texture *texture, struct gpu_range range,
+                        bool *copied);
 
 /* texture_view.c */
 

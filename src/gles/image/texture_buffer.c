@@ -32,9 +32,27 @@ struct gpu_range gles_texture_range(const struct gles_context *ctx, const struct
     return (struct gpu_range){{texels ? range->buffer->storage : NULL, range->offset}, texels * texel};
 }
 
-bool gles_update_texels(struct gles_texture *texture, struct gpu_range range)
+bool gles_update_texels(struct gles_context *ctx, struct gles_texture *texture, struct gpu_range range,
+                        bool *copied)
 {
-    return gpu_update_texels(&texture->texels, range, texel_format(texture->images[0].format));
+    const VkBufferUsageFlags usage =
+        VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT;
+    VkFormat format = texel_format(texture->images[0].format);
+    *copied = !gpu_has_texels(range.span.buffer, format);
+    if (!*copied)
+        return gpu_update_texels(&texture->texels, range, format) || gles_out_of_memory(ctx);
+
+    const struct gpu_texels *kept = texture->texels;
+    if (!kept || kept->range.span.buffer->usage != usage || kept->range.size != range.size) {
+        struct gpu_range copy = {{gpu_buffer_create_only(ctx->device, range.size, usage), 0}, range.size};
+        bool made = copy.span.buffer && gpu_update_texels(&texture->texels, copy, format);
+        gpu_unref(copy.span.buffer);
+        if (!made)
+            return gles_out_of_memory(ctx);
+    }
+    gpu_notice(&ctx->stream, "a buffer texture is sampled through a copy");
+    gpu_copy_buffer(&ctx->stream, range.span, texture->texels->range.span, range.size);
+    return true;
 }
 
 static bool check_range(struct gles_context *ctx, const struct gles_buffer_range *range)

@@ -18,7 +18,7 @@ static bool can_move(struct gles_texture *texture, const struct gpu_image *image
         }
     }
     return image == texture->chain && !image->borrowed && !image->imported && !image->foreign &&
-           !image->known_to_vulkan;
+           !image->known_to_vulkan && !gpu_has_one_format(image->resource.device, image->info.format);
 }
 
 static void copy_levels(struct gles_context *ctx, struct gpu_image *from, struct gpu_image *to)

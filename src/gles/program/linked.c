@@ -129,6 +129,7 @@ static struct gles_sampler_slot sampler_slot(const struct glsl_program *code,
     return (struct gles_sampler_slot){
         .unit = (uint8_t)binding->unit,
         .target = (uint8_t)gles_texture_target_named(type->target),
+        .fetched = binding->fetched,
         .kind = type->shadow               ? GLES_SAMPLER_SHADOW
                 : type->scalar == GL_FLOAT ? GLES_SAMPLER_FLOAT
                 : type->scalar == GL_INT   ? GLES_SAMPLER_INT

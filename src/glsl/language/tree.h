@@ -99,6 +99,7 @@ struct variable {
     bool per_vertex; /* its outermost dimension counts vertices; tessellation inputs have gl_MaxPatchVertices
                       */
     bool fetched, noncoherent;  /* a fragment output that is `inout` */
+    bool texels_fetched;        /* active code has texelFetch on a sampler in it */
     bool copies_in, copies_out; /* for a parameter */
     bool mentioned, written;    /* anywhere in the text */
     bool atomic;                /* likewise given to an atomic function, which is not `written` */

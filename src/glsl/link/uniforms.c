@@ -123,6 +123,8 @@ static void list_uniform(struct uniform_lister *lister, struct linked_uniform *u
         binding.as_integers |= linker->shaders[stage]->exchanges_floats;
     FOR_EACH_BIT(stage, binding.writes ? uniform->stages : 0)
         binding.writes = linker->shaders[stage]->stores_texels ? GLSL_WRITES_PLAINLY : binding.writes;
+    FOR_EACH_BIT(stage, uniform->stages)
+        binding.fetched |= uniform->declared[stage]->texels_fetched;
     uniform->first_binding = linker->bindings.count;
     lister->listing.stages = uniform->stages;
     lister->listing.location = uniform->location;

@@ -35,6 +35,13 @@ static void visit(struct parser *parser, struct overload *caller, uint32_t depth
     LIST_PUSH(parser->job, order, caller->function);
 }
 
+static void note_fetch(const struct node *sampler)
+{
+    struct variable *root = root_of(sampler);
+    if (root)
+        root->texels_fetched = true;
+}
+
 static void use_node(struct glsl_shader *shader, const struct node *node)
 {
     if (!node || node->kind == NODE_CONSTANT)
@@ -50,6 +57,10 @@ static void use_node(struct glsl_shader *shader, const struct node *node)
         node->variable->used_elements |= elements;
     } else if (node->kind == NODE_CALL) {
         node->function->active = true;
+        for (uint32_t i = 0; i < node->count; i++) {
+            if (node->function->parameters[i]->texels_fetched)
+                note_fetch(node->operands[i]);
+        }
     } else if ((node->kind == NODE_OPERATION && node->instruction == OP(DPdy)) ||
                (node->kind == NODE_INTERPOLATE && node->instruction == STD(InterpolateAtOffset))) {
         shader->derives_y = true;
@@ -58,6 +69,8 @@ static void use_node(struct glsl_shader *shader, const struct node *node)
         shader->stores_texels |= node->instruction == OP(ImageWrite);
     } else if (node->kind == NODE_LOOKUP) {
         shader->compares_depth |= sampler_shapes[node->operands[0]->type->shape].shadow;
+        if (node->lookup & LOOKUP_FETCH)
+            note_fetch(node->operands[0]);
     }
     for (uint32_t i = 0; i < node->count; i++)
         use_node(shader, node->operands[i]);
@@ -114,6 +127,14 @@ void find_active_code(struct parser *parser)
             note_undefined(parser, function->name);
         use_statements(shader, function->body);
         LIST_PUSH(parser->job, &active, function);
+    }
+    /* A fetch from a parameter is one from the caller's sampler, so that needs a walk with callees first. */
+    bool passed_on = false;
+    for (uint32_t i = active.count; i--;) {
+        if (passed_on)
+            use_statements(shader, active.items[i]->body);
+        for (uint32_t p = 0; p < active.items[i]->parameter_count; p++)
+            passed_on |= active.items[i]->parameters[p]->texels_fetched;
     }
     shader->functions.items = KEEP_ITEMS(parser, &active);
     shader->functions.count = active.count;
