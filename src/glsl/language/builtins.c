@@ -215,7 +215,7 @@ const struct builtin builtins[] = {
     {"groupMemoryBarrier", COMMAND(GROUP_BARRIER, IN_STAGE(COMPUTE))},
     {"EmitVertex", COMMAND(EMIT_VERTEX, IN_STAGE(GEOMETRY))},
     {"EndPrimitive", COMMAND(END_PRIMITIVE, IN_STAGE(GEOMETRY))},
-    {0},
+    {.name = ""},
 };
 /* clang-format on */
 

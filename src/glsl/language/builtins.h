@@ -9,7 +9,7 @@ enum { MAX_BUILTIN_PARAMETERS = 5 };
 /* One that takes no sampler. An operation's instruction is both what it becomes in SPIR-V and what fold.c
  * evaluates. */
 struct builtin {
-    const char *name;
+    char name[28];
     uint8_t result, parameters[4];            /* each an enum type_id, or a pattern of builtins.c */
     uint16_t instructions[SCALAR_KIND_COUNT]; /* by the kind of the arguments; 0 if it takes no such */
     struct availability where;
@@ -38,7 +38,7 @@ enum lookup_form {
 
 /* One that takes a sampler. Its other parameters follow from its form and the sampler's shape. */
 struct lookup {
-    const char *name;
+    char name[24];
     uint16_t form;
     uint16_t shapes; /* bits of enum shape_id */
     struct availability where;

@@ -82,7 +82,7 @@ const struct lookup lookups[] = {
     {"texture2DGradEXT", GRADIENTS, FLAT, {UNTIL(100), NEEDS(EXT_shader_texture_lod)}},
     {"texture2DProjGradEXT", PROJECT | GRADIENTS, FLAT, {UNTIL(100), NEEDS(EXT_shader_texture_lod)}},
     {"textureCubeGradEXT", GRADIENTS, CUBE, {UNTIL(100), NEEDS(EXT_shader_texture_lod)}},
-    {0},
+    {.name = ""},
 };
 
 struct signature {

@@ -20,7 +20,7 @@ enum form { PLAIN, PLUS_ONE, TIMES_FOUR, THREE_VALUES };
         LIMIT(name "OutputComponents", outputs[GLSL_##stage], __VA_ARGS__)
 
 static const struct constant_row {
-    const char *name;
+    char name[44];
     uint16_t option;
     uint8_t form;
     struct availability where;

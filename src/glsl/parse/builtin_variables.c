@@ -22,7 +22,7 @@ enum { UNSIZED = 100, DRAW_BUFFERS, DUAL_SOURCE_BUFFERS };
  * gl_PointSize, which cannot count the pixels of a large target. Every device gives more. No device has more
  * than 32 samples. */
 static const struct builtin_row {
-    const char *name;
+    char name[27];
     uint8_t builtin, storage, type, precision, length;
     struct availability where;
 } variables[] = {

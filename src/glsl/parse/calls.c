@@ -7,16 +7,15 @@ struct call_site {
     uint32_t count;
 };
 
-#define EACH_ROW(row, first)                                                                             \
-    for (__typeof__(&*(first)) row = (first); row && row->name && strcmp(row->name, (first)->name) == 0; \
-         row++)
+#define EACH_ROW(row, first) \
+    for (__typeof__(&*(first)) row = (first); row && strcmp(row->name, (first)->name) == 0; row++)
 
 static struct word *with_builtins(struct parser *parser, const struct token *name)
 {
     struct word *word = word_of(parser, name);
-    for (const struct builtin *row = builtins; !word->searched && !word->builtin && row->name; row++)
+    for (const struct builtin *row = builtins; !word->searched && !word->builtin && row->name[0]; row++)
         word->builtin = is_named(name, row->name) ? row : NULL;
-    for (const struct lookup *row = lookups; !word->searched && !word->lookup && row->name; row++)
+    for (const struct lookup *row = lookups; !word->searched && !word->lookup && row->name[0]; row++)
         word->lookup = is_named(name, row->name) ? row : NULL;
     word->searched = true;
     return word;

@@ -1,6 +1,8 @@
 /* The words that are not names, and in which versions. */
 #include "glsl/parse/parser.h"
 
+#include <pthread.h>
+
 #define EXTERNAL_IMAGES \
     (GLSL_EXTENSION(OES_EGL_image_external) | GLSL_EXTENSION(OES_EGL_image_external_essl3))
 
@@ -163,12 +165,33 @@ static const struct keyword keywords[] = {
     /* clang-format on */
 };
 
+/* Chains of rows in their order, as 1 + the index. Every name in a shader is looked for here once. */
+enum { CHAIN_COUNT = 128 };
+static uint16_t chains[CHAIN_COUNT], links[COUNT_OF(keywords)];
+
+static uint16_t *chain_of(const char *name, size_t length)
+{
+    return &chains[((uint8_t)name[0] + 13 * length) % CHAIN_COUNT];
+}
+
+static void link_chains(void)
+{
+    for (size_t i = COUNT_OF(keywords); i--;) {
+        uint16_t *chain = chain_of(keywords[i].name, strlen(keywords[i].name));
+        links[i] = *chain;
+        *chain = (uint16_t)(i + 1);
+    }
+}
+
 /* Extensions are looked at with each use, because a directive may change them between two. */
 void find_keywords(struct word *word, const struct token *token, struct dialect dialect)
 {
     static const struct keyword reserved = RESERVED("");
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, link_chains);
     dialect.extensions = 0;
-    for (const struct keyword *row = keywords; row < keywords + COUNT_OF(keywords) && !word->keyword; row++) {
+    for (uint32_t i = *chain_of(token->text, token->length); i && !word->keyword; i = links[i - 1]) {
+        const struct keyword *row = &keywords[i - 1];
         if (!is_named(token, row->name))
             continue;
         if (is_available(&row->where, dialect))

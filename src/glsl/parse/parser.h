@@ -30,8 +30,9 @@ enum keyword_code {
     KEY_DEFAULT,
 };
 
+/* The tables hold their names, so that a search follows no pointer and the loader relocates none. */
 struct keyword {
-    const char *name;
+    char name[24];
     uint8_t code, value;
     uint16_t reserved; /* the version from which it is no name even where it is not available, or 0 */
     struct availability where;

@@ -26,7 +26,7 @@ enum { NUMBER = -1 };
 /* clang-format on */
 
 static const struct layout_name {
-    const char *name;
+    char name[32];
     enum qualifier sets;
     int32_t value; /* or NUMBER, if one follows */
     struct availability where;
