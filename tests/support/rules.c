@@ -72,7 +72,7 @@ void assert_glslang_agrees(const struct rule *rules, size_t count)
     assert_in_range(count, 1, COUNT_OF(refused));
     for (size_t current = 0; fgets(line, sizeof(line), output);) {
         if (line[0] >= '0' && line[0] <= '9')
-            current = strtoul(line, NULL, 10) % count;
+            current = strtoul(line, NULL, 10) % COUNT_OF(refused);
         refused[current] |= strncmp(line, "ERROR", 5) == 0;
     }
     assert_int_equal(pclose(output), 0);

@@ -58,7 +58,7 @@ static const struct packed_form {
 /* The field that stands for 1.0. */
 static float scale_of(const struct packed_form *form)
 {
-    return (float)low_bits(form->width - (form->encoding == SNORM));
+    return (float)(low_bits(form->width) >> (form->encoding == SNORM));
 }
 
 static uint32_t encode(const struct packed_form *form, float x)

@@ -9,10 +9,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define BASIC(text, of, width, height, has, gl_type, gl_scalar)                                          \
-    {                                                                                                    \
-        .name = text, .kind = KIND_##of, .columns = width, .rows = height, .contents = has,              \
-        .scalars = (width) * (height), .fields = 1, .gl = {gl_type, gl_scalar, width, height, 0, false}, \
+#define BASIC(text, of, width, height, has, gl_type, gl_scalar)                             \
+    {                                                                                       \
+        .name = text, .kind = KIND_##of, .columns = width, .rows = height, .contents = has, \
+        .scalars = (width) * (height), .fields = 1,                                         \
+        .gl = {gl_type, gl_scalar, width, height, 0, false, false},                         \
     }
 
 #define VECTORS(of, scalar, prefix, has, gl)                                                             \
@@ -24,7 +25,7 @@
 #define SAMPLER(text, of, id, gl_type, gl_scalar, target, shadow)                                   \
     {                                                                                               \
         .name = text, .kind = KIND_SAMPLER, .shape = SHAPE_##id, .texel = KIND_##of, .samplers = 1, \
-        .opaques = 1, .fields = 1, .gl = {gl_type, gl_scalar, 1, 1, target, shadow},                \
+        .opaques = 1, .fields = 1, .gl = {gl_type, gl_scalar, 1, 1, target, shadow, false},         \
     }
 
 #define SAMPLERS(text, id, target)                                                                      \
