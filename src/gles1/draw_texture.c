@@ -61,6 +61,7 @@ void gles1_DrawTexf(struct gles_context *ctx, GLfloat x, GLfloat y, GLfloat z, G
     gles_Disable(ctx, GL_POLYGON_OFFSET_FILL);
     VkExtent2D size = gles_target_size(target);
     gles_Viewport(ctx, 0, 0, (GLsizei)size.width, (GLsizei)size.height);
+    gles_vertex_array_init(ctx, &own_array);
     ctx->vertex_array = &own_array;
     ctx->buffers[GLES_BUFFER_ARRAY] = NULL;
     es1->arrays = 0;

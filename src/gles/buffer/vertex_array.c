@@ -85,6 +85,16 @@ static inline void resolve(struct gles_context *ctx, struct gles_vertex_array *a
     gles_dirty(ctx, GLES_DIRTY_ARRAYS);
 }
 
+void gles_vertex_array_init(struct gles_context *ctx, struct gles_vertex_array *array)
+{
+    for (int i = 0; i < GLES_MAX_ATTRIBUTES; i++) {
+        set_format(ctx->device, &array->attributes[i], 4, GL_FLOAT, false, false);
+        array->attributes[i].binding = (uint8_t)i;
+        array->bindings[i] = (struct gles_vertex_binding){.stride = sizeof(GLfloat[4]), .attributes = BIT(i)};
+        resolve(ctx, array, BIT(i));
+    }
+}
+
 static void destroy_vertex_array(struct gles_context *ctx, struct gles_object *object)
 {
     struct gles_vertex_array *array = (struct gles_vertex_array *)object;
@@ -98,12 +108,8 @@ static struct gles_vertex_array *create_vertex_array(struct gles_context *ctx, G
 {
     struct gles_vertex_array *array = gles_object_create(
         ctx, name ? &ctx->vertex_arrays : NULL, name, GL_VERTEX_ARRAY, sizeof(*array), destroy_vertex_array);
-    for (int i = 0; array && i < GLES_MAX_ATTRIBUTES; i++) {
-        set_format(ctx->device, &array->attributes[i], 4, GL_FLOAT, false, false);
-        array->attributes[i].binding = (uint8_t)i;
-        array->bindings[i] = (struct gles_vertex_binding){.stride = sizeof(GLfloat[4]), .attributes = BIT(i)};
-        resolve(ctx, array, BIT(i));
-    }
+    if (array)
+        gles_vertex_array_init(ctx, array);
     return array;
 }
 

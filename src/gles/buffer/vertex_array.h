@@ -37,6 +37,8 @@ struct gles_vertex_array {
 
 bool gles_vertex_arrays_init(struct gles_context *ctx);
 void gles_vertex_arrays_deinit(struct gles_context *ctx);
+/* Gives a zeroed one its first state. */
+void gles_vertex_array_init(struct gles_context *ctx, struct gles_vertex_array *array);
 
 /* glVertexAttribPointer or glVertexAttribIPointer once the arguments are known to be good. */
 void gles_set_attribute(struct gles_context *ctx, uint32_t index, GLint components, GLenum type,
