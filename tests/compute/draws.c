@@ -168,3 +168,24 @@ ES31_TEST(vertices_are_shaded_with_nothing_to_draw_to)
     glDrawArrays(GL_POINTS, 2, 1);
     assert_storage(1, 1, 1, 0);
 }
+
+ES31_TEST(a_captured_vertex_reads_a_storage_buffer)
+{
+    require_limit(GL_MAX_VERTEX_SHADER_STORAGE_BLOCKS);
+    GLuint program = attach_stages((struct sources) {
+        .vertex = GLSL310(
+            layout(std430, binding = 3) readonly buffer S { uint words[]; }; flat out uint word; void main() {
+                word = words[gl_VertexID] + 1u;
+                gl_Position = vec4(0);
+            }),
+        .fragment = GLSL310(void main(){})
+    });
+    glTransformFeedbackVaryings(program, 1, (const char *[]){"word"}, GL_INTERLEAVED_ATTRIBS);
+    glUseProgram(link_attached(program));
+    bind_new_buffer(STORAGE, 3, WORDS(10, 20, 30));
+    bind_new_buffer(GL_TRANSFORM_FEEDBACK_BUFFER, 0, WORDS(0, 0, 0));
+    glBeginTransformFeedback(GL_TRIANGLES);
+    glDrawArrays(GL_TRIANGLES, 0, 3);
+    glEndTransformFeedback();
+    assert_words(GL_TRANSFORM_FEEDBACK_BUFFER, 11, 21, 31);
+}

@@ -255,3 +255,15 @@ ES31_TEST(a_dispatch_samples_a_bound_pbuffer)
     fill_surface(pbuffer, 0, BLUE);
     assert_storage(YELLOW);
 }
+
+/* Few devices can draw to the unit's format, and the texture must stay one that can be drawn to. */
+ES31_TEST(a_texture_is_drawn_to_after_being_an_image_of_another_format)
+{
+    GLuint texture = new_filled_image(RED);
+    bind_image(0, texture, GL_RGBA8_SNORM);
+    create_framebuffer(texture);
+    glViewport(0, 0, 1, 1);
+    draw_color(GREEN);
+    assert_pixel(0, 0, GREEN);
+    assert_pixel(1, 1, RED);
+}

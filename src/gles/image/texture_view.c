@@ -72,8 +72,10 @@ bool gles_texture_widen(struct gles_context *ctx, struct gles_texture *texture, 
                                                                             : GPU_ANY_FORMAT;
     info.view_formats = MAX(old->view_formats, needed);
     info.extra_usage = old->usage | usage;
-    /* Older drivers refuse a usage that the image's own format lacks, whatever its views have. */
-    if (usage & ~old->usage)
+    /* Older drivers refuse a usage that the image's own format lacks, whatever its views have. So the image
+     * takes the new format, unless that would lack more. */
+    if (usage & ~old->usage &&
+        !(gpu_format_usage(ctx->device, info.format) & ~gpu_format_usage(ctx->device, format)))
         info.format = format;
     struct gpu_image *image = gpu_image_create(ctx->device, &info);
     if (!image)
