@@ -315,13 +315,18 @@ static bool create_pipeline(struct gpu_program *program, const struct gpu_pipeli
     int form = !fetches(program, key, format) ? GPU_FRAGMENT
                : format->samples > 1          ? GPU_CODE_FETCH_SAMPLES
                                               : GPU_CODE_FETCH;
-    if (!unused && form == GPU_FRAGMENT)
+    bool per_sample = key->shaded_samples > 1;
+    if (!unused && form == GPU_FRAGMENT && !per_sample)
         return compile_pipeline(program, program->modules[GPU_FRAGMENT], key, format, out);
     VkShaderModule fragment = VK_NULL_HANDLE;
-    bool made = program->code[form].size &&
-                gpu_module_without(device, program->code[form], unused, ~usable, &fragment) &&
+    struct gpu_code code = program->code[form];
+    if (per_sample && code.size)
+        code = gpu_code_per_sample(code);
+    bool made = code.size && gpu_module_without(device, code, unused, ~usable, &fragment) &&
                 compile_pipeline(program, fragment, key, format, out);
     device->vk.vkDestroyShaderModule(device->handle, fragment, NULL);
+    if (per_sample)
+        free((void *)code.words);
     return made;
 }
 

@@ -21,3 +21,6 @@ void gpu_pipelines_free(struct gpu_program *program);
  * of input attachments. */
 bool gpu_module_without(struct gpu_device *device, struct gpu_code code, uint32_t outputs,
                         uint32_t attachments, VkShaderModule *out);
+/* A fragment shader whose inputs are interpolated at each sample. The caller frees the words; there are none
+ * when memory runs out. */
+struct gpu_code gpu_code_per_sample(struct gpu_code code);
