@@ -12,7 +12,7 @@ add_custom_command(
     OUTPUT ${generated}
     COMMAND Python3::Interpreter ${PROJECT_SOURCE_DIR}/tools/generate_entry_points.py ${es1_flag}
             --registry ${VKEGL_GL_XML} --output ${VKEGL_GENERATED_DIR} ${lists}
-    DEPENDS tools/pending_functions.txt tools/generate_entry_points.py ${VKEGL_GL_XML} ${lists}
+    DEPENDS tools/generate_entry_points.py ${VKEGL_GL_XML} ${lists}
     COMMENT "Generating the GL entry points"
     VERBATIM)
 

@@ -53,11 +53,9 @@ class Function:
     arguments: list[str]
     apis: set[str] = field(default_factory=set)
     libraries: set[str] = field(default_factory=set)
-    is_new: bool = False  # it may have no implementation yet
 
     def prototype(self, name: str) -> str:
-        parameters = ", ".join(["struct gles_context *ctx"] + self.parameters)
-        return f"{self.result} {name}({parameters}){' __attribute__((weak))' if self.is_new else ''};\n"
+        return f"{self.result} {name}({', '.join(['struct gles_context *ctx'] + self.parameters)});\n"
 
 
 @dataclass
@@ -137,7 +135,6 @@ def function_row(function: Function, targets: dict[str, str]) -> str:
         mask = " | ".join(f"GLES_API_{api}" for api in sorted(targets) if targets[api] == target)
         mask += " | GLES_LOST" if AFTER_RESET.match(target) else ""
         call = f"{target}({', '.join(['ctx'] + function.arguments)})"
-        mask = f"{target} ? {mask} : 0" if function.is_new else mask
         calls += f"GL_CALL({mask}, {'result = ' if returns else ''}{call}) "
     library = "BOTH" if len(function.libraries) == 2 else next(iter(function.libraries), "NONE")
     cells = [library, function.result, function.name, f"({', '.join(function.parameters) or 'void'})",
@@ -187,9 +184,6 @@ def generate(functions: list[Function], lists: Lists, with_es1: bool) -> dict[st
         sys.exit(f"OVERRIDE names functions that ES 1.1 lacks: {', '.join(sorted(unknown))}")
 
     rows = ""
-    pending = (Path(__file__).parent / "pending_functions.txt").read_text().split()
-    for function in functions:
-        function.is_new = lists.stem(function) in pending
     for function in sorted(functions, key=lambda function: function.name):
         stem = lists.stem(function)
         targets = {api: f"gles_{stem}" for api in function.apis if stem in shared}

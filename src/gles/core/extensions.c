@@ -3,7 +3,6 @@
 #include "gles/entry_points.h"
 #include "gpu/opaque.h"
 #include "gpu/semaphore.h"
-#include "util/env.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -57,7 +56,6 @@ static void choose_extensions(struct gles_context *ctx)
     const bool always = true;
     const bool anisotropy = device->has.anisotropy;
     const struct gpu_capabilities *has = &device->has;
-    const bool preview = env_get("VKEGL_MAX_VERSION"); /* for what is not whole yet */
     /* Blocks that we decode are plain texels to the device. */
     const bool astc_volumes = !gpu_format_has(device, VK_FORMAT_ASTC_4x4_UNORM_BLOCK, FILTERED) ||
                               gpu_format_has_volumes(device, VK_FORMAT_ASTC_4x4_UNORM_BLOCK);

@@ -63,8 +63,6 @@ enum gles_api gles_highest_api(const struct gpu_device *device, const char **rea
 {
     const char *lack = NULL, *cap = env_get("VKEGL_MAX_VERSION");
     enum gles_api api = highest_allowed(device, &lack);
-    if (!cap)
-        cap = "3.0"; /* until the later versions are whole */
     for (const struct gles_version *version = gles_version(GLES_API_ES2); cap && version->api < api;
          version++) {
         if (strcmp(cap, version->number) == 0) {
