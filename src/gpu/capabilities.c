@@ -230,6 +230,8 @@ static VkResult find_capabilities(struct gpu_device *device, struct features *of
     device->has.dma_buf &= device->has.memory_fd && device->has.format_list;
     device->has.hardware_buffer &= device->has.foreign_queue;
     device->has.sync_file &= device->has.semaphore_fd;
+    /* Its exact checks would slow every context's reads, unless pipelines can opt out. */
+    device->has.index_robustness &= device->has.pipeline_robustness;
     device->has.primitives_query &= device->has.transform_feedback;
     return result;
 }
@@ -282,6 +284,8 @@ static void find_feedback_limits(struct gpu_device *device)
     device->max_feedback_vertex_size =
         MIN(MIN(limits.maxTransformFeedbackBufferDataSize, limits.maxTransformFeedbackBufferDataStride),
             limits.maxTransformFeedbackStreamDataSize);
+    /* Its exact checks would slow every context's reads, unless pipelines can opt out. */
+    device->has.index_robustness &= device->has.pipeline_robustness;
     device->has.primitives_query &= limits.transformFeedbackQueries;
     /* Its feature is in the structure of the one, and needs the other. */
     device->has.feedback_order &= device->has.provoking_vertex && device->has.transform_feedback;
