@@ -5,9 +5,9 @@ layout(constant_id = 0) const uint CAPABILITIES = 0;
 layout(constant_id = 1) const uint MODES = 0;
 layout(constant_id = 2) const uint UNITS = 0;
 // How a window is stored, as in src/glsl/spirv/window.c.
-layout(constant_id = 65) const bool TRANSPOSED = false;
-layout(constant_id = 66) const bool MIRRORED = false;
-layout(constant_id = 67) const bool OPAQUE = false;
+layout(constant_id = 97) const bool TRANSPOSED = false;
+layout(constant_id = 98) const bool MIRRORED = false;
+layout(constant_id = 99) const bool OPAQUE = false;
 
 #define ENABLED(bits) ((CAPABILITIES & (bits)) != 0)
 #define MODE(bits) ((MODES & (bits)) != 0)

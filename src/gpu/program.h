@@ -19,6 +19,7 @@
 #define GPU_LINES_CONSTANT GPU_MAX_CONSTANTS
 /* The first of one for each GPU_WINDOW_* bit. Each is true in the pipelines whose shaders must see to it. */
 #define GPU_WINDOW_CONSTANTS (GPU_LINES_CONSTANT + 1)
+_Static_assert(GPU_WINDOW_CONSTANTS == 97, "shaders/es1_common.glsl has the numbers");
 /* True where clip space's z is Vulkan's own, the target's sample count, and gpu_advanced_blend. */
 #define GPU_DEPTH_CONSTANT (GPU_WINDOW_CONSTANTS + GPU_WINDOW_BITS)
 #define GPU_SAMPLES_CONSTANT (GPU_DEPTH_CONSTANT + 1)
