@@ -251,3 +251,17 @@ ES31_TEST(integer_functions_use_all_bits)
                       }),
                   INTS(2, INT32_MIN, 2, -4, -0x10000, 203102, -2, 0x300, 612, 0x01000080));
 }
+
+/* A driver may otherwise cancel the large number, also in what only feeds the precise value. */
+ES31_TEST(precise_values_keep_their_roundings)
+{
+    require_extension("GL_OES_gpu_shader5");
+    check_results(
+        COMPUTE(
+            1, float there_and_back(float value, float far) { return (value + far) - far; } void main() {
+                float zero = float(results[0]);
+                precise float rounded = there_and_back(zero + 9.0, zero + 67108864.0);
+                results[0] = int(rounded);
+            }),
+        INTS(8));
+}

@@ -162,3 +162,53 @@ ES31_TEST(a_sample_mask_counts_only_with_samples)
     draw_quad();
     assert_surface(WHITE);
 }
+
+/* The right edge is three times as far away, so at the middle a smooth value has come a quarter of its way.
+ */
+ES31_TEST(noperspective_inputs_are_linear_on_the_screen)
+{
+    require_extension("GL_NV_shader_noperspective_interpolation");
+    use_program(GLSL310_WITH(
+                    NV_shader_noperspective_interpolation, in vec4 position; noperspective out float linear;
+                    out float deep; void main() {
+                        gl_Position = position * (2.0 + position.x);
+                        linear = deep = 0.5 + 0.5 * position.x;
+                    }),
+                GLSL310_WITH(
+                    NV_shader_noperspective_interpolation, noperspective in float linear; in float deep;
+                    out vec4 color; void main() { color = vec4(linear, deep, 0, 1); }));
+    draw_quad();
+    assert_pixel_near(SURFACE_SIZE / 2, 9, RGBA(129, 65, 0, 255), 1);
+}
+
+/* Only the last stage's distances are switched off, so the geometry shader can turn one that is into one that
+ * is on. */
+ES31_TEST(clip_distances_pass_through_a_geometry_shader)
+{
+    require_extension("GL_EXT_geometry_shader");
+    require_extension("GL_EXT_clip_cull_distance");
+    use_stages((struct sources) {
+        .vertex = GLSL310_WITH(
+            EXT_clip_cull_distance, in vec4 position; void main() {
+                gl_Position = position;
+                gl_ClipDistance[0] = position.x;
+                gl_ClipDistance[1] = position.y;
+            }),
+        .geometry = WITH(
+            EXT_geometry_shader, EXT_clip_cull_distance, layout(triangles) in;
+            layout(triangle_strip, max_vertices = 3) out; out vec4 shade; void main() {
+                for (int i = 0; i < 3; i++) {
+                    gl_Position = gl_in[i].gl_Position;
+                    gl_ClipDistance[0] = gl_in[i].gl_ClipDistance[1];
+                    gl_ClipDistance[1] = gl_in[i].gl_ClipDistance[0];
+                    shade = vec4(1);
+                    EmitVertex();
+                }
+            }),
+        .fragment = SHADED
+    });
+    glEnable(GL_CLIP_DISTANCE0_EXT);
+    draw_one(GL_TRIANGLE_STRIP, 4);
+    assert_rect(0, 0, SURFACE_SIZE, SURFACE_SIZE / 2, TRANSPARENT);
+    assert_rect(0, SURFACE_SIZE / 2, SURFACE_SIZE, SURFACE_SIZE / 2, WHITE);
+}

@@ -66,7 +66,7 @@ static uint32_t change_counter(struct writer *writer, const struct place *counte
         UNSIGNED(writer, SpvOpBitwiseAnd, call->arguments[0], uint_id(writer, BIT(COUNTER_BUFFER_SHIFT) - 1));
     word = UNSIGNED(writer, SpvOpIAdd, start, word);
     uint32_t pointer = word_pointer(writer, counters_variable(writer, buffer), word);
-    uint32_t old = apply_atomic(writer, op, TYPE(UINT), pointer, SpvScopeDevice, NULL, 0);
+    uint32_t old = apply_atomic(writer, op, TYPE(UINT), pointer, SpvScopeDevice, call->arguments, 0);
     return op == SpvOpAtomicIDecrement ? UNSIGNED(writer, SpvOpISub, old, uint_id(writer, 1)) : old;
 }
 
