@@ -21,7 +21,7 @@ static GLuint attach_new_texture(GLenum format, GLenum type, int size)
 ONLY_ES2_TEST(the_enums_of_es3_are_refused)
 {
     new_texture(GL_TEXTURE_2D);
-    assert_gl_fails(glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, 1, 1, 0, GL_RGBA, GL_UNSIGNED_BYTE, NULL),
+    assert_gl_fails(glTexImage2D(GL_TEXTURE_2D, 0, GL_SRGB8_ALPHA8, 1, 1, 0, GL_RGBA, GL_UNSIGNED_BYTE, NULL),
                     GL_INVALID_VALUE);
     assert_gl_fails(glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, 1, 1, 0, GL_RGBA, GL_HALF_FLOAT, NULL),
                     GL_INVALID_ENUM);

@@ -290,7 +290,7 @@ ES3_TEST(sample_counts_are_reported_and_given)
     assert_gl_fails(attach_renderbuffer(GL_COLOR_ATTACHMENT0, GL_RGBA8, counts[0] + 1), GL_INVALID_OPERATION);
 
     glGetInternalformativ(GL_RENDERBUFFER, GL_RGBA8UI, GL_NUM_SAMPLE_COUNTS, 1, &number);
-    assert_int_equal(number, 0);
+    assert_int_equal(number > 0, get_integer(GL_MINOR_VERSION) > 0);
     assert_gl_fails(glGetInternalformativ(GL_RENDERBUFFER, GL_RGB9_E5, GL_SAMPLES, 1, counts),
                     GL_INVALID_ENUM);
 }

@@ -187,8 +187,8 @@ void create_peer_image(struct peer_image *image, enum placement placement)
     VkImageCreateInfo info = image->info;
     info.sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO;
     info.pNext = &external;
-    info.samples = VK_SAMPLE_COUNT_1_BIT;
-    info.usage = every_usage(&info);
+    info.samples = info.samples ? info.samples : VK_SAMPLE_COUNT_1_BIT;
+    info.usage = every_usage(&info) & ~(info.samples > 1 ? VK_IMAGE_USAGE_STORAGE_BIT : 0);
     struct thing *thing = new_thing();
     assert_vk(vkCreateImage(peer.device, &info, NULL, &thing->image));
     image->handle = thing->image;

@@ -1,6 +1,6 @@
 /* GL_EXT_memory_object and _fd. Here each side waits for the other on the CPU; semaphores.c has the rest. */
 #include "support/allocator.h"
-#include "support/buffers.h"
+#include "support/images.h"
 #include "support/peer.h"
 
 #include <fcntl.h>
@@ -84,6 +84,57 @@ PEER_TEST(es2_has_memory_objects_too)
     make_current(fixture.surface, create_context(2, EGL_NO_CONTEXT));
     struct peer_image image = create_peer_square(1, SHARING);
     trade_texels(&image);
+}
+
+PEER_TEST(two_textures_on_one_memory_have_the_same_samples)
+{
+    require_extension("GL_OES_texture_storage_multisample_2d_array");
+    struct peer_image image = {.info = {.imageType = VK_IMAGE_TYPE_2D,
+                                        .format = VK_FORMAT_R8G8B8A8_UNORM,
+                                        .extent = {SIDE, SIDE, 1},
+                                        .mipLevels = 1,
+                                        .arrayLayers = 1,
+                                        .samples = VK_SAMPLE_COUNT_4_BIT}};
+    create_peer_image(&image, SHARING);
+    GLuint textures[2];
+    glGenTextures(2, textures);
+    glBindTexture(GL_TEXTURE_2D_MULTISAMPLE, textures[0]);
+    PROC(glTexStorageMem2DMultisampleEXT)
+    (GL_TEXTURE_2D_MULTISAMPLE, 4, GL_RGBA8, SIDE, SIDE, GL_TRUE, image.memory.object, image.memory.offset);
+    glBindTexture(GL_TEXTURE_2D_MULTISAMPLE_ARRAY, textures[1]);
+    PROC(glTexStorageMem3DMultisampleEXT)
+    (GL_TEXTURE_2D_MULTISAMPLE_ARRAY, 4, GL_RGBA8, SIDE, SIDE, 1, GL_TRUE, image.memory.object,
+     image.memory.offset);
+    new_framebuffer();
+    glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D_MULTISAMPLE, textures[0], 0);
+    draw_color(GREEN);
+    glFinish();
+    assert_color(evaluate("sampler2DMSArray", "texelFetch(t, ivec3(p), 3)", 1, 1, 0, 0), GREEN);
+}
+
+PEER_TEST(imported_srgb_is_read_undecoded_through_a_copy)
+{
+    require_extension("GL_EXT_texture_sRGB_decode");
+    struct peer_image image = create_peer_square(1, SHARING);
+    image.info.format = VK_FORMAT_R8G8B8A8_SRGB;
+    create_peer_image(&image, SHARING);
+    fill_and_finish(&image, 0x808080ff);
+    texture_on(&image, GL_TEXTURE_2D, GL_SRGB8_ALPHA8);
+    assert_color_near(sample_2d(0, 0, 0), 0x373737ff, 1);
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_SRGB_DECODE_EXT, GL_SKIP_DECODE_EXT);
+    assert_color(sample_2d(0, 0, 0), 0x808080ff);
+}
+
+PEER_TEST(an_imported_buffer_has_texels_of_a_format_without_storage)
+{
+    require_extension("GL_OES_texture_buffer");
+    struct peer_buffer buffer = create_peer_buffer(24, SHARING);
+    write_and_finish(&buffer, (GLfloat[]){1, 0, 0, 0, 1, 0});
+    PROC(glTexBufferOES)(GL_TEXTURE_BUFFER, GL_RGB32F, buffer_on(&buffer, GL_TEXTURE_BUFFER));
+    assert_color(evaluate("samplerBuffer", "texelFetch(t, int(p.x))", 1, 0, 0, 0), GREEN);
+    glBufferSubData(GL_TEXTURE_BUFFER, 12, 4, (GLfloat[]){1});
+    draw_quad();
+    assert_surface(YELLOW);
 }
 
 PEER_TEST(a_tiling_that_is_listed_works)
@@ -472,12 +523,12 @@ PEER_TEST(bad_storage_is_refused_and_changes_nothing)
     assert_gl_fails(PROC(glTexStorageMem2DEXT)(GL_TEXTURE_3D, 1, GL_RGBA8, 1, 1, memory, 0), GL_INVALID_ENUM);
     assert_gl_fails(PROC(glTexStorageMem3DEXT)(GL_TEXTURE_3D, 1, GL_RGBA8, 1, 1, 1, memory, 0),
                     GL_INVALID_OPERATION);
-    assert_gl_fails(PROC(glTexStorageMem2DMultisampleEXT)(GL_TEXTURE_2D_MULTISAMPLE, 4, GL_RGBA8, 1, 1,
-                                                          GL_TRUE, memory, 0),
-                    GL_INVALID_ENUM);
-    assert_gl_fails(PROC(glTexStorageMem3DMultisampleEXT)(GL_TEXTURE_2D_MULTISAMPLE_ARRAY, 4, GL_RGBA8, 1, 1,
-                                                          1, GL_TRUE, memory, 0),
-                    GL_INVALID_ENUM);
+    assert_gl_fails(
+        PROC(glTexStorageMem2DMultisampleEXT)(GL_TEXTURE_2D, 4, GL_RGBA8, 1, 1, GL_TRUE, memory, 0),
+        GL_INVALID_ENUM);
+    assert_gl_fails(
+        PROC(glTexStorageMem3DMultisampleEXT)(GL_TEXTURE_2D_ARRAY, 4, GL_RGBA8, 1, 1, 1, GL_TRUE, memory, 0),
+        GL_INVALID_ENUM);
     assert_gl_fails(PROC(glBufferStorageMemEXT)(GL_COPY_READ_BUFFER, 0, memory, 0), GL_INVALID_VALUE);
     assert_gl_fails(
         PROC(glBufferStorageMemEXT)(GL_COPY_READ_BUFFER, (GLsizeiptr)image.memory.size + 1, memory, 0),

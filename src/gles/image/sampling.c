@@ -235,10 +235,11 @@ static NOINLINE enum outcome resolve(struct gles_context *ctx, const struct gles
     bool copied = !together || image->decoded_as || lacks_view(ctx, texture, slice) ||
                   (!tested && draws_to(target, slice.image, slice.level, last - base + 1));
     if (copied) {
-        if (!gles_texture_copy(ctx, texture, base, last))
+        VkFormat format =
+            image->decoded_as ? gles_storage_format(ctx->device, image->format) : gpu_slice_format(slice);
+        if (!gles_texture_copy(ctx, texture, base, last, format))
             return FAILED;
-        slice =
-            (struct gpu_slice){.image = texture->copy.image, .format = image->decoded_as ? 0 : slice.format};
+        slice = (struct gpu_slice){.image = texture->copy.image, .format = format};
     }
     bool compare = slot->kind == GLES_SAMPLER_SHADOW;
     out->texture.view = view_of(texture, slice, last - base + 1, compare);

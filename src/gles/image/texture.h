@@ -74,6 +74,7 @@ struct gles_texture {
     uint32_t chain_level;    /* the texture's level that is the chain's first */
     struct {
         struct gpu_image *image;
+        struct gpu_image *twin;   /* where sRGB takes two, the other: a draw may sample both */
         uint32_t levels, version; /* how many are filled, and from which version of their images */
     } copy;
 
@@ -188,8 +189,9 @@ void gles_texture_renew(struct gles_context *ctx, struct gles_texture *texture, 
 /* Brings consistent levels together, unless one of them is shared. */
 bool gles_texture_gather(struct gles_context *ctx, struct gles_texture *texture, uint32_t first,
                          uint32_t last);
-/* Brings `copy` up to date with consistent levels. */
-bool gles_texture_copy(struct gles_context *ctx, struct gles_texture *texture, uint32_t first, uint32_t last);
+/* Brings `copy` up to date with consistent levels, to be viewed in the format. */
+bool gles_texture_copy(struct gles_context *ctx, struct gles_texture *texture, uint32_t first, uint32_t last,
+                       VkFormat format);
 /* Defines and fills the levels after the base, on faces whose base images have texels and are alike. May
  * unlock. */
 void gles_texture_generate(struct gles_context *ctx, struct gles_texture *texture, uint32_t face,

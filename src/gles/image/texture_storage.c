@@ -85,9 +85,10 @@ bool gles_levels_together(struct gles_texture *texture, uint32_t first, uint32_t
 void gles_texture_parameter_changed(struct gles_context *ctx, struct gles_texture *texture)
 {
     texture->sampled.key = 0;
-    if (texture->copy.image) {
+    if (texture->copy.image || texture->copy.twin) {
         gpu_unref(texture->copy.image);
-        texture->copy.image = NULL;
+        gpu_unref(texture->copy.twin);
+        texture->copy.image = texture->copy.twin = NULL;
     }
     gles_dirty_all(ctx, GLES_DIRTY_TEXTURES);
 }
@@ -221,7 +222,7 @@ static void copy_texels(struct gles_context *ctx, const struct gles_image *from,
     if (from->decoded_as)
         decode_again(ctx, from, &box, to);
     /* A colour buffer from elsewhere may be stored otherwise than our own levels of its format. */
-    else if (gpu_slice_format(from->slice) == to.image->info.format &&
+    else if ((gpu_slice_format(from->slice) == to.image->info.format || from->format->block_size) &&
              from->slice.image->info.samples == to.image->info.samples)
         gpu_copy_image(&ctx->stream, &box, to, 0, 0);
     else
@@ -434,13 +435,20 @@ bool gles_texture_gather(struct gles_context *ctx, struct gles_texture *texture,
     return true;
 }
 
-bool gles_texture_copy(struct gles_context *ctx, struct gles_texture *texture, uint32_t first, uint32_t last)
+bool gles_texture_copy(struct gles_context *ctx, struct gles_texture *texture, uint32_t first, uint32_t last,
+                       VkFormat format)
 {
     const struct gles_image *base = &texture->images[first];
+    if (texture->copy.image && !gpu_image_views_as(texture->copy.image, format)) {
+        struct gpu_image *twin = texture->copy.twin;
+        texture->copy.twin = texture->copy.image;
+        texture->copy.image = twin;
+        texture->copy.levels = 0;
+    }
     if (!texture->copy.image) {
         struct gles_image shape = *base;
-        if (base->decoded_as)
-            shape.slice.image = NULL;
+        if (base->decoded_as || gpu_has_one_format(ctx->device, format))
+            shape.slice.format = format;
         if (gles_reads_stencil(texture, base))
             shape.samples = MIN(shape.samples, ctx->limits.integer_samples);
         texture->copy.image = create_image(ctx, texture, &shape, gles_mip_count(texture, base), true);
