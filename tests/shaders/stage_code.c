@@ -1,5 +1,4 @@
-/* What reaches the next stage from geometry and tessellation shaders, and what a fragment knows of its
- * samples. */
+/* What passes between the stages of a draw, and what a fragment shader does with samples and blending. */
 #include "support/buffers.h"
 
 #define WITH(first, second, ...)                                                                 \
@@ -211,4 +210,27 @@ ES31_TEST(clip_distances_pass_through_a_geometry_shader)
     draw_one(GL_TRIANGLE_STRIP, 4);
     assert_rect(0, 0, SURFACE_SIZE, SURFACE_SIZE / 2, TRANSPARENT);
     assert_rect(0, SURFACE_SIZE / 2, SURFACE_SIZE, SURFACE_SIZE / 2, WHITE);
+}
+
+/* The colours are worked out from the specification's formulas. */
+ES31_TEST(each_advanced_blend_equation_has_its_formula)
+{
+    static const uint32_t rows[][2] = {
+        {GL_MULTIPLY, 0x52245eff},       {GL_SCREEN, 0xd48fcdff},    {GL_OVERLAY, 0xb53ba3ff},
+        {GL_DARKEN, 0x593366ff},         {GL_LIGHTEN, 0xcc7fc6ff},   {GL_COLORDODGE, 0xf26cd9ff},
+        {GL_COLORBURN, 0x330d59ff},      {GL_HARDLIGHT, 0x7052c2ff}, {GL_SOFTLIGHT, 0xba3c8aff},
+        {GL_DIFFERENCE, 0xa65979ff},     {GL_EXCLUSION, 0xb57888ff}, {GL_HSL_HUE, 0x4d68a6ff},
+        {GL_HSL_SATURATION, 0xd92d66ff}, {GL_HSL_COLOR, 0x446ab0ff}, {GL_HSL_LUMINOSITY, 0xe1487bff},
+    };
+    require_extension("GL_KHR_blend_equation_advanced");
+    use_program(PIXELS, GLSL310_WITH(
+                            KHR_blend_equation_advanced, layout(blend_support_all_equations) out;
+                            out vec4 color; void main() { color = 0.75 * vec4(0.2, 0.6, 0.9, 1); }));
+    glEnable(GL_BLEND);
+    for (size_t i = 0; i < COUNT_OF(rows); i++) {
+        clear_color(RGBA(204, 51, 102, 255));
+        glBlendEquation(rows[i][0]);
+        draw_quad();
+        assert_pixel_near(9, 9, rows[i][1], 1);
+    }
 }
