@@ -25,6 +25,9 @@ foreach(folder ${folders})
     endif()
 endforeach()
 
+# GCC vectorises few loops at -O2.
+set_source_files_properties(gles/pixels/convert_loops.c gles/pixels/etc.c gles/pixels/astc.c PROPERTIES COMPILE_OPTIONS -O3)
+
 # For unit tests, which reach below the public API.
 add_library(vkegl_internal STATIC EXCLUDE_FROM_ALL ${objects})
 target_link_libraries(vkegl_internal PUBLIC vkegl_private)

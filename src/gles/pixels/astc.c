@@ -227,8 +227,8 @@ static void read_pairs(uint32_t mode, const uint8_t *values, int ends[2][4])
     }
 }
 
-/* As 16-bit values. Both are the error colour for a mode of the HDR profile. */
-static void read_endpoints(uint32_t mode, const uint8_t *values, bool srgb, uint16_t out[2][4])
+/* Each has its channels in four lanes of 16 bits. Both are the error colour for a mode of the HDR profile. */
+static void read_endpoints(uint32_t mode, const uint8_t *values, uint64_t out[2])
 {
     enum { HDR_MODES = BIT(2) | BIT(3) | BIT(7) | BIT(11) | BIT(14) | BIT(15) };
     int ends[2][4] = {{255, 0, 255, 255}, {255, 0, 255, 255}};
@@ -248,10 +248,9 @@ static void read_endpoints(uint32_t mode, const uint8_t *values, bool srgb, uint
         read_pairs(mode, values, ends);
     }
     for (int end = 0; end < 2; end++) {
-        for (int c = 0; c < 4; c++) {
-            int value = CLAMP(ends[end][c], 0, 255);
-            out[end][c] = (uint16_t)(value << 8 | (srgb && c < 3 ? 128 : value));
-        }
+        out[end] = 0;
+        for (int c = 0; c < 4; c++)
+            out[end] |= (uint64_t)CLAMP(ends[end][c], 0, 255) << 16 * c;
     }
 }
 
@@ -296,7 +295,7 @@ static uint32_t partition_at(const struct sawtooth *teeth, uint32_t count, uint3
 static void place_in_grid(uint32_t side, uint32_t points, uint8_t *places)
 {
     uint32_t step = (1024 + side / 2) / (side - 1);
-    for (uint32_t i = 0; i < side; i++)
+    for (uint32_t i = 0; i < MAX_SIDE; i++)
         places[i] = (uint8_t)((step * i * (points - 1) + 32) >> 6);
 }
 
@@ -310,8 +309,20 @@ static uint32_t weight_at(const struct header *header, const uint8_t *plane, uin
            16;
 }
 
-static void interpolate(struct bits bits, const struct header *header, const struct gles_format *format,
-                        uint32_t *texels, size_t pitch)
+#define LANES UINT64_C(0x0001000100010001)
+
+/* Ends are widened to 16 bits before they are weighed: by repeating their bits, or with a half below for
+ * sRGB's colours. That comes to a small addition to the sum of the 8-bit ends. */
+static uint32_t finish_texel(uint64_t sums, bool srgb)
+{
+    uint64_t repeated = (srgb ? UINT64_C(255) << 48 : 255 * LANES), halves = srgb ? 32 * LANES >> 16 : 0;
+    uint64_t bytes = (sums + ((sums + 32 * LANES) >> 8 & repeated) + halves) >> 6 & 255 * LANES;
+    bytes = (bytes | bytes >> 8) & 0x0000ffff0000ffff;
+    return (uint32_t)(bytes | bytes >> 16);
+}
+
+static void interpolate(struct bits bits, const struct header *restrict header,
+                        const struct gles_format *format, uint32_t *texels, size_t pitch)
 {
     /* The far corners of the last row and column lie past the grid, and count for nothing. */
     uint8_t values[MAX_ENDPOINT_VALUES], weights[MAX_WEIGHTS + 2 * (MAX_SIDE + 1)] = {0};
@@ -322,9 +333,9 @@ static void interpolate(struct bits bits, const struct header *header, const str
     for (uint32_t i = 0; i < weight_count; i++)
         weights[i] += weights[i] > 32;
 
-    uint16_t ends[MAX_PARTITIONS][2][4];
+    uint64_t ends[MAX_PARTITIONS][2];
     for (uint32_t i = 0, used = 0; i < header->partitions; used += 2 * (header->modes[i++] / 4 + 1))
-        read_endpoints(header->modes[i], values + used, format->srgb, ends[i]);
+        read_endpoints(header->modes[i], values + used, ends[i]);
     uint32_t width = format->block_width, height = format->block_height;
     struct sawtooth teeth[MAX_PARTITIONS];
     read_pattern(field(bits, 13, 10), header->partitions, width * height, teeth);
@@ -332,17 +343,19 @@ static void interpolate(struct bits bits, const struct header *header, const str
     place_in_grid(width, header->columns, columns);
     place_in_grid(height, header->rows, rows);
 
+    bool srgb = format->srgb;
+    uint64_t second_lane = header->planes > 1 ? UINT64_C(0xffff) << 16 * header->second_channel : 0;
     for (uint32_t y = 0; y < height; y++, texels += pitch) {
         for (uint32_t x = 0; x < width; x++) {
-            uint16_t(*end)[4] =
+            const uint64_t *end =
                 ends[header->partitions > 1 ? partition_at(teeth, header->partitions, x, y) : 0];
-            uint32_t first = weight_at(header, weights, columns[x], rows[y]);
-            uint32_t second = header->planes > 1 ? weight_at(header, weights + 1, columns[x], rows[y]) : 0;
-            texels[x] = 0;
-            for (uint32_t c = 0; c < 4; c++) {
-                uint32_t weight = c == header->second_channel ? second : first;
-                texels[x] |= (end[0][c] * (64 - weight) + end[1][c] * weight + 32) >> 14 << 8 * c;
+            uint32_t weight = weight_at(header, weights, columns[x], rows[y]);
+            uint64_t sums = end[0] * (64 - weight) + end[1] * weight;
+            if (second_lane) {
+                weight = weight_at(header, weights + 1, columns[x], rows[y]);
+                sums = (sums & ~second_lane) | ((end[0] * (64 - weight) + end[1] * weight) & second_lane);
             }
+            texels[x] = finish_texel(sums, srgb);
         }
     }
 }

@@ -7,10 +7,9 @@
 
 static uint64_t load_block(const uint8_t *bytes)
 {
-    uint64_t block = 0;
-    for (int i = 0; i < 8; i++)
-        block = block << 8 | bytes[i];
-    return block;
+    uint64_t block;
+    memcpy(&block, bytes, sizeof(block));
+    return __builtin_bswap64(block);
 }
 
 static int field(uint64_t block, int high, int low)
@@ -29,6 +28,19 @@ static uint32_t shifted_color(const int color[3], int offset)
     for (int c = 0; c < 3; c++)
         texel |= (uint32_t)CLAMP(color[c] + offset, 0, 255) << 8 * c;
     return texel;
+}
+
+/* Four colours at once, with their channels in the lanes of a vector. */
+static void fill_palette(const int color[3], int small, int large, int negative, uint32_t palette[4])
+{
+    typedef int32_t lanes __attribute__((vector_size(16)));
+    const lanes offsets = {small, large, negative, -large};
+    lanes texels = ~(lanes){0} ^ 0xffffff;
+    for (int c = 0; c < 3; c++) {
+        lanes channel = offsets + color[c];
+        texels |= (((channel & (channel > 0)) | (channel > 255)) & 255) << 8 * c;
+    }
+    memcpy(palette, &texels, sizeof(texels));
 }
 
 static const int distances[8] = {3, 6, 11, 16, 23, 32, 41, 64};
@@ -100,37 +112,44 @@ static void decode_color(uint64_t block, bool punchthrough, uint32_t texels[16])
     uint32_t palettes[2][4]; /* one for each half of the block */
     for (int half = 0; half < 2; half++) {
         const int *modifier = modifiers[field(block, 39 - 3 * half, 37 - 3 * half)];
-        const int offsets[4] = {holes ? 0 : modifier[0], modifier[1], -modifier[0], -modifier[1]};
-        for (int i = 0; i < 4; i++)
-            palettes[half][i] = shifted_color(colors[half], offsets[i]);
         if (overflow >= 0)
             (overflow ? h_palette : t_palette)(block, palettes[half]);
+        else
+            fill_palette(colors[half], holes ? 0 : modifier[0], modifier[1], -modifier[0], palettes[half]);
         if (holes)
             palettes[half][2] = 0;
     }
-    for (int i = 0; i < 16; i++) {
-        int x = i / 4, y = i % 4, index = field(block, 16 + i, 16 + i) << 1 | field(block, i, i);
-        texels[4 * y + x] = palettes[(field(block, 32, 32) ? y : x) / 2][index];
-    }
+    uint32_t second_half = field(block, 32, 32) ? 0xcccc : 0xff00;
+    for (int i = 0; i < 16; i++)
+        texels[i % 4 * 4 + i / 4] =
+            palettes[second_half >> i & 1][field(block, 16 + i, 16 + i) << 1 | field(block, i, i)];
 }
 
-static int eac_modifier(uint64_t block, int texel)
+static int eac_modifier(uint64_t block, int index)
 {
     static const uint8_t positive[16][4] = {{2, 5, 8, 14}, {2, 6, 9, 12}, {1, 4, 7, 12}, {1, 3, 5, 12},
                                             {2, 5, 7, 11}, {2, 6, 8, 10}, {3, 6, 7, 10}, {2, 4, 7, 10},
                                             {1, 5, 7, 9},  {1, 4, 7, 9},  {1, 3, 7, 9},  {1, 4, 6, 9},
                                             {2, 3, 6, 9},  {0, 1, 2, 9},  {3, 5, 7, 8},  {2, 4, 6, 8}};
-    int position = texel % 4 * 4 + texel / 4, index = field(block, 47 - 3 * position, 45 - 3 * position);
     int modifier = positive[field(block, 51, 48)][index & 3];
     return index & 4 ? modifier : -modifier - 1;
 }
 
+static uint32_t eac_index(uint64_t block, int texel)
+{
+    return block >> (45 - 3 * (texel % 4 * 4 + texel / 4)) & 7;
+}
+
 static void decode_alpha(uint64_t block, uint32_t texels[16])
 {
-    for (int i = 0; i < 16; i++) {
-        int alpha = field(block, 63, 56) + eac_modifier(block, i) * field(block, 55, 52);
-        texels[i] = (texels[i] & 0xffffff) | (uint32_t)CLAMP(alpha, 0, 255) << 24;
-    }
+    uint32_t palette[8];
+    for (int i = 0; i < 8; i++)
+        palette[i] =
+            (uint32_t)CLAMP(field(block, 63, 56) + eac_modifier(block, i) * field(block, 55, 52), 0, 255)
+                << 24 |
+            0xffffff;
+    for (int i = 0; i < 16; i++)
+        texels[i] &= palette[eac_index(block, i)];
 }
 
 /* Widens 11 bits to 16, which it puts at `shift`. */
@@ -138,12 +157,15 @@ static void decode_channel(uint64_t block, bool is_signed, int shift, uint32_t t
 {
     int base = field(block, 63, 56), scale = MAX(8 * field(block, 55, 52), 1);
     base = is_signed ? 8 * MAX(base - (base & 128) * 2, -127) : 8 * base + 4;
-    for (int i = 0; i < 16; i++) {
+    uint32_t palette[8];
+    for (int i = 0; i < 8; i++) {
         int value = base + eac_modifier(block, i) * scale;
         int size = is_signed ? MIN(abs(value), 1023) : CLAMP(value, 0, 2047);
         int wide = size << 5 | size >> (is_signed ? 5 : 6);
-        texels[i] |= (uint32_t)(uint16_t)(value < 0 ? -wide : wide) << shift;
+        palette[i] = (uint32_t)(uint16_t)(value < 0 ? -wide : wide) << shift;
     }
+    for (int i = 0; i < 16; i++)
+        texels[i] |= palette[eac_index(block, i)];
 }
 
 static void decode_block(const struct gles_format *format, const uint8_t *bytes, uint32_t texels[16])
