@@ -169,6 +169,11 @@ bool gles_levels_together(struct gles_texture *texture, uint32_t first, uint32_t
 /* Call these after changing the texture's images, or a parameter outside its sampler state. */
 void gles_texture_parameter_changed(struct gles_context *ctx, struct gles_texture *texture);
 void gles_texture_changed(struct gles_context *ctx, struct gles_texture *texture);
+/* An image whose first level is like `first`, with room for all faces or for one; or NULL. */
+struct gpu_image *gles_texture_new_image(struct gles_context *ctx, const struct gles_texture *texture,
+                                         const struct gles_image *first, uint32_t levels, bool all_faces);
+/* Copies or converts all texels. It does not unlock. */
+void gles_copy_level(struct gles_context *ctx, const struct gles_image *from, struct gpu_slice to);
 /* Lets go of a chain that no level lies in. */
 void gles_texture_trim(struct gles_texture *texture);
 /* Leaves it with no image, pbuffer or sibling. */
@@ -189,13 +194,16 @@ void gles_texture_renew(struct gles_context *ctx, struct gles_texture *texture, 
 /* Brings consistent levels together, unless one of them is shared. */
 bool gles_texture_gather(struct gles_context *ctx, struct gles_texture *texture, uint32_t first,
                          uint32_t last);
-/* Brings `copy` up to date with consistent levels, to be viewed in the format. */
-bool gles_texture_copy(struct gles_context *ctx, struct gles_texture *texture, uint32_t first, uint32_t last,
-                       VkFormat format);
 /* Defines and fills the levels after the base, on faces whose base images have texels and are alike. May
  * unlock. */
 void gles_texture_generate(struct gles_context *ctx, struct gles_texture *texture, uint32_t face,
                            uint32_t faces);
+
+/* sampled_copy.c. False, with the error set, when memory runs out. */
+
+/* Brings `copy` up to date with consistent levels, to be viewed in the format. */
+bool gles_texture_copy(struct gles_context *ctx, struct gles_texture *texture, uint32_t first, uint32_t last,
+                       VkFormat format);
 
 /* texture_image.c */
 

@@ -23,17 +23,19 @@ void gles_get_tilings(struct gles_context *ctx, GLenum target, GLenum internal_f
     static const GLint tilings[] = {GL_OPTIMAL_TILING_EXT, GL_LINEAR_TILING_EXT};
     const struct gles_format *format = gles_find_format(ctx, internal_format);
     const struct gles_texture *texture = gles_bound_texture(ctx, target);
-    if (!texture ||
-        !(gles_traits_of(texture)->dimensions || gles_bad_enum(ctx, "target with storage", target)) ||
+    if (!texture)
+        return;
+    const struct gles_texture_traits *traits = gles_traits_of(texture);
+    if (!(traits->dimensions || gles_bad_enum(ctx, "target with storage", target)) ||
         !((format && gles_is_texture_format(ctx, format)) ||
           gles_bad_enum(ctx, "sized internal format", internal_format)) ||
         !(capacity >= 0 || gles_negative(ctx, "buffer's size", capacity)))
         return;
     GLint count = 0;
     /* Vulkan has no linear images with samples. */
-    for (size_t i = 0; i < COUNT_OF(tilings) - gles_traits_of(texture)->multisampled; i++) {
-        if (!gpu_imports_opaque_image(ctx->device, gles_traits_of(texture)->image_type,
-                                      shared_format(ctx, format), image_tiling(tilings[i])))
+    for (size_t i = 0; i < (traits->multisampled ? 1 : COUNT_OF(tilings)); i++) {
+        if (!gpu_imports_opaque_image(ctx->device, traits->image_type, shared_format(ctx, format),
+                                      image_tiling(tilings[i])))
             continue;
         if (name == GL_TILING_TYPES_EXT && count < capacity)
             out[count] = tilings[i];

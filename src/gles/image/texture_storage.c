@@ -3,8 +3,6 @@
 #include "gles/image/sharing.h"
 #include "gpu/blit.h"
 
-#include <stdlib.h>
-
 #define FOR_EACH_IMAGE(texture, index)                                                                     \
     for (uint32_t index = 0, index##_end = gles_face_count(texture) * GPU_MAX_LEVELS; index < index##_end; \
          index++)
@@ -134,9 +132,8 @@ VkFormat gles_image_storage(const struct gles_context *ctx, const struct gles_im
                               : gles_storage_format(ctx->device, image->format);
 }
 
-/* An image whose first level is like `first`, with room for all faces or for one. */
-static struct gpu_image *create_image(struct gles_context *ctx, const struct gles_texture *texture,
-                                      const struct gles_image *first, uint32_t levels, bool all_faces)
+struct gpu_image *gles_texture_new_image(struct gles_context *ctx, const struct gles_texture *texture,
+                                         const struct gles_image *first, uint32_t levels, bool all_faces)
 {
     const struct gles_texture_traits *traits = gles_traits_of(texture);
     struct gpu_image_info info = {.type = all_faces || traits->faces == 1 ? traits->image_type : GPU_IMAGE_2D,
@@ -177,7 +174,8 @@ static struct gpu_slice chain_slot(const struct gles_context *ctx, const struct 
 static bool start_chain(struct gles_context *ctx, struct gles_texture *texture, uint32_t level,
                         const struct gles_image *first, uint32_t levels)
 {
-    struct gpu_image *chain = create_image(ctx, texture, first, MIN(levels, GPU_MAX_LEVELS - level), true);
+    struct gpu_image *chain =
+        gles_texture_new_image(ctx, texture, first, MIN(levels, GPU_MAX_LEVELS - level), true);
     if (!chain)
         return false;
     drop_chain(texture);
@@ -196,34 +194,12 @@ static bool ensure_chain(struct gles_context *ctx, struct gles_texture *texture,
     return start_chain(ctx, texture, level, image, gles_mip_count(texture, image));
 }
 
-static void decode_again(struct gles_context *ctx, const struct gles_image *from, const struct gpu_box *box,
-                         struct gpu_slice to)
-{
-    struct gpu_block_shape shape = gles_block_shape(from->format);
-    struct gles_transfer blocks = {.size = (size_t)gpu_blocks_size(box, shape)};
-    blocks.pixels.data = malloc(blocks.size);
-    if (!blocks.pixels.data) {
-        gles_out_of_memory(ctx);
-        return;
-    }
-    gpu_read_blocks(box, shape, blocks.pixels.data);
-    struct gles_image image = {to, from->format, from->width, from->height, .depth = from->depth};
-    struct gles_region all = {0, 0, 0, (GLsizei)from->width, (GLsizei)from->height, (GLsizei)from->depth};
-    bool stayed = ctx->stream.stays_locked;
-    ctx->stream.stays_locked = true;
-    gles_upload(ctx, &image, &all, &blocks);
-    ctx->stream.stays_locked = stayed;
-    free(blocks.pixels.data);
-}
-
-static void copy_texels(struct gles_context *ctx, const struct gles_image *from, struct gpu_slice to)
+void gles_copy_level(struct gles_context *ctx, const struct gles_image *from, struct gpu_slice to)
 {
     struct gpu_box box = {from->slice, .width = from->width, .height = from->height, .depth = from->depth};
-    if (from->decoded_as)
-        decode_again(ctx, from, &box, to);
     /* A colour buffer from elsewhere may be stored otherwise than our own levels of its format. */
-    else if ((gpu_slice_format(from->slice) == to.image->info.format || from->format->block_size) &&
-             from->slice.image->info.samples == to.image->info.samples)
+    if ((gpu_slice_format(from->slice) == to.image->info.format || from->format->block_size) &&
+        from->slice.image->info.samples == to.image->info.samples)
         gpu_copy_image(&ctx->stream, &box, to, 0, 0);
     else
         gpu_convert_image(&ctx->stream, &box, to);
@@ -234,7 +210,7 @@ static void move(struct gles_context *ctx, struct gles_image *image, struct gpu_
     struct gles_image moved = *image;
     moved.slice = to;
     gpu_notice(&ctx->stream, "a texture level is copied to new storage");
-    copy_texels(ctx, image, to);
+    gles_copy_level(ctx, image, to);
     gles_image_set(image, &moved);
 }
 
@@ -279,7 +255,7 @@ static bool orphan(struct gles_context *ctx, struct gles_texture *texture, const
         if (has_siblings(shared)) {
             drop_chain(texture);
             if (image != doomed) {
-                struct gpu_image *own = create_image(ctx, texture, image, 1, false);
+                struct gpu_image *own = gles_texture_new_image(ctx, texture, image, 1, false);
                 if (!own)
                     return false;
                 move(ctx, image, (struct gpu_slice){.image = own});
@@ -339,7 +315,7 @@ bool gles_texture_define(struct gles_context *ctx, struct gles_texture *texture,
             return false;
         defined.slice = chain_slot(ctx, texture, face, level, shape);
         if (!defined.slice.image) {
-            aside = create_image(ctx, texture, shape, 1, false);
+            aside = gles_texture_new_image(ctx, texture, shape, 1, false);
             if (!aside)
                 return false;
             defined.slice = (struct gpu_slice){.image = aside};
@@ -379,7 +355,7 @@ void gles_texture_set_chain(struct gles_context *ctx, struct gles_texture *textu
 bool gles_texture_define_all(struct gles_context *ctx, struct gles_texture *texture, uint32_t levels,
                              const struct gles_image *shape)
 {
-    struct gpu_image *chain = create_image(ctx, texture, shape, levels, true);
+    struct gpu_image *chain = gles_texture_new_image(ctx, texture, shape, levels, true);
     if (chain)
         gles_texture_set_chain(ctx, texture, chain, shape);
     return chain;
@@ -435,50 +411,6 @@ bool gles_texture_gather(struct gles_context *ctx, struct gles_texture *texture,
     return true;
 }
 
-bool gles_texture_copy(struct gles_context *ctx, struct gles_texture *texture, uint32_t first, uint32_t last,
-                       VkFormat format)
-{
-    const struct gles_image *base = &texture->images[first];
-    if (texture->copy.image && !gpu_image_views_as(texture->copy.image, format)) {
-        struct gpu_image *twin = texture->copy.twin;
-        texture->copy.twin = texture->copy.image;
-        texture->copy.image = twin;
-        texture->copy.levels = 0;
-    }
-    if (!texture->copy.image) {
-        struct gles_image shape = *base;
-        if (base->decoded_as || gpu_has_one_format(ctx->device, format))
-            shape.slice.format = format;
-        if (gles_reads_stencil(texture, base))
-            shape.samples = MIN(shape.samples, ctx->limits.integer_samples);
-        texture->copy.image = create_image(ctx, texture, &shape, gles_mip_count(texture, base), true);
-        texture->copy.levels = 0;
-        if (!texture->copy.image)
-            return false;
-    }
-    /* The copy ends an open pass that writes the levels, so each later draw to them changes the version. */
-    uint32_t levels = MAX(last - first + 1, texture->copy.levels), version = 0;
-    bool imported = false; /* and so written by others, who do not count */
-    for (uint32_t face = 0; face < gles_face_count(texture); face++) {
-        for (uint32_t i = 0; i < levels; i++) {
-            const struct gpu_image *image = gles_texture_image(texture, face, first + i)->slice.image;
-            version += image->version;
-            imported |= image->imported;
-        }
-    }
-    if (levels == texture->copy.levels && version == texture->copy.version && !imported)
-        return true;
-    gpu_notice(&ctx->stream, "a texture is sampled through a copy");
-    for (uint32_t face = 0; face < gles_face_count(texture); face++) {
-        for (uint32_t i = 0; i < levels; i++)
-            copy_texels(ctx, gles_texture_image(texture, face, first + i),
-                        (struct gpu_slice){texture->copy.image, i, face, 0});
-    }
-    texture->copy.levels = levels;
-    texture->copy.version = version;
-    return true;
-}
-
 /* Respecifies the levels after the base in the chain, and puts the base's texels there too. */
 static bool define_mipmaps(struct gles_context *ctx, struct gles_texture *texture, uint32_t first_face,
                            uint32_t faces, uint32_t base, uint32_t last)
@@ -492,7 +424,7 @@ static bool define_mipmaps(struct gles_context *ctx, struct gles_texture *textur
     }
     fill_chain(ctx, texture);
     if (first->slice.image != texture->chain) /* a pbuffer with one level stays bound */
-        copy_texels(ctx, first, (struct gpu_slice){texture->chain, base - texture->chain_level, 0, 0});
+        gles_copy_level(ctx, first, (struct gpu_slice){texture->chain, base - texture->chain_level, 0, 0});
     gles_texture_changed(ctx, texture);
     return true;
 }

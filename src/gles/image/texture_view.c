@@ -25,6 +25,7 @@ static void copy_levels(struct gles_context *ctx, struct gpu_image *from, struct
 {
     /* The program cannot know that this call reads and writes the texels, so it orders no other context with
      * it. */
+    bool has_others = ctx->share->contexts->next;
     for (struct gles_context *other = ctx->share->contexts; other; other = other->next) {
         if (other != ctx && gpu_batch_uses_image(&other->stream, from))
             gpu_flush(&other->stream);
@@ -41,7 +42,7 @@ static void copy_levels(struct gles_context *ctx, struct gpu_image *from, struct
             gpu_pass_uses_image(&ctx->stream, from))
             gpu_copy_image(&ctx->stream, &box, (struct gpu_slice){.image = to, .level = level}, 0, 0);
     }
-    if (from->defined && ctx->share->contexts->next)
+    if (from->defined && has_others)
         gpu_flush(&ctx->stream);
 }
 
