@@ -124,17 +124,20 @@ static struct glsl_program *pack(struct linker *linker, const word_list *modules
 #undef PART
     header->bytes = sizeof(*header);
     for (size_t i = 0; i < COUNT_OF(parts); i++) {
-        *parts[i].span = (struct glsl_span){(uint32_t)align_up(header->bytes, 4), parts[i].count};
-        header->bytes = parts[i].span->offset + parts[i].count * parts[i].item_size;
+        *parts[i].span = (struct glsl_span){header->bytes, parts[i].count};
+        header->bytes += (uint32_t)align_up((uint64_t)parts[i].count * parts[i].item_size, 4);
     }
-    struct glsl_program *program = calloc(1, header->bytes);
+    struct glsl_program *program = malloc(header->bytes);
     if (!program)
         job_out_of_memory(linker->job);
     *program = *header;
     for (size_t i = 0; i < COUNT_OF(parts); i++) {
-        if (parts[i].count)
-            memcpy((char *)program + parts[i].span->offset, parts[i].items,
-                   parts[i].count * parts[i].item_size);
+        if (!parts[i].count)
+            continue;
+        char *start = (char *)program + parts[i].span->offset;
+        size_t size = (size_t)parts[i].count * parts[i].item_size;
+        memcpy(start, parts[i].items, size);
+        memset(start + size, 0, align_up(size, 4) - size);
     }
     return program;
 }
