@@ -131,12 +131,22 @@ class Bench(CommandTest):
         text = re.sub(" +", " ", text)
         for line in ("one 1.00 ~10% 2.00 ~10% 0.50x 4.00 ~10% 0.25x",
                      "one-x10 3.00 ~10% 2.00 ~10% 1.50x crash",
-                     "mean of all 0.25x 0.71x",
-                     "Against the better of angle and zink: mean 1.00x, worst 2.00x (two)",
+                     "median of all 0.31x 1.12x\nmean of all 0.25x 0.71x\nworst of all one 0.50x two 2.00x",
+                     "Against the better of angle and zink: median 1.25x, mean 1.00x, worst 2.00x (two)",
                      "one-x10 / one: vkegl 3.00x angle 1.00x"):
             self.assertIn(f"\n{line}", text)
         self.assertNotIn("CPU time", text)
         self.assertLessEqual({"a <b> & c", "angle 80.0", "zink crash"}, set(self.chart_texts("a.svg")))
+
+    def test_one_workload_can_carry_the_mean_but_not_the_median(self):
+        rows = [workload(name, "scenes", timed(cost), timed(1000))
+                for name, cost in (("a", 1000), ("b", 1), ("c", 8000), ("d", 1000), ("e", 1250))]
+        self.save("a.json", {**REPORT, "workloads": rows})
+        self.run_command(BENCH, "--show", "a.json", "--json", "b.json", "--svg", "a.svg")
+        self.assertIn({"measure": "cpu_us", "of": "all", "against": "angle", "count": 5, "median": 1,
+                       "mean": 0.39811, "worst": 8, "worst_workload": "c"},
+                      json.loads((self.folder / "b.json").read_text())["ratios"])
+        self.assertIn("Against angle: median 1.00x, mean 0.40x, worst 8.00x (c)", self.chart_texts("a.svg"))
 
     def test_a_comparison_marks_only_changes_beyond_the_spread(self):
         after = copy.deepcopy(REPORT)
@@ -146,8 +156,25 @@ class Bench(CommandTest):
         text = self.run_command(BENCH, "--compare", self.save("a.json", REPORT), self.save("b.json", after))
         for line in "one .* 0.50x  better", "two .* 1.05x", "one-x10 .* 2.00x  worse":
             self.assertRegex(text, f"\n{line}\n")
+        self.assertRegex(text, "\nmedian +1.05x\nmean +1.02x\nworst +one-x10 +2.00x\n")
         self.save("b.json", {**REPORT, "null_driver": True})
         self.assertIn("null driver", self.run_command(BENCH, "--compare", "a.json", "b.json", status=2))
+
+    def test_a_report_of_the_first_release_opens_whole(self):
+        """That release's tool wrote the report, and printed the text beside it."""
+        old = SOURCE / "tests" / "tools" / "reports" / "version-1.json"
+        text = self.run_command(BENCH, "--show", old, "--json", "again.json", "--svg", "old.svg")
+        lines = iter(re.sub(r"median [\d.]+x, ", "", text).splitlines())
+        printed = old.with_suffix(".txt").read_text().splitlines()
+        self.assertEqual([line for line in printed if line not in lines], [])
+        again = json.loads((self.folder / "again.json").read_text())
+        del again["ratios"]
+        self.assertEqual(again, json.loads(old.read_text()))
+        self.assertLessEqual({"pbuffer", "vkegl 0.863", "native wrong picture"},
+                             set(self.chart_texts("old.svg")))
+        self.measure(*BRIEFLY, "-i", "vkegl", "-w", "draw-plain")
+        for reports in (old, "run.json"), ("run.json", old), (old, old):
+            self.assertRegex(self.run_command(BENCH, "--compare", *reports), r"\ndraw-plain .*0\.863 .*\dx")
 
     def test_a_damaged_report_gets_one_clear_line(self):
         text = json.dumps(REPORT)

@@ -1,5 +1,5 @@
 /* A report as an SVG bar chart. Workloads differ a millionfold, so each has a scale of its own. */
-#include "report.h"
+#include "ratios.h"
 
 #include <errno.h>
 #include <math.h>
@@ -66,20 +66,38 @@ static void write_row(FILE *file, const struct report *report, const struct row 
     }
 }
 
+/* Returns their height. With no file it only measures. */
+static int write_summaries(FILE *file, const struct report *report, enum measure measure, int y)
+{
+    int height = 0;
+    for (size_t i = 1; i <= report->column_count; i++) {
+        struct ratios ratios = ratios_against(report, i, SET_ALL, measure);
+        if (ratios.count < 2)
+            continue;
+        if (file)
+            write_text(file, MARGIN, y + height + BAR, "sum",
+                       ratios_text(&ratios, rival_name(report, i)).text);
+        height += LINE;
+    }
+    return height;
+}
+
 void save_chart(const struct report *report, enum measure measure, const char *path)
 {
     FILE *file = fopen(path, "w");
     if (!file)
         quit(EXIT_FAILURE, "cannot write %s: %s", path, strerror(errno));
-    int height = 2 * MARGIN + (3 + (int)report->column_count) * LINE;
+    int height =
+        2 * MARGIN + (3 + (int)report->column_count) * LINE + write_summaries(NULL, report, measure, 0);
     for (size_t i = 0; i < report->row_count; i++)
         height += row_height(report, &report->rows[i]);
-    fprintf(file,
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" viewBox=\"0 0 %d %d\" "
-            "font-family=\"sans-serif\">\n<style>.title{font-size:15px;font-weight:bold}"
-            ".name{font-size:12px;font-weight:bold}.note{font-size:10px;fill:#333}</style>\n"
-            "<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n",
-            WIDTH, height, WIDTH, height);
+    fprintf(
+        file,
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" viewBox=\"0 0 %d %d\" "
+        "font-family=\"sans-serif\">\n<style>.title{font-size:15px;font-weight:bold}"
+        ".sum{font-size:12px}.name{font-size:12px;font-weight:bold}.note{font-size:10px;fill:#333}</style>\n"
+        "<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n",
+        WIDTH, height, WIDTH, height);
 
     char text[2 * TEXT_SIZE];
     snprintf(text, sizeof(text), "%s%s", measures[measure].title,
@@ -95,7 +113,7 @@ void save_chart(const struct report *report, enum measure measure, const char *p
         write_box(file, MARGIN, y, BAR, i);
         write_text(file, MARGIN + LINE, y + BAR - 4, "note", text);
     }
-    y += LINE;
+    y += write_summaries(file, report, measure, y) + LINE;
     for (size_t i = 0; i < report->row_count; i++) {
         write_row(file, report, &report->rows[i], measure, y);
         y += row_height(report, &report->rows[i]);

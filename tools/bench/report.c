@@ -1,6 +1,8 @@
 /* Reports in memory and as JSON. */
 #include "report.h"
 
+#include "ratios.h"
+
 #include <errno.h>
 #include <jansson.h>
 #include <stdio.h>
@@ -63,6 +65,13 @@ void sort_values(double *values, size_t count)
     qsort(values, count, sizeof(*values), compare_doubles);
 }
 
+struct figure summarize(double *samples, size_t count)
+{
+    sort_values(samples, count);
+    return (struct figure){(samples[(count - 1) / 2] + samples[count / 2]) / 2, samples[0],
+                           samples[count - 1]};
+}
+
 struct number_text number_text(double value)
 {
     struct number_text number;
@@ -96,6 +105,27 @@ static json_t *pack_row(const struct report *report, const struct row *row)
                      "baseline", *row->baseline ? row->baseline : NULL, "results", results);
 }
 
+/* For other readers: this one works them out again. */
+static json_t *pack_ratios(const struct report *report)
+{
+    json_t *list = json_array();
+    for (int measure = 0; measure < MEASURE_COUNT; measure++) {
+        for (int set = 0; set < SET_COUNT; set++) {
+            for (size_t i = 1; i <= report->column_count; i++) {
+                struct ratios ratios = ratios_against(report, i, set, measure);
+                if (ratios.count < 2)
+                    continue;
+                json_array_append_new(
+                    list, json_pack("{ss ss ss si sf sf sf ss}", "measure", measures[measure].key, "of",
+                                    workload_sets[set].key, "against", rival_name(report, i), "count",
+                                    (int)ratios.count, "median", ratios.median, "mean", ratios.mean, "worst",
+                                    ratios.worst, "worst_workload", ratios.worst_name));
+            }
+        }
+    }
+    return list;
+}
+
 void save_report(const struct report *report, const char *path)
 {
     json_t *columns = json_array(), *rows = json_array();
@@ -106,11 +136,11 @@ void save_report(const struct report *report, const char *path)
     }
     for (size_t i = 0; i < report->row_count; i++)
         json_array_append_new(rows, pack_row(report, &report->rows[i]));
-    json_t *json =
-        json_pack("{ss si ss ss ss sb si sf so so}", "format", format_name, "version", REPORT_VERSION,
-                  "vkegl_version", report->vkegl_version, "date", report->date, "machine", report->machine,
-                  "null_driver", report->null_driver, "rounds", report->rounds, "round_seconds",
-                  report->round_seconds, "implementations", columns, "workloads", rows);
+    json_t *json = json_pack("{ss si ss ss ss sb si sf so so so}", "format", format_name, "version",
+                             REPORT_VERSION, "vkegl_version", report->vkegl_version, "date", report->date,
+                             "machine", report->machine, "null_driver", report->null_driver, "rounds",
+                             report->rounds, "round_seconds", report->round_seconds, "implementations",
+                             columns, "workloads", rows, "ratios", pack_ratios(report));
     if (json_dump_file(json, path, JSON_INDENT(1) | JSON_REAL_PRECISION(5)) != 0)
         quit(EXIT_FAILURE, "cannot write %s: %s", path, strerror(errno));
     json_decref(json);

@@ -65,6 +65,8 @@ int find_column(const struct report *report, const char *name);
 double ratio_of(const struct result *a, const struct result *b, enum measure measure);
 
 void sort_values(double *values, size_t count);
+/* Sorts the samples, of which there is at least one. */
+struct figure summarize(double *samples, size_t count);
 
 /* Three significant digits, with no exponent. */
 struct number_text {

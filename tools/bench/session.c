@@ -147,13 +147,6 @@ static void show_progress(const struct session *session, double done, const char
         fprintf(stderr, "[%-*.*s] %3.0f%% %s", width, (int)(done * width), full, done * 100, name);
 }
 
-static struct figure summarize(double *samples, int count)
-{
-    sort_values(samples, (size_t)count);
-    return (struct figure){(samples[(count - 1) / 2] + samples[count / 2]) / 2, samples[0],
-                           samples[count - 1]};
-}
-
 /* Round -1 is the warm-up. Each round begins with another implementation, so that none always follows the
  * same one. */
 static void run_workload(const struct session *session, int workload, struct row *row, size_t position)
@@ -180,7 +173,8 @@ static void run_workload(const struct session *session, int workload, struct row
     for (size_t i = 0; i < count; i++) {
         stop_worker(session, &workers[i]);
         for (int measure = 0; measure < MEASURE_COUNT && row->results[i].status == STATUS_OK; measure++)
-            row->results[i].figures[measure] = summarize(workers[i].samples[measure], session->rounds);
+            row->results[i].figures[measure] =
+                summarize(workers[i].samples[measure], (size_t)session->rounds);
     }
 }
 

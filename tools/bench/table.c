@@ -1,5 +1,5 @@
 /* Reports as text. */
-#include "report.h"
+#include "ratios.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -36,71 +36,38 @@ static void print_ratio(double ratio, int width)
         printf("%*s", width, "");
 }
 
-/* A geometric mean of ratios, and the largest of them. */
-struct mean {
-    double log_sum, worst;
-    const char *worst_name;
-    int count;
-};
-
-static void add_ratio(struct mean *mean, double ratio, const char *name)
+/* Three lines, with a cell for each of `list`. The first cell ends where a second column's ratio does. */
+static void print_ratios(const struct ratios *list, size_t count, const char *of)
 {
-    if (ratio <= 0)
-        return;
-    mean->log_sum += log(ratio);
-    mean->count++;
-    if (ratio > mean->worst) {
-        mean->worst = ratio;
-        mean->worst_name = name;
-    }
-}
-
-static double mean_value(const struct mean *mean)
-{
-    return mean->count ? exp(mean->log_sum / mean->count) : 0;
-}
-
-/* With no group, of all rows but the scaled ones, which would count their baselines twice. */
-static bool counts_in_mean(const struct row *row, const char *group)
-{
-    return group ? strcmp(row->group, group) == 0 : strcmp(row->group, "scale") != 0;
-}
-
-static void print_means(const struct report *report, enum measure measure, const char *label,
-                        const char *group)
-{
-    struct mean means[MAX_IMPLEMENTATIONS] = {0};
-    int most = 0;
-    for (size_t i = 1; i < report->column_count; i++) {
-        for (const struct row *row = report->rows; row < report->rows + report->row_count; row++) {
-            if (counts_in_mean(row, group))
-                add_ratio(&means[i], ratio_of(&row->results[0], &row->results[i], measure), row->name);
+    static const char *const names[] = {"median", "mean", "worst"};
+    size_t most = 0;
+    for (size_t i = 0; i < count; i++)
+        most = MAX(most, list[i].count);
+    for (size_t line = 0; line < COUNT_OF(names) && most > 1; line++) {
+        int width = printf("%s%s%s", names[line], of ? " of " : "", of ? of : "");
+        for (size_t i = 0; i < count; i++) {
+            const double values[] = {list[i].median, list[i].mean, list[i].worst};
+            int end = LABEL_WIDTH + 2 * FIGURE_WIDTH + (int)i * (FIGURE_WIDTH + RATIO_WIDTH);
+            width +=
+                printf(" %*s", MAX(end - width - 1, 0), line == 2 && list[i].count ? list[i].worst_name : "");
+            print_ratio(values[line], RATIO_WIDTH);
+            width += RATIO_WIDTH;
         }
-        most = MAX(most, means[i].count);
+        putchar('\n');
     }
-    if (most < 2)
-        return;
-    printf("%-*s", LABEL_WIDTH + FIGURE_WIDTH, label);
-    for (size_t i = 1; i < report->column_count; i++)
-        print_ratio(mean_value(&means[i]), FIGURE_WIDTH + RATIO_WIDTH);
-    putchar('\n');
 }
 
-static void print_against_best_layer(const struct report *report, enum measure measure)
+static void print_summaries(const struct report *report, enum measure measure)
 {
-    int angle = find_column(report, "angle"), zink = find_column(report, "zink");
-    struct mean mean = {0};
-    for (size_t i = 0; i < report->row_count && angle > 0 && zink > 0; i++) {
-        const struct result *results = report->rows[i].results;
-        double ratio =
-            fmax(ratio_of(results, &results[angle], measure), ratio_of(results, &results[zink], measure));
-        if (counts_in_mean(&report->rows[i], NULL))
-            add_ratio(&mean, ratio, report->rows[i].name);
+    struct ratios list[MAX_IMPLEMENTATIONS];
+    for (int set = 0; set < SET_COUNT; set++) {
+        for (size_t i = 1; i < report->column_count; i++)
+            list[i - 1] = ratios_against(report, i, set, measure);
+        print_ratios(list, report->column_count - 1, workload_sets[set].label);
     }
-    if (mean.count > 1) {
-        printf("Against the better of angle and zink: mean %.2fx, worst %.2fx (%s)\n", mean_value(&mean),
-               mean.worst, mean.worst_name);
-    }
+    struct ratios best = ratios_against(report, report->column_count, SET_ALL, measure);
+    if (best.count > 1)
+        puts(ratios_text(&best, rival_name(report, report->column_count)).text);
 }
 
 static void print_baselines(const struct report *report, enum measure measure)
@@ -137,9 +104,7 @@ static void print_table(const struct report *report, enum measure measure)
         }
         putchar('\n');
     }
-    print_means(report, measure, "mean of the draws", "draws");
-    print_means(report, measure, "mean of all", NULL);
-    print_against_best_layer(report, measure);
+    print_summaries(report, measure);
     if (measure == MEASURE_WALL || measure == MEASURE_CPU)
         print_baselines(report, measure);
 }
@@ -167,7 +132,7 @@ void print_report(const struct report *report, uint32_t shown)
 static int compare_columns(const struct report *before, int old_column, const struct report *after,
                            int column, enum measure measure)
 {
-    struct mean mean = {0};
+    struct ratios ratios = {0};
     int shared = 0;
     for (const struct row *row = after->rows; row < after->rows + after->row_count; row++) {
         const struct row *old_row = find_row(before, row->name);
@@ -187,13 +152,9 @@ static int compare_columns(const struct report *before, int old_column, const st
         print_figure(new, measure);
         print_ratio(ratio, RATIO_WIDTH);
         puts(better ? "  better" : worse ? "  worse" : "");
-        add_ratio(&mean, ratio, row->name);
+        add_ratio(&ratios, ratio, row->name);
     }
-    if (mean.count > 1) {
-        printf("%-*s", LABEL_WIDTH, "mean");
-        print_ratio(mean_value(&mean), 2 * FIGURE_WIDTH + RATIO_WIDTH);
-        putchar('\n');
-    }
+    print_ratios(&ratios, 1, NULL);
     return shared;
 }
 
