@@ -173,7 +173,7 @@ void serve_job(void)
     SET_TEXT(reply.text, run.renderer);
     send_reply(&reply);
     for (char request; recv(WORKER_SOCKET, &request, 1, 0) == 1;) {
-        reply = run_round(1, repeats ? job.round_seconds : 0);
+        reply = run_round(repeats ? run.workload->period : 1, repeats ? job.round_seconds : 0);
         send_reply(&reply);
     }
     finish();

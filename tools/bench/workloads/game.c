@@ -99,14 +99,6 @@ static void build_programs(void)
     scene.texture_program = build_texture_program();
 }
 
-static GLuint create_vertex_array(void)
-{
-    GLuint array = 0;
-    gl.GenVertexArrays(1, &array);
-    gl.BindVertexArray(array);
-    return array;
-}
-
 /* A square from (0, 0) to (1, 1). */
 static GLuint create_mesh(void)
 {

@@ -30,7 +30,7 @@ static void *find_symbol(void *library, const char *name)
     return symbol;
 }
 
-/* A library for ES 2.0 alone lacks the functions that only the game calls. */
+/* A library for ES 2.0 alone lacks the functions of later versions, which workloads ask for first. */
 static void load_functions(const char *folder)
 {
     void *egl_library = open_library(folder, "libEGL.so", 1),
@@ -47,7 +47,7 @@ void require_egl(bool success, const char *function)
         give_up(STATUS_ERROR, "%s failed with 0x%x", function, egl.GetError());
 }
 
-static bool lists(const char *list, const char *name)
+bool lists(const char *list, const char *name)
 {
     size_t length = strlen(name);
     for (const char *at = list; at && (at = strstr(at, name)); at += length) {
@@ -61,6 +61,16 @@ void require_extension(const char *list, const char *name)
 {
     if (!lists(list, name))
         give_up(STATUS_UNSUPPORTED, "it lacks %s", name);
+}
+
+void require_version(int major, int minor)
+{
+    const char *version = (const char *)gl.GetString(GL_VERSION);
+    char *wanted = format_text("OpenGL ES %d.%d", major, minor);
+    bool has = strncmp(version, wanted, strlen(wanted)) >= 0;
+    free(wanted);
+    if (!has)
+        give_up(STATUS_UNSUPPORTED, "it lacks OpenGL ES %d.%d", major, minor);
 }
 
 /* Needs no window system where the implementation can do without one. */
@@ -107,15 +117,15 @@ static void choose_config(void)
     give_up(STATUS_UNSUPPORTED, "it has no RGBA8 pbuffer config");
 }
 
-static EGLContext try_context(void)
+static EGLContext try_context(EGLContext share)
 {
     const EGLint attributes[] = {EGL_CONTEXT_CLIENT_VERSION, state.es_version, EGL_NONE};
-    return egl.CreateContext(state.display, state.config, EGL_NO_CONTEXT, attributes);
+    return egl.CreateContext(state.display, state.config, share, attributes);
 }
 
-EGLContext create_context(void)
+EGLContext create_context(EGLContext share)
 {
-    EGLContext context = try_context();
+    EGLContext context = try_context(share);
     require_egl(context, "eglCreateContext");
     return context;
 }
@@ -148,6 +158,14 @@ GLuint create_buffer(GLenum target, size_t size, const void *data, GLenum usage)
     return buffer;
 }
 
+GLuint create_vertex_array(void)
+{
+    GLuint array = 0;
+    gl.GenVertexArrays(1, &array);
+    gl.BindVertexArray(array);
+    return array;
+}
+
 void point_at_vertices(const struct vertex *vertices)
 {
     const void *texcoords = (const void *)((uintptr_t)vertices + offsetof(struct vertex, u));
@@ -177,10 +195,10 @@ static const char *open_gl(const char *folder)
 
     state.surface = create_pbuffer(SURFACE_SIZE, false);
     state.es_version = 3;
-    state.context = try_context();
+    state.context = try_context(EGL_NO_CONTEXT);
     if (!state.context) {
         state.es_version = 2;
-        state.context = create_context();
+        state.context = create_context(EGL_NO_CONTEXT);
     }
     make_current(state.surface, state.context);
     make_shapes();
@@ -212,13 +230,25 @@ static void close_gl(void)
 
 const struct backend gl_backend = {open_gl, end_frame, read_surface, close_gl};
 
-static void attach_shader(GLuint program, GLenum type, const char *source)
+void attach_shader(GLuint program, GLenum type, const char *source)
 {
     GLuint shader = gl.CreateShader(type);
     gl.ShaderSource(shader, 1, &source, NULL);
     gl.CompileShader(shader);
     gl.AttachShader(program, shader);
     gl.DeleteShader(shader);
+}
+
+void use_linked(GLuint program)
+{
+    GLint linked = GL_FALSE;
+    gl.GetProgramiv(program, GL_LINK_STATUS, &linked);
+    if (!linked) {
+        char log[TEXT_SIZE] = "";
+        gl.GetProgramInfoLog(program, sizeof(log), NULL, log);
+        give_up(STATUS_ERROR, "a program does not link: %s", log);
+    }
+    gl.UseProgram(program);
 }
 
 GLuint build_program(const char *vertex_source, const char *fragment_source)
@@ -229,14 +259,7 @@ GLuint build_program(const char *vertex_source, const char *fragment_source)
     gl.BindAttribLocation(program, 0, "position");
     gl.BindAttribLocation(program, 1, "texcoord");
     gl.LinkProgram(program);
-    GLint linked = GL_FALSE;
-    gl.GetProgramiv(program, GL_LINK_STATUS, &linked);
-    if (!linked) {
-        char log[TEXT_SIZE] = "";
-        gl.GetProgramInfoLog(program, sizeof(log), NULL, log);
-        give_up(STATUS_ERROR, "a program does not link: %s", log);
-    }
-    gl.UseProgram(program);
+    use_linked(program);
     return program;
 }
 

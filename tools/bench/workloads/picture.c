@@ -1,6 +1,7 @@
 /* The shapes and colours that workloads draw, and the same pictures made on the CPU. */
 #include "workloads/workload.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 /* In steps of 1/255, for rounding in blends and filters. */
@@ -35,6 +36,14 @@ void color_floats(struct color color, float floats[4])
     const uint8_t bytes[4] = {color.r, color.g, color.b, color.a};
     for (int i = 0; i < 4; i++)
         floats[i] = (float)bytes[i] / 255;
+}
+
+struct color floats_color(const float floats[4])
+{
+    uint8_t bytes[4];
+    for (int i = 0; i < 4; i++)
+        bytes[i] = (uint8_t)lrintf(fminf(fmaxf(floats[i], 0), 1) * 255);
+    return (struct color){bytes[0], bytes[1], bytes[2], bytes[3]};
 }
 
 struct color add_colors(struct color a, struct color b)

@@ -36,7 +36,7 @@ void paint_threads(const struct workload *workload, unsigned frame, struct pictu
 static void *help(void *unused)
 {
     GLint color_uniform = 0;
-    make_current(create_pbuffer(SURFACE_SIZE, false), create_context());
+    make_current(create_pbuffer(SURFACE_SIZE, false), create_context(EGL_NO_CONTEXT));
     prepare_context();
     build_color_program(&color_uniform);
     for (;;) {

@@ -42,6 +42,8 @@ struct workload {
     paint_function *paint; /* Adds to the background what a frame must show. */
     const struct steps *steps, *twin;
     unsigned objects; /* How many colours, textures or programs it takes in turn. */
+    unsigned variant; /* Tells apart workloads with the same steps. */
+    unsigned period;  /* If its frames differ: how many a round needs to have met every kind. */
     const char *baseline;
     enum timing timing;
 };
@@ -78,6 +80,8 @@ void rect_vertices(struct vertex strip[4], int x, int y, int width, int height);
 /* Neighbours differ widely, and any of them can be added to the background without overflow. */
 struct color palette_color(unsigned index);
 void color_floats(struct color color, float floats[4]);
+/* Clamps, and takes NaN as 0. */
+struct color floats_color(const float floats[4]);
 struct color add_colors(struct color a, struct color b);
 
 void paint_rect(struct picture *picture, int x, int y, int width, int height, struct color color);
