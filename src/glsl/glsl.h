@@ -115,7 +115,8 @@ enum glsl_device_trait {
     GLSL_FLAT_INTEGERS = 4, /* an integer multisample texture is an image of one sample */
     GLSL_BASE_INSTANCE = 8, /* draws may have one, which gl_InstanceID leaves out */
     GLSL_LATE_POINT_SIZE =
-        16, /* stages after the vertex stage can have a point size, and so must for points */
+        16,                  /* stages after the vertex stage can have a point size, and so must for points */
+    GLSL_CHECK_FETCHES = 32, /* a robust context may run the program, so a stray texelFetch gives black */
 };
 
 /* What the context offers. It has no padding, so it can be hashed. */

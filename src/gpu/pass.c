@@ -142,6 +142,9 @@ static void record_pass(struct gpu_stream *stream)
         values[info.clearValueCount++] = pass->clear_values[slot];
     VkCommandBuffer buffer = gpu_record(stream);
     stream->device->vk.vkCmdBeginRenderPass(buffer, &info, VK_SUBPASS_CONTENTS_INLINE);
+    /* Vulkan makes all state undefined at the start of a pass with several views. */
+    if (pass->framebuffer->format->views)
+        stream->batch->recorded = (struct gpu_recorded_state){0};
     gpu_replay(stream, buffer, &stream->batch->recorded);
     stream->device->vk.vkCmdEndRenderPass(buffer);
 }

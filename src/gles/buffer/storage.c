@@ -52,7 +52,7 @@ static void undefine(struct gles_context *ctx, struct gles_buffer *buffer)
 
 /* ---- New storage ---- */
 
-static bool group_is_robust(const struct gles_context *ctx)
+bool gles_group_is_robust(const struct gles_context *ctx)
 {
     const struct gles_context *other = ctx->share->contexts;
     while (other && !other->robust_access)
@@ -66,7 +66,7 @@ struct gpu_buffer *gles_create_storage(struct gles_context *ctx, GLsizeiptr size
     if (!storage)
         return NULL;
     /* Nothing writes the slack, so it is cleared once however often the buffer is recycled. */
-    VkDeviceSize from = group_is_robust(ctx) ? 0 : storage->size;
+    VkDeviceSize from = gles_group_is_robust(ctx) ? 0 : storage->size;
     if (LIKELY(storage->clean_from <= from))
         return storage;
     if (!from && storage->data && size > GLES_LONG_COPY) {
@@ -87,7 +87,7 @@ struct gpu_buffer *gles_create_storage(struct gles_context *ctx, GLsizeiptr size
 static struct gpu_buffer *create_successor(struct gles_context *ctx, const struct gles_buffer *buffer,
                                            bool cached)
 {
-    if (gles_buffer_is_pinned(buffer) || (buffer->size > GLES_LONG_COPY && group_is_robust(ctx)))
+    if (gles_buffer_is_pinned(buffer) || (buffer->size > GLES_LONG_COPY && gles_group_is_robust(ctx)))
         return NULL;
     cached |= buffer->size <= GLES_CHEAP_COPY && !buffer->storage->allocation.readable;
     return gles_create_storage(ctx, buffer->size, cached ? GPU_MEMORY_CACHED : buffer->storage->use);
@@ -409,7 +409,7 @@ static struct gpu_buffer *download(struct gles_context *ctx, struct gles_buffer 
         gles_keep_conversion(ctx, buffer, version, &conversion);
     } else if (version == buffer->version) {
         set_storage(ctx, buffer, gpu_ref(copy));
-        if (group_is_robust(ctx))
+        if (gles_group_is_robust(ctx))
             clear_tail(ctx, buffer);
     }
     return copy;

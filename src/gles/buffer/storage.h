@@ -11,6 +11,8 @@ static inline bool gles_buffer_is_defined(const struct gles_buffer *buffer, GLin
     return offset < buffer->defined_end && offset + size > buffer->defined_start;
 }
 
+/* Whether any context of the share group has robust access. */
+bool gles_group_is_robust(const struct gles_context *ctx);
 /* NULL when memory runs out. In a share group with a robust context it holds zeros, and it may then unlock if
  * the size is above GLES_LONG_COPY. */
 struct gpu_buffer *gles_create_storage(struct gles_context *ctx, GLsizeiptr size, enum gpu_memory_use use);

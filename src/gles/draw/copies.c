@@ -132,7 +132,9 @@ static enum gpu_outcome copy_all(struct gles_context *ctx, const struct gles_dra
         copies->empty = true;
         return GPU_DONE;
     }
-    if (UNLIKELY(gles_input_copy_size(ctx, draw, copies) > GLES_LONG_COPY))
+    /* In scratch memory, a stray vertex would read what other calls have left there. */
+    if (UNLIKELY(gles_input_copy_size(ctx, draw, copies) > GLES_LONG_COPY ||
+                 (ctx->robust_access && gles_vertices_may_stray(ctx, draw, copies))))
         unlock(ctx, copies);
     bool made = gles_copy_inputs(ctx, draw, copies) &&
                 (!writes_indices || gles_copy_indices(ctx, draw, copies)) &&

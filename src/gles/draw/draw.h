@@ -104,6 +104,9 @@ bool gles_find_vertex_range(const struct gles_context *ctx, const struct gles_dr
                             struct gles_copies *copies);
 uint64_t gles_input_copy_size(const struct gles_context *ctx, const struct gles_draw *draw,
                               const struct gles_copies *copies);
+/* Whether the range of vertices may reach outside a buffer that they are copied from. */
+bool gles_vertices_may_stray(const struct gles_context *ctx, const struct gles_draw *draw,
+                             const struct gles_copies *copies);
 bool gles_copy_inputs(struct gles_context *ctx, const struct gles_draw *draw, struct gles_copies *copies);
 bool gles_copy_indices(struct gles_context *ctx, const struct gles_draw *draw, struct gles_copies *copies);
 bool gles_list_vertices(const struct gles_context *ctx, const struct gles_draw *draw,

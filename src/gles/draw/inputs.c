@@ -315,6 +315,16 @@ uint64_t gles_input_copy_size(const struct gles_context *ctx, const struct gles_
     return size;
 }
 
+bool gles_vertices_may_stray(const struct gles_context *ctx, const struct gles_draw *draw,
+                             const struct gles_copies *copies)
+{
+    /* A vertex below 0 has been taken for 0. */
+    bool strays = copies->plan.vertex_copies && draw->base_vertex < 0 && !copies->lowest;
+    FOR_EACH_BIT(i, copies->plan.vertex_copies)
+        strays |= copies->highest >= element_count(&ctx->vertex_array->attributes[i], &copies->sources[i]);
+    return strays;
+}
+
 bool gles_copy_inputs(struct gles_context *ctx, const struct gles_draw *draw, struct gles_copies *copies)
 {
     FOR_EACH_BIT(i, copies->plan.instance_copies) {

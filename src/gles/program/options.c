@@ -1,4 +1,5 @@
 /* What the compiler is told of a context. */
+#include "gles/buffer/storage.h"
 #include "gles/core/device.h"
 #include "gles/program/program.h"
 
@@ -21,7 +22,8 @@ static uint32_t device_traits(const struct gles_context *ctx)
     const struct gpu_capabilities *has = &ctx->device->has;
     return (has->gather_offsets ? 0 : GLSL_MOVE_GATHERS) | (has->image_robustness ? 0 : GLSL_CHECK_IMAGES) |
            (has->integer_samples ? 0 : GLSL_FLAT_INTEGERS) | (has->base_instance ? GLSL_BASE_INSTANCE : 0) |
-           (has->late_point_size ? GLSL_LATE_POINT_SIZE : 0);
+           (has->late_point_size ? GLSL_LATE_POINT_SIZE : 0) |
+           (gles_group_is_robust(ctx) ? GLSL_CHECK_FETCHES : 0);
 }
 
 struct glsl_options gles_compiler_options(const struct gles_context *ctx)

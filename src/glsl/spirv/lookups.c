@@ -10,7 +10,7 @@ struct access {
     uint32_t offset;          /* of a gather, which ends before its mask; or 0 */
 };
 
-enum { IMAGE, COORDINATE, REFERENCE, COMPONENT = REFERENCE };
+enum { IMAGE, COORDINATE, REFERENCE, COMPONENT = REFERENCE, FETCHED_LEVEL, FETCHED_OFFSET };
 
 static const struct shape *shape_of(const struct node *lookup)
 {
@@ -227,6 +227,46 @@ static uint32_t gather_channel(struct writer *writer, struct access access, uint
     return end_cases(writer, &cases, node->type, node->precision);
 }
 
+/* ---- Fetches in a robust context ---- */
+
+/* Returns whether the texel exists, and moves the fetch to a level that does. */
+static uint32_t check_fetch(struct writer *writer, struct access *access)
+{
+    const struct type *sampler = access->node->operands[0]->type, *type = access->node->operands[1]->type;
+    uint32_t form = access->node->lookup, image = access->words[IMAGE], point = access->words[COORDINATE];
+    uint32_t level = form & LOOKUP_SAMPLE && has_samples(writer, sampler) ? 0 : access->words[FETCHED_LEVEL];
+    uint32_t has_level = 0;
+    need_capability(writer, SpvCapabilityImageQuery);
+    if (form & LOOKUP_LEVEL) {
+        uint32_t levels = COMPUTE(writer, SpvOpImageQueryLevels, TYPE(INT), image);
+        has_level = COMPUTE(writer, SpvOpULessThan, TYPE(BOOL), level, levels);
+        level = COMPUTE(writer, SpvOpSelect, TYPE(INT), has_level, level, int_id(writer, 0));
+        access->words[FETCHED_LEVEL] = level;
+    }
+    if (form & LOOKUP_OFFSET) {
+        uint32_t offset = access->words[FETCHED_OFFSET];
+        if (shape_of(access->node)->arrayed)
+            offset = COMPUTE(writer, SpvOpCompositeConstruct, type, offset, int_id(writer, 0));
+        point = COMPUTE(writer, SpvOpIAdd, type, point, offset);
+    }
+    uint32_t size = level ? COMPUTE(writer, SpvOpImageQuerySizeLod, type, image, level)
+                          : COMPUTE(writer, SpvOpImageQuerySize, type, image);
+    uint32_t inside = COMPUTE(writer, SpvOpULessThan, vector_type(KIND_BOOL, type->rows), point, size);
+    if (type->rows > 1)
+        inside = COMPUTE(writer, SpvOpAll, TYPE(BOOL), inside);
+    return has_level ? COMPUTE(writer, SpvOpLogicalAnd, TYPE(BOOL), inside, has_level) : inside;
+}
+
+/* An alpha of 1 is allowed for any read that strays, and required of an incomplete texture. */
+static uint32_t texel_or_black(struct writer *writer, const struct node *node, uint32_t texel,
+                               uint32_t exists)
+{
+    uint32_t black = COMPUTE(writer, SpvOpCompositeInsert, node->type, one_id(writer, node->type->kind),
+                             zero_id(writer, node->type), 3);
+    const struct operand operands[] = {{black, node->type}, {texel, node->type}, {exists, TYPE(BOOL)}};
+    return write_operation(writer, SpvOpSelect, node->type, node->precision, operands, COUNT_OF(operands));
+}
+
 /* ---- Any lookup ---- */
 
 static uint32_t access_sampler(struct writer *writer, const struct place *sampler, const void *data)
@@ -240,10 +280,12 @@ static uint32_t access_sampler(struct writer *writer, const struct place *sample
     if (form & LOOKUP_GATHER)
         return shadow ? gather(writer, access, number) : gather_channel(writer, access, number);
     access.words[IMAGE] = load_sampler(writer, number, sampler->type, form & (LOOKUP_FETCH | LOOKUP_SIZE));
+    bool checks = form & LOOKUP_FETCH && writer->linker->options->traits & GLSL_CHECK_FETCHES;
+    uint32_t exists = checks ? check_fetch(writer, &access) : 0;
     uint32_t result = compute(writer, access.op, node->type, node->precision, access.words, access.count);
-    if (!writer->linker->options->swizzle_texels || shadow || form & LOOKUP_SIZE)
-        return result;
-    return swizzle_texel(writer, node, result, binding);
+    if (writer->linker->options->swizzle_texels && !shadow && !(form & LOOKUP_SIZE))
+        result = swizzle_texel(writer, node, result, binding);
+    return checks ? texel_or_black(writer, node, result, exists) : result;
 }
 
 uint32_t write_lookup(struct writer *writer, const struct node *node)
