@@ -3,7 +3,7 @@
 file(RELATIVE_PATH installed_libraries ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/vkegl)
 file(RELATIVE_PATH built_libraries ${CMAKE_RUNTIME_OUTPUT_DIRECTORY} ${VKEGL_LIBRARY_DIR})
 
-add_library(vkegl_tool STATIC support/tool.c support/validation.c)
+add_library(vkegl_tool STATIC support/tool.c support/validation.c launch/paths.c launch/toolkits.c)
 target_include_directories(vkegl_tool PUBLIC . ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/include
                                              ${VKEGL_GENERATED_DIR})
 target_compile_definitions(vkegl_tool PRIVATE INSTALLED_LIBRARIES_FROM_BIN="${installed_libraries}"
@@ -17,7 +17,7 @@ if(NOT VKEGL_JANSSON_FOUND)
     message(FATAL_ERROR "The tools need Jansson (libjansson-dev); -DVKEGL_BUILD_TOOLS=OFF builds without them.")
 endif()
 
-add_executable(vkegl-run vkegl-run.c launch/toolkits.c launch/watch.c ../src/util/run_record.c)
+add_executable(vkegl-run vkegl-run.c launch/watch.c ../src/util/run_record.c)
 target_link_libraries(vkegl-run PRIVATE vkegl_tool)
 
 add_executable(vkegl-info vkegl-info.c info/sharing.c)

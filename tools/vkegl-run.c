@@ -1,4 +1,5 @@
 /* Starts a program with the environment that makes it load vkegl. */
+#include "launch/paths.h"
 #include "launch/toolkits.h"
 #include "launch/watch.h"
 #include "support/tool.h"
@@ -40,29 +41,6 @@ static const char usage[] =
 #define VENDOR_FILES "__EGL_VENDOR_LIBRARY_FILENAMES"
 
 enum { EXIT_CANNOT_RUN = 126, EXIT_NOT_FOUND = 127 };
-
-static void prepend(const char *variable, const char *item)
-{
-    const char *old = getenv(variable);
-    char *list = old && *old ? format_text("%s:%s", item, old) : format_text("%s", item);
-    setenv(variable, list, 1);
-    free(list);
-}
-
-static void remove_item(const char *variable, const char *item)
-{
-    const char *old = getenv(variable);
-    if (!old)
-        return;
-    char *list = format_text(":%s:", old), *marked = format_text(":%s:", item);
-    size_t length = strlen(marked) - 1;
-    for (char *at; (at = strstr(list, marked));)
-        memmove(at, at + length, strlen(at + length) + 1);
-    list[strlen(list) - 1] = '\0';
-    setenv(variable, *list ? list + 1 : "", 1);
-    free(marked);
-    free(list);
-}
 
 static void set_log_level(const char *level)
 {
@@ -151,16 +129,6 @@ static void select_vendor(void)
     keep_only_nvidias_vendor();
     prepend(VENDOR_FILES, manifest);
     free(manifest);
-}
-
-/* An outer vkegl-run may have put the folder on the path, as for all that a compositor starts. */
-static void select_gbm(bool wanted)
-{
-    char *folder = format_text("%s/gbm", library_folder());
-    remove_item("LD_LIBRARY_PATH", folder);
-    if (wanted && access(folder, X_OK) == 0)
-        prepend("LD_LIBRARY_PATH", folder);
-    free(folder);
 }
 
 /* vkegl-info says what is wrong, under this tool's name. Its log would only repeat the program's. Without
@@ -256,7 +224,7 @@ int main(int argc, char **argv)
     watch_leave_outer_run();
     if (toolkits)
         steer_toolkits();
-    select_gbm(gbm);
+    select_gbm(library_folder(), gbm);
     if (glvnd)
         select_vendor();
     else

@@ -183,7 +183,7 @@ class Bench(CommandTest):
             (text[:-20], "is damaged: line 1"),
             ("[" * 100000, "is damaged"),
             ("[]", "is not a vkegl-bench report"),
-            ({**REPORT, "version": 2}, "is a report of version 2"),
+            ({**REPORT, "version": 3}, "is a report of version 3"),
             ({**REPORT, "rounds": "five"}, "is damaged: its heading"),
             ({**REPORT, "workloads": []}, "is damaged: .*no workloads"),
             ({**REPORT, "workloads": REPORT["workloads"] * 2}, "is damaged: workload 4: .*used twice"),

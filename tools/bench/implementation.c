@@ -1,5 +1,8 @@
 #include "implementation.h"
 
+#include "launch/paths.h"
+#include "probe/record.h"
+
 #include <errno.h>
 #include <ftw.h>
 #include <jansson.h>
@@ -10,6 +13,8 @@
 #include <unistd.h>
 
 static char scratch[PATH_MAX];
+/* What an implementation's renderer string has in it. */
+static const char *const marks[] = {[KIND_VKEGL] = "vkegl", [KIND_ANGLE] = "ANGLE", [KIND_ZINK] = "zink"};
 
 static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *walk)
 {
@@ -33,6 +38,18 @@ void create_scratch_folder(void)
     atexit(remove_scratch_folder);
     setenv("XDG_CACHE_HOME", scratch, 1);
     unsetenv("MESA_SHADER_CACHE_DIR");
+}
+
+const char *scratch_folder(void)
+{
+    return scratch;
+}
+
+void empty_caches(const struct implementation *implementation)
+{
+    char *cache = format_text("%s/%s", scratch, implementation->name);
+    nftw(cache, remove_entry, 8, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
+    free(cache);
 }
 
 static void find_null_driver(const char *angle_folder, char *found)
@@ -94,8 +111,84 @@ void enter_implementation(const struct implementation *implementation)
 
 bool is_own_renderer(const struct implementation *implementation, const char *renderer)
 {
-    static const char *const marks[] = {[KIND_VKEGL] = "vkegl", [KIND_ANGLE] = "ANGLE", [KIND_ZINK] = "zink"};
     if (implementation->kind < COUNT_OF(marks))
         return strstr(renderer, marks[implementation->kind]);
     return implementation->kind != KIND_NATIVE || !strstr(renderer, marks[KIND_VKEGL]);
+}
+
+/* The real path of the library that programs know by `name`, which the folder may hold with no version. */
+static bool find_library(const char *folder, const char *name, char *found)
+{
+    char *path = format_text("%s/%s", folder, name), *suffix = strrchr(path, '.');
+    bool exists = realpath(path, found);
+    if (!exists && strcmp(suffix, ".so") != 0) {
+        *suffix = '\0';
+        exists = realpath(path, found);
+    }
+    free(path);
+    return exists;
+}
+
+/* ANGLE comes without the versioned names that programs ask for, so they become links. It looks for its other
+ * libraries beside the name that it was loaded by. */
+static void offer_versioned_names(const struct implementation *implementation)
+{
+    static const char *const names[] = {"libEGL.so.1", "libGLESv2.so.2", "libGLESv1_CM.so.1", "libGLESv2.so",
+                                        "libvulkan.so.1"};
+    char *links = format_text("%s/%s.links", scratch, implementation->name), target[PATH_MAX];
+    bool is_new = mkdir(links, 0700) == 0;
+    for (size_t i = 0; i < COUNT_OF(names) && is_new; i++) {
+        char *path = format_text("%s/%s", links, names[i]);
+        if (find_library(implementation->folder, names[i], target) && symlink(target, path) != 0)
+            note("cannot make %s: %s", path, strerror(errno));
+        free(path);
+    }
+    prepend("LD_LIBRARY_PATH", links);
+    free(links);
+}
+
+void offer_libraries(const struct implementation *implementation)
+{
+    if (!*implementation->folder)
+        return;
+    select_gbm(implementation->folder, true);
+    prepend("LD_LIBRARY_PATH", implementation->folder);
+    char *versioned = format_text("%s/libEGL.so.1", implementation->folder);
+    if (access(versioned, F_OK) != 0)
+        offer_versioned_names(implementation);
+    free(versioned);
+}
+
+void preload_probe(void)
+{
+    char *path = format_text("%s/" PROBE_LIBRARY, library_folder());
+    /* LD_PRELOAD takes a space as the end of a path, which LD_LIBRARY_PATH does not. */
+    if (strchr(path, ' ')) {
+        char *folder = format_text("%s/.probe", scratch), *link = format_text("%s/" PROBE_LIBRARY, folder);
+        if (mkdir(folder, 0700) == 0 && symlink(path, link) != 0)
+            note("cannot make %s: %s", link, strerror(errno));
+        prepend("LD_LIBRARY_PATH", folder);
+        prepend("LD_PRELOAD", strchr(link, ' ') ? PROBE_LIBRARY : link);
+        free(folder);
+        free(link);
+    } else {
+        prepend("LD_PRELOAD", path);
+    }
+    free(path);
+}
+
+bool is_same_kind_of_renderer(const char *renderer, const char *known)
+{
+    for (size_t i = 0; i < COUNT_OF(marks); i++) {
+        if (!strstr(renderer, marks[i]) != !strstr(known, marks[i]))
+            return false;
+    }
+    return true;
+}
+
+bool is_own_library(const struct implementation *implementation, const char *library)
+{
+    char own[PATH_MAX];
+    return !*implementation->folder ||
+           (find_library(implementation->folder, "libEGL.so.1", own) && strcmp(own, library) == 0);
 }

@@ -18,6 +18,8 @@ struct implementation {
 
 /* Makes the folder, removed at exit, that holds the run's shader caches, and passes it on to workers. */
 void create_scratch_folder(void);
+const char *scratch_folder(void);
+void empty_caches(const struct implementation *implementation);
 /* Makes this process and its workers use the null Vulkan driver. `path` is its library or manifest, or null
  * to look in the usual places. */
 void select_null_driver(const char *path, const char *angle_folder);
@@ -26,3 +28,12 @@ void select_null_driver(const char *path, const char *angle_folder);
 void enter_implementation(const struct implementation *implementation);
 /* False if the libraries turned out to be some other implementation's. */
 bool is_own_renderer(const struct implementation *implementation, const char *renderer);
+
+/* These set this process's environment so that a program it starts loads the implementation's libraries, and
+ * the probe. */
+void offer_libraries(const struct implementation *implementation);
+void preload_probe(void);
+/* A program may reach another implementation all the same. `known` is the renderer that a worker found, which
+ * may name another device; `library` is the real path of the program's libEGL. */
+bool is_same_kind_of_renderer(const char *renderer, const char *known);
+bool is_own_library(const struct implementation *implementation, const char *library);

@@ -1,4 +1,5 @@
 /* The command line of vkegl-bench. */
+#include "probe/record.h"
 #include "session.h"
 #include "worker.h"
 
@@ -9,15 +10,18 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 static const char usage[] =
     "usage: vkegl-bench [OPTION...]\n"
+    "       vkegl-bench [OPTION...] [--frames COUNT] -- PROGRAM [ARGUMENT...]\n"
     "       vkegl-bench --profile FRAMES -w WORKLOAD [-i IMPLEMENTATION] [OPTION...]\n"
     "       vkegl-bench --show REPORT [--svg FILE] [-m LIST]\n"
     "       vkegl-bench --compare BEFORE AFTER [-m LIST]\n"
     "\n"
-    "Compares the cost of vkegl with that of ANGLE, Zink, the native driver and plain Vulkan.\n"
+    "Compares the cost of vkegl with that of ANGLE, Zink, the native driver and plain Vulkan, on its\n"
+    "own workloads or on an unmodified program. A PROGRAM that is a .trace file goes to eglretrace.\n"
     "\n"
     "  -w, --workloads LIST        names, groups or patterns, with commas between; all by default\n"
     "  -i, --implementations LIST  of vkegl, angle, zink, native, vulkan and added names; ratios are\n"
@@ -26,25 +30,36 @@ static const char usage[] =
     "      --add NAME=FOLDER       another EGL and GLES, such as a second build of vkegl\n"
     "      --null[=FILE]           time the layers alone, on the null Vulkan driver; FILE is its library\n"
     "                              or manifest\n"
-    "  -r, --rounds COUNT          timed rounds of each workload (5)\n"
+    "  -r, --rounds COUNT          timed rounds of each workload, or runs of the program (5)\n"
     "  -t, --time SECONDS          the length of a round (0.1)\n"
     "      --timeout SECONDS       after which a silent implementation counts as hung (60)\n"
     "  -m, --measures LIST         the tables to print, of wall, cpu, frame and memory; the chart is of\n"
-    "                              the first in this order\n"
+    "                              the first in this order. A program also has first, median, hitches\n"
+    "                              and total\n"
     "      --json FILE             save the report\n"
     "      --svg FILE              save a chart\n"
     "      --show REPORT           print a saved report\n"
     "      --compare BEFORE AFTER  print the changes between two saved reports\n"
     "      --profile FRAMES        run one workload in this process, for perf or callgrind\n"
     "  -l, --list                  list the workloads\n"
-    "  -v, --verbose               let the drivers print\n"
+    "  -v, --verbose               let the drivers and the program print\n"
     "  -h, --help\n"
     "  -V, --version\n"
     "\n"
-    "Exit status: 0; or 1 if a workload failed on the first implementation or one that was named did not\n"
-    "start, 2 for a wrong command line or a damaged report, 3 if there is nothing to measure.\n";
+    "For a program:\n"
+    "      --frames COUNT          the swaps after which it is ended (300)\n"
+    "      --cold                  empty the shader caches before every run\n"
+    "      --vsync                 keep its swap interval, which is otherwise held at 0\n"
+    "      --picture FRAME         compare this frame's picture between the implementations\n"
+    "      --pictures FOLDER       save those pictures as NAME.png; of the last frame by default\n"
+    "      --tolerance PERCENT     the share of pixels that may differ (1)\n"
+    "\n"
+    "Exit status: 0; or 1 if a workload or the program failed on the first implementation, a program's\n"
+    "pictures differ or an implementation that was named did not start, 2 for a wrong command line or a\n"
+    "damaged report, 3 if there is nothing to measure.\n";
 
-static struct session session = {.rounds = 5, .round_seconds = 0.1, .timeout_seconds = 60};
+static struct session session = {
+    .rounds = 5, .round_seconds = 0.1, .timeout_seconds = 60, .program = {.frames = 300, .tolerance = 1}};
 static struct report report, earlier_report;
 
 /* The implementations that -i may name. */
@@ -58,6 +73,7 @@ static size_t known_count = KIND_ADDED;
 static struct {
     char *implementations;
     const char *null_path, *json, *svg, *show, *compare;
+    const char *for_program, *for_workloads; /* An option that was given and suits only those. */
     bool null_driver;
     uint32_t measures;
     unsigned profile_frames;
@@ -94,7 +110,8 @@ static uint32_t match_measure(const char *name)
         if (strcmp(name, measures[i].name) == 0)
             return BIT(i);
     }
-    quit(EXIT_USAGE, "--measures takes wall, cpu, frame and memory, not \"%s\"", name);
+    quit(EXIT_USAGE,
+         "--measures takes wall, cpu, frame, memory, first, median, hitches and total, not \"%s\"", name);
 }
 
 static void list_workloads(void)
@@ -144,6 +161,8 @@ static const char *obstacle(const struct implementation *implementation)
         return "needs --angle FOLDER";
     if (implementation->kind == KIND_NATIVE && options.null_driver)
         return "does not run on the null Vulkan driver";
+    if (session.program.command)
+        return implementation->kind == KIND_VULKAN ? "cannot run a program" : NULL;
     for (int i = 0; i < workload_count; i++) {
         if (session.workloads >> i & 1 && (implementation->kind != KIND_VULKAN || workloads[i].twin))
             return NULL;
@@ -177,6 +196,59 @@ static void choose_implementations(void)
     }
 }
 
+static bool parse_program_option(int option)
+{
+    struct program *program = &session.program;
+    switch (option) {
+    case 'F':
+        program->frames = (unsigned)parse_number("--frames", optarg, 2, MAX_FRAMES, true);
+        return true;
+    case 'C':
+        return program->cold = true;
+    case 'Y':
+        return program->vsync = true;
+    case 'P':
+        program->picture_frame = (unsigned)parse_number("--picture", optarg, 1, MAX_FRAMES, true);
+        return true;
+    case 'D':
+        program->picture_folder = optarg;
+        return true;
+    case 'O':
+        program->tolerance = parse_number("--tolerance", optarg, 0, 100, false);
+        return true;
+    default:
+        return false;
+    }
+}
+
+static void set_program(char **command, int count)
+{
+    struct program *program = &session.program;
+    if (options.show || options.profile_frames || options.for_workloads) {
+        quit(EXIT_USAGE, "%s does not go with a program",
+             options.show             ? "--show"
+             : options.profile_frames ? "--profile"
+                                      : options.for_workloads);
+    }
+    if (program->picture_folder && !program->picture_frame)
+        program->picture_frame = program->frames;
+    if (program->picture_frame > program->frames)
+        quit(EXIT_USAGE, "--picture %u is after the last of the %u frames", program->picture_frame,
+             program->frames);
+    if (program->picture_frame && options.null_driver)
+        quit(EXIT_USAGE, "the null Vulkan driver draws no pictures");
+    program->command = command;
+    if (fnmatch("*.trace", command[0], 0) != 0)
+        return;
+    if (access(command[0], R_OK) != 0)
+        quit(EXIT_USAGE, "cannot read %s: %s", command[0], strerror(errno));
+    /* Without --benchmark it asks for errors after every call. */
+    program->command = allocate((size_t)count + 3, sizeof(*command));
+    program->command[0] = "eglretrace";
+    program->command[1] = "--benchmark";
+    memcpy(program->command + 2, command, (size_t)count * sizeof(*command));
+}
+
 static void parse_options(int argc, char **argv)
 {
     static const struct option table[] = {
@@ -194,15 +266,26 @@ static void parse_options(int argc, char **argv)
         {"show", required_argument, NULL, 's'},
         {"compare", required_argument, NULL, 'c'},
         {"profile", required_argument, NULL, 'p'},
+        {"frames", required_argument, NULL, 'F'},
+        {"cold", no_argument, NULL, 'C'},
+        {"vsync", no_argument, NULL, 'Y'},
+        {"picture", required_argument, NULL, 'P'},
+        {"pictures", required_argument, NULL, 'D'},
+        {"tolerance", required_argument, NULL, 'O'},
         {"list", no_argument, NULL, 'l'},
         {"verbose", no_argument, NULL, 'v'},
         {"help", no_argument, NULL, 'h'},
         {"version", no_argument, NULL, 'V'},
         {0},
     };
-    for (int option; (option = getopt_long(argc, argv, "w:i:r:t:m:lvhV", table, NULL)) != -1;) {
+    /* Counted first, as getopt_long moves stray words behind the "--" too. */
+    int command_length = 0;
+    for (int i = argc - 1; i > 0; i--)
+        command_length = strcmp(argv[i], "--") == 0 ? argc - i - 1 : command_length;
+    for (int option, index = 0; (option = getopt_long(argc, argv, "w:i:r:t:m:lvhV", table, &index)) != -1;) {
         switch (option) {
         case 'w':
+            options.for_workloads = "--workloads";
             FOR_EACH_ITEM(pattern, optarg) {
                 session.workloads |= match_workloads(pattern);
             }
@@ -224,6 +307,7 @@ static void parse_options(int argc, char **argv)
             session.rounds = (int)parse_number("--rounds", optarg, 1, MAX_ROUNDS, true);
             break;
         case 't':
+            options.for_workloads = "--time";
             session.round_seconds = parse_number("--time", optarg, 0, 600, false);
             break;
         case 'T':
@@ -256,21 +340,34 @@ static void parse_options(int argc, char **argv)
             session.verbose = true;
             break;
         default:
-            quit_for_option(option, usage);
+            if (!parse_program_option(option))
+                quit_for_option(option, usage);
+            options.for_program = table[index].name;
         }
     }
     if (options.compare && argc - optind != 1)
         quit(EXIT_USAGE, "--compare takes two reports");
+    if (!options.compare && argc - optind > command_length)
+        quit(EXIT_USAGE, "\"%s\" is not an option; --help lists them, and a program goes after --",
+             argv[optind]);
     if (!options.compare && optind < argc)
-        quit(EXIT_USAGE, "\"%s\" is not an option; --help lists them", argv[optind]);
+        set_program(argv + optind, argc - optind);
+    else if (options.for_program)
+        quit(EXIT_USAGE, "--%s needs a program, after --", options.for_program);
     if (!!options.compare + !!options.show + !!options.profile_frames > 1)
         quit(EXIT_USAGE, "--show, --compare and --profile exclude each other");
     if ((options.compare || options.profile_frames) && (options.json || options.svg))
         quit(EXIT_USAGE, "--compare and --profile save no report or chart");
-    if (!options.measures)
-        options.measures = BIT(MEASURE_COUNT) - 1;
-    if (!session.workloads)
+    if (!session.workloads && !session.program.command)
         session.workloads = match_workloads("*");
+}
+
+/* Of those that a report has. */
+static uint32_t shown_measures(uint32_t available)
+{
+    FOR_EACH_BIT(measure, options.measures & ~available)
+        quit(EXIT_USAGE, "only a program has the measure \"%s\"", measures[measure].name);
+    return options.measures ? options.measures : available;
 }
 
 /* So that a mistyped path shows before the run and not after it. */
@@ -286,8 +383,25 @@ static void check_writable(const char *path)
         remove(path);
 }
 
+static void prepare_program(void)
+{
+    const char *folder = session.program.picture_folder;
+    char *probe = format_text("%s/" PROBE_LIBRARY, library_folder()),
+         *inside = format_text("%s/.", folder ? folder : "");
+    if (access(probe, R_OK) != 0)
+        quit(EXIT_FAILURE, "cannot read %s: %s", probe, strerror(errno));
+    if (folder && ((mkdir(folder, 0777) != 0 && errno != EEXIST) || access(inside, W_OK | X_OK) != 0))
+        quit(EXIT_USAGE, "cannot write pictures to %s: %s", folder, strerror(errno));
+    free(probe);
+    free(inside);
+}
+
 static void prepare_run(void)
 {
+    if (session.program.command)
+        prepare_program();
+    else
+        shown_measures(WORKLOAD_MEASURES);
     choose_implementations();
     create_scratch_folder();
     if (options.null_driver)
@@ -315,6 +429,9 @@ static int measure(void)
     bool failed = options.implementations ? !all_started : session.implementations[0].kind != KIND_VKEGL;
     for (size_t i = 0; i < report.row_count; i++)
         failed |= report.rows[i].results[0].status > STATUS_UNSUPPORTED;
+    /* Nothing tells whose fault a program's differing picture is. */
+    for (size_t i = 0; i < report.column_count && session.program.command; i++)
+        failed |= report.rows->results[i].status == STATUS_WRONG;
     return failed ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
@@ -330,7 +447,7 @@ int main(int argc, char **argv)
     if (options.compare) {
         load_report(&earlier_report, options.compare);
         load_report(&report, argv[optind]);
-        print_comparison(&earlier_report, &report, options.measures);
+        print_comparison(&earlier_report, &report, shown_measures(report.measures));
         return EXIT_SUCCESS;
     }
 
@@ -341,10 +458,11 @@ int main(int argc, char **argv)
         load_report(&report, options.show);
     else
         status = measure();
+    uint32_t shown = shown_measures(report.measures);
     if (options.json)
         save_report(&report, options.json);
     if (options.svg)
-        save_chart(&report, (enum measure)__builtin_ctz(options.measures), options.svg);
-    print_report(&report, options.measures);
+        save_chart(&report, shown, options.svg);
+    print_report(&report, shown);
     return status;
 }

@@ -10,14 +10,21 @@
 #include <string.h>
 
 const char *const status_names[STATUS_COUNT] = {
-    "not run", "ok", "unsupported", "wrong picture", "error", "crash", "hang",
+    "not run", "ok",   "unsupported",  "wrong picture", "error",
+    "crash",   "hang", "exited early", "never swaps",   "wrong driver",
 };
 
 const struct measure_info measures[MEASURE_COUNT] = {
-    {"wall", "wall_us", "Wall time, microseconds an operation"},
-    {"cpu", "cpu_us", "CPU time of all threads, microseconds an operation"},
-    {"frame", "p99_frame_us", "99th-percentile frame time, microseconds"},
-    {"memory", "peak_memory_mb", "Peak resident memory, MB"},
+    [MEASURE_FIRST] = {"first", "first_frame_ms", NULL, "first frame, ms", false},
+    [MEASURE_MEDIAN] = {"median", "median_frame_us", NULL, "median frame, us", false},
+    [MEASURE_WALL] = {"wall", "wall_us", "Wall time, microseconds an operation", "mean frame, us", false},
+    [MEASURE_CPU] = {"cpu", "cpu_us", "CPU time of all threads, microseconds an operation", "CPU a frame, us",
+                     false},
+    [MEASURE_FRAME] = {"frame", "p99_frame_us", "99th-percentile frame time, microseconds",
+                       "99th percentile, us", false},
+    [MEASURE_HITCHES] = {"hitches", "hitches", NULL, "hitches", true},
+    [MEASURE_TOTAL] = {"total", "total_cpu_ms", NULL, "CPU in all, ms", false},
+    [MEASURE_MEMORY] = {"memory", "peak_memory_mb", "Peak resident memory, MB", "peak memory, MB", false},
 };
 
 static const char format_name[] = "vkegl-bench";
@@ -51,7 +58,7 @@ int find_column(const struct report *report, const char *name)
 
 double ratio_of(const struct result *a, const struct result *b, enum measure measure)
 {
-    bool both = a->status == STATUS_OK && b->status == STATUS_OK;
+    bool both = a->status == STATUS_OK && b->status == STATUS_OK && b->figures[measure].median > 0;
     return both ? a->figures[measure].median / b->figures[measure].median : 0;
 }
 
@@ -72,6 +79,20 @@ struct figure summarize(double *samples, size_t count)
                            samples[count - 1]};
 }
 
+/* Against its neighbours and not the whole run, so that a heavier scene is not a run of hitches. The ratio
+ * catches one missed refresh, and the least delay, half a refresh at 60 Hz, leaves out what nobody sees. */
+bool is_hitch(const struct frame_times *frames, size_t index)
+{
+    enum { NEIGHBOURS = 10, LEAST_DELAY_US = 8000 };
+    double around[2 * NEIGHBOURS + 1], time = frames->us[index];
+    if (time <= LEAST_DELAY_US)
+        return false;
+    size_t first = index - MIN(index, NEIGHBOURS), count = MIN(index + NEIGHBOURS + 1, frames->count) - first;
+    memcpy(around, frames->us + first, count * sizeof(*around));
+    double usual = summarize(around, count).median;
+    return time > 1.5 * usual && time > usual + LEAST_DELAY_US;
+}
+
 struct number_text number_text(double value)
 {
     struct number_text number;
@@ -80,16 +101,32 @@ struct number_text number_text(double value)
     return number;
 }
 
-static json_t *pack_result(const struct result *result)
+struct number_text figure_text(const struct result *result, enum measure measure)
+{
+    struct number_text number = number_text(result->figures[measure].median);
+    if (measures[measure].is_count)
+        snprintf(number.text, sizeof(number.text), "%.10g", result->figures[measure].median);
+    return number;
+}
+
+static json_t *pack_result(const struct report *report, const struct result *result)
 {
     json_t *json = json_pack("{ss}", "status", status_names[result->status]);
     if (result->status != STATUS_OK)
         json_object_set_new(json, "detail", json_string(result->detail));
-    for (int i = 0; i < MEASURE_COUNT && result->status == STATUS_OK; i++) {
+    FOR_EACH_BIT(i, result->status == STATUS_OK ? report->measures : 0) {
         const struct figure *figure = &result->figures[i];
         json_object_set_new(
             json, measures[i].key,
             json_pack("{sf sf sf}", "median", figure->median, "low", figure->low, "high", figure->high));
+    }
+    if (result->has_picture)
+        json_object_set_new(json, "differing_pixels_percent", json_real(result->picture_difference));
+    if (result->frames.count) {
+        json_t *times = json_array();
+        for (size_t i = 0; i < result->frames.count; i++)
+            json_array_append_new(times, json_real(result->frames.us[i]));
+        json_object_set_new(json, "frame_times_us", times);
     }
     return json;
 }
@@ -99,7 +136,7 @@ static json_t *pack_row(const struct report *report, const struct row *row)
     json_t *results = json_object();
     for (size_t i = 0; i < report->column_count; i++) {
         if (row->results[i].status != STATUS_NOT_RUN)
-            json_object_set_new(results, report->columns[i].name, pack_result(&row->results[i]));
+            json_object_set_new(results, report->columns[i].name, pack_result(report, &row->results[i]));
     }
     return json_pack("{ss ss ss ss* so}", "name", row->name, "summary", row->summary, "group", row->group,
                      "baseline", *row->baseline ? row->baseline : NULL, "results", results);
@@ -109,7 +146,7 @@ static json_t *pack_row(const struct report *report, const struct row *row)
 static json_t *pack_ratios(const struct report *report)
 {
     json_t *list = json_array();
-    for (int measure = 0; measure < MEASURE_COUNT; measure++) {
+    FOR_EACH_BIT(measure, report->measures) {
         for (int set = 0; set < SET_COUNT; set++) {
             for (size_t i = 1; i <= report->column_count; i++) {
                 struct ratios ratios = ratios_against(report, i, set, measure);
@@ -126,6 +163,18 @@ static json_t *pack_ratios(const struct report *report)
     return list;
 }
 
+static json_t *pack_program(const struct report *report)
+{
+    json_t *json = json_pack("{si sb sb}", "frames", report->program.frames, "cold", report->program.cold,
+                             "vsync", report->program.vsync);
+    if (report->program.picture_frame) {
+        json_object_set_new(json, "picture",
+                            json_pack("{si ss sb}", "frame", report->program.picture_frame, "reference",
+                                      report->program.reference, "varies", report->program.picture_varies));
+    }
+    return json;
+}
+
 void save_report(const struct report *report, const char *path)
 {
     json_t *columns = json_array(), *rows = json_array();
@@ -136,11 +185,14 @@ void save_report(const struct report *report, const char *path)
     }
     for (size_t i = 0; i < report->row_count; i++)
         json_array_append_new(rows, pack_row(report, &report->rows[i]));
-    json_t *json = json_pack("{ss si ss ss ss sb si sf so so so}", "format", format_name, "version",
-                             REPORT_VERSION, "vkegl_version", report->vkegl_version, "date", report->date,
-                             "machine", report->machine, "null_driver", report->null_driver, "rounds",
-                             report->rounds, "round_seconds", report->round_seconds, "implementations",
-                             columns, "workloads", rows, "ratios", pack_ratios(report));
+    json_t *json =
+        json_pack("{ss si ss ss ss sb si sf so so so}", "format", format_name, "version",
+                  report->program.frames ? PROGRAM_REPORT_VERSION : WORKLOAD_REPORT_VERSION, "vkegl_version",
+                  report->vkegl_version, "date", report->date, "machine", report->machine, "null_driver",
+                  report->null_driver, "rounds", report->rounds, "round_seconds", report->round_seconds,
+                  "implementations", columns, "workloads", rows, "ratios", pack_ratios(report));
+    if (report->program.frames)
+        json_object_set_new(json, "program", pack_program(report));
     if (json_dump_file(json, path, JSON_INDENT(1) | JSON_REAL_PRECISION(5)) != 0)
         quit(EXIT_FAILURE, "cannot write %s: %s", path, strerror(errno));
     json_decref(json);
@@ -168,7 +220,27 @@ static void unpack(const struct place *place, json_t *json, const char *format, 
     require(!failed, place, error.text);
 }
 
-static void unpack_result(const struct place *place, json_t *json, struct result *result)
+static void unpack_program_result(const struct place *place, json_t *json, struct result *result)
+{
+    json_t *times = NULL;
+    result->has_picture = json_object_get(json, "differing_pixels_percent");
+    unpack(place, json, "{s?F s?o}", "differing_pixels_percent", &result->picture_difference,
+           "frame_times_us", &times);
+    require(result->picture_difference >= 0 && result->picture_difference <= 100, place,
+            "the share of differing pixels is no percentage");
+    if (result->status != STATUS_OK)
+        return;
+    size_t count = json_array_size(times);
+    require(count - 1 < MAX_FRAMES, place, "no frame times, or too many");
+    result->frames = (struct frame_times){allocate(count, sizeof(double)), count};
+    for (size_t i = 0; i < count; i++) {
+        double time = result->frames.us[i] = json_number_value(json_array_get(times, i));
+        require(time > 1e-9 && time < 1e15, place, "a frame time is not a positive number, or is absurd");
+    }
+}
+
+static void unpack_result(const struct place *place, json_t *json, const struct report *report,
+                          struct result *result)
 {
     const char *status = NULL, *detail = NULL;
     unpack(place, json, "{ss s?s}", "status", &status, "detail", &detail);
@@ -178,14 +250,17 @@ static void unpack_result(const struct place *place, json_t *json, struct result
             result->status = i;
     }
     require(result->status != STATUS_NOT_RUN, place, "the status is unknown");
-    for (int i = 0; i < MEASURE_COUNT && result->status == STATUS_OK; i++) {
+    FOR_EACH_BIT(i, result->status == STATUS_OK ? report->measures : 0) {
         struct figure *figure = &result->figures[i];
         unpack(place, json, "{s{sF sF sF}}", measures[i].key, "median", &figure->median, "low", &figure->low,
                "high", &figure->high);
-        require(figure->low > 1e-9 && figure->low <= figure->median && figure->median <= figure->high &&
+        bool positive = figure->low > 1e-9 || (measures[i].is_count && figure->low == 0);
+        require(positive && figure->low <= figure->median && figure->median <= figure->high &&
                     figure->high < 1e15,
                 place, "a figure is not positive, is absurd, or lies outside its own range");
     }
+    if (report->program.frames)
+        unpack_program_result(place, json, result);
 }
 
 static void unpack_column(struct place *place, json_t *json, struct report *report)
@@ -217,8 +292,20 @@ static void unpack_row(struct place *place, json_t *json, struct report *report)
         json_t *result = json_object_get(results, report->columns[i].name);
         snprintf(place->part, sizeof(place->part), "%s on %s", row->name, report->columns[i].name);
         if (result)
-            unpack_result(place, result, &row->results[i]);
+            unpack_result(place, result, report, &row->results[i]);
     }
+}
+
+static void unpack_program(const struct place *place, json_t *json, struct report *report)
+{
+    const char *reference = NULL;
+    unpack(place, json, "{si sb sb s?{si ss sb}}", "frames", &report->program.frames, "cold",
+           &report->program.cold, "vsync", &report->program.vsync, "picture", "frame",
+           &report->program.picture_frame, "reference", &reference, "varies",
+           &report->program.picture_varies);
+    require(report->program.frames > 1, place, "a program has at least 2 frames");
+    SET_TEXT(report->program.reference, reference);
+    report->measures = PROGRAM_MEASURES;
 }
 
 static json_t *read_json(const char *path)
@@ -247,9 +334,9 @@ void load_report(struct report *report, const char *path)
     struct place place = {path, "its heading"};
     json_int_t version = 0;
     unpack(&place, json, "{sI}", "version", &version);
-    if (version != REPORT_VERSION) {
-        quit(EXIT_USAGE, "%s is a report of version %lld, and this vkegl-bench reads version %d", path,
-             (long long)version, REPORT_VERSION);
+    if (version < WORKLOAD_REPORT_VERSION || version > PROGRAM_REPORT_VERSION) {
+        quit(EXIT_USAGE, "%s is a report of version %lld, and this vkegl-bench reads versions 1 to %d", path,
+             (long long)version, PROGRAM_REPORT_VERSION);
     }
 
     const char *vkegl_version = NULL, *date = NULL, *machine = NULL;
@@ -261,6 +348,12 @@ void load_report(struct report *report, const char *path)
     SET_TEXT(report->machine, machine);
     require(json_array_size(columns) - 1 < MAX_IMPLEMENTATIONS, &place, "no implementations, or too many");
     require(json_array_size(rows) - 1 < MAX_WORKLOADS, &place, "no workloads, or too many");
+    report->measures = WORKLOAD_MEASURES;
+    json_t *program = json_object_get(json, "program");
+    if (program) {
+        unpack_program(&place, program, report);
+        require(json_array_size(rows) == 1, &place, "a program's report has one workload");
+    }
     for (size_t i = 0; i < json_array_size(columns); i++)
         unpack_column(&place, json_array_get(columns, i), report);
     for (size_t i = 0; i < json_array_size(rows); i++)

@@ -1,5 +1,6 @@
 #include "session.h"
 
+#include "program/rounds.h"
 #include "worker.h"
 
 #include <errno.h>
@@ -23,7 +24,7 @@ struct worker {
 };
 
 static struct worker workers[MAX_IMPLEMENTATIONS];
-static volatile sig_atomic_t stop_signal;
+volatile sig_atomic_t stop_signal;
 
 static void note_signal(int signal)
 {
@@ -136,7 +137,7 @@ static struct reply warm_up(const struct session *session, size_t column, int wo
     return start_worker(session, &workers[column], &session->implementations[column], workload);
 }
 
-static void show_progress(const struct session *session, double done, const char *name)
+void show_progress(const struct session *session, double done, const char *name)
 {
     static const char full[] = "##############################";
     if (session->verbose || !isatty(STDERR_FILENO))
@@ -172,7 +173,7 @@ static void run_workload(const struct session *session, int workload, struct row
     }
     for (size_t i = 0; i < count; i++) {
         stop_worker(session, &workers[i]);
-        for (int measure = 0; measure < MEASURE_COUNT && row->results[i].status == STATUS_OK; measure++)
+        FOR_EACH_BIT(measure, row->results[i].status == STATUS_OK ? WORKLOAD_MEASURES : 0)
             row->results[i].figures[measure] =
                 summarize(workers[i].samples[measure], (size_t)session->rounds);
     }
@@ -206,6 +207,7 @@ static void describe_run(const struct session *session, struct report *report)
     strftime(report->date, sizeof(report->date), "%Y-%m-%dT%H:%M:%SZ", gmtime(&now));
     SET_TEXT(report->vkegl_version, VKEGL_VERSION);
     report->null_driver = session->implementations[0].null_driver;
+    report->measures = WORKLOAD_MEASURES;
     report->rounds = session->rounds;
     report->round_seconds = session->round_seconds;
 }
@@ -215,6 +217,8 @@ bool run_session(struct session *session, struct report *report)
     static const int signals[] = {SIGINT, SIGTERM, SIGHUP};
     for (size_t i = 0; i < COUNT_OF(signals); i++)
         sigaction(signals[i], &(struct sigaction){.sa_handler = note_signal}, NULL);
+    /* If it came ignored, no child would have a status. */
+    signal(SIGCHLD, SIG_DFL);
 
     size_t wanted = session->implementation_count;
     for (size_t i = 0; i < wanted; i++) {
@@ -228,6 +232,8 @@ bool run_session(struct session *session, struct report *report)
         quit(EXIT_NO_DRIVER, "there is nothing to measure; --verbose shows what the drivers print");
 
     describe_run(session, report);
+    if (session->program.command)
+        measure_program(session, report);
     for (int i = 0; i < workload_count; i++) {
         if (!(session->workloads >> i & 1))
             continue;

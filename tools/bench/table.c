@@ -9,10 +9,17 @@ enum { LABEL_WIDTH = 20, FIGURE_WIDTH = 15, RATIO_WIDTH = 7 };
 
 static void print_heading(const struct report *report)
 {
-    printf("vkegl %s, %s, %s\n%d round%s of %g s%s\n", report->vkegl_version, report->date, report->machine,
-           report->rounds, report->rounds == 1 ? "" : "s", report->round_seconds,
-           report->null_driver ? " on the null Vulkan driver, which draws nothing: pixels are not checked"
-                               : "");
+    printf("vkegl %s, %s, %s\n%d round%s of ", report->vkegl_version, report->date, report->machine,
+           report->rounds, report->rounds == 1 ? "" : "s");
+    if (report->program.frames) {
+        printf("%d frames, with %s shader caches and %s", report->program.frames,
+               report->program.cold ? "cold" : "warm",
+               report->program.vsync ? "the program's swap interval" : "a swap interval of 0");
+    } else {
+        printf("%g s", report->round_seconds);
+    }
+    puts(report->null_driver ? " on the null Vulkan driver, which draws nothing: pixels are not checked"
+                             : "");
     for (size_t i = 0; i < report->column_count; i++)
         printf("  %-8s %s\n", report->columns[i].name, report->columns[i].renderer);
 }
@@ -21,8 +28,9 @@ static void print_figure(const struct result *result, enum measure measure)
 {
     const struct figure *figure = &result->figures[measure];
     if (result->status == STATUS_OK) {
-        printf(" %*s ~%2.0f%%", FIGURE_WIDTH - 6, number_text(figure->median).text,
-               fmin(50 * (figure->high - figure->low) / figure->median, 99));
+        double range = figure->high - figure->low;
+        printf(" %*s ~%2.0f%%", FIGURE_WIDTH - 6, figure_text(result, measure).text,
+               range > 0 ? fmin(50 * range / figure->median, 99) : 0);
     } else {
         printf("%*s", FIGURE_WIDTH, result->status == STATUS_NOT_RUN ? "-" : status_names[result->status]);
     }
@@ -89,21 +97,60 @@ static void print_baselines(const struct report *report, enum measure measure)
     }
 }
 
-static void print_table(const struct report *report, enum measure measure)
+static void print_columns(const struct report *report, const char *title)
 {
-    printf("\n%s\n%*s", measures[measure].title, LABEL_WIDTH, "");
+    printf("\n%s\n%*s", title, LABEL_WIDTH, "");
     for (size_t i = 0; i < report->column_count; i++)
         printf("%*s%*s", FIGURE_WIDTH, report->columns[i].name, i ? RATIO_WIDTH : 0, i ? "ratio" : "");
     putchar('\n');
-    for (const struct row *row = report->rows; row < report->rows + report->row_count; row++) {
-        printf("%-*s", LABEL_WIDTH, row->name);
-        for (size_t i = 0; i < report->column_count; i++) {
-            print_figure(&row->results[i], measure);
-            if (i)
-                print_ratio(ratio_of(&row->results[0], &row->results[i], measure), RATIO_WIDTH);
-        }
-        putchar('\n');
+}
+
+static void print_row(const struct report *report, const struct row *row, enum measure measure,
+                      const char *label)
+{
+    printf("%-*s", LABEL_WIDTH, label);
+    for (size_t i = 0; i < report->column_count; i++) {
+        print_figure(&row->results[i], measure);
+        if (i)
+            print_ratio(ratio_of(&row->results[0], &row->results[i], measure), RATIO_WIDTH);
     }
+    putchar('\n');
+}
+
+static void print_pictures(const struct report *report)
+{
+    int frame = report->program.picture_frame;
+    if (!*report->program.reference) {
+        printf("Frame %d could not be read on any implementation.\n", frame);
+        return;
+    }
+    printf("Pixels of frame %d that differ from %s's:", frame, report->program.reference);
+    for (size_t i = 0; i < report->column_count; i++) {
+        const struct result *result = &report->rows->results[i];
+        printf(result->has_picture ? "  %s %.2f%%" : "  %s not read", report->columns[i].name,
+               result->picture_difference);
+    }
+    putchar('\n');
+    if (report->program.picture_varies)
+        printf("That frame differs between two runs on %s too, so no picture counts as wrong.\n",
+               report->program.reference);
+}
+
+/* A program is one workload, so its table has a row for each measure. */
+static void print_program(const struct report *report, uint32_t shown)
+{
+    print_columns(report, report->rows->summary);
+    FOR_EACH_BIT(measure, shown)
+        print_row(report, report->rows, measure, measures[measure].label);
+    if (report->program.picture_frame)
+        print_pictures(report);
+}
+
+static void print_table(const struct report *report, enum measure measure)
+{
+    print_columns(report, measures[measure].title);
+    for (const struct row *row = report->rows; row < report->rows + report->row_count; row++)
+        print_row(report, row, measure, row->name);
     print_summaries(report, measure);
     if (measure == MEASURE_WALL || measure == MEASURE_CPU)
         print_baselines(report, measure);
@@ -112,11 +159,14 @@ static void print_table(const struct report *report, enum measure measure)
 void print_report(const struct report *report, uint32_t shown)
 {
     print_heading(report);
-    FOR_EACH_BIT(measure, shown)
+    if (report->program.frames)
+        print_program(report, shown);
+    FOR_EACH_BIT(measure, report->program.frames ? 0 : shown)
         print_table(report, measure);
     printf("\nFigures are medians; ~ is half the range of the rounds.\n");
     if (report->column_count > 1)
-        printf("A ratio is %s's figure over the column's; means are geometric.\n", report->columns[0].name);
+        printf("A ratio is %s's figure over the column's%s.\n", report->columns[0].name,
+               report->program.frames ? "" : "; means are geometric");
     for (const struct row *row = report->rows; row < report->rows + report->row_count; row++) {
         for (size_t i = 0; i < report->column_count; i++) {
             const struct result *result = &row->results[i];
@@ -126,6 +176,46 @@ void print_report(const struct report *report, uint32_t shown)
             }
         }
     }
+}
+
+static void print_change_columns(const char *title, const char *name)
+{
+    printf("\n%s\n%-*s%*s%*s%*s\n", title, LABEL_WIDTH, name, FIGURE_WIDTH, "before", FIGURE_WIDTH, "after",
+           RATIO_WIDTH, "ratio");
+}
+
+static void print_change(const struct result *old, const struct result *new, enum measure measure,
+                         const char *label)
+{
+    bool both = old->status == STATUS_OK && new->status == STATUS_OK;
+    bool better = both && new->figures[measure].high < old->figures[measure].low;
+    bool worse = both && new->figures[measure].low > old->figures[measure].high;
+    printf("%-*s", LABEL_WIDTH, label);
+    print_figure(old, measure);
+    print_figure(new, measure);
+    print_ratio(ratio_of(new, old, measure), RATIO_WIDTH);
+    puts(better ? "  better" : worse ? "  worse" : "");
+}
+
+/* Returns how many implementations the reports share. The commands may differ, as for two builds of a
+ * program. */
+static int compare_programs(const struct report *before, const struct report *after, uint32_t shown)
+{
+    const struct row *old = before->rows, *new = after->rows;
+    char title[2 * TEXT_SIZE + 16];
+    snprintf(title, sizeof(title), strcmp(old->summary, new->summary) != 0 ? "%s, then %s" : "%s",
+             old->summary, new->summary);
+    int shared = 0;
+    for (size_t i = 0; i < after->column_count; i++) {
+        int old_column = find_column(before, after->columns[i].name);
+        if (old_column < 0)
+            continue;
+        shared++;
+        print_change_columns(title, after->columns[i].name);
+        FOR_EACH_BIT(measure, shown)
+            print_change(&old->results[old_column], &new->results[i], measure, measures[measure].label);
+    }
+    return shared;
 }
 
 /* Returns how many workloads the two columns share. */
@@ -140,19 +230,10 @@ static int compare_columns(const struct report *before, int old_column, const st
                             *new = &row->results[column];
         if (!old || old->status == STATUS_NOT_RUN || new->status == STATUS_NOT_RUN)
             continue;
-        if (!shared++) {
-            printf("\n%s\n%-*s%*s%*s%*s\n", measures[measure].title, LABEL_WIDTH, after->columns[column].name,
-                   FIGURE_WIDTH, "before", FIGURE_WIDTH, "after", RATIO_WIDTH, "ratio");
-        }
-        double ratio = ratio_of(new, old, measure);
-        bool better = ratio > 0 && new->figures[measure].high < old->figures[measure].low;
-        bool worse = ratio > 0 && new->figures[measure].low > old->figures[measure].high;
-        printf("%-*s", LABEL_WIDTH, row->name);
-        print_figure(old, measure);
-        print_figure(new, measure);
-        print_ratio(ratio, RATIO_WIDTH);
-        puts(better ? "  better" : worse ? "  worse" : "");
-        add_ratio(&ratios, ratio, row->name);
+        if (!shared++)
+            print_change_columns(measures[measure].title, after->columns[column].name);
+        print_change(old, new, measure, row->name);
+        add_ratio(&ratios, ratio_of(new, old, measure), row->name);
     }
     print_ratios(&ratios, 1, NULL);
     return shared;
@@ -162,12 +243,14 @@ void print_comparison(const struct report *before, const struct report *after, u
 {
     if (before->null_driver != after->null_driver)
         quit(EXIT_USAGE, "only one of the reports is from the null driver, so they cannot be compared");
+    if (!before->program.frames != !after->program.frames)
+        quit(EXIT_USAGE, "one report is of a program and the other of workloads, so they cannot be compared");
     printf("Before: ");
     print_heading(before);
     printf("After: ");
     print_heading(after);
-    int shared = 0;
-    FOR_EACH_BIT(measure, shown) {
+    int shared = after->program.frames ? compare_programs(before, after, shown) : 0;
+    FOR_EACH_BIT(measure, after->program.frames ? 0 : shown) {
         for (size_t i = 0; i < after->column_count; i++) {
             int old_column = find_column(before, after->columns[i].name);
             if (old_column >= 0)
