@@ -176,7 +176,8 @@ INTEROP_TEST(sharing_keeps_the_contents_and_adds_the_usage)
     assert_memory_equal(read_in_vulkan(buffer, &storage), "odd sized", 9);
     assert_egl_ok(share_buffer(buffer, 0, &again));
     assert_true(again.buffer == storage.buffer && again.usage == storage.usage && again.size == 9);
-    assert_egl_fails(share_buffer(buffer, VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT, &again), EGL_BAD_MATCH);
+    assert_egl_ok(share_buffer(buffer, VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT, &again));
+    assert_true(again.buffer == storage.buffer && again.usage & VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT);
 
     assert_gl_fails(glBufferData(GL_ARRAY_BUFFER, 4, NULL, GL_STATIC_DRAW), GL_INVALID_OPERATION);
     assert_gl_fails(glMapBufferRange(GL_ARRAY_BUFFER, 0, 4, GL_MAP_READ_BIT), GL_INVALID_OPERATION);

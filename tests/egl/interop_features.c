@@ -10,7 +10,7 @@
 
 typedef const EGLVulkanFeatureVKEGL feature;
 
-static feature cube_arrays = EGL_VULKAN_CORE_FEATURE_VKEGL(imageCubeArray);
+static feature wireframes = EGL_VULKAN_CORE_FEATURE_VKEGL(fillModeNonSolid);
 static feature sparse = EGL_VULKAN_CORE_FEATURE_VKEGL(sparseResidency16Samples);
 static feature unknown = EGL_VULKAN_EXTENSION_VKEGL("VK_VKEGL_no_such_extension");
 static feature timelines = EGL_VULKAN_FEATURE_VKEGL(
@@ -94,7 +94,7 @@ FEATURE_TEST(the_device_has_what_was_asked_for_until_the_next_request)
     snprintf(name, sizeof(name), "%s", timelines.extension);
     EGLVulkanFeatureVKEGL required[] = {timelines, timelines};
     required[0].extension = name;
-    feature optional[] = {unknown, cube_arrays, sparse, last_vertex};
+    feature optional[] = {unknown, wireframes, sparse, last_vertex};
     assert_egl_ok(request(required, COUNT_OF(required), optional, COUNT_OF(optional)));
     memset(name, 0, sizeof(name));
 
@@ -104,7 +104,7 @@ FEATURE_TEST(the_device_has_what_was_asked_for_until_the_next_request)
         VkPhysicalDeviceFeatures offered;
         vkGetPhysicalDeviceFeatures(vk.physicalDevice, &offered);
         assert_true(is_enabled(&timelines) && !is_enabled(&unknown));
-        assert_int_equal(is_enabled(&cube_arrays), offered.imageCubeArray);
+        assert_int_equal(is_enabled(&wireframes), offered.fillModeNonSolid);
         assert_int_equal(is_enabled(&sparse), offered.sparseResidency16Samples);
         assert_int_equal(times_listed(timelines.extension), 1);
         assert_int_equal(times_listed(last_vertex.extension), is_enabled(&last_vertex));
@@ -115,13 +115,13 @@ FEATURE_TEST(the_device_has_what_was_asked_for_until_the_next_request)
 
     assert_egl_ok(request(NULL, 0, NULL, 0));
     set_up_display();
-    assert_false(is_enabled(&timelines) || is_enabled(&cube_arrays) || times_listed(timelines.extension));
+    assert_false(is_enabled(&timelines) || is_enabled(&wireframes) || times_listed(timelines.extension));
     assert_true(is_enabled(&(feature)EGL_VULKAN_CORE_FEATURE_VKEGL(robustBufferAccess)));
 }
 
 FEATURE_TEST(gl_draws_on_such_a_device)
 {
-    assert_egl_ok(request(NULL, 0, (feature[]){timelines, last_vertex, cube_arrays}, 3));
+    assert_egl_ok(request(NULL, 0, (feature[]){timelines, last_vertex, wireframes}, 3));
     set_up_es3();
     draw_color(GREEN);
     assert_surface(GREEN);
