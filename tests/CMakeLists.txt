@@ -11,31 +11,34 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 # SPIRV-Tools is an archive of C++.
 target_link_libraries(PkgConfig::VKEGL_SPIRV INTERFACE -l:libstdc++.so.6 m)
 
+set(chain ${PROJECT_SOURCE_DIR}/tools/layer/chain.c)
+set(layer_includes . ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/tools)
+
 # The Vulkan loader opens the same copy of the layer that a test has linked, so the two share its variables.
 file(GLOB sources CONFIGURE_DEPENDS layer/*.c)
-add_library(vkegl_test_layer SHARED ${sources})
-target_include_directories(vkegl_test_layer PUBLIC . ${PROJECT_SOURCE_DIR}/src)
+add_library(vkegl_test_layer SHARED ${chain} ${sources})
+target_include_directories(vkegl_test_layer PUBLIC ${layer_includes})
 target_link_libraries(vkegl_test_layer PUBLIC vkegl_headers Threads::Threads ${CMAKE_DL_LIBS})
 set_target_properties(vkegl_test_layer PROPERTIES LIBRARY_OUTPUT_DIRECTORY layers/test)
 
 file(GLOB sources CONFIGURE_DEPENDS layer/strict/*.c)
-add_library(vkegl_strict_layer MODULE layer/chain.c ${sources})
-target_include_directories(vkegl_strict_layer PRIVATE . ${PROJECT_SOURCE_DIR}/src)
+add_library(vkegl_strict_layer MODULE ${chain} ${sources})
+target_include_directories(vkegl_strict_layer PRIVATE ${layer_includes})
 target_link_libraries(vkegl_strict_layer PRIVATE vkegl_headers Threads::Threads ${CMAKE_DL_LIBS})
 set_target_properties(vkegl_strict_layer PROPERTIES LIBRARY_OUTPUT_DIRECTORY layers/strict)
 add_dependencies(vkegl_test_layer vkegl_strict_layer)
 
 # Tests link this one too, for its settings and its layouts.
 file(GLOB sources CONFIGURE_DEPENDS layer/system/*.c)
-add_library(vkegl_system_layer SHARED layer/chain.c layer/strict/notes.c layer/strict/strict.c ${sources})
-target_include_directories(vkegl_system_layer PRIVATE . ${PROJECT_SOURCE_DIR}/src)
+add_library(vkegl_system_layer SHARED ${chain} layer/strict/notes.c layer/strict/strict.c ${sources})
+target_include_directories(vkegl_system_layer PRIVATE ${layer_includes})
 target_link_libraries(vkegl_system_layer PRIVATE vkegl_headers Threads::Threads ${CMAKE_DL_LIBS})
 set_target_properties(vkegl_system_layer PROPERTIES LIBRARY_OUTPUT_DIRECTORY layers/system)
 
 # And this one, which vkegl then finds under the name of Android's library.
 file(GLOB sources CONFIGURE_DEPENDS layer/android/*.c)
-add_library(vkegl_android_layer SHARED layer/chain.c layer/strict/notes.c layer/strict/strict.c ${sources})
-target_include_directories(vkegl_android_layer PRIVATE . ${PROJECT_SOURCE_DIR}/src)
+add_library(vkegl_android_layer SHARED ${chain} layer/strict/notes.c layer/strict/strict.c ${sources})
+target_include_directories(vkegl_android_layer PRIVATE ${layer_includes})
 target_compile_definitions(vkegl_android_layer PRIVATE MANIFEST_FOLDER="${CMAKE_CURRENT_BINARY_DIR}/layers/android")
 target_link_libraries(vkegl_android_layer PRIVATE vkegl_headers Threads::Threads ${CMAKE_DL_LIBS})
 set_target_properties(vkegl_android_layer PROPERTIES LIBRARY_OUTPUT_DIRECTORY layers/android OUTPUT_NAME nativewindow)

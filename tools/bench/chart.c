@@ -76,7 +76,7 @@ static int write_summaries(FILE *file, const struct report *report, enum measure
     int height = 0;
     for (size_t i = 1; i <= report->column_count; i++) {
         struct ratios ratios = ratios_against(report, i, SET_ALL, measure);
-        if (ratios.count < 2)
+        if (ratios.count < 2 || BIT(measure) & COUNT_MEASURES)
             continue;
         if (file)
             write_text(file, MARGIN, y + height + BAR, "sum",
@@ -207,7 +207,9 @@ void save_chart(const struct report *report, uint32_t shown, const char *path)
 
     char text[2 * TEXT_SIZE];
     snprintf(text, sizeof(text), "%s%s", program ? report->rows->summary : measures[first].title,
-             report->null_driver ? ", on the null Vulkan driver" : "");
+             report->null_driver ? ", on the null Vulkan driver"
+             : report->shim      ? ", on drm-shim"
+                                 : "");
     write_text(file, MARGIN, MARGIN + 12, "title", text);
     write_text(file, MARGIN, MARGIN + LINE + 10, "note",
                "Shorter is better. Each row has its own scale. A bar is the median of the rounds, and the "

@@ -2,6 +2,7 @@
 
 #include "launch/paths.h"
 #include "probe/record.h"
+#include "shim.h"
 
 #include <errno.h>
 #include <ftw.h>
@@ -111,6 +112,9 @@ void enter_implementation(const struct implementation *implementation)
 
 bool is_own_renderer(const struct implementation *implementation, const char *renderer)
 {
+    bool native_is_zink = implementation->kind == KIND_NATIVE && strstr(renderer, marks[KIND_ZINK]);
+    if (implementation->shim && (is_software_renderer(renderer) || native_is_zink))
+        return false;
     if (implementation->kind < COUNT_OF(marks))
         return strstr(renderer, marks[implementation->kind]);
     return implementation->kind != KIND_NATIVE || !strstr(renderer, marks[KIND_VKEGL]);

@@ -11,9 +11,9 @@ enum kind { KIND_VKEGL, KIND_ANGLE, KIND_ZINK, KIND_NATIVE, KIND_VULKAN, KIND_AD
 struct implementation {
     char name[NAME_SIZE];
     enum kind kind;
-    char folder[PATH_MAX]; /* Of its libraries; empty for the system's. */
-    bool null_driver;
-    bool software; /* Zink takes a software Vulkan driver only when told to. */
+    char folder[PATH_MAX];  /* Of its libraries; empty for the system's. */
+    bool null_driver, shim; /* On either, nothing is drawn. */
+    bool software;          /* Zink takes a software Vulkan driver only when told to. */
 };
 
 /* Makes the folder, removed at exit, that holds the run's shader caches, and passes it on to workers. */

@@ -1,6 +1,8 @@
 /* The command line of vkegl-bench. */
+#include "counts/select.h"
 #include "probe/record.h"
 #include "session.h"
+#include "shim.h"
 #include "worker.h"
 
 #include <ctype.h>
@@ -30,12 +32,15 @@ static const char usage[] =
     "      --add NAME=FOLDER       another EGL and GLES, such as a second build of vkegl\n"
     "      --null[=FILE]           time the layers alone, on the null Vulkan driver; FILE is its library\n"
     "                              or manifest\n"
+    "      --shim LIBRARY          run a real GPU's drivers on this drm-shim, which draws nothing\n"
+    "      --counts                count what a frame asks of the GPU, in place of showing times\n"
     "  -r, --rounds COUNT          timed rounds of each workload, or runs of the program (5)\n"
     "  -t, --time SECONDS          the length of a round (0.1)\n"
     "      --timeout SECONDS       after which a silent implementation counts as hung (60)\n"
     "  -m, --measures LIST         the tables to print, of wall, cpu, frame and memory; the chart is of\n"
     "                              the first in this order. A program also has first, median, hitches\n"
-    "                              and total\n"
+    "                              and total; --counts adds passes, loaded, stored, copies, copied,\n"
+    "                              dispatches, barriers and submits\n"
     "      --json FILE             save the report\n"
     "      --svg FILE              save a chart\n"
     "      --show REPORT           print a saved report\n"
@@ -72,7 +77,7 @@ static size_t known_count = KIND_ADDED;
 
 static struct {
     char *implementations;
-    const char *null_path, *json, *svg, *show, *compare;
+    const char *null_path, *shim, *json, *svg, *show, *compare;
     const char *for_program, *for_workloads; /* An option that was given and suits only those. */
     bool null_driver;
     uint32_t measures;
@@ -110,8 +115,7 @@ static uint32_t match_measure(const char *name)
         if (strcmp(name, measures[i].name) == 0)
             return BIT(i);
     }
-    quit(EXIT_USAGE,
-         "--measures takes wall, cpu, frame, memory, first, median, hitches and total, not \"%s\"", name);
+    quit(EXIT_USAGE, "--measures takes the names that --help lists, not \"%s\"", name);
 }
 
 static void list_workloads(void)
@@ -161,6 +165,8 @@ static const char *obstacle(const struct implementation *implementation)
         return "needs --angle FOLDER";
     if (implementation->kind == KIND_NATIVE && options.null_driver)
         return "does not run on the null Vulkan driver";
+    if (implementation->kind == KIND_NATIVE && session.counts)
+        return "makes no Vulkan calls to count";
     if (session.program.command)
         return implementation->kind == KIND_VULKAN ? "cannot run a program" : NULL;
     for (int i = 0; i < workload_count; i++) {
@@ -177,6 +183,7 @@ static void choose(struct implementation *implementation)
     if (implementation->kind == KIND_VKEGL)
         set_folder(implementation, library_folder());
     implementation->null_driver = options.null_driver;
+    implementation->shim = options.shim;
     session.implementations[session.implementation_count++] = *implementation;
 }
 
@@ -257,6 +264,8 @@ static void parse_options(int argc, char **argv)
         {"angle", required_argument, NULL, 'A'},
         {"add", required_argument, NULL, 'a'},
         {"null", optional_argument, NULL, 'n'},
+        {"shim", required_argument, NULL, 'S'},
+        {"counts", no_argument, NULL, 'N'},
         {"rounds", required_argument, NULL, 'r'},
         {"time", required_argument, NULL, 't'},
         {"timeout", required_argument, NULL, 'T'},
@@ -302,6 +311,13 @@ static void parse_options(int argc, char **argv)
         case 'n':
             options.null_driver = true;
             options.null_path = optarg;
+            break;
+        case 'S':
+            options.for_workloads = "--shim";
+            options.shim = optarg;
+            break;
+        case 'N':
+            session.counts = true;
             break;
         case 'r':
             session.rounds = (int)parse_number("--rounds", optarg, 1, MAX_ROUNDS, true);
@@ -356,6 +372,10 @@ static void parse_options(int argc, char **argv)
         quit(EXIT_USAGE, "--%s needs a program, after --", options.for_program);
     if (!!options.compare + !!options.show + !!options.profile_frames > 1)
         quit(EXIT_USAGE, "--show, --compare and --profile exclude each other");
+    if (options.shim && options.null_driver)
+        quit(EXIT_USAGE, "--shim and --null exclude each other");
+    if (options.profile_frames && (options.shim || session.counts))
+        quit(EXIT_USAGE, "--profile goes with neither --shim nor --counts");
     if ((options.compare || options.profile_frames) && (options.json || options.svg))
         quit(EXIT_USAGE, "--compare and --profile save no report or chart");
     if (!session.workloads && !session.program.command)
@@ -366,7 +386,11 @@ static void parse_options(int argc, char **argv)
 static uint32_t shown_measures(uint32_t available)
 {
     FOR_EACH_BIT(measure, options.measures & ~available)
-        quit(EXIT_USAGE, "only a program has the measure \"%s\"", measures[measure].name);
+        quit(EXIT_USAGE, "only %s has the measure \"%s\"",
+             BIT(measure) & COUNT_MEASURES ? "a run with --counts" : "a program", measures[measure].name);
+    /* The counting layer slows what it counts. */
+    if (available & COUNT_MEASURES)
+        available = COUNT_MEASURES;
     return options.measures ? options.measures : available;
 }
 
@@ -400,10 +424,14 @@ static void prepare_run(void)
 {
     if (session.program.command)
         prepare_program();
-    else
-        shown_measures(WORKLOAD_MEASURES);
+    shown_measures((session.program.command ? PROGRAM_MEASURES : WORKLOAD_MEASURES) |
+                   (session.counts ? COUNT_MEASURES : 0));
     choose_implementations();
     create_scratch_folder();
+    if (options.shim)
+        select_shim(options.shim);
+    if (session.counts)
+        select_counting();
     if (options.null_driver)
         select_null_driver(options.null_path, *known[KIND_ANGLE].folder ? known[KIND_ANGLE].folder : NULL);
 }

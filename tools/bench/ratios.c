@@ -24,7 +24,7 @@ void add_ratio(struct ratios *ratios, double ratio, const char *name)
 
 struct ratios ratios_against(const struct report *report, size_t column, int set, enum measure measure)
 {
-    struct ratios ratios = {0};
+    struct ratios ratios = {0}, conversions = {0};
     bool best = column == report->column_count;
     int one = best ? find_column(report, "angle") : (int)column;
     int other = best ? find_column(report, "zink") : one;
@@ -33,10 +33,18 @@ struct ratios ratios_against(const struct report *report, size_t column, int set
         const struct row *row = &report->rows[i];
         if (group ? strcmp(row->group, group) != 0 : strcmp(row->group, "scale") == 0)
             continue;
-        add_ratio(&ratios,
+        add_ratio(strcmp(row->group, "convert") == 0 ? &conversions : &ratios,
                   fmax(ratio_of(row->results, &row->results[one], measure),
                        ratio_of(row->results, &row->results[other], measure)),
                   row->name);
+    }
+    /* They are so many and so alike that they would else decide the median. The worst may be any of them. */
+    if (!ratios.count)
+        return conversions;
+    add_ratio(&ratios, conversions.median, conversions.worst_name);
+    if (conversions.worst > ratios.worst) {
+        ratios.worst = conversions.worst;
+        ratios.worst_name = conversions.worst_name;
     }
     return ratios;
 }

@@ -14,7 +14,7 @@ struct ratios {
 void add_ratio(struct ratios *ratios, double ratio, const char *name);
 
 /* The sets of workloads that are summed up. With no group it is all but the scaled ones, which would count
- * their baselines twice. */
+ * their baselines twice, and the conversions count as one workload, with their median. */
 enum { SET_DRAWS, SET_ALL, SET_COUNT };
 extern const struct workload_set {
     const char *key, *label, *group;

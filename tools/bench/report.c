@@ -25,6 +25,16 @@ const struct measure_info measures[MEASURE_COUNT] = {
     [MEASURE_HITCHES] = {"hitches", "hitches", NULL, "hitches", true},
     [MEASURE_TOTAL] = {"total", "total_cpu_ms", NULL, "CPU in all, ms", false},
     [MEASURE_MEMORY] = {"memory", "peak_memory_mb", "Peak resident memory, MB", "peak memory, MB", false},
+    [MEASURE_PASSES] = {"passes", "passes", "Render passes in a frame", "passes", true},
+    [MEASURE_LOADED] = {"loaded", "loaded_kb", "KB that a frame's passes load", "loaded, KB", true},
+    [MEASURE_STORED] = {"stored", "stored_kb", "KB that a frame's passes and clears store", "stored, KB",
+                        true},
+    [MEASURE_COPIES] = {"copies", "copies", "Copies, blits and resolves in a frame, outside passes", "copies",
+                        true},
+    [MEASURE_COPIED] = {"copied", "copied_kb", "KB that a frame's copies write", "copied, KB", true},
+    [MEASURE_DISPATCHES] = {"dispatches", "dispatches", "Dispatches in a frame", "dispatches", true},
+    [MEASURE_BARRIERS] = {"barriers", "barriers", "Barriers in a frame", "barriers", true},
+    [MEASURE_SUBMITS] = {"submits", "submits", "Submits in a frame", "submits", true},
 };
 
 static const char format_name[] = "vkegl-bench";
@@ -104,8 +114,9 @@ struct number_text number_text(double value)
 struct number_text figure_text(const struct result *result, enum measure measure)
 {
     struct number_text number = number_text(result->figures[measure].median);
+    /* A count has no zeros after its point. */
     if (measures[measure].is_count)
-        snprintf(number.text, sizeof(number.text), "%.10g", result->figures[measure].median);
+        snprintf(number.text, sizeof(number.text), "%.10g", strtod(number.text, NULL));
     return number;
 }
 
@@ -146,7 +157,7 @@ static json_t *pack_row(const struct report *report, const struct row *row)
 static json_t *pack_ratios(const struct report *report)
 {
     json_t *list = json_array();
-    FOR_EACH_BIT(measure, report->measures) {
+    FOR_EACH_BIT(measure, report->measures & ~COUNT_MEASURES) {
         for (int set = 0; set < SET_COUNT; set++) {
             for (size_t i = 1; i <= report->column_count; i++) {
                 struct ratios ratios = ratios_against(report, i, set, measure);
@@ -191,6 +202,8 @@ void save_report(const struct report *report, const char *path)
                   report->vkegl_version, "date", report->date, "machine", report->machine, "null_driver",
                   report->null_driver, "rounds", report->rounds, "round_seconds", report->round_seconds,
                   "implementations", columns, "workloads", rows, "ratios", pack_ratios(report));
+    json_object_set_new(json, "shim", json_boolean(report->shim));
+    json_object_set_new(json, "counts", json_boolean(report->measures & COUNT_MEASURES));
     if (report->program.frames)
         json_object_set_new(json, "program", pack_program(report));
     if (json_dump_file(json, path, JSON_INDENT(1) | JSON_REAL_PRECISION(5)) != 0)
@@ -354,6 +367,9 @@ void load_report(struct report *report, const char *path)
         unpack_program(&place, program, report);
         require(json_array_size(rows) == 1, &place, "a program's report has one workload");
     }
+    int counts = false;
+    unpack(&place, json, "{s?b s?b}", "shim", &report->shim, "counts", &counts);
+    report->measures |= counts ? COUNT_MEASURES : 0;
     for (size_t i = 0; i < json_array_size(columns); i++)
         unpack_column(&place, json_array_get(columns, i), report);
     for (size_t i = 0; i < json_array_size(rows); i++)

@@ -34,12 +34,22 @@ enum measure {
     MEASURE_HITCHES,
     MEASURE_TOTAL,
     MEASURE_MEMORY,
+    /* What a frame asks of the GPU, in the order of `enum count`. */
+    MEASURE_PASSES,
+    MEASURE_LOADED,
+    MEASURE_STORED,
+    MEASURE_COPIES,
+    MEASURE_COPIED,
+    MEASURE_DISPATCHES,
+    MEASURE_BARRIERS,
+    MEASURE_SUBMITS,
     MEASURE_COUNT
 };
 enum {
     WORKLOAD_MEASURES = BIT(MEASURE_WALL) | BIT(MEASURE_CPU) | BIT(MEASURE_FRAME) | BIT(MEASURE_MEMORY),
     PROGRAM_MEASURES = WORKLOAD_MEASURES | BIT(MEASURE_FIRST) | BIT(MEASURE_MEDIAN) | BIT(MEASURE_HITCHES) |
                        BIT(MEASURE_TOTAL),
+    COUNT_MEASURES = BIT(MEASURE_COUNT) - BIT(MEASURE_PASSES),
 };
 extern const struct measure_info {
     const char *name, *key;
@@ -83,7 +93,7 @@ struct row {
 /* Ratios are those of the first column to each of the others. */
 struct report {
     char vkegl_version[NAME_SIZE], date[NAME_SIZE], machine[TEXT_SIZE];
-    int null_driver, rounds;
+    int null_driver, shim, rounds;
     double round_seconds;
     uint32_t measures; /* A bit for each that the results have. */
     /* A report of a program has one row, whose summary is the command. In any other `frames` is 0. */

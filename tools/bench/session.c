@@ -1,6 +1,7 @@
 #include "session.h"
 
 #include "program/rounds.h"
+#include "shim.h"
 #include "worker.h"
 
 #include <errno.h>
@@ -94,9 +95,9 @@ static struct reply start_worker(const struct session *session, struct worker *w
     if (!session->verbose)
         posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
     posix_spawn_file_actions_adddup2(&actions, STDERR_FILENO, STDOUT_FILENO);
-    char *arguments[] = {program_invocation_name, WORKER_ARGUMENT, NULL}, program[PATH_MAX];
+    char program[PATH_MAX], **command = worker_command(program);
     int error = realpath("/proc/self/exe", program)
-                    ? posix_spawn(&worker->process, program, &actions, NULL, arguments, environ)
+                    ? posix_spawn(&worker->process, command[0], &actions, NULL, command, environ)
                     : errno;
     if (error)
         quit(EXIT_FAILURE, "cannot start a worker: %s", strerror(error));
@@ -150,7 +151,8 @@ void show_progress(const struct session *session, double done, const char *name)
 
 /* Round -1 is the warm-up. Each round begins with another implementation, so that none always follows the
  * same one. */
-static void run_workload(const struct session *session, int workload, struct row *row, size_t position)
+static void run_workload(const struct session *session, int workload, struct row *row, size_t position,
+                         uint32_t measured)
 {
     size_t count = session->implementation_count;
     for (size_t i = 0; i < count; i++) {
@@ -173,7 +175,7 @@ static void run_workload(const struct session *session, int workload, struct row
     }
     for (size_t i = 0; i < count; i++) {
         stop_worker(session, &workers[i]);
-        FOR_EACH_BIT(measure, row->results[i].status == STATUS_OK ? WORKLOAD_MEASURES : 0)
+        FOR_EACH_BIT(measure, row->results[i].status == STATUS_OK ? measured : 0)
             row->results[i].figures[measure] =
                 summarize(workers[i].samples[measure], (size_t)session->rounds);
     }
@@ -183,7 +185,8 @@ bool probe_implementation(const struct session *session, struct implementation *
                           struct column *column)
 {
     struct reply reply = start_worker(session, workers, implementation, -1);
-    if (reply.status != STATUS_OK && implementation->kind == KIND_ZINK && !implementation->null_driver) {
+    if (reply.status != STATUS_OK && implementation->kind == KIND_ZINK && !implementation->null_driver &&
+        !implementation->shim) {
         implementation->software = true;
         reply = start_worker(session, workers, implementation, -1);
     }
@@ -207,7 +210,8 @@ static void describe_run(const struct session *session, struct report *report)
     strftime(report->date, sizeof(report->date), "%Y-%m-%dT%H:%M:%SZ", gmtime(&now));
     SET_TEXT(report->vkegl_version, VKEGL_VERSION);
     report->null_driver = session->implementations[0].null_driver;
-    report->measures = WORKLOAD_MEASURES;
+    report->shim = session->implementations[0].shim;
+    report->measures = WORKLOAD_MEASURES | (session->counts ? COUNT_MEASURES : 0);
     report->rounds = session->rounds;
     report->round_seconds = session->round_seconds;
 }
@@ -242,7 +246,7 @@ bool run_session(struct session *session, struct report *report)
         SET_TEXT(row->summary, workloads[i].summary);
         SET_TEXT(row->group, workloads[i].group);
         SET_TEXT(row->baseline, workloads[i].baseline);
-        run_workload(session, i, row, report->row_count++);
+        run_workload(session, i, row, report->row_count++, report->measures);
     }
     show_progress(session, 1, NULL);
     return report->column_count == wanted;

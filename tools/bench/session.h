@@ -23,7 +23,7 @@ struct session {
     struct program program;
     int rounds;
     double round_seconds, timeout_seconds;
-    bool verbose;
+    bool verbose, counts;
 };
 
 /* The signal that has told the tool to stop, or 0. */

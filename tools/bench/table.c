@@ -18,8 +18,10 @@ static void print_heading(const struct report *report)
     } else {
         printf("%g s", report->round_seconds);
     }
-    puts(report->null_driver ? " on the null Vulkan driver, which draws nothing: pixels are not checked"
-                             : "");
+    if (report->null_driver || report->shim)
+        printf(" on %s, which draws nothing: pixels are not checked",
+               report->shim ? "drm-shim" : "the null Vulkan driver");
+    puts(report->measures & COUNT_MEASURES ? ", under the counting layer" : "");
     for (size_t i = 0; i < report->column_count; i++)
         printf("  %-8s %s\n", report->columns[i].name, report->columns[i].renderer);
 }
@@ -76,6 +78,26 @@ static void print_summaries(const struct report *report, enum measure measure)
     struct ratios best = ratios_against(report, report->column_count, SET_ALL, measure);
     if (best.count > 1)
         puts(ratios_text(&best, rival_name(report, report->column_count)).text);
+}
+
+/* Counts are often 0, so they have no mean ratio. A thousandth more is rounding. */
+static void print_excesses(const struct report *report, enum measure measure)
+{
+    int excesses = 0;
+    for (const struct row *row = report->rows; row < report->rows + report->row_count; row++) {
+        double least = INFINITY;
+        for (size_t i = 1; i < report->column_count; i++) {
+            if (row->results[i].status == STATUS_OK && strcmp(report->columns[i].name, "vulkan") != 0)
+                least = fmin(least, row->results[i].figures[measure].median);
+        }
+        if (row->results->status != STATUS_OK || row->results->figures[measure].median <= least * 1.001)
+            continue;
+        if (!excesses++)
+            printf("%s asks for more than another GL in:", report->columns->name);
+        printf(" %s", row->name);
+    }
+    if (excesses)
+        putchar('\n');
 }
 
 static void print_baselines(const struct report *report, enum measure measure)
@@ -151,7 +173,7 @@ static void print_table(const struct report *report, enum measure measure)
     print_columns(report, measures[measure].title);
     for (const struct row *row = report->rows; row < report->rows + report->row_count; row++)
         print_row(report, row, measure, row->name);
-    print_summaries(report, measure);
+    (BIT(measure) & COUNT_MEASURES ? print_excesses : print_summaries)(report, measure);
     if (measure == MEASURE_WALL || measure == MEASURE_CPU)
         print_baselines(report, measure);
 }
@@ -243,6 +265,10 @@ void print_comparison(const struct report *before, const struct report *after, u
 {
     if (before->null_driver != after->null_driver)
         quit(EXIT_USAGE, "only one of the reports is from the null driver, so they cannot be compared");
+    if (before->shim != after->shim)
+        quit(EXIT_USAGE, "only one of the reports is from drm-shim, so they cannot be compared");
+    if ((before->measures ^ after->measures) & COUNT_MEASURES)
+        quit(EXIT_USAGE, "only one of the reports has counts, so they cannot be compared");
     if (!before->program.frames != !after->program.frames)
         quit(EXIT_USAGE, "one report is of a program and the other of workloads, so they cannot be compared");
     printf("Before: ");

@@ -1,5 +1,6 @@
 #include "worker.h"
 
+#include "counts/select.h"
 #include "twins/twins.h"
 #include "util/array.h"
 #include "workloads/gl.h"
@@ -102,7 +103,7 @@ void check_surface(void)
 {
     struct picture *actual = allocate(1, sizeof(*actual)), *expected = allocate(1, sizeof(*expected));
     run.backend->read_surface(actual);
-    if (!run.implementation->null_driver) {
+    if (!run.implementation->null_driver && !run.implementation->shim) {
         paint_rect(expected, 0, 0, SURFACE_SIZE, SURFACE_SIZE, background);
         run.workload->paint(run.workload, run.frames - 1, expected);
         compare_pictures(actual, expected);
@@ -122,6 +123,7 @@ static void check(void)
 static struct reply run_round(unsigned frames, double seconds)
 {
     ARRAY_OF(double) frame_times = {0};
+    struct counts first = read_totals();
     double cpu_start = microseconds(CLOCK_PROCESS_CPUTIME_ID);
     double wall_start = microseconds(CLOCK_MONOTONIC), now = wall_start;
     do {
@@ -139,6 +141,9 @@ static struct reply run_round(unsigned frames, double seconds)
     sort_values(frame_times.items, frame_times.count);
     reply.values[MEASURE_FRAME] = frame_times.items[(frame_times.count * 99 - 1) / 100];
     reply.values[MEASURE_MEMORY] = peak_megabytes();
+    struct counts last = read_totals(), counts = mean_counts(&first, &last, (double)frame_times.count);
+    if (!take_counts(&counts, reply.values))
+        give_up(STATUS_UNSUPPORTED, NOTHING_COUNTED);
     free(frame_times.items);
     check();
     return reply;

@@ -22,6 +22,7 @@ static struct {
     atomic_bool seen;
     _Atomic unsigned index;
     _Alignas(8) _Atomic double cpu_us;
+    struct counts counts;
 } first_swap;
 
 static void forget_first_swap(void)
@@ -137,6 +138,15 @@ static void finish(const struct library *library, EGLDisplay display)
         _exit(EXIT_SUCCESS);
 }
 
+/* An implementation may submit on a thread of its own, after the swap has returned. */
+static struct counts submitted_so_far(const struct library *library)
+{
+    __typeof__(&glFinish) wait = getenv(COUNTS_VARIABLE) ? FIND(library, glFinish) : NULL;
+    if (wait)
+        wait();
+    return read_totals();
+}
+
 void after_swap(const struct library *library, EGLDisplay display)
 {
     if (!record || record->begun >= record->frames)
@@ -149,6 +159,7 @@ void after_swap(const struct library *library, EGLDisplay display)
     if (UNLIKELY(!first_swap.seen) && !atomic_exchange(&first_swap.seen, true)) {
         record->drawing_process = getpid();
         first_swap.index = index;
+        first_swap.counts = submitted_so_far(library);
         first_swap.cpu_us = microseconds(CLOCK_PROCESS_CPUTIME_ID);
     }
     record->swapped_us[index] = microseconds(CLOCK_MONOTONIC);
@@ -156,6 +167,9 @@ void after_swap(const struct library *library, EGLDisplay display)
         double cpu_us = microseconds(CLOCK_PROCESS_CPUTIME_ID);
         unsigned first = first_swap.index;
         record->cpu_us = index > first ? (cpu_us - first_swap.cpu_us) / (index - first) : cpu_us;
+        struct counts counts = submitted_so_far(library);
+        record->counts = mean_counts(index > first ? &first_swap.counts : &(struct counts){0}, &counts,
+                                     MAX(index - first, 1));
         describe(library, &record->last);
     }
     if (atomic_fetch_add(&record->done, 1) == record->frames - 1)

@@ -3,6 +3,8 @@
  * index that it takes from `begun`, and what it wrote may be read once `done` counts it. */
 #pragma once
 
+#include "counts/totals.h"
+
 #include <limits.h>
 #include <semaphore.h>
 #include <stdatomic.h>
@@ -36,6 +38,7 @@ struct probe_record {
     struct probe_witness first, last;
     int32_t picture_width, picture_height; /* 0 if it could not be read. */
     double cpu_us;                         /* A frame, in the process that swapped last. */
+    struct counts counts;                  /* Likewise. */
     double swapped_us[];                   /* When each swap returned, on CLOCK_MONOTONIC. */
 };
 

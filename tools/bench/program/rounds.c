@@ -12,7 +12,7 @@ static struct run *runs[MAX_IMPLEMENTATIONS];
 static void describe_program(const struct program *program, struct report *report)
 {
     struct row *row = &report->rows[report->row_count++];
-    report->measures = PROGRAM_MEASURES;
+    report->measures |= PROGRAM_MEASURES;
     report->round_seconds = 0;
     report->program.frames = (int)program->frames;
     report->program.cold = program->cold;
@@ -104,7 +104,7 @@ static void judge_picture(const struct session *session, const struct report *re
 static void summarize_rounds(struct run *rounds, size_t count, struct result *result)
 {
     double samples[MAX_ROUNDS];
-    FOR_EACH_BIT(measure, PROGRAM_MEASURES) {
+    FOR_EACH_BIT(measure, PROGRAM_MEASURES | COUNT_MEASURES) {
         for (size_t i = 0; i < count; i++)
             samples[i] = rounds[i].values[measure];
         result->figures[measure] = summarize(samples, count);

@@ -1,5 +1,6 @@
 #include "program/run.h"
 
+#include "counts/select.h"
 #include "program/keeper.h"
 
 #include <errno.h>
@@ -182,6 +183,10 @@ struct run run_program(const struct session *session, const struct implementatio
         SET_TEXT(run.text, record->last.renderer);
         take_figures(&run, record, &outcome, program->frames);
         run.picture = load_picture(record->picture_path, record->picture_width, record->picture_height);
+        if (!take_counts(&record->counts, run.values)) {
+            run.status = STATUS_UNSUPPORTED;
+            SET_TEXT(run.text, NOTHING_COUNTED);
+        }
     }
     free(log);
     munmap(record, record_size(program));
