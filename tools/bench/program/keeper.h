@@ -16,6 +16,7 @@ struct outcome {
     double cpu_us, peak_megabytes; /* At the last frame: of all processes, and of the largest. */
 };
 
-/* The program's output goes to the file `log`, or if that is null to standard error. */
+/* Each of the program's output streams goes to a file named `log` and its descriptor's number, or if that is
+ * null to standard error. */
 struct outcome keep_program(const struct session *session, const struct implementation *implementation,
                             struct probe_record *record, const char *log);

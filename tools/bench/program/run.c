@@ -62,12 +62,13 @@ static void add_text(struct run *run, const char *format, ...)
 }
 
 /* A program's last words often say why it failed. */
-static void add_last_line(struct run *run, const char *log)
+static bool add_last_line(struct run *run, const char *log, int stream)
 {
-    char tail[1024] = "";
-    FILE *file = log ? fopen(log, "r") : NULL;
+    char tail[1024] = "", *path = format_text("%s%d", log, stream);
+    FILE *file = fopen(path, "r");
+    free(path);
     if (!file)
-        return;
+        return false;
     if (fseek(file, 1 - (long)sizeof(tail), SEEK_END) != 0)
         rewind(file);
     size_t length = fread(tail, 1, sizeof(tail) - 1, file);
@@ -77,6 +78,7 @@ static void add_last_line(struct run *run, const char *log)
     const char *line = memrchr(tail, '\n', length);
     if (length)
         add_text(run, "; it last wrote: %s", line ? line + 1 : tail);
+    return length;
 }
 
 static int crash_signal(const struct probe_record *record, const struct outcome *outcome)
@@ -178,7 +180,8 @@ struct run run_program(const struct session *session, const struct implementatio
     bool own = !record->done || confirm(&run, implementation, column, &record->first);
     if (own && outcome.ending != ENDED_FINISHED) {
         explain_failure(&run, session, record, &outcome);
-        add_last_line(&run, log);
+        if (log && !add_last_line(&run, log, STDERR_FILENO))
+            add_last_line(&run, log, STDOUT_FILENO);
     } else if (own && confirm(&run, implementation, column, &record->last)) {
         SET_TEXT(run.text, record->last.renderer);
         take_figures(&run, record, &outcome, program->frames);
