@@ -141,9 +141,8 @@ ES31_TEST(faces_in_separate_images_are_layers_too)
         GLuint sibling = new_texture(GL_TEXTURE_2D);
         if (shared)
             PROC(glEGLImageTargetTexture2DOES)
-            (GL_TEXTURE_2D,
-             eglCreateImage(fixture.display, fixture.context, EGL_GL_TEXTURE_CUBE_MAP_POSITIVE_Y,
-                            AS_BUFFER(cube), WIDE_ATTRIBS(EGL_IMAGE_PRESERVED, EGL_TRUE)));
+        (GL_TEXTURE_2D, eglCreateImage(fixture.display, fixture.context, EGL_GL_TEXTURE_CUBE_MAP_POSITIVE_Y,
+                                       AS_BUFFER(cube), WIDE_ATTRIBS(EGL_IMAGE_PRESERVED, EGL_TRUE)));
         reset_vulkan_counts();
         draw_quad();
         draw_quad();
@@ -267,6 +266,21 @@ ES3_TEST(each_view_is_drawn_cleared_and_counted)
     const uint32_t colors[] = {WHITE, RED, RED | BLUE, WHITE};
     for (int layer = 0; layer < 4; layer++)
         assert_layer(GL_TEXTURE_2D_ARRAY, texture, layer, colors[layer]);
+}
+
+/* The validation layer is the judge: Vulkan keeps no state into such a pass, though none has changed. */
+ES3_TEST(a_pass_with_views_sets_all_state_again)
+{
+    require_extension("GL_OVR_multiview2");
+    GLuint textures[2];
+    use_three_views();
+    for (int i = 0; i < 2; i++) {
+        textures[i] = new_layers(GL_TEXTURE_2D_ARRAY, GL_RGBA8, 3);
+        new_framebuffer();
+        attach_views(COLOR0, textures[i], 0, 0, 3);
+        draw_quad();
+    }
+    assert_layer(GL_TEXTURE_2D_ARRAY, textures[1], 1, BLUE);
 }
 
 ES3_TEST(multiview_has_its_rules)

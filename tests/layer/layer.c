@@ -200,6 +200,9 @@ static VkBool32 on_finding(VkDebugUtilsMessageSeverityFlagBitsEXT severity,
     if (test_layer.ordered_fetches && strstr(data->pMessage, "READ_AFTER_WRITE") &&
         strstr(data->pMessage, "VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT"))
         return VK_FALSE;
+    /* Newer versions warn of any shader that writes a layer to a target with one. Ours then write 0. */
+    if (data->pMessageIdName && strcmp(data->pMessageIdName, "Undefined-Value-Layer-Written") == 0)
+        return VK_FALSE;
     test_layer.findings++;
     if (!test_layer.quiet)
         fprintf(stderr, "validation: [%s] %s\n", data->pMessageIdName, data->pMessage);

@@ -1,56 +1,19 @@
-/* A representative run, with a fault planted at each place in turn. On the null driver every place is tried,
- * for errors and leaks. On the real one pixels are checked too, at a few places that the seed picks, or at
- * all of them if VKEGL_TEST_EXHAUSTIVE is set. */
-#include "support/allocator.h"
-#include "support/null_driver.h"
+/* A representative run through EGL, ES 3.0 and ES 1.1, with a fault planted at each place in turn. */
+#include "support/sweep.h"
 
-#include <stdio.h>
-
-#define SIZE 16
-#define SAMPLED_PLACES 2
-
-static struct run {
-    EGLDisplay display;
-    EGLConfig config;
-    EGLSurface surface, bindable;
-    EGLContext context, other;
+static struct {
+    EGLSurface bindable;
+    EGLContext other;
     GLuint green, buffers[2], program, rendered, resolved, copied, sibling, captured;
-    GLenum error; /* the first, of EGL or GL */
 } run;
 
-static bool succeeded(bool success)
-{
-    if (!success && !run.error)
-        run.error = eglGetError();
-    return success;
-}
-
-#define TRY(call)                    \
-    do {                             \
-        if (!succeeded((call) != 0)) \
-            return;                  \
-    } while (0)
-
-/* A binding that fails leaves the earlier object bound, so that is unbound first. */
 static GLuint new_texture(GLenum format, const void *texels)
 {
-    GLuint texture = 0;
-    glBindTexture(GL_TEXTURE_2D, 0);
-    glGenTextures(1, &texture);
-    glBindTexture(GL_TEXTURE_2D, texture);
+    GLuint texture = new_bound_texture(GL_TEXTURE_2D);
     glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_NEAREST);
     if (format)
         glTexImage2D(GL_TEXTURE_2D, 0, format, SIZE, SIZE, 0, format, GL_UNSIGNED_BYTE, texels);
     return texture;
-}
-
-static void new_framebuffer(GLenum target, GLuint texture)
-{
-    GLuint framebuffer = 0;
-    glGenFramebuffers(1, &framebuffer);
-    glBindFramebuffer(target, framebuffer);
-    if (texture)
-        glFramebufferTexture2D(target, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, texture, 0);
 }
 
 static void attach_renderbuffer(GLenum attachment, GLenum format, GLsizei samples)
@@ -62,16 +25,6 @@ static void attach_renderbuffer(GLenum attachment, GLenum format, GLsizei sample
     glFramebufferRenderbuffer(GL_FRAMEBUFFER, attachment, GL_RENDERBUFFER, renderbuffer);
 }
 
-static GLuint new_buffer(GLenum target, GLsizeiptr size, const void *data)
-{
-    GLuint buffer = 0;
-    glBindBuffer(target, 0);
-    glGenBuffers(1, &buffer);
-    glBindBuffer(target, buffer);
-    glBufferData(target, size, data, GL_STATIC_DRAW);
-    return buffer;
-}
-
 static void draw(GLuint texture)
 {
     glUseProgram(run.program);
@@ -81,61 +34,6 @@ static void draw(GLuint texture)
     glEnableVertexAttribArray(0);
     glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, run.buffers[1]);
     glDrawElements(GL_TRIANGLES, 3, GL_UNSIGNED_BYTE, NULL);
-}
-
-static void assert_texture(GLuint texture, uint32_t color)
-{
-    new_framebuffer(GL_FRAMEBUFFER, texture);
-    assert_rect(0, 0, SIZE, SIZE, color);
-    glBindFramebuffer(GL_FRAMEBUFFER, 0);
-}
-
-/* GL keeps an error for each context, so it is collected before another is made current. */
-static void collect_errors(void)
-{
-    if (!eglGetCurrentContext())
-        return;
-    glFinish();
-    for (GLenum error = glGetError(); error; error = glGetError()) {
-        /* Work that was dropped is reported after the errors that follow from it. */
-        if (!run.error || (run.error < EGL_SUCCESS && error == GL_OUT_OF_MEMORY))
-            run.error = error;
-    }
-}
-
-static bool switch_to(EGLSurface surface, EGLContext context)
-{
-    collect_errors();
-    return eglMakeCurrent(run.display, surface, surface, context);
-}
-
-static EGLContext new_context(int version)
-{
-    return eglCreateContext(run.display, run.config, EGL_NO_CONTEXT,
-                            ATTRIBS(EGL_CONTEXT_CLIENT_VERSION, version,
-                                    EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY,
-                                    EGL_LOSE_CONTEXT_ON_RESET));
-}
-
-static EGLSurface new_pbuffer(EGLint mipmapped)
-{
-    return eglCreatePbufferSurface(run.display, run.config,
-                                   ATTRIBS(EGL_WIDTH, SIZE, EGL_HEIGHT, SIZE, EGL_TEXTURE_FORMAT,
-                                           EGL_TEXTURE_RGBA, EGL_TEXTURE_TARGET, EGL_TEXTURE_2D,
-                                           EGL_MIPMAP_TEXTURE, mipmapped));
-}
-
-static void start(void)
-{
-    EGLint count = 0;
-    TRY(eglInitialize(run.display, NULL, NULL));
-    TRY(eglChooseConfig(run.display,
-                        ATTRIBS(EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_RED_SIZE, 8, EGL_ALPHA_SIZE, 8,
-                                EGL_DEPTH_SIZE, 16, EGL_BIND_TO_TEXTURE_RGBA, EGL_TRUE),
-                        &run.config, 1, &count));
-    TRY(run.surface = new_pbuffer(EGL_FALSE));
-    TRY(run.context = new_context(3));
-    TRY(switch_to(run.surface, run.context));
 }
 
 static void upload(void)
@@ -192,7 +90,7 @@ static void check_program(void)
 static void render_to_texture(void)
 {
     run.rendered = new_texture(GL_RGBA, NULL);
-    new_framebuffer(GL_FRAMEBUFFER, run.rendered);
+    frame_texture(GL_FRAMEBUFFER, run.rendered);
     attach_renderbuffer(GL_DEPTH_STENCIL_ATTACHMENT, GL_DEPTH24_STENCIL8, 0);
     glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT);
     draw(run.green);
@@ -212,10 +110,10 @@ static void check_rendered(void)
 static void resolve(void)
 {
     run.resolved = new_texture(GL_RGBA, NULL);
-    new_framebuffer(GL_FRAMEBUFFER, 0);
+    frame_texture(GL_FRAMEBUFFER, 0);
     attach_renderbuffer(GL_COLOR_ATTACHMENT0, GL_RGBA8, 4);
     clear_color(BLUE);
-    new_framebuffer(GL_DRAW_FRAMEBUFFER, run.resolved);
+    frame_texture(GL_DRAW_FRAMEBUFFER, run.resolved);
     glBlitFramebuffer(0, 0, SIZE, SIZE, 0, 0, SIZE, SIZE, GL_COLOR_BUFFER_BIT, GL_NEAREST);
     glBindFramebuffer(GL_FRAMEBUFFER, 0);
 }
@@ -254,14 +152,14 @@ static void check_captured(void)
 static void bind_pbuffer(void)
 {
     TRY(run.bindable = new_pbuffer(EGL_TRUE));
-    TRY(switch_to(run.bindable, run.context));
+    TRY(switch_to(run.bindable, trial.context));
     clear_color(RED);
-    TRY(switch_to(run.surface, run.context));
+    TRY(switch_to(trial.surface, trial.context));
     GLuint bound = new_texture(GL_NONE, NULL);
-    TRY(eglBindTexImage(run.display, run.bindable, EGL_BACK_BUFFER));
+    TRY(eglBindTexImage(trial.display, run.bindable, EGL_BACK_BUFFER));
     glGenerateMipmap(GL_TEXTURE_2D);
     draw(bound);
-    TRY(eglReleaseTexImage(run.display, run.bindable, EGL_BACK_BUFFER));
+    TRY(eglReleaseTexImage(trial.display, run.bindable, EGL_BACK_BUFFER));
     run.copied = new_texture(GL_NONE, NULL);
     glCopyTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, 0, 0, SIZE, SIZE, 0);
 }
@@ -276,11 +174,11 @@ static void share_image(void)
 {
     run.sibling = new_texture(GL_RGBA, NULL);
     collect_errors();
-    EGLImage image = eglCreateImage(run.display, run.context, EGL_GL_TEXTURE_2D,
+    EGLImage image = eglCreateImage(trial.display, trial.context, EGL_GL_TEXTURE_2D,
                                     (EGLClientBuffer)(uintptr_t)run.sibling, NULL);
     TRY(image);
     TRY(run.other = new_context(1));
-    TRY(switch_to(run.surface, run.other));
+    TRY(switch_to(trial.surface, run.other));
     new_texture(GL_NONE, NULL);
     PROC(glEGLImageTargetTexture2DOES)(GL_TEXTURE_2D, image);
     clear_color(TRANSPARENT);
@@ -288,11 +186,11 @@ static void share_image(void)
     glLogicOp(GL_XOR);
     draw_quad();
     glCopyTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 0, 0, SIZE, SIZE);
-    EGLSync sync = eglCreateSync(run.display, EGL_SYNC_FENCE, NULL);
+    EGLSync sync = eglCreateSync(trial.display, EGL_SYNC_FENCE, NULL);
     TRY(sync);
-    TRY(eglClientWaitSync(run.display, sync, EGL_SYNC_FLUSH_COMMANDS_BIT, EGL_FOREVER));
-    TRY(eglDestroyImage(run.display, image));
-    TRY(switch_to(run.surface, run.context));
+    TRY(eglClientWaitSync(trial.display, sync, EGL_SYNC_FLUSH_COMMANDS_BIT, EGL_FOREVER));
+    TRY(eglDestroyImage(trial.display, image));
+    TRY(switch_to(trial.surface, trial.context));
 }
 
 static void check_sibling(void)
@@ -300,12 +198,7 @@ static void check_sibling(void)
     assert_texture(run.sibling, WHITE);
 }
 
-/* A step may be run again after it has failed. Its check holds from then on. */
-static const struct step {
-    const char *name;
-    void (*run)(void), (*check)(void);
-} steps[] = {
-    {"start", start, NULL},
+static const struct step steps[] = {
     {"upload", upload, check_upload},
     {"link_program", link_program, check_program},
     {"render_to_texture", render_to_texture, check_rendered},
@@ -315,158 +208,16 @@ static const struct step {
     {"share_image", share_image, check_sibling},
 };
 
-static GLenum take_step(const struct step *step)
-{
-    run.error = 0;
-    step->run();
-    collect_errors();
-    return run.error;
-}
+static const struct course course = {steps, COUNT_OF(steps), false};
 
-static void check_steps(size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        if (steps[i].check)
-            steps[i].check();
-    }
-    assert_gl_error(GL_NO_ERROR);
-}
-
-static void end_run(void)
-{
-    assert_egl_ok(eglTerminate(run.display));
-    assert_egl_ok(eglReleaseThread());
-}
-
-/* What was being tried, for when a check fails. */
-static char trial[128];
-
-static void disarm(void)
-{
-    allocator.fault.countdown = test_layer.call_fault.countdown = test_layer.loss.countdown = 0;
-}
-
-static bool is_lost(void)
-{
-    return eglGetCurrentContext() &&
-           !eglMakeCurrent(run.display, run.surface, run.surface, eglGetCurrentContext()) &&
-           eglGetError() == EGL_CONTEXT_LOST;
-}
-
-/* Whether the run came to that place. */
-static bool run_out_of_memory(struct fault *fault, bool pixels)
-{
-    for (size_t i = 0; i < COUNT_OF(steps); i++) {
-        unsigned hits = fault->hits;
-        GLenum error = take_step(&steps[i]);
-        if (fault->hits == hits) {
-            assert_int_equal(error, 0);
-            continue;
-        }
-        disarm();
-        snprintf(trial + strlen(trial), sizeof(trial) - strlen(trial), ", in %s: %s", steps[i].name,
-                 fault == &allocator.fault ? "host memory" : test_layer.failed_call);
-        /* With no error, it has been worked around and the step's check must hold. */
-        if (!error && !is_lost())
-            continue;
-        /* A driver that cannot take flushed work even when it is idle counts as lost. */
-        if (fault == &test_layer.call_fault && fault->lasting && is_lost())
-            break;
-        if (error != GL_OUT_OF_MEMORY && error != EGL_BAD_ALLOC && (i > 0 || error != EGL_NOT_INITIALIZED))
-            FAIL("the error is 0x%x", error);
-        if (i > 0)
-            assert_egl_ok(switch_to(run.surface, run.context));
-        if (pixels)
-            check_steps(i);
-        assert_int_equal(take_step(&steps[i]), 0);
-    }
-    if (pixels && fault->hits && !is_lost())
-        check_steps(COUNT_OF(steps));
-    end_run();
-    return fault->hits;
-}
-
-static bool run_with_loss(struct fault *fault, bool pixels)
-{
-    for (size_t i = 0; i < COUNT_OF(steps); i++) {
-        GLenum error = take_step(&steps[i]);
-        if (error && (!fault->hits || (error > EGL_SUCCESS && error != EGL_CONTEXT_LOST)))
-            FAIL("the error in %s is 0x%x", steps[i].name, error);
-    }
-    if (fault->hits) {
-        if (eglGetCurrentContext() == run.context)
-            assert_int_equal(PROC(glGetGraphicsResetStatusKHR)(), GL_UNKNOWN_CONTEXT_RESET);
-        assert_egl_fails(eglMakeCurrent(run.display, run.surface, run.surface, run.context),
-                         EGL_CONTEXT_LOST);
-        end_run();
-        for (size_t i = 0; i < 2; i++)
-            assert_int_equal(take_step(&steps[i]), 0);
-        if (pixels)
-            check_steps(2);
-    }
-    end_run();
-    return fault->hits;
-}
-
-static bool try_place(struct fault *fault, unsigned place, bool lasting, bool pixels)
-{
-    run = (struct run){.display = eglGetDisplay(EGL_DEFAULT_DISPLAY)};
-    snprintf(trial, sizeof(trial), "place %u%s", place, lasting ? " and after" : "");
-    *fault = (struct fault){.countdown = place, .lasting = lasting};
-    bool reached = (fault == &test_layer.loss ? run_with_loss : run_out_of_memory)(fault, pixels);
-    assert_int_equal(test_layer.findings, 0);
-    assert_int_equal(test_layer.live_objects, 0);
-    assert_int_equal(test_layer.live_bytes, 0);
-    assert_live_blocks(0);
-    trial[0] = '\0';
-    return reached;
-}
-
-static void sweep(struct fault *fault, bool pixels)
-{
-    /* A cache would spare later runs the compiler. */
-    setenv("VKEGL_CACHE_SIZE", "0", 1);
-    /* The display itself lasts as long as the process. */
-    eglGetDisplay(EGL_DEFAULT_DISPLAY);
-    wrap_allocator();
-    try_place(fault, UINT32_MAX, false, pixels);
-    unsigned places = UINT32_MAX - fault->countdown, tried = 0;
-    assert_true(places > 10);
-    if (pixels && !getenv("VKEGL_TEST_EXHAUSTIVE")) {
-        for (; tried < SAMPLED_PLACES; tried++)
-            try_place(fault, random_int(1, (int)places), tried % 2 && fault != &test_layer.loss, true);
-    } else {
-        for (int lasting = 0; lasting < (fault == &test_layer.loss ? 1 : 2); lasting++) {
-            for (unsigned place = 1; try_place(fault, place, lasting, pixels); place++)
-                tried++;
-        }
-    }
-    print_message("%u faults at %u places\n", tried, places);
-}
-
-static void tear_down(void)
-{
-    disarm();
-    if (trial[0])
-        print_error("the fault was at %s\n", trial);
-    trial[0] = '\0';
-    end_run();
-}
-
-static void tear_down_on_null_driver(void)
-{
-    tear_down();
-    tear_down_null_driver();
-}
-
-#define SWEEPS(name, fault)                                                           \
-    FIXTURE_TEST(name##_at_every_place, set_up_null_driver, tear_down_on_null_driver) \
-    {                                                                                 \
-        sweep(fault, false);                                                          \
-    }                                                                                 \
-    FIXTURE_TEST(name##_with_pixels, NULL, tear_down)                                 \
-    {                                                                                 \
-        sweep(fault, true);                                                           \
+#define SWEEPS(name, fault)                                                 \
+    FIXTURE_TEST(name##_at_every_place, set_up_null_driver, end_null_sweep) \
+    {                                                                       \
+        sweep(&course, fault, false);                                       \
+    }                                                                       \
+    FIXTURE_TEST(name##_with_pixels, NULL, end_sweep)                       \
+    {                                                                       \
+        sweep(&course, fault, true);                                        \
     }
 
 static void fail_to_bind(GLenum target)
@@ -498,14 +249,13 @@ ES3_TEST(an_offset_into_a_buffer_that_could_not_be_bound_is_not_an_address)
 
 static void lose_the_device(void)
 {
-    run = (struct run){.display = eglGetDisplay(EGL_DEFAULT_DISPLAY)};
-    assert_int_equal(take_step(&steps[0]), 0);
+    assert_int_equal(start_trial(), 0);
     clear_color(RED);
     test_layer.loss = (struct fault){.countdown = 1};
     glFinish();
 }
 
-FIXTURE_TEST(a_lost_context_refuses_calls_but_ends_polling, lose_the_device, tear_down)
+FIXTURE_TEST(a_lost_context_refuses_calls_but_ends_polling, lose_the_device, end_sweep)
 {
     GLint value = 7;
     GLuint available = GL_FALSE;
@@ -518,14 +268,14 @@ FIXTURE_TEST(a_lost_context_refuses_calls_but_ends_polling, lose_the_device, tea
     assert_true(available);
     assert_int_equal(PROC(glGetGraphicsResetStatusKHR)(), GL_UNKNOWN_CONTEXT_RESET);
     assert_int_equal(PROC(glGetGraphicsResetStatusKHR)(), GL_NO_ERROR);
-    assert_egl_fails(eglSwapBuffers(run.display, run.surface), EGL_CONTEXT_LOST);
+    assert_egl_fails(eglSwapBuffers(trial.display, trial.surface), EGL_CONTEXT_LOST);
     assert_egl_fails(new_context(2), EGL_CONTEXT_LOST);
 
     /* It need not terminate the display first. */
     assert_egl_ok(eglReleaseThread());
-    for (size_t i = 0; i < 2; i++)
-        assert_int_equal(take_step(&steps[i]), 0);
-    check_steps(2);
+    assert_int_equal(start_trial(), 0);
+    assert_int_equal(take_step(&steps[0]), 0);
+    check_upload();
 }
 
 SWEEPS(a_vulkan_call_fails, &test_layer.call_fault)
