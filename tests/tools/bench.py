@@ -190,6 +190,7 @@ class Bench(CommandTest):
             ({**REPORT, "implementations": REPORT["implementations"] * 3}, "is damaged: .*too many"),
             (text.replace('"median": 80', '"median": -80'), "is damaged: two on angle: a figure"),
             (text.replace("cpu_us", "cpu"), "is damaged: one on vkegl: .*cpu_us"),
+            (text.replace('"name": "zink"', '"name": "mesa"'), "is damaged: one: .* not listed"),
             (text.replace("crash", "melted"), "is damaged: one-x10 on zink: the status is unknown"),
         ]:
             with self.subTest(message):

@@ -301,12 +301,17 @@ static void unpack_row(struct place *place, json_t *json, struct report *report)
     SET_TEXT(row->summary, summary);
     SET_TEXT(row->group, group);
     SET_TEXT(row->baseline, baseline);
+    size_t known = 0;
     for (size_t i = 0; i < report->column_count; i++) {
         json_t *result = json_object_get(results, report->columns[i].name);
         snprintf(place->part, sizeof(place->part), "%s on %s", row->name, report->columns[i].name);
         if (result)
             unpack_result(place, result, report, &row->results[i]);
+        known += result != NULL;
     }
+    SET_TEXT(place->part, row->name);
+    require(known == json_object_size(results), place,
+            "it has a result of an implementation that is not listed");
 }
 
 static void unpack_program(const struct place *place, json_t *json, struct report *report)

@@ -46,6 +46,15 @@ static void print_ratio(double ratio, int width)
         printf("%*s", width, "");
 }
 
+/* Only a count can be 0, and then so is its ratio. */
+static void print_ratio_of(const struct result *a, const struct result *b, enum measure measure)
+{
+    if (a->status == STATUS_OK && a->figures[measure].median == 0 && ratio_of(b, b, measure) > 0)
+        printf("%*s", RATIO_WIDTH, "0.00x");
+    else
+        print_ratio(ratio_of(a, b, measure), RATIO_WIDTH);
+}
+
 /* Three lines, with a cell for each of `list`. The first cell ends where a second column's ratio does. */
 static void print_ratios(const struct ratios *list, size_t count, const char *of)
 {
@@ -134,7 +143,7 @@ static void print_row(const struct report *report, const struct row *row, enum m
     for (size_t i = 0; i < report->column_count; i++) {
         print_figure(&row->results[i], measure);
         if (i)
-            print_ratio(ratio_of(&row->results[0], &row->results[i], measure), RATIO_WIDTH);
+            print_ratio_of(&row->results[0], &row->results[i], measure);
     }
     putchar('\n');
 }
@@ -215,7 +224,7 @@ static void print_change(const struct result *old, const struct result *new, enu
     printf("%-*s", LABEL_WIDTH, label);
     print_figure(old, measure);
     print_figure(new, measure);
-    print_ratio(ratio_of(new, old, measure), RATIO_WIDTH);
+    print_ratio_of(new, old, measure);
     puts(better ? "  better" : worse ? "  worse" : "");
 }
 
