@@ -168,8 +168,8 @@ class Bench(CommandTest):
         printed = old.with_suffix(".txt").read_text().splitlines()
         self.assertEqual([line for line in printed if line not in lines], [])
         again = json.loads((self.folder / "again.json").read_text())
-        del again["ratios"]
-        self.assertEqual(again, json.loads(old.read_text()))
+        for field, value in json.loads(old.read_text()).items():
+            self.assertEqual(again[field], value)
         self.assertLessEqual({"pbuffer", "vkegl 0.863", "native wrong picture"},
                              set(self.chart_texts("old.svg")))
         self.measure(*BRIEFLY, "-i", "vkegl", "-w", "draw-plain")
