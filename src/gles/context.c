@@ -3,6 +3,7 @@
 #include "gles/buffer/vertex_array.h"
 #include "gles/core/debug.h"
 #include "gles/core/device.h"
+#include "gles/draw/forecast.h"
 #include "gles/draw/memory.h"
 #include "gles/entry_points.h"
 #include "gles/image/interface.h"
@@ -54,6 +55,7 @@ struct gles_context *gles_context_create(struct gpu_device *device, const struct
     ctx->draw.trusts_blocks = device->has.pipeline_robustness && !info->robust_access;
     ctx->draw.mode = GLES_NO_MODE;
     ctx->compiler_threads = UINT32_MAX;
+    ctx->forecast = gles_forecast;
     snprintf(ctx->renderer, sizeof(ctx->renderer), "vkegl (%s)", device->adapter->properties.deviceName);
     gpu_stream_init(&ctx->stream, device, &ctx->share->lock);
     ctx->stream.robust = info->robust_access;

@@ -93,7 +93,7 @@ uint8_t *gles_capability(struct gles_context *ctx, GLenum name, uint32_t *dirty_
     case GL_STENCIL_TEST:
         return &ctx->state.stencil_test;
     case GL_POLYGON_OFFSET_FILL:
-        return &ctx->pipeline.depth_bias;
+        return &ctx->pipeline.raster.depth_bias;
     case GL_SAMPLE_ALPHA_TO_COVERAGE:
         return &ctx->state.alpha_to_coverage;
     case GL_SAMPLE_COVERAGE:

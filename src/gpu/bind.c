@@ -38,7 +38,9 @@ static void reduce_to_key(const struct gpu_device *device, struct gpu_pipeline_s
     if (!key->blend.enable)
         key->blend = (struct gpu_blend_state){.write_mask = key->blend.write_mask};
     if (device->has.dynamic_state) {
-        key->raster = (struct gpu_raster_state){.topology = stand_ins[key->raster.topology]};
+        key->raster =
+            (struct gpu_raster_state){.topology = stand_ins[key->raster.topology],
+                                      .depth_bias = key->raster.depth_bias && !device->has.dynamic_bias};
         return;
     }
     if (!key->raster.depth_test)
@@ -52,11 +54,12 @@ static NOINLINE enum gpu_outcome compile(struct gpu_stream *stream, struct gpu_p
 {
     const struct gpu_target_format *format = stream->pass.framebuffer->format;
     uint32_t unlocks = stream->unlocks;
+    bool alone = stream->compiles_alone;
     gpu_ref(program);
     gpu_unlock(stream);
     if (!stream->stays_locked)
         gpu_pipeline_cache_fetch(stream->device);
-    bool made = gpu_pipeline_make(program, key, format);
+    bool made = gpu_pipeline_make(program, key, format, alone);
     gpu_unref(program);
     gpu_relock(stream);
     stream->failed |= !made;
@@ -80,7 +83,7 @@ enum gpu_outcome gpu_set_pipeline(struct gpu_stream *stream, struct gpu_program 
     struct gpu_pipeline_state key = *state;
     key.target_format = pass->framebuffer->format->id;
     reduce_to_key(stream->device, &key);
-    const struct gpu_pipeline *pipeline = gpu_pipeline_find(program, &key);
+    struct gpu_pipeline *pipeline = gpu_pipeline_find(program, &key);
     if (UNLIKELY(!pipeline)) {
         enum gpu_outcome outcome = compile(stream, program, &key);
         if (outcome != GPU_DONE)
@@ -91,7 +94,10 @@ enum gpu_outcome gpu_set_pipeline(struct gpu_stream *stream, struct gpu_program 
         return GPU_DONE;
     if (UNLIKELY(!gpu_use(stream, &program->resource)))
         return GPU_FAILED;
-    append_copy(stream, GPU_OP_PIPELINE, &(struct gpu_pipeline_command){pipeline->handle, program->layout},
+    VkPipeline handle = atomic_load_explicit(&pipeline->whole, memory_order_acquire);
+    if (UNLIKELY(!handle))
+        handle = gpu_pipeline_for_now(program, pipeline, stream->compiles_alone);
+    append_copy(stream, GPU_OP_PIPELINE, &(struct gpu_pipeline_command){handle, program->layout},
                 sizeof(struct gpu_pipeline_command));
     pass->pipeline = pipeline;
     pass->layout = program->layout;

@@ -74,7 +74,8 @@ static struct gpu_program *create_program(struct gpu_device *device, enum gpu_bu
     struct gpu_program_info info = {.code = {CODE(cover_vert), fragment},
                                     .bindings = &(struct gpu_binding){GPU_BINDING_TEXTURE, BIT(GPU_FRAGMENT)},
                                     .binding_count = sources[which].textures,
-                                    .outputs = sources[which].outputs << color};
+                                    .outputs = sources[which].outputs << color,
+                                    .trivial = true};
     struct gpu_program *program = gpu_program_create(device, &info);
     free(words);
     return program;

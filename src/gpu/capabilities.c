@@ -13,6 +13,8 @@
 struct features {
     VkPhysicalDeviceFeatures2 core;
     VkPhysicalDeviceExtendedDynamicStateFeaturesEXT dynamic_state;
+    VkPhysicalDeviceExtendedDynamicState2FeaturesEXT dynamic_state2;
+    VkPhysicalDeviceGraphicsPipelineLibraryFeaturesEXT libraries;
     VkPhysicalDeviceMultiDrawFeaturesEXT multi_draw;
     VkPhysicalDeviceIndexTypeUint8FeaturesEXT index_uint8;
     VkPhysicalDevicePrimitiveTopologyListRestartFeaturesEXT list_restart;
@@ -62,6 +64,15 @@ static const struct need {
      {AT(dynamic_state.extendedDynamicState)},
      "VK_EXT_extended_dynamic_state",
      STRUCTURE(dynamic_state, EXTENDED_DYNAMIC_STATE)},
+    {HAS(dynamic_bias),
+     {AT(dynamic_state2.extendedDynamicState2)},
+     "VK_EXT_extended_dynamic_state2",
+     STRUCTURE(dynamic_state2, EXTENDED_DYNAMIC_STATE_2)},
+    {HAS(pipeline_libraries), .extension = "VK_KHR_pipeline_library"},
+    {HAS(pipeline_libraries),
+     {AT(libraries.graphicsPipelineLibrary)},
+     "VK_EXT_graphics_pipeline_library",
+     STRUCTURE(libraries, GRAPHICS_PIPELINE_LIBRARY)},
     {HAS(multi_draw), {AT(multi_draw.multiDraw)}, "VK_EXT_multi_draw", STRUCTURE(multi_draw, MULTI_DRAW)},
     {HAS(index_uint8),
      {AT(index_uint8.indexTypeUint8)},
@@ -188,6 +199,18 @@ static void chain(struct features *features, const struct need *need)
     features->core.pNext = memcpy((char *)features + need->structure, &header, sizeof(header));
 }
 
+/* GLSL ES lets the two sides of a varying differ in how it is interpolated. */
+static bool links_quickly(const struct gpu_device *device)
+{
+    VkPhysicalDeviceGraphicsPipelineLibraryPropertiesEXT libraries = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_GRAPHICS_PIPELINE_LIBRARY_PROPERTIES_EXT};
+    VkPhysicalDeviceProperties2 all = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2,
+                                       .pNext = &libraries};
+    vkGetPhysicalDeviceProperties2(device->adapter->handle, &all);
+    return libraries.graphicsPipelineLibraryFastLinking &&
+           libraries.graphicsPipelineLibraryIndependentInterpolationDecoration;
+}
+
 static VkResult find_capabilities(struct gpu_device *device, struct features *offered)
 {
     const char *names[COUNT_OF(needs)];
@@ -210,6 +233,7 @@ static VkResult find_capabilities(struct gpu_device *device, struct features *of
     }
     device->has.swapchain &= gpu_instance_has(device->instance, VK_KHR_SURFACE_EXTENSION_NAME);
     device->has.dynamic_state &= !device->workarounds.no_dynamic_state;
+    device->has.pipeline_libraries = device->has.pipeline_libraries && links_quickly(device);
     device->has.optional_formats = device->has.direct_frames = true;
     device->has.compute = device->adapter->computes;
     device->has.integer_samples = device->limits->sampledImageIntegerSampleCounts & VK_SAMPLE_COUNT_4_BIT;
@@ -225,6 +249,8 @@ static VkResult find_capabilities(struct gpu_device *device, struct features *of
         if (!*has)
             log_message(LOG_INFO, "without %s, %s", capabilities[i].name, capabilities[i].fallback);
     }
+    device->has.dynamic_bias &= device->has.dynamic_state;
+    device->has.pipeline_libraries &= device->has.dynamic_state;
     device->has.display_timing &= device->has.swapchain;
     device->has.incremental_present &= device->has.swapchain;
     device->has.dma_buf &= device->has.memory_fd && device->has.format_list;

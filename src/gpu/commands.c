@@ -86,6 +86,13 @@ static void replay_raster(const struct VolkDeviceTable *vk, VkCommandBuffer buff
     }
 }
 
+static void replay_bias(const struct VolkDeviceTable *vk, VkCommandBuffer buffer,
+                        const struct gpu_raster_state *wanted, const struct gpu_raster_state *old, bool known)
+{
+    if (DIFFERS(depth_bias))
+        vk->vkCmdSetDepthBiasEnableEXT(buffer, wanted->depth_bias);
+}
+
 static void replay_dynamic(const struct VolkDeviceTable *vk, VkCommandBuffer buffer,
                            const struct gpu_dynamic_state *wanted, const struct gpu_dynamic_state *old,
                            bool known)
@@ -195,6 +202,8 @@ void gpu_replay(struct gpu_stream *stream, VkCommandBuffer buffer, struct gpu_re
             vk->vkCmdBindIndexBuffer(buffer, binding->buffer, binding->offset, binding->detail);
             break;
         case GPU_OP_RASTER:
+            if (stream->device->has.dynamic_bias)
+                replay_bias(vk, buffer, payload, &state->raster, state->has_raster);
             REPLAY_CHANGES(raster);
             break;
         case GPU_OP_VIEWPORT:

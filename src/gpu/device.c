@@ -1,6 +1,7 @@
 #include "gpu/queue.h"
 #include "gpu/setup.h"
 #include "util/log.h"
+#include "util/work.h"
 
 #include <stdlib.h>
 
@@ -82,7 +83,10 @@ void gpu_device_destroy(struct gpu_device *device)
     if (!device)
         return;
     if (device->handle) {
+        device->closing = true;
+        chores_finish(device);
         gpu_queue_drain(device);
+        gpu_builds_free(device, &device->builds);
         for (size_t i = COUNT_OF(parts); i--;)
             parts[i].deinit(device);
         device->vk.vkDestroyDevice(device->handle, NULL);

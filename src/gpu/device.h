@@ -6,6 +6,7 @@
 #include "gpu/workarounds.h"
 #include "util/blob_cache.h"
 #include "util/lock.h"
+#include "util/map.h"
 
 #define GPU_CORE_FORMAT_COUNT (VK_FORMAT_ASTC_12x12_SRGB_BLOCK + 1)
 
@@ -13,6 +14,12 @@ struct gpu_capabilities {
 #define CAPABILITY(name, in_all, fallback) bool name;
 #include "gpu/capabilities.def"
 #undef CAPABILITY
+};
+
+/* Pipelines and libraries, compiled or on their way; see pipeline_builds.c. */
+struct gpu_builds {
+    struct lock lock;
+    struct map by_hash;
 };
 
 struct gpu_device {
@@ -30,7 +37,7 @@ struct gpu_device {
     VkDeviceSize max_feedback_size;
     VkFormatProperties formats[GPU_CORE_FORMAT_COUNT];
     bool debug_utils;
-    atomic_bool lost;
+    atomic_bool lost, closing;
 
     /* Each of these has a lock of its own. */
     struct gpu_queue *queue;
@@ -41,13 +48,15 @@ struct gpu_device {
     struct gpu_render_pass_cache *render_passes;
     struct gpu_layout_cache *layouts;
     struct gpu_builtins *builtins;
-    struct blob_cache blobs; /* for shaders and pipelines, in place of the disk once it is open */
+    struct gpu_builds builds; /* the libraries that have no shader */
+    struct blob_cache blobs;  /* for shaders and pipelines, in place of the disk once it is open */
     /* The one in use. That from `blobs` replaces the first, which another thread may still be using. */
     _Alignas(8) _Atomic(VkPipelineCache) pipeline_cache;
     VkPipelineCache first_pipeline_cache;
     atomic_bool pipeline_blobs_asked;
     atomic_long pipeline_cache_due; /* the second at which to save it, or 0 */
     atomic_size_t pipeline_cache_saved_size;
+    _Atomic(const struct gpu_target_format *) last_target; /* that a draw made a pipeline for, or NULL */
     atomic_uint pipelines_made;
     atomic_bool pipeline_cache_full; /* new pipelines go without it */
 };

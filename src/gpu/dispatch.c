@@ -1,77 +1,20 @@
 #include "gpu/dispatch.h"
 #include "gpu/batch.h"
 #include "gpu/layout.h"
+#include "gpu/pipeline.h"
 #include "gpu/setup.h"
-
-/* NULL for 0. Under the program's lock. */
-static struct gpu_variant *find_variant(struct gpu_program *program, uint32_t number)
-{
-    struct gpu_variant *variant = number ? program->variants : NULL;
-    while (variant && variant->number != number)
-        variant = variant->next;
-    return variant;
-}
-
-static VkPipeline pipeline_of(struct gpu_program *program, uint32_t number)
-{
-    lock_acquire(&program->lock);
-    const struct gpu_variant *variant = find_variant(program, number);
-    VkPipeline pipeline = variant ? variant->compute_pipeline : program->compute_pipeline;
-    lock_release(&program->lock);
-    return pipeline;
-}
-
-/* Two threads that want it at once both compile it, so that neither waits for the other. */
-static bool make_pipeline(struct gpu_program *program, uint32_t number)
-{
-    struct gpu_device *device = program->resource.device;
-    lock_acquire(&program->lock);
-    struct gpu_variant *variant = find_variant(program, number);
-    lock_release(&program->lock);
-    VkSpecializationMapEntry entries[GPU_MAX_CONSTANTS];
-    uint32_t count = variant ? variant->constant_count : 0;
-    for (uint32_t i = 0; i < count; i++)
-        entries[i] = (VkSpecializationMapEntry){i, i * sizeof(uint32_t), sizeof(uint32_t)};
-    VkSpecializationInfo constants = {count, entries, count * sizeof(uint32_t),
-                                      variant ? variant->constants : NULL};
-    VkComputePipelineCreateInfo info = {
-        .sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
-        .stage = {.sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
-                  .stage = gpu_stages[GPU_COMPUTE].bit,
-                  .module = program->modules[GPU_COMPUTE],
-                  .pName = "main",
-                  .pSpecializationInfo = count ? &constants : NULL},
-        .layout = program->layout->handle,
-    };
-    VkPipelineCache cache = device->pipeline_cache_full ? VK_NULL_HANDLE : device->pipeline_cache;
-    VkPipeline pipeline = VK_NULL_HANDLE;
-    if (!gpu_check(device,
-                   device->vk.vkCreateComputePipelines(device->handle, cache, 1, &info, NULL, &pipeline),
-                   "vkCreateComputePipelines"))
-        return false;
-    gpu_pipeline_cache_grew(device);
-    lock_acquire(&program->lock);
-    VkPipeline *kept = variant ? &variant->compute_pipeline : &program->compute_pipeline;
-    bool first = !*kept;
-    if (first)
-        *kept = pipeline;
-    lock_release(&program->lock);
-    if (!first)
-        device->vk.vkDestroyPipeline(device->handle, pipeline, NULL);
-    return true;
-}
 
 enum gpu_outcome gpu_prepare_variant(struct gpu_stream *stream, struct gpu_program *program, uint32_t variant)
 {
     ASSERT(stream->device->has.compute && program->modules[GPU_COMPUTE]);
-    if (LIKELY(pipeline_of(program, variant)))
+    if (LIKELY(gpu_compute_pipeline(program, variant, false)))
         return GPU_DONE;
     uint32_t unlocks = stream->unlocks;
     gpu_ref(program);
     gpu_unlock(stream);
     if (!stream->stays_locked)
         gpu_pipeline_cache_fetch(stream->device);
-    bool made = make_pipeline(program, variant);
+    bool made = gpu_compute_pipeline(program, variant, true) != VK_NULL_HANDLE;
     gpu_unref(program);
     gpu_relock(stream);
     stream->failed |= !made;
@@ -102,7 +45,8 @@ bool gpu_dispatch(struct gpu_stream *stream, const struct gpu_dispatch *dispatch
      */
     const struct VolkDeviceTable *vk = &stream->device->vk;
     VkCommandBuffer buffer = gpu_record(stream);
-    vk->vkCmdBindPipeline(buffer, layout->bind_point, pipeline_of(dispatch->program, dispatch->variant));
+    vk->vkCmdBindPipeline(buffer, layout->bind_point,
+                          gpu_compute_pipeline(dispatch->program, dispatch->variant, false));
     if (uniforms.set)
         vk->vkCmdBindDescriptorSets(buffer, layout->bind_point, layout->handle, 0, 1, &uniforms.set, 1,
                                     &uniforms.offset);

@@ -156,6 +156,33 @@ static struct gpu_target_format *add_format(struct gpu_device *device, const str
     return device->render_passes->formats = format;
 }
 
+/* `wanted` has the fields before `id`. */
+static struct gpu_target_format *get_format(struct gpu_device *device, struct gpu_target_format wanted)
+{
+    for (uint32_t slot = 0; slot < GPU_SLOT_COUNT; slot++) {
+        if (!wanted.formats[slot])
+            continue;
+        wanted.slots |= BIT(slot);
+        wanted.color_count = slot < GPU_MAX_COLOR_TARGETS ? slot + 1 : wanted.color_count;
+    }
+    lock_acquire(&device->render_passes->lock);
+    struct gpu_target_format *format = device->render_passes->formats;
+    while (format && memcmp(format, &wanted, offsetof(struct gpu_target_format, id)) != 0)
+        format = format->next;
+    if (!format)
+        format = add_format(device, &wanted);
+    lock_release(&device->render_passes->lock);
+    return format;
+}
+
+const struct gpu_target_format *
+gpu_plain_target_format(struct gpu_device *device, const VkFormat formats[GPU_SLOT_COUNT], uint32_t samples)
+{
+    struct gpu_target_format wanted = {.samples = samples};
+    memcpy(wanted.formats, formats, sizeof(wanted.formats));
+    return get_format(device, wanted);
+}
+
 static struct gpu_target_format *find_format(struct gpu_device *device, const struct gpu_target *target)
 {
     struct gpu_target_format wanted = {.samples = MAX(target->samples, 1),
@@ -168,17 +195,8 @@ static struct gpu_target_format *find_format(struct gpu_device *device, const st
             continue;
         wanted.formats[slot] = view->format;
         wanted.samples = MAX(wanted.samples, view->image->info.samples);
-        wanted.slots |= BIT(slot);
-        wanted.color_count = slot < GPU_MAX_COLOR_TARGETS ? slot + 1 : wanted.color_count;
     }
-    lock_acquire(&device->render_passes->lock);
-    struct gpu_target_format *format = device->render_passes->formats;
-    while (format && memcmp(format, &wanted, offsetof(struct gpu_target_format, id)) != 0)
-        format = format->next;
-    if (!format)
-        format = add_format(device, &wanted);
-    lock_release(&device->render_passes->lock);
-    return format;
+    return get_format(device, wanted);
 }
 
 static void destroy_framebuffer(struct gpu_resource *resource)

@@ -63,6 +63,8 @@ VkSubpassDependency gpu_fetch_dependency(const struct gpu_target_format *format)
 void gpu_target_ref(const struct gpu_target *target);
 void gpu_target_unref(const struct gpu_target *target);
 
-/* Each is null when memory runs out. */
+/* Each is null when memory runs out. The first is for a target of one layer that is not fetched from. */
+const struct gpu_target_format *
+gpu_plain_target_format(struct gpu_device *device, const VkFormat formats[GPU_SLOT_COUNT], uint32_t samples);
 struct gpu_framebuffer *gpu_framebuffer_get(struct gpu_stream *stream, const struct gpu_target *target);
 VkRenderPass gpu_render_pass_get(struct gpu_framebuffer *framebuffer, struct gpu_operations operations);

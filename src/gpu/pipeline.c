@@ -1,3 +1,4 @@
+/* Tells Vulkan of a pipeline, or of a library for one. */
 #include "gpu/pipeline.h"
 #include "gpu/layout.h"
 #include "gpu/setup.h"
@@ -25,7 +26,22 @@ static const VkDynamicState dynamic_states[] = {
     VK_DYNAMIC_STATE_DEPTH_COMPARE_OP_EXT,
     VK_DYNAMIC_STATE_STENCIL_TEST_ENABLE_EXT,
     VK_DYNAMIC_STATE_STENCIL_OP_EXT,
+    VK_DYNAMIC_STATE_DEPTH_BIAS_ENABLE_EXT, /* the last, as it is a capability of its own */
 };
+
+#define SUBSET(name) VK_GRAPHICS_PIPELINE_LIBRARY_##name##_BIT_EXT
+enum {
+    VERTEX = SUBSET(PRE_RASTERIZATION_SHADERS),
+    FRAGMENT = SUBSET(FRAGMENT_SHADER),
+    INPUT = SUBSET(VERTEX_INPUT_INTERFACE),
+    OUTPUT = SUBSET(FRAGMENT_OUTPUT_INTERFACE),
+    WHOLE = VERTEX | FRAGMENT | INPUT | OUTPUT
+};
+static const VkGraphicsPipelineLibraryFlagsEXT subsets[] = {[GPU_PIECE_VERTEX] = VERTEX,
+                                                            [GPU_PIECE_FRAGMENT] = FRAGMENT,
+                                                            [GPU_PIECE_INPUT] = INPUT,
+                                                            [GPU_PIECE_OUTPUT] = OUTPUT,
+                                                            [GPU_PIECE_WHOLE] = WHOLE};
 
 struct inputs {
     VkPipelineVertexInputStateCreateInfo info;
@@ -106,16 +122,23 @@ static uint32_t target_constant(const struct gpu_program *program, const struct 
     return value;
 }
 
-static void describe_constants(struct gpu_program *program, const struct gpu_pipeline_state *key,
-                               const struct gpu_target_format *format, struct constants *out)
+/* Returns how many there are. */
+static uint32_t set_own_constants(struct gpu_program *program, const struct gpu_pipeline_state *key,
+                                  struct constants *out)
 {
-    uint32_t samples = format->samples;
-    bool rectangles = samples == 1 && key->draws_lines && gpu_lines_are_rectangles(program->resource.device);
     const struct gpu_variant *variant = find_variant(program, key->variant);
     const uint32_t *values = variant ? variant->constants : program->constants;
     uint32_t count = variant ? variant->constant_count : program->constant_count;
     for (uint32_t i = 0; i < count; i++)
         set_constant(out, i, i, values[i]);
+    return count;
+}
+
+static void describe_constants(struct gpu_program *program, const struct gpu_pipeline_state *key,
+                               const struct gpu_target_format *format, struct constants *out)
+{
+    uint32_t samples = format->samples, count = set_own_constants(program, key, out);
+    bool rectangles = samples == 1 && key->draws_lines && gpu_lines_are_rectangles(program->resource.device);
     FOR_EACH_BIT(bit, window_constants(key))
         set_constant(out, count++, GPU_WINDOW_CONSTANTS + bit, VK_TRUE);
     /* With 0, the shader's default serves. */
@@ -138,14 +161,14 @@ struct rasterization {
 };
 
 static void describe_rasterization(const struct gpu_device *device, const struct gpu_pipeline_state *key,
-                                   uint32_t samples, struct rasterization *out)
+                                   bool thin_lines, struct rasterization *out)
 {
     *out = (struct rasterization){
         .info = {.sType = VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_STATE_CREATE_INFO,
                  .depthClampEnable = key->depth_clamp,
                  .cullMode = key->raster.cull_mode,
                  .frontFace = key->raster.front_face,
-                 .depthBiasEnable = key->depth_bias},
+                 .depthBiasEnable = key->raster.depth_bias},
         .provoking = {.sType =
                           VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_PROVOKING_VERTEX_STATE_CREATE_INFO_EXT,
                       .provokingVertexMode = VK_PROVOKING_VERTEX_MODE_LAST_VERTEX_EXT},
@@ -154,7 +177,7 @@ static void describe_rasterization(const struct gpu_device *device, const struct
     };
     if (device->has.provoking_vertex)
         out->info.pNext = &out->provoking;
-    if (device->has.bresenham_lines && samples == 1 && key->draws_lines) {
+    if (device->has.bresenham_lines && thin_lines) {
         out->lines.pNext = out->info.pNext;
         out->info.pNext = &out->lines;
     }
@@ -169,13 +192,14 @@ static VkBlendFactor with_opaque_destination(VkBlendFactor factor)
 
 static VkPipelineColorBlendAttachmentState describe_blend(const struct gpu_program *program,
                                                           const struct gpu_pipeline_state *key,
-                                                          VkFormat format, uint32_t target)
+                                                          VkFormat format, uint32_t target, bool whole)
 {
     const struct gpu_blend_state *blend = gpu_blend_of(key, target);
     if (!format || !(program->outputs & ~key->unwritten_targets & BIT(target)))
         return (VkPipelineColorBlendAttachmentState){0};
     bool opaque = key->opaque_targets & BIT(target);
-    bool masks_alpha = key->window & ~window_constants(key);
+    /* A fragment shader's library serves every blend state, so it leaves alpha alone. */
+    bool masks_alpha = key->window & (whole ? ~window_constants(key) : GPU_WINDOW_OPAQUE);
     VkColorComponentFlags mask = blend->write_mask & ~(masks_alpha ? VK_COLOR_COMPONENT_A_BIT : 0);
     /* GL leaves the colours undefined if the second source is missing, but a GPU may hang. */
     if (!blend->enable || gpu_advanced_blend(blend) ||
@@ -206,9 +230,41 @@ static VkStencilOpState describe_stencil(struct gpu_stencil_ops ops)
                               .writeMask = UINT8_MAX};
 }
 
-static bool compile_pipeline(struct gpu_program *program, VkShaderModule fragment,
-                             const struct gpu_pipeline_state *key, const struct gpu_target_format *format,
-                             VkPipeline *out)
+static VkPipelineCache cache_of(const struct gpu_device *device)
+{
+    return device->pipeline_cache_full ? VK_NULL_HANDLE : device->pipeline_cache;
+}
+
+static VkPipeline create(struct gpu_device *device, VkPipelineCache cache,
+                         const VkGraphicsPipelineCreateInfo *info)
+{
+    VkPipeline pipeline = VK_NULL_HANDLE;
+    VkResult result = device->vk.vkCreateGraphicsPipelines(device->handle, cache, 1, info, NULL, &pipeline);
+    return gpu_check(device, result, "vkCreateGraphicsPipelines") ? pipeline : VK_NULL_HANDLE;
+}
+
+/* A library is given none of the others' state, of which its key has only zeros. */
+static void keep_only(VkGraphicsPipelineCreateInfo *info, VkGraphicsPipelineLibraryFlagsEXT subset)
+{
+    if (subset != INPUT) {
+        info->pVertexInputState = NULL;
+        info->pInputAssemblyState = NULL;
+    }
+    if (subset != VERTEX) {
+        info->pTessellationState = NULL;
+        info->pViewportState = NULL;
+        info->pRasterizationState = NULL;
+    }
+    info->pDepthStencilState = subset == FRAGMENT ? info->pDepthStencilState : NULL;
+    info->pColorBlendState = subset == OUTPUT ? info->pColorBlendState : NULL;
+    info->pMultisampleState = subset == INPUT ? NULL : info->pMultisampleState;
+    info->layout = subset & (VERTEX | FRAGMENT) ? info->layout : VK_NULL_HANDLE;
+    info->renderPass = subset == INPUT ? VK_NULL_HANDLE : info->renderPass;
+}
+
+static VkPipeline compile_graphics(struct gpu_program *program, VkGraphicsPipelineLibraryFlagsEXT subset,
+                                   VkShaderModule fragment, const struct gpu_pipeline_state *key,
+                                   const struct gpu_target_format *format)
 {
     struct gpu_device *device = program->resource.device;
     struct constants constants;
@@ -216,7 +272,7 @@ static bool compile_pipeline(struct gpu_program *program, VkShaderModule fragmen
     VkPipelineShaderStageCreateInfo stages[GPU_STAGE_COUNT];
     uint32_t stage_count = 0;
     for (int stage = 0; stage < GPU_STAGE_COUNT; stage++) {
-        if (program->modules[stage])
+        if (program->modules[stage] && subset & (stage == GPU_FRAGMENT ? FRAGMENT : VERTEX))
             stages[stage_count++] = (VkPipelineShaderStageCreateInfo){
                 .sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
                 .stage = gpu_stages[stage].bit,
@@ -227,10 +283,12 @@ static bool compile_pipeline(struct gpu_program *program, VkShaderModule fragmen
     struct inputs inputs;
     describe_inputs(program->inputs, key->inputs, &inputs);
     struct rasterization rasterization;
-    describe_rasterization(device, key, format->samples, &rasterization);
+    /* The kind of line means nothing to other primitives, so one library serves them all. */
+    describe_rasterization(device, key, format->samples == 1 && (key->draws_lines || subset != WHOLE),
+                           &rasterization);
     VkPipelineColorBlendAttachmentState blends[GPU_MAX_COLOR_TARGETS];
     for (uint32_t i = 0; i < format->color_count; i++)
-        blends[i] = describe_blend(program, key, format->formats[i], i);
+        blends[i] = describe_blend(program, key, format->formats[i], i, subset == WHOLE);
     bool ordered = key->ordered_fetch && fetches(program, key, format);
     /* Vertices are still checked, since any program can give a stray index. */
     VkPipelineRobustnessCreateInfoEXT unchecked = {
@@ -251,7 +309,7 @@ static bool compile_pipeline(struct gpu_program *program, VkShaderModule fragmen
         .sType = VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
         .pNext = key->unchecked_buffers ? &unchecked : NULL,
         .stageCount = stage_count,
-        .pStages = stages,
+        .pStages = stage_count ? stages : NULL,
         .pVertexInputState = &inputs.info,
         .pInputAssemblyState =
             &(VkPipelineInputAssemblyStateCreateInfo){
@@ -294,20 +352,28 @@ static bool compile_pipeline(struct gpu_program *program, VkShaderModule fragmen
                 .attachmentCount = format->color_count,
                 .pAttachments = blends},
         .pDynamicState =
-            &(VkPipelineDynamicStateCreateInfo){
-                .sType = VK_STRUCTURE_TYPE_PIPELINE_DYNAMIC_STATE_CREATE_INFO,
-                .dynamicStateCount = device->has.dynamic_state ? COUNT_OF(dynamic_states) : ALWAYS_DYNAMIC,
-                .pDynamicStates = dynamic_states},
+            &(VkPipelineDynamicStateCreateInfo){.sType = VK_STRUCTURE_TYPE_PIPELINE_DYNAMIC_STATE_CREATE_INFO,
+                                                .dynamicStateCount =
+                                                    device->has.dynamic_state
+                                                        ? COUNT_OF(dynamic_states) - !device->has.dynamic_bias
+                                                        : ALWAYS_DYNAMIC,
+                                                .pDynamicStates = dynamic_states},
         .layout = program->layout->handle,
         .renderPass = format->compatible,
     };
-    VkPipelineCache cache = device->pipeline_cache_full ? VK_NULL_HANDLE : device->pipeline_cache;
-    return gpu_check(device, device->vk.vkCreateGraphicsPipelines(device->handle, cache, 1, &info, NULL, out),
-                     "vkCreateGraphicsPipelines");
+    VkGraphicsPipelineLibraryCreateInfoEXT library = {
+        VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT, (void *)info.pNext, subset};
+    if (subset != WHOLE) {
+        info.pNext = &library;
+        info.flags = VK_PIPELINE_CREATE_LIBRARY_BIT_KHR;
+        keep_only(&info, subset);
+    }
+    return create(device, cache_of(device), &info);
 }
 
-static bool create_pipeline(struct gpu_program *program, const struct gpu_pipeline_state *key,
-                            const struct gpu_target_format *format, VkPipeline *out)
+/* With the form of the fragment shader that fits the target. */
+static VkPipeline compile_fitted(struct gpu_program *program, VkGraphicsPipelineLibraryFlagsEXT subset,
+                                 const struct gpu_pipeline_state *key, const struct gpu_target_format *format)
 {
     struct gpu_device *device = program->resource.device;
     uint32_t usable = format->slots & ~key->unwritten_targets & GPU_PART_COLORS;
@@ -316,78 +382,62 @@ static bool create_pipeline(struct gpu_program *program, const struct gpu_pipeli
                : format->samples > 1          ? GPU_CODE_FETCH_SAMPLES
                                               : GPU_CODE_FETCH;
     bool per_sample = key->shaded_samples > 1;
-    if (!unused && form == GPU_FRAGMENT && !per_sample)
-        return compile_pipeline(program, program->modules[GPU_FRAGMENT], key, format, out);
+    if (!(subset & FRAGMENT) || (!unused && form == GPU_FRAGMENT && !per_sample))
+        return compile_graphics(program, subset, program->modules[GPU_FRAGMENT], key, format);
     VkShaderModule fragment = VK_NULL_HANDLE;
     struct gpu_code code = program->code[form];
     if (per_sample && code.size)
         code = gpu_code_per_sample(code);
-    bool made = code.size && gpu_module_without(device, code, unused, ~usable, &fragment) &&
-                compile_pipeline(program, fragment, key, format, out);
+    VkPipeline made = VK_NULL_HANDLE;
+    if (code.size && gpu_module_without(device, code, unused, ~usable, &fragment))
+        made = compile_graphics(program, subset, fragment, key, format);
     device->vk.vkDestroyShaderModule(device->handle, fragment, NULL);
     if (per_sample)
         free((void *)code.words);
     return made;
 }
 
-/* How many of its bytes count. */
-static size_t key_size(const struct gpu_pipeline_state *key)
+static VkPipeline compile_compute(struct gpu_program *program, const struct gpu_pipeline_state *key)
 {
-    return key->distinct_blends ? sizeof(*key) : offsetof(struct gpu_pipeline_state, other_blends);
+    struct gpu_device *device = program->resource.device;
+    struct constants constants;
+    uint32_t count = set_own_constants(program, key, &constants);
+    constants.info =
+        (VkSpecializationInfo){count, constants.entries, count * sizeof(uint32_t), constants.values};
+    VkComputePipelineCreateInfo info = {
+        .sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
+        .stage = {.sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
+                  .stage = gpu_stages[GPU_COMPUTE].bit,
+                  .module = program->modules[GPU_COMPUTE],
+                  .pName = "main",
+                  .pSpecializationInfo = count ? &constants.info : NULL},
+        .layout = program->layout->handle,
+    };
+    VkPipeline pipeline = VK_NULL_HANDLE;
+    VkResult result =
+        device->vk.vkCreateComputePipelines(device->handle, cache_of(device), 1, &info, NULL, &pipeline);
+    return gpu_check(device, result, "vkCreateComputePipelines") ? pipeline : VK_NULL_HANDLE;
 }
 
-const struct gpu_pipeline *gpu_pipeline_find(struct gpu_program *program,
-                                             const struct gpu_pipeline_state *key)
-{
-    struct gpu_pipeline *pipeline = atomic_load_explicit(&program->last_pipeline, memory_order_acquire);
-    if (LIKELY(pipeline && memcmp(&pipeline->key, key, key_size(key)) == 0))
-        return pipeline;
-    uint64_t hash = hash_bytes(key, key_size(key));
-    lock_acquire(&program->lock);
-    pipeline = map_get(&program->pipelines, hash);
-    while (pipeline && memcmp(&pipeline->key, key, key_size(key)) != 0)
-        pipeline = pipeline->next;
-    lock_release(&program->lock);
-    atomic_store_explicit(&program->last_pipeline, pipeline, memory_order_release);
-    return pipeline;
-}
-
-/* Two threads that want the same pipeline at once both compile it, so that neither waits for the other. The
- * second then hides the first. */
-bool gpu_pipeline_make(struct gpu_program *program, const struct gpu_pipeline_state *key,
-                       const struct gpu_target_format *format)
+VkPipeline gpu_compile(struct gpu_program *program, enum gpu_piece piece,
+                       const struct gpu_pipeline_state *key, const struct gpu_target_format *format)
 {
     ASSERT(!locks_held);
-    struct gpu_device *device = program->resource.device;
-    struct gpu_pipeline *pipeline = malloc(sizeof(*pipeline));
-    if (!pipeline || !create_pipeline(program, key, format, &pipeline->handle)) {
-        free(pipeline);
-        return false;
-    }
-    gpu_pipeline_cache_grew(device);
-    pipeline->key = *key;
-    uint64_t hash = hash_bytes(key, key_size(key));
-    lock_acquire(&program->lock);
-    pipeline->next = map_get(&program->pipelines, hash);
-    bool added = map_put(&program->pipelines, hash, pipeline);
-    lock_release(&program->lock);
-    if (!added) {
-        device->vk.vkDestroyPipeline(device->handle, pipeline->handle, NULL);
-        free(pipeline);
-    }
-    return added;
+    VkPipeline made = piece == GPU_PIECE_COMPUTE ? compile_compute(program, key)
+                                                 : compile_fitted(program, subsets[piece], key, format);
+    if (made)
+        gpu_pipeline_cache_grew(program->resource.device);
+    return made;
 }
 
-void gpu_pipelines_free(struct gpu_program *program)
+VkPipeline gpu_link_libraries(const struct gpu_program *program,
+                              const VkPipeline libraries[GPU_LIBRARY_COUNT])
 {
-    struct gpu_device *device = program->resource.device;
-    for (uint32_t i = 0; i < program->pipelines.capacity; i++) {
-        for (struct gpu_pipeline *pipeline = program->pipelines.slots[i].value, *next = NULL; pipeline;
-             pipeline = next) {
-            next = pipeline->next;
-            device->vk.vkDestroyPipeline(device->handle, pipeline->handle, NULL);
-            free(pipeline);
-        }
-    }
-    map_free(&program->pipelines);
+    VkPipelineLibraryCreateInfoKHR parts = {.sType = VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR,
+                                            .libraryCount = GPU_LIBRARY_COUNT,
+                                            .pLibraries = libraries};
+    VkGraphicsPipelineCreateInfo info = {.sType = VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
+                                         .pNext = &parts,
+                                         .layout = program->layout->handle};
+    return create(program->resource.device, VK_NULL_HANDLE, &info);
 }

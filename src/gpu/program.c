@@ -26,13 +26,11 @@ static void destroy_program(struct gpu_resource *resource)
     struct gpu_program *program = (struct gpu_program *)resource;
     struct gpu_device *device = resource->device;
     gpu_pipelines_free(program);
-    device->vk.vkDestroyPipeline(device->handle, program->compute_pipeline, NULL);
     for (int stage = 0; stage < GPU_STAGE_COUNT; stage++)
         device->vk.vkDestroyShaderModule(device->handle, program->modules[stage], NULL);
     while (program->variants) {
         struct gpu_variant *variant = program->variants;
         program->variants = variant->next;
-        device->vk.vkDestroyPipeline(device->handle, variant->compute_pipeline, NULL);
         free(variant);
     }
     while (program->adaptations) {
@@ -44,6 +42,13 @@ static void destroy_program(struct gpu_resource *resource)
     free(program);
 }
 
+void gpu_program_abandon(struct gpu_program *program)
+{
+    if (program)
+        program->abandoned = true;
+    gpu_unref(program);
+}
+
 uint32_t gpu_program_variant(struct gpu_program *program, const uint32_t *constants, uint32_t count)
 {
     ASSERT(count <= GPU_MAX_CONSTANTS);
@@ -53,7 +58,7 @@ uint32_t gpu_program_variant(struct gpu_program *program, const uint32_t *consta
     while (variant && (variant->constant_count != count || memcmp(variant->constants, constants, size) != 0))
         variant = variant->next;
     if (!variant && (variant = malloc(sizeof(*variant) + size))) {
-        *variant = (struct gpu_variant){program->variants, VK_NULL_HANDLE,
+        *variant = (struct gpu_variant){program->variants,
                                         program->variants ? program->variants->number + 1 : 1, count};
         memcpy(variant->constants, constants, size);
         program->variants = variant;
@@ -95,6 +100,8 @@ struct gpu_program *gpu_program_create(struct gpu_device *device, const struct g
     program->inputs = info->inputs;
     program->outputs = info->outputs;
     program->fetches = info->fetches;
+    program->trivial = info->trivial;
+    program->digest = digest_of_build();
     for (; program->constant_count < info->constant_count; program->constant_count++)
         program->constants[program->constant_count] = info->constants[program->constant_count];
     enum gpu_stage first = info->code[GPU_COMPUTE].size ? GPU_COMPUTE : GPU_VERTEX;
@@ -105,6 +112,8 @@ struct gpu_program *gpu_program_create(struct gpu_device *device, const struct g
         VkShaderModuleCreateInfo module = {.sType = VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO,
                                            .codeSize = info->code[stage].size,
                                            .pCode = info->code[stage].words};
+        if (module.codeSize)
+            digest_add(&program->digest, module.pCode, module.codeSize);
         made = !module.codeSize || GPU_CREATE(device, ShaderModule, &module, &program->modules[stage]);
     }
     if (made)

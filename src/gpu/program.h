@@ -9,6 +9,7 @@
 #include "gpu/buffer_history.h"
 #include "gpu/resource.h"
 #include "util/map.h"
+#include "util/seal.h"
 
 #define GPU_MAX_VERTEX_INPUTS 16
 #define GPU_MAX_COLOR_TARGETS 8
@@ -28,6 +29,7 @@ _Static_assert(GPU_WINDOW_CONSTANTS == 97, "shaders/es1_common.glsl has the numb
 #define GPU_TARGET_CONSTANT (GPU_BLEND_CONSTANT + 1)
 enum { GPU_TARGET_CLAMPS = BIT(GPU_MAX_COLOR_TARGETS), GPU_TARGET_FLAT = GPU_TARGET_CLAMPS << 1 };
 #define GPU_MAX_UNIFORMS_SIZE 16384
+#define GPU_RECENT_PIPELINE_BITS 4
 
 enum gpu_stage {
     GPU_VERTEX,
@@ -99,6 +101,7 @@ struct gpu_program_info {
         *constants; /* values of the 32-bit specialization constants 0, 1, ... of a draw's stages */
     uint32_t constant_count;
     bool fetches;
+    bool trivial;   /* so quick to compile that it is not worth libraries */
     bool adaptable; /* it may sample YUV images; see yuv_program.h */
     const VkSampler
         *converters; /* or NULL. For each binding, null or the sampler that is part of the layout */
@@ -113,11 +116,9 @@ struct gpu_adaptation {
     uint8_t key[];
 };
 
-/* Other values for a program's constants. It is constant but for its pipeline, and lasts as long as the
- * program. */
+/* Other values for a program's constants. It is constant, and lasts as long as the program. */
 struct gpu_variant {
     struct gpu_variant *next;
-    VkPipeline compute_pipeline; /* as the program's, and guarded likewise */
     uint32_t number, constant_count;
     uint32_t constants[];
 };
@@ -129,19 +130,31 @@ struct gpu_program {
     struct gpu_code code[GPU_CODE_COUNT];
     const struct gpu_layout *layout;
     uint32_t inputs, outputs;
-    bool fetches;
-    struct lock lock;             /* guards the next four */
+    bool fetches, trivial;
+    struct digest digest;  /* of its code */
+    atomic_bool abandoned; /* by its owner, so nothing more is compiled in the background */
+    atomic_uint unready;   /* compiles that gpu_program_prepare started, and that have not ended */
+    struct gpu_builds builds;
+    struct gpu_history *history;  /* or NULL; see pipeline_forecast.c */
+    struct lock lock;             /* guards the next three */
     struct gpu_variant *variants; /* the newest first */
     struct gpu_adaptation *adaptations;
     struct map pipelines;
-    VkPipeline compute_pipeline; /* null until it is first needed */
-    _Atomic(struct gpu_pipeline *) last_pipeline;
+    _Atomic(struct gpu_pipeline *) recent[1 << GPU_RECENT_PIPELINE_BITS]; /* found without the lock */
     uint32_t constant_count;
     uint32_t constants[];
 };
 
 /* Keeps nothing that `info` points to. Some drivers compile here, so the caller holds no lock. */
 struct gpu_program *gpu_program_create(struct gpu_device *device, const struct gpu_program_info *info);
+
+/* Drops the owner's reference. It and the next take NULL too. */
+void gpu_program_abandon(struct gpu_program *program);
+
+static inline bool gpu_program_is_ready(const struct gpu_program *program)
+{
+    return !program || !program->unready;
+}
 
 /* The number of the variant with those constants; 0 when memory runs out. */
 uint32_t gpu_program_variant(struct gpu_program *program, const uint32_t *constants, uint32_t count);
@@ -156,7 +169,7 @@ struct gpu_stencil_ops {
 /* The part that is dynamic where the device allows. */
 struct gpu_raster_state {
     uint8_t topology, cull_mode, front_face;
-    uint8_t depth_test, depth_write, depth_compare, stencil_test, unused;
+    uint8_t depth_test, depth_write, depth_compare, stencil_test, depth_bias;
     struct gpu_stencil_ops stencil[2]; /* front, back */
 };
 
@@ -196,7 +209,7 @@ struct gpu_pipeline_state {
     struct gpu_blend_state blend; /* of the first colour target; see gpu_blend_of */
     uint8_t primitive_restart : 1, patch_vertices : 6;
     uint8_t draws_lines : 1; /* the last stage before rasterization makes them */
-    uint8_t depth_bias, alpha_to_coverage, alpha_to_one;
+    uint8_t unused, alpha_to_coverage, alpha_to_one;
     uint8_t logic_op;       /* 0 for none, else 1 + VkLogicOp */
     uint8_t opaque_targets; /* colour targets whose stored alpha means nothing and counts as 1 */
     uint8_t unwritten_targets;

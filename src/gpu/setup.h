@@ -29,5 +29,6 @@ void gpu_pipeline_cache_grew(struct gpu_device *device);
 /* Saves it, if it has grown and then been left alone for a moment. */
 void gpu_pipeline_cache_tend(struct gpu_device *device);
 void gpu_pipeline_cache_deinit(struct gpu_device *device);
+void gpu_builds_free(struct gpu_device *device, struct gpu_builds *builds);
 bool gpu_builtins_init(struct gpu_device *device);
 void gpu_builtins_deinit(struct gpu_device *device);

@@ -60,8 +60,9 @@ struct gpu_stream {
     bool failed;
     struct biased_lock *lock; /* or NULL, if one thread has the stream to itself */
     uint32_t unlocks;
-    bool robust;       /* its scratch memory starts as zeros, because a stray index can read all of it */
-    bool stays_locked; /* set by an owner that cannot start again; slow work then keeps the lock */
+    bool robust;         /* its scratch memory starts as zeros, because a stray index can read all of it */
+    bool stays_locked;   /* set by an owner that cannot start again; slow work then keeps the lock */
+    bool compiles_alone; /* set by an owner that wants no compile on another thread */
     /* Told, if set, when work costs more than it looks: a stall, a copy or a split pass. */
     void (*notice)(struct gpu_stream *stream, const char *text);
 

@@ -18,6 +18,20 @@ struct work {
  */
 bool work_submit(struct work *work);
 
+/* Work that no call has asked for yet. Chores start in order, when no other work is waiting, and always leave
+ * a thread free for that. `exit` and `fork` wait only for those that have begun. The others never run after
+ * `exit`, nor in the child, so nothing may wait for a chore that has not begun. */
+struct chore {
+    void (*run)(struct chore *chore); /* it may free the chore */
+    const void *owner;
+    struct chore *next;
+};
+
+/* False if no thread can be had. */
+bool chore_submit(struct chore *chore);
+/* Runs the owner's chores that have not begun, in this thread, and waits for the others. */
+void chores_finish(const void *owner);
+
 /* A gate that is closed when zeroed, and opens once. Whoever opens it keeps it alive meanwhile. */
 struct latch {
     atomic_int state;

@@ -249,6 +249,7 @@ POSING_TEST(only_a_robust_context_has_its_uniforms_checked)
     pose_es3("advice,VK_EXT_pipeline_robustness", NULL, NULL);
     if (!device_has("VK_EXT_pipeline_robustness"))
         skip();
+    PROC(glMaxShaderCompilerThreadsKHR)(0); /* or the pipelines of earlier runs are built ahead */
     GLuint program = use_fragment_shader("void main() { gl_FragColor = vec4(0, 1, 0, 1); }");
     draw_quad();
     assert_surface(GREEN);

@@ -16,6 +16,7 @@ static void use_green_points(void)
 static bool state_is_dynamic(const char *options, const char *driver, const char *workarounds)
 {
     pose_es3(options, driver, workarounds);
+    PROC(glMaxShaderCompilerThreadsKHR)(0); /* or the pipelines of earlier runs are built ahead */
     use_green_points();
     draw_quad();
     reset_vulkan_counts();

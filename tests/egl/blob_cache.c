@@ -107,7 +107,7 @@ BLOB_TEST(a_second_run_finds_what_the_first_one_built)
 {
     run_program();
     assert_true(blobs.hits == 0 && blobs.count >= ENTRIES);
-    assert_int_equal(blobs.gets, ENTRIES + 1); /* the pipelines */
+    assert_int_equal(blobs.gets, ENTRIES + 2); /* the pipelines, and the keys of the program's */
     run_program();
     assert_int_equal(blobs.hits, blobs.count);
     assert_int_equal(blobs.sets, 0);

@@ -48,7 +48,7 @@ void hold_here(enum hold what)
     if (!hold_is_on(what))
         return;
     pthread_mutex_lock(&mutex);
-    if (held == what && (!arrived || what == HOLD_GPU)) {
+    if (held == what && (!arrived || what <= HOLD_GPU)) {
         arrived = true;
         pthread_cond_broadcast(&changed);
         while (held == what)

@@ -6,9 +6,10 @@
 
 enum hold {
     HOLD_NOTHING,
-    HOLD_GPU, /* no fence is signalled, and every wait blocks */
+    HOLD_BACKGROUND, /* every compile in a thread of vkegl's blocks */
+    HOLD_GPU,        /* no fence is signalled, and every wait blocks */
     /* These block only the first thread that comes. */
-    HOLD_PIPELINE,
+    HOLD_PIPELINE, /* a thread of the program's */
     HOLD_SHADER_MODULE,
     HOLD_PRESENT,
     HOLD_NEW_DEVICE,

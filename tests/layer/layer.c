@@ -11,11 +11,21 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <unistd.h>
 
 struct test_layer test_layer;
 
-#define COUNT(counter) atomic_fetch_add_explicit(&test_layer.counts.counter, 1, memory_order_relaxed)
+static bool in_background(void)
+{
+    static _Thread_local char name[16];
+    if (!*name)
+        prctl(PR_GET_NAME, name);
+    return strcmp(name, "vkegl-work") == 0;
+}
+
+#define COUNT(counter) \
+    (in_background() ? 0 : atomic_fetch_add_explicit(&test_layer.counts.counter, 1, memory_order_relaxed))
 
 static VkDebugUtilsMessengerEXT messengers[MAX_CHAINS];
 
@@ -295,7 +305,9 @@ static VkResult hook_vkCreateGraphicsPipelines(VkDevice device, VkPipelineCache 
                                                const VkAllocationCallbacks *allocator, VkPipeline *out)
 {
     COUNT(pipelines);
-    hold_here(HOLD_PIPELINE);
+    if (infos->stageCount)
+        COUNT(compiles);
+    hold_here(in_background() ? HOLD_BACKGROUND : HOLD_PIPELINE);
     if (fails("vkCreateGraphicsPipelines"))
         return refuse(out, count * sizeof(*out), 0);
     if (AnnotateIgnoreWritesBegin)
@@ -303,8 +315,16 @@ static VkResult hook_vkCreateGraphicsPipelines(VkDevice device, VkPipelineCache 
     VkResult result = BELOW(device, vkCreateGraphicsPipelines)(device, cache, count, infos, allocator, out);
     if (AnnotateIgnoreWritesEnd)
         AnnotateIgnoreWritesEnd(__FILE__, __LINE__);
+    test_layer.background_compiles += in_background();
     test_layer.live_objects += result == VK_SUCCESS ? count : 0;
     return result;
+}
+
+static void hook_vkCmdBindPipeline(VkCommandBuffer commands, VkPipelineBindPoint point, VkPipeline pipeline)
+{
+    if (point == VK_PIPELINE_BIND_POINT_GRAPHICS)
+        atomic_store_explicit(&test_layer.bound_pipeline, pipeline, memory_order_relaxed);
+    BELOW(commands, vkCmdBindPipeline)(commands, point, pipeline);
 }
 
 static VkResult hook_vkCreateRenderPass(VkDevice device, const VkRenderPassCreateInfo *info,
@@ -343,10 +363,12 @@ static VkResult hook_vkCreateComputePipelines(VkDevice device, VkPipelineCache c
                                               const VkAllocationCallbacks *allocator, VkPipeline *out)
 {
     COUNT(pipelines);
-    hold_here(HOLD_PIPELINE);
+    COUNT(compiles);
+    hold_here(in_background() ? HOLD_BACKGROUND : HOLD_PIPELINE);
     if (fails("vkCreateComputePipelines"))
         return refuse(out, count * sizeof(*out), 0);
     VkResult result = BELOW(device, vkCreateComputePipelines)(device, cache, count, infos, allocator, out);
+    test_layer.background_compiles += in_background();
     test_layer.live_objects += result == VK_SUCCESS ? count : 0;
     return result;
 }
@@ -368,6 +390,7 @@ static const struct hook hooks[] = {
     HOOK(vkCreateGraphicsPipelines),
     HOOK(vkCreateComputePipelines),
     HOOK(vkDestroyPipeline),
+    HOOK(vkCmdBindPipeline),
     HOOK(vkCreateRenderPass),
     HOOK(vkDestroyRenderPass),
     HOOK(vkCmdBeginRenderPass),

@@ -10,6 +10,7 @@
 /* calls.def says which functions each one counts. */
 struct vulkan_counts {
     atomic_uint allocations, frees, images, destroyed_images, buffers, pipelines;
+    atomic_uint compiles; /* those of `pipelines` that have shaders of their own */
     atomic_uint submits, waits, render_passes, draws, indirect_draws, dispatches, copies, blits, others;
     struct pass_counts pass;
 };
@@ -32,7 +33,9 @@ static inline bool fault_is_due(struct fault *fault)
 }
 
 struct test_layer {
-    struct vulkan_counts counts;
+    struct vulkan_counts counts;     /* without what vkegl's own threads do, which may come at any time */
+    atomic_uint background_compiles; /* that those have ended */
+    _Alignas(8) _Atomic(VkPipeline) bound_pipeline; /* the last, for draws */
     atomic_long live_objects;
     _Alignas(8) atomic_ullong live_bytes; /* of device memory */
     struct fault call_fault;              /* A call runs out of memory. */

@@ -8,6 +8,7 @@ static void set_up(void)
 {
     setenv("VKEGL_CACHE_SIZE", "0", 1);
     set_up_es3();
+    PROC(glMaxShaderCompilerThreadsKHR)(0); /* a fault in what is only built ahead would be no error */
     wrap_allocator();
 }
 

@@ -75,6 +75,11 @@ static void link_program(void)
     glBindAttribLocation(run.program, 0, "position");
     glTransformFeedbackVaryings(run.program, 1, &(const char *){"place"}, GL_INTERLEAVED_ATTRIBS);
     glLinkProgram(run.program);
+    /* So that the places in the background come in the same order each time. */
+    for (GLint complete = GL_FALSE; !complete; sched_yield()) {
+        complete = GL_TRUE;
+        glGetProgramiv(run.program, GL_COMPLETION_STATUS_KHR, &complete);
+    }
     glUseProgram(run.program);
     glUniform4f(glGetUniformLocation(run.program, "scale"), 1, 1, 1, 1);
     glBindBufferBase(GL_UNIFORM_BUFFER, 0, new_buffer(GL_UNIFORM_BUFFER, 16, (const float[4]){0}));

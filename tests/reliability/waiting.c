@@ -179,8 +179,16 @@ static void draw_with_the_same_program(void)
     eglMakeCurrent(fixture.display, surface, surface, eglGetCurrentContext());
 }
 
+/* Else a link may build what an earlier run of the suite drew with, and leave the draw nothing to wait for.
+ */
+static void compile_in_draws(void)
+{
+    PROC(glMaxShaderCompilerThreadsKHR)(0);
+}
+
 ES3_TEST(a_pipeline_that_both_threads_want)
 {
+    compile_in_draws();
     use_green();
     begin_slow_call(HOLD_PIPELINE, draw_with_the_same_program);
     draw_quad();
@@ -195,6 +203,7 @@ static void relink(void)
 
 ES3_TEST(a_program_that_is_relinked_during_a_draw)
 {
+    compile_in_draws();
     use_green();
     begin_slow_call(HOLD_PIPELINE, relink);
     draw_quad();
@@ -267,6 +276,7 @@ ES3_TEST(a_blit_whose_target_moves)
 
 ES3_TEST(a_copy_whose_texture_moves)
 {
+    compile_in_draws();
     clear_color(GREEN);
     new_target(GL_RGB565, GL_RGB, 4);
     glBindFramebuffer(GL_FRAMEBUFFER, 0);

@@ -143,6 +143,8 @@ struct gles_texture_unit {
     struct gles_sampler *sampler;
 };
 
+struct gpu_forecast;
+
 struct gles_buffer_range {
     struct gles_buffer *buffer;
     GLintptr offset;
@@ -250,6 +252,8 @@ struct gles_context {
     struct gles_program_pipeline *program_pipeline;
     struct map combinations; /* see gles/program/combination.c */
     GLuint compiler_threads;
+    /* Tells a link of the draws to come, which it cannot ask itself, as they are a layer above. */
+    void (*forecast)(const struct gles_context *ctx, struct gpu_forecast *out);
 
     struct gles_vertex_array *vertex_array, *default_vertex_array;
     struct gles_current_value current_values[GLES_MAX_ATTRIBUTES];

@@ -85,7 +85,7 @@ enum gpu_outcome gles_bind_pipeline(struct gles_context *ctx, bool capturing)
     struct gpu_pipeline_state thin;
     if (kind != GL_TRIANGLES) {
         thin = *pipeline;
-        thin.depth_bias = false;
+        thin.raster.depth_bias = false;
         thin.raster.cull_mode = VK_CULL_MODE_NONE;
         pipeline = &thin;
     }

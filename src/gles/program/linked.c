@@ -327,9 +327,9 @@ void gles_linked_destroy(struct gles_linked *linked)
 {
     if (!linked)
         return;
-    gpu_unref(linked->executable.program);
-    gpu_unref(linked->executable.capturing);
-    gpu_unref(linked->executable.computing);
+    gpu_program_abandon(linked->executable.program);
+    gpu_program_abandon(linked->executable.capturing);
+    gpu_program_abandon(linked->executable.computing);
     map_free(&linked->uniforms_by_name);
     free(linked);
 }

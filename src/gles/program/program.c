@@ -43,7 +43,7 @@ static void destroy_program(struct gles_context *ctx, struct gles_object *object
     free_locations(&program->attribute_bindings);
     free_locations(&program->output_bindings);
     free_strings(program->captures, program->capture_count);
-    glsl_task_unref(program->pending_link);
+    gles_link_job_unref(program->pending_link);
     replace_linked(ctx, program, NULL);
     free(program->log);
     free(program);
@@ -212,7 +212,7 @@ static void conclude_link(struct gles_context *ctx, struct gles_program *program
     if (!linked && !log)
         gles_out_of_memory(ctx);
     gles_set_log(&program->log, log);
-    glsl_task_unref(program->pending_link);
+    gles_link_job_unref(program->pending_link);
     program->pending_link = NULL;
     program->link_status = linked != NULL;
     program->validate_status = false;
@@ -231,18 +231,17 @@ static void conclude_link(struct gles_context *ctx, struct gles_program *program
  */
 static void finish_link(struct gles_context *ctx, struct gles_program *program)
 {
-    struct glsl_task *task = program->pending_link;
-    glsl_task_ref(task);
+    struct gles_link_job *job = gles_link_job_ref(program->pending_link);
     gles_ref(program);
     gpu_unlock(&ctx->stream);
-    const struct glsl_result *result = glsl_task_wait(task);
-    struct gles_linked *linked = result->program ? gles_linked_create(ctx->device, result->program) : NULL;
+    gles_link_job_wait(job);
     gpu_relock(&ctx->stream);
-    if (program->pending_link == task)
-        conclude_link(ctx, program, linked, result->program && !linked ? NULL : result->log);
-    else
-        gles_linked_destroy(linked);
-    glsl_task_unref(task);
+    if (program->pending_link == job) {
+        const char *log;
+        struct gles_linked *linked = gles_link_job_take(job, &log);
+        conclude_link(ctx, program, linked, log);
+    }
+    gles_link_job_unref(job);
     gles_unref(ctx, program);
 }
 
@@ -306,8 +305,9 @@ void gles_LinkProgram(struct gles_context *ctx, GLuint name)
         .output_binding_count = program->output_bindings.list.count,
         .separable = program->separable,
     };
-    glsl_task_unref(program->pending_link);
-    program->pending_link = glsl_start_link(&ctx->device->blobs, &options, compiles, &request);
+    gles_link_job_unref(program->pending_link);
+    program->pending_link =
+        gles_link_job_start(ctx, glsl_start_link(&ctx->device->blobs, &options, compiles, &request));
     if (!program->pending_link)
         conclude_link(ctx, program, NULL, NULL);
     else if (!ctx->compiler_threads || is_in_use(program))
@@ -325,11 +325,15 @@ void gles_ProgramBinary(struct gles_context *ctx, GLuint name, GLenum format, co
         return;
     }
     struct glsl_options options = gles_compiler_options(ctx);
+    struct gpu_forecast forecast;
+    ctx->forecast(ctx, &forecast);
     char *log;
     gles_ref(program);
     gpu_unlock(&ctx->stream);
     struct glsl_program *code = glsl_binary_load(&options, binary, binary ? (size_t)MAX(length, 0) : 0, &log);
     struct gles_linked *linked = code ? gles_linked_create(ctx->device, code) : NULL;
+    if (linked && ctx->compiler_threads)
+        gles_prepare_linked(linked, forecast);
     gpu_relock(&ctx->stream);
     conclude_link(ctx, program, linked, code && !linked ? NULL : log);
     if (program->link_status)

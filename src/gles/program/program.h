@@ -4,6 +4,7 @@
 
 #include "gles/core/executable.h"
 #include "glsl/compile_queue.h"
+#include "gpu/pipeline.h"
 #include "util/array.h"
 
 enum {
@@ -65,7 +66,7 @@ struct gles_program {
     size_t capture_count;
     bool capture_separate, binary_retrievable, separable;
 
-    struct glsl_task *pending_link;
+    struct gles_link_job *pending_link;
     bool link_status, validate_status;
     char *log;
     struct gles_linked *linked; /* outlasts a link that fails, because contexts go on using it */
@@ -110,6 +111,21 @@ const struct glsl_resource *gles_find_resource(const struct gles_linked *linked,
 void gles_bind_blocks(struct gles_linked *linked);
 /* Works out `samplers_conflict`. */
 void gles_check_sampler_units(struct gles_executable *executable);
+
+/* link_job.c. A job is counted. It takes over the task, and is NULL if that is or memory runs out. */
+struct gles_link_job *gles_link_job_start(struct gles_context *ctx, struct glsl_task *task);
+struct gles_link_job *gles_link_job_ref(struct gles_link_job *job);
+/* Takes NULL too. */
+void gles_link_job_unref(struct gles_link_job *job);
+/* Until it has a result, for which the driver need not have finished. The caller holds no lock. */
+void gles_link_job_wait(struct gles_link_job *job);
+/* Hands that over, once. The log lasts as long as the job. With neither, memory has run out. */
+struct gles_linked *gles_link_job_take(struct gles_link_job *job, const char **log);
+/* Starts the driver's compiles for what no other thread has yet. The caller holds no lock. */
+void gles_prepare_linked(const struct gles_linked *linked, struct gpu_forecast forecast);
+/* Whether those have ended too. The second takes NULL too. */
+bool gles_link_job_is_ready(struct gles_link_job *job);
+bool gles_linked_is_ready(const struct gles_linked *linked);
 
 /* pipeline.c. NULL, with the error set, unless the name was generated. It makes the object if need be. */
 struct gles_program_pipeline *gles_find_program_pipeline(struct gles_context *ctx, GLuint name);

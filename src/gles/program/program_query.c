@@ -86,7 +86,8 @@ void gles_GetProgramiv(struct gles_context *ctx, GLuint name, GLenum parameter, 
         return;
     const struct glsl_program *code = gles_listed(program, 0)->code;
     if (parameter == GL_COMPLETION_STATUS_KHR)
-        *value = !program->pending_link || glsl_task_done(program->pending_link);
+        *value = program->pending_link ? gles_link_job_is_ready(program->pending_link)
+                                       : gles_linked_is_ready(program->linked);
     else if (parameter == GL_DELETE_STATUS)
         *value = program->base.deleted;
     else if (parameter == GL_LINK_STATUS)

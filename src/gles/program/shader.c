@@ -312,4 +312,5 @@ void gles_ReleaseShaderCompiler(struct gles_context *ctx)
 void gles_MaxShaderCompilerThreads(struct gles_context *ctx, GLuint count)
 {
     ctx->compiler_threads = count;
+    ctx->stream.compiles_alone = !count;
 }
