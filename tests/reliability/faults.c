@@ -1,6 +1,8 @@
 /* A representative run through EGL, ES 3.0 and ES 1.1, with a fault planted at each place in turn. */
 #include "support/sweep.h"
 
+#include <sched.h>
+
 static struct {
     EGLSurface bindable;
     EGLContext other;
