@@ -100,7 +100,7 @@ void after_make_current(const struct library *library, EGLDisplay display, EGLSu
     if (known != library)
         set_interval = FIND(known = library, eglSwapInterval);
     /* The program's call succeeded, so it must find no error. */
-    if (!set_interval(display, 0))
+    if (set_interval && !set_interval(display, 0))
         FIND(library, eglGetError)();
 }
 
