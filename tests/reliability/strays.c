@@ -73,6 +73,20 @@ ROBUST_TEST(an_array_reaches_nothing_else)
     assert_storage(8, 8, 8, 8);
 }
 
+ROBUST_TEST(an_array_past_the_end_of_its_buffer_has_no_elements)
+{
+    use_compute(COMPUTE(
+        layout(std430, binding = 0) buffer B {
+            uint count, gap[7];
+            vec3 unsized[];
+        } b;
+        void main() { b.count = uint(b.unsized.length()); }));
+    bind_new_buffer(STORAGE, 0, WORDS(9));
+    glDispatchCompute(1, 1, 1);
+    glMemoryBarrier(GL_ALL_BARRIER_BITS);
+    assert_storage(0);
+}
+
 static void fill_levels(GLenum target, GLsizei depth)
 {
     uint32_t nines[4 * 4 * 2];

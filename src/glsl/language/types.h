@@ -222,5 +222,10 @@ uint32_t vector_count(const struct type *type);
 
 struct layout type_layout(const struct type *type, unsigned rules);
 
+static inline unsigned member_rules(const struct member *member, unsigned rules)
+{
+    return rules | (member->row_major ? LAYOUT_ROW_MAJOR : 0);
+}
+
 /* Fills in a structure or a block, and the places of its members, from their types. */
 void finish_struct(struct type *type, struct member *members, uint32_t count);

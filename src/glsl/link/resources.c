@@ -70,11 +70,6 @@ static bool is_leaf(const struct type *type)
     return !is_aggregate(type->kind == KIND_ARRAY ? type->element : type);
 }
 
-static unsigned member_rules(const struct member *member, unsigned rules)
-{
-    return rules | (member->row_major ? LAYOUT_ROW_MAJOR : 0);
-}
-
 /* GL lists each member of a structure, and each element of an array unless that is of a basic type. */
 static void list_parts(struct listing *listing, const struct type *type, uint32_t offset, unsigned rules)
 {

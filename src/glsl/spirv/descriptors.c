@@ -32,11 +32,6 @@ static void declare_aliasing(struct writer *writer, uint32_t variable, uint32_t 
 
 static uint32_t stored_type(struct writer *writer, const struct type *type, unsigned rules);
 
-static unsigned member_rules(const struct member *member, unsigned rules)
-{
-    return rules | (member->row_major ? LAYOUT_ROW_MAJOR : 0);
-}
-
 static uint32_t stored_struct(struct writer *writer, const struct type *type, unsigned rules)
 {
     struct module *module = &writer->module;

@@ -7,9 +7,13 @@ static uint32_t measure(struct writer *writer, const struct place *place, const 
     return UNSIGNED(writer, SpvOpArrayLength, place->chain[0], place->last_member);
 }
 
+/* In a buffer that ends before the array begins, drivers let the length wrap round. No real one has 2 GB. */
 uint32_t unsized_length(struct writer *writer, const struct place *place)
 {
-    return access_place(writer, place, TYPE(UINT), PRECISION_HIGH, measure, NULL);
+    uint32_t length = access_place(writer, place, TYPE(UINT), PRECISION_HIGH, measure, NULL);
+    uint32_t most = uint_id(writer, INT32_MAX / place->last_stride);
+    return select_value(writer, TYPE(UINT), COMPUTE(writer, SpvOpULessThanEqual, TYPE(BOOL), length, most),
+                        length, uint_id(writer, 0));
 }
 
 uint32_t write_length(struct writer *writer, const struct node *node)

@@ -80,6 +80,9 @@ static struct place block_place(const struct variable *block, uint32_t variable)
                       innermost_type(block->type), PRECISION_NONE);
     place.in_block = true;
     place.last_member = place.type->length - 1;
+    const struct member *last = &place.type->members[place.last_member];
+    if (last->type->kind == KIND_ARRAY)
+        place.last_stride = type_layout(last->type->element, member_rules(last, block_rules(block))).stride;
     return place;
 }
 

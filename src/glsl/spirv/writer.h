@@ -162,6 +162,7 @@ struct place {
     uint8_t length, swizzle_length, swizzle[4];
     uint32_t chain[MAX_CHAIN]; /* the variable, then indices */
     uint32_t last_member;      /* of a storage block */
+    uint32_t last_stride;      /* of that member's elements, if it is an array */
     uint32_t in_range;         /* 0, or the id of whether an index into an unsized array was right */
 
     /* Some places lie in one of several SPIR-V variables. Its number is `first`, plus the id `offset` if that
