@@ -15,11 +15,11 @@ static const char *get_string(GLenum name)
 
 ES3_TEST(strings_name_the_version_and_the_device)
 {
-    assert_starts_with(get_string(GL_VERSION), "OpenGL ES 3.0 ");
-    assert_starts_with(get_string(GL_SHADING_LANGUAGE_VERSION), "OpenGL ES GLSL ES 3.00");
+    assert_starts_with(get_string(GL_VERSION), "OpenGL ES 3.");
+    assert_starts_with(get_string(GL_SHADING_LANGUAGE_VERSION), "OpenGL ES GLSL ES 3.");
     assert_starts_with(get_string(GL_RENDERER), "vkegl (");
     assert_int_equal(get_integer(GL_MAJOR_VERSION), 3);
-    assert_int_equal(get_integer(GL_MINOR_VERSION), 0);
+    assert_int_equal(get_integer(GL_MINOR_VERSION), get_string(GL_VERSION)[strlen("OpenGL ES 3.")] - '0');
     assert_gl_fails(glGetString(GL_BLEND), GL_INVALID_ENUM);
 }
 

@@ -17,7 +17,8 @@ SHARING_TEST(2, it_names_its_version_and_refuses_es3)
     assert_gl_fails(get_integer(GL_MAJOR_VERSION), GL_INVALID_ENUM);
     assert_gl_fails(glEnable(GL_PRIMITIVE_RESTART_FIXED_INDEX), GL_INVALID_ENUM);
     assert_gl_fails(glBindBuffer(GL_UNIFORM_BUFFER, 0), GL_INVALID_ENUM);
-    assert_gl_fails(glBlendFunc(GL_ONE, GL_SRC_ALPHA_SATURATE), GL_INVALID_ENUM);
+    assert_gl_fails(glBlendFunc(GL_ONE, GL_SRC_ALPHA_SATURATE),
+                    has_extension("GL_EXT_blend_func_extended") ? GL_NO_ERROR : GL_INVALID_ENUM);
     assert_gl_fails(glVertexAttribPointer(0, 4, GL_INT, GL_FALSE, 0, NULL), GL_INVALID_ENUM);
     create_buffer(GL_ARRAY_BUFFER, 4, NULL);
     assert_gl_fails(glBufferData(GL_ARRAY_BUFFER, 4, NULL, GL_STATIC_READ), GL_INVALID_ENUM);

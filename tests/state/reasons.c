@@ -59,11 +59,18 @@ ES2_TEST(an_error_names_its_call_and_its_reason)
 ES3_TEST(a_function_or_enum_of_another_version_says_so)
 {
     listen_to_all();
+    char text[128];
+    GLint minor = 0;
+    glGetIntegerv(GL_MINOR_VERSION, &minor);
+#define IN_VERSION(format) (snprintf(text, sizeof(text), format, minor), text)
     assert_says(glEnable(GL_TEXTURE_2D),
-                "glEnable: GL_TEXTURE_2D is not a valid capability in ES 3.0 (GL_INVALID_ENUM)");
-    assert_says(glEnable(0xABCD), "glEnable: 0xABCD is not a valid capability in ES 3.0 (GL_INVALID_ENUM)");
-    assert_says(((void (*)(void))eglGetProcAddress("glPushMatrix"))(),
-                "glPushMatrix: this context is of ES 3.0, which lacks the function (GL_INVALID_OPERATION)");
+                IN_VERSION("glEnable: GL_TEXTURE_2D is not a valid capability in ES 3.%d (GL_INVALID_ENUM)"));
+    assert_says(glEnable(0xABCD),
+                IN_VERSION("glEnable: 0xABCD is not a valid capability in ES 3.%d (GL_INVALID_ENUM)"));
+    assert_says(
+        ((void (*)(void))eglGetProcAddress("glPushMatrix"))(),
+        IN_VERSION(
+            "glPushMatrix: this context is of ES 3.%d, which lacks the function (GL_INVALID_OPERATION)"));
 }
 
 ES3_TEST(an_incomplete_framebuffer_says_why)

@@ -29,7 +29,7 @@ TEST(only_a_changed_value_sets_a_dirty_bit)
     ctx = (struct gles_context){.share = &(struct gles_share){.contexts = &ctx},
                                 .api = GLES_API_ES3,
                                 .limits.texture_units = 32,
-                                .executable = &linked.executable};
+                                .uniform_target = &linked};
     gles_enter(&ctx);
     for (int repeated = 0; repeated < 2; repeated++) {
         gles_Uniform3f(&ctx, 0, 0, 0, 1);
