@@ -41,6 +41,12 @@ VENDOR_SUFFIX = re.compile(r"(OES|EXT|KHR|ANGLE|APPLE|NV|AMD|ARM|IMG|QCOM|OVR|ME
 DESKTOP_ONLY = re.compile(r"1DEXT$|TextureStorage|NamedBuffer")
 # KHR_robustness: what still answers once a context is lost.
 AFTER_RESET = re.compile(r"gles_Get(Error|GraphicsResetStatus|Synciv|QueryObjectuiv)$")
+# What programs call for each draw. These get the context's lock inline, which would make the rest too large.
+FREQUENT = re.compile(
+    r"gles_(Draw(Arrays|Elements|RangeElements)|Uniform([1-4]f|1i|[1-4]fv|Matrix[34]fv)$|UseProgram$"
+    r"|Bind(Texture|Sampler|Buffer|BufferRange|BufferBase|VertexArray|VertexBuffer)$|ActiveTexture$"
+    r"|(En|Dis)able(VertexAttribArray)?$|VertexAttribPointer$|BufferSubData$|BlendFunc(Separate)?$"
+    r"|Scissor$|DepthMask$|GetError$)")
 NAME_LISTS = ["DISTINCT", "OVERRIDE", "UNSUFFIXED"]
 BANNER = "/* Written by tools/generate_entry_points.py. */\n"
 
@@ -137,8 +143,9 @@ def function_row(function: Function, targets: dict[str, str]) -> str:
         call = f"{target}({', '.join(['ctx'] + function.arguments)})"
         calls += f"GL_CALL({mask}, {'result = ' if returns else ''}{call}) "
     library = "BOTH" if len(function.libraries) == 2 else next(iter(function.libraries), "NONE")
+    pace = "FREQUENT" if any(map(FREQUENT.match, targets.values())) and function.libraries else "RARE"
     cells = [library, function.result, function.name, f"({', '.join(function.parameters) or 'void'})",
-             f"({', '.join(function.arguments)})", calls.strip()]
+             f"({', '.join(function.arguments)})", pace, calls.strip()]
     if not returns:
         return f"GL_PROCEDURE({', '.join(cells)})\n"
     refused = "-1" if function.result == "GLint" and function.name.endswith("Location") else "0"

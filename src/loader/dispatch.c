@@ -13,35 +13,51 @@
         statement;                      \
     else
 
-#define WITH_CURRENT_CONTEXT(name, calls)    \
-    struct gles_context *ctx = gles_current; \
-    if (LIKELY(ctx)) {                       \
-        gles_enter(ctx);                     \
-        calls gles_refuse(ctx);              \
-        gles_end_call(ctx, #name);           \
-    } else {                                 \
-        egl_hint_no_context(#name);          \
+/* NULL if no context is current. */
+static ALWAYS_INLINE struct gles_context *begin_FREQUENT(const char *name)
+{
+    struct gles_context *ctx = gles_current;
+    if (LIKELY(ctx))
+        biased_lock_acquire(&ctx->share->lock);
+    else
+        egl_hint_no_context(name);
+    return ctx;
+}
+
+static NOINLINE struct gles_context *begin_RARE(const char *name)
+{
+    return begin_FREQUENT(name);
+}
+
+static NOINLINE void end_RARE(struct gles_context *ctx, const char *name)
+{
+    gles_end_call(ctx, name);
+}
+
+#define end_FREQUENT gles_end_call
+
+#define WITH_CURRENT_CONTEXT(name, pace, calls)     \
+    struct gles_context *ctx = begin_##pace(#name); \
+    if (LIKELY(ctx)) {                              \
+        calls gles_refuse(ctx);                     \
+        end_##pace(ctx, #name);                     \
     }
 
-#define GL_PROCEDURE(library, type, name, parameters, arguments, calls) \
-    static void public_##name parameters                                \
-    {                                                                   \
-        WITH_CURRENT_CONTEXT(name, calls)                               \
+#define GL_PROCEDURE(library, type, name, parameters, arguments, pace, calls) \
+    static void public_##name parameters                                      \
+    {                                                                         \
+        WITH_CURRENT_CONTEXT(name, pace, calls)                               \
     }
 
-#define GL_FUNCTION(library, type, name, parameters, arguments, calls, refused) \
-    static type public_##name parameters                                        \
-    {                                                                           \
-        type result = refused;                                                  \
-        WITH_CURRENT_CONTEXT(name, calls)                                       \
-        return result;                                                          \
+#define GL_FUNCTION(library, type, name, parameters, arguments, pace, calls, refused) \
+    static type public_##name parameters                                              \
+    {                                                                                 \
+        type result = refused;                                                        \
+        WITH_CURRENT_CONTEXT(name, pace, calls)                                       \
+        return result;                                                                \
     }
 
-/* A function that no API has ignores its parameters. */
-#pragma GCC diagnostic push
-#pragma GCC diagnostic ignored "-Wunused-parameter"
 #include "loader/gl_functions.def"
-#pragma GCC diagnostic pop
 #undef GL_FUNCTION
 #undef GL_PROCEDURE
 #define GL_PROCEDURE GL_FUNCTION

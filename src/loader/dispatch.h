@@ -2,10 +2,10 @@
  * symbol version enforces.
  *
  * A row of loader/gl_functions.def, which the build generates in order of name, is one of
- *     GL_PROCEDURE(library, void, name, parameters, arguments, calls)
- *     GL_FUNCTION(library, type, name, parameters, arguments, calls, value when refused)
- * `library` says which front exports it: GLES1, GLES2, BOTH or NONE. `calls` has a GL_CALL(APIs, statement)
- * for each implementation. */
+ *     GL_PROCEDURE(library, void, name, parameters, arguments, pace, calls)
+ *     GL_FUNCTION(library, type, name, parameters, arguments, pace, calls, value when refused)
+ * `library` says which front exports it: GLES1, GLES2, BOTH or NONE. `pace` is FREQUENT or RARE. `calls` has
+ * a GL_CALL(APIs, statement) for each implementation. */
 #pragma once
 
 #include "egl/functions.h"

@@ -32,7 +32,7 @@ static inline bool biased_lock_announce(struct biased_lock *lock, int inside)
     return biased_lock_favours_me(lock);
 }
 
-static inline void biased_lock_acquire(struct biased_lock *lock)
+static ALWAYS_INLINE void biased_lock_acquire(struct biased_lock *lock)
 {
     if (LIKELY(biased_lock_favours_me(lock))) {
         if (LIKELY(biased_lock_announce(lock, 1))) {
@@ -45,7 +45,7 @@ static inline void biased_lock_acquire(struct biased_lock *lock)
     biased_lock_acquire_slowly(lock);
 }
 
-static inline void biased_lock_release(struct biased_lock *lock)
+static ALWAYS_INLINE void biased_lock_release(struct biased_lock *lock)
 {
     if (UNLIKELY(!lock->is_biased)) {
         lock_release(&lock->lock);

@@ -205,6 +205,8 @@ struct gles_draw_cache {
     uint32_t buffer_copies;                            /* the copies that are not of client arrays */
     uint32_t record_size;                              /* of one vertex's copies together */
     uint8_t counter_offsets[GLES_MAX_COUNTER_BUFFERS]; /* as in struct glsl_driver_block */
+    uint32_t planned_inputs[3];                        /* the executable's three masks, as those are for */
+    uint32_t driver_bytes; /* at the end of the push constants, that hold the driver block */
     bool textures_volatile, as_list;
     uint8_t yuv_count;
     bool swizzles_texels; /* some of `swizzles` is not 0 */

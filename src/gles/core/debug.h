@@ -31,10 +31,10 @@ void gles_end_call_slowly(struct gles_context *ctx, const char *call) __attribut
 
 /* gles_leave at the end of a GL call. The stream catches up here. Then the program's callback gets the call's
  * messages, with no lock held, so it may call GL and EGL. */
-static inline void gles_end_call(struct gles_context *ctx, const char *call)
+static ALWAYS_INLINE void gles_end_call(struct gles_context *ctx, const char *call)
 {
     if (UNLIKELY(ctx->debug_pending | ctx->stream.behind))
         gles_end_call_slowly(ctx, call);
     else
-        gles_leave(ctx);
+        biased_lock_release(&ctx->share->lock);
 }

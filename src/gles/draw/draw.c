@@ -129,6 +129,15 @@ static NOINLINE bool update_memory(struct gles_context *ctx)
     return update_target(ctx);
 }
 
+/* Programs that are used in turn mostly read the same attributes, which then stay as they are. */
+static bool has_other_inputs(const struct gles_context *ctx)
+{
+    const struct gles_executable *executable = ctx->executable;
+    const uint32_t *planned = ctx->draw.planned_inputs;
+    return planned[0] != executable->inputs || planned[1] != executable->signed_inputs ||
+           planned[2] != executable->unsigned_inputs;
+}
+
 /* Works out what the draw reads; that may record transfers and flush. False if there is nothing to draw. */
 static bool plan(struct gles_context *ctx, struct gles_draw *draw)
 {
@@ -147,7 +156,7 @@ static bool plan(struct gles_context *ctx, struct gles_draw *draw)
     }
     if (UNLIKELY(gles_is_near_memory(ctx)) && !update_memory(ctx))
         return false;
-    if (dirty & (GLES_DIRTY_ARRAYS | GLES_DIRTY_PROGRAM))
+    if (dirty & GLES_DIRTY_ARRAYS || (dirty & GLES_DIRTY_PROGRAM && has_other_inputs(ctx)))
         gles_plan_inputs(ctx);
     if (draw->mode != cache->mode || dirty & (GLES_DIRTY_PIPELINE | GLES_DIRTY_PROGRAM)) {
         cache->mode = draw->mode;

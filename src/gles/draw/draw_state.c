@@ -194,6 +194,23 @@ static NOINLINE void bind_driver_block(struct gles_context *ctx, uint32_t bytes)
     gpu_set_last_push_constants(&ctx->stream, (const char *)(&block + 1) - bytes, bytes);
 }
 
+/* It outlasts a change of program, but for what is the program's own and what a default block overwrites. */
+static void update_driver_block(struct gles_context *ctx, uint32_t dirty)
+{
+    const struct gles_executable *executable = ctx->executable;
+    struct gles_draw_cache *cache = &ctx->draw;
+    bool has_own =
+        executable->shadow_samplers || executable->memory_count || executable->traits.clip_distances;
+    if (dirty & (GLES_DIRTY_VIEWPORT | GLES_DIRTY_DYNAMIC) || has_own)
+        cache->driver_bytes = 0;
+    if (executable->uniform_storage == GLES_UNIFORMS_PUSH)
+        cache->driver_bytes = MIN(cache->driver_bytes, GPU_MAX_PUSH_SIZE - executable->uniforms_size);
+    if (executable->driver_bytes > cache->driver_bytes) {
+        bind_driver_block(ctx, executable->driver_bytes);
+        cache->driver_bytes = executable->driver_bytes;
+    }
+}
+
 static bool bind_uniforms(struct gles_context *ctx, uint32_t *dirty)
 {
     const struct gles_executable *executable = ctx->executable;
@@ -216,11 +233,8 @@ static bool bind_uniforms(struct gles_context *ctx, uint32_t *dirty)
 bool gles_bind_resources(struct gles_context *ctx, uint32_t dirty)
 {
     const struct gles_executable *executable = ctx->executable;
-    /* Another program's default block may have overwritten it. */
-    const uint32_t driver_bits = GLES_DIRTY_PROGRAM | GLES_DIRTY_MEMORY | GLES_DIRTY_VIEWPORT |
-                                 GLES_DIRTY_DYNAMIC | (executable->shadow_samplers ? GLES_DIRTY_TEXTURES : 0);
-    if (dirty & driver_bits && executable->driver_bytes)
-        bind_driver_block(ctx, executable->driver_bytes);
+    if (dirty & ~GLES_DIRTY_UNIFORMS)
+        update_driver_block(ctx, dirty);
     if (dirty & GLES_DIRTY_UNIFORMS && !bind_uniforms(ctx, &dirty))
         return false;
     if (!(dirty & (GLES_DIRTY_TEXTURES | GLES_DIRTY_BLOCKS | GLES_DIRTY_MEMORY)))

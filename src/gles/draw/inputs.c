@@ -118,6 +118,10 @@ void gles_plan_inputs(struct gles_context *ctx)
     FOR_EACH_BIT(i, cache->kept.mask)
         gpu_unref(cache->kept.inputs[i].buffer);
     cache->kept.mask = 0;
+    cache->planned_inputs[0] = ctx->executable->inputs;
+    cache->planned_inputs[1] = ctx->executable->signed_inputs;
+    cache->planned_inputs[2] = ctx->executable->unsigned_inputs;
+    gles_dirty(ctx, GLES_DIRTY_ARRAYS);
     FOR_EACH_BIT(i, ctx->executable->inputs) {
         const struct gles_attribute *attribute = &array->attributes[i];
         enum gpu_numeric numeric = shader_numeric(ctx->executable, i);
@@ -370,7 +374,7 @@ bool gles_bind_inputs(struct gles_context *ctx, const struct gles_draw *draw,
                       const struct gles_copies *copies, uint32_t dirty)
 {
     struct gles_draw_cache *cache = &ctx->draw;
-    bool changed = dirty & (GLES_DIRTY_ARRAYS | GLES_DIRTY_PROGRAM);
+    bool changed = dirty & GLES_DIRTY_ARRAYS;
     uint32_t direct = changed || cache->vertex_copies || draw->base_instance != cache->base_instance
                           ? cache->direct_inputs
                           : 0;

@@ -4,13 +4,11 @@
 
 #include <string.h>
 
-#define ALWAYS_INLINE static inline __attribute__((always_inline))
-
 /* Defines a step by its body. On x86 it is compiled a second time for AVX2, which doubles the width and has
  * the shuffles that threes need. */
 #if defined(__x86_64__) || defined(__i386__)
 #define LOOP(name)                                                \
-    ALWAYS_INLINE GLES_STEP(name##_body);                         \
+    static ALWAYS_INLINE GLES_STEP(name##_body);                  \
     __attribute__((target("avx2"))) static GLES_STEP(name##_avx2) \
     {                                                             \
         name##_body(step, in, out, count);                        \
@@ -22,13 +20,13 @@
         else                                                      \
             name##_body(step, in, out, count);                    \
     }                                                             \
-    ALWAYS_INLINE GLES_STEP(name##_body)
+    static ALWAYS_INLINE GLES_STEP(name##_body)
 #else
 #define LOOP GLES_STEP
 #endif
 
 /* Element `index` of an array of 1, 2 or 4 bytes each. */
-ALWAYS_INLINE uint32_t get(const uint8_t *array, size_t index, size_t size)
+static ALWAYS_INLINE uint32_t get(const uint8_t *array, size_t index, size_t size)
 {
     uint16_t half = 0;
     uint32_t word = 0;
@@ -39,7 +37,7 @@ ALWAYS_INLINE uint32_t get(const uint8_t *array, size_t index, size_t size)
     return size == 1 ? array[index] : half | word;
 }
 
-ALWAYS_INLINE void put(uint8_t *array, size_t index, size_t size, uint32_t value)
+static ALWAYS_INLINE void put(uint8_t *array, size_t index, size_t size, uint32_t value)
 {
     if (size == 1)
         array[index] = (uint8_t)value;
@@ -49,14 +47,14 @@ ALWAYS_INLINE void put(uint8_t *array, size_t index, size_t size, uint32_t value
         memcpy(array + 4 * index, &value, 4);
 }
 
-ALWAYS_INLINE float float_of(uint32_t bits)
+static ALWAYS_INLINE float float_of(uint32_t bits)
 {
     float value;
     memcpy(&value, &bits, sizeof(value));
     return value;
 }
 
-ALWAYS_INLINE uint32_t bits_of(float value)
+static ALWAYS_INLINE uint32_t bits_of(float value)
 {
     uint32_t bits;
     memcpy(&bits, &value, sizeof(bits));
@@ -64,7 +62,7 @@ ALWAYS_INLINE uint32_t bits_of(float value)
 }
 
 /* Compilers keep a ?: as a branch where a float operation on either side could trap. */
-ALWAYS_INLINE uint32_t pick(bool condition, uint32_t yes, uint32_t no)
+static ALWAYS_INLINE uint32_t pick(bool condition, uint32_t yes, uint32_t no)
 {
     return (yes & -(uint32_t)condition) | (no & ((uint32_t)condition - 1));
 }
@@ -81,8 +79,8 @@ static uint32_t one_of(struct gles_layout layout, uint32_t bits)
 typedef uint32_t quad __attribute__((vector_size(16)));
 
 /* A texel is one load of `size` bytes, which runs on into the next, and is then masked. */
-ALWAYS_INLINE void reshape(const struct gles_step *step, const uint8_t *in, uint8_t *out, size_t count,
-                           size_t size)
+static ALWAYS_INLINE void reshape(const struct gles_step *step, const uint8_t *in, uint8_t *out, size_t count,
+                                  size_t size)
 {
     size_t channel = step->to.bits[0] / 8, from = step->from.size, to = step->to.size;
     quad kept = {0}, filled = {0};
@@ -115,7 +113,8 @@ ALWAYS_INLINE void reshape(const struct gles_step *step, const uint8_t *in, uint
 }
 
 /* Two texels at a time in one word, which beats what compilers make of a stride of three bytes. */
-ALWAYS_INLINE void add_byte(const uint8_t *restrict in, uint8_t *restrict out, size_t count, uint64_t byte)
+static ALWAYS_INLINE void add_byte(const uint8_t *restrict in, uint8_t *restrict out, size_t count,
+                                   uint64_t byte)
 {
     size_t i = 0;
     for (; i + 2 < count; i += 2) {
@@ -141,8 +140,8 @@ LOOP(gles_change_channels)
         reshape(step, in, out, count, sizeof(uint64_t));
 }
 
-ALWAYS_INLINE void widen(const uint8_t *restrict in, uint8_t *restrict out, size_t count, size_t size,
-                         uint32_t sign)
+static ALWAYS_INLINE void widen(const uint8_t *restrict in, uint8_t *restrict out, size_t count, size_t size,
+                                uint32_t sign)
 {
     for (size_t i = 0; i < count; i++)
         put(out, i, 4, (get(in, i, size) ^ sign) - sign);
@@ -162,7 +161,7 @@ LOOP(gles_widen_integers)
 enum { INFINITE = 0x7f800000, ONE_EXPONENT = 1 << 23, REBIAS = (127 - 15) * ONE_EXPONENT };
 
 /* Of a float without its sign. It rounds to even, and what is finite stays so. */
-ALWAYS_INLINE uint32_t to_small(uint32_t magnitude, uint32_t fraction_bits)
+static ALWAYS_INLINE uint32_t to_small(uint32_t magnitude, uint32_t fraction_bits)
 {
     uint32_t dropped = 23 - fraction_bits, infinity = 31u << fraction_bits;
     int32_t normal =
@@ -176,7 +175,7 @@ ALWAYS_INLINE uint32_t to_small(uint32_t magnitude, uint32_t fraction_bits)
 }
 
 /* A program may have told the processor to take denormal floats for zero, so none is used. */
-ALWAYS_INLINE uint32_t from_small(uint32_t magnitude, uint32_t fraction_bits)
+static ALWAYS_INLINE uint32_t from_small(uint32_t magnitude, uint32_t fraction_bits)
 {
     uint32_t normal = (magnitude << (23 - fraction_bits)) + REBIAS;
     uint32_t denormal = bits_of(float_of(normal + ONE_EXPONENT) - float_of(REBIAS + ONE_EXPONENT));
@@ -201,12 +200,12 @@ LOOP(gles_halves_to_floats)
 }
 
 /* What is negative becomes 0, and not a number stays one. */
-ALWAYS_INLINE uint32_t to_unsigned_small(uint32_t value, uint32_t fraction_bits)
+static ALWAYS_INLINE uint32_t to_unsigned_small(uint32_t value, uint32_t fraction_bits)
 {
     return pick(value - BIT(31) <= INFINITE, 0, to_small(value & INT32_MAX, fraction_bits));
 }
 
-ALWAYS_INLINE uint32_t to_shared_exponent(const uint8_t *in, size_t first)
+static ALWAYS_INLINE uint32_t to_shared_exponent(const uint8_t *in, size_t first)
 {
     /* Floats that are not negative are in the order of their bits. */
     int32_t clamped[3], largest = (127 - 16) * ONE_EXPONENT;
@@ -307,13 +306,13 @@ LOOP(gles_move_fields)
 }
 
 /* Not a number becomes 0. */
-ALWAYS_INLINE uint32_t to_unit(uint32_t value)
+static ALWAYS_INLINE uint32_t to_unit(uint32_t value)
 {
     return pick(value > INFINITE, 0, MIN((int32_t)value, (int32_t)bits_of(1)));
 }
 
 /* Only signed integers convert to doubles in one instruction. */
-ALWAYS_INLINE double double_of(uint32_t value)
+static ALWAYS_INLINE double double_of(uint32_t value)
 {
     return (double)(int32_t)(value ^ BIT(31)) + BIT(31);
 }

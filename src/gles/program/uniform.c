@@ -20,8 +20,6 @@ union word {
     GLuint u;
 };
 
-#define ALWAYS_INLINE inline __attribute__((always_inline))
-
 /* With a constant shape this is a few moves. Returns whether anything changed. */
 static ALWAYS_INLINE bool store_vectors(uint8_t *to, const void *values, size_t vectors, size_t rows)
 {
