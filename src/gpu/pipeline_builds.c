@@ -282,16 +282,18 @@ VkPipeline gpu_pipeline_for_now(struct gpu_program *program, struct gpu_pipeline
         pipeline->coming = build = get_build(program, GPU_PIECE_WHOLE, &pipeline->key, pipeline->format);
         start(program, build, false);
     }
-    if (!build || !build->handle)
+    VkPipeline whole = build ? atomic_load(&build->handle) : VK_NULL_HANDLE;
+    if (!whole)
         return pipeline->linked;
-    return pipeline->whole = build->handle;
+    pipeline->whole = whole;
+    return whole;
 }
 
 VkPipeline gpu_compute_pipeline(struct gpu_program *program, uint32_t variant, bool make)
 {
     struct gpu_pipeline_state key = {.variant = variant};
     struct gpu_build *build = find_in(&program->builds, GPU_PIECE_COMPUTE, &key, NULL, make ? UINT32_MAX : 0);
-    return make ? finish(program, build) : build ? build->handle : VK_NULL_HANDLE;
+    return make ? finish(program, build) : build ? atomic_load(&build->handle) : VK_NULL_HANDLE;
 }
 
 void gpu_pipelines_free(struct gpu_program *program)

@@ -7,6 +7,8 @@
 #include <sched.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 #define XXH_INLINE_ALL
 #include <xxhash.h>
@@ -93,6 +95,42 @@ static void draw_green(void)
     clear_color(RED);
     draw_quad();
     assert_surface(GREEN);
+}
+
+static void assert_ends_well(pid_t child)
+{
+    int status = -1;
+    waitpid(child, &status, 0);
+    assert_int_equal(status, 0);
+}
+
+/* It comes first, as a child could not use a driver that its parent has started. */
+TEST(a_program_may_exit_while_the_driver_compiles)
+{
+    pid_t child = fork();
+    if (!child) {
+        setenv("CMOCKA_TEST_ABORT", "1", 1);
+        set_up_es3();
+        for (int i = 0; i < 16; i++)
+            program = start_link();
+        glUseProgram(program);
+        exit(EXIT_SUCCESS);
+    }
+    assert_ends_well(child);
+}
+
+STUTTER_TEST(compiles_go_on_after_a_fork)
+{
+    start("", false);
+    for (int i = 0; i < 8; i++)
+        program = start_link();
+    pid_t child = fork();
+    if (!child)
+        _exit(EXIT_SUCCESS);
+    assert_ends_well(child);
+    await_completion(program);
+    glUseProgram(program);
+    draw_green();
 }
 
 STUTTER_TEST(new_states_compile_no_shader)
