@@ -47,7 +47,7 @@ static VkAttachmentDescription describe(const struct gpu_target_format *format, 
         .stencilLoadOp = stencil ? load_op(operations, GPU_PART_STENCIL) : VK_ATTACHMENT_LOAD_OP_DONT_CARE,
         .stencilStoreOp = stencil ? store_op(operations, GPU_PART_STENCIL) : VK_ATTACHMENT_STORE_OP_DONT_CARE,
         .initialLayout = layout,
-        .finalLayout = layout,
+        .finalLayout = operations.presented & BIT(slot) ? VK_IMAGE_LAYOUT_PRESENT_SRC_KHR : layout,
     };
 }
 
@@ -61,7 +61,8 @@ VkSubpassDependency gpu_fetch_dependency(const struct gpu_target_format *format)
                                                     (format->views ? VK_DEPENDENCY_VIEW_LOCAL_BIT : 0)};
 }
 
-/* A pass changes no layout and depends on nothing outside it: barriers around it do that. */
+/* A pass depends on nothing outside it, and changes no layout but for a present: barriers around it do that.
+ */
 static bool create_render_pass(struct gpu_device *device, const struct gpu_target_format *format,
                                struct gpu_operations operations, VkRenderPass *out)
 {

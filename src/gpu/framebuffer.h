@@ -35,13 +35,6 @@ struct gpu_target_format {
     struct gpu_target_format *next;
 };
 
-/* How a pass begins and ends. Each but the last is a mask of parts, and there is no padding. */
-struct gpu_operations {
-    uint16_t cleared, not_loaded, not_stored;
-    uint16_t unchanged; /* so they need no store; only with the store_none capability */
-    uint16_t reads_depth;
-};
-
 /* Belongs to one stream. It may outlive its views, but is then never found again. */
 struct gpu_framebuffer {
     struct gpu_resource resource;

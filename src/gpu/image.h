@@ -67,6 +67,7 @@ struct gpu_image {
     bool imported;
     atomic_bool viewed;  /* several textures have it as their storage, so no level may move out */
     bool drawn_in_parts; /* set before its first use: passes on it may leave most of it alone; see area.h */
+    bool of_swapchain;
     /* Others use its memory without telling. So each batch takes it from them and gives it back, and nothing
      * is assumed of its contents in between. */
     bool foreign;

@@ -1,7 +1,7 @@
 /* Beginning and ending render passes. */
 #include "gpu/pass.h"
-#include "gpu/area.h"
 #include "gpu/batch.h"
+#include "gpu/ended_pass.h"
 #include "gpu/fetch.h"
 #include "gpu/framebuffer.h"
 
@@ -72,6 +72,7 @@ bool gpu_begin_pass(struct gpu_stream *stream, const struct gpu_target *target)
     pass->reads_depth = target->depth_stencil && target->depth_stencil->id == pass->sampled_depth;
     pass->not_loaded =
         undefined_parts(target, framebuffer->format->slots) & ~(pass->reads_depth ? GPU_PART_DEPTH : 0);
+    gpu_resume_parked_pass(stream);
     uint64_t weight = stream->weight;
     uint32_t heavy = stream->dirty & GPU_DIRTY_HEAVY;
     bool ready = gpu_use(stream, &framebuffer->resource);
@@ -119,36 +120,6 @@ bool gpu_begin_drawing(struct gpu_stream *stream, const struct gpu_target *targe
     return true;
 }
 
-static void record_pass(struct gpu_stream *stream)
-{
-    const struct gpu_pass *pass = &stream->pass;
-    struct gpu_operations operations = {pass->cleared, pass->not_loaded & ~pass->cleared, pass->not_stored,
-                                        .reads_depth = pass->reads_depth};
-    if (stream->device->has.store_none && pass->target.depth_stencil)
-        operations.unchanged = DEPTH_AND_STENCIL & ~pass->written & ~pass->not_stored;
-    VkClearValue values[GPU_SLOT_COUNT];
-    VkRenderPassBeginInfo info = {
-        .sType = VK_STRUCTURE_TYPE_RENDER_PASS_BEGIN_INFO,
-        .renderPass = gpu_render_pass_get(pass->framebuffer, operations),
-        .framebuffer = pass->framebuffer->handle,
-        .pClearValues = values,
-    };
-    if (!info.renderPass || pass->broken) {
-        gpu_stream_fail(stream);
-        return;
-    }
-    info.renderArea = gpu_render_area(stream, info.renderPass);
-    FOR_EACH_BIT(slot, pass->cleared ? pass->framebuffer->format->slots & (BIT(GPU_SLOT_RESOLVE) - 1) : 0)
-        values[info.clearValueCount++] = pass->clear_values[slot];
-    VkCommandBuffer buffer = gpu_record(stream);
-    stream->device->vk.vkCmdBeginRenderPass(buffer, &info, VK_SUBPASS_CONTENTS_INLINE);
-    /* Vulkan makes all state undefined at the start of a pass with several views. */
-    if (pass->framebuffer->format->views)
-        stream->batch->recorded = (struct gpu_recorded_state){0};
-    gpu_replay(stream, buffer, &stream->batch->recorded);
-    stream->device->vk.vkCmdEndRenderPass(buffer);
-}
-
 void gpu_end_pass(struct gpu_stream *stream)
 {
     struct gpu_pass *pass = &stream->pass;
@@ -161,7 +132,10 @@ void gpu_end_pass(struct gpu_stream *stream)
     if (size || pass->cleared || pass->broken) {
         pass->not_stored |=
             (pass->not_loaded & DEPTH_AND_STENCIL & ~pass->written) | pass->target.drops_samples;
-        record_pass(stream);
+        if (pass->broken)
+            gpu_stream_fail(stream);
+        else
+            gpu_take_ended_pass(stream);
     } else {
         pass->not_stored |= pass->not_loaded;
     }
@@ -239,6 +213,7 @@ bool gpu_end_pass_in(struct gpu_stream *stream, struct gpu_image *image)
     if (fetched)
         gpu_redirect_fetches(stream, view);
     pass->not_stored |= slot ? BIT(0) : 0;
+    pass->presented = image->of_swapchain ? BIT(slot) : 0;
     gpu_end_pass(stream);
     return true;
 }
@@ -265,7 +240,7 @@ bool gpu_resolve_in_pass(struct gpu_stream *stream, struct gpu_slice samples, st
     if (use && use->pass == pass->id && use->pass_levels & BIT(to.level))
         return false;
     target.resolve[0] = gpu_attachment_view(to);
-    return target.resolve[0] && retarget(stream, &target, BIT(GPU_SLOT_RESOLVE));
+    return pass->blitted = target.resolve[0] && retarget(stream, &target, BIT(GPU_SLOT_RESOLVE));
 }
 
 /* Whether all texels of an attachment, which may be NULL, are the view's. */
@@ -275,6 +250,15 @@ static bool lies_in(const struct gpu_view *attachment, const struct gpu_view *vi
            attachment->info.layers <= view->info.layers;
 }
 
+/* Nothing has been recorded since that pass, so nothing has read what it would store. */
+static void discard_in_held_pass(struct gpu_ended_pass *held, const struct gpu_view *view, uint32_t parts)
+{
+    parts &= (lies_in(held->color, view) ? BIT(0) : 0) |
+             (lies_in(held->depth_stencil, view) ? DEPTH_AND_STENCIL : 0);
+    held->operations.not_stored |= parts;
+    held->operations.unchanged &= ~parts;
+}
+
 void gpu_discard(struct gpu_stream *stream, const struct gpu_view *view, uint32_t parts)
 {
     struct gpu_pass *pass = &stream->pass;
@@ -282,6 +266,8 @@ void gpu_discard(struct gpu_stream *stream, const struct gpu_view *view, uint32_
         return;
     const struct gpu_use *use = pass->open ? gpu_find_use(stream, &view->image->resource) : NULL;
     if (!use || use->pass != pass->id || !(use->pass_levels & BIT(view->info.level))) {
+        if (pass->held.framebuffer)
+            discard_in_held_pass(&pass->held, view, parts);
         gpu_view_forget(view, (parts & GPU_PART_STENCIL ? VK_IMAGE_ASPECT_STENCIL_BIT : 0) |
                                   (parts & ~GPU_PART_STENCIL ? VK_IMAGE_ASPECT_COLOR_BIT : 0));
         return;

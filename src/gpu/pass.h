@@ -27,8 +27,9 @@ void gpu_end_pass(struct gpu_stream *stream);
 bool gpu_pass_repaints(const struct gpu_stream *stream, const struct gpu_image *image);
 /* Has such a pass begin with opaque black, unless it begins with a clear. */
 void gpu_pass_start_opaque(struct gpu_stream *stream);
-/* Ends such a pass with its colours in another image of the same size and format instead. False, with the
- * pass as it was, if the image lacks a usage or a view that the pass needs, or memory runs out. */
+/* Ends such a pass with its colours in another image of the same size and format instead; a swapchain's is
+ * left ready for its present. False, with the pass as it was, if the image lacks a usage or a view that the
+ * pass needs, or memory runs out. */
 bool gpu_end_pass_in(struct gpu_stream *stream, struct gpu_image *image);
 
 /* Has the open pass resolve its first colour target, which is all of `samples`, into a slice of the same

@@ -33,6 +33,24 @@ struct gpu_commands {
     size_t capacity;
 };
 
+/* How a pass begins and ends. Each but the last two is a mask of parts, and there is no padding. */
+struct gpu_operations {
+    uint16_t cleared, not_loaded, not_stored;
+    uint16_t unchanged; /* so they need no store; only with the store_none capability */
+    uint16_t reads_depth;
+    uint16_t presented; /* the slot, as a mask, that it leaves ready for a present */
+};
+
+/* See ended_pass.h. The batch keeps alive what it points to. */
+struct gpu_ended_pass {
+    struct gpu_framebuffer *framebuffer; /* NULL if there is no such pass */
+    uint32_t id;
+    struct gpu_operations operations;
+    const struct gpu_view *color, *depth_stencil; /* the first colour target; either may be NULL */
+    VkClearValue clear_values[GPU_MAX_COLOR_TARGETS + 1];
+    struct gpu_commands commands;
+};
+
 struct gpu_pass {
     bool open;
     uint32_t id; /* counts passes, from 1 */
@@ -47,7 +65,9 @@ struct gpu_pass {
     /* From here up to `inputs`, all is zero when a pass begins. */
     uint32_t cleared, not_loaded, not_stored; /* masks of parts */
     uint32_t written;                         /* of depth and stencil: what draws and clears may change */
+    uint32_t presented;                       /* as in gpu_operations */
     bool has_work, writes_buffers;
+    bool blitted;    /* a blit has given it its resolve */
     bool has_images; /* storage images */
     bool
         contended; /* its shaders write what it uses in another way too, so the same draw cannot come again */
@@ -71,4 +91,6 @@ struct gpu_pass {
         VkBuffer buffer;
         VkDeviceSize offset;
     } inputs[GPU_MAX_VERTEX_INPUTS];
+
+    struct gpu_ended_pass parked, held;
 };

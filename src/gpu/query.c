@@ -1,5 +1,6 @@
 #include "gpu/query.h"
 #include "gpu/batch.h"
+#include "gpu/ended_pass.h"
 #include "gpu/pass.h"
 
 #include <stdlib.h>
@@ -105,6 +106,7 @@ static void take_time(struct gpu_stream *stream, struct gpu_query *query)
 {
     struct gpu_query_command slot;
     gpu_end_pass(stream);
+    gpu_record_parked_pass(stream);
     if (take_slot(stream, query, &slot))
         stream->device->vk.vkCmdWriteTimestamp(gpu_record(stream), VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT,
                                                slot.pool, slot.slot);

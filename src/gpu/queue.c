@@ -24,7 +24,8 @@ struct gpu_queue {
     uint64_t flushed, collected;
     ATOMIC_U64 submitted, passed;
     ARRAY_OF(VkCommandBuffer) pending;
-    ARRAY_OF(VkSemaphore) signals; /* of the pending batches, with room for a gpu_submit_sync's */
+    ARRAY_OF(VkSemaphore) signals;  /* of the pending batches, with room for a gpu_submit_sync's */
+    struct gpu_semaphore_wait wait; /* for the next submission */
     struct submission *oldest, *newest, *spare;
     struct gpu_resource *garbage;
 };
@@ -177,8 +178,17 @@ static bool try_submit(struct gpu_device *device, const struct gpu_submit_sync *
         .signalSemaphoreCount = (uint32_t)queue->signals.count + sync->signal_count,
         .pSignalSemaphores = queue->signals.items,
     };
+    /* A wait holds back all that is submitted after it, so beside other waits it can go ahead alone. */
+    VkSubmitInfo infos[] = {{.sType = info.sType}, info};
+    uint32_t first = !queue->wait.semaphore || !sync->wait_count;
+    if (queue->wait.semaphore) {
+        infos[first].waitSemaphoreCount = 1;
+        infos[first].pWaitSemaphores = &queue->wait.semaphore;
+        infos[first].pWaitDstStageMask = &queue->wait.stages;
+    }
     if (device->lost || !ready_spare(device) ||
-        !gpu_check(device, device->vk.vkQueueSubmit(queue->handle, 1, &info, queue->spare->fence),
+        !gpu_check(device,
+                   device->vk.vkQueueSubmit(queue->handle, 2 - first, infos + first, queue->spare->fence),
                    "vkQueueSubmit"))
         return false;
     struct submission *submission = queue->spare;
@@ -186,6 +196,7 @@ static bool try_submit(struct gpu_device *device, const struct gpu_submit_sync *
     *submission = (struct submission){.fence = submission->fence, .serial = queue->flushed, .holders = 1};
     *(queue->oldest ? &queue->newest->next : &queue->oldest) = submission;
     queue->newest = submission;
+    queue->wait = GPU_NO_WAIT;
     queue->pending.count = queue->signals.count = 0;
     atomic_store_explicit(&queue->submitted, queue->flushed, memory_order_release);
     return true;
@@ -218,6 +229,30 @@ void gpu_submit(struct gpu_device *device)
     submit(device, &no_semaphores);
     collect_and_unlock(device);
     gpu_pipeline_cache_tend(device);
+}
+
+bool gpu_add_wait(struct gpu_device *device, struct gpu_semaphore_wait wait)
+{
+    struct gpu_queue *queue = device->queue;
+    lock_acquire(&queue->lock);
+    wait_for_handle(queue);
+    /* Earlier batches must not wait for the semaphore too. */
+    bool added = submit(device, &no_semaphores) && !queue->wait.semaphore;
+    if (added)
+        queue->wait = wait;
+    lock_release(&queue->lock);
+    return added;
+}
+
+void gpu_drop_wait(struct gpu_device *device, VkSemaphore semaphore)
+{
+    struct gpu_queue *queue = device->queue;
+    lock_acquire(&queue->lock);
+    wait_for_handle(queue);
+    submit(device, &no_semaphores);
+    if (queue->wait.semaphore == semaphore)
+        queue->wait = GPU_NO_WAIT;
+    lock_release(&queue->lock);
 }
 
 bool gpu_submit_up_to(struct gpu_device *device, uint64_t serial)

@@ -25,6 +25,12 @@ struct gpu_submit_sync {
 /* Hands all flushed batches to Vulkan. It does not wait for a borrowed VkQueue: the borrower then does it. */
 void gpu_submit(struct gpu_device *device);
 
+/* Has the batches that are flushed from now on wait, with no submission of its own. False if another such
+ * wait is still to be submitted. Once a later batch has been submitted so has the wait; if none is, it must
+ * be dropped. */
+bool gpu_add_wait(struct gpu_device *device, struct gpu_semaphore_wait wait);
+void gpu_drop_wait(struct gpu_device *device, VkSemaphore semaphore);
+
 /* Sees to it that Vulkan has a serial's batch. It waits for a borrowed VkQueue if need be, so the caller
  * holds no lock. False if the device is lost. */
 bool gpu_submit_up_to(struct gpu_device *device, uint64_t serial);

@@ -1,5 +1,6 @@
 /* The life of a batch: opened, filled with uses of resources, flushed, and used again once it has passed. */
 #include "gpu/batch.h"
+#include "gpu/ended_pass.h"
 #include "gpu/implicit_sync.h"
 #include "gpu/native_fence.h"
 #include "gpu/pass.h"
@@ -145,6 +146,8 @@ VkCommandBuffer gpu_record(struct gpu_stream *stream)
     struct gpu_batch *batch = gpu_batch(stream);
     if (!batch)
         return VK_NULL_HANDLE;
+    if (UNLIKELY(stream->pass.held.framebuffer))
+        gpu_record_held_pass(stream);
     if (stream->barrier_source)
         gpu_record_barriers(stream, batch->commands);
     gpu_add_weight(stream, 1024);
@@ -266,6 +269,7 @@ uint64_t gpu_flush_with(struct gpu_stream *stream, struct gpu_semaphore_wait wai
     struct gpu_device *device = stream->device;
     ASSERT(!stream->lock || biased_lock_is_held(stream->lock));
     gpu_end_pass(stream);
+    gpu_record_parked_pass(stream);
     gpu_show_writes_to_host(stream);
     struct gpu_submit_sync sync = {&wait.semaphore,          &wait.stages, wait.semaphore != VK_NULL_HANDLE,
                                    signal != VK_NULL_HANDLE, {signal},     stream->uses_foreign};
@@ -352,4 +356,5 @@ void gpu_stream_deinit(struct gpu_stream *stream)
     free(stream->waits.items);
     free(stream->wait_stages.items);
     free(stream->commands.start);
+    free(stream->pass.held.commands.start);
 }

@@ -26,6 +26,7 @@ enum {
 struct gpu_use {
     struct gpu_resource *resource;
     uint32_t pass;                /* the last pass that used it */
+    uint32_t parked;              /* the last parked one that did; see ended_pass.h */
     uint16_t levels, pass_levels; /* of an image: those used in the batch, and in that pass */
     uint32_t barrier_group;       /* the last group of barriers that it was in, */
     uint16_t barrier_levels;      /* and with which levels */

@@ -274,7 +274,7 @@ static VkResult adopt_images(struct gpu_swapchain *chain, VkImageUsageFlags usag
         slot->image = gpu_image_wrap(device, handles[chain->slot_count++], &info, usage);
         slot->outdated = (VkRect2D){.extent = chain->shape.extent};
         if (slot->image)
-            slot->image->drawn_in_parts = true;
+            slot->image->drawn_in_parts = slot->image->of_swapchain = true;
         result = slot->image ? create_semaphore(device, &slot->drawn) : VK_ERROR_OUT_OF_HOST_MEMORY;
     }
     for (uint32_t i = 0; result == VK_SUCCESS && i < FRAMES_IN_FLIGHT; i++)
@@ -382,7 +382,10 @@ struct gpu_image *gpu_swapchain_lend(struct gpu_swapchain *chain, struct gpu_str
     struct slot *slot = &chain->slots[chain->acquired];
     slot->outdated = (VkRect2D){.extent = chain->shape.extent};
     gpu_image_assume(slot->image, GPU_ACCESS_ACQUIRED);
-    return submit(chain, stream, GPU_ACCESS_COLOR, VK_NULL_HANDLE) ? slot->image : NULL;
+    /* The wait, the frame and the signal for the present then make one submission. */
+    chain->waited = gpu_add_wait(
+        chain->device, (struct gpu_semaphore_wait){chain->frames[chain->frame].ready, GPU_ACQUIRE_STAGE});
+    return chain->waited || submit(chain, stream, GPU_ACCESS_COLOR, VK_NULL_HANDLE) ? slot->image : NULL;
 }
 
 static bool has_size_of(const struct gpu_swapchain *chain, const struct gpu_frame *frame)
@@ -476,8 +479,10 @@ enum present_result gpu_swapchain_show(struct gpu_swapchain *chain, struct gpu_s
         copy_frame(chain, stream, frame);
     /* An image that is not presented can be given back only with its swapchain. */
     chain->stale = !submit(chain, stream, GPU_ACCESS_PRESENT, slot->drawn);
-    if (chain->stale)
+    if (chain->stale) {
+        gpu_drop_wait(device, chain->frames[chain->frame].ready);
         return PRESENT_NO_MEMORY;
+    }
     VkResult result = present_image(chain, frame);
     chain->stale = result < VK_SUCCESS;
     chain->suboptimal |= result == VK_SUBOPTIMAL_KHR;

@@ -60,6 +60,60 @@ ES3_TEST(clear_and_draw)
     assert_halves(GREEN, BLUE);
 }
 
+/* As a frame does that clears its window, and draws a shadow map before the scene. */
+ES3_TEST(a_clear_joins_the_next_pass_on_its_target)
+{
+    new_target();
+    GLuint other = framebuffer;
+    new_target();
+    attach_renderbuffer(GL_DEPTH_ATTACHMENT, GL_DEPTH_COMPONENT16, 0);
+    glEnable(GL_DEPTH_TEST);
+    for (int hidden = 0; hidden < 2; hidden++) {
+        begin_frame();
+        glClearDepthf(hidden ? 0 : 1);
+        glClear(GL_DEPTH_BUFFER_BIT);
+        clear_color(BLUE);
+        glBindFramebuffer(GL_FRAMEBUFFER, other);
+        clear_color(WHITE);
+        draw_left_half(BLACK);
+        glBindFramebuffer(GL_FRAMEBUFFER, framebuffer);
+        draw_left_half(GREEN);
+        assert_frame(2, 0, 3, 0, 0);
+        assert_halves(hidden ? BLUE : GREEN, BLUE);
+    }
+}
+
+ES3_TEST(a_clear_that_waits_still_comes_before_other_uses)
+{
+    new_target();
+    GLuint cleared = framebuffer, cleared_texture = texture;
+    new_target();
+    for (int use = 0; use < 4; use++) {
+        uint32_t color = use % 2 ? BLUE : GREEN, texel = WHITE;
+        glBindFramebuffer(GL_FRAMEBUFFER, cleared);
+        clear_color(color);
+        glBindFramebuffer(GL_FRAMEBUFFER, framebuffer);
+        if (use == 0)
+            clear_color(BLACK);
+        else
+            draw_color(BLACK);
+        glBindTexture(GL_TEXTURE_2D, cleared_texture);
+        if (use == 1) {
+            glBindFramebuffer(GL_READ_FRAMEBUFFER, cleared);
+            glBlitFramebuffer(0, 0, 1, 1, 0, 0, SIDE, SIDE, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+            glBindFramebuffer(GL_FRAMEBUFFER, framebuffer);
+            assert_halves(color, color);
+        } else if (use == 2) {
+            glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, &texel);
+        } else {
+            glFlush();
+        }
+        glBindFramebuffer(GL_FRAMEBUFFER, cleared);
+        assert_rect(0, 0, 1, 1, use == 2 ? WHITE : color);
+        assert_rect(1, 0, SIDE - 1, SIDE, color);
+    }
+}
+
 ES3_TEST(invalidate_and_draw)
 {
     new_target();

@@ -43,6 +43,95 @@ WINDOW_TEST(repainted_frames_are_not_copied)
     }
 }
 
+WINDOW_TEST(a_direct_frame_is_one_submission_with_one_barrier)
+{
+    settle();
+    assert_direct(repaint);
+    assert_int_equal(test_layer.counts.submits, 1);
+    assert_int_equal(test_layer.counts.pass.barriers, 1);
+}
+
+static GLuint offscreen;
+
+static void clear_then_draw_elsewhere_first(void)
+{
+    clear_color(WHITE);
+    glBindFramebuffer(GL_FRAMEBUFFER, offscreen);
+    clear_color(RED);
+    draw_color(BLUE);
+    glBindFramebuffer(GL_FRAMEBUFFER, 0);
+    draw_pattern(WIDTH, HEIGHT);
+}
+
+static void assert_frames_of_two_passes(void (*draw)(void), unsigned stores)
+{
+    for (int frame = 0; frame < SETTLED; frame++) {
+        reset_vulkan_counts();
+        draw();
+        swap();
+    }
+    assert_pattern_shown(WIDTH, HEIGHT, 0);
+    assert_int_equal(test_layer.counts.copies + test_layer.counts.blits, 0);
+    assert_int_equal(test_layer.counts.render_passes, 2);
+    assert_int_equal(test_layer.counts.pass.loads, 0);
+    assert_int_equal(test_layer.counts.pass.stores, stores);
+}
+
+WINDOW_TEST(a_frame_that_clears_before_its_other_passes_is_direct)
+{
+    require_swapchain();
+    offscreen = create_framebuffer(create_texture(WIDTH, HEIGHT, RED));
+    glBindFramebuffer(GL_FRAMEBUFFER, 0);
+    assert_frames_of_two_passes(clear_then_draw_elsewhere_first, 2);
+}
+
+static void blit_samples(void)
+{
+    glBindFramebuffer(GL_READ_FRAMEBUFFER, offscreen);
+    glBindFramebuffer(GL_DRAW_FRAMEBUFFER, 0);
+    glBlitFramebuffer(0, 0, WIDTH, HEIGHT, 0, 0, WIDTH, HEIGHT, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+}
+
+static void draw_samples_and_blit(void)
+{
+    glBindFramebuffer(GL_FRAMEBUFFER, offscreen);
+    glClear(GL_DEPTH_BUFFER_BIT);
+    repaint();
+    blit_samples();
+}
+
+static void blit_and_invalidate(void)
+{
+    draw_samples_and_blit();
+    glInvalidateFramebuffer(GL_READ_FRAMEBUFFER, 2, (GLenum[]){GL_COLOR_ATTACHMENT0, GL_DEPTH_ATTACHMENT});
+}
+
+WINDOW_TEST(samples_that_are_blitted_to_a_window_are_stored_only_if_kept)
+{
+    fixture.config = choose_config(ATTRIBS(EGL_RED_SIZE, 8, EGL_ALPHA_SIZE, 8));
+    open_surface(24, NULL);
+    require_swapchain();
+    GLuint renderbuffers[2];
+    glGenRenderbuffers(2, renderbuffers);
+    glGenFramebuffers(1, &offscreen);
+    glBindFramebuffer(GL_FRAMEBUFFER, offscreen);
+    for (int i = 0; i < 2; i++) {
+        glBindRenderbuffer(GL_RENDERBUFFER, renderbuffers[i]);
+        glRenderbufferStorageMultisample(GL_RENDERBUFFER, 4, i ? GL_DEPTH_COMPONENT16 : GL_RGBA8, WIDTH,
+                                         HEIGHT);
+        glFramebufferRenderbuffer(GL_FRAMEBUFFER, i ? GL_DEPTH_ATTACHMENT : GL_COLOR_ATTACHMENT0,
+                                  GL_RENDERBUFFER, renderbuffers[i]);
+    }
+    assert_frames_of_two_passes(blit_and_invalidate, 2);
+    assert_int_equal(test_layer.counts.pass.sample_stores, 0);
+
+    assert_frames_of_two_passes(draw_samples_and_blit, 4);
+    assert_swaps(RED);
+    blit_samples();
+    swap();
+    assert_pattern_shown(WIDTH, HEIGHT, 0);
+}
+
 static GLuint inverter;
 
 static void repaint_by_fetching(void)
