@@ -27,6 +27,10 @@ target_link_libraries(frames_plug_in PRIVATE EGL GLESv2)
 target_compile_definitions(frames_opened PRIVATE OPENS_EGL)
 set_target_properties(frames_plug_in interval_spy PROPERTIES C_VISIBILITY_PRESET default)
 
+add_executable(counted tools/programs/counted.c)
+target_include_directories(counted PRIVATE ${PROJECT_SOURCE_DIR}/tools)
+target_link_libraries(counted PRIVATE vkegl_headers ${VKEGL_LIBRARY_vulkan} ${CMAKE_DL_LIBS})
+
 file(GLOB scripts RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS install/*.py tools/*.py)
 foreach(script ${scripts})
     string(REGEX REPLACE "\\.py$" "" name ${script})

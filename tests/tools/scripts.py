@@ -85,7 +85,9 @@ class Scripts(CommandTest):
 
     def test_real_drivers_refuses_a_wrong_command_line_before_it_fetches_anything(self):
         for arguments, message in [(["mali"], "no driver named mali"), (["--every", "0"], "above 0"),
-                                   (["--cts", "nowhere"], "no build of the CTS"), (["--all"], "no option")]:
+                                   (["--cts", "nowhere"], "no build of the CTS"), (["--all"], "no option"),
+                                   (["--bench", "v3dv"], "under qemu"), (["--", "-r", "1"], "need --bench"),
+                                   (["--bench", "--build", "nowhere"], "has no bin/vkegl-bench")]:
             self.assertIn(message, self.run_command(TOOLS / "real-drivers", "--folder", "new", *arguments,
                                                     status=2))
         self.assertFalse((self.folder / "new").exists())
