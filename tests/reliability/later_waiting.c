@@ -37,8 +37,15 @@ static void delete_the_texture(void)
 
 /* ---- The driver's compiler ---- */
 
+/* Else the link starts the compile, and may leave the call nothing to wait for. */
+static void compile_in_calls(void)
+{
+    PROC(glMaxShaderCompilerThreadsKHR)(0);
+}
+
 ES31_TEST(a_dispatch_whose_program_or_buffer_changes)
 {
+    compile_in_calls();
     void (*const changes[])(void) = {relink, refill_the_buffer};
     for (size_t i = 0; i < COUNT_OF(changes); i++) {
         program = use_compute(count_groups);
@@ -52,6 +59,7 @@ ES31_TEST(a_dispatch_whose_program_or_buffer_changes)
 
 ES31_TEST(a_dispatch_whose_command_goes)
 {
+    compile_in_calls();
     use_compute(count_groups);
     bind_new_buffer(STORAGE, 0, WORDS(10));
     buffer = create_buffer(GL_DISPATCH_INDIRECT_BUFFER, WORDS(1, 1, 1));
@@ -105,6 +113,7 @@ static void prepare_indirect_draw(GLenum type, const void *corners)
 /* The draw holds on to the command that it began with. */
 ES31_TEST(an_indirect_draw_whose_command_goes)
 {
+    compile_in_calls();
     prepare_indirect_draw(GL_FLOAT, (const GLfloat[]){-1, -1, 3, -1, -1, 3});
     begin_slow_call(HOLD_PIPELINE, empty_the_buffer);
     glDrawArraysIndirect(GL_TRIANGLES, NULL);

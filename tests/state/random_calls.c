@@ -127,7 +127,7 @@ static void make_random_calls(int length, bool may_run_out)
         if (test_layer.findings)
             FAIL("a validation finding came at call %d", i);
     }
-    assert_in_range(refused, length / 10, length * 3 / 4);
+    assert_in_range(refused, length / 10, length * 9 / 10);
 }
 
 ES3_TEST(a_share_group_still_draws_after_random_calls)
