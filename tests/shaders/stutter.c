@@ -1,4 +1,5 @@
 /* When the driver compiles, and in which thread. `counts` has only what the program's threads do. */
+#include "support/allocator.h"
 #include "support/blobs.h"
 #include "support/bystander.h"
 #include "support/compute.h"
@@ -292,6 +293,47 @@ STUTTER_TEST(what_is_deleted_or_terminated_is_not_compiled)
     stop_posing();
     assert_in_range(test_layer.background_compiles, 0, MOST_THREADS + 2);
     assert_int_equal(test_layer.live_objects, 0);
+}
+
+/* The null driver, on which faults are swept, has no libraries. */
+static void fail_at_each_place(struct fault *fault)
+{
+    start_with_libraries();
+    draw_color(RED);
+    glFinish();
+    wrap_allocator();
+    for (unsigned place = 1, hits = 1; hits; place++) {
+        program = start_link();
+        await_completion(program);
+        glUseProgram(program);
+        /* It covers nothing, with a blend state that the device has no library for. */
+        static const float vertices[6];
+        glVertexAttribPointer(0, 2, GL_FLOAT, GL_FALSE, 0, vertices);
+        glEnableVertexAttribArray(0);
+        glEnable(GL_BLEND);
+        glBlendFunc(GL_SRC_COLOR + place % 8, GL_SRC_COLOR + place / 8 % 8);
+        *fault = (struct fault){.countdown = place};
+        glDrawArrays(GL_TRIANGLES, 0, 3);
+        fault->countdown = 0;
+        hits = fault->hits;
+        GLenum error = glGetError();
+        assert_true(error == GL_NO_ERROR || (hits && error == GL_OUT_OF_MEMORY));
+        glDisable(GL_BLEND);
+        draw_green();
+        glDeleteProgram(program);
+    }
+    stop_posing();
+    assert_int_equal(test_layer.live_objects, 0);
+}
+
+STUTTER_TEST(a_library_or_a_link_that_fails_is_worked_round)
+{
+    fail_at_each_place(&test_layer.call_fault);
+}
+
+STUTTER_TEST(memory_may_run_out_on_the_way_to_a_link)
+{
+    fail_at_each_place(&allocator.fault);
 }
 
 /* ---- Earlier runs ---- */
