@@ -320,3 +320,28 @@ POSING_TEST(without_geometry_shaders_the_old_rules_hold)
     glEndTransformFeedback();
     assert_buffer(FEEDBACK, 0, 8, ((GLint[]){5, 6}));
 }
+
+ES31_TEST(a_geometry_shader_that_emits_nothing_leaves_the_clear)
+{
+    require_extension("GL_OES_geometry_shader");
+    static const char *const sources[] = {
+        GLSL310_WITH(OES_geometry_shader, layout(triangles) in; layout(points, max_vertices = 1) out;
+                     void main(){}),
+        GLSL310_WITH(
+            OES_geometry_shader, layout(triangles) in; layout(points, max_vertices = 0) out; void main() {
+                gl_Position = vec4(0, 0, gl_InvocationID, 1);
+                EmitVertex();
+            }),
+    };
+    for (size_t i = 0; i < COUNT_OF(sources); i++) {
+        draw_color(RED);
+        assert_surface(RED);
+        use_stages((struct sources) {
+            .vertex = GLSL310(in vec4 position; void main() { gl_Position = position; }),
+            .geometry = sources[i], .fragment = GLSL310(out vec4 color; void main() { color = vec4(1); })
+        });
+        clear_color(BLUE);
+        draw_quad();
+        assert_surface(BLUE);
+    }
+}

@@ -48,6 +48,24 @@ static void fetch_attributes(struct writer *writer)
     store_attributes(writer, values);
 }
 
+/* Vulkan asks for code that writes the point size even of a shader that emits no point. And lavapipe loses
+ * the pass's clear, or crashes, if it can optimise every output away. So the branch is one that only we know
+ * is never taken. */
+static void pretend_to_emit(struct writer *writer)
+{
+    uint32_t invocation =
+        uses_builtin(writer->shader, BUILTIN_INVOCATION_ID)
+            ? load_builtin(writer, BUILTIN_INVOCATION_ID)
+            : COMPUTE(writer, SpvOpLoad, TYPE(INT),
+                      declare_builtin(writer, BUILTIN_INVOCATION_ID, SpvStorageClassInput, TYPE(INT)));
+    struct guard never =
+        begin_if(writer, COMPUTE(writer, SpvOpSLessThan, TYPE(BOOL), invocation, int_id(writer, 0)));
+    COMPUTE(writer, SpvOpFunctionCall, TYPE(VOID), writer->emitter);
+    if (!writer->shader->traits.geometry_vertices)
+        module_emit(&writer->module, &writer->module.code, SpvOpEmitVertex, NULL, 0);
+    end_if(writer, never);
+}
+
 static void run_stage(struct writer *writer, const struct function *main)
 {
     enum glsl_stage stage = writer->shader->stage;
@@ -60,13 +78,8 @@ static void run_stage(struct writer *writer, const struct function *main)
     COMPUTE(writer, SpvOpFunctionCall, TYPE(VOID), function_id(writer, main));
     if (stage == GLSL_VERTEX || stage == GLSL_TESS_EVALUATION)
         send_vertex(writer);
-    /* Vulkan asks for code that writes the point size even of a shader that emits no point. */
-    if (stage == GLSL_GEOMETRY) {
-        uint32_t zero = uint_id(writer, 0);
-        struct guard never = begin_if(writer, COMPUTE(writer, SpvOpINotEqual, TYPE(BOOL), zero, zero));
-        write_command(writer, COMMAND_EMIT_VERTEX);
-        end_if(writer, never);
-    }
+    if (stage == GLSL_GEOMETRY && (!writer->emits || !writer->shader->traits.geometry_vertices))
+        pretend_to_emit(writer);
     if (stage == GLSL_TESS_CONTROL)
         send_varyings(writer);
     if (stage == GLSL_FRAGMENT)

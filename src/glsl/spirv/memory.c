@@ -217,6 +217,7 @@ static void write_barrier(struct writer *writer, enum command command)
 
 void write_command(struct writer *writer, enum command command)
 {
+    writer->emits |= command == COMMAND_EMIT_VERTEX;
     if (command == COMMAND_EMIT_VERTEX)
         COMPUTE(writer, SpvOpFunctionCall, TYPE(VOID), writer->emitter);
     else if (command == COMMAND_END_PRIMITIVE)

@@ -57,6 +57,7 @@ struct writer {
     uint32_t std450;
     uint32_t spec_ids[GLSL_TARGET_CONSTANT + 1]; /* 0 until they are first used */
     uint32_t emitter;                            /* in a geometry shader, the function behind EmitVertex */
+    bool emits;                                  /* the shader calls it */
 
     uint32_t basic_type_ids[TYPE_COUNT];
     struct names struct_ids, zero_ids; /* by their types */
