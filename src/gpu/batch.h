@@ -85,6 +85,8 @@ bool gpu_fit_batch(struct gpu_stream *stream);
 /* Readies a buffer for an access outside a pass, and keeps it alive. The open pass is ended only if it uses
  * the buffer and one of the two writes. False when memory runs out. */
 bool gpu_buffer_access(struct gpu_stream *stream, struct gpu_buffer *buffer, enum gpu_buffer_access access);
+/* The same for a copy to these bytes. */
+bool gpu_buffer_copy_access(struct gpu_stream *stream, struct gpu_span to, VkDeviceSize size);
 struct gpu_use *gpu_add_pass_access(struct gpu_stream *stream, struct gpu_buffer *buffer, uint32_t accesses);
 
 /* The same for a mask of accesses by the open pass, which goes on. On failure the whole pass is dropped. */

@@ -1,5 +1,6 @@
 /* Barriers on buffers. As with images, a batch records those between its own accesses, and its prologue leads
- * from a buffer's history in the queue to the batch's first accesses. A buffer is tracked as a whole.
+ * from a buffer's history in the queue to the batch's first accesses. A buffer is tracked as a whole,
+ * but for a run of copies to it.
  *
  * Vulkan allows no such barrier inside a pass. So those that a pass needs go ahead of it, and two accesses
  * that need one between them cannot share a pass. descriptor.c says which writes of shaders need none. */
@@ -83,6 +84,7 @@ static bool add_access(struct gpu_stream *stream, struct gpu_use *use, uint32_t 
     if (!gpu_batch(stream))
         return false;
     order_after(stream, *history, accesses);
+    use->buffer.copied_end = 0;
     if (!history->write) {
         use->buffer.first |= accesses;
         ((struct gpu_buffer *)use->resource)->open_writes += write != 0;
@@ -125,6 +127,21 @@ bool gpu_buffer_access(struct gpu_stream *stream, struct gpu_buffer *buffer, enu
         split_for_write(stream);
     struct gpu_use *use = gpu_use(stream, &buffer->resource);
     return use && add_access(stream, use, BIT(access));
+}
+
+/* Programs update a buffer piece by piece. Pieces that lie outside all before them need no barrier. */
+bool gpu_buffer_copy_access(struct gpu_stream *stream, struct gpu_span to, VkDeviceSize size)
+{
+    const struct gpu_use *known = gpu_find_use(stream, &to.buffer->resource);
+    uint32_t start = (uint32_t)to.offset, end = start + (uint32_t)size;
+    bool apart = known && known->buffer.copied_end &&
+                 (start >= known->buffer.copied_end || end <= known->buffer.copied_start);
+    if (!apart && !gpu_buffer_access(stream, to.buffer, GPU_WRITE_COPY))
+        return false;
+    struct gpu_buffer_use *use = &gpu_find_use(stream, &to.buffer->resource)->buffer;
+    use->copied_start = apart ? MIN(use->copied_start, start) : start;
+    use->copied_end = apart ? MAX(use->copied_end, end) : end;
+    return true;
 }
 
 struct gpu_use *gpu_add_pass_access(struct gpu_stream *stream, struct gpu_buffer *buffer, uint32_t accesses)

@@ -48,4 +48,6 @@ struct gpu_buffer_use {
     uint32_t pass;  /* those of the last pass that used it */
     /* Around all that the pass captures, and the run that did it: 0 if there were several. */
     uint32_t captured_start, captured_end, run;
+    /* Around what copies have written since its last other access; the end is 0 if there is no such run. */
+    uint32_t copied_start, copied_end;
 };

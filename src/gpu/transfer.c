@@ -109,8 +109,7 @@ static bool copy_buffer(struct gpu_stream *stream, struct gpu_span from, struct 
                         VkDeviceSize size)
 {
     ASSERT(from.offset + size <= from.buffer->size && to.offset + size <= to.buffer->size);
-    if (!gpu_buffer_access(stream, from.buffer, GPU_READ_COPY) ||
-        !gpu_buffer_access(stream, to.buffer, GPU_WRITE_COPY))
+    if (!gpu_buffer_access(stream, from.buffer, GPU_READ_COPY) || !gpu_buffer_copy_access(stream, to, size))
         return false;
     stream->device->vk.vkCmdCopyBuffer(gpu_record(stream), from.buffer->handle, to.buffer->handle, 1,
                                        &(VkBufferCopy){from.offset, to.offset, size});

@@ -46,6 +46,30 @@ ES3_TEST(a_copy_between_buffers_that_no_draw_uses_waits_for_none)
     assert_buffer(GL_COPY_WRITE_BUFFER, 0, 8, ((GLfloat[]){0, -1}));
 }
 
+/* The first copy makes the buffer busy, so that the GPU makes the others too. */
+static unsigned barriers_for_pieces(GLuint from, GLuint to, int count, GLintptr step)
+{
+    glFinish();
+    reset_vulkan_counts();
+    copy(from, to);
+    for (GLintptr i = 0; i < count; i++)
+        glCopyBufferSubData(GL_COPY_READ_BUFFER, GL_COPY_WRITE_BUFFER, 0, 64 + i * step, 8);
+    glFinish();
+    assert_int_equal(test_layer.counts.copies, 1 + count);
+    return test_layer.counts.pass.barriers;
+}
+
+ES3_TEST(copies_to_separate_bytes_have_no_barriers_between_them)
+{
+    GLuint from = create_large_buffer(0), to = create_large_buffer(-1);
+    copy(from, to);
+    unsigned one = barriers_for_pieces(from, to, 1, 8);
+    assert_int_equal(barriers_for_pieces(from, to, 5, 8), one);
+    assert_int_equal(barriers_for_pieces(from, to, 5, -8), one);
+    assert_int_equal(barriers_for_pieces(from, to, 3, 4), one + 2);
+    assert_buffer(GL_COPY_WRITE_BUFFER, 64, 16, ((GLfloat[]){0, 0, 0, -1}));
+}
+
 static void check_copy_between_draws(bool flushing)
 {
     GLuint drawn = create_large_buffer(-1), other = create_large_buffer(0);
