@@ -452,3 +452,18 @@ ES3_TEST(a_multisampled_framebuffer_with_no_draw_buffer_takes_lines_with_coverag
     glBindFramebuffer(GL_READ_FRAMEBUFFER, 0);
     assert_surface(RED);
 }
+
+ES31_TEST(alpha_to_coverage_skips_an_integer_buffer)
+{
+    if (get_integer(GL_MAX_INTEGER_SAMPLES) < 4)
+        skip();
+    GLuint query = 0, passed = GL_FALSE;
+    create_targets(4, &(GLenum){GL_RGBA8UI}, 1);
+    glEnable(GL_SAMPLE_ALPHA_TO_COVERAGE);
+    glGenQueries(1, &query);
+    glBeginQuery(GL_ANY_SAMPLES_PASSED, query);
+    draw_color(TRANSPARENT);
+    glEndQuery(GL_ANY_SAMPLES_PASSED);
+    glGetQueryObjectuiv(query, GL_QUERY_RESULT, &passed);
+    assert_true(passed);
+}

@@ -53,8 +53,10 @@ enum gpu_outcome gles_bind_pipeline(struct gles_context *ctx, bool capturing)
     pipeline->raster.stencil_test = state->stencil_test && target->parts & GPU_PART_STENCIL;
     pipeline->primitive_restart = gles_restarts(ctx, cache->mode) && !cache->as_list &&
                                   (ctx->device->has.list_restart || !gles_is_list(cache->mode));
+    /* GL skips it where the first draw buffer holds integers. */
     pipeline->alpha_to_coverage =
-        multisampled && state->alpha_to_coverage && executable->program->outputs & 1;
+        multisampled && state->alpha_to_coverage &&
+        executable->program->outputs & ~(target->signed_colors | target->unsigned_colors) & 1;
     pipeline->masked_samples = multisampled ? masked_samples(state, target->samples) : 0;
     pipeline->shaded_samples = multisampled && state->sample_shading
                                    ? (uint8_t)ceilf(state->sample_shading_value * (float)target->samples)
