@@ -77,8 +77,8 @@ static void describe_inputs(uint32_t mask, const struct gpu_vertex_input *inputs
 
 struct constants {
     VkSpecializationInfo info;
-    VkSpecializationMapEntry entries[GPU_TARGET_CONSTANT + 1];
-    uint32_t values[GPU_TARGET_CONSTANT + 1];
+    VkSpecializationMapEntry entries[GPU_CONSTANT_COUNT];
+    uint32_t *values;
 };
 
 /* The bits of `window` that shaders see to. A tile-based GPU cannot skip what lies under a draw with a
@@ -264,10 +264,10 @@ static void keep_only(VkGraphicsPipelineCreateInfo *info, VkGraphicsPipelineLibr
 
 static VkPipeline compile_graphics(struct gpu_program *program, VkGraphicsPipelineLibraryFlagsEXT subset,
                                    VkShaderModule fragment, const struct gpu_pipeline_state *key,
-                                   const struct gpu_target_format *format)
+                                   const struct gpu_target_format *format, uint32_t *values)
 {
     struct gpu_device *device = program->resource.device;
-    struct constants constants;
+    struct constants constants = {.values = values};
     describe_constants(program, key, format, &constants);
     VkPipelineShaderStageCreateInfo stages[GPU_STAGE_COUNT];
     uint32_t stage_count = 0;
@@ -373,7 +373,8 @@ static VkPipeline compile_graphics(struct gpu_program *program, VkGraphicsPipeli
 
 /* With the form of the fragment shader that fits the target. */
 static VkPipeline compile_fitted(struct gpu_program *program, VkGraphicsPipelineLibraryFlagsEXT subset,
-                                 const struct gpu_pipeline_state *key, const struct gpu_target_format *format)
+                                 const struct gpu_pipeline_state *key, const struct gpu_target_format *format,
+                                 uint32_t *values)
 {
     struct gpu_device *device = program->resource.device;
     uint32_t usable = format->slots & ~key->unwritten_targets & GPU_PART_COLORS;
@@ -383,24 +384,25 @@ static VkPipeline compile_fitted(struct gpu_program *program, VkGraphicsPipeline
                                               : GPU_CODE_FETCH;
     bool per_sample = key->shaded_samples > 1;
     if (!(subset & FRAGMENT) || (!unused && form == GPU_FRAGMENT && !per_sample))
-        return compile_graphics(program, subset, program->modules[GPU_FRAGMENT], key, format);
+        return compile_graphics(program, subset, program->modules[GPU_FRAGMENT], key, format, values);
     VkShaderModule fragment = VK_NULL_HANDLE;
     struct gpu_code code = program->code[form];
     if (per_sample && code.size)
         code = gpu_code_per_sample(code);
     VkPipeline made = VK_NULL_HANDLE;
     if (code.size && gpu_module_without(device, code, unused, ~usable, &fragment))
-        made = compile_graphics(program, subset, fragment, key, format);
+        made = compile_graphics(program, subset, fragment, key, format, values);
     device->vk.vkDestroyShaderModule(device->handle, fragment, NULL);
     if (per_sample)
         free((void *)code.words);
     return made;
 }
 
-static VkPipeline compile_compute(struct gpu_program *program, const struct gpu_pipeline_state *key)
+static VkPipeline compile_compute(struct gpu_program *program, const struct gpu_pipeline_state *key,
+                                  uint32_t *values)
 {
     struct gpu_device *device = program->resource.device;
-    struct constants constants;
+    struct constants constants = {.values = values};
     uint32_t count = set_own_constants(program, key, &constants);
     constants.info =
         (VkSpecializationInfo){count, constants.entries, count * sizeof(uint32_t), constants.values};
@@ -420,11 +422,13 @@ static VkPipeline compile_compute(struct gpu_program *program, const struct gpu_
 }
 
 VkPipeline gpu_compile(struct gpu_program *program, enum gpu_piece piece,
-                       const struct gpu_pipeline_state *key, const struct gpu_target_format *format)
+                       const struct gpu_pipeline_state *key, const struct gpu_target_format *format,
+                       uint32_t values[GPU_CONSTANT_COUNT])
 {
     ASSERT(!locks_held);
-    VkPipeline made = piece == GPU_PIECE_COMPUTE ? compile_compute(program, key)
-                                                 : compile_fitted(program, subsets[piece], key, format);
+    VkPipeline made = piece == GPU_PIECE_COMPUTE
+                          ? compile_compute(program, key, values)
+                          : compile_fitted(program, subsets[piece], key, format, values);
     if (made)
         gpu_pipeline_cache_grew(program->resource.device);
     return made;

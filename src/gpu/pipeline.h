@@ -29,10 +29,15 @@ struct gpu_pipeline {
     struct gpu_pipeline *next; /* with the same hash */
 };
 
-/* pipeline.c. Each is null if the driver fails. */
+enum { GPU_CONSTANT_COUNT = GPU_TARGET_CONSTANT + 1 };
+
+/* pipeline.c. Each is null if the driver fails. `values` is room for the specialization constants. It must
+ * last as long as a library does, because the validation layer of Vulkan 1.3.239 reads it again at each link.
+ */
 
 VkPipeline gpu_compile(struct gpu_program *program, enum gpu_piece piece,
-                       const struct gpu_pipeline_state *key, const struct gpu_target_format *format);
+                       const struct gpu_pipeline_state *key, const struct gpu_target_format *format,
+                       uint32_t values[GPU_CONSTANT_COUNT]);
 VkPipeline gpu_link_libraries(const struct gpu_program *program,
                               const VkPipeline libraries[GPU_LIBRARY_COUNT]);
 

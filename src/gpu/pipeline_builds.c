@@ -19,6 +19,7 @@ struct gpu_build {
     struct gpu_pipeline_state key;
     const struct gpu_target_format *format;
     _Alignas(8) _Atomic(VkPipeline) handle; /* set once */
+    uint32_t *values;                       /* or NULL; see gpu_compile */
     atomic_bool queued, claimed; /* the chore has been submitted; it or a draw has come to the build */
     bool counted;                /* in the program's `unready` */
     struct latch settled;        /* the background has done with it, or will not begin it */
@@ -128,9 +129,16 @@ static struct gpu_build *get_build(struct gpu_program *program, enum gpu_piece p
 static void compile(struct gpu_program *program, struct gpu_build *build)
 {
     struct gpu_device *device = program->resource.device;
-    VkPipeline made = gpu_compile(program, build->piece, &build->key, build->format), none = VK_NULL_HANDLE;
-    if (!atomic_compare_exchange_strong(&build->handle, &none, made))
+    uint32_t *values = malloc(GPU_CONSTANT_COUNT * sizeof(*values));
+    VkPipeline made =
+        values ? gpu_compile(program, build->piece, &build->key, build->format, values) : VK_NULL_HANDLE;
+    bool kept = made && atomic_compare_exchange_strong(&build->handle, &(VkPipeline){VK_NULL_HANDLE}, made);
+    if (!kept)
         device->vk.vkDestroyPipeline(device->handle, made, NULL);
+    if (kept && (build->piece == GPU_PIECE_VERTEX || build->piece == GPU_PIECE_FRAGMENT))
+        build->values = values;
+    else
+        free(values);
 }
 
 static void run_build(struct chore *chore)
@@ -182,6 +190,7 @@ void gpu_builds_free(struct gpu_device *device, struct gpu_builds *builds)
         for (struct gpu_build *build = builds->by_hash.slots[i].value, *next = NULL; build; build = next) {
             next = build->next;
             device->vk.vkDestroyPipeline(device->handle, build->handle, NULL);
+            free(build->values);
             free(build);
         }
     }

@@ -243,6 +243,26 @@ STUTTER_TEST(a_pipeline_that_stays_in_use_is_replaced_by_an_optimised_one)
     assert_int_equal(test_layer.background_compiles, 3);
 }
 
+/* Its libraries have a specialization constant. */
+STUTTER_TEST(a_link_expects_a_target_with_samples)
+{
+    start_with_libraries();
+    GLuint framebuffer = 0, samples = 0, resolved = create_framebuffer(create_texture(4, 4, RED));
+    glGenRenderbuffers(1, &samples);
+    glBindRenderbuffer(GL_RENDERBUFFER, samples);
+    glRenderbufferStorageMultisample(GL_RENDERBUFFER, 4, GL_RGBA8, 4, 4);
+    glGenFramebuffers(1, &framebuffer);
+    glBindFramebuffer(GL_FRAMEBUFFER, framebuffer);
+    glFramebufferRenderbuffer(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_RENDERBUFFER, samples);
+    use_finished_program();
+    draw_quad();
+    assert_int_equal(test_layer.counts.compiles, 0);
+    glBindFramebuffer(GL_DRAW_FRAMEBUFFER, resolved);
+    glBlitFramebuffer(0, 0, 4, 4, 0, 0, 4, 4, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+    glBindFramebuffer(GL_FRAMEBUFFER, resolved);
+    assert_rect(0, 0, 4, 4, GREEN);
+}
+
 STUTTER_TEST(a_compute_pipeline_is_made_at_the_link)
 {
     start("", true);
