@@ -1,4 +1,4 @@
-"""vkegl-bench --counts and --shim. No real drm-shim is needed: a library that does nothing stands in for it."""
+"""vkegl-bench --counts and --shim. A library that only logs stands in for the drm-shim."""
 
 import json
 import os
@@ -46,7 +46,8 @@ class BenchModes(CommandTest):
                                 VK_INSTANCE_LAYERS=layer["name"], VKEGL_BENCH_COUNTS=library)
         pixels = 10 * 5 * 2
         one_pass = [1, pixels * 4 * (8 + 1), pixels * (4 * 3 + 8), 0, 0, 0, 1, 1]
-        self.assertEqual({name: [int(count) for count in counts] for name, *counts in map(str.split, text.splitlines())}, {
+        lines = map(str.split, text.splitlines())
+        self.assertEqual({name: [int(count) for count in counts] for name, *counts in lines}, {
             "first_version": one_pass, "second_version": one_pass, "dynamic": one_pass,
             "resumed_in_a_secondary": one_pass,
             "unsubmitted": [0] * 8,
@@ -55,7 +56,8 @@ class BenchModes(CommandTest):
         })
 
     def test_the_counts_of_frames_reach_the_table_and_the_report(self):
-        text, results = self.measure(*BRIEFLY, "--counts", "--null", "-i", "vkegl", "-w", "game,multisample,compute")
+        text, results = self.measure(*BRIEFLY, "--counts", "--null", "-i", "vkegl",
+                                     "-w", "game,multisample,compute")
         self.assertTrue(self.report["counts"])
         game, multisample, compute = (counts_of(row["vkegl"]) for row in results.values())
         # The shadow map has 64 x 64 texels of 2 bytes, and a frame ends by reading a pixel.
@@ -126,7 +128,8 @@ class BenchModes(CommandTest):
         self.assertEqual(self.ways_preloaded(), {"by the linker"})
 
     def test_a_software_driver_does_not_pass_for_the_shim_s(self):
-        text = self.run_command(BENCH, "--shim", "shim.so", "-i", "vkegl,native", status=3, **self.make_shim())
+        variables = self.make_shim()
+        text = self.run_command(BENCH, "--shim", "shim.so", "-i", "vkegl,native", status=3, **variables)
         for name in "vkegl", "native":
             self.assertRegex(text, f"{name} does not start .* give .*llvmpipe.* instead")
 
@@ -146,7 +149,8 @@ class BenchModes(CommandTest):
     def test_the_conversions_count_as_one_workload(self):
         def timed(median):
             figure = {"median": median, "low": median, "high": median}
-            return {"status": "ok", **dict.fromkeys(("wall_us", "cpu_us", "p99_frame_us", "peak_memory_mb"), figure)}
+            measures = ("wall_us", "cpu_us", "p99_frame_us", "peak_memory_mb")
+            return {"status": "ok", **dict.fromkeys(measures, figure)}
 
         ratios = [("draws", 1), ("scenes", 2), ("convert", 0.1), ("convert", 0.2), ("convert", 0.5),
                   ("convert", 0.6), ("convert", 8)]
@@ -157,4 +161,5 @@ class BenchModes(CommandTest):
             "workloads": [{"name": f"w{i}", "summary": "", "group": group,
                            "results": {"vkegl": timed(ratio), "angle": timed(1), "zink": timed(1)}}
                           for i, (group, ratio) in enumerate(ratios)]}))
-        self.assertIn("median 1.00x, mean 1.00x, worst 8.00x (w6)", self.run_command(BENCH, "--show", "a.json"))
+        self.assertIn("median 1.00x, mean 1.00x, worst 8.00x (w6)",
+                      self.run_command(BENCH, "--show", "a.json"))

@@ -50,8 +50,9 @@ static const struct {
 double texel_bytes(VkFormat format, VkImageAspectFlags aspects)
 {
     static const uint8_t astc_texels[] = {16, 20, 25, 30, 36, 40, 48, 64, 50, 60, 80, 100, 120, 144};
-    if (format >= VK_FORMAT_ASTC_4x4_UNORM_BLOCK && format <= VK_FORMAT_ASTC_12x12_SRGB_BLOCK)
-        return 16.0 / astc_texels[(format - VK_FORMAT_ASTC_4x4_UNORM_BLOCK) / 2];
+    size_t astc = ((size_t)format - VK_FORMAT_ASTC_4x4_UNORM_BLOCK) / 2;
+    if (astc < COUNT_OF(astc_texels))
+        return 16.0 / astc_texels[astc];
     size_t row = 0;
     while (format > sizes[row].last)
         row++;
