@@ -181,6 +181,19 @@ ES3_TEST(srgb_decoding_is_skipped_but_for_fetches)
     assert_gl_fails(glSamplerParameteri(sampler, GL_TEXTURE_SRGB_DECODE_EXT, GL_TRUE), GL_INVALID_ENUM);
 }
 
+ES3_TEST(plain_and_compressed_texels_are_not_taken_for_each_other)
+{
+    const uint8_t data[64] = {0x88, 0x88, 0x88};
+    new_texture(GL_TEXTURE_2D);
+    glCompressedTexImage2D(GL_TEXTURE_2D, 0, GL_COMPRESSED_RGB8_ETC2, 4, 4, 0, 8, data);
+    assert_gl_fails(
+        glTexImage2D(GL_TEXTURE_2D, 0, GL_COMPRESSED_RGB8_ETC2, 4, 4, 0, GL_RGB, GL_UNSIGNED_BYTE, data),
+        GL_INVALID_VALUE);
+    assert_gl_fails(glCompressedTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 4, 4, GL_RGB, 8, data),
+                    GL_INVALID_OPERATION);
+    assert_color_near(sample_2d(0.5f, 0.5f, 0), 0x8a8a8aff, 1);
+}
+
 ES3_TEST(a_texture_is_mirrored_once)
 {
     new_texture(GL_TEXTURE_2D);

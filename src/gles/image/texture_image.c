@@ -147,7 +147,7 @@ static bool choose_format(struct gles_context *ctx, GLenum internal_format, GLen
         return shape->format;
     }
     shape->format = gles_sized_format(ctx, internal_format);
-    if (!shape->format || is_for_storage_only(ctx, shape->format)) {
+    if (!shape->format || is_for_storage_only(ctx, shape->format) || !gles_takes_texels(shape->format)) {
         gles_error(ctx, GL_INVALID_VALUE, "%s is not an internal format that this context takes here",
                    GLES_NAME(internal_format));
         return false;
@@ -343,6 +343,11 @@ static void compressed_sub_image(struct gles_context *ctx, uint32_t dimensions, 
                                  const void *data)
 {
     struct gles_texture *texture = gles_image_texture(ctx, target, dimensions);
+    /* The specification has no error for the name as such: it only fails to be the level's format. */
+    if (texture && gles_is_unsized_format(name)) {
+        gles_error(ctx, GL_INVALID_OPERATION, "%s is not the format of a compressed level", GLES_NAME(name));
+        return;
+    }
     const struct gles_format *format = texture ? find_compressed(ctx, name) : NULL;
     if (format && texture->target == GLES_TEXTURE_3D && !gles_can_be_volume(ctx, format)) {
         gles_error(ctx, GL_INVALID_OPERATION, "a 3D texture cannot be of %s", GLES_NAME(name));
