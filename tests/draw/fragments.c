@@ -149,6 +149,18 @@ ES3_TEST(each_draw_buffer_is_cleared_in_its_own_type)
     assert_gl_fails(glClearBufferfi(GL_DEPTH, 0, 0, 0), GL_INVALID_ENUM);
 }
 
+/* The specification leaves this undefined. */
+ES3_TEST(a_plain_clear_reaches_integer_buffers_too)
+{
+    create_targets(0, (GLenum[]){GL_RGBA8, GL_RGBA32I, GL_RGBA16UI}, 3);
+    glClearBufferiv(GL_COLOR, 1, (GLint[]){-1, -1, -1, -1});
+    glClearBufferuiv(GL_COLOR, 2, (GLuint[]){5, 6, 7, 8});
+    clear_color(BLUE);
+    assert_surface(BLUE);
+    assert_integer_pixel(GL_COLOR_ATTACHMENT1, GL_INT, (GLint[]){0, 0, 1, 1});
+    assert_integer_pixel(GL_COLOR_ATTACHMENT2, GL_UNSIGNED_INT, (GLint[]){0, 0, 1, 1});
+}
+
 /* The viewport and faces */
 
 ES3_TEST(the_viewport_starts_at_the_lower_left_and_may_leave_the_surface)

@@ -1,6 +1,7 @@
 #include "gles/draw/draw.h"
 #include "gles/entry_points.h"
 
+#include <math.h>
 #include <string.h>
 
 #define RGB (VK_COLOR_COMPONENT_R_BIT | VK_COLOR_COMPONENT_G_BIT | VK_COLOR_COMPONENT_B_BIT)
@@ -36,22 +37,26 @@ static void clear_target(struct gles_context *ctx, const struct gles_target *tar
 }
 
 /* Clears those of the parts that there are, but no colour buffer of another numeric type than the value's. It
- * is done again if it unlocked and another thread gave an attachment new storage. */
-static void clear_alike(struct gles_context *ctx, const struct gpu_clear *asked, enum gpu_numeric numeric)
+ * is done again if it unlocked and another thread gave an attachment new storage. Returns the target's
+ * integer buffers. */
+static uint32_t clear_alike(struct gles_context *ctx, const struct gpu_clear *asked, enum gpu_numeric numeric)
 {
     uint64_t stamp = 0;
+    uint32_t integers = 0;
     do {
         const struct gles_target *target = gles_describe_target(ctx);
         if (!target || ctx->state.rasterizer_discard)
-            return;
+            return 0;
         stamp = ctx->share->storage_stamp;
+        integers = target->signed_colors | target->unsigned_colors;
         struct gpu_clear clear = *asked;
         clear_target(ctx, target, &clear, numeric);
     } while (UNLIKELY(stamp != ctx->share->storage_stamp));
+    return integers;
 }
 
-/* Draw buffers whose colour mask is not the first's are cleared one by one. */
-static void clear_parts(struct gles_context *ctx, const struct gpu_clear *asked, enum gpu_numeric numeric)
+/* Draw buffers whose colour mask is not the first's are cleared one by one. Returns as clear_alike does. */
+static uint32_t clear_parts(struct gles_context *ctx, const struct gpu_clear *asked, enum gpu_numeric numeric)
 {
     struct gpu_clear rest = *asked;
     rest.color_mask = ctx->pipeline.blend.write_mask;
@@ -64,7 +69,18 @@ static void clear_parts(struct gles_context *ctx, const struct gpu_clear *asked,
             rest.parts &= ~one.parts;
         }
     }
-    clear_alike(ctx, &rest, numeric);
+    return clear_alike(ctx, &rest, numeric);
+}
+
+/* What glClear leaves in an integer buffer is undefined, but programs count on it to zero one. They get the
+ * clear colour's whole part, within what both signed and unsigned bytes hold. */
+static void clear_integers(struct gles_context *ctx, uint32_t parts)
+{
+    struct gpu_clear clear = {.parts = parts};
+    for (int i = 0; i < 4; i++)
+        clear.color.int32[i] = (int32_t)fminf(fmaxf(ctx->state.clear_color[i], 0), INT8_MAX);
+    clear_parts(ctx, &clear, GPU_SINT);
+    clear_parts(ctx, &clear, GPU_UINT);
 }
 
 void gles_Clear(struct gles_context *ctx, GLbitfield mask)
@@ -79,7 +95,9 @@ void gles_Clear(struct gles_context *ctx, GLbitfield mask)
                               .depth = ctx->state.clear_depth,
                               .stencil = ctx->state.clear_stencil};
     memcpy(&clear.color, ctx->state.clear_color, sizeof(clear.color));
-    clear_parts(ctx, &clear, GPU_FLOAT);
+    uint32_t integers = clear_parts(ctx, &clear, GPU_FLOAT) & clear.parts;
+    if (UNLIKELY(integers))
+        clear_integers(ctx, integers);
 }
 
 static void clear_color_buffer(struct gles_context *ctx, GLenum buffer, GLint index, const void *value,
