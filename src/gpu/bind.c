@@ -66,6 +66,23 @@ static NOINLINE enum gpu_outcome compile(struct gpu_stream *stream, struct gpu_p
     return !made ? GPU_FAILED : stream->unlocks != unlocks ? GPU_AGAIN : GPU_DONE;
 }
 
+static void bind_pipeline(struct gpu_stream *stream, const struct gpu_program *program, VkPipeline handle)
+{
+    append_copy(stream, GPU_OP_PIPELINE, &(struct gpu_pipeline_command){handle, program->layout},
+                sizeof(struct gpu_pipeline_command));
+}
+
+static NOINLINE void bind_for_now(struct gpu_stream *stream, struct gpu_program *program,
+                                  struct gpu_pipeline *pipeline)
+{
+    const struct gpu_capabilities *has = &stream->device->has;
+    VkPipeline handle = gpu_pipeline_for_now(program, pipeline, stream->compiles_alone);
+    bind_pipeline(stream, program, handle);
+    if (handle == pipeline->linked && (has->dynamic_inputs || has->dynamic_blend))
+        append_copy(stream, GPU_OP_LINKED_STATE, &(struct gpu_linked_command){program, pipeline},
+                    sizeof(struct gpu_linked_command));
+}
+
 enum gpu_outcome gpu_set_pipeline(struct gpu_stream *stream, struct gpu_program *program,
                                   const struct gpu_pipeline_state *state)
 {
@@ -95,10 +112,10 @@ enum gpu_outcome gpu_set_pipeline(struct gpu_stream *stream, struct gpu_program 
     if (UNLIKELY(!gpu_use(stream, &program->resource)))
         return GPU_FAILED;
     VkPipeline handle = atomic_load_explicit(&pipeline->whole, memory_order_acquire);
-    if (UNLIKELY(!handle))
-        handle = gpu_pipeline_for_now(program, pipeline, stream->compiles_alone);
-    append_copy(stream, GPU_OP_PIPELINE, &(struct gpu_pipeline_command){handle, program->layout},
-                sizeof(struct gpu_pipeline_command));
+    if (LIKELY(handle))
+        bind_pipeline(stream, program, handle);
+    else
+        bind_for_now(stream, program, pipeline);
     pass->pipeline = pipeline;
     pass->layout = program->layout;
     pass->has_work = true;

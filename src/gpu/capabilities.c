@@ -14,6 +14,8 @@ struct features {
     VkPhysicalDeviceFeatures2 core;
     VkPhysicalDeviceExtendedDynamicStateFeaturesEXT dynamic_state;
     VkPhysicalDeviceExtendedDynamicState2FeaturesEXT dynamic_state2;
+    VkPhysicalDeviceExtendedDynamicState3FeaturesEXT dynamic_state3;
+    VkPhysicalDeviceVertexInputDynamicStateFeaturesEXT dynamic_inputs;
     VkPhysicalDeviceGraphicsPipelineLibraryFeaturesEXT libraries;
     VkPhysicalDeviceMultiDrawFeaturesEXT multi_draw;
     VkPhysicalDeviceIndexTypeUint8FeaturesEXT index_uint8;
@@ -73,6 +75,16 @@ static const struct need {
      {AT(libraries.graphicsPipelineLibrary)},
      "VK_EXT_graphics_pipeline_library",
      STRUCTURE(libraries, GRAPHICS_PIPELINE_LIBRARY)},
+    {HAS(dynamic_inputs),
+     {AT(dynamic_inputs.vertexInputDynamicState)},
+     "VK_EXT_vertex_input_dynamic_state",
+     STRUCTURE(dynamic_inputs, VERTEX_INPUT_DYNAMIC_STATE)},
+    {HAS(dynamic_blend),
+     {AT(dynamic_state3.extendedDynamicState3ColorBlendEnable),
+      AT(dynamic_state3.extendedDynamicState3ColorBlendEquation)},
+     "VK_EXT_extended_dynamic_state3",
+     STRUCTURE(dynamic_state3, EXTENDED_DYNAMIC_STATE_3)},
+    {HAS(dynamic_blend), .features = {AT(dynamic_state3.extendedDynamicState3ColorWriteMask)}},
     {HAS(multi_draw), {AT(multi_draw.multiDraw)}, "VK_EXT_multi_draw", STRUCTURE(multi_draw, MULTI_DRAW)},
     {HAS(index_uint8),
      {AT(index_uint8.indexTypeUint8)},
@@ -251,6 +263,11 @@ static VkResult find_capabilities(struct gpu_device *device, struct features *of
     }
     device->has.dynamic_bias &= device->has.dynamic_state;
     device->has.pipeline_libraries &= device->has.dynamic_state;
+    /* Only linked pipelines have these two, and they cost a little at each bind, so those must be replaced.
+     */
+    bool links_for_now = device->has.pipeline_libraries && !device->workarounds.keep_linked_pipelines;
+    device->has.dynamic_inputs &= links_for_now;
+    device->has.dynamic_blend &= links_for_now;
     device->has.display_timing &= device->has.swapchain;
     device->has.incremental_present &= device->has.swapchain;
     device->has.dma_buf &= device->has.memory_fd && device->has.format_list;

@@ -2,6 +2,7 @@
 #include "gpu/batch.h"
 #include "gpu/fetch.h"
 #include "gpu/layout.h"
+#include "gpu/pipeline.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -156,6 +157,7 @@ void gpu_replay(struct gpu_stream *stream, VkCommandBuffer buffer, struct gpu_re
         const struct gpu_command *command = next;
         const void *payload = command + 1;
         const struct gpu_pipeline_command *pipeline = payload;
+        const struct gpu_linked_command *linked = payload;
         const struct gpu_set_command *set = payload;
         const struct gpu_buffer_command *binding = payload;
         const struct gpu_clear_command *clear = payload;
@@ -176,6 +178,9 @@ void gpu_replay(struct gpu_stream *stream, VkCommandBuffer buffer, struct gpu_re
             layout = pipeline->layout;
             vk->vkCmdBindPipeline(buffer, VK_PIPELINE_BIND_POINT_GRAPHICS, pipeline->pipeline);
             zero_push_constants(vk, buffer, layout, state);
+            break;
+        case GPU_OP_LINKED_STATE:
+            gpu_record_linked_state(buffer, linked->program, linked->pipeline);
             break;
         case GPU_OP_DESCRIPTOR_SET:
             vk->vkCmdBindDescriptorSets(buffer, VK_PIPELINE_BIND_POINT_GRAPHICS, layout->handle, 1, 1,

@@ -8,6 +8,7 @@ enum gpu_op {
     GPU_OP_DRAW_INDEXED,
     GPU_OP_DRAW_INDIRECT,
     GPU_OP_PIPELINE,
+    GPU_OP_LINKED_STATE,
     GPU_OP_RASTER,
     GPU_OP_DESCRIPTOR_SET,
     GPU_OP_PUSH_DESCRIPTORS,
@@ -58,6 +59,12 @@ struct gpu_dynamic_state {
 struct gpu_pipeline_command {
     VkPipeline pipeline;
     const struct gpu_layout *layout;
+};
+
+/* The batch keeps the program alive, and that its pipelines. */
+struct gpu_linked_command {
+    const struct gpu_program *program;
+    const struct gpu_pipeline *pipeline;
 };
 
 /* For set 0, with the dynamic offset, and for set 1. */

@@ -8,27 +8,6 @@
 
 _Static_assert(sizeof(struct gpu_pipeline_state) == 168, "it has no padding");
 
-#define ALWAYS_DYNAMIC 8
-static const VkDynamicState dynamic_states[] = {
-    VK_DYNAMIC_STATE_VIEWPORT,
-    VK_DYNAMIC_STATE_SCISSOR,
-    VK_DYNAMIC_STATE_LINE_WIDTH,
-    VK_DYNAMIC_STATE_DEPTH_BIAS,
-    VK_DYNAMIC_STATE_BLEND_CONSTANTS,
-    VK_DYNAMIC_STATE_STENCIL_COMPARE_MASK,
-    VK_DYNAMIC_STATE_STENCIL_WRITE_MASK,
-    VK_DYNAMIC_STATE_STENCIL_REFERENCE,
-    [ALWAYS_DYNAMIC] = VK_DYNAMIC_STATE_PRIMITIVE_TOPOLOGY_EXT,
-    VK_DYNAMIC_STATE_CULL_MODE_EXT,
-    VK_DYNAMIC_STATE_FRONT_FACE_EXT,
-    VK_DYNAMIC_STATE_DEPTH_TEST_ENABLE_EXT,
-    VK_DYNAMIC_STATE_DEPTH_WRITE_ENABLE_EXT,
-    VK_DYNAMIC_STATE_DEPTH_COMPARE_OP_EXT,
-    VK_DYNAMIC_STATE_STENCIL_TEST_ENABLE_EXT,
-    VK_DYNAMIC_STATE_STENCIL_OP_EXT,
-    VK_DYNAMIC_STATE_DEPTH_BIAS_ENABLE_EXT, /* the last, as it is a capability of its own */
-};
-
 #define SUBSET(name) VK_GRAPHICS_PIPELINE_LIBRARY_##name##_BIT_EXT
 enum {
     VERTEX = SUBSET(PRE_RASTERIZATION_SHADERS),
@@ -42,6 +21,50 @@ static const VkGraphicsPipelineLibraryFlagsEXT subsets[] = {[GPU_PIECE_VERTEX] =
                                                             [GPU_PIECE_INPUT] = INPUT,
                                                             [GPU_PIECE_OUTPUT] = OUTPUT,
                                                             [GPU_PIECE_WHOLE] = WHOLE};
+
+enum { ALWAYS = 1, RASTER = 2, BIAS = 4, INPUTS = 8, BLEND = 16 };
+static const struct {
+    VkDynamicState state;
+    uint32_t kind;
+} dynamic_states[] = {
+    {VK_DYNAMIC_STATE_VIEWPORT, ALWAYS},
+    {VK_DYNAMIC_STATE_SCISSOR, ALWAYS},
+    {VK_DYNAMIC_STATE_LINE_WIDTH, ALWAYS},
+    {VK_DYNAMIC_STATE_DEPTH_BIAS, ALWAYS},
+    {VK_DYNAMIC_STATE_BLEND_CONSTANTS, ALWAYS},
+    {VK_DYNAMIC_STATE_STENCIL_COMPARE_MASK, ALWAYS},
+    {VK_DYNAMIC_STATE_STENCIL_WRITE_MASK, ALWAYS},
+    {VK_DYNAMIC_STATE_STENCIL_REFERENCE, ALWAYS},
+    {VK_DYNAMIC_STATE_PRIMITIVE_TOPOLOGY_EXT, RASTER},
+    {VK_DYNAMIC_STATE_CULL_MODE_EXT, RASTER},
+    {VK_DYNAMIC_STATE_FRONT_FACE_EXT, RASTER},
+    {VK_DYNAMIC_STATE_DEPTH_TEST_ENABLE_EXT, RASTER},
+    {VK_DYNAMIC_STATE_DEPTH_WRITE_ENABLE_EXT, RASTER},
+    {VK_DYNAMIC_STATE_DEPTH_COMPARE_OP_EXT, RASTER},
+    {VK_DYNAMIC_STATE_STENCIL_TEST_ENABLE_EXT, RASTER},
+    {VK_DYNAMIC_STATE_STENCIL_OP_EXT, RASTER},
+    {VK_DYNAMIC_STATE_DEPTH_BIAS_ENABLE_EXT, BIAS},
+    {VK_DYNAMIC_STATE_VERTEX_INPUT_EXT, INPUTS},
+    {VK_DYNAMIC_STATE_COLOR_BLEND_ENABLE_EXT, BLEND},
+    {VK_DYNAMIC_STATE_COLOR_BLEND_EQUATION_EXT, BLEND},
+    {VK_DYNAMIC_STATE_COLOR_WRITE_MASK_EXT, BLEND},
+};
+
+/* Returns how many there are. A whole pipeline has its inputs and blending compiled in, as that runs faster
+ * on GPUs that do either in the shader. */
+static uint32_t list_dynamic_states(const struct gpu_device *device, VkGraphicsPipelineLibraryFlagsEXT subset,
+                                    const struct gpu_target_format *format, VkDynamicState *out)
+{
+    const struct gpu_capabilities *has = &device->has;
+    uint32_t count = 0, kinds = ALWAYS | (has->dynamic_state ? RASTER : 0) | (has->dynamic_bias ? BIAS : 0) |
+                                (has->dynamic_inputs && subset == INPUT ? INPUTS : 0) |
+                                (has->dynamic_blend && subset == OUTPUT && format->color_count ? BLEND : 0);
+    for (size_t i = 0; i < COUNT_OF(dynamic_states); i++) {
+        if (dynamic_states[i].kind & kinds)
+            out[count++] = dynamic_states[i].state;
+    }
+    return count;
+}
 
 struct inputs {
     VkPipelineVertexInputStateCreateInfo info;
@@ -281,7 +304,8 @@ static VkPipeline compile_graphics(struct gpu_program *program, VkGraphicsPipeli
                 .pSpecializationInfo = constants.info.mapEntryCount ? &constants.info : NULL};
     }
     struct inputs inputs;
-    describe_inputs(program->inputs, key->inputs, &inputs);
+    describe_inputs(device->has.dynamic_inputs && subset != WHOLE ? 0 : program->inputs, key->inputs,
+                    &inputs);
     struct rasterization rasterization;
     /* The kind of line means nothing to other primitives, so one library serves them all. */
     describe_rasterization(device, key, format->samples == 1 && (key->draws_lines || subset != WHOLE),
@@ -289,6 +313,8 @@ static VkPipeline compile_graphics(struct gpu_program *program, VkGraphicsPipeli
     VkPipelineColorBlendAttachmentState blends[GPU_MAX_COLOR_TARGETS];
     for (uint32_t i = 0; i < format->color_count; i++)
         blends[i] = describe_blend(program, key, format->formats[i], i, subset == WHOLE);
+    VkDynamicState dynamic[COUNT_OF(dynamic_states)];
+    uint32_t dynamic_count = list_dynamic_states(device, subset, format, dynamic);
     bool ordered = key->ordered_fetch && fetches(program, key, format);
     /* Vertices are still checked, since any program can give a stray index. */
     VkPipelineRobustnessCreateInfoEXT unchecked = {
@@ -353,11 +379,8 @@ static VkPipeline compile_graphics(struct gpu_program *program, VkGraphicsPipeli
                 .pAttachments = blends},
         .pDynamicState =
             &(VkPipelineDynamicStateCreateInfo){.sType = VK_STRUCTURE_TYPE_PIPELINE_DYNAMIC_STATE_CREATE_INFO,
-                                                .dynamicStateCount =
-                                                    device->has.dynamic_state
-                                                        ? COUNT_OF(dynamic_states) - !device->has.dynamic_bias
-                                                        : ALWAYS_DYNAMIC,
-                                                .pDynamicStates = dynamic_states},
+                                                .dynamicStateCount = dynamic_count,
+                                                .pDynamicStates = dynamic},
         .layout = program->layout->handle,
         .renderPass = format->compatible,
     };
@@ -444,4 +467,45 @@ VkPipeline gpu_link_libraries(const struct gpu_program *program,
                                          .pNext = &parts,
                                          .layout = program->layout->handle};
     return create(program->resource.device, VK_NULL_HANDLE, &info);
+}
+
+static void record_inputs(const struct VolkDeviceTable *vk, VkCommandBuffer buffer, uint32_t mask,
+                          const struct gpu_vertex_input *inputs)
+{
+    VkVertexInputBindingDescription2EXT bindings[GPU_MAX_VERTEX_INPUTS];
+    VkVertexInputAttributeDescription2EXT attributes[GPU_MAX_VERTEX_INPUTS];
+    uint32_t count = 0;
+    FOR_EACH_BIT(i, mask) {
+        bindings[count] = (VkVertexInputBindingDescription2EXT){
+            .sType = VK_STRUCTURE_TYPE_VERTEX_INPUT_BINDING_DESCRIPTION_2_EXT,
+            .binding = i,
+            .stride = inputs[i].stride,
+            .inputRate = inputs[i].divisor ? VK_VERTEX_INPUT_RATE_INSTANCE : VK_VERTEX_INPUT_RATE_VERTEX,
+            .divisor = MAX(inputs[i].divisor, 1)};
+        attributes[count++] = (VkVertexInputAttributeDescription2EXT){
+            .sType = VK_STRUCTURE_TYPE_VERTEX_INPUT_ATTRIBUTE_DESCRIPTION_2_EXT,
+            .location = i,
+            .binding = i,
+            .format = inputs[i].format};
+    }
+    vk->vkCmdSetVertexInputEXT(buffer, count, count ? bindings : NULL, count, count ? attributes : NULL);
+}
+
+void gpu_record_linked_state(VkCommandBuffer buffer, const struct gpu_program *program,
+                             const struct gpu_pipeline *pipeline)
+{
+    const struct gpu_device *device = program->resource.device;
+    const struct gpu_target_format *format = pipeline->format;
+    if (device->has.dynamic_inputs)
+        record_inputs(&device->vk, buffer, program->inputs, pipeline->key.inputs);
+    for (uint32_t i = 0; device->has.dynamic_blend && i < format->color_count; i++) {
+        VkPipelineColorBlendAttachmentState blend =
+            describe_blend(program, &pipeline->key, format->formats[i], i, false);
+        VkColorBlendEquationEXT equation = {blend.srcColorBlendFactor, blend.dstColorBlendFactor,
+                                            blend.colorBlendOp,        blend.srcAlphaBlendFactor,
+                                            blend.dstAlphaBlendFactor, blend.alphaBlendOp};
+        device->vk.vkCmdSetColorBlendEnableEXT(buffer, i, 1, &blend.blendEnable);
+        device->vk.vkCmdSetColorBlendEquationEXT(buffer, i, 1, &equation);
+        device->vk.vkCmdSetColorWriteMaskEXT(buffer, i, 1, &blend.colorWriteMask);
+    }
 }

@@ -16,13 +16,14 @@ enum gpu_piece {
     GPU_PIECE_OUTPUT,
     GPU_LIBRARY_COUNT,
     GPU_PIECE_WHOLE = GPU_LIBRARY_COUNT,
+    GPU_PIECE_LINKED,  /* from those four. It serves all keys that differ only in its dynamic state */
     GPU_PIECE_COMPUTE, /* its key has only a `variant`, and it has no format */
 };
 
 struct gpu_pipeline {
     struct gpu_pipeline_state key;
     _Alignas(8) _Atomic(VkPipeline) whole; /* its build's; null while `linked` stands in for it */
-    VkPipeline linked;                     /* its own, or null */
+    VkPipeline linked;                     /* its build's, or null */
     atomic_uint binds;                     /* of `linked` */
     _Atomic(struct gpu_build *) coming;    /* that build, once there have been enough */
     const struct gpu_target_format *format;
@@ -40,6 +41,10 @@ VkPipeline gpu_compile(struct gpu_program *program, enum gpu_piece piece,
                        uint32_t values[GPU_CONSTANT_COUNT]);
 VkPipeline gpu_link_libraries(const struct gpu_program *program,
                               const VkPipeline libraries[GPU_LIBRARY_COUNT]);
+/* Follows each bind of `linked`, with what the dynamic_inputs and dynamic_blend capabilities left out of it.
+ */
+void gpu_record_linked_state(VkCommandBuffer buffer, const struct gpu_program *program,
+                             const struct gpu_pipeline *pipeline);
 
 /* pipeline_builds.c */
 
@@ -73,7 +78,7 @@ struct gpu_forecast {
 void gpu_program_prepare(struct gpu_program *program, const struct gpu_forecast *forecast);
 /* Takes note of a pipeline that a draw has needed, for later links and later runs. */
 void gpu_pipeline_remember(struct gpu_program *program, const struct gpu_pipeline_state *key,
-                           const struct gpu_target_format *format);
+                           const struct gpu_target_format *format, bool linked);
 /* Takes NULL too. */
 void gpu_history_unref(struct gpu_history *history);
 

@@ -48,6 +48,21 @@ static bool takes_libraries(const struct gpu_program *program, const struct gpu_
            key->shaded_samples <= 1 && (format->samples > 1 || !(key->alpha_to_one | key->alpha_to_coverage));
 }
 
+/* What a linked pipeline, and so each of its libraries, depends on. */
+static struct gpu_pipeline_state linked_key(const struct gpu_device *device,
+                                            const struct gpu_pipeline_state *key)
+{
+    struct gpu_pipeline_state own = *key;
+    if (device->has.dynamic_inputs)
+        memset(own.inputs, 0, sizeof(own.inputs));
+    if (device->has.dynamic_blend) {
+        memset(&own.blend, 0, sizeof(own.blend));
+        memset(own.other_blends, 0, sizeof(own.other_blends));
+        own.distinct_blends = own.opaque_targets = 0;
+    }
+    return own;
+}
+
 /* All that a library depends on, and no more. Vulkan wants compatible render passes in all but the input's,
  * and the same multisample state in the fragment shader's and the output's. */
 static struct gpu_pipeline_state library_key(const struct gpu_program *program, enum gpu_piece piece,
@@ -126,16 +141,22 @@ static struct gpu_build *get_build(struct gpu_program *program, enum gpu_piece p
     return build ? build : find_in(&program->builds, piece, &own, format, UINT32_MAX);
 }
 
-static void compile(struct gpu_program *program, struct gpu_build *build)
+/* False, with `made` destroyed, if it is null or another thread was first. */
+static bool keep(struct gpu_device *device, struct gpu_build *build, VkPipeline made)
 {
-    struct gpu_device *device = program->resource.device;
-    uint32_t *values = malloc(GPU_CONSTANT_COUNT * sizeof(*values));
-    VkPipeline made =
-        values ? gpu_compile(program, build->piece, &build->key, build->format, values) : VK_NULL_HANDLE;
     bool kept = made && atomic_compare_exchange_strong(&build->handle, &(VkPipeline){VK_NULL_HANDLE}, made);
     if (!kept)
         device->vk.vkDestroyPipeline(device->handle, made, NULL);
-    if (kept && (build->piece == GPU_PIECE_VERTEX || build->piece == GPU_PIECE_FRAGMENT))
+    return kept;
+}
+
+static void compile(struct gpu_program *program, struct gpu_build *build)
+{
+    uint32_t *values = malloc(GPU_CONSTANT_COUNT * sizeof(*values));
+    VkPipeline made =
+        values ? gpu_compile(program, build->piece, &build->key, build->format, values) : VK_NULL_HANDLE;
+    if (keep(program->resource.device, build, made) &&
+        (build->piece == GPU_PIECE_VERTEX || build->piece == GPU_PIECE_FRAGMENT))
         build->values = values;
     else
         free(values);
@@ -216,14 +237,19 @@ static VkPipeline link_quickly(struct gpu_program *program, const struct gpu_pip
                                const struct gpu_target_format *format)
 {
     static const uint8_t order[] = {GPU_PIECE_VERTEX, GPU_PIECE_INPUT, GPU_PIECE_OUTPUT, GPU_PIECE_FRAGMENT};
-    start(program, get_build(program, GPU_PIECE_FRAGMENT, key, format), false);
+    struct gpu_pipeline_state own = linked_key(program->resource.device, key);
+    struct gpu_build *build = get_build(program, GPU_PIECE_LINKED, &own, format);
+    if (!build || build->handle)
+        return build ? atomic_load(&build->handle) : VK_NULL_HANDLE;
+    start(program, get_build(program, GPU_PIECE_FRAGMENT, &own, format), false);
     VkPipeline libraries[GPU_LIBRARY_COUNT];
     for (size_t i = 0; i < COUNT_OF(order); i++) {
-        libraries[order[i]] = finish(program, get_build(program, order[i], key, format));
+        libraries[order[i]] = finish(program, get_build(program, order[i], &own, format));
         if (!libraries[order[i]])
             return VK_NULL_HANDLE;
     }
-    return gpu_link_libraries(program, libraries);
+    keep(program->resource.device, build, gpu_link_libraries(program, libraries));
+    return build->handle;
 }
 
 /* Of the state that most often tells a program's pipelines apart. */
@@ -256,7 +282,6 @@ struct gpu_pipeline *gpu_pipeline_find(struct gpu_program *program, const struct
 bool gpu_pipeline_make(struct gpu_program *program, const struct gpu_pipeline_state *key,
                        const struct gpu_target_format *format, bool alone)
 {
-    struct gpu_device *device = program->resource.device;
     struct gpu_pipeline *pipeline = malloc(sizeof(*pipeline));
     if (!pipeline)
         return false;
@@ -270,12 +295,10 @@ bool gpu_pipeline_make(struct gpu_program *program, const struct gpu_pipeline_st
     pipeline->next = map_get(&program->pipelines, hash);
     bool added = (pipeline->linked || pipeline->whole) && map_put(&program->pipelines, hash, pipeline);
     lock_release(&program->lock);
-    if (!added) {
-        device->vk.vkDestroyPipeline(device->handle, pipeline->linked, NULL);
+    if (!added)
         free(pipeline);
-    } else if (!alone && !program->trivial) {
-        gpu_pipeline_remember(program, key, format);
-    }
+    else if (!alone && !program->trivial)
+        gpu_pipeline_remember(program, key, format, pipeline->linked);
     return added;
 }
 
@@ -312,7 +335,6 @@ void gpu_pipelines_free(struct gpu_program *program)
         for (struct gpu_pipeline *pipeline = program->pipelines.slots[i].value, *next = NULL; pipeline;
              pipeline = next) {
             next = pipeline->next;
-            device->vk.vkDestroyPipeline(device->handle, pipeline->linked, NULL);
             free(pipeline);
         }
     }

@@ -206,8 +206,20 @@ static struct record make_record(const struct gpu_pipeline_state *state,
     return record;
 }
 
+/* With `linked` only the shaders' libraries are built ahead, and they serve any blend state or vertex layout.
+ */
+static bool builds_the_same(struct record old, const struct record *record, bool linked)
+{
+    if (linked) {
+        old.state.blend = record->state.blend;
+        old.state.opaque_targets = record->state.opaque_targets;
+        memcpy(old.state.inputs, record->state.inputs, sizeof(old.state.inputs));
+    }
+    return memcmp(&old, record, sizeof(old)) == 0;
+}
+
 void gpu_pipeline_remember(struct gpu_program *program, const struct gpu_pipeline_state *key,
-                           const struct gpu_target_format *format)
+                           const struct gpu_target_format *format, bool linked)
 {
     if (format->views | format->layered | format->fetches)
         return;
@@ -219,7 +231,7 @@ void gpu_pipeline_remember(struct gpu_program *program, const struct gpu_pipelin
     lock_acquire(&history->lock);
     bool known = false, idle = history->status == SAVED;
     for (uint32_t i = 0; i < history->count; i++)
-        known |= memcmp(&history->records[i], &record, sizeof(record)) == 0;
+        known |= builds_the_same(history->records[i], &record, linked);
     if (!known) {
         if (history->count == MAX_RECORDS)
             memmove(history->records, history->records + 1, --history->count * sizeof(record));

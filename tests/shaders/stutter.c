@@ -217,17 +217,69 @@ STUTTER_TEST(a_draw_does_not_wait_for_the_library_of_another)
     assert_surface(GREEN);
 }
 
-STUTTER_TEST(a_pipeline_that_stays_in_use_is_replaced_by_an_optimised_one)
+/* As on a GPU, where a linked pipeline only stands in until the whole one is compiled. */
+static void start_with_replacing(const char *without)
 {
-    const char *suite = getenv("VKEGL_WORKAROUNDS");
-    if (suite)
+    if (getenv("VKEGL_WORKAROUNDS"))
         skip();
     setenv("VKEGL_WORKAROUNDS", "-keep_linked_pipelines", 1);
-    start("", false);
+    start(without, false);
     unsetenv("VKEGL_WORKAROUNDS");
     use_finished_program();
     if (!test_layer.background_compiles)
         skip();
+}
+
+/* Returns the pipelines and libraries made for three new blend states and two new layouts, in one pass. */
+static unsigned draw_new_states(const char *without)
+{
+    static const GLshort wide[][5] = {{-1, -1}, {3, -1}, {-1, 3}};
+    static const GLbyte narrow[][4] = {{-1, -1, 0, 1}, {3, -1, 0, 1}, {-1, 3, 0, 1}};
+    start_with_replacing(without);
+    draw_green();
+    reset_vulkan_counts();
+    clear_color(RED);
+    glEnable(GL_SCISSOR_TEST);
+    glEnable(GL_BLEND);
+    glBlendFunc(GL_ONE, GL_ONE);
+    glScissor(0, 0, 8, 8);
+    draw_quad();
+    glEnableVertexAttribArray(0);
+    glVertexAttribPointer(0, 2, GL_SHORT, GL_FALSE, sizeof(wide[0]), wide);
+    glScissor(8, 0, 8, 8);
+    glBlendEquation(GL_MIN);
+    glDrawArrays(GL_TRIANGLES, 0, 3);
+    glVertexAttribPointer(0, 4, GL_BYTE, GL_FALSE, 0, narrow);
+    glScissor(16, 0, 8, 8);
+    glDisable(GL_BLEND);
+    glColorMask(GL_FALSE, GL_TRUE, GL_TRUE, GL_TRUE);
+    glDrawArrays(GL_TRIANGLES, 0, 3);
+    glScissor(24, 0, 8, 8);
+    glColorMask(GL_TRUE, GL_TRUE, GL_TRUE, GL_TRUE);
+    draw_quad();
+    assert_rect(0, 0, 8, 8, YELLOW);
+    assert_rect(8, 0, 8, 8, BLACK);
+    assert_rect(16, 0, 8, 8, YELLOW);
+    assert_rect(24, 0, 8, 8, GREEN);
+    assert_int_equal(test_layer.counts.compiles, 0);
+    unsigned made = test_layer.counts.pipelines;
+    stop_posing();
+    return made;
+}
+
+STUTTER_TEST(with_dynamic_state_a_linked_pipeline_serves_each_blend_and_layout)
+{
+    unsigned neither = draw_new_states("dynamic_inputs,dynamic_blend");
+    unsigned inputs = draw_new_states("dynamic_blend"), blend = draw_new_states("dynamic_inputs");
+    assert_true(inputs <= neither && blend <= neither);
+    if (inputs == neither || blend == neither) /* the device lacks one */
+        skip();
+    assert_int_equal(draw_new_states(""), 0);
+}
+
+STUTTER_TEST(a_pipeline_that_stays_in_use_is_replaced_by_an_optimised_one)
+{
+    start_with_replacing("");
     draw_added_to_red();
     VkPipeline linked = test_layer.bound_pipeline;
     hold_begin(HOLD_BACKGROUND);
