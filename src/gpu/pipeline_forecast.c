@@ -8,7 +8,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_RECORDS = 16 };
+enum {
+    MAX_RECORDS = 16,
+    /* A driver may take minutes over more, and cannot be stopped: exit and eglTerminate would wait for a
+     * program that nothing ever drew with. */
+    MAX_GUESSED_CODE_SIZE = 256 << 10,
+};
 
 /* A pipeline, in terms that hold in another process. It has no padding, and is compared as bytes. */
 struct record {
@@ -274,17 +279,17 @@ void gpu_program_prepare(struct gpu_program *program, const struct gpu_forecast 
     ASSERT(!locks_held);
     struct gpu_device *device = program->resource.device;
     gpu_pipeline_cache_fetch(device);
-    if (program->modules[GPU_COMPUTE]) {
+    bool small = program->code_size <= MAX_GUESSED_CODE_SIZE;
+    bool guesses = small && device->has.pipeline_libraries;
+    if (program->modules[GPU_COMPUTE] && small)
         gpu_pipeline_start(program, &(struct gpu_pipeline_state){0}, NULL);
+    if (program->modules[GPU_COMPUTE] || program->fetches)
         return;
-    }
-    if (program->fetches)
-        return;
-    if (device->has.pipeline_libraries)
+    if (guesses)
         guess(program, forecast, &forecast->target);
     if (!program->modules[GPU_GEOMETRY] && !program->modules[GPU_TESS_EVALUATION])
         recall(program, &forecast->integers);
     const struct gpu_target_format *last = device->last_target;
-    if (device->has.pipeline_libraries && last)
+    if (guesses && last)
         guess(program, forecast, last);
 }

@@ -112,6 +112,7 @@ struct gpu_program *gpu_program_create(struct gpu_device *device, const struct g
         VkShaderModuleCreateInfo module = {.sType = VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO,
                                            .codeSize = info->code[stage].size,
                                            .pCode = info->code[stage].words};
+        program->code_size += module.codeSize;
         if (module.codeSize)
             digest_add(&program->digest, module.pCode, module.codeSize);
         made = !module.codeSize || GPU_CREATE(device, ShaderModule, &module, &program->modules[stage]);

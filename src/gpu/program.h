@@ -131,6 +131,7 @@ struct gpu_program {
     const struct gpu_layout *layout;
     uint32_t inputs, outputs;
     bool fetches, trivial;
+    size_t code_size;      /* of all its modules */
     struct digest digest;  /* of its code */
     atomic_bool abandoned; /* by its owner, so nothing more is compiled in the background */
     atomic_uint unready;   /* compiles that gpu_program_prepare started, and that have not ended */

@@ -335,6 +335,22 @@ STUTTER_TEST(a_compute_pipeline_is_made_at_the_link)
     assert_int_equal(test_layer.background_compiles, 1);
 }
 
+STUTTER_TEST(a_huge_program_is_not_compiled_on_a_guess)
+{
+    static char source[64 << 10] = GLSL300(uniform float u; out vec4 color;) "void main() { color = vec4(u";
+    start_with_libraries();
+    char *end = source + strlen(source);
+    for (int i = 0; i < 9000; i++)
+        end = stpcpy(end, "+sin(u)");
+    stpcpy(end, "); }");
+    program = attach_stages((struct sources){.vertex = GLSL300(void main(){}), .fragment = source});
+    glLinkProgram(program);
+    await_completion(program);
+    glUseProgram(program);
+    assert_gl_error(GL_NO_ERROR);
+    assert_int_equal(test_layer.background_compiles, 0);
+}
+
 STUTTER_TEST(with_no_threads_nothing_is_compiled_in_the_background)
 {
     start("", false);
