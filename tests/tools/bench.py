@@ -126,6 +126,15 @@ class Bench(CommandTest):
         self.assertRegex(self.run_command(BENCH, "--null", "--profile", "3", "-w", "draw-uniform"),
                          r"draw-uniform on vkegl .*: 3000 operations")
 
+    def test_on_a_shim_the_native_driver_is_among_the_best(self):
+        report = copy.deepcopy(REPORT)
+        report["implementations"].append({"name": "native", "renderer": "NATIVE"})
+        for row in report["workloads"]:
+            row["results"]["native"] = timed(4)
+        line = "Against the best of angle, zink and native: median 1.50x, mean 1.12x, worst 2.50x (two)"
+        self.assertNotIn("the best of", self.run_command(BENCH, "--show", self.save("a.json", report)))
+        self.assertIn(line, self.run_command(BENCH, "--show", self.save("a.json", {**report, "shim": True})))
+
     def test_the_table_has_the_spreads_ratios_and_means(self):
         text = self.run_command(BENCH, "--show", self.save("a.json", REPORT), "-m", "wall", "--svg", "a.svg")
         text = re.sub(" +", " ", text)

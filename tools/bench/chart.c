@@ -74,7 +74,7 @@ static void write_row(FILE *file, const struct report *report, const struct row 
 static int write_summaries(FILE *file, const struct report *report, enum measure measure, int y)
 {
     int height = 0;
-    for (size_t i = 1; i <= report->column_count; i++) {
+    for (size_t i = 1; i <= last_rival(report); i++) {
         struct ratios ratios = ratios_against(report, i, SET_ALL, measure);
         if (ratios.count < 2 || BIT(measure) & COUNT_MEASURES)
             continue;

@@ -25,17 +25,19 @@ void add_ratio(struct ratios *ratios, double ratio, const char *name)
 struct ratios ratios_against(const struct report *report, size_t column, int set, enum measure measure)
 {
     struct ratios ratios = {0}, conversions = {0};
-    bool best = column == report->column_count;
+    bool best = column >= report->column_count;
     int one = best ? find_column(report, "angle") : (int)column;
     int other = best ? find_column(report, "zink") : one;
+    int third = column > report->column_count ? find_column(report, "native") : one;
     const char *group = workload_sets[set].group;
-    for (size_t i = 0; i < report->row_count && one > 0 && other > 0; i++) {
+    for (size_t i = 0; i < report->row_count && one > 0 && other > 0 && third > 0; i++) {
         const struct row *row = &report->rows[i];
         if (group ? strcmp(row->group, group) != 0 : strcmp(row->group, "scale") == 0)
             continue;
         add_ratio(strcmp(row->group, "convert") == 0 ? &conversions : &ratios,
-                  fmax(ratio_of(row->results, &row->results[one], measure),
-                       ratio_of(row->results, &row->results[other], measure)),
+                  fmax(fmax(ratio_of(row->results, &row->results[one], measure),
+                            ratio_of(row->results, &row->results[other], measure)),
+                       ratio_of(row->results, &row->results[third], measure)),
                   row->name);
     }
     /* They are so many and so alike that they would else decide the median. The worst may be any of them. */
@@ -51,7 +53,14 @@ struct ratios ratios_against(const struct report *report, size_t column, int set
 
 const char *rival_name(const struct report *report, size_t column)
 {
+    if (column > report->column_count)
+        return "the best of angle, zink and native";
     return column < report->column_count ? report->columns[column].name : "the better of angle and zink";
+}
+
+size_t last_rival(const struct report *report)
+{
+    return report->column_count + report->shim;
 }
 
 struct ratios_text ratios_text(const struct ratios *ratios, const char *rival)

@@ -21,9 +21,10 @@ extern const struct workload_set {
 } workload_sets[SET_COUNT];
 
 /* The first column is compared with each other one, and last, as "column" `column_count`, with the better of
- * ANGLE and Zink in each workload. */
+ * ANGLE and Zink in each workload. On a drm-shim one more follows, which takes in the GPU's own GL driver. */
 struct ratios ratios_against(const struct report *report, size_t column, int set, enum measure measure);
 const char *rival_name(const struct report *report, size_t column);
+size_t last_rival(const struct report *report);
 
 /* "Against angle: median 0.50x, mean 0.48x, worst 1.20x (fill)" */
 struct ratios_text {

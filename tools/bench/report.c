@@ -159,7 +159,7 @@ static json_t *pack_ratios(const struct report *report)
     json_t *list = json_array();
     FOR_EACH_BIT(measure, report->measures & ~COUNT_MEASURES) {
         for (int set = 0; set < SET_COUNT; set++) {
-            for (size_t i = 1; i <= report->column_count; i++) {
+            for (size_t i = 1; i <= last_rival(report); i++) {
                 struct ratios ratios = ratios_against(report, i, set, measure);
                 if (ratios.count < 2)
                     continue;

@@ -84,9 +84,11 @@ static void print_summaries(const struct report *report, enum measure measure)
             list[i - 1] = ratios_against(report, i, set, measure);
         print_ratios(list, report->column_count - 1, workload_sets[set].label);
     }
-    struct ratios best = ratios_against(report, report->column_count, SET_ALL, measure);
-    if (best.count > 1)
-        puts(ratios_text(&best, rival_name(report, report->column_count)).text);
+    for (size_t i = report->column_count; i <= last_rival(report); i++) {
+        struct ratios best = ratios_against(report, i, SET_ALL, measure);
+        if (best.count > 1)
+            puts(ratios_text(&best, rival_name(report, i)).text);
+    }
 }
 
 /* Counts are often 0, so they have no mean ratio. A thousandth more is rounding. */
