@@ -185,7 +185,7 @@ static bool draw_aspect(struct gpu_stream *stream, const struct gpu_target *targ
     return true;
 }
 
-/* For a buffer of the system's that was not allocated to be drawn to, or not in that format. May unlock. */
+/* For an image that was not made to be drawn to, or not in that format. May unlock. */
 static void draw_and_copy(struct gpu_stream *stream, const struct gpu_blit *blit, const struct axis axes[2])
 {
     struct gpu_box whole = whole_slice(blit->destination);
@@ -236,8 +236,10 @@ void gpu_blit(struct gpu_stream *stream, const struct gpu_blit *blit)
     if (can_copy(blit, axes) && copy(stream, blit, axes))
         return;
     const struct gpu_image *destination = blit->destination.image;
-    if ((destination->foreign && !(destination->usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT)) ||
-        !gpu_image_views_as(destination, gpu_slice_format(blit->destination))) {
+    VkFormat format = gpu_slice_format(blit->destination);
+    if ((!(destination->usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT) &&
+         gpu_format_has(stream->device, format, VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT)) ||
+        !gpu_image_views_as(destination, format)) {
         draw_and_copy(stream, blit, axes);
         return;
     }
