@@ -74,6 +74,9 @@ ES3_TEST(blocks_are_copied_in_and_out_also_where_they_are_decoded)
     assert_color(sample_2d(0.95f, 0.95f, 0), GREEN);
     GLuint second = new_storage(GL_TEXTURE_2D, GL_COMPRESSED_RGBA_ASTC_6x5, 8, 8, 0);
     copy_2d(first, 0, 0, second, 0, 0, 8, 8);
+    /* Chromium's validation layer takes a block at the edge to reach into the image that was made next, and
+     * would report a hazard with that one's barrier. So that is one which nothing uses. */
+    new_storage(GL_TEXTURE_2D, GL_RGBA8, 64, 64, 0);
     GLuint third = new_storage(GL_TEXTURE_2D, GL_COMPRESSED_SRGB8_ALPHA8_ASTC_6x5, 8, 8, 0);
     copy_2d(second, 6, 5, third, 6, 5, 2, 3);
     assert_color(sample_2d(0.95f, 0.95f, 0), GREEN);
