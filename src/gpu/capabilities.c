@@ -153,6 +153,7 @@ static const struct need {
     {HAS(multiview), .features = {AT(multiview.multiview)}, .structure = AT(multiview),
      .type = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MULTIVIEW_FEATURES},
     {HAS(mirror_clamp), .extension = "VK_KHR_sampler_mirror_clamp_to_edge"},
+    {HAS(statistics), .features = {AT(core.features.pipelineStatisticsQuery)}},
     {HAS(gather_offsets), .features = {AT(core.features.shaderImageGatherExtended)}},
     {HAS(multi_draw_indirect), .features = {AT(core.features.multiDrawIndirect)}},
     {HAS(dual_source), .features = {AT(core.features.dualSrcBlend)}},
@@ -275,7 +276,6 @@ static VkResult find_capabilities(struct gpu_device *device, struct features *of
     device->has.sync_file &= device->has.semaphore_fd;
     /* Its exact checks would slow every context's reads, unless pipelines can opt out. */
     device->has.index_robustness &= device->has.pipeline_robustness;
-    device->has.primitives_query &= device->has.transform_feedback;
     return result;
 }
 
@@ -329,7 +329,9 @@ static void find_feedback_limits(struct gpu_device *device)
             limits.maxTransformFeedbackStreamDataSize);
     /* Its exact checks would slow every context's reads, unless pipelines can opt out. */
     device->has.index_robustness &= device->has.pipeline_robustness;
+    /* These serve only geometry and tessellation, whose captures must be counted too. */
     device->has.primitives_query &= limits.transformFeedbackQueries;
+    device->has.statistics &= limits.transformFeedbackQueries;
     /* Its feature is in the structure of the one, and needs the other. */
     device->has.feedback_order &= device->has.provoking_vertex && device->has.transform_feedback;
 }

@@ -61,6 +61,11 @@ static bool take_slot(struct gpu_stream *stream, struct gpu_query *query, struct
     VkQueryPoolCreateInfo info = {.sType = VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO,
                                   .queryType = vulkan_types[query->type],
                                   .queryCount = SLOTS_PER_POOL};
+    /* Every primitive reaches clipping, as no pipeline of ours turns rasterization off. */
+    if (query->type == GPU_QUERY_PRIMITIVES && !device->has.primitives_query) {
+        info.queryType = VK_QUERY_TYPE_PIPELINE_STATISTICS;
+        info.pipelineStatistics = VK_QUERY_PIPELINE_STATISTIC_CLIPPING_INVOCATIONS_BIT;
+    }
     if (query->slots_used == query->pools.count * SLOTS_PER_POOL) {
         if (!ARRAY_RESERVE(&query->pools, 1) ||
             !GPU_CREATE(device, QueryPool, &info, &query->pools.items[query->pools.count]))

@@ -37,7 +37,7 @@ struct gpu_use {
 
 enum gpu_query_type {
     GPU_QUERY_OCCLUSION,
-    GPU_QUERY_PRIMITIVES, /* it and the next need the primitives_query capability */
+    GPU_QUERY_PRIMITIVES, /* it and the next need the primitives_query or statistics capability */
     GPU_QUERY_CAPTURED,
     GPU_QUERY_ELAPSED,
     GPU_QUERY_TIMESTAMP,

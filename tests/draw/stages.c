@@ -120,7 +120,7 @@ POSING_TEST(a_compute_shader_does_so_without_feedback_order)
     assert_captured(2, 2, 26, 24, 36, 34);
 }
 
-ES31_TEST(the_gpu_counts_what_a_geometry_shader_makes)
+static void count_what_a_geometry_shader_makes(void)
 {
     require_extension("GL_OES_geometry_shader");
     /* Vertex N becomes N points. */
@@ -163,6 +163,23 @@ ES31_TEST(the_gpu_counts_what_a_geometry_shader_makes)
     glBeginTransformFeedback(GL_LINES);
     assert_gl_fails(glDrawArrays(GL_POINTS, 0, 1), GL_INVALID_OPERATION);
     glEndTransformFeedback();
+}
+
+ES31_TEST(the_gpu_counts_what_a_geometry_shader_makes)
+{
+    count_what_a_geometry_shader_makes();
+}
+
+POSING_TEST(pipeline_statistics_count_without_primitives_query)
+{
+    start_without("primitives_query");
+    set_up_es31();
+    count_what_a_geometry_shader_makes();
+    stop_posing();
+    start_without("primitives_query");
+    set_up_es31();
+    glEnable(GL_RASTERIZER_DISCARD);
+    capture_every_draw();
 }
 
 static void draw_with_adjacency(void)

@@ -75,7 +75,7 @@ static void choose_extensions(struct gles_context *ctx)
         gpu_shares_semaphores(device, VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT);
     const bool s3tc = range_has(device, VK_FORMAT_BC1_RGB_UNORM_BLOCK, VK_FORMAT_BC3_SRGB_BLOCK, FILTERED);
     const bool timestamps = device->has.timestamps;
-    const bool geometry = has->geometry && has->primitives_query;
+    const bool geometry = has->geometry && (has->primitives_query || has->statistics);
     const bool tessellation = geometry && has->tessellation;
     const bool texture_buffers = gles_has_texture_buffers(device);
     const bool bptc = range_has(device, VK_FORMAT_BC6H_UFLOAT_BLOCK, VK_FORMAT_BC7_SRGB_BLOCK, FILTERED) &&
