@@ -189,3 +189,22 @@ ES31_TEST(a_captured_vertex_reads_a_storage_buffer)
     glEndTransformFeedback();
     assert_words(GL_TRANSFORM_FEEDBACK_BUFFER, 11, 21, 31);
 }
+
+/* The strict device has room for only four of a fragment shader's outputs and resources. */
+ES31_TEST(a_vertex_shader_has_its_storage_blocks_beside_a_fragment_output)
+{
+    require_limit(GL_MAX_VERTEX_SHADER_STORAGE_BLOCKS);
+    glUseProgram(link_attached(attach_stages((struct sources) {
+        .vertex = GLSL310(
+            layout(std430, binding = 0) readonly buffer S { uint word; } blocks[4];
+            layout(location = 0) in vec4 position; out vec4 shade; void main() {
+                shade = vec4(blocks[0].word, blocks[1].word, blocks[2].word, blocks[3].word);
+                gl_Position = position;
+            }),
+        .fragment = GLSL310(in vec4 shade; out vec4 color; void main() { color = shade; })
+    })));
+    for (GLuint i = 0; i < 4; i++)
+        bind_new_buffer(STORAGE, i, WORDS(i % 2));
+    draw_quad();
+    assert_surface(GREEN);
+}

@@ -102,8 +102,10 @@ static void set_memory_limits(struct glsl_limits *limits, const struct gpu_devic
     limits->counter_buffers[GLSL_COMBINED] = limits->counter_bindings = GLES_MAX_COUNTER_BUFFERS;
     limits->counters[GLSL_COMBINED] = MAX_COUNTERS;
     limits->images[GLSL_COMBINED] = (GLint)MIN(vk->maxDescriptorSetStorageImages, GLSL_MAX_IMAGES);
-    limits->output_resources = (GLint)MIN(vk->maxFragmentCombinedOutputResources,
-                                          GLSL_MAX_STORAGE_BLOCKS + GLSL_MAX_IMAGES + GLSL_MAX_DRAW_BUFFERS);
+    /* GL counts all stages' resources, and Vulkan only the fragment shader's, which may have none. */
+    uint32_t resources = device->has.fragment_stores ? vk->maxFragmentCombinedOutputResources : UINT32_MAX;
+    limits->output_resources =
+        (GLint)MIN(resources, GLSL_MAX_STORAGE_BLOCKS + GLSL_MAX_IMAGES + GLSL_MAX_DRAW_BUFFERS);
     limits->block_bindings = GLES_MAX_UNIFORM_BUFFERS;
     limits->storage_bindings = GLES_MAX_STORAGE_BUFFERS;
     limits->image_units = GLES_MAX_IMAGE_UNITS;
