@@ -111,7 +111,8 @@ foreach(source ${tests})
     add_test(NAME ${name} COMMAND ${target})
     set_tests_properties(${name} PROPERTIES TIMEOUT 900)
     file(STRINGS ${source} threads REGEX "pthread_create|in_other_thread|begin_slow_call|COMPLETION_STATUS")
-    if(threads)
+    # The sweep of faults only waits for the workers, and takes minutes under ThreadSanitizer.
+    if(threads AND NOT name STREQUAL reliability/faults)
         set_tests_properties(${name} PROPERTIES LABELS threads)
     endif()
     # What tools/test runs on a discrete GPU's memory by default.

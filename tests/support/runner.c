@@ -188,6 +188,9 @@ int main(int argc, char **argv)
 SANITIZER_SETTING(__lsan_default_suppressions,
                   "leak:libVkLayer_\nleak:libvulkan_lvp\nleak:libvk_swiftshader\nleak:__cxa_thread_atexit\n")
 SANITIZER_SETTING(__lsan_default_options, "print_suppressions=0")
-SANITIZER_SETTING(__tsan_default_suppressions, "race_top:pthread_barrier_destroy\n") /* in lavapipe */
+/* All are inside lavapipe. Its queue's thread frees pipelines, under a lock that the sanitizer cannot see. */
+SANITIZER_SETTING(__tsan_default_suppressions, "race_top:pthread_barrier_destroy\n"
+                                               "race:compile_compute\n"
+                                               "race:hook_vkCreateGraphicsPipelines\n")
 SANITIZER_SETTING(__ubsan_default_options, "print_stacktrace=1")
 /* NOLINTEND(bugprone-reserved-identifier) */
