@@ -325,7 +325,7 @@ static void interpolate(struct bits bits, const struct header *restrict header,
                         const struct gles_format *format, uint32_t *texels, size_t pitch)
 {
     /* The far corners of the last row and column lie past the grid, and count for nothing. */
-    uint8_t values[MAX_ENDPOINT_VALUES], weights[MAX_WEIGHTS + 2 * (MAX_SIDE + 1)] = {0};
+    uint8_t values[MAX_ENDPOINT_VALUES] = {0}, weights[MAX_WEIGHTS + 2 * (MAX_SIDE + 1)] = {0};
     uint32_t weight_count = header->columns * header->rows * header->planes;
     read_sequence(bits, header->first_color_bit, header->color_range, header->color_count, 8, values);
     read_sequence((struct bits){reversed(bits.high), reversed(bits.low)}, 0, header->weight_range,

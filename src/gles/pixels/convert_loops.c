@@ -317,6 +317,12 @@ static ALWAYS_INLINE double double_of(uint32_t value)
     return (double)(int32_t)(value ^ BIT(31)) + BIT(31);
 }
 
+/* For a depth, which is not negative. lround would keep the loop from being vectorised. */
+static inline int32_t rounded(double value)
+{
+    return (int32_t)(value + 0.5); /* NOLINT(bugprone-incorrect-roundings) */
+}
+
 LOOP(gles_convert_depths)
 {
     uint32_t shift = step->from.shift[0], mask = UINT32_MAX >> (32 - step->from.bits[0]);
@@ -325,9 +331,9 @@ LOOP(gles_convert_depths)
     for (size_t i = 0; from_floats && to_floats && i < count; i++)
         put(out, i, 4, to_unit(get(in, i, 4)));
     for (size_t i = 0; from_floats && !to_floats && i < count; i++)
-        put(out, i, 4, (int32_t)(float_of(to_unit(get(in, i, 4))) * scale + 0.5));
+        put(out, i, 4, rounded(float_of(to_unit(get(in, i, 4))) * scale));
     for (size_t i = 0; !from_floats && to_floats && i < count; i++)
         put(out, i, 4, bits_of((float)(double_of(get(in, i, 4) >> shift & mask) * scale)));
     for (size_t i = 0; !from_floats && !to_floats && i < count; i++)
-        put(out, i, 4, (int32_t)(double_of(get(in, i, 4) >> shift & mask) * scale + 0.5));
+        put(out, i, 4, rounded(double_of(get(in, i, 4) >> shift & mask) * scale));
 }
