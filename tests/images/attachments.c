@@ -70,9 +70,10 @@ ES3_TEST(every_attachment_can_be_a_texture_with_samples)
     const GLuint textures[] = {create_texture(SIDE, SIDE, RED), create_texture(SIDE, SIDE, BLUE),
                                new_storage(GL_DEPTH24_STENCIL8, SIDE)};
     GLuint framebuffer = create_framebuffer(textures[0]);
-    for (int i = 0; i < 3; i++)
+    for (int i = 0; i < 3; i++) {
         PROC(glFramebufferTexture2DMultisampleEXT)
         (GL_FRAMEBUFFER, attachments[i], GL_TEXTURE_2D, textures[i], 0, 4);
+    }
     glDrawBuffers(2, attachments);
     use_fragment_shader(GLSL300(layout(location = 0) out vec4 color[2];
                                 void main() { color[0] = color[1] = vec4(0, 1, 0, 1); }));

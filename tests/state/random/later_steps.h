@@ -264,10 +264,11 @@ static void bind_empty_framebuffer(void)
 static void draw_to_layers(void)
 {
     bind_empty_framebuffer();
-    for (int i = ANY(1, 1, 2); i > 0; i--)
+    for (int i = ANY(1, 1, 2); i > 0; i--) {
         PROC(glFramebufferTextureOES)
         (GL_FRAMEBUFFER, i == 1 ? GL_COLOR_ATTACHMENT0 : attachment(), ONE_IN(4) ? run.view : later_texture(),
          0);
+    }
     draw_with(flag() ? EMITTING : FETCHING);
 }
 

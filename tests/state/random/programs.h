@@ -65,12 +65,14 @@ static void build_first_programs(GLuint *programs)
 }
 
 #define SHADER(...) "#version 310 es\n" WISHES "precision highp float; precision highp int;\n" #__VA_ARGS__
-#define WISH(extension) "#extension GL_" #extension " : enable\n"
-#define WISHES                                                                          \
-    WISH(OES_geometry_shader)                                                           \
-    WISH(OES_tessellation_shader) WISH(OES_texture_buffer) WISH(OES_viewport_array)     \
-        WISH(OES_texture_cube_map_array) WISH(OES_texture_storage_multisample_2d_array) \
-            WISH(OES_shader_image_atomic)
+#define WISHES                                                          \
+    "#extension GL_OES_geometry_shader : enable\n"                      \
+    "#extension GL_OES_tessellation_shader : enable\n"                  \
+    "#extension GL_OES_texture_buffer : enable\n"                       \
+    "#extension GL_OES_viewport_array : enable\n"                       \
+    "#extension GL_OES_texture_cube_map_array : enable\n"               \
+    "#extension GL_OES_texture_storage_multisample_2d_array : enable\n" \
+    "#extension GL_OES_shader_image_atomic : enable\n"
 #define TEXT(...) #__VA_ARGS__
 #define WITH(extension, ...) "\n#ifdef GL_" #extension "\n" #__VA_ARGS__ "\n#endif\n"
 

@@ -12,14 +12,15 @@ static void draw_elements(void)
         glDrawElements(mode(), count(), type, indices);
     else if (ONE_IN(2))
         PROC(glDrawElementsInstancedBaseVertexEXT)(mode(), count(), type, indices, ANY(1, 3), first_vertex());
-    else if (ONE_IN(3))
+    else if (ONE_IN(3)) {
         PROC(glDrawElementsInstancedBaseInstanceEXT)
         (mode(), count(), type, indices, ANY(1, 3), first_vertex());
-    else if (ONE_IN(3))
+    } else if (ONE_IN(3)) {
         PROC(glDrawElementsInstancedBaseVertexBaseInstanceEXT)
         (mode(), count(), type, indices, 2, first_vertex(), first_vertex());
-    else
+    } else {
         glDrawRangeElements(mode(), 0, ANY(255, 65535), count(), type, indices);
+    }
 }
 
 static void map_and_touch(GLenum target, GLintptr start, GLsizeiptr length)
