@@ -111,6 +111,9 @@ TEST(a_program_may_exit_while_the_driver_compiles)
     pid_t child = fork();
     if (!child) {
         setenv("CMOCKA_TEST_ABORT", "1", 1);
+        /* A validation layer makes statics in the midst of a compile, whose exit handlers then precede ours.
+         */
+        setenv("VK_INSTANCE_LAYERS", "VK_LAYER_VKEGL_test", 1);
         set_up_es3();
         for (int i = 0; i < 16; i++)
             program = start_link();
