@@ -24,7 +24,10 @@ struct worker {
     double samples[MEASURE_COUNT][MAX_ROUNDS];
 };
 
-static struct worker workers[MAX_IMPLEMENTATIONS];
+/* A workload of the scale group is measured together with its baseline, so that both see the same drift. */
+enum { MAX_TOGETHER = 2 };
+
+static struct worker workers[MAX_TOGETHER * MAX_IMPLEMENTATIONS];
 volatile sig_atomic_t stop_signal;
 
 static void note_signal(int signal)
@@ -119,9 +122,9 @@ static void stop_worker(const struct session *session, struct worker *worker)
     reap(worker);
 }
 
-static struct reply run_round(const struct session *session, size_t column, int workload)
+static struct reply run_round(const struct session *session, struct worker *worker, size_t column,
+                              int workload)
 {
-    struct worker *worker = &workers[column];
     if (workloads[workload].timing == TIME_REPEATED)
         return ask(session, worker, "", 1);
     struct reply reply = start_worker(session, worker, &session->implementations[column], workload);
@@ -131,11 +134,11 @@ static struct reply run_round(const struct session *session, size_t column, int 
     return reply;
 }
 
-static struct reply warm_up(const struct session *session, size_t column, int workload)
+static struct reply warm_up(const struct session *session, struct worker *worker, size_t column, int workload)
 {
     if (workloads[workload].timing != TIME_REPEATED)
-        return run_round(session, column, workload);
-    return start_worker(session, &workers[column], &session->implementations[column], workload);
+        return run_round(session, worker, column, workload);
+    return start_worker(session, worker, &session->implementations[column], workload);
 }
 
 void show_progress(const struct session *session, double done, const char *name)
@@ -149,35 +152,67 @@ void show_progress(const struct session *session, double done, const char *name)
         fprintf(stderr, "[%-*.*s] %3.0f%% %s", width, (int)(done * width), full, done * 100, name);
 }
 
-/* Round -1 is the warm-up. Each round begins with another implementation, so that none always follows the
- * same one. */
-static void run_workload(const struct session *session, int workload, struct row *row, size_t position,
-                         uint32_t measured)
+/* Round -1 is the warm-up. */
+static void take_turn(const struct session *session, struct worker *worker, size_t column, int workload,
+                      struct result *result, int round)
+{
+    if (result->status != STATUS_OK)
+        return;
+    struct reply reply = (round < 0 ? warm_up : run_round)(session, worker, column, workload);
+    result->status = reply.status;
+    SET_TEXT(result->detail, reply.text);
+    for (int measure = 0; measure < MEASURE_COUNT && round >= 0; measure++)
+        worker->samples[measure][round] = reply.values[measure];
+}
+
+/* The report has a row for each chosen workload, in their order. */
+static struct row *row_of(const struct session *session, struct report *report, int workload)
+{
+    return &report->rows[__builtin_popcountll(session->workloads & ((UINT64_C(1) << workload) - 1))];
+}
+
+/* Each round begins with another implementation, so that none always follows the same one. */
+static void run_together(const struct session *session, struct report *report, const int *chosen,
+                         size_t together, size_t position)
 {
     size_t count = session->implementation_count;
-    for (size_t i = 0; i < count; i++) {
-        if (session->implementations[i].kind != KIND_VULKAN || workloads[workload].twin)
-            row->results[i].status = STATUS_OK;
+    for (size_t i = 0; i < together * count; i++) {
+        int workload = chosen[i % together];
+        if (session->implementations[i / together].kind != KIND_VULKAN || workloads[workload].twin)
+            row_of(session, report, workload)->results[i / together].status = STATUS_OK;
     }
     for (int round = -1; round < session->rounds; round++) {
-        double done = (double)position + (round + 1.0) / (session->rounds + 1);
-        show_progress(session, done / __builtin_popcountll(session->workloads), row->name);
-        for (size_t turn = 0; turn < count; turn++) {
-            size_t i = (turn + (size_t)(round + 1)) % count;
-            if (row->results[i].status != STATUS_OK)
-                continue;
-            struct reply reply = round < 0 ? warm_up(session, i, workload) : run_round(session, i, workload);
-            row->results[i].status = reply.status;
-            SET_TEXT(row->results[i].detail, reply.text);
-            for (int measure = 0; measure < MEASURE_COUNT && round >= 0; measure++)
-                workers[i].samples[measure][round] = reply.values[measure];
+        double done = (double)position + (double)together * (round + 1.0) / (session->rounds + 1);
+        show_progress(session, done / __builtin_popcountll(session->workloads), workloads[chosen[0]].name);
+        for (size_t turn = 0; turn < together * count; turn++) {
+            size_t i = (turn + (size_t)(round + 1)) % (together * count), column = i / together;
+            int workload = chosen[i % together];
+            take_turn(session, &workers[i], column, workload,
+                      &row_of(session, report, workload)->results[column], round);
         }
     }
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < together * count; i++) {
+        struct result *result = &row_of(session, report, chosen[i % together])->results[i / together];
         stop_worker(session, &workers[i]);
-        FOR_EACH_BIT(measure, row->results[i].status == STATUS_OK ? measured : 0)
-            row->results[i].figures[measure] =
-                summarize(workers[i].samples[measure], (size_t)session->rounds);
+        FOR_EACH_BIT(measure, result->status == STATUS_OK ? report->measures : 0)
+            result->figures[measure] = summarize(workers[i].samples[measure], (size_t)session->rounds);
+    }
+}
+
+static void run_workloads(const struct session *session, struct report *report)
+{
+    uint64_t left = session->workloads;
+    while (left) {
+        size_t position = (size_t)__builtin_popcountll(session->workloads & ~left), together = 1;
+        int chosen[MAX_TOGETHER] = {__builtin_ctzll(left)};
+        for (int i = chosen[0] + 1; i < workload_count && together < MAX_TOGETHER; i++) {
+            if (left >> i & 1 && strcmp(workloads[i].group, "scale") == 0 &&
+                strcmp(workloads[i].baseline, workloads[chosen[0]].name) == 0)
+                chosen[together++] = i;
+        }
+        run_together(session, report, chosen, together, position);
+        for (size_t i = 0; i < together; i++)
+            left &= ~(UINT64_C(1) << chosen[i]);
     }
 }
 
@@ -241,13 +276,13 @@ bool run_session(struct session *session, struct report *report)
     for (int i = 0; i < workload_count; i++) {
         if (!(session->workloads >> i & 1))
             continue;
-        struct row *row = &report->rows[report->row_count];
+        struct row *row = &report->rows[report->row_count++];
         SET_TEXT(row->name, workloads[i].name);
         SET_TEXT(row->summary, workloads[i].summary);
         SET_TEXT(row->group, workloads[i].group);
         SET_TEXT(row->baseline, workloads[i].baseline);
-        run_workload(session, i, row, report->row_count++, report->measures);
     }
+    run_workloads(session, report);
     show_progress(session, 1, NULL);
     return report->column_count == wanted;
 }
