@@ -53,6 +53,9 @@ static void make_texels(struct gles_layout layout, uint32_t *words, size_t count
             memcpy(&words[i], &edges[words[i] % COUNT_OF(edges)], sizeof(*words));
         else if (i % 5 > 1)
             words[i] = (words[i] & (i % 2 ? 0x007fffff : 0x807ff000)) | (uint32_t)random_int(100, 144) << 23;
+        /* Some loops go another way while all fits a half. */
+        if (i / 300 % 2 && (words[i] & INT32_MAX) > 0x477fe000)
+            words[i] &= ~(1u << 30);
     }
 }
 

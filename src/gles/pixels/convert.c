@@ -84,6 +84,11 @@ static bool chain_words(struct chain *chain, struct gles_layout to)
                   (to.encoding == GLES_UNIT_FLOAT || (to.encoding == GLES_UNORM && to.bits[0] <= 24));
     if (from.size > 4 || to.size > 4 || (!moves && !depths))
         return false;
+    if (moves && to.size == 2 && channels_of(to) > 2 && from.size > 2 &&
+        gles_same_layout(from, plain(GLES_UNORM, 8, from.size))) {
+        add(chain, gles_narrow_bytes, to);
+        return true;
+    }
     from.size = word.size = 4;
     add(chain, gles_to_words, from);
     add(chain, moves ? gles_move_fields : gles_convert_depths, word);

@@ -33,5 +33,7 @@ GLES_STEP(gles_unpack_floats);
 GLES_STEP(gles_to_words);
 GLES_STEP(gles_from_words);
 GLES_STEP(gles_move_fields);
+/* Three or four normalized bytes to normalized fields of 16 bits in all. */
+GLES_STEP(gles_narrow_bytes);
 /* One field of a word, or a float, to a word of up to 24 normalized bits or a float from 0 to 1. */
 GLES_STEP(gles_convert_depths);

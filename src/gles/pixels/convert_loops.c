@@ -3,6 +3,11 @@
 #include "gles/pixels/convert.h"
 
 #include <string.h>
+#if defined(__x86_64__) || defined(__i386__)
+#include <immintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
+#endif
 
 /* Defines a step by its body. On x86 it is compiled a second time for AVX2, which doubles the width and has
  * the shuffles that threes need. */
@@ -183,11 +188,58 @@ static ALWAYS_INLINE uint32_t from_small(uint32_t magnitude, uint32_t fraction_b
     return pick(exponent == 0, denormal, normal) | pick(exponent == 31, INFINITE, 0);
 }
 
+/* Processors have an instruction for this, which no compiler finds. It agrees with to_small up to the largest
+ * half, so these stop before a group with more than that. They return how many floats they converted. */
+enum { LARGEST_HALF = 0x477fe000 };
+
+#if defined(__x86_64__) || defined(__i386__)
+__attribute__((target("avx2,f16c"))) static size_t halve_with_f16c(const uint8_t *in, uint8_t *out,
+                                                                   size_t count)
+{
+    size_t i = 0;
+    for (; i + 8 <= count; i += 8) {
+        __m256i floats = _mm256_loadu_si256((const void *)(in + 4 * i));
+        __m256i magnitudes = _mm256_and_si256(floats, _mm256_set1_epi32(INT32_MAX));
+        if (_mm256_movemask_epi8(_mm256_cmpgt_epi32(magnitudes, _mm256_set1_epi32(LARGEST_HALF))))
+            break;
+        _mm_storeu_si128((void *)(out + 2 * i),
+                         _mm256_cvtps_ph(_mm256_castsi256_ps(floats), _MM_FROUND_TO_NEAREST_INT));
+    }
+    return i;
+}
+
+/* Every processor with FMA has F16C, which not every compiler can ask for. */
+static size_t halve_natively(const uint8_t *in, uint8_t *out, size_t count)
+{
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") ? halve_with_f16c(in, out, count)
+                                                                           : 0;
+}
+#elif defined(__aarch64__)
+static size_t halve_natively(const uint8_t *in, uint8_t *out, size_t count)
+{
+    size_t i = 0;
+    for (; i + 4 <= count; i += 4) {
+        uint32x4_t floats = vreinterpretq_u32_u8(vld1q_u8(in + 4 * i));
+        if (vmaxvq_u32(vandq_u32(floats, vdupq_n_u32(INT32_MAX))) > LARGEST_HALF)
+            break;
+        vst1_u8(out + 2 * i, vreinterpret_u8_f16(vcvt_f16_f32(vreinterpretq_f32_u32(floats))));
+    }
+    return i;
+}
+#else
+#define halve_natively(in, out, count) 0
+#endif
+
 LOOP(gles_floats_to_halves)
 {
-    for (size_t i = 0, end = count * step->to.size / 2; i < end; i++) {
-        uint32_t value = get(in, i, 4), magnitude = value & INT32_MAX;
-        put(out, i, 2, to_small(magnitude, 10) | pick((int32_t)magnitude > INFINITE, 0, value >> 31 << 15));
+    enum { DETOUR = 64 };
+    for (size_t i = 0, end = count * step->to.size / 2; i < end;) {
+        i += halve_natively(in + 4 * i, out + 2 * i, end - i);
+        for (size_t stop = MIN(i + DETOUR, end); i < stop; i++) {
+            uint32_t value = get(in, i, 4), magnitude = value & INT32_MAX;
+            put(out, i, 2,
+                to_small(magnitude, 10) | pick((int32_t)magnitude > INFINITE, 0, value >> 31 << 15));
+        }
     }
 }
 
@@ -303,6 +355,34 @@ LOOP(gles_move_fields)
             result |= (texel >> from.shift[c] & masks[c]) << to.shift[c];
         put(out, i, 4, result);
     }
+}
+
+/* All of it fits lanes of 16 bits, in which a multiplication serves for the shift. */
+static ALWAYS_INLINE void narrow(struct gles_layout to, const uint8_t *restrict in, uint8_t *restrict out,
+                                 size_t count, size_t channels)
+{
+    uint16_t largest[4], places[4];
+    for (size_t c = 0; c < 4; c++) {
+        largest[c] = (uint16_t)(BIT(to.bits[c]) - 1);
+        places[c] = (uint16_t)BIT(to.shift[c]);
+    }
+    uint16_t alpha = channels == 3 ? (uint16_t)(largest[3] * places[3]) : 0;
+    for (size_t i = 0; i < count; i++) {
+        uint16_t texel = alpha;
+        for (size_t c = 0; c < channels; c++) {
+            uint16_t scaled = (uint16_t)(in[channels * i + c] * largest[c] + 128);
+            texel |= (uint16_t)((uint16_t)(scaled * 257u >> 16) * places[c]); /* a division by 255 */
+        }
+        put(out, i, 2, texel);
+    }
+}
+
+LOOP(gles_narrow_bytes)
+{
+    if (step->from.size == 3)
+        narrow(step->to, in, out, count, 3);
+    else
+        narrow(step->to, in, out, count, 4);
 }
 
 /* Not a number becomes 0. */

@@ -30,10 +30,16 @@ static uint32_t shifted_color(const int color[3], int offset)
     return texel;
 }
 
+typedef int32_t lanes __attribute__((vector_size(16)));
+
+static lanes choose(lanes mask, lanes yes, lanes no)
+{
+    return (yes & mask) | (no & ~mask);
+}
+
 /* Four colours at once, with their channels in the lanes of a vector. */
 static void fill_palette(const int color[3], int small, int large, int negative, uint32_t palette[4])
 {
-    typedef int32_t lanes __attribute__((vector_size(16)));
     const lanes offsets = {small, large, negative, -large};
     lanes texels = ~(lanes){0} ^ 0xffffff;
     for (int c = 0; c < 3; c++) {
@@ -119,10 +125,18 @@ static void decode_color(uint64_t block, bool punchthrough, uint32_t texels[16])
         if (holes)
             palettes[half][2] = 0;
     }
-    uint32_t second_half = field(block, 32, 32) ? 0xcccc : 0xff00;
-    for (int i = 0; i < 16; i++)
-        texels[i % 4 * 4 + i / 4] =
-            palettes[second_half >> i & 1][field(block, 16 + i, 16 + i) << 1 | field(block, i, i)];
+    /* A row at a time: each lane tests its texel's bit of the two that index a palette, and of its half. */
+    int32_t second_half = 0xff00 ^ (0x33cc & -field(block, 32, 32));
+    for (int y = 0; y < 4; y++) {
+        const lanes bits = (lanes){0x1, 0x10, 0x100, 0x1000} << y;
+        lanes low = (bits & field(block, 15, 0)) == bits, high = (bits & field(block, 31, 16)) == bits,
+              second = (bits & second_half) == bits, entries[4];
+        for (int i = 0; i < 4; i++)
+            entries[i] =
+                choose(second, (lanes){0} + (int32_t)palettes[1][i], (lanes){0} + (int32_t)palettes[0][i]);
+        lanes row = choose(high, choose(low, entries[3], entries[2]), choose(low, entries[1], entries[0]));
+        memcpy(texels + 4 * y, &row, sizeof(row));
+    }
 }
 
 static int eac_modifier(uint64_t block, int index)
