@@ -114,6 +114,23 @@ ES3_TEST(a_clear_that_waits_still_comes_before_other_uses)
     }
 }
 
+ES3_TEST(replacing_a_texture_that_the_pass_has_sampled_keeps_it_whole)
+{
+    enum { SIZE = 512 };
+    static uint32_t texels[SIZE * SIZE];
+    memset(texels, 0xff, sizeof(texels));
+    new_target();
+    GLuint sampled = create_texture(SIZE, SIZE, GREEN);
+    begin_frame();
+    clear_color(BLUE);
+    draw_texture(sampled);
+    glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, SIZE, SIZE, GL_RGBA, GL_UNSIGNED_BYTE, texels);
+    glViewport(0, 0, SIDE / 2, SIDE);
+    draw_texture(sampled);
+    assert_frame(1, 0, 1, 0, 1);
+    assert_halves(WHITE, GREEN);
+}
+
 ES3_TEST(invalidate_and_draw)
 {
     new_target();

@@ -371,11 +371,12 @@ void gles_texture_make_immutable(struct gles_texture *texture, uint32_t levels)
 
 void gles_texture_renew(struct gles_context *ctx, struct gles_texture *texture, struct gles_image *image)
 {
-    /* Beyond this size, filling memory that no cache holds costs more than a second pass. */
-    enum { MAX_TEXELS = 256 * 256 };
+    /* Beyond this size and the target's, filling memory that no cache holds costs more than a second pass. */
+    const struct gpu_target *target = &ctx->stream.pass.target;
+    uint64_t most_texels = MAX(UINT64_C(512) * 512, (uint64_t)target->width * target->height);
     struct gpu_image *old = image->slice.image;
     if (!old || old != texture->chain || texture->aliased ||
-        (uint64_t)old->info.width * old->info.height * old->info.depth > MAX_TEXELS ||
+        (uint64_t)old->info.width * old->info.height * old->info.depth > most_texels ||
         !gpu_pass_uses_image(&ctx->stream, old))
         return;
     FOR_EACH_IMAGE(texture, i) {
