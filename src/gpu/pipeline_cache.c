@@ -82,7 +82,7 @@ static void write_out(struct work *work)
 static struct saving *read_out(struct gpu_device *device, struct blob_cache *blobs)
 {
     VkPipelineCache cache = device->pipeline_cache;
-    size_t size;
+    size_t size = 0;
     if (device->vk.vkGetPipelineCacheData(device->handle, cache, &size, NULL) != VK_SUCCESS ||
         size <= sizeof(VkPipelineCacheHeaderVersionOne) || size == device->pipeline_cache_saved_size)
         return NULL;

@@ -11,6 +11,7 @@ struct submission {
     VkFence fence;
     uint64_t serial;
     uint32_t holders; /* the list of running submissions, and threads that wait for the fence */
+    bool signalled;   /* a wait has seen that, which saves asking the kernel again */
     struct submission *next;
 };
 
@@ -78,7 +79,9 @@ static void retire(struct gpu_device *device)
     struct gpu_queue *queue = device->queue;
     while (queue->oldest && !device->lost) {
         struct submission *submission = queue->oldest;
-        VkResult result = device->vk.vkGetFenceStatus(device->handle, submission->fence);
+        VkResult result = submission->signalled
+                              ? VK_SUCCESS
+                              : device->vk.vkGetFenceStatus(device->handle, submission->fence);
         if (result == VK_NOT_READY || !gpu_check(device, result, "vkGetFenceStatus"))
             break;
         atomic_store_explicit(&queue->passed, submission->serial, memory_order_release);
@@ -119,7 +122,12 @@ static void collect_and_unlock(struct gpu_device *device)
 
 void gpu_resource_release(struct gpu_resource *resource, uint64_t hold)
 {
-    if (!resource || atomic_fetch_sub_explicit(&resource->holds, hold, memory_order_acq_rel) != hold)
+    if (!resource)
+        return;
+    /* Nobody can take a hold on what only the caller has, so the last needs no atomic instruction. */
+    if (atomic_load_explicit(&resource->holds, memory_order_acquire) == hold)
+        atomic_store_explicit(&resource->holds, 0, memory_order_relaxed);
+    else if (atomic_fetch_sub_explicit(&resource->holds, hold, memory_order_acq_rel) != hold)
         return;
     struct gpu_queue *queue = resource->device->queue;
     bool idle = resource->serial <= queue->passed;
@@ -374,6 +382,7 @@ bool gpu_wait(struct gpu_device *device, uint64_t serial, uint64_t timeout)
         lock_release(&queue->lock);
         result = device->vk.vkWaitForFences(device->handle, 1, &submission->fence, VK_TRUE, timeout);
         lock_acquire(&queue->lock);
+        submission->signalled |= result == VK_SUCCESS;
         let_go(queue, submission);
         if (result != VK_TIMEOUT && !gpu_check(device, result, "vkWaitForFences") && ++failures > 2)
             device->lost = true;
