@@ -136,13 +136,13 @@ static bool is_debug_capability(GLenum name)
 
 static void set_capability(struct gles_context *ctx, GLenum name, bool enable)
 {
+    if (name == GL_BLEND || name == GL_SCISSOR_TEST) {
+        (name == GL_BLEND ? gles_enable_blending : gles_enable_scissor)(ctx, ALL_INDICES, enable);
+        return;
+    }
     uint32_t dirty_bits;
     uint8_t *flag = gles_capability(ctx, name, &dirty_bits);
-    if (name == GL_BLEND)
-        gles_enable_blending(ctx, ALL_INDICES, enable);
-    else if (name == GL_SCISSOR_TEST)
-        gles_enable_scissor(ctx, ALL_INDICES, enable);
-    else if (flag)
+    if (flag)
         SET(ctx, dirty_bits, *flag, enable);
     else if (is_debug_capability(name))
         gles_debug_enable(ctx, name, enable);

@@ -4,8 +4,8 @@
 enum { CELLS = 16, TEXTURES = 3, BLOCK_STEP = 256 };
 
 static struct {
-    GLuint programs[2], arrays[2], textures[TEXTURES], target, framebuffer, colors, block;
-    GLfloat positions[CELLS][4][2];
+    GLuint programs[2], arrays[2], textures[TEXTURES], target, framebuffer, corners, colors, block;
+    GLfloat positions[CELLS + 1][4][2]; /* the last is empty */
     GLubyte indices[CELLS * 4], client_colors[CELLS * 4][4];
 } scene;
 
@@ -52,11 +52,11 @@ static void set_up_objects(void)
     scene.block = create_buffer(GL_UNIFORM_BUFFER, sizeof(block), block);
     glBindBufferBase(GL_UNIFORM_BUFFER, 0, scene.block);
     scene.colors = create_buffer(GL_ARRAY_BUFFER, sizeof(scene.client_colors), scene.client_colors);
-    GLuint positions = create_buffer(GL_ARRAY_BUFFER, sizeof(scene.positions), scene.positions);
+    scene.corners = create_buffer(GL_ARRAY_BUFFER, sizeof(scene.positions), scene.positions);
     glGenVertexArrays(1, &scene.arrays[1]);
     for (int i = 1; i >= 0; i--) {
         glBindVertexArray(scene.arrays[i]);
-        set_up_array(positions);
+        set_up_array(scene.corners);
         create_buffer(GL_ELEMENT_ARRAY_BUFFER, sizeof(scene.indices), scene.indices);
     }
     for (int i = 0; i < 2; i++) {
@@ -79,7 +79,7 @@ static void change_something(void)
     GLuint program = get_integer(GL_CURRENT_PROGRAM);
     GLfloat level = choose_level();
     uint32_t which = choose(2), cell = choose(CELLS);
-    switch (choose(20)) {
+    switch (choose(23)) {
     case 0:
         glUseProgram(scene.programs[which]);
         break;
@@ -136,6 +136,15 @@ static void change_something(void)
         break;
     case 18:
         glBindFramebuffer(GL_FRAMEBUFFER, cell < 5 ? scene.framebuffer : 0);
+        break;
+    case 19:
+    case 20:
+    case 21:
+        which = cell > 3 && !get_integer(GL_VERTEX_ARRAY_BINDING);
+        glBindBuffer(GL_ARRAY_BUFFER, which ? 0 : scene.corners);
+        glVertexAttribPointer(0, 2, GL_FLOAT, GL_FALSE, 0,
+                              which ? scene.positions[cell % 2]
+                                    : OFFSET(cell % 2 * sizeof(scene.positions[0])));
         break;
     default:
         if (glIsEnabled(GL_SCISSOR_TEST))

@@ -233,11 +233,33 @@ void gles_detach_vertex_buffer(struct gles_context *ctx, const struct gles_buffe
     }
 }
 
+/* The usual call for a client array gives only another address. Its arguments are then known to be good, and
+ * no plan changes, as each draw copies from wherever the array is. */
+static ALWAYS_INLINE bool move_client_array(struct gles_context *ctx, GLuint index, GLint components,
+                                            GLenum type, bool normalized, bool integer, GLsizei stride,
+                                            const void *pointer)
+{
+    struct gles_vertex_array *array = ctx->vertex_array;
+    if (ctx->buffers[GLES_BUFFER_ARRAY] || index >= GLES_MAX_ATTRIBUTES || !pointer || ctx->ran_out)
+        return false;
+    /* Only vertex array 0 has an address, and its attributes have a binding each. */
+    struct gles_attribute *attribute = &array->attributes[index];
+    if (attribute->buffer || !attribute->pointer || attribute->type != type ||
+        attribute->components != components || attribute->normalized != normalized ||
+        attribute->integer != integer || attribute->given_stride != stride)
+        return false;
+    attribute->pointer = attribute->given_pointer = pointer;
+    array->bindings[index].offset = (uintptr_t)pointer;
+    return true;
+}
+
 void gles_set_attribute(struct gles_context *ctx, uint32_t index, GLint components, GLenum type,
                         bool normalized, bool integer, GLsizei stride, const void *pointer)
 {
     struct gles_attribute *attribute = &ctx->vertex_array->attributes[index];
     struct gles_buffer *buffer = ctx->buffers[GLES_BUFFER_ARRAY];
+    if (move_client_array(ctx, index, components, type, normalized, integer, stride, pointer))
+        return;
     attribute->given_pointer = gles_checked_pointer(ctx, buffer, pointer);
     attribute->given_stride = stride;
     change_format(ctx, index, components, type, normalized, integer, 0);
@@ -269,8 +291,8 @@ static inline bool check_stride(struct gles_context *ctx, GLsizei stride)
                       ctx->limits.attribute_stride);
 }
 
-static void set_pointer(struct gles_context *ctx, GLuint index, GLint components, GLenum type,
-                        bool normalized, bool integer, GLsizei stride, const void *pointer)
+static NOINLINE void set_pointer(struct gles_context *ctx, GLuint index, GLint components, GLenum type,
+                                 bool normalized, bool integer, GLsizei stride, const void *pointer)
 {
     if (!check_stride(ctx, stride) || !check_format(ctx, index, components, type, integer))
         return;
@@ -284,13 +306,15 @@ static void set_pointer(struct gles_context *ctx, GLuint index, GLint components
 void gles_VertexAttribPointer(struct gles_context *ctx, GLuint index, GLint components, GLenum type,
                               GLboolean normalized, GLsizei stride, const void *pointer)
 {
-    set_pointer(ctx, index, components, type, normalized, false, stride, pointer);
+    if (!move_client_array(ctx, index, components, type, normalized, false, stride, pointer))
+        set_pointer(ctx, index, components, type, normalized, false, stride, pointer);
 }
 
 void gles_VertexAttribIPointer(struct gles_context *ctx, GLuint index, GLint components, GLenum type,
                                GLsizei stride, const void *pointer)
 {
-    set_pointer(ctx, index, components, type, false, true, stride, pointer);
+    if (!move_client_array(ctx, index, components, type, false, true, stride, pointer))
+        set_pointer(ctx, index, components, type, false, true, stride, pointer);
 }
 
 static void enable_array(struct gles_context *ctx, GLuint index, bool enable)

@@ -58,7 +58,8 @@ enum gles_dirty {
     GLES_DIRTY_FIXED_FUNCTION = GLES_DIRTY_FEEDBACK << 1,
     GLES_DIRTY_STAGES = GLES_DIRTY_FIXED_FUNCTION << 1, /* the program pipeline, or a program in it */
     GLES_DIRTY_MEMORY = GLES_DIRTY_STAGES << 1,         /* storage and counter buffers, and image units */
-    GLES_DIRTY_EACH_DRAW = GLES_DIRTY_MEMORY << 1,      /* the state needs work on the CPU for every draw */
+    GLES_DIRTY_COPIES = GLES_DIRTY_MEMORY << 1,         /* every draw copies some inputs */
+    GLES_DIRTY_EACH_DRAW = GLES_DIRTY_COPIES << 1,      /* every draw needs other work on the CPU */
     GLES_DIRTY_ALL = (GLES_DIRTY_EACH_DRAW << 1) - 1,
 };
 

@@ -1,6 +1,5 @@
-/* The direct draw calls. One that finds nothing changed appends one command; any other takes the long way. */
+/* The direct draw calls. One that finds nothing changed appends one command. */
 #include "gles/draw/draw.h"
-#include "gles/draw/memory.h"
 #include "gles/entry_points.h"
 
 static NOINLINE void draw_arrays_slowly(struct gles_context *ctx, GLenum mode, GLint first, GLsizei count,
@@ -40,28 +39,9 @@ static NOINLINE void draw_elements_slowly(struct gles_context *ctx, GLenum mode,
                                               .base_vertex = base_vertex, .base_instance = base_instance});
 }
 
-/* Catches up if only uniforms and textures have changed, as between most draws. */
-static NOINLINE bool refresh_resources(struct gles_context *ctx)
-{
-    const uint32_t light = GLES_DIRTY_UNIFORMS | GLES_DIRTY_TEXTURES;
-    uint32_t dirty = ctx->stream.dirty;
-    if (dirty & ~light)
-        return false;
-    if (dirty & GLES_DIRTY_TEXTURES &&
-        (ctx->fixed_function || ctx->executable->samplers_conflict || gles_is_near_memory(ctx) ||
-         gles_resolve_samplers(ctx, ctx->executable, ctx->draw.target, ctx->draw.descriptors) !=
-             GLES_SAMPLING_STABLE ||
-         ctx->stream.dirty & ~light))
-        return false;
-    if (!gles_bind_resources(ctx, dirty))
-        return false;
-    ctx->stream.dirty &= ~light;
-    return true;
-}
-
 static inline bool is_ready(struct gles_context *ctx, GLenum mode)
 {
-    return LIKELY(mode == ctx->draw.mode) && (LIKELY(!ctx->stream.dirty) || refresh_resources(ctx));
+    return LIKELY(mode == ctx->draw.mode) && (LIKELY(!ctx->stream.dirty) || gles_refresh(ctx));
 }
 
 static inline void draw_arrays(struct gles_context *ctx, GLenum mode, GLint first, GLsizei count,
@@ -69,7 +49,8 @@ static inline void draw_arrays(struct gles_context *ctx, GLenum mode, GLint firs
 {
     if (LIKELY((first | count | instances) >= 0 && is_ready(ctx, mode)))
         gpu_draw(&ctx->stream, first, count, instances);
-    else
+    else if (!(ctx->stream.dirty & GLES_DIRTY_COPIES) || mode != ctx->draw.mode || first < 0 || count <= 0 ||
+             instances <= 0 || !gles_draw_client_arrays(ctx, first, count, instances))
         draw_arrays_slowly(ctx, mode, first, count, instances, 0);
 }
 
@@ -77,10 +58,10 @@ static inline void draw_elements(struct gles_context *ctx, GLenum mode, GLsizei 
                                  const void *indices, GLsizei instances, GLint base_vertex)
 {
     const struct gles_draw_cache *cache = &ctx->draw;
+    bool ready = LIKELY((count | instances) >= 0) && is_ready(ctx, mode);
     uintptr_t first = (uintptr_t)indices >> cache->index_shift;
-    if (LIKELY(type == cache->index_type && first << cache->index_shift == (uintptr_t)indices &&
-               first < cache->index_count && (uint32_t)count <= cache->index_count - first &&
-               instances >= 0 && is_ready(ctx, mode)))
+    if (LIKELY(ready && type == cache->index_type && first << cache->index_shift == (uintptr_t)indices &&
+               first < cache->index_count && (uint32_t)count <= cache->index_count - first))
         gpu_draw_indexed(&ctx->stream, (uint32_t)first, count, base_vertex, instances);
     else
         draw_elements_slowly(ctx, mode, count, type, indices, instances, base_vertex, 0);

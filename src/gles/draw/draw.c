@@ -7,16 +7,6 @@
 
 #define RESOURCE_BITS (GLES_DIRTY_UNIFORMS | GLES_DIRTY_TEXTURES | GLES_DIRTY_BLOCKS | GLES_DIRTY_MEMORY)
 
-static bool reads_mapped_buffer(const struct gles_context *ctx, const struct gles_draw *draw)
-{
-    const struct gles_vertex_array *array = ctx->vertex_array;
-    FOR_EACH_BIT(i, ctx->stream.dirty & GLES_DIRTY_ARRAYS ? array->enabled : 0) {
-        if (gles_buffer_is_lent(array->attributes[i].buffer))
-            return true;
-    }
-    return draw->type && gles_buffer_is_lent(array->elements);
-}
-
 const struct gles_target gles_nowhere = {.gpu = {.width = 1, .height = 1, .samples = 1}, .samples = 1};
 
 static bool update_target(struct gles_context *ctx)
@@ -76,7 +66,8 @@ static bool check_state(struct gles_context *ctx, struct gles_draw *draw)
         return false;
     if (!check_second_source(ctx))
         return false;
-    if (reads_mapped_buffer(ctx, draw))
+    if ((ctx->stream.dirty & GLES_DIRTY_ARRAYS && gles_reads_mapped_array(ctx)) ||
+        (draw->type && gles_buffer_is_lent(ctx->vertex_array->elements)))
         return gles_error(ctx, GL_INVALID_OPERATION,
                           "a buffer that holds vertices or indices of the draw is mapped");
     return check_executable(ctx, draw->mode);
@@ -129,15 +120,6 @@ static NOINLINE bool update_memory(struct gles_context *ctx)
     return update_target(ctx);
 }
 
-/* Programs that are used in turn mostly read the same attributes, which then stay as they are. */
-static bool has_other_inputs(const struct gles_context *ctx)
-{
-    const struct gles_executable *executable = ctx->executable;
-    const uint32_t *planned = ctx->draw.planned_inputs;
-    return planned[0] != executable->inputs || planned[1] != executable->signed_inputs ||
-           planned[2] != executable->unsigned_inputs;
-}
-
 /* Works out what the draw reads; that may record transfers and flush. False if there is nothing to draw. */
 static bool plan(struct gles_context *ctx, struct gles_draw *draw)
 {
@@ -156,7 +138,7 @@ static bool plan(struct gles_context *ctx, struct gles_draw *draw)
     }
     if (UNLIKELY(gles_is_near_memory(ctx)) && !update_memory(ctx))
         return false;
-    if (dirty & GLES_DIRTY_ARRAYS || (dirty & GLES_DIRTY_PROGRAM && has_other_inputs(ctx)))
+    if (dirty & GLES_DIRTY_ARRAYS || (dirty & GLES_DIRTY_PROGRAM && gles_has_other_inputs(ctx)))
         gles_plan_inputs(ctx);
     if (draw->mode != cache->mode || dirty & (GLES_DIRTY_PIPELINE | GLES_DIRTY_PROGRAM)) {
         cache->mode = draw->mode;
@@ -164,29 +146,6 @@ static bool plan(struct gles_context *ctx, struct gles_draw *draw)
         gles_dirty(ctx, GLES_DIRTY_PIPELINE);
     }
     return gles_plan_indices(ctx, draw);
-}
-
-/* False if the pass has had to end instead. */
-static inline bool record_draw(struct gles_context *ctx, const struct gles_draw *draw,
-                               const struct gles_copies *copies, const struct gpu_capture *capture)
-{
-    struct gpu_stream *stream = &ctx->stream;
-    int64_t shift = gles_vertex_shift(ctx, draw, copies);
-    struct gles_draw numbers = *draw;
-    bool indexed = draw->type || draw->rewritten;
-    if (indexed)
-        gles_bind_indices(ctx, &numbers, copies);
-    if (UNLIKELY(capture) && !gpu_begin_capture(stream, capture))
-        return false;
-    if (UNLIKELY(draw->indirect))
-        gpu_draw_indirect(stream, &draw->indirect->gpu);
-    else if (indexed)
-        gpu_draw_indexed(stream, numbers.first, numbers.count, (int32_t)shift, draw->instances);
-    else
-        gpu_draw(stream, (uint32_t)(draw->first + shift), draw->count, draw->instances);
-    if (UNLIKELY(capture))
-        gpu_end_capture(stream, capture);
-    return true;
 }
 
 static enum gpu_outcome record(struct gles_context *ctx, const struct gles_draw *draw,
@@ -206,8 +165,6 @@ static enum gpu_outcome record(struct gles_context *ctx, const struct gles_draw 
         dirty |= GLES_DIRTY_PIPELINE;
     if (UNLIKELY(ctx->executable->memory_count))
         dirty |= GLES_DIRTY_MEMORY;
-    if (dirty & GLES_DIRTY_ARRAYS)
-        ctx->draw.index_count = 0;
     if (dirty & GLES_DIRTY_BLOCKS && ctx->draw.trusts_blocks && gles_has_short_block(ctx)) {
         ctx->draw.trusts_blocks = false;
         gles_dirty(ctx, GLES_DIRTY_PIPELINE); /* also for a fresh start */
@@ -221,12 +178,12 @@ static enum gpu_outcome record(struct gles_context *ctx, const struct gles_draw 
         gles_bind_viewport(ctx);
     if (dirty & GLES_DIRTY_DYNAMIC)
         gles_bind_dynamic_state(ctx);
-    if (!gles_bind_inputs(ctx, draw, copies, dirty))
+    if (!gles_bind_inputs(ctx, draw, copies, dirty & GLES_DIRTY_ARRAYS))
         return GPU_FAILED;
     if (dirty & (RESOURCE_BITS | GLES_DIRTY_VIEWPORT | GLES_DIRTY_DYNAMIC) &&
         !gles_bind_resources(ctx, dirty))
         return GPU_FAILED;
-    return record_draw(ctx, draw, copies, captures ? &capture->gpu : NULL) ? GPU_DONE : GPU_AGAIN;
+    return gles_record_draw(ctx, draw, copies, captures ? &capture->gpu : NULL) ? GPU_DONE : GPU_AGAIN;
 }
 
 /* All that comes before recording. GPU_FAILED also stands for a draw that has nothing to draw. */
@@ -274,7 +231,7 @@ static NOINLINE enum gpu_outcome prepare_computing(struct gles_context *ctx, str
 }
 
 /* False if the draw must start again, as it must after unlocking. */
-static bool try_draw(struct gles_context *ctx, struct gles_draw draw, struct gles_copies *copies)
+static NOINLINE bool try_draw(struct gles_context *ctx, struct gles_draw draw, struct gles_copies *copies)
 {
     struct gpu_stream *stream = &ctx->stream;
     const struct gles_draw_cache *cache = &ctx->draw;
@@ -318,8 +275,9 @@ static bool try_draw(struct gles_context *ctx, struct gles_draw draw, struct gle
         gpu_end_pass(stream);
     if (outcome != GPU_DONE)
         return outcome == GPU_FAILED;
-    if (cache->vertex_copies | cache->instance_copies || cache->textures_volatile || cache->as_list ||
-        gles_capturing(ctx) || draw.base_instance)
+    if (cache->vertex_copies | cache->instance_copies)
+        kept |= GLES_DIRTY_COPIES;
+    if (cache->textures_volatile || cache->as_list || gles_capturing(ctx) || draw.base_instance)
         kept |= GLES_DIRTY_EACH_DRAW;
     stream->dirty = (stream->dirty & GPU_DIRTY_HEAVY) | kept;
     stream->pass.varying_bytes += varying_bytes;
@@ -343,9 +301,11 @@ void gles_draw_checked(struct gles_context *ctx, const struct gles_draw *draw)
     copies.unlocked = false;
     copies.held_count = 0;
     copies.listed = NULL;
-    for (int tries = 1; !try_draw(ctx, *draw, &copies); tries++)
-        stream->stays_locked = tries >= GLES_UNLOCKED_TRIES;
-    stream->stays_locked = false;
+    if (!gles_draw_short_way(ctx, *draw, &copies)) {
+        for (int tries = 1; !try_draw(ctx, *draw, &copies); tries++)
+            stream->stays_locked = tries >= GLES_UNLOCKED_TRIES;
+        stream->stays_locked = false;
+    }
     if (UNLIKELY(copies.unlocked || copies.listed))
         gles_drop_copies(&copies);
 }

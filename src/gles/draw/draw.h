@@ -69,10 +69,37 @@ static inline bool gles_check_index_type(struct gles_context *ctx, GLenum type)
            gles_bad_enum(ctx, "type of index", type);
 }
 
-/* The long way, for arguments that are known to be good. May unlock. */
+/* For arguments that are known to be good. May unlock. */
 void gles_draw_checked(struct gles_context *ctx, const struct gles_draw *draw);
 /* Whether the CPU needs the commands of an indirect draw that has been planned. */
 bool gles_needs_commands(const struct gles_context *ctx, const struct gles_draw *draw);
+
+/* short_way.c. All may unlock, and are then false. */
+
+/* Catches up with the dirty bits, for a draw of the last one's mode. If true, it need only be appended. */
+bool gles_refresh(struct gles_context *ctx);
+/* Each is false if the draw must go a longer way. The first is for glDrawArrays with GLES_DIRTY_COPIES set,
+ * and the second for any draw that needs copies or other indices. */
+bool gles_draw_client_arrays(struct gles_context *ctx, uint32_t first, uint32_t count, uint32_t instances);
+bool gles_draw_short_way(struct gles_context *ctx, struct gles_draw draw, struct gles_copies *copies);
+
+static inline bool gles_reads_mapped_array(const struct gles_context *ctx)
+{
+    FOR_EACH_BIT(i, ctx->vertex_array->enabled) {
+        if (gles_buffer_is_lent(ctx->vertex_array->attributes[i].buffer))
+            return true;
+    }
+    return false;
+}
+
+/* Programs that are used in turn mostly read the same attributes, which then stay as they are. */
+static inline bool gles_has_other_inputs(const struct gles_context *ctx)
+{
+    const struct gles_executable *executable = ctx->executable;
+    const uint32_t *planned = ctx->draw.planned_inputs;
+    return planned[0] != executable->inputs || planned[1] != executable->signed_inputs ||
+           planned[2] != executable->unsigned_inputs;
+}
 
 /* These run before the pass is begun, and may flush. */
 
@@ -174,12 +201,43 @@ static inline enum gpu_outcome gles_adapt_program(struct gles_context *ctx, stru
 /* Leaves `first` and `count` as the Vulkan draw needs them. */
 void gles_bind_indices(struct gles_context *ctx, struct gles_draw *draw, const struct gles_copies *copies);
 bool gles_bind_inputs(struct gles_context *ctx, const struct gles_draw *draw,
-                      const struct gles_copies *copies, uint32_t dirty);
+                      const struct gles_copies *copies, bool changed);
+/* The same for changed arrays of which none is copied, and for unchanged ones. Neither has a base instance.
+ */
+bool gles_bind_arrays(struct gles_context *ctx);
+void gles_bind_copies(struct gles_context *ctx, const struct gles_draw *draw,
+                      const struct gles_copies *copies);
+/* Copies, binds and draws at once, if the arrays are all the program's own, small, and need no conversion. */
+bool gles_draw_client_vertices(struct gles_context *ctx, uint32_t first, uint32_t count, uint32_t instances);
 enum gpu_outcome gles_bind_pipeline(struct gles_context *ctx, bool capturing);
 void gles_bind_viewport(struct gles_context *ctx);
 void gles_bind_dynamic_state(struct gles_context *ctx);
 /* Uniforms and descriptors, as far as the dirty bits ask. */
 bool gles_bind_resources(struct gles_context *ctx, uint32_t dirty);
+
+/* The draw itself. `capture` may be NULL. False if the pass has had to end instead. */
+static ALWAYS_INLINE bool gles_record_draw(struct gles_context *ctx, const struct gles_draw *draw,
+                                           const struct gles_copies *copies,
+                                           const struct gpu_capture *capture)
+{
+    struct gpu_stream *stream = &ctx->stream;
+    int64_t shift = gles_vertex_shift(ctx, draw, copies);
+    struct gles_draw numbers = *draw;
+    bool indexed = draw->type || draw->rewritten;
+    if (indexed)
+        gles_bind_indices(ctx, &numbers, copies);
+    if (UNLIKELY(capture) && !gpu_begin_capture(stream, capture))
+        return false;
+    if (UNLIKELY(draw->indirect))
+        gpu_draw_indirect(stream, &draw->indirect->gpu);
+    else if (indexed)
+        gpu_draw_indexed(stream, numbers.first, numbers.count, (int32_t)shift, draw->instances);
+    else
+        gpu_draw(stream, (uint32_t)(draw->first + shift), draw->count, draw->instances);
+    if (UNLIKELY(capture))
+        gpu_end_capture(stream, capture);
+    return true;
+}
 
 /* target_rules.c */
 

@@ -209,6 +209,24 @@ static inline void copy_strided(uint8_t *to, size_t to_stride, const uint8_t *fr
         memcpy(to + i * to_stride, from + i * from_stride, size);
 }
 
+/* The usual sizes are compiled to plain moves. */
+static ALWAYS_INLINE void copy_plainly(uint8_t *to, size_t to_stride, const uint8_t *from, size_t from_stride,
+                                       size_t size, size_t count)
+{
+    if (to_stride == size && from_stride == size)
+        memcpy(to, from, count * size);
+    else if (size == 8)
+        copy_strided(to, to_stride, from, from_stride, 8, count);
+    else if (size == 12)
+        copy_strided(to, to_stride, from, from_stride, 12, count);
+    else if (size == 4)
+        copy_strided(to, to_stride, from, from_stride, 4, count);
+    else if (size == 16)
+        copy_strided(to, to_stride, from, from_stride, 16, count);
+    else
+        copy_strided(to, to_stride, from, from_stride, size, count);
+}
+
 /* Elements beyond the end of a buffer become zeros. */
 static void copy_elements(const struct gles_context *ctx, const struct gles_source *source, uint32_t input,
                           uint64_t first, size_t count, uint8_t *to, size_t stride)
@@ -220,7 +238,6 @@ static void copy_elements(const struct gles_context *ctx, const struct gles_sour
     if (!count)
         return;
     const uint8_t *from = source->data + first * attribute->stride;
-    size_t size = attribute->element_size;
     if (attribute->type == GL_FIXED) {
         convert_fixed(to, stride, from, attribute->stride, attribute->components, count);
     } else if (ctx->draw.converted_inputs & BIT(input)) {
@@ -228,18 +245,8 @@ static void copy_elements(const struct gles_context *ctx, const struct gles_sour
             VkClearColorValue value = convert(attribute, from + i * attribute->stride);
             memcpy(to + i * stride, &value, attribute->components * sizeof(uint32_t));
         }
-    } else if (stride == size && attribute->stride == size) {
-        memcpy(to, from, count * size);
-    } else if (size == 4) { /* the usual sizes are compiled to plain moves */
-        copy_strided(to, stride, from, attribute->stride, 4, count);
-    } else if (size == 8) {
-        copy_strided(to, stride, from, attribute->stride, 8, count);
-    } else if (size == 12) {
-        copy_strided(to, stride, from, attribute->stride, 12, count);
-    } else if (size == 16) {
-        copy_strided(to, stride, from, attribute->stride, 16, count);
     } else {
-        copy_strided(to, stride, from, attribute->stride, size, count);
+        copy_plainly(to, stride, from, attribute->stride, attribute->element_size, count);
     }
 }
 
@@ -306,6 +313,30 @@ static bool copy_vertices(struct gles_context *ctx, struct gles_copies *copies)
     return true;
 }
 
+bool gles_draw_client_vertices(struct gles_context *ctx, uint32_t first, uint32_t count, uint32_t instances)
+{
+    const struct gles_draw_cache *cache = &ctx->draw;
+    uint32_t record = cache->record_size;
+    uint64_t size = (count + UINT64_C(1)) * record;
+    struct gpu_span span;
+    if (cache->direct_inputs | cache->instance_copies | cache->buffer_copies | cache->converted_inputs ||
+        ctx->executable->vertex_id || size > GLES_LONG_COPY ||
+        !gpu_scratch(&ctx->stream, (size_t)size, 4, &span))
+        return false;
+    uint32_t start = ((uint32_t)span.offset + record - 1) / record;
+    span.offset = 0;
+    FOR_EACH_BIT(i, cache->vertex_copies) {
+        const struct gles_attribute *attribute = &ctx->vertex_array->attributes[i];
+        copy_plainly(span.buffer->data + span.offset + (size_t)start * record, record,
+                     (const uint8_t *)attribute->pointer + (size_t)first * attribute->stride,
+                     attribute->stride, attribute->element_size, count);
+        gpu_set_vertex_buffer(&ctx->stream, i, span);
+        span.offset += align_up(attribute->element_size, 4);
+    }
+    gpu_draw(&ctx->stream, start, count, instances);
+    return true;
+}
+
 uint64_t gles_input_copy_size(const struct gles_context *ctx, const struct gles_draw *draw,
                               const struct gles_copies *copies)
 {
@@ -352,34 +383,73 @@ static bool bind_constants(struct gles_context *ctx)
     return true;
 }
 
+static inline struct gpu_span span_in_place(const struct gles_context *ctx, uint32_t input)
+{
+    const struct gles_attribute *attribute = &ctx->vertex_array->attributes[input];
+    if (UNLIKELY(ctx->draw.kept.mask & BIT(input)))
+        return ctx->draw.kept.inputs[input];
+    return (struct gpu_span){attribute->buffer->storage, (uintptr_t)attribute->pointer};
+}
+
+/* What lies outside the buffer may be read as any value from inside it. */
+static inline struct gpu_span inside(struct gpu_span span)
+{
+    return (struct gpu_span){span.buffer, span.offset < span.buffer->size ? span.offset : 0};
+}
+
 struct gpu_span gles_input_span(const struct gles_context *ctx, const struct gles_draw *draw,
                                 const struct gles_copies *copies, uint32_t input)
 {
     if (!(ctx->draw.direct_inputs & BIT(input)))
         return copies->inputs[input];
     const struct gles_attribute *attribute = &ctx->vertex_array->attributes[input];
-    struct gpu_span span = {attribute->buffer->storage, (uintptr_t)attribute->pointer};
-    if (ctx->draw.kept.mask & BIT(input))
-        span = ctx->draw.kept.inputs[input];
+    struct gpu_span span = span_in_place(ctx, input);
     if (ctx->draw.vertex_copies && !attribute->divisor)
         span.offset -= copies->renumbering * ctx->pipeline.inputs[input].stride;
     /* Vulkan's own first instance would move the copies too. */
     if (UNLIKELY(draw->base_instance) && attribute->divisor)
         span.offset += (uint64_t)draw->base_instance * ctx->pipeline.inputs[input].stride;
-    /* What lies outside the buffer may be read as any value from inside it. */
-    return (struct gpu_span){span.buffer, span.offset < span.buffer->size ? span.offset : 0};
+    return inside(span);
+}
+
+static inline void bind_spans(struct gles_context *ctx, const struct gles_draw *draw,
+                              const struct gles_copies *copies, uint32_t inputs)
+{
+    FOR_EACH_BIT(i, inputs)
+        gpu_set_vertex_buffer(&ctx->stream, i, gles_input_span(ctx, draw, copies, i));
+}
+
+/* Copies renumber the vertices, which moves what is read in place too. */
+void gles_bind_copies(struct gles_context *ctx, const struct gles_draw *draw,
+                      const struct gles_copies *copies)
+{
+    const struct gles_draw_cache *cache = &ctx->draw;
+    bind_spans(ctx, draw, copies,
+               cache->vertex_copies | cache->instance_copies |
+                   (cache->vertex_copies ? cache->direct_inputs : 0));
+}
+
+/* The element buffer may be another too. */
+static bool finish_change(struct gles_context *ctx)
+{
+    ctx->draw.index_count = 0;
+    return !ctx->draw.constant_inputs || bind_constants(ctx);
+}
+
+bool gles_bind_arrays(struct gles_context *ctx)
+{
+    FOR_EACH_BIT(i, ctx->draw.direct_inputs)
+        gpu_set_vertex_buffer(&ctx->stream, i, inside(span_in_place(ctx, i)));
+    return finish_change(ctx);
 }
 
 bool gles_bind_inputs(struct gles_context *ctx, const struct gles_draw *draw,
-                      const struct gles_copies *copies, uint32_t dirty)
+                      const struct gles_copies *copies, bool changed)
 {
     struct gles_draw_cache *cache = &ctx->draw;
-    bool changed = dirty & GLES_DIRTY_ARRAYS;
-    uint32_t direct = changed || cache->vertex_copies || draw->base_instance != cache->base_instance
-                          ? cache->direct_inputs
-                          : 0;
+    if (changed || draw->base_instance != cache->base_instance)
+        bind_spans(ctx, draw, copies, cache->direct_inputs);
     cache->base_instance = draw->base_instance;
-    FOR_EACH_BIT(i, cache->vertex_copies | cache->instance_copies | direct)
-        gpu_set_vertex_buffer(&ctx->stream, i, gles_input_span(ctx, draw, copies, i));
-    return !changed || !cache->constant_inputs || bind_constants(ctx);
+    gles_bind_copies(ctx, draw, copies);
+    return !changed || finish_change(ctx);
 }

@@ -245,7 +245,7 @@ static void finish_link(struct gles_context *ctx, struct gles_program *program)
     gles_unref(ctx, program);
 }
 
-struct gles_program *gles_find_program(struct gles_context *ctx, GLuint name)
+static NOINLINE struct gles_program *find_slowly(struct gles_context *ctx, GLuint name)
 {
     for (;;) {
         struct gles_program *program = gles_deletable_find(ctx, name, GL_PROGRAM);
@@ -253,6 +253,14 @@ struct gles_program *gles_find_program(struct gles_context *ctx, GLuint name)
             return program;
         finish_link(ctx, program);
     }
+}
+
+struct gles_program *gles_find_program(struct gles_context *ctx, GLuint name)
+{
+    struct gles_program *program = gles_lookup(&ctx->share->programs, name);
+    return LIKELY(program && program->base.object.kind == GL_PROGRAM && !program->pending_link)
+               ? program
+               : find_slowly(ctx, name);
 }
 
 struct gles_linked *gles_find_linked(struct gles_context *ctx, GLuint name)
