@@ -81,7 +81,6 @@ static void consume(void)
         (PFNGLEGLIMAGETARGETTEXTURE2DOESPROC)eglGetProcAddress("glEGLImageTargetTexture2DOES");
     use_program(square_vertex, tile_fragment);
     create_texture();
-    glClear(GL_COLOR_BUFFER_BIT);
 
     for (int i = 0; i < TILES; i++) {
         sem_wait(&tiles_ready);
