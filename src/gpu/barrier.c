@@ -143,8 +143,8 @@ static bool change_access(struct gpu_stream *stream, struct gpu_use *use, uint32
 {
     struct gpu_image *image = (struct gpu_image *)use->resource;
     ASSERT(levels < BIT(image->info.levels));
-    if (UNLIKELY(stream->pass.parked.framebuffer) && use->parked == stream->pass.parked.id)
-        gpu_record_parked_pass(stream);
+    if (UNLIKELY(use->parked))
+        gpu_record_parked_pass(stream, use->parked);
     if (!gpu_batch(stream) || !ARRAY_RESERVE(&stream->barriers, GPU_MAX_LEVELS))
         return gpu_stream_fail(stream);
     FOR_EACH_BIT(level, levels) {

@@ -54,10 +54,33 @@ void gpu_record_held_pass(struct gpu_stream *stream)
     record_waiting(stream, &stream->pass.held);
 }
 
-void gpu_record_parked_pass(struct gpu_stream *stream)
+/* They have no image in common, so their order matters only for which has waited longest. */
+static void unpark(struct gpu_pass *pass, uint32_t index)
 {
-    if (stream->pass.parked.framebuffer && gpu_record(stream))
-        record_waiting(stream, &stream->pass.parked);
+    pass->parked_count--;
+    memmove(&pass->parked[index], &pass->parked[index + 1],
+            (pass->parked_count - index) * sizeof(*pass->parked));
+}
+
+static void record_parked(struct gpu_stream *stream, uint32_t index)
+{
+    if (gpu_record(stream))
+        record_waiting(stream, &stream->pass.parked[index]);
+    unpark(&stream->pass, index);
+}
+
+void gpu_record_parked_pass(struct gpu_stream *stream, uint32_t id)
+{
+    for (uint32_t i = stream->pass.parked_count; i--;) {
+        if (stream->pass.parked[i].id == id)
+            record_parked(stream, i);
+    }
+}
+
+void gpu_record_parked_passes(struct gpu_stream *stream)
+{
+    while (stream->pass.parked_count)
+        record_parked(stream, 0);
 }
 
 static void describe(const struct gpu_stream *stream, struct gpu_ended_pass *ended)
@@ -86,8 +109,9 @@ void gpu_take_ended_pass(struct gpu_stream *stream)
     struct gpu_pass *pass = &stream->pass;
     bool only_clears = stream->commands.next == stream->commands.start;
     if (only_clears && !pass->reads_depth && !pass->target.drops_samples && !pass->presented) {
-        gpu_record_parked_pass(stream);
-        describe(stream, &pass->parked);
+        if (pass->parked_count == COUNT_OF(pass->parked))
+            record_parked(stream, 0);
+        describe(stream, &pass->parked[pass->parked_count++]);
         FOR_EACH_BIT(slot, pass->framebuffer->format->slots)
             use_of_slot(stream, slot)->parked = pass->id;
         return;
@@ -108,10 +132,13 @@ void gpu_take_ended_pass(struct gpu_stream *stream)
 void gpu_resume_parked_pass(struct gpu_stream *stream)
 {
     struct gpu_pass *pass = &stream->pass;
-    if (pass->parked.framebuffer != pass->framebuffer || pass->reads_depth)
-        return;
-    pass->cleared = pass->parked.operations.cleared & ~pass->parked.operations.not_stored;
-    pass->written = pass->cleared & ~GPU_PART_COLORS;
-    memcpy(pass->clear_values, pass->parked.clear_values, sizeof(pass->clear_values));
-    pass->parked.framebuffer = NULL;
+    for (uint32_t i = pass->reads_depth ? 0 : pass->parked_count; i--;) {
+        const struct gpu_ended_pass *parked = &pass->parked[i];
+        if (parked->framebuffer != pass->framebuffer)
+            continue;
+        pass->cleared = parked->operations.cleared & ~parked->operations.not_stored;
+        pass->written = pass->cleared & ~GPU_PART_COLORS;
+        memcpy(pass->clear_values, parked->clear_values, sizeof(pass->clear_values));
+        unpark(pass, i);
+    }
 }

@@ -11,9 +11,10 @@
 
 /* Takes the pass that has just ended, and its commands. */
 void gpu_take_ended_pass(struct gpu_stream *stream);
-/* For a pass that is beginning: it takes over the parked one, if that had its framebuffer. */
+/* For a pass that is beginning: it takes over a parked one that had its framebuffer. */
 void gpu_resume_parked_pass(struct gpu_stream *stream);
-/* Does nothing if there is none. */
-void gpu_record_parked_pass(struct gpu_stream *stream);
+/* The first does nothing unless the pass of that id is parked. */
+void gpu_record_parked_pass(struct gpu_stream *stream, uint32_t id);
+void gpu_record_parked_passes(struct gpu_stream *stream);
 /* For gpu_record, if there is one. It goes ahead of the pending barriers. */
 void gpu_record_held_pass(struct gpu_stream *stream);

@@ -6,6 +6,8 @@
 #include "gpu/program.h"
 
 #define GPU_FRAMEBUFFER_CACHE_SIZE 64
+/* A frame that begins by clearing all of its targets seldom has more. */
+#define GPU_MAX_PARKED_PASSES 8
 
 /* Names parts of a target: bit N is colour target N. */
 enum {
@@ -92,5 +94,6 @@ struct gpu_pass {
         VkDeviceSize offset;
     } inputs[GPU_MAX_VERTEX_INPUTS];
 
-    struct gpu_ended_pass parked, held;
+    struct gpu_ended_pass held, parked[GPU_MAX_PARKED_PASSES]; /* the oldest first */
+    uint32_t parked_count;
 };

@@ -111,7 +111,7 @@ static void take_time(struct gpu_stream *stream, struct gpu_query *query)
 {
     struct gpu_query_command slot;
     gpu_end_pass(stream);
-    gpu_record_parked_pass(stream);
+    gpu_record_parked_passes(stream);
     if (take_slot(stream, query, &slot))
         stream->device->vk.vkCmdWriteTimestamp(gpu_record(stream), VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT,
                                                slot.pool, slot.slot);

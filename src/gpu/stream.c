@@ -269,7 +269,7 @@ uint64_t gpu_flush_with(struct gpu_stream *stream, struct gpu_semaphore_wait wai
     struct gpu_device *device = stream->device;
     ASSERT(!stream->lock || biased_lock_is_held(stream->lock));
     gpu_end_pass(stream);
-    gpu_record_parked_pass(stream);
+    gpu_record_parked_passes(stream);
     gpu_show_writes_to_host(stream);
     struct gpu_submit_sync sync = {&wait.semaphore,          &wait.stages, wait.semaphore != VK_NULL_HANDLE,
                                    signal != VK_NULL_HANDLE, {signal},     stream->uses_foreign};

@@ -83,6 +83,32 @@ ES3_TEST(a_clear_joins_the_next_pass_on_its_target)
     }
 }
 
+/* Eight clears can wait. Each one more takes a pass of its own, and its target is then loaded. */
+ES3_TEST(several_targets_are_cleared_before_any_is_drawn_to)
+{
+    GLuint framebuffers[10];
+    for (size_t i = 0; i < COUNT_OF(framebuffers); i++) {
+        new_target();
+        framebuffers[i] = framebuffer;
+    }
+    for (int count = 8; count <= 10; count += 2) {
+        begin_frame();
+        for (int i = 0; i < count; i++) {
+            glBindFramebuffer(GL_FRAMEBUFFER, framebuffers[i]);
+            clear_color(RGBA(i, count, 0, 255));
+        }
+        for (int i = 0; i < count; i++) {
+            glBindFramebuffer(GL_FRAMEBUFFER, framebuffers[i * 3 % count]);
+            draw_left_half(GREEN);
+        }
+        assert_frame(2 * count - 8, count - 8, 2 * count - 8, 0, 0);
+        for (int i = 0; i < count; i++) {
+            glBindFramebuffer(GL_FRAMEBUFFER, framebuffers[i]);
+            assert_halves(GREEN, RGBA(i, count, 0, 255));
+        }
+    }
+}
+
 ES3_TEST(a_clear_that_waits_still_comes_before_other_uses)
 {
     new_target();
