@@ -32,21 +32,17 @@ static uint32_t shifted_color(const int color[3], int offset)
 
 typedef int32_t lanes __attribute__((vector_size(16)));
 
-static lanes choose(lanes mask, lanes yes, lanes no)
+/* Four colours at once: a base with two amounts added to each of its channels, and then taken from it. */
+static lanes fill_palette(uint32_t base, int32_t small, int32_t large)
 {
-    return (yes & mask) | (no & ~mask);
-}
-
-/* Four colours at once, with their channels in the lanes of a vector. */
-static void fill_palette(const int color[3], int small, int large, int negative, uint32_t palette[4])
-{
-    const lanes offsets = {small, large, negative, -large};
-    lanes texels = ~(lanes){0} ^ 0xffffff;
-    for (int c = 0; c < 3; c++) {
-        lanes channel = offsets + color[c];
-        texels |= (((channel & (channel > 0)) | (channel > 255)) & 255) << 8 * c;
-    }
-    memcpy(palette, &texels, sizeof(texels));
+    typedef uint8_t bytes __attribute__((vector_size(16)));
+    small *= 0x010101;
+    large *= 0x010101;
+    bytes colors = (bytes)((lanes){0} + (int32_t)(base | 0xff000000)),
+          less = (bytes)(lanes){0, 0, small, large};
+    bytes sums = colors + (bytes)(lanes){small, large, 0, 0};
+    sums |= (bytes)(sums < colors);
+    return (lanes)((sums - less) & (bytes)(sums >= less));
 }
 
 static const int distances[8] = {3, 6, 11, 16, 23, 32, 41, 64};
@@ -102,40 +98,39 @@ static void decode_color(uint64_t block, bool punchthrough, uint32_t texels[16])
     static const int modifiers[8][2] = {{2, 8},   {5, 17},  {9, 29},   {13, 42},
                                         {18, 60}, {24, 80}, {33, 106}, {47, 183}};
     bool differential = punchthrough || field(block, 33, 33), holes = punchthrough && !field(block, 33, 33);
-    int colors[2][3], overflow = -1; /* a channel whose difference overflows picks one of ETC2's modes */
-    for (int c = 2; c >= 0; c--) {
-        int byte = field(block, 63 - 8 * c, 56 - 8 * c), sum = (byte >> 3) + (byte & 3) - (byte & 4);
-        if (differential && (sum < 0 || sum > 31))
-            overflow = c;
-        colors[0][c] = differential ? extend(byte >> 3, 5) : extend(byte >> 4, 4);
-        colors[1][c] = differential ? extend(sum & 31, 5) : extend(byte & 15, 4);
-    }
-    if (overflow == 2) {
+    /* The three channels are worked on together, a byte each with red lowest. A sum has 32 added, so it lacks
+     * that bit if it overflows. The first channel that does picks one of ETC2's modes. */
+    uint32_t given = __builtin_bswap32((uint32_t)(block >> 32)), firsts = given >> 3 & 0x1f1f1f;
+    uint32_t sums = firsts + 0x202020 + (given & 0x030303) - (given & 0x040404);
+    uint32_t overflows = ~sums & 0x202020 & -(uint32_t)differential;
+    lanes palettes[2]; /* one for each half of the block */
+    if (LIKELY(!overflows)) {
+        const uint32_t fives[2] = {firsts, sums & 0x1f1f1f},
+                       fours[2] = {given >> 4 & 0x0f0f0f, given & 0x0f0f0f};
+        for (int half = 0; half < 2; half++) {
+            const int *modifier = modifiers[field(block, 39 - 3 * half, 37 - 3 * half)];
+            const uint32_t bases[2] = {fours[half] * 17, fives[half] << 3 | (fives[half] >> 2 & 0x070707)};
+            palettes[half] = fill_palette(bases[differential], holes ? 0 : modifier[0], modifier[1]);
+        }
+    } else if (overflows & 0xffff) {
+        uint32_t palette[4];
+        (overflows & 0xff ? t_palette : h_palette)(block, palette);
+        memcpy(palettes, palette, sizeof(palette));
+        palettes[1] = palettes[0];
+    } else {
         decode_planar(block, texels);
         return;
     }
-
-    uint32_t palettes[2][4]; /* one for each half of the block */
-    for (int half = 0; half < 2; half++) {
-        const int *modifier = modifiers[field(block, 39 - 3 * half, 37 - 3 * half)];
-        if (overflow >= 0)
-            (overflow ? h_palette : t_palette)(block, palettes[half]);
-        else
-            fill_palette(colors[half], holes ? 0 : modifier[0], modifier[1], -modifier[0], palettes[half]);
-        if (holes)
-            palettes[half][2] = 0;
-    }
-    /* A row at a time: each lane tests its texel's bit of the two that index a palette, and of its half. */
-    int32_t second_half = 0xff00 ^ (0x33cc & -field(block, 32, 32));
+    if (holes)
+        palettes[0][2] = palettes[1][2] = 0;
+    /* A row's indices are put together in four nibbles: two bits for the colour, and one for the half. */
+    uint32_t colors[8], second_half = 0xff00 ^ (0x33cc & -field(block, 32, 32));
+    memcpy(colors, palettes, sizeof(colors));
     for (int y = 0; y < 4; y++) {
-        const lanes bits = (lanes){0x1, 0x10, 0x100, 0x1000} << y;
-        lanes low = (bits & field(block, 15, 0)) == bits, high = (bits & field(block, 31, 16)) == bits,
-              second = (bits & second_half) == bits, entries[4];
-        for (int i = 0; i < 4; i++)
-            entries[i] =
-                choose(second, (lanes){0} + (int32_t)palettes[1][i], (lanes){0} + (int32_t)palettes[0][i]);
-        lanes row = choose(high, choose(low, entries[3], entries[2]), choose(low, entries[1], entries[0]));
-        memcpy(texels + 4 * y, &row, sizeof(row));
+        uint32_t indices = ((uint32_t)block >> y & 0x1111) | ((uint32_t)block >> (16 + y) & 0x1111) << 1 |
+                           (second_half >> y & 0x1111) << 2;
+        for (int x = 0; x < 4; x++)
+            texels[4 * y + x] = colors[indices >> 4 * x & 7];
     }
 }
 
