@@ -50,7 +50,7 @@ static VkPipelineCache load(struct gpu_device *device, const struct blob_cache *
 bool gpu_pipeline_cache_init(struct gpu_device *device)
 {
     VkPipelineCacheCreateInfo empty = {.sType = VK_STRUCTURE_TYPE_PIPELINE_CACHE_CREATE_INFO};
-    VkPipelineCache cache = load(device, NULL);
+    VkPipelineCache cache = device->workarounds.no_pipeline_file ? VK_NULL_HANDLE : load(device, NULL);
     bool created = cache || GPU_CREATE(device, PipelineCache, &empty, &cache);
     device->pipeline_cache = device->first_pipeline_cache = cache;
     return created;
@@ -103,7 +103,8 @@ static struct saving *read_out(struct gpu_device *device, struct blob_cache *blo
 static void save(struct gpu_device *device)
 {
     struct blob_cache *blobs = blob_cache_hold(&device->blobs);
-    bool due = !device->lost && (!blobs || device->pipeline_blobs_asked);
+    bool due =
+        !device->lost && (blobs ? device->pipeline_blobs_asked : !device->workarounds.no_pipeline_file);
     struct saving *saving = due ? read_out(device, blobs) : NULL;
     size_t size = saving ? saving->size : 0;
     if (saving && work_submit(&saving->work)) {

@@ -15,6 +15,7 @@
 #define NVIDIA .vendor = 0x10de, .id = VK_DRIVER_ID_NVIDIA_PROPRIETARY
 #define ANV .vendor = 0x8086, .id = VK_DRIVER_ID_INTEL_OPEN_SOURCE_MESA
 #define RADV .vendor = 0x1002, .id = VK_DRIVER_ID_MESA_RADV
+#define TURNIP .vendor = 0x5143, .id = VK_DRIVER_ID_MESA_TURNIP
 #define LAVAPIPE .vendor = VK_VENDOR_ID_MESA, .id = VK_DRIVER_ID_MESA_LLVMPIPE
 #define SWIFTSHADER .vendor = 0x1ae0, .id = VK_DRIVER_ID_GOOGLE_SWIFTSHADER
 
@@ -40,6 +41,12 @@ static bool is_android(const struct gpu_adapter *adapter)
 #else
     return false;
 #endif
+}
+
+/* Mesa's is off on Android. A driver too old to give its ID may be another. */
+static bool has_disk_cache(const struct gpu_adapter *adapter)
+{
+    return adapter->driver && !is_android(adapter);
 }
 
 static const struct row {

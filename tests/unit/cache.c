@@ -244,6 +244,7 @@ CACHE_TEST(a_mark_stands_only_for_its_own_key)
 
 static const char driver_data[] = "a header of thirty-two bytes, and then some pipelines";
 static struct gpu_adapter adapter;
+static struct gpu_workarounds workarounds;
 static size_t expected_size;
 
 static VkResult create_cache(VkDevice device, const VkPipelineCacheCreateInfo *info,
@@ -278,6 +279,7 @@ static struct gpu_device *make_a_pipeline(void)
                .vkGetPipelineCacheData = get_cache_data,
                .vkDestroyPipelineCache = destroy_cache},
     };
+    device.workarounds = workarounds;
     assert_true(gpu_pipeline_cache_init(&device));
     gpu_pipeline_cache_grew(&device);
     return &device;
@@ -305,4 +307,14 @@ CACHE_TEST(pipelines_come_back_only_whole_and_to_the_same_driver)
     expected_size = 0;
     adapter.properties.driverVersion++;
     run(draw_and_terminate);
+}
+
+CACHE_TEST(pipelines_are_left_to_a_driver_that_keeps_its_own)
+{
+    run(draw_and_terminate);
+    workarounds.no_pipeline_file = true;
+    assert_false(run_stores(draw_and_terminate, PIPELINES));
+    adapter.properties.driverVersion++;
+    assert_false(run_stores(draw_and_terminate, PIPELINES));
+    workarounds.no_pipeline_file = false;
 }
