@@ -30,32 +30,41 @@ bool gpu_commands_grow(struct gpu_stream *stream, size_t size)
     return true;
 }
 
-/* Records the run of like draws that starts with this one, and returns the command after it. */
-static const struct gpu_command *replay_draws(const struct gpu_device *device, VkCommandBuffer buffer,
-                                              const struct gpu_command *command,
-                                              const struct gpu_command *end)
+struct draw {
+    struct gpu_command header;
+    struct gpu_draw_command draw;
+};
+
+static ALWAYS_INLINE void replay_draw(const struct VolkDeviceTable *vk, VkCommandBuffer buffer,
+                                      enum gpu_op op, const struct gpu_draw_command *draw)
 {
-    const struct draw {
-        struct gpu_command header;
-        struct gpu_draw_command draw;
-    } *run = (const void *)command;
-    const struct gpu_draw_command *draw = &run->draw;
-    uint32_t count = 1;
-    /* lavapipe 22.3 drops a whole run whose first draw is empty. */
-    if (!draw->count || !draw->instances)
-        return (const void *)(run + 1);
-    while (count < device->max_multi_draw && (const void *)(run + count) < (const void *)end &&
-           run[count].header.op == command->op && run[count].draw.instances == 1 && draw->instances == 1)
-        count++;
-    if (command->op == GPU_OP_DRAW && count == 1)
-        device->vk.vkCmdDraw(buffer, draw->count, draw->instances, draw->first, 0);
-    else if (command->op == GPU_OP_DRAW)
-        device->vk.vkCmdDrawMultiEXT(buffer, count, (const void *)draw, 1, 0, sizeof(*run));
-    else if (count == 1)
-        device->vk.vkCmdDrawIndexed(buffer, draw->count, draw->instances, draw->first, draw->base_vertex, 0);
+    if (op == GPU_OP_DRAW)
+        vk->vkCmdDraw(buffer, draw->count, draw->instances, draw->first, 0);
     else
-        device->vk.vkCmdDrawMultiIndexedEXT(buffer, count, (const void *)draw, 1, 0, sizeof(*run), NULL);
-    return (const void *)(run + count);
+        vk->vkCmdDrawIndexed(buffer, draw->count, draw->instances, draw->first, draw->base_vertex, 0);
+}
+
+/* Records the run of like draws that starts with this one, and returns the command after it. */
+static ALWAYS_INLINE const void *replay_draws(const struct gpu_device *device, VkCommandBuffer buffer,
+                                              enum gpu_op op, const struct draw *run, const void *end)
+{
+    do {
+        uint32_t count = 1;
+        /* lavapipe 22.3 drops a whole multi-draw whose first draw is empty. */
+        bool is_empty = !run->draw.count || !run->draw.instances;
+        while (count < device->max_multi_draw && !is_empty && (const void *)(run + count) < end &&
+               run[count].header.op == op && run[count].draw.instances == 1 && run->draw.instances == 1)
+            count++;
+        if (count > 1 && op == GPU_OP_DRAW)
+            device->vk.vkCmdDrawMultiEXT(buffer, count, (const void *)&run->draw, 1, 0, sizeof(*run));
+        else if (count > 1)
+            device->vk.vkCmdDrawMultiIndexedEXT(buffer, count, (const void *)&run->draw, 1, 0, sizeof(*run),
+                                                NULL);
+        else if (!is_empty)
+            replay_draw(&device->vk, buffer, op, &run->draw);
+        run += count;
+    } while ((const void *)run < end && run->header.op == op);
+    return run;
 }
 
 /* Whether a member of `wanted` is not what the command buffer has. */
@@ -167,8 +176,10 @@ void gpu_replay(struct gpu_stream *stream, VkCommandBuffer buffer, struct gpu_re
         next = gpu_command_after(command);
         switch ((enum gpu_op)command->op) {
         case GPU_OP_DRAW:
+            next = replay_draws(stream->device, buffer, GPU_OP_DRAW, (const void *)command, end);
+            break;
         case GPU_OP_DRAW_INDEXED:
-            next = replay_draws(stream->device, buffer, command, end);
+            next = replay_draws(stream->device, buffer, GPU_OP_DRAW_INDEXED, (const void *)command, end);
             break;
         case GPU_OP_DRAW_INDIRECT:
             (indirect->indexed ? vk->vkCmdDrawIndexedIndirect : vk->vkCmdDrawIndirect)(

@@ -77,17 +77,27 @@ static NOINLINE bool refresh_state(struct gles_context *ctx)
     return true;
 }
 
-bool gles_refresh(struct gles_context *ctx)
+static NOINLINE bool refresh_resources(struct gles_context *ctx, uint32_t dirty)
 {
-    uint32_t dirty = ctx->stream.dirty;
-    if (dirty & ~RESOURCES)
-        return !(dirty & GLES_DIRTY_COPIES) && refresh_state(ctx);
     if (dirty & GLES_DIRTY_TEXTURES &&
         (gles_is_near_memory(ctx) || !resolve_samplers(ctx) || ctx->stream.dirty & ~RESOURCES))
         return false;
     if (!gles_bind_resources(ctx, dirty))
         return false;
     ctx->stream.dirty &= ~RESOURCES;
+    return true;
+}
+
+bool gles_refresh(struct gles_context *ctx)
+{
+    uint32_t dirty = ctx->stream.dirty;
+    if (dirty & ~RESOURCES)
+        return !(dirty & GLES_DIRTY_COPIES) && refresh_state(ctx);
+    const struct gles_executable *executable = ctx->executable;
+    if (dirty != GLES_DIRTY_UNIFORMS || executable->uniform_storage != GLES_UNIFORMS_PUSH)
+        return refresh_resources(ctx, dirty);
+    ctx->stream.dirty = 0;
+    gpu_set_push_constants(&ctx->stream, executable->uniforms, executable->uniforms_size);
     return true;
 }
 
