@@ -116,6 +116,14 @@ bool gles_needs_list(const struct gles_context *ctx, GLenum mode);
 /* Trims the draw to its element buffer and decides `rewritten`. False if nothing is left to draw. */
 bool gles_plan_indices(struct gles_context *ctx, struct gles_draw *draw);
 
+/* Of an input that the plan does not read in place. */
+static inline uint32_t gles_copied_element_size(const struct gles_context *ctx, uint32_t input)
+{
+    const struct gles_attribute *attribute = &ctx->vertex_array->attributes[input];
+    return ctx->draw.converted_inputs & BIT(input) ? attribute->components * 4u
+                                                   : (uint32_t)align_up(attribute->element_size, 4);
+}
+
 /* copies.c. It gives GPU_AGAIN if it unlocked, and keeps its work for the next call with the same draw. */
 enum gpu_outcome gles_make_copies(struct gles_context *ctx, const struct gles_draw *draw,
                                   struct gles_copies *copies);
