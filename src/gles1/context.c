@@ -57,7 +57,7 @@ static bool copy_destination(struct gles_context *ctx)
     const struct gpu_corners all = {0, 0, target->width, target->height};
     gpu_notice(&ctx->stream, "a logic operation copies the colour buffer");
     gpu_blit(&ctx->stream,
-             &(struct gpu_blit){.source = {color->image, color->info.level, color->info.layer},
+             &(struct gpu_blit){.source = {color->image, color->info.level, color->info.layer, 0},
                                 .destination = {.image = ctx->es1->destination.texture.view->image},
                                 .from = all,
                                 .to = all,
