@@ -44,13 +44,19 @@ static inline bool is_ready(struct gles_context *ctx, GLenum mode)
     return LIKELY(mode == ctx->draw.mode) && (LIKELY(!ctx->stream.dirty) || gles_refresh(ctx));
 }
 
+static inline bool drew_client_arrays(struct gles_context *ctx, GLenum mode, GLint first, GLsizei count,
+                                      GLsizei instances)
+{
+    return ctx->stream.dirty & GLES_DIRTY_COPIES && mode == ctx->draw.mode && first >= 0 && count > 0 &&
+           instances > 0 && gles_draw_client_arrays(ctx, first, count, instances);
+}
+
 static inline void draw_arrays(struct gles_context *ctx, GLenum mode, GLint first, GLsizei count,
                                GLsizei instances)
 {
     if (LIKELY((first | count | instances) >= 0 && is_ready(ctx, mode)))
         gpu_draw(&ctx->stream, first, count, instances);
-    else if (!(ctx->stream.dirty & GLES_DIRTY_COPIES) || mode != ctx->draw.mode || first < 0 || count <= 0 ||
-             instances <= 0 || !gles_draw_client_arrays(ctx, first, count, instances))
+    else if (!drew_client_arrays(ctx, mode, first, count, instances))
         draw_arrays_slowly(ctx, mode, first, count, instances, 0);
 }
 

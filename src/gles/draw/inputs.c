@@ -191,13 +191,15 @@ static inline void bind_spans(struct gles_context *ctx, const struct gles_draw *
 }
 
 /* Copies renumber the vertices, which moves what is read in place too. */
+static uint32_t moved_by_copies(const struct gles_draw_cache *cache)
+{
+    return cache->vertex_copies | cache->instance_copies | (cache->vertex_copies ? cache->direct_inputs : 0);
+}
+
 void gles_bind_copies(struct gles_context *ctx, const struct gles_draw *draw,
                       const struct gles_copies *copies)
 {
-    const struct gles_draw_cache *cache = &ctx->draw;
-    bind_spans(ctx, draw, copies,
-               cache->vertex_copies | cache->instance_copies |
-                   (cache->vertex_copies ? cache->direct_inputs : 0));
+    bind_spans(ctx, draw, copies, moved_by_copies(&ctx->draw));
 }
 
 /* The element buffer may be another too. */
@@ -218,9 +220,8 @@ bool gles_bind_inputs(struct gles_context *ctx, const struct gles_draw *draw,
                       const struct gles_copies *copies, bool changed)
 {
     struct gles_draw_cache *cache = &ctx->draw;
-    if (changed || draw->base_instance != cache->base_instance)
-        bind_spans(ctx, draw, copies, cache->direct_inputs);
+    uint32_t direct = changed || draw->base_instance != cache->base_instance ? cache->direct_inputs : 0;
     cache->base_instance = draw->base_instance;
-    gles_bind_copies(ctx, draw, copies);
+    bind_spans(ctx, draw, copies, direct | moved_by_copies(cache));
     return !changed || finish_change(ctx);
 }
